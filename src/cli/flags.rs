@@ -1,0 +1,38 @@
+//! Flag values that several tools share.
+
+use crate::format::{Endian, Format};
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+impl ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Self] {
+        const ALL: [Format; Format::TABLE.len()] = {
+            let mut all = [Format::Text; Format::TABLE.len()];
+            let mut index = 0;
+            while index < all.len() {
+                all[index] = Format::TABLE[index].0;
+                index += 1;
+            }
+            all
+        };
+        &ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let (_, name, help) = Self::TABLE[*self as usize];
+        Some(PossibleValue::new(name).help(help))
+    }
+}
+
+impl ValueEnum for Endian {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Little, Self::Big]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(match self {
+            Self::Little => "little",
+            Self::Big => "big",
+        }))
+    }
+}

@@ -1,0 +1,96 @@
+//! The command line: one file a tool. The only user of clap and of the standard streams.
+
+mod flags;
+mod streams;
+
+use crate::error::{Error, Result, printable};
+use clap::{Arg, Command, Parser, value_parser};
+use clap_complete::Shell;
+use std::process::ExitCode;
+
+/// How a tool that ran to its end exits. Errors exit 2.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Done = 0,
+    Rejected = 1,
+    Unusable = 2,
+}
+
+/// A binary: its flags, and what it does with them.
+trait Tool: Parser {
+    fn run(self) -> Result<Status>;
+}
+
+type Entry = (&'static str, fn() -> Command, fn(&str) -> Status);
+
+const fn entry<T: Tool>(name: &'static str) -> Entry {
+    (name, command::<T>, launch::<T>)
+}
+
+const TOOLS: &[Entry] = &[];
+
+/// Runs the named tool on the process's arguments.
+pub fn main(name: &str) -> ExitCode {
+    let (_, _, launch) = TOOLS.iter().find(|tool| tool.0 == name).expect("a binary's own name");
+    ExitCode::from(launch(name) as u8)
+}
+
+/// Every tool's flags, for the man pages.
+pub fn commands() -> Vec<Command> {
+    TOOLS.iter().map(|(_, command, _)| command()).collect()
+}
+
+fn command<T: Tool>() -> Command {
+    T::command().version(env!("CARGO_PKG_VERSION")).max_term_width(100).arg(
+        Arg::new("completions")
+            .long("completions")
+            .value_name("SHELL")
+            .value_parser(value_parser!(Shell))
+            .hide_short_help(true)
+            .help("Print a completion script for SHELL"),
+    )
+}
+
+fn launch<T: Tool>(name: &str) -> Status {
+    match parse_and_run::<T>(name) {
+        Ok(status) => status,
+        Err(Error::OutputClosed) => Status::Done,
+        Err(Error::Invalid(message)) => {
+            streams::note(name, &message);
+            let given = |flag: &str| std::env::args_os().any(|arg| arg == flag);
+            if given("--json") {
+                let object =
+                    serde_json::json!({"tool": name, "verdict": "error", "error": message});
+                // Under --pass, stdout belongs to the data. The status stands if this write fails.
+                let _ = streams::print_report(&format!("{object}\n"), given("--pass"));
+            }
+            Status::Unusable
+        }
+    }
+}
+
+fn parse_and_run<T: Tool>(name: &str) -> Result<Status> {
+    // Completions are asked for without the arguments that a run requires.
+    let words: Vec<_> = std::env::args_os().collect();
+    if let [_, flag, shell] = &words[..]
+        && flag == "--completions"
+        && let Some(shell) = shell.to_str().and_then(|shell| shell.parse::<Shell>().ok())
+    {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut command::<T>(), name, &mut script);
+        streams::print(&String::from_utf8_lossy(&script))?;
+        return Ok(Status::Done);
+    }
+    match command::<T>().try_get_matches_from(words).and_then(|found| T::from_arg_matches(&found)) {
+        Ok(tool) => tool.run(),
+        Err(help) if !help.use_stderr() => {
+            help.print()?;
+            Ok(Status::Done)
+        }
+        Err(error) => {
+            let text = error.render().to_string();
+            let text = text.trim_end().trim_start_matches("error: ");
+            Err(Error::Invalid(text.lines().map(printable).collect::<Vec<_>>().join("\n")))
+        }
+    }
+}

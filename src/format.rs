@@ -1,0 +1,52 @@
+//! The stream formats, shared by the writers and the readers.
+
+/// How values are laid out as bytes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Text,
+    Int,
+    U8,
+    U16,
+    U32,
+    U64,
+    F32,
+    F64,
+    Hex,
+    Bits,
+    Dieharder,
+    Npy,
+}
+
+impl Format {
+    /// Each format with its name and a line of help.
+    pub const TABLE: [(Self, &'static str, &'static str); 12] = [
+        (Self::Text, "text", "decimal numbers; written as U in [0,1), one a line"),
+        (Self::Int, "int", "decimal integers, one a line"),
+        (Self::U8, "u8", "unsigned bytes"),
+        (Self::U16, "u16", "unsigned 16-bit words"),
+        (Self::U32, "u32", "unsigned 32-bit words"),
+        (Self::U64, "u64", "unsigned 64-bit words"),
+        (Self::F32, "f32", "IEEE single-precision reals"),
+        (Self::F64, "f64", "IEEE double-precision reals"),
+        (Self::Hex, "hex", "hexadecimal words"),
+        (Self::Bits, "bits", "ASCII 0 and 1, one value each"),
+        (Self::Dieharder, "dieharder", "dieharder's text format: a header, then integers"),
+        (Self::Npy, "npy", "a NumPy array file"),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::TABLE[self as usize].1
+    }
+
+    pub fn is_binary(self) -> bool {
+        !matches!(self, Self::Text | Self::Int | Self::Hex | Self::Bits | Self::Dieharder)
+    }
+}
+
+/// The byte order of binary words.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Endian {
+    #[default]
+    Little,
+    Big,
+}

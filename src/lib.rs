@@ -1,0 +1,10 @@
+//! Unix filters that generate random numbers and test anyone's.
+
+#[doc(hidden)]
+pub mod cli;
+mod error;
+mod format;
+mod notation;
+mod sample;
+
+pub use error::Error;

@@ -1,0 +1,142 @@
+//! Integers as people type them: `10k`, `4Mi`, `1e6`, `0x41A7`, `2^31-1`.
+
+use num_bigint::BigInt;
+use num_traits::{Num, Pow, Zero};
+
+const MAX_BITS: u64 = 1 << 16;
+
+/// A sum or difference of products of powers, of any size up to 65,536 bits.
+pub fn integer(text: &str) -> Result<BigInt, String> {
+    sum(&text.trim().replace('_', "").replace("**", "^")).ok_or_else(|| {
+        "expected a whole number such as 10000, 1e6, 10k, 4Mi, 0x41A7 or 2^31-1".to_owned()
+    })
+}
+
+/// An [`integer`] from 0 to 2^64 - 1.
+pub fn count(text: &str) -> Result<u64, String> {
+    u64::try_from(integer(text)?).map_err(|_| "expected a count from 0 to 2^64-1".to_owned())
+}
+
+/// A [`count`] of at least 1.
+pub fn positive_count(text: &str) -> Result<u64, String> {
+    match count(text)? {
+        0 => Err("expected a count of at least 1".to_owned()),
+        n => Ok(n),
+    }
+}
+
+/// `LO..HI`, both ends included.
+pub fn interval(text: &str) -> Result<(BigInt, BigInt), String> {
+    let (low, high) = text.split_once("..").ok_or("expected LO..HI, such as 1..6")?;
+    let (low, high) = (integer(low)?, integer(high.strip_prefix('=').unwrap_or(high))?);
+    if low > high {
+        return Err(format!("{low} is above {high}"));
+    }
+    Ok((low, high))
+}
+
+/// A count with thousands separators, for reports.
+pub fn grouped(count: u64) -> String {
+    let digits = count.to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+fn sum(text: &str) -> Option<BigInt> {
+    let bytes = text.as_bytes();
+    let mut total = BigInt::zero();
+    let mut start = 0;
+    for end in 1..=bytes.len() {
+        let term = text.get(start..end).unwrap_or_default();
+        let in_exponent = term.ends_with(['e', 'E']) && !term.contains(['x', 'X']);
+        if end == bytes.len() || (matches!(bytes[end], b'+' | b'-') && !in_exponent) {
+            match term.strip_prefix('-') {
+                Some(negated) => total -= product(negated)?,
+                None => total += product(term.strip_prefix('+').unwrap_or(term))?,
+            }
+            start = end;
+        }
+    }
+    (start > 0).then_some(total)
+}
+
+fn product(text: &str) -> Option<BigInt> {
+    text.split('*').try_fold(BigInt::from(1), |product, factor| {
+        let factor = match factor.split_once('^') {
+            Some((base, exponent)) => power(literal(base)?, exponent.trim().parse().ok()?)?,
+            None => literal(factor)?,
+        };
+        Some(product * factor).filter(|product| product.bits() <= MAX_BITS)
+    })
+}
+
+fn power(base: BigInt, exponent: u32) -> Option<BigInt> {
+    (base.bits() * u64::from(exponent) <= 2 * MAX_BITS).then(|| base.pow(exponent))
+}
+
+fn literal(text: &str) -> Option<BigInt> {
+    const SUFFIXES: [(&str, u64); 9] = [
+        ("Ki", 1 << 10),
+        ("Mi", 1 << 20),
+        ("Gi", 1 << 30),
+        ("Ti", 1 << 40),
+        ("k", 1_000),
+        ("K", 1_000),
+        ("M", 1_000_000),
+        ("G", 1_000_000_000),
+        ("T", 1_000_000_000_000),
+    ];
+    let text = text.trim();
+    if let Some(hex) = text.strip_prefix("0x").or_else(|| text.strip_prefix("0X")) {
+        return BigInt::from_str_radix(hex, 16).ok();
+    }
+    let (text, unit) = SUFFIXES
+        .iter()
+        .find_map(|&(suffix, unit)| Some((text.strip_suffix(suffix)?, unit)))
+        .unwrap_or((text, 1));
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let digits: BigInt = format!("{whole}{fraction}").parse().ok()?;
+    let scaled = digits * unit * power(10.into(), exponent.parse().ok()?)?;
+    let divisor = power(10.into(), fraction.len().try_into().ok()?)?;
+    (&scaled % &divisor).is_zero().then(|| scaled / divisor)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_every_documented_spelling() {
+        for (text, value) in [
+            ("10000", 10_000),
+            ("1e6", 1_000_000),
+            ("2.5e+3", 2_500),
+            ("10k", 10_000),
+            ("4Mi", 4_194_304),
+            ("2^20", 1_048_576),
+            ("0x41A7", 16_807),
+            ("0x1e+1", 31),
+            ("7^5", 16_807),
+            ("2^31-1", 2_147_483_647),
+            ("10^8+1", 100_000_001),
+            ("3*2^4", 48),
+        ] {
+            assert_eq!(count(text), Ok(value), "{text}");
+        }
+        assert_eq!(interval("-2^31..2^31-1"), Ok((i32::MIN.into(), i32::MAX.into())));
+    }
+
+    #[test]
+    fn refuses_what_is_not_a_count() {
+        for text in ["", "-", "-1", "1.5", "1e-3", "2^64", "9^99999999", "k", "1+", "é", "2^"] {
+            assert!(count(text).is_err(), "{text}");
+        }
+    }
+}

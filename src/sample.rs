@@ -1,0 +1,94 @@
+//! A block of values, and the range of integers they are drawn from.
+
+use std::fmt;
+
+/// Consecutive values of a stream. Integers are offsets from their range's low end.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Block<'a> {
+    /// Integers from a range of at most 2^32 values.
+    Narrow(&'a [u32]),
+    /// Integers from a larger range.
+    Wide(&'a [u64]),
+    Real(&'a [f64]),
+}
+
+/// Runs one expression on the slice inside a block, whatever its element type.
+macro_rules! with_values {
+    ($block:expr, $values:ident => $body:expr) => {
+        match $block {
+            $crate::sample::Block::Narrow($values) => $body,
+            $crate::sample::Block::Wide($values) => $body,
+            $crate::sample::Block::Real($values) => $body,
+        }
+    };
+}
+pub(crate) use with_values;
+
+impl Block<'_> {
+    pub fn len(self) -> usize {
+        with_values!(self, values => values.len())
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn slice(self, part: std::ops::Range<usize>) -> Self {
+        match self {
+            Self::Narrow(values) => Self::Narrow(&values[part]),
+            Self::Wide(values) => Self::Wide(&values[part]),
+            Self::Real(values) => Self::Real(&values[part]),
+        }
+    }
+
+    /// One value as 64 bits that are equal only for equal values: for integers, the offset.
+    pub fn word(self, index: usize) -> u64 {
+        match self {
+            Self::Narrow(values) => values[index].into(),
+            Self::Wide(values) => values[index],
+            Self::Real(values) => values[index].to_bits(),
+        }
+    }
+}
+
+/// The integers `low` to `low + max_offset`: at most 2^64 of them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Range {
+    pub low: i128,
+    pub max_offset: u64,
+}
+
+impl Range {
+    /// 0 to 2^bits - 1, for 1 to 64 bits.
+    pub const fn of_bits(bits: u32) -> Self {
+        Self { low: 0, max_offset: u64::MAX >> (64 - bits) }
+    }
+
+    /// 0 to size - 1, for a size of 1 to 2^64.
+    pub const fn of_size(size: u128) -> Self {
+        Self { low: 0, max_offset: (size - 1) as u64 }
+    }
+
+    pub fn size(self) -> u128 {
+        u128::from(self.max_offset) + 1
+    }
+
+    pub fn high(self) -> i128 {
+        self.low + i128::from(self.max_offset)
+    }
+
+    /// The width in bits, when the size is a power of two.
+    pub fn exact_bits(self) -> Option<u32> {
+        self.size().is_power_of_two().then(|| self.size().ilog2())
+    }
+
+    pub fn is_narrow(self) -> bool {
+        self.max_offset <= u32::MAX.into()
+    }
+}
+
+impl fmt::Display for Range {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}..{}", self.low, self.high())
+    }
+}

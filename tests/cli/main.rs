@@ -1,0 +1,3 @@
+//! The binaries, driven from outside.
+
+mod support;

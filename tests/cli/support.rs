@@ -1,0 +1,78 @@
+//! Runs the binaries as a user would, and asserts exact exit statuses.
+
+use serde_json::Value;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+pub struct Run {
+    script: String,
+    pub status: i32,
+    pub bytes: Vec<u8>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+/// Runs a bash script from the package root, with the binaries on the PATH.
+pub fn sh(script: &str) -> Run {
+    feed(script, b"")
+}
+
+/// As [`sh`], with `input` on stdin.
+pub fn feed(script: &str, input: impl AsRef<[u8]>) -> Run {
+    let binaries = Path::new(env!("CARGO_BIN_EXE_gen")).parent().unwrap();
+    let mut child = Command::new("bash")
+        .args(["-c", script])
+        .env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()))
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref());
+    let output = std::thread::scope(|scope| {
+        // A tool may stop reading early.
+        scope.spawn(move || stdin.write_all(input).ok());
+        child.wait_with_output().unwrap()
+    });
+    let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
+    assert!(!stderr.contains("panicked"), "{script}\n{stderr}");
+    Run {
+        script: script.to_owned(),
+        status: output.status.code().unwrap_or(-1),
+        stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
+        bytes: output.stdout,
+        stderr,
+    }
+}
+
+impl Run {
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Self {
+        assert_eq!(self.status, status, "{}", self.transcript());
+        self
+    }
+
+    #[track_caller]
+    pub fn prints(self, text: &str) -> Self {
+        assert!(self.stdout.contains(text), "no {text:?} on stdout of {}", self.transcript());
+        self
+    }
+
+    #[track_caller]
+    pub fn warns(self, text: &str) -> Self {
+        assert!(self.stderr.contains(text), "no {text:?} on stderr of {}", self.transcript());
+        self
+    }
+
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap_or_else(|_| panic!("{}", self.transcript()))
+    }
+
+    fn transcript(&self) -> String {
+        let stdout: String = self.stdout.chars().take(4000).collect();
+        format!("{}\n--- stdout\n{stdout}\n--- stderr\n{}", self.script, self.stderr)
+    }
+}
