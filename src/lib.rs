@@ -2,9 +2,24 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod decode;
+mod dither;
 mod error;
+mod filter;
 mod format;
+mod kernel;
+mod model;
 mod notation;
+mod pvalue;
+mod report;
 mod sample;
+mod statistic;
 
 pub use error::Error;
+
+/// Property tests draw the same cases on every run.
+#[cfg(test)]
+fn seeded_cases(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}

@@ -36,3 +36,12 @@ impl ValueEnum for Endian {
         }))
     }
 }
+
+/// The choices made, once each and in their listed order; all of them if none was made.
+pub fn distinct_or_all<T: ValueEnum + PartialEq>(chosen: &[T]) -> Vec<T> {
+    T::value_variants()
+        .iter()
+        .filter(|value| chosen.is_empty() || chosen.contains(value))
+        .cloned()
+        .collect()
+}

@@ -1,7 +1,13 @@
 //! The command line: one file a tool. The only user of clap and of the standard streams.
 
+mod corr;
+mod filter;
 mod flags;
+mod input;
+mod ksu;
+mod runs;
 mod streams;
+mod tochi;
 
 use crate::error::{Error, Result, printable};
 use clap::{Arg, Command, Parser, value_parser};
@@ -27,7 +33,12 @@ const fn entry<T: Tool>(name: &'static str) -> Entry {
     (name, command::<T>, launch::<T>)
 }
 
-const TOOLS: &[Entry] = &[];
+const TOOLS: &[Entry] = &[
+    entry::<tochi::Tochi>("tochi"),
+    entry::<ksu::Ksu>("ksu"),
+    entry::<runs::RunsTool>("runs"),
+    entry::<corr::Corr>("corr"),
+];
 
 /// Runs the named tool on the process's arguments.
 pub fn main(name: &str) -> ExitCode {

@@ -59,3 +59,11 @@ pub fn widen_pipe(end: &File) {
     #[cfg(not(target_os = "linux"))]
     let _ = end;
 }
+
+/// [`raw_stdout`] for `--pass`, whose bytes are the input's and so never go to a terminal.
+pub fn pass_stdout() -> Result<File> {
+    if io::stdout().is_terminal() {
+        bail!("--pass copies the input to stdout, which is a terminal: pipe it on or redirect it");
+    }
+    raw_stdout()
+}

@@ -1,0 +1,114 @@
+//! What the four single tests share: their flags, and getting a report out.
+
+use super::input::InputFlags;
+use super::{Status, streams};
+use crate::decode::Purpose;
+use crate::error::{Error, Result, bail};
+use crate::filter::{Factory, Filter};
+use crate::notation;
+use crate::report::{Report, Verdict, text};
+use clap::Args;
+use std::io::Write;
+
+/// The text after a test's flags: its exit statuses, then the examples given.
+macro_rules! epilogue {
+    ($examples:literal) => {
+        concat!(
+            "Exit status:\n",
+            "  0  no evidence against the hypothesis\n",
+            "  1  the data was rejected\n",
+            "  2  wrong usage, unreadable input, or too little data for any test\n\n",
+            "Examples:\n",
+            $examples
+        )
+    };
+}
+pub(super) use epilogue;
+
+#[derive(Debug, Clone, Args)]
+#[command(next_help_heading = "Output")]
+pub struct OutputFlags {
+    /// Print the report as one line of JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Copy the input to stdout byte for byte, and report on stderr
+    #[arg(long)]
+    pub pass: bool,
+}
+
+impl OutputFlags {
+    /// Prints the report. A closed stdout does not change the status.
+    pub fn deliver(&self, report: &Report, as_text: impl Fn(&Report) -> String) -> Result<Status> {
+        let rendered = if self.json { report.to_json() } else { as_text(report) };
+        match streams::print_report(&rendered, self.pass) {
+            Ok(()) | Err(Error::OutputClosed) => {}
+            Err(error) => return Err(error),
+        }
+        if let Some(error) = report.error.as_ref().filter(|_| !self.pass) {
+            streams::note(report.tool, error);
+        }
+        Ok(match report.verdict {
+            Verdict::Fail => Status::Rejected,
+            Verdict::Error | Verdict::Skipped => Status::Unusable,
+            Verdict::Pass | Verdict::Structured => Status::Done,
+        })
+    }
+}
+
+#[derive(Debug, Clone, Args)]
+pub struct FilterFlags {
+    /// The chance that good data makes this command exit 1
+    #[arg(long, value_name = "A", default_value = "0.01", value_parser = alpha)]
+    pub alpha: f64,
+    #[command(flatten)]
+    pub input: InputFlags,
+    #[command(flatten)]
+    pub output: OutputFlags,
+    /// Print one p-value for each N values, one a line: itself a uniform stream
+    #[arg(long, value_name = "N", value_parser = notation::positive_count, conflicts_with_all = ["json", "pass"])]
+    pub block: Option<u64>,
+}
+
+impl FilterFlags {
+    /// `choose_one` says how to get down to the single statistic that `--block` needs, if there are several.
+    pub fn run(
+        &self,
+        tool: &'static str,
+        purpose: Purpose,
+        choose_one: Option<&str>,
+        factory: Factory,
+    ) -> Result<Status> {
+        if let (Some(_), Some(advice)) = (self.block, choose_one) {
+            bail!("--block needs a single statistic: {advice}");
+        }
+        let mut reader = self.input.open(tool, purpose, self.output.pass, |file| file)?;
+        let filter =
+            Filter { tool, factory, alpha: self.alpha, is_sample: purpose == Purpose::Sample };
+        let Some(length) = self.block else {
+            let mut report = filter.report(&mut reader, self.input.dist.to_string())?;
+            report.input.file = self.input.file_name();
+            return self.output.deliver(&report, text::filter);
+        };
+        let (mut stdout, mut digits) = (streams::raw_stdout()?, zmij::Buffer::new());
+        let left_over = filter.blocks(&mut reader, length, |p_values| {
+            let lines: String =
+                p_values.iter().map(|&p| format!("{}\n", digits.format(p))).collect();
+            Ok(stdout.write_all(lines.as_bytes())?)
+        })?;
+        reader.notes().iter().for_each(|note| streams::note(tool, note));
+        if left_over > 0 {
+            streams::note(
+                tool,
+                &format!("the last {left_over} values do not fill a block and were not tested"),
+            );
+        }
+        Ok(Status::Done)
+    }
+}
+
+pub fn alpha(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|alpha| (1e-300..1.0).contains(alpha))
+        .ok_or("expected a probability between 0 and 1, such as 0.05")
+}

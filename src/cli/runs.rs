@@ -1,0 +1,64 @@
+//! `runs`: the runs tests.
+
+use super::filter::{FilterFlags, epilogue};
+use super::flags::distinct_or_all;
+use super::{Status, Tool};
+use crate::decode::Purpose;
+use crate::error::Result;
+use crate::statistic::runs::{Cutoff, Runs, RunsTest};
+use clap::builder::PossibleValue;
+use clap::{Parser, ValueEnum};
+
+/// Runs tests: above and below a cutoff, up and down, and the lengths of the runs
+///
+/// These test the order of the values, not their distribution. Equal neighbours are put in a
+/// random order that follows from the data, so dice and rounded values are judged fairly.
+#[derive(Debug, Parser)]
+#[command(name = "runs", after_help = epilogue!("  gen mt19937 | runs
+  gen fibonacci | runs --test up-lengths   # exit 1
+  gen mt19937 | runs --test above-below --cutoff median"))]
+pub struct RunsTool {
+    /// The tests to run, separated by commas [default: all]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    test: Vec<RunsTest>,
+    /// What above-below compares with: the sample's median or a value [default: the hypothesis's median]
+    #[arg(long, value_name = "median|X", value_parser = cutoff, allow_hyphen_values = true)]
+    cutoff: Option<Cutoff>,
+    #[command(flatten)]
+    common: FilterFlags,
+}
+
+impl Tool for RunsTool {
+    fn run(self) -> Result<Status> {
+        self.common.input.require_known_distribution()?;
+        let (tests, cutoff) =
+            (distinct_or_all(&self.test), self.cutoff.unwrap_or(Cutoff::HypothesisMedian));
+        let choose_one = (tests.len() > 1).then_some("name one with --test");
+        self.common.run("runs", Purpose::Sample, choose_one, &|model| {
+            Ok(Box::new(Runs::new(model, &tests, cutoff)?))
+        })
+    }
+}
+
+impl ValueEnum for RunsTest {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()).help(match self {
+            Self::AboveBelow => "the number of runs above and below the cutoff (Wald-Wolfowitz)",
+            Self::UpLengths => "the lengths of ascending runs (Knuth's V)",
+            Self::UpDown => "the number of rising and falling runs",
+            Self::UpDownLengths => "the lengths of rising and falling runs",
+        }))
+    }
+}
+
+fn cutoff(text: &str) -> std::result::Result<Cutoff, &'static str> {
+    match text.parse::<f64>() {
+        Ok(x) if x.is_finite() => Ok(Cutoff::At(x)),
+        _ if text == "median" => Ok(Cutoff::SampleMedian),
+        _ => Err("expected \"median\" or a number"),
+    }
+}

@@ -1,0 +1,131 @@
+//! Advice for input that smells of a format mistake.
+
+use super::binary::{Kind, Words};
+use super::sink::Expect;
+use crate::error::{Error, invalid};
+use crate::format::Endian;
+use crate::sample::{Block, Range};
+
+/// With this many values a stuck bit or an unreached end is no accident.
+const ENOUGH: usize = 40;
+
+/// The flag for the range that `count` integers from `least` to `most` most likely come from.
+fn likely_range(least: i128, most: i128, count: usize) -> String {
+    // The unseen stretch at either end is this long less than once in 100,000 samples.
+    let slack = ((most - least + 1) as f64 * 12.0 / count.max(12) as f64) as i128;
+    let reaches = |end: i128| (most..=most + slack).contains(&end);
+    let low = if (1..=slack).contains(&least) && most > 100 { 0 } else { least };
+    let bits = (1..=64).find(|bits| reaches((1 << bits) - 1));
+    let signed = bits.filter(|bits| (-(1i128 << bits)..=slack - (1i128 << bits)).contains(&least));
+    let decimal = (1..20).map(|digits| 10i128.pow(digits) - 1).find(|&end| reaches(end));
+    match (signed, bits, decimal) {
+        (Some(bits), ..) => format!("--range={}..{}", -(1i128 << bits), (1i128 << bits) - 1),
+        (_, Some(bits), _) if low == 0 && bits > 3 => format!("--bits {bits}"),
+        (_, _, Some(end)) if low == 0 => format!("--range 0..{end}"),
+        _ if low < 0 => format!("--range={low}..{most}"),
+        _ => format!("--range {low}..{most}"),
+    }
+}
+
+/// The error for integers whose range was not declared.
+pub fn needs_range(seen: &[i128]) -> Error {
+    let clamped = seen.iter().map(|&z| z.clamp(-1 << 100, 1 << 100));
+    let (least, most) = (clamped.clone().min().unwrap_or(0), clamped.max().unwrap_or(0));
+    if most - least > u64::MAX.into() {
+        return invalid!(
+            "the values are integers of more than 64 bits, which --range cannot cover: divide them by their modulus"
+        );
+    }
+    if least == most {
+        return invalid!(
+            "the values are integers (the first {} are all {least}): declare their range with --range LO..HI",
+            seen.len()
+        );
+    }
+    let counting =
+        seen.len() > 2 && seen.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]));
+    let index =
+        if counting { " They count up by one, like a row index: is --column right?" } else { "" };
+    let guess = likely_range(least, most, seen.len());
+    let flag =
+        if guess.starts_with("--bits") { "--range LO..HI or --bits K" } else { "--range LO..HI" };
+    invalid!(
+        "the values are integers, and their range is never guessed: declare it with {flag}. The first {} run from {least} to {most}, which suggests {guess}.{index}",
+        seen.len()
+    )
+}
+
+/// A reading under which a binary word that does not fit would.
+pub fn for_misfit_word(words: Words, word: &[u8], expect: Expect) -> Option<String> {
+    let range = expect.range().filter(|_| words.kind != Kind::Real)?;
+    let fits = |words: Words, word| {
+        words.number(word).whole().is_some_and(|z| (range.low..=range.high()).contains(&z))
+    };
+    let (endian, name) = other_order(words.endian);
+    if words.width > 1
+        && word.chunks(1).all(|byte| fits(Words { width: 1, ..words }, byte))
+        && range.max_offset < 256
+    {
+        Some("if each byte is a value, add -f u8".to_owned())
+    } else {
+        fits(Words { endian, ..words }, word).then(|| format!("it would fit with --endian {name}"))
+    }
+}
+
+fn other_order(endian: Endian) -> (Endian, &'static str) {
+    if endian == Endian::Little { (Endian::Big, "big") } else { (Endian::Little, "little") }
+}
+
+/// What to tell the user if these well-formed integers go on to fail.
+pub fn for_failure(block: Block, range: Range, words: Option<Words>) -> Option<String> {
+    let values = || (0..block.len()).map(|index| block.word(index));
+    let (least, most) = (values().min()?, values().max()?);
+    let varying = values().fold(0, |varying, z| varying | z ^ block.word(0));
+    if block.len() < ENOUGH || least == most {
+        return None;
+    }
+    let zeros = !values().fold(0, |any, z| any | z);
+    let width = range.exact_bits().filter(|_| range.low == 0);
+    if let Some(bits) = width {
+        let (top, low) = ((zeros << (64 - bits)).leading_ones(), zeros.trailing_ones());
+        let swapped_top = (zeros << (64 - bits)).swap_bytes().rotate_right(bits).leading_ones();
+        let halves = |parity: usize| values().skip(parity).step_by(2).all(|z| z == 0);
+        if let Some(words) = words.filter(|words| 8 * words.width as u32 == bits && bits > 8) {
+            if bits == 32 && (halves(0) || halves(1)) {
+                return Some("every other word is 0: if the words are 8 bytes wide, add -f u64 and their --bits".to_owned());
+            }
+            if top == 0 && swapped_top > 0 && !(swapped_top % 8 == 0 && low == swapped_top) {
+                let (name, kept) = (other_order(words.endian).1, bits - swapped_top);
+                return Some(format!(
+                    "read in the other byte order the top {swapped_top} bit(s) are always 0: try --endian {name} --bits {kept}"
+                ));
+            }
+        }
+        if top == 0 && low > 0 {
+            let swapped = match words {
+                Some(words) if low % 8 == 0 => format!(
+                    ", or if the byte order is wrong --endian {} --bits {}",
+                    other_order(words.endian).1,
+                    bits - low
+                ),
+                _ => String::new(),
+            };
+            return Some(format!(
+                "the low {low} bit(s) are always 0: if the source has only {0} bits, add --resolution {0}{swapped}",
+                bits - low
+            ));
+        }
+        if top > 0 && varying.count_ones() > 1 {
+            let flag = likely_range(least.into(), most.into(), block.len());
+            return Some(format!(
+                "the top {top} bit(s) are always 0: if the source's range is narrower than {bits} bits, declare it with {flag}"
+            ));
+        }
+    }
+    let covered = (most - least) as f64 + 1.0;
+    ((covered / range.size() as f64).ln() * (block.len() as f64) < -25.0).then(|| {
+        let (least, most) = (range.low + i128::from(least), range.low + i128::from(most));
+        let flag = likely_range(least, most, block.len());
+        format!("the first {} values only run from {least} to {most}: if that is the source's range, declare it with {flag}", block.len())
+    })
+}

@@ -1,0 +1,168 @@
+//! What the first bytes say about the kind of input.
+
+use super::binary::{Kind, Words};
+use crate::error::{Result, bail};
+use crate::format::{Endian, Format};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+
+/// Random bytes look like text for this long less than once in 10^12.
+const SURELY_TEXT: usize = 32;
+
+/// Refuses archives, workbooks and reports, which no flag would make readable.
+pub fn refuse_containers(head: &[u8]) -> Result<()> {
+    const COMPRESSED: [(&[u8], &str, &str); 5] = [
+        (b"\x1f\x8b\x08", "gzip", "zcat"),
+        (b"\xfd7zXZ\0", "xz", "xzcat"),
+        (b"\x28\xb5\x2f\xfd", "zstd", "zstdcat"),
+        (b"\x04\x22\x4d\x18", "lz4", "lz4cat"),
+        (b"7z\xbc\xaf\x27\x1c", "7-Zip", "7z x -so"),
+    ];
+    // gzip's mark is short, so its reserved flags and its compression level are checked too.
+    let real_gzip = head.len() > 10 && head[3] < 0x20 && matches!(head[8], 0 | 2 | 4);
+    let bzip2 = head.starts_with(b"BZh") && head.get(4..10) == Some(b"1AY&SY");
+    let found = COMPRESSED
+        .iter()
+        .find(|entry| head.starts_with(entry.0) && (entry.1 != "gzip" || real_gzip));
+    if let Some((name, command)) =
+        found.map(|entry| (entry.1, entry.2)).or(bzip2.then_some(("bzip2", "bzcat")))
+    {
+        bail!("the input is compressed with {name}: pipe it through `{command} FILE`");
+    }
+    let has = |name: &[u8]| memchr::memmem::find(head, name).is_some();
+    let zip = head.starts_with(b"PK\x03\x04");
+    if head.starts_with(b"\xd0\xcf\x11\xe0\xa1\xb1")
+        || zip
+            && (has(b"xl/") || has(b"docProps/") || has(b"Content_Types") || has(b"opendocument"))
+    {
+        bail!(
+            "the input is a spreadsheet workbook: save the sheet as CSV, and pick a column with --column"
+        );
+    }
+    if zip {
+        bail!(
+            "the input is a compressed zip archive (or .npz, or a workbook): pipe it through `unzip -p FILE`, or save it as CSV"
+        );
+    }
+    if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
+        bail!("the input is UTF-32 text: pipe it through `iconv -f UTF-32 -t UTF-8`");
+    }
+    let reporters = ["tochi", "ksu", "runs", "corr", "rngcheck"];
+    let wrote = |tool: &&str| {
+        [format!("{tool}: "), format!("{{\"tool\":\"{tool}\"")]
+            .iter()
+            .any(|start| head.starts_with(start.as_bytes()))
+    };
+    if let Some(tool) = reporters.into_iter().find(wrote) {
+        bail!(
+            "the input is a report from {tool}, not data: give {tool} --pass to send the data on, or --block N to send p-values"
+        );
+    }
+    Ok(())
+}
+
+/// Whether the bytes are text in UTF-8 or a code page, allowing for a stray control character.
+pub fn is_text(head: &[u8]) -> bool {
+    let head = &head[..head.len().min(4096)];
+    let control =
+        head.iter().filter(|&&b| b < 0x20 && !b.is_ascii_whitespace() || b == 0x7f).count();
+    let high = head.iter().filter(|&&b| b >= 0x80).count();
+    let numeric = head
+        .iter()
+        .filter(|&&b| b.is_ascii_digit() || b.is_ascii_whitespace() || b".,;-".contains(&b))
+        .count();
+    let lines_of_numbers = 5 * numeric >= 3 * head.len()
+        && head.iter().any(u8::is_ascii_digit)
+        && 3 * control <= numeric;
+    lines_of_numbers
+        || control == 0
+            && (4 * high <= head.len()
+                || str::from_utf8(head).is_ok()
+                || head.len() >= 256 && head.contains(&b'\n'))
+}
+
+/// The encoding of UTF-16 text, and the length of its byte-order mark.
+pub fn utf16(head: &[u8]) -> Option<(&'static Encoding, usize)> {
+    [(UTF_16LE, b"\xff\xfe", 0), (UTF_16BE, b"\xfe\xff", 1)].into_iter().find_map(
+        |(encoding, mark, low)| {
+            let marked = head.starts_with(mark);
+            let units = || head.as_chunks::<2>().0.iter().skip(marked.into()).take(2048);
+            let ascii: Vec<u8> =
+                units().filter(|unit| unit[1 - low] == 0).map(|unit| unit[low]).collect();
+            let share = if marked { 2 } else { 9 };
+            let enough = 10 * ascii.len() >= share * units().count()
+                && (marked || ascii.len() >= 8 && ascii.iter().any(u8::is_ascii_digit));
+            (enough && is_text(&ascii)).then_some((encoding, if marked { 2 } else { 0 }))
+        },
+    )
+}
+
+/// The layout in which the bytes are ordinary reals, if any.
+pub fn reals(head: &[u8], preferred: Endian) -> Option<Words> {
+    let other = if preferred == Endian::Little { Endian::Big } else { Endian::Little };
+    let layouts = [(8, preferred), (8, other), (4, preferred), (4, other)];
+    let layouts = layouts.map(|(width, endian)| Words { kind: Kind::Real, width, endian });
+    let values = |words: Words| {
+        head.chunks_exact(words.width).take(512).map(move |word| words.number(word).real())
+    };
+    // Random bits land in these magnitudes one time in 32 as doubles, one in five as floats.
+    let ordinary = |words: &Words| {
+        let (least, reach) = if words.width == 8 { (1, 32) } else { (24, 24) };
+        let sized = values(*words)
+            .filter(|x| (2f64.powi(-reach)..2f64.powi(reach)).contains(&x.abs()))
+            .count();
+        let blank = values(*words).filter(|x| *x == 0.0 || x.is_nan() && words.width == 8).count();
+        let count = values(*words).count();
+        let varied = values(*words).any(|x| Some(x) != values(*words).next()) || words.width == 8;
+        sized >= least && varied && 10 * (sized + blank) >= 9 * count
+    };
+    let found = layouts.into_iter().find(ordinary)?;
+    // Two floats side by side also make an ordinary double; a double's low half is no float.
+    let halves = Words { width: 4, ..found };
+    Some(
+        if ordinary(&halves)
+            && values(halves).filter(|x| *x == 0.0).count() * 4 < values(halves).count()
+        {
+            halves
+        } else {
+            found
+        },
+    )
+}
+
+/// Refuses bytes that are plainly not the binary `format` they were said to be.
+pub fn refuse_mistaken(head: &[u8], format: Format, words: Words, declared: bool) -> Result<()> {
+    let name = format.name();
+    if head.starts_with(super::npy::MAGIC) {
+        bail!("the input is a .npy file, not raw {name}: leave out -f");
+    }
+    let varied = head.iter().any(|byte| Some(byte) != head.first());
+    let ascii = head.iter().filter(|&&b| b.is_ascii_graphic() || b.is_ascii_whitespace()).count();
+    let text = 10 * ascii >= 9 * head.len() && is_text(head) || utf16(head).is_some();
+    // With a declared range, bytes such as letters or digits may be meant.
+    if text && varied && head.len() >= SURELY_TEXT && !(declared && words.width == 1) {
+        if head.iter().all(|b| b"01 \r\n".contains(b)) {
+            bail!("the input is ASCII 0 and 1, not binary {name}: use -f bits");
+        }
+        let hex = head.iter().all(|b| b.is_ascii_hexdigit() || b.is_ascii_whitespace())
+            && head.iter().any(u8::is_ascii_alphabetic);
+        bail!("the input is text, not binary {name}: use -f {}", if hex { "hex" } else { "text" });
+    }
+    match reals(head, words.endian) {
+        Some(found)
+            if found != words && head.len() >= 64 && (words.kind == Kind::Real || !declared) =>
+        {
+            bail!("the input looks like binary reals, not {}: use {}", flags(words), flags(found))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The flags that name a layout.
+pub fn flags(words: Words) -> String {
+    let letter = if words.kind == Kind::Real { 'f' } else { 'u' };
+    format!(
+        "-f {letter}{}{}",
+        8 * words.width,
+        if words.endian == Endian::Big { " --endian big" } else { "" }
+    )
+}

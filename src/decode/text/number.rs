@@ -1,0 +1,104 @@
+//! One token as a number.
+
+use crate::decode::sink::Number;
+
+/// How this file writes its numbers.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Style {
+    pub comma: Comma,
+    /// Hexadecimal without `0x`.
+    pub hex: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub enum Comma {
+    #[default]
+    Separator,
+    Decimal,
+    Thousands,
+}
+
+/// Up to 19 plain digits.
+#[inline]
+pub fn small_integer(token: &[u8]) -> Option<u64> {
+    let digit =
+        |sum: u64, byte: &u8| byte.is_ascii_digit().then(|| sum * 10 + u64::from(byte - b'0'));
+    if (1..20).contains(&token.len()) { token.iter().try_fold(0, digit) } else { None }
+}
+
+pub fn parse(token: &[u8], style: Style) -> Option<Number> {
+    if style.hex {
+        return hex(token.strip_prefix(b"0x").or(token.strip_prefix(b"0X")).unwrap_or(token));
+    }
+    plain(token).or_else(|| plain(&respelled(token, style.comma)?))
+}
+
+fn hex(digits: &[u8]) -> Option<Number> {
+    let digits = str::from_utf8(digits).ok().filter(|digits| !digits.starts_with(['+', '-']))?;
+    i128::from_str_radix(digits, 16).ok().map(Number::Integer)
+}
+
+fn plain(token: &[u8]) -> Option<Number> {
+    if let Some(z) = small_integer(token) {
+        return Some(Number::Integer(z.into()));
+    }
+    if let Some(digits) = token.strip_prefix(b"0x").or(token.strip_prefix(b"0X")) {
+        return hex(digits);
+    }
+    let integer = || str::from_utf8(token).ok()?.parse().ok().map(Number::Integer);
+    let real = || fast_float2::parse(token).ok().map(Number::Real);
+    if token.contains(&b'.') { real() } else { integer().or_else(real) }
+}
+
+/// The token without the habits of Fortran, spreadsheets, JavaScript and word processors.
+fn respelled(token: &[u8], comma: Comma) -> Option<Vec<u8>> {
+    let (sign, token): (&[u8], _) = match token.strip_prefix("\u{2212}".as_bytes()) {
+        Some(rest) => (b"-", rest),
+        None => (b"", token),
+    };
+    let token = match token {
+        [digits @ .., last, b'n' | b'L'] if last.is_ascii_digit() => &token[..=digits.len()],
+        _ => token,
+    };
+    if comma == Comma::Thousands && token.contains(&b',') && !has_thousands(token) {
+        return None;
+    }
+    let mut plain = sign.to_vec();
+    for (index, &byte) in token.iter().enumerate() {
+        match byte {
+            b',' if comma == Comma::Decimal => plain.push(b'.'),
+            b',' if comma == Comma::Thousands => {}
+            b'D' | b'd' | b'Q' if token[..index].contains(&b'.') => plain.push(b'e'),
+            // Fortran drops the letter from a three-digit exponent.
+            b'-' | b'+'
+                if index + 4 == token.len()
+                    && token[..index].contains(&b'.')
+                    && token[index - 1].is_ascii_digit() =>
+            {
+                plain.extend([b'e', byte]);
+            }
+            _ => plain.push(byte),
+        }
+    }
+    Some(plain)
+}
+
+/// Whether the token is an integer in groups of three, such as 1,234,567.
+pub fn has_thousands(token: &[u8]) -> bool {
+    let mut groups = token.strip_prefix(b"-").unwrap_or(token).split(|&byte| byte == b',');
+    let first = groups.next().is_some_and(|group| {
+        group.len() <= 3 && small_integer(group).is_some() && group[0] != b'0'
+    });
+    first && groups.all(|group| group.len() == 3 && small_integer(group).is_some())
+}
+
+/// The words that programs print for a missing value.
+pub fn is_missing(token: &[u8]) -> bool {
+    const WORDS: [&[u8]; 8] =
+        [b"na", b"n/a", b"null", b"none", b"nil", b"undefined", b"missing", b"<na>"];
+    let spreadsheet_error = token.starts_with(b"#N/A")
+        || token.starts_with(b"#")
+            && token.get(1).is_some_and(u8::is_ascii_uppercase)
+            && token.last().is_some_and(|last| b"!?".contains(last));
+    spreadsheet_error || WORDS.iter().any(|word| word.eq_ignore_ascii_case(token))
+}

@@ -1,0 +1,141 @@
+//! Drives one statistic over a stream: to a report, or to a p-value for each block.
+
+use crate::decode::Reader;
+use crate::dither::Dither;
+use crate::error::{Result, bail};
+use crate::model::Model;
+use crate::pvalue::ln_complement;
+use crate::report::{Report, Verdict};
+use crate::sample::Block;
+use crate::statistic::{Context, Outcome, Statistic};
+
+pub type Factory<'a> = &'a dyn Fn(&Model) -> Result<Box<dyn Statistic>>;
+
+/// A statistic with a watch for constant input, which some statistics find perfectly ordinary.
+struct Watched {
+    statistic: Box<dyn Statistic>,
+    first: Option<u64>,
+    constant: bool,
+    count: u64,
+}
+
+impl Watched {
+    fn new(statistic: Box<dyn Statistic>, watch: bool) -> Self {
+        Self { statistic, first: None, constant: watch, count: 0 }
+    }
+
+    fn feed(&mut self, block: Block) -> Result<()> {
+        self.count += block.len() as u64;
+        self.constant = self.constant
+            && (0..block.len()).all(|i| *self.first.get_or_insert(block.word(i)) == block.word(i));
+        self.statistic.feed(block)
+    }
+
+    fn outcomes(&self, context: &Context, alpha: f64) -> Vec<Outcome> {
+        let mut outcomes = self.statistic.outcomes(context);
+        if !self.constant || self.count < 2 {
+            return outcomes;
+        }
+        // The grid of a constant is a guess, so its chance is taken generously.
+        let atom = if context.model.range().is_some() {
+            context.model.largest_atom()
+        } else {
+            context.model.largest_atom().clamp(1e-16, 0.1)
+        };
+        let ln_chance = (self.count - 1) as f64 * atom.ln();
+        for outcome in outcomes
+            .iter_mut()
+            .filter(|outcome| outcome.skip.as_ref().is_none_or(|skip| skip.needs.is_none()))
+        {
+            if ln_chance < alpha.ln() {
+                outcome.ln_p = if outcome.skip.take().is_some() {
+                    ln_chance
+                } else {
+                    outcome.ln_p.min(ln_chance)
+                };
+                outcome.alarms.clear();
+                *outcome = outcome.clone().alarm(f64::NEG_INFINITY, "every value is the same");
+            } else {
+                *outcome = outcome
+                    .clone()
+                    .skipped("every value is the same, but there are too few to rule out chance");
+            }
+        }
+        outcomes
+    }
+}
+
+pub struct Filter<'a> {
+    pub tool: &'static str,
+    pub factory: Factory<'a>,
+    pub alpha: f64,
+    /// False for a table of counts, where equal entries are a perfect fit.
+    pub is_sample: bool,
+}
+
+impl Filter<'_> {
+    pub fn report(&self, reader: &mut Reader, hypothesis: String) -> Result<Report> {
+        let mut watched = Watched::new((self.factory)(&reader.model())?, self.is_sample);
+        while let Some(block) = reader.next_block()? {
+            watched.feed(block)?;
+        }
+        let mut context = Context::plain(reader.model());
+        let results = watched.statistic.result_count(&context).max(1) as f64;
+        context.level = Some(if results == 1.0 {
+            self.alpha
+        } else {
+            -(ln_complement(self.alpha.ln()) / results).exp_m1()
+        });
+        let mut report = Report::of_filter(
+            self.tool,
+            reader.summary(),
+            hypothesis,
+            self.alpha,
+            watched.outcomes(&context, self.alpha),
+        );
+        report.notes = reader.notes();
+        report.notes.extend(reader.failure_hint().filter(|_| report.verdict == Verdict::Fail));
+        Ok(report)
+    }
+
+    /// Hands each batch of p-values to `emit`, and returns how many values were left over.
+    pub fn blocks(
+        &self,
+        reader: &mut Reader,
+        length: u64,
+        mut emit: impl FnMut(&[f64]) -> Result<()>,
+    ) -> Result<u64> {
+        let fresh = |model: &Model| {
+            Ok::<_, crate::Error>(Watched::new((self.factory)(model)?, self.is_sample))
+        };
+        let mut watched = fresh(&reader.model())?;
+        let mut p_values = Vec::new();
+        let mut index = 0;
+        while reader.advance()? {
+            let (model, mut block) = (reader.model(), reader.block());
+            let dither = Dither::keyed_by(block);
+            while !block.is_empty() {
+                let part = (length - watched.count).min(block.len() as u64) as usize;
+                watched.feed(block.slice(0..part))?;
+                block = block.slice(part..block.len());
+                if watched.count == length {
+                    index += 1;
+                    let outcome = watched
+                        .outcomes(&Context::jittered(model, dither, index), 1.0)
+                        .swap_remove(0);
+                    if let Some(skip) = outcome.skip {
+                        bail!("block {index} of {length} values: {} {}", outcome.test, skip.reason);
+                    }
+                    p_values.push(outcome.ln_p.exp());
+                    watched = fresh(&model)?;
+                }
+            }
+            emit(&p_values)?;
+            p_values.clear();
+        }
+        if index == 0 {
+            bail!("the input ends after {} values, short of one block of {length}", watched.count);
+        }
+        Ok(watched.count)
+    }
+}

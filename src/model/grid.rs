@@ -1,0 +1,122 @@
+//! The values that rounded or printed reals can take.
+
+use std::fmt;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Grid {
+    /// No grid was found.
+    Continuous,
+    /// Z / denominator, as a generator divides; (Z + 1/2) / denominator for `midpoints`.
+    /// Each value may be off by `error`, from printing.
+    Fractions { denominator: u64, midpoints: bool, error: f64 },
+    /// A fixed number of decimal places.
+    Decimals(i32),
+    /// A fixed number of significant digits.
+    Digits(i32),
+    /// Single precision: 24 significant bits.
+    Float32,
+}
+
+/// How true values were put on a grid.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Rounding {
+    Nearest,
+    Down,
+    Up,
+    TowardZero,
+}
+
+/// Allows for the rounding errors in a grid point computed two ways.
+const FUZZ: f64 = 4.0 * f64::EPSILON;
+
+impl Grid {
+    /// The gap between grid points around `x`.
+    pub fn step_at(self, x: f64) -> f64 {
+        match self {
+            Self::Continuous => 0.0,
+            Self::Fractions { denominator, .. } => 1.0 / denominator as f64,
+            Self::Decimals(places) => 10f64.powi(-places),
+            Self::Digits(_) | Self::Float32 if x.abs() < 1e-250 => 0.0,
+            Self::Digits(digits) => 10f64.powi(x.abs().log10().floor() as i32 + 1 - digits),
+            Self::Float32 => 2f64.powi(x.abs().log2().floor() as i32 - 23),
+        }
+    }
+
+    /// The gaps down and up from a grid point; they differ at a power of the base.
+    fn steps_around(self, point: f64) -> (f64, f64) {
+        let nudge = point.abs() * 1e-13;
+        (self.step_at(point - nudge), self.step_at(point + nudge))
+    }
+
+    /// The first grid point at or above `x`.
+    pub fn ceil(self, x: f64) -> f64 {
+        let step = self.step_at(x);
+        if step == 0.0 || !x.is_finite() {
+            return x;
+        }
+        let shift = if matches!(self, Self::Fractions { midpoints: true, .. }) { 0.5 } else { 0.0 };
+        let steps = x / step;
+        ((steps - steps.abs() * FUZZ - shift).ceil() + shift) * step
+    }
+
+    /// The true values that land on `point`.
+    pub fn preimage(self, point: f64, rounding: Rounding) -> (f64, f64) {
+        let (down, up) = self.steps_around(point);
+        match rounding {
+            Rounding::Nearest => (point - down / 2.0, point + up / 2.0),
+            Rounding::Down => (point, point + up),
+            Rounding::Up => (point - down, point),
+            Rounding::TowardZero => (
+                if point > 0.0 { point } else { point - down },
+                if point < 0.0 { point } else { point + up },
+            ),
+        }
+    }
+
+    /// Whether every value lies on the grid.
+    pub fn holds(self, values: &[f64]) -> bool {
+        match self {
+            Self::Continuous => true,
+            Self::Fractions { denominator, midpoints, error } => {
+                let scale = denominator as f64;
+                near_whole(values, scale, if midpoints { 0.5 } else { 0.0 }, error * scale, 0.0)
+            }
+            Self::Decimals(places) => near_whole(values, 10f64.powi(places), 0.0, 0.0, FUZZ),
+            Self::Digits(_) => values.iter().all(|&x| {
+                let step = self.step_at(x);
+                step == 0.0
+                    || (x / step - (x / step).round()).abs() <= (x / step).abs() * 2.0 * FUZZ
+            }),
+            Self::Float32 => values.iter().all(|&x| f64::from(x as f32) == x),
+        }
+    }
+}
+
+crate::kernel::kernel! {
+    /// Whether each `x * scale - shift` is whole, to within an absolute and a relative slack.
+    fn near_whole(values: &[f64], scale: f64, shift: f64, absolute: f64, relative: f64) -> bool {
+        values.chunks(256).all(|values| {
+            values.iter().fold(true, |all, x| {
+                let steps = x * scale - shift;
+                all & ((steps - steps.round_ties_even()).abs() <= absolute + relative * steps.abs())
+            })
+        })
+    }
+}
+
+impl fmt::Display for Grid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let plural = |count: i32| if count == 1 { "" } else { "s" };
+        match *self {
+            Self::Continuous => write!(f, "full precision"),
+            Self::Fractions { denominator, .. } if denominator.is_power_of_two() => {
+                write!(f, "{} bits", denominator.ilog2())
+            }
+            Self::Fractions { denominator, .. } => write!(f, "steps of 1/{denominator}"),
+            Self::Decimals(0) => write!(f, "whole numbers"),
+            Self::Decimals(places) => write!(f, "{places} decimal place{}", plural(places)),
+            Self::Digits(digits) => write!(f, "{digits} significant digit{}", plural(digits)),
+            Self::Float32 => write!(f, "single precision"),
+        }
+    }
+}

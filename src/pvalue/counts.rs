@@ -1,0 +1,72 @@
+//! Binomial and Poisson counts.
+
+use super::{Tails, chi_square, normal};
+use statrs::function::gamma::ln_gamma;
+
+pub fn ln_factorial(n: f64) -> f64 {
+    ln_gamma(n + 1.0)
+}
+
+pub fn ln_choose(n: f64, k: f64) -> f64 {
+    if k < 0.0 || k > n {
+        return f64::NEG_INFINITY;
+    }
+    ln_factorial(n) - ln_factorial(k) - ln_factorial(n - k)
+}
+
+pub fn ln_poisson_mass(k: f64, mean: f64) -> f64 {
+    if k == 0.0 { -mean } else { k * mean.ln() - mean - ln_factorial(k) }
+}
+
+/// Exact, through the Poisson's link with the chi-square.
+pub fn poisson(k: f64, mean: f64) -> Tails {
+    Tails {
+        ln_upper: if k <= 0.0 { 0.0 } else { chi_square::ln_lower(2.0 * mean, 2.0 * k) },
+        ln_lower: chi_square::ln_upper(2.0 * mean, 2.0 * k + 2.0),
+    }
+}
+
+/// One cell's share of the likelihood-ratio statistic G, never negative.
+pub fn deviance(seen: f64, expected: f64) -> f64 {
+    if seen == 0.0 {
+        return 2.0 * expected;
+    }
+    let excess = seen - expected;
+    (2.0 * (seen * (excess / expected).ln_1p() - excess)).max(0.0)
+}
+
+/// Upper bounds on both tails, too large by at most one count (Zubkov and Serov 2013).
+pub fn binomial(k: u64, n: u64, p: f64) -> Tails {
+    let ln_at_least = |k: u64, p: f64| match k {
+        0 => 0.0,
+        _ if k == n => n as f64 * p.ln(),
+        _ => {
+            let (below, n) = ((k - 1) as f64, n as f64);
+            let g = deviance(below, n * p) + deviance(n - below, n * (1.0 - p));
+            normal::ln_upper(g.sqrt().copysign(below - n * p))
+        }
+    };
+    Tails { ln_upper: ln_at_least(k, p), ln_lower: ln_at_least(n - k, 1.0 - p) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pvalue::ln_sum;
+
+    #[test]
+    fn binomial_bound_lies_between_the_exact_tails_at_k_and_k_minus_one() {
+        for (n, p) in [(30, 0.5), (200, 0.01), (1000, 1.0 / 6.0)] {
+            let mass = |j: u64| {
+                ln_choose(n as f64, j as f64)
+                    + j as f64 * f64::ln(p)
+                    + (n - j) as f64 * f64::ln_1p(-p)
+            };
+            for k in 1..=n {
+                let bound = binomial(k, n, p).ln_upper;
+                assert!(bound >= ln_sum((k..=n).map(mass)) - 1e-9, "{k} of {n}");
+                assert!(bound <= ln_sum((k - 1..=n).map(mass)) + 1e-9, "{k} of {n}");
+            }
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! The normal distribution, and its corrections for a statistic's skewness or kurtosis.
+
+use statrs::distribution::{ContinuousCDF, Normal};
+use std::f64::consts::{LN_2, PI};
+
+pub fn cdf(z: f64) -> f64 {
+    Normal::standard().cdf(z)
+}
+
+pub fn quantile(p: f64) -> f64 {
+    Normal::standard().inverse_cdf(p)
+}
+
+pub fn ln_upper(z: f64) -> f64 {
+    if z < 30.0 {
+        return Normal::standard().sf(z).ln();
+    }
+    // Mills' ratio, Abramowitz and Stegun 26.2.12.
+    let r = 1.0 / (z * z);
+    -z * z / 2.0 - (z * (2.0 * PI).sqrt()).ln() + (r * (-1.0 + r * (3.0 - 15.0 * r))).ln_1p()
+}
+
+pub fn ln_two_sided(z: f64) -> f64 {
+    (LN_2 + ln_upper(z.abs())).min(0.0)
+}
+
+/// The normal score of a standardised statistic that behaves as the square of a shifted normal
+/// with this skewness. To first order it is the Cornish-Fisher correction.
+pub fn unskewed(z: f64, skewness: f64) -> f64 {
+    let root = (1.0 + 2.0 * skewness * z / 3.0).max(0.0).sqrt();
+    2.0 * z.max(-1.5 / skewness) / (1.0 + root) + skewness / 6.0
+}
+
+/// The normal score of a standardised symmetric statistic with this excess kurtosis, taken as
+/// the Student's t that has it, through Wallace's (1959) transformation.
+pub fn untailed(z: f64, kurtosis: f64) -> f64 {
+    if kurtosis <= 0.0 {
+        return z;
+    }
+    let df = 4.0 + 6.0 / kurtosis;
+    z.signum() * (8.0 * df + 1.0) / (8.0 * df + 3.0) * (df * (z * z / (df - 2.0)).ln_1p()).sqrt()
+}

@@ -1,0 +1,85 @@
+//! The number of runs: exact while its whole-number steps matter, normal after that.
+
+use super::counts::ln_choose;
+use super::{Memo, ln_sum, normal};
+
+/// Above this variance one step is under 0.05 standard deviations.
+const NORMAL_VARIANCE: f64 = 400.0;
+
+/// A count of runs with its null moments.
+#[derive(Debug, Clone, Copy)]
+pub struct RunCount {
+    pub runs: f64,
+    pub mean: f64,
+    pub variance: f64,
+}
+
+impl RunCount {
+    pub fn z(self) -> f64 {
+        (self.runs - self.mean) / self.variance.sqrt()
+    }
+
+    fn ln_normal(self, jitter: Option<f64>) -> f64 {
+        let runs = self.runs + jitter.map_or(0.0, |jitter| jitter - 0.5);
+        normal::ln_two_sided(Self { runs, ..self }.z())
+    }
+
+    /// The chance of a count at least as far from the mean, from (count, ln chance) pairs.
+    fn ln_exact(self, masses: impl Iterator<Item = (f64, f64)>, jitter: Option<f64>) -> f64 {
+        let gap = (self.runs - self.mean).abs();
+        let ln_tied = jitter.map_or(0.0, f64::ln);
+        ln_sum(masses.filter_map(|(runs, ln_mass)| {
+            let beyond = (runs - self.mean).abs() - gap;
+            (beyond > -1e-9).then_some(ln_mass + if beyond < 1e-9 { ln_tied } else { 0.0 })
+        }))
+        .min(0.0)
+    }
+}
+
+/// Runs of two kinds of value, given how many there are of each (Wald and Wolfowitz 1940).
+pub fn two_kinds(runs: u64, above: u64, below: u64, jitter: Option<f64>) -> (RunCount, f64) {
+    let (few, many) = (above.min(below) as f64, above.max(below) as f64);
+    let (n, cross) = (few + many, 2.0 * few * many);
+    let variance = cross * (cross - n) / (n * n * (n - 1.0));
+    let count = RunCount { runs: runs as f64, mean: cross / n + 1.0, variance };
+    if variance > NORMAL_VARIANCE || few > 1e6 {
+        return (count, count.ln_normal(jitter));
+    }
+    // Ways to cut each kind into k runs, starting from k = 1.
+    let (mut ln_few, mut ln_many) = (-ln_choose(n, few), 0.0);
+    let masses = (1..=few as u32).map(f64::from).flat_map(move |k| {
+        let ln_ways = ln_few + ln_many;
+        ln_few += ((few - k) / k).ln();
+        ln_many += ((many - k) / k).ln();
+        [(2.0 * k, ln_ways + 2f64.ln()), (2.0 * k + 1.0, ln_ways + ((n - 2.0 * k) / k).ln())]
+    });
+    (count, count.ln_exact(masses, jitter))
+}
+
+/// Rising and falling runs among n values.
+pub fn up_and_down(runs: u64, n: u64, jitter: Option<f64>) -> (RunCount, f64) {
+    thread_local!(static MASSES: Memo<u64, Vec<f64>> = const { Memo::new() });
+    let size = n as f64;
+    let (mean, variance) = ((2.0 * size - 1.0) / 3.0, (16.0 * size - 29.0) / 90.0);
+    let count = RunCount { runs: runs as f64, mean, variance };
+    if variance > NORMAL_VARIANCE {
+        return (count, count.ln_normal(jitter));
+    }
+    let masses = MASSES.with(|memo| memo.get(n, || ln_andre(n as usize)));
+    let ln_p = count.ln_exact((0..).map(f64::from).zip(masses.iter().copied()), jitter);
+    (count, if ln_p < -700.0 { count.ln_normal(None).min(-700.0) } else { ln_p })
+}
+
+/// André's (1884) recurrence for the share of permutations with k alternating runs.
+fn ln_andre(n: usize) -> Vec<f64> {
+    let mut shares = vec![0.0; n.max(2)];
+    shares[1] = 1.0;
+    for size in 3..=n {
+        for k in (1..size).rev() {
+            let two_fewer = if k > 2 { (size - k) as f64 * shares[k - 2] } else { 0.0 };
+            let share = (k as f64 * shares[k] + 2.0 * shares[k - 1] + two_fewer) / size as f64;
+            shares[k] = if share < f64::MIN_POSITIVE { 0.0 } else { share };
+        }
+    }
+    shares.into_iter().map(f64::ln).collect()
+}

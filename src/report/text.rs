@@ -1,0 +1,191 @@
+//! A filter's report as text, and the pieces that the battery's report shares.
+
+use super::{Report, TestResult, Verdict};
+use crate::error::printable;
+use crate::notation::grouped;
+use serde_json::Value;
+use std::fmt::Write;
+
+/// More results than this are shown as a table, a line each.
+const SHOWN_IN_FULL: usize = 4;
+
+pub fn filter(report: &Report) -> String {
+    let mut text = format!("{}: {}\n", report.tool, what_was_read(report));
+    if report.results.len() <= SHOWN_IN_FULL {
+        report.results.iter().for_each(|result| text += &in_full(result));
+    } else {
+        text += &table(&report.results.iter().collect::<Vec<_>>());
+    }
+    format!("{text}\n{}{}\n", notes(report), conclusion(report, true))
+}
+
+pub fn what_was_read(report: &Report) -> String {
+    let input = &report.input;
+    let manner: String = input.manner.iter().map(|manner| format!(", {manner}")).collect();
+    let file =
+        input.file.as_ref().map(|file| format!(" from {}", printable(file))).unwrap_or_default();
+    format!(
+        "{} values{file}, read as {}{manner} ({}), against {}",
+        grouped(input.count),
+        input.format,
+        input.resolution,
+        report.hypothesis
+    )
+}
+
+pub fn notes(report: &Report) -> String {
+    report.notes.iter().map(|note| format!("note: {}\n", printable(note))).collect()
+}
+
+/// The verdict in words.
+pub fn conclusion(report: &Report, coloured: bool) -> String {
+    let judged = report.results.iter().filter(|result| result.verdict != Verdict::Skipped).count();
+    let corrected =
+        if judged > 1 { format!(", corrected for {judged} results") } else { String::new() };
+    let (alpha, p) = (real(report.alpha), p_value(report.log10_p));
+    let figures = format!("(p = {p}{corrected}; alpha = {alpha})");
+    let alarm = report
+        .results
+        .iter()
+        .find(|result| result.verdict == Verdict::Fail)
+        .and_then(|result| result.reason.as_ref());
+    let words = match (report.verdict, alarm) {
+        (Verdict::Fail, Some(reason)) if report.p_value >= Some(report.alpha) => reason.clone(),
+        (Verdict::Fail, _) => format!("the hypothesis is rejected {figures}"),
+        (Verdict::Structured, _) => {
+            format!("no statistical test failed, but the values are predictable {figures}")
+        }
+        (Verdict::Pass, _) => format!("no evidence against the hypothesis {figures}"),
+        _ => printable(report.error.as_deref().unwrap_or_default()),
+    };
+    let name = verdict_name(report.verdict).to_uppercase();
+    format!("{}: {words}", if coloured { paint(report.verdict, &name) } else { name })
+}
+
+pub fn verdict_name(verdict: Verdict) -> &'static str {
+    ["pass", "structured", "fail", "skipped", "error"][verdict as usize]
+}
+
+pub fn paint(verdict: Verdict, text: &str) -> String {
+    format!("\x1b[{}m{text}\x1b[0m", ["1;32", "1;33", "1;31", "2", "1;31"][verdict as usize])
+}
+
+fn in_full(result: &TestResult) -> String {
+    let mut text =
+        format!("\n{}: {}", result.test, paint(result.verdict, verdict_name(result.verdict)));
+    text += &result.reason.as_ref().map_or("\n".to_owned(), |reason| format!(" ({reason})\n"));
+    let mut row = |label: &str, value: String| _ = writeln!(text, "  {label:<22}{value}");
+    if let Some(statistic) = result.statistic {
+        row(result.symbol, real(statistic));
+    }
+    for (name, value) in result.details.iter().filter(|(name, _)| *name != "counts") {
+        let label = match name.as_str() {
+            "critical" if result.symbol == "z" || result.details.contains_key("z") => {
+                "critical |z|".to_owned()
+            }
+            "critical" => format!("critical {}", result.symbol),
+            "d_plus" => "D+".to_owned(),
+            "d_minus" => "D-".to_owned(),
+            "d_textbook" => "D ignoring ties".to_owned(),
+            "d_upper_bound" => "D is at most".to_owned(),
+            "adjusted" => "Stephens' adjusted".to_owned(),
+            "adjusted_critical" => "critical adjusted".to_owned(),
+            name => name.replace('_', " "),
+        };
+        row(&label, detail(value));
+    }
+    if result.log10_p.is_some() {
+        let textbook = result.p_textbook.filter(|p| Some(real(*p)) != result.p_value.map(real));
+        row(
+            "p",
+            p_value(result.log10_p)
+                + &textbook
+                    .map(|p| format!("  (textbook approximation: {})", real(p)))
+                    .unwrap_or_default(),
+        );
+    }
+    if !result.table.is_empty() {
+        let worst = result
+            .details
+            .get("cells")
+            .and_then(Value::as_u64)
+            .is_some_and(|cells| cells > result.table.len() as u64);
+        let width = result.table.iter().map(|row| row.cell.len()).max().unwrap_or(0).max(12);
+        _ = writeln!(
+            text,
+            "\n  {:<width$}  {:>12}  {:>14}",
+            if worst { "worst cells" } else { "cell" },
+            "observed",
+            "expected"
+        );
+        for row in &result.table {
+            _ = writeln!(
+                text,
+                "  {:<width$}  {:>12}  {:>14.2}",
+                row.cell, row.observed, row.expected
+            );
+        }
+    }
+    text
+}
+
+/// One line a result.
+pub fn table(results: &[&TestResult]) -> String {
+    let width = results.iter().map(|result| result.test.len()).max().unwrap_or(0).max(4);
+    let mut text = format!(
+        "\n  {:<width$}  {:>12}  {:>11}  {:>11}  verdict\n",
+        "test", "statistic", "z or df", "p"
+    );
+    for result in results {
+        let scale =
+            result.details.get("z").or(result.details.get("df")).map(detail).unwrap_or_default();
+        let verdict = paint(result.verdict, verdict_name(result.verdict));
+        let reason = result
+            .reason
+            .as_ref()
+            .map(|reason| format!(" ({})", printable(reason)))
+            .unwrap_or_default();
+        let (statistic, p) =
+            (result.statistic.map(real).unwrap_or_default(), p_value(result.log10_p));
+        _ = writeln!(
+            text,
+            "  {:<width$}  {statistic:>12}  {scale:>11}  {p:>11}  {verdict}{reason}",
+            printable(&result.test)
+        );
+    }
+    if let Some(critical) = results.iter().find_map(|result| {
+        result.details.get("critical").filter(|_| result.details.contains_key("z"))
+    }) {
+        _ = writeln!(text, "\n  critical |z|  {}", detail(critical));
+    }
+    text
+}
+
+pub fn detail(value: &Value) -> String {
+    match value {
+        Value::String(text) => printable(text),
+        Value::Number(number) if number.is_f64() => real(number.as_f64().unwrap_or(f64::NAN)),
+        Value::Null => String::new(),
+        other => other.to_string(),
+    }
+}
+
+/// Six significant digits.
+pub fn real(x: f64) -> String {
+    let rounded: f64 = format!("{x:.5e}").parse().unwrap_or(x);
+    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{:e}", format!("{x:.3e}").parse().unwrap_or(x))
+    }
+}
+
+/// A p-value from its logarithm, however small.
+pub fn p_value(log10_p: Option<f64>) -> String {
+    match log10_p {
+        None => String::new(),
+        Some(log) if log > -300.0 => real(10f64.powf(log)),
+        Some(log) if log > -1e9 => format!("1e{:.0}", log.ceil()),
+        Some(_) => "0".to_owned(),
+    }
+}

@@ -1,0 +1,150 @@
+//! The bins along one axis: which one a value falls in, and the chance of each.
+
+use crate::kernel::kernel;
+use crate::model::{Distribution, Model, Rounding};
+use crate::sample::{Block, Range};
+
+/// Puts a decimal on an edge into the upper bin, though 0.29 * 100 is 28.999999999999996.
+const NUDGE: f64 = 1.0 + 4.0 * f64::EPSILON;
+
+pub enum Axis {
+    Integers {
+        range: Range,
+        bins: u32,
+    },
+    /// Equal parts of 0 to 1.
+    Unit {
+        bins: u32,
+    },
+    /// Bins split at these values.
+    Edges(Vec<f64>),
+}
+
+impl Axis {
+    /// Equally likely bins, or one for each value of a Poisson.
+    pub fn new(model: &Model, bins: u32) -> Self {
+        match (model.range(), model.distribution()) {
+            (Some(range), _) => {
+                Self::Integers { range, bins: u128::from(bins).min(range.size()) as u32 }
+            }
+            (_, Distribution::STANDARD) => Self::Unit { bins },
+            (_, Distribution::Poisson { mean }) => {
+                let spread = 7.0 * mean.sqrt() + 10.0;
+                let likely = (mean - spread).max(1.0) as u32..=(mean + spread) as u32;
+                Self::Edges(likely.map(f64::from).collect())
+            }
+            (_, distribution) => {
+                let edge = |bin| distribution.quantile(f64::from(bin) / f64::from(bins));
+                Self::Edges((1..bins).map(edge).collect())
+            }
+        }
+    }
+
+    pub fn bins(&self) -> usize {
+        match self {
+            Self::Integers { bins, .. } | Self::Unit { bins } => *bins as usize,
+            Self::Edges(edges) => edges.len() + 1,
+        }
+    }
+
+    /// Appends each value's bin to `out`.
+    pub fn classify(&self, block: Block, out: &mut Vec<u32>) {
+        match (self, block) {
+            (&Self::Integers { range, bins }, Block::Narrow(words)) => match range.exact_bits() {
+                Some(bits) => scale_words(words, bins, bits, out),
+                None => {
+                    // Rounded up, the reciprocal is exact for 32-bit numerators (Lemire et al. 2019).
+                    let factor = (u128::from(bins) << 64).div_ceil(range.size());
+                    out.extend(words.iter().map(|&z| ((u128::from(z) * factor) >> 64) as u32));
+                }
+            },
+            (&Self::Integers { range, bins }, Block::Wide(words)) => {
+                let scaled = words.iter().map(|&z| u128::from(z) * u128::from(bins));
+                match range.exact_bits() {
+                    Some(bits) => out.extend(scaled.map(|z| (z >> bits) as u32)),
+                    None => out.extend(scaled.map(|z| (z / range.size()) as u32)),
+                }
+            }
+            (&Self::Unit { bins }, Block::Real(reals)) => scale_reals(reals, bins, out),
+            (Self::Edges(edges), Block::Real(reals)) => {
+                let nudged = reals.iter().map(|x| x + x.abs() * (NUDGE - 1.0));
+                out.extend(nudged.map(|x| edges.partition_point(|edge| *edge <= x) as u32));
+            }
+            _ => unreachable!("the axis was made for this stream's model"),
+        }
+    }
+
+    /// Each bin's exact chance, given the model's resolution.
+    pub fn chances(&self, model: &Model, rounding: Rounding) -> Vec<f64> {
+        let bins = self.bins();
+        let below = |bin: usize| match self {
+            _ if bin == 0 => 0.0,
+            _ if bin == bins => 1.0,
+            Self::Integers { range, .. } => {
+                self.first_offset(*range, bin) as f64 / range.size() as f64
+            }
+            Self::Unit { .. } => model.below(bin as f64 / bins as f64, rounding),
+            Self::Edges(edges) => model.below(edges[bin - 1], rounding),
+        };
+        let mut before = 0.0;
+        let chance = |bin| {
+            let after = below(bin);
+            (after - std::mem::replace(&mut before, after)).max(0.0)
+        };
+        (1..=bins).map(chance).collect()
+    }
+
+    fn first_offset(&self, range: Range, bin: usize) -> u128 {
+        (bin as u128 * range.size()).div_ceil(self.bins() as u128)
+    }
+
+    /// The values in bins `first` to `last`.
+    pub fn label(&self, model: &Model, first: usize, last: usize) -> String {
+        let bins = self.bins();
+        let short = |x: f64| format!("{x:.4e}").parse::<f64>().unwrap_or(x);
+        let whole = |low: i128, high: i128| {
+            if low == high { low.to_string() } else { format!("{low}..{high}") }
+        };
+        let edge = |bin: usize| match self {
+            Self::Edges(edges) if bin > 0 && bin < bins => edges[bin - 1],
+            Self::Edges(_) if bin == 0 => model.distribution().bounds().0,
+            Self::Edges(_) => model.distribution().bounds().1,
+            _ => bin as f64 / bins as f64,
+        };
+        let (low, high) = (edge(first), edge(last + 1));
+        match self {
+            Self::Integers { range, .. } if range.size() <= 1_000_000 => {
+                let value = |bin| range.low + self.first_offset(*range, bin) as i128;
+                whole(value(first), value(last + 1) - 1)
+            }
+            _ if high == f64::MAX && low == f64::MIN => "all".to_owned(),
+            _ if high == f64::MAX => format!("{} and up", short(low)),
+            _ if model.hypothesis.is_poisson() => whole(low as i128, high as i128 - 1),
+            _ if low == f64::MIN => format!("below {}", short(high)),
+            _ => format!("[{}, {})", short(low), short(high)),
+        }
+    }
+}
+
+kernel! {
+    fn scale_words(words: &[u32], bins: u32, bits: u32, out: &mut Vec<u32>) {
+        let start = out.len();
+        out.resize(start + words.len(), 0);
+        for (bin, &z) in out[start..].iter_mut().zip(words) {
+            *bin = ((u64::from(z << (32 - bits)) * u64::from(bins)) >> 32) as u32;
+        }
+    }
+}
+
+kernel! {
+    fn scale_reals(reals: &[f64], bins: u32, out: &mut Vec<u32>) {
+        const SHIFTER: f64 = (1u64 << 52) as f64;
+        let (scale, last) = (f64::from(bins) * NUDGE, bins - 1);
+        let start = out.len();
+        out.resize(start + reals.len(), 0);
+        // Adding 2^52 leaves a whole number in the low bits; unlike a cast, it vectorises.
+        for (bin, u) in out[start..].iter_mut().zip(reals) {
+            *bin = (((u * scale).floor() + SHIFTER).to_bits() as u32).min(last);
+        }
+    }
+}

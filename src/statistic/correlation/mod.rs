@@ -1,0 +1,196 @@
+//! Lag correlation: the mean product c and the centred r.
+
+mod sums;
+
+use super::{Context, Outcome, Statistic};
+use crate::error::Result;
+use crate::model::{Model, Moments};
+use crate::pvalue::{critical_value, normal};
+use crate::sample::Block;
+use sums::{PairSums, Sums};
+
+pub const MAX_LAG: u64 = 1_000_000;
+pub const MAX_LAGS: usize = 10_000;
+pub const LEAST_PAIRS: u64 = 30;
+/// From this many pairs, and out to this z, the plain normal tail holds its rate to about 1%.
+const AMPLE_PAIRS: f64 = 4000.0;
+const PLAIN_Z: f64 = 3.5;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum CorrelationTest {
+    Product,
+    Centred,
+}
+
+impl CorrelationTest {
+    pub const ALL: [Self; 2] = [Self::Product, Self::Centred];
+
+    pub fn name(self) -> &'static str {
+        ["product", "centred"][self as usize]
+    }
+}
+
+pub struct Correlation {
+    tests: Vec<CorrelationTest>,
+    lags: Vec<usize>,
+    disjoint: bool,
+    sums: Sums,
+}
+
+/// A statistic with its null moments, per pair.
+struct Standardised {
+    value: f64,
+    mean: f64,
+    sd: f64,
+    /// The gap between possible values, for small ranges.
+    step: f64,
+    shape: Shape,
+}
+
+enum Shape {
+    Skewness(f64),
+    Kurtosis(f64),
+}
+
+impl Correlation {
+    pub fn new(model: &Model, tests: &[CorrelationTest], lags: &[usize], disjoint: bool) -> Self {
+        Self {
+            tests: tests.to_vec(),
+            lags: lags.to_vec(),
+            disjoint,
+            sums: Sums::new(model, lags, disjoint),
+        }
+    }
+
+    fn outcome(&self, test: CorrelationTest, index: usize, context: &Context) -> Outcome {
+        let (lag, sums, model) = (self.lags[index] as u64, self.sums.at(index), &context.model);
+        let outcome = Outcome::new(format!("{}-{lag}", test.name()), ["c", "r"][test as usize]);
+        let known = if model.looks_continuous(self.sums.count) {
+            Some(Moments::CONTINUOUS)
+        } else {
+            model.moments()
+        };
+        // Pairs that have a value in common, counted once.
+        let chained = if self.disjoint { 0.0 } else { sums.pairs.saturating_sub(lag) as f64 };
+        let levels = model
+            .equal_levels()
+            .filter(|_| !model.looks_continuous(self.sums.count))
+            .map_or(f64::INFINITY, |levels| levels as f64);
+        let found = match (test, known) {
+            (CorrelationTest::Product, Some(moments)) => product(sums, chained, moments, levels),
+            (CorrelationTest::Centred, Some(moments)) => centred(sums, chained, moments, levels),
+            (CorrelationTest::Product, None) => {
+                return outcome.skipped(
+                    "its mean depends on how the values were rounded; the centred test does not",
+                );
+            }
+            (CorrelationTest::Centred, None) if model.largest_atom() > 0.5 => {
+                return outcome
+                    .skipped("the values are rounded too coarsely for this distribution");
+            }
+            (CorrelationTest::Centred, None) => self.centred_on_sample(sums, chained),
+        };
+        let outcome = outcome
+            .statistic(found.value)
+            .with("z", found.z(0.0))
+            .with("lag", lag)
+            .with("pairs", sums.pairs);
+        if sums.pairs < LEAST_PAIRS {
+            let unpaired = if self.disjoint { LEAST_PAIRS.div_ceil(lag) * lag } else { lag };
+            return outcome.needs(LEAST_PAIRS + unpaired);
+        }
+        if !found.z(0.0).is_finite() {
+            return outcome.skipped("the values do not vary");
+        }
+        let critical = context.level.map(|level| critical_value(normal::ln_two_sided, level));
+        outcome
+            .with_some("critical", critical)
+            .ln_p(found.ln_p(sums.pairs as f64, context.jitter))
+            .textbook(normal::ln_two_sided(found.z(0.0)))
+    }
+
+    /// With the rounding unknown the sample's own moments stand in; independence is all that is tested.
+    fn centred_on_sample(&self, sums: PairSums, chained: f64) -> Standardised {
+        let n = self.sums.count as f64;
+        let offset = self.sums.total / n;
+        let moments = Moments {
+            mean: 0.5 + offset,
+            variance: self.sums.squares / n - offset * offset,
+            kurtosis: 2.4,
+        };
+        Standardised { mean: -1.0 / (n - 1.0), ..centred(sums, chained, moments, f64::INFINITY) }
+    }
+}
+
+fn product(
+    sums: PairSums,
+    chained: f64,
+    Moments { mean, variance, .. }: Moments,
+    levels: f64,
+) -> Standardised {
+    let (pairs, square) = (sums.pairs as f64, mean * mean);
+    // For continuous values, 7/144 a pair and 6/144 more for each two pairs that share a value.
+    let sum_variance = variance * (pairs * variance + 2.0 * square * (pairs + chained));
+    let third_cumulant = 6.0 * square * variance * variance * (pairs + chained).powi(2) / pairs;
+    Standardised {
+        value: (sums.products + sums.members / 2.0) / pairs + 0.25,
+        mean: square,
+        sd: sum_variance.sqrt() / pairs,
+        step: 1.0 / (levels * levels * pairs),
+        shape: Shape::Skewness(third_cumulant / sum_variance.powf(1.5)),
+    }
+}
+
+fn centred(sums: PairSums, chained: f64, moments: Moments, levels: f64) -> Standardised {
+    let (pairs, offset) = (sums.pairs as f64, moments.mean - 0.5);
+    Standardised {
+        value: ((sums.products - offset * sums.members) / pairs + offset * offset)
+            / moments.variance,
+        mean: 0.0,
+        sd: pairs.sqrt().recip(),
+        step: if levels % 2.0 == 0.0 { 0.5 } else { 1.0 }
+            / (levels * levels * pairs * moments.variance),
+        shape: Shape::Kurtosis(centred_kurtosis(pairs, chained, moments.kurtosis)),
+    }
+}
+
+/// The excess kurtosis of a sum of products of centred values.
+pub fn centred_kurtosis(pairs: f64, chained: f64, kurtosis: f64) -> f64 {
+    (pairs * (kurtosis * kurtosis - 3.0) + 6.0 * chained * (kurtosis - 1.0)) / (pairs * pairs)
+}
+
+impl Standardised {
+    fn z(&self, steps: f64) -> f64 {
+        (self.value + steps * self.step - self.mean) / self.sd
+    }
+
+    fn ln_p(&self, pairs: f64, jitter: Option<f64>) -> f64 {
+        let z = match jitter {
+            Some(jitter) => self.z(jitter - 0.5),
+            // The continuity correction: half a step towards the mean.
+            None => 0f64.clamp(self.z(-0.5), self.z(0.5)),
+        };
+        normal::ln_two_sided(match self.shape {
+            _ if pairs >= AMPLE_PAIRS && z.abs() < PLAIN_Z => z,
+            Shape::Skewness(skewness) => normal::unskewed(z, skewness),
+            Shape::Kurtosis(kurtosis) => normal::untailed(z, kurtosis),
+        })
+    }
+}
+
+impl Statistic for Correlation {
+    fn feed(&mut self, block: Block) -> Result<()> {
+        self.sums.add(block);
+        Ok(())
+    }
+
+    fn result_count(&self, context: &Context) -> usize {
+        self.outcomes(context).iter().filter(|outcome| outcome.skip.is_none()).count()
+    }
+
+    fn outcomes(&self, context: &Context) -> Vec<Outcome> {
+        let of_test =
+            |&test| (0..self.lags.len()).map(move |index| self.outcome(test, index, context));
+        self.tests.iter().flat_map(of_test).collect()
+    }
+}

@@ -1,0 +1,171 @@
+//! Sums of lagged products of U - 1/2, in constant memory.
+
+use crate::kernel::kernel;
+use crate::model::{Distribution, Model};
+use crate::sample::Block;
+
+/// Values multiplied at a time, to stay in the first-level cache.
+const BATCH: usize = 2048;
+const LANES: usize = 16;
+
+/// Sums over the pairs (a, b) at one lag.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct PairSums {
+    pub pairs: u64,
+    pub products: f64,
+    /// The sum of a + b.
+    pub members: f64,
+}
+
+pub struct Sums {
+    model: Model,
+    lags: Vec<usize>,
+    disjoint: bool,
+    sums: Vec<PairSums>,
+    /// The first and the latest values, a longest lag of each at least.
+    head: Vec<f64>,
+    recent: Vec<f64>,
+    pub count: u64,
+    pub total: f64,
+    /// Kept only when the model does not know its variance.
+    pub squares: f64,
+}
+
+impl Sums {
+    pub fn new(model: &Model, lags: &[usize], disjoint: bool) -> Self {
+        let sums = vec![PairSums::default(); lags.len()];
+        let (head, recent) = (Vec::new(), Vec::new());
+        Self {
+            model: *model,
+            lags: lags.to_vec(),
+            disjoint,
+            sums,
+            head,
+            recent,
+            count: 0,
+            total: 0.0,
+            squares: 0.0,
+        }
+    }
+
+    pub fn add(&mut self, block: Block) {
+        let longest = self.lags.iter().copied().max().unwrap_or(0);
+        for start in (0..block.len()).step_by(BATCH) {
+            if self.recent.len() >= 2 * longest {
+                self.recent.drain(..self.recent.len() - longest);
+            }
+            let old = self.recent.len();
+            centre(
+                &self.model,
+                block.slice(start..block.len().min(start + BATCH)),
+                &mut self.recent,
+            );
+            let new = &self.recent[old..];
+            self.head.extend(new.iter().take(longest - self.head.len()));
+            self.total += sum(new);
+            if !self.model.is_standard() {
+                self.squares += dot(new, new);
+            }
+            for (&lag, sums) in self.lags.iter().zip(&mut self.sums) {
+                let mut add_pairs = |from: usize, to: usize, members: bool| {
+                    let (earlier, later) =
+                        (&self.recent[from - lag..to - lag], &self.recent[from..to]);
+                    sums.pairs += later.len() as u64;
+                    sums.products += dot(earlier, later);
+                    if members {
+                        sums.members += sum(earlier) + sum(later);
+                    }
+                };
+                let end = self.recent.len();
+                if self.disjoint {
+                    // Each stretch of 2h values pairs its first half with its second.
+                    let phase = (self.count % (2 * lag) as u64) as usize;
+                    for half in (old + lag - phase..end).step_by(2 * lag) {
+                        add_pairs(half.max(old), end.min(half + lag), true);
+                    }
+                } else if end > lag {
+                    add_pairs(old.max(lag), end, false);
+                }
+            }
+            self.count += new.len() as u64;
+        }
+    }
+
+    pub fn at(&self, index: usize) -> PairSums {
+        let (lag, sums) = (self.lags[index], self.sums[index]);
+        if self.disjoint || sums.pairs == 0 {
+            return sums;
+        }
+        let ends = sum(&self.head[..lag]) + sum(&self.recent[self.recent.len() - lag..]);
+        PairSums { members: 2.0 * self.total - ends, ..sums }
+    }
+}
+
+kernel! {
+    fn centre(model: &Model, block: Block, out: &mut Vec<f64>) {
+        let scale = model.range().map_or(1.0, |range| 1.0 / range.size() as f64);
+        let start = out.len();
+        out.resize(start + block.len(), 0.0);
+        let out = out[start..].iter_mut();
+        match (block, model.distribution()) {
+            (Block::Narrow(words), _) => out.zip(words).for_each(|(a, &z)| *a = f64::from(z) * scale - 0.5),
+            (Block::Wide(words), _) => out.zip(words).for_each(|(a, &z)| *a = z as f64 * scale - 0.5),
+            (Block::Real(reals), Distribution::STANDARD) => out.zip(reals).for_each(|(a, u)| *a = u - 0.5),
+            (Block::Real(reals), other) => out.zip(reals).for_each(|(a, &x)| *a = other.below(x) - 0.5),
+        }
+    }
+}
+
+kernel! {
+    fn dot(left: &[f64], right: &[f64]) -> f64 {
+        fold_lanes(left, right, |a, b| a * b)
+    }
+}
+
+kernel! {
+    fn sum(values: &[f64]) -> f64 {
+        fold_lanes(values, values, |a, _| a)
+    }
+}
+
+/// Adds in a fixed number of lanes, so the rounding is the same for every vector width.
+#[inline(always)]
+fn fold_lanes(left: &[f64], right: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    let (left, right) = (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
+    let rest: f64 = left.1.iter().zip(right.1).map(|(&a, &b)| term(a, b)).sum();
+    if left.0.is_empty() {
+        return rest;
+    }
+    let mut lanes = [0.0; LANES];
+    for (left, right) in left.0.iter().zip(right.0) {
+        (0..LANES).for_each(|lane| lanes[lane] += term(left[lane], right[lane]));
+    }
+    rest + lanes.iter().sum::<f64>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sample::Range;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded_cases(128))]
+        #[test]
+        fn sums_are_those_of_the_definition(
+            values in prop::collection::vec(0u32..256, 1..6000), lag in 1usize..90, longer in 1usize..3000,
+            cut in 1usize..5000, disjoint: bool,
+        ) {
+            let mut sums = Sums::new(&Model::integers(Range::of_bits(8)), &[lag, longer], disjoint);
+            values.chunks(cut).for_each(|part| sums.add(Block::Narrow(part)));
+            let a = |i: usize| f64::from(values[i]) / 256.0 - 0.5;
+            for (index, lag) in [lag, longer].into_iter().enumerate() {
+                let later = || (lag..values.len()).filter(|i| !disjoint || i / lag % 2 == 1);
+                let found = sums.at(index);
+                prop_assert_eq!(found.pairs, later().count() as u64);
+                prop_assert_eq!(found.products, later().map(|i| a(i) * a(i - lag)).sum::<f64>());
+                prop_assert_eq!(found.members, later().map(|i| a(i) + a(i - lag)).sum::<f64>());
+            }
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! The Kolmogorov-Smirnov test, with Stephens' (1974) adjusted statistics.
+
+mod extremes;
+mod histogram;
+
+use super::store::Store;
+use super::{Context, Outcome, Statistic};
+use crate::error::{Result, bail};
+use crate::model::{Distribution, Model};
+use crate::pvalue::lilliefors::{self, Family};
+use crate::pvalue::{Tails, critical_value, discrete_ks, kolmogorov};
+use crate::sample::Block;
+use extremes::{Contenders, Extremes, widest_interval};
+use histogram::Histogram;
+
+const NAME: &str = "ks";
+const LEAST_COUNT: u64 = 5;
+/// With more levels than this the continuous tail is within a few percent of the discrete one.
+const MOST_EXACT_LEVELS: usize = 4096;
+const STEPHENS_LEVELS: [f64; 5] = [0.15, 0.10, 0.05, 0.025, 0.01];
+
+pub struct Ks {
+    model: Model,
+    store: Store,
+    /// Takes over from the store when that is full.
+    histogram: Option<Histogram>,
+    count: u64,
+}
+
+impl Ks {
+    pub fn new(model: &Model) -> Result<Self> {
+        if model.hypothesis.is_poisson() {
+            bail!("--dist poisson is for tochi: counts have no continuous distribution function");
+        }
+        Ok(Self { model: *model, store: Store::new(model), histogram: None, count: 0 })
+    }
+
+    fn outcome(&self, context: &Context) -> Outcome {
+        let outcome = Outcome::new(NAME, "D");
+        if self.count < LEAST_COUNT {
+            return outcome.needs(LEAST_COUNT);
+        }
+        let mut model = context.model;
+        if model.hypothesis.estimated {
+            let Some(fitted) = model.distribution().fitted_to(&self.store.values) else {
+                return outcome.skipped("the parameters cannot be estimated from these values");
+            };
+            model = model.with_distribution(fitted);
+        }
+        let null = Null::new(&model, self.count);
+        let (found, textbook, upper_bound) = match &self.histogram {
+            Some(histogram) => {
+                let (shown, hidden) = histogram.bounds(&model, self.count);
+                (shown, shown, Some(hidden))
+            }
+            None => {
+                let (found, textbook) = self.extremes(&model, null.atom);
+                (found, textbook, None)
+            }
+        };
+        let d = found.distance();
+        let tails = null.tails(d, context.jitter);
+        let ln_lower = upper_bound.map_or(tails.ln_lower, |bound| null.tails(bound, None).ln_lower);
+        let (adjusted, table) = null.stephens(d);
+        let tabulated = |level: f64| STEPHENS_LEVELS.iter().position(|&known| known == level);
+        let critical =
+            context.level.map(|level| critical_value(|d| null.tails(d, None).ln_upper, level));
+        let adjusted_critical = context.level.and_then(tabulated).map(|column| table[column]);
+        let continuous = null.atom == 0.0;
+        outcome
+            .statistic(d)
+            .with_some("critical", critical)
+            .with("d_plus", found.plus)
+            .with("d_minus", found.minus)
+            .with_some("d_upper_bound", upper_bound)
+            .with_some("adjusted", continuous.then_some(adjusted))
+            .with_some(
+                "adjusted_critical",
+                adjusted_critical.or(critical.map(|d| null.stephens(d).0)).filter(|_| continuous),
+            )
+            .with_some("d_textbook", (textbook != found).then(|| textbook.distance()))
+            .with_some(
+                "fitted",
+                model.hypothesis.estimated.then(|| model.distribution().to_string()),
+            )
+            .ln_p(tails.ln_upper)
+            .textbook(if continuous && context.jitter.is_none() {
+                tails.ln_upper
+            } else {
+                null.continuous(textbook.distance()).ln_upper
+            })
+            .too_regular(ln_lower)
+    }
+
+    /// The extremes allowing for the resolution, and the textbook's, which ignore it.
+    fn extremes(&self, model: &Model, atom: f64) -> (Extremes, Extremes) {
+        let (values, distribution) = (&self.store.values, model.distribution());
+        let contenders = match distribution {
+            Distribution::STANDARD => Contenders::among(values, |u| u, 2.0 * atom),
+            _ => Contenders::among(values, |x| distribution.below(x), 2.0 * atom),
+        };
+        let textbook = contenders.extremes(|x| (distribution.below(x), distribution.below(x)));
+        (
+            if atom == 0.0 { textbook } else { contenders.extremes(|x| widest_interval(model, x)) },
+            textbook,
+        )
+    }
+}
+
+impl Statistic for Ks {
+    fn feed(&mut self, block: Block) -> Result<()> {
+        self.count += block.len() as u64;
+        if !self.store.has_room_for(block) && !self.model.hypothesis.estimated {
+            let histogram = self.histogram.insert(Histogram::new(self.model.distribution()));
+            histogram.add(&std::mem::take(&mut self.store.values));
+        }
+        self.store.keep(block, "the test")?;
+        if let Some(histogram) = &mut self.histogram {
+            histogram.add(&self.store.values);
+            self.store.values.clear();
+        }
+        Ok(())
+    }
+
+    fn outcomes(&self, context: &Context) -> Vec<Outcome> {
+        vec![self.outcome(context)]
+    }
+}
+
+/// The null distribution of D for one model and sample size.
+struct Null {
+    count: u64,
+    estimated: Option<Family>,
+    /// The chance of the likeliest value; 0 when the sample is too small to feel it.
+    atom: f64,
+    steps: Option<Vec<f64>>,
+}
+
+impl Null {
+    fn new(model: &Model, count: u64) -> Self {
+        let estimated = model.hypothesis.estimated.then(|| match model.distribution() {
+            Distribution::Normal { .. } => Family::Normal,
+            _ => Family::Exponential,
+        });
+        let discrete = !model.looks_continuous(count);
+        let steps = discrete.then(|| model.steps(MOST_EXACT_LEVELS)).flatten();
+        Self { count, estimated, atom: if discrete { model.largest_atom() } else { 0.0 }, steps }
+    }
+
+    fn continuous(&self, d: f64) -> Tails {
+        match self.estimated {
+            Some(family) => lilliefors::tails(family, d.max(1e-12), self.count),
+            None => kolmogorov::tails(d, self.count),
+        }
+    }
+
+    fn tails(&self, d: f64, jitter: Option<f64>) -> Tails {
+        match &self.steps {
+            Some(steps) => discrete_ks::tails(d, self.count, steps, jitter),
+            None if self.atom == 0.0 => self.continuous(d),
+            // Rounding only lowers D, by at most a level's width and the wandering inside it.
+            None => {
+                let lowered_by = 2.0 * self.atom + 3.0 * (self.atom / self.count as f64).sqrt();
+                Tails { ln_lower: self.continuous(d + lowered_by).ln_lower, ..self.continuous(d) }
+            }
+        }
+    }
+
+    /// The adjusted statistic, and its critical values at [`STEPHENS_LEVELS`].
+    fn stephens(&self, d: f64) -> (f64, [f64; 5]) {
+        let n = self.count as f64;
+        let root = n.sqrt();
+        match self.estimated {
+            None => ((root + 0.12 + 0.11 / root) * d, [1.138, 1.224, 1.358, 1.480, 1.628]),
+            Some(Family::Normal) => {
+                ((root - 0.01 + 0.85 / root) * d, [0.775, 0.819, 0.895, 0.955, 1.035])
+            }
+            Some(Family::Exponential) => {
+                ((root + 0.26 + 0.5 / root) * (d - 0.2 / n), [0.926, 0.990, 1.094, 1.190, 1.308])
+            }
+        }
+    }
+}

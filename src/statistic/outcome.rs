@@ -1,0 +1,97 @@
+//! What a statistic found, before any verdict.
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+#[derive(Debug, Clone, Default)]
+pub struct Outcome {
+    pub test: String,
+    /// The statistic's textbook symbol.
+    pub symbol: &'static str,
+    pub statistic: Option<f64>,
+    /// The logarithm of the p-value; meaningless when skipped.
+    pub ln_p: f64,
+    pub p_textbook: Option<f64>,
+    pub skip: Option<Skip>,
+    pub alarms: Vec<Alarm>,
+    /// Further named figures, in the order they are shown.
+    pub details: Map<String, Value>,
+    pub cells: Vec<CellRow>,
+    /// What a small p-value says about the source, in a sentence.
+    pub meaning: Option<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Skip {
+    pub reason: String,
+    /// The count at which the test would run, where more data would help.
+    pub needs: Option<u64>,
+}
+
+/// A second way to fail, held to a much smaller level than the p-value.
+#[derive(Debug, Clone)]
+pub struct Alarm {
+    pub ln_p: f64,
+    pub reason: &'static str,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct CellRow {
+    pub cell: String,
+    pub observed: u64,
+    pub expected: f64,
+}
+
+impl Outcome {
+    pub fn new(test: impl Into<String>, symbol: &'static str) -> Self {
+        Self { test: test.into(), symbol, ..Self::default() }
+    }
+
+    pub fn statistic(self, statistic: f64) -> Self {
+        Self { statistic: statistic.is_finite().then_some(statistic), ..self }
+    }
+
+    pub fn ln_p(self, ln_p: f64) -> Self {
+        Self { ln_p, ..self }
+    }
+
+    /// Keeps the textbook's p-value where it differs from ours. Call after [`Self::ln_p`].
+    pub fn textbook(self, ln_p: f64) -> Self {
+        let differs = (ln_p - self.ln_p).abs() > 1e-9;
+        Self { p_textbook: differs.then(|| ln_p.exp()), ..self }
+    }
+
+    pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self.details.insert(name.to_owned(), value.into());
+        self
+    }
+
+    pub fn with_some(self, name: &str, value: Option<impl Into<Value>>) -> Self {
+        match value {
+            Some(value) => self.with(name, value),
+            None => self,
+        }
+    }
+
+    pub fn meaning(self, meaning: impl Into<String>) -> Self {
+        Self { meaning: Some(meaning.into()), ..self }
+    }
+
+    pub fn alarm(mut self, ln_p: f64, reason: &'static str) -> Self {
+        self.alarms.push(Alarm { ln_p, reason });
+        self
+    }
+
+    pub fn too_regular(self, ln_lower: f64) -> Self {
+        self.alarm(ln_lower, "too regular: the fit is closer than chance allows, as with a counter or a whole period")
+    }
+
+    pub fn needs(self, count: u64) -> Self {
+        let reason = format!("needs {} values", crate::notation::grouped(count));
+        Self { skip: Some(Skip { reason, needs: Some(count) }), ..self }
+    }
+
+    pub fn skipped(self, reason: impl Into<String>) -> Self {
+        Self { skip: Some(Skip { reason: reason.into(), needs: None }), ..self }
+    }
+}

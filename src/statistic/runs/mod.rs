@@ -1,0 +1,254 @@
+//! The four runs tests.
+
+mod lengths;
+mod tally;
+
+use super::store::Store;
+use super::{Context, Outcome, Statistic};
+use crate::dither::Dither;
+use crate::error::{Result, bail};
+use crate::model::Model;
+use crate::pvalue::run_count::{self, RunCount};
+use crate::pvalue::{counts, critical_value, normal};
+use crate::sample::{Block, with_values};
+use tally::{Sides, Slopes, add_sides, add_slopes};
+
+const LEAST_FOR_COUNTS: u64 = 20;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum RunsTest {
+    AboveBelow,
+    UpLengths,
+    UpDown,
+    UpDownLengths,
+}
+
+impl RunsTest {
+    pub const ALL: [Self; 4] =
+        [Self::AboveBelow, Self::UpLengths, Self::UpDown, Self::UpDownLengths];
+
+    pub fn name(self) -> &'static str {
+        ["above-below", "up-lengths", "up-down", "up-down-lengths"][self as usize]
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Cutoff {
+    HypothesisMedian,
+    SampleMedian,
+    At(f64),
+}
+
+pub struct Runs {
+    tests: Vec<RunsTest>,
+    cutoff: Cutoff,
+    /// Values above these are "above": one for integer offsets, one for reals.
+    threshold: (u64, f64),
+    sides: Sides,
+    slopes: Slopes,
+    store: Option<Store>,
+    /// The last value's word, and the stream's dither.
+    last: Option<(u64, Dither)>,
+    count: u64,
+}
+
+impl Runs {
+    pub fn new(model: &Model, tests: &[RunsTest], cutoff: Cutoff) -> Result<Self> {
+        let threshold = match (cutoff, model.range()) {
+            (Cutoff::At(x), Some(range)) => {
+                let offset = x.floor() as i128 - range.low;
+                if !(0..i128::from(range.max_offset)).contains(&offset) {
+                    bail!("--cutoff {x} leaves all of {range} on one side");
+                }
+                (offset as u64, x)
+            }
+            (Cutoff::At(x), None) => (0, x),
+            (_, Some(range)) => {
+                let offset = (range.max_offset - 1) / 2;
+                (offset, (range.low + i128::from(offset)) as f64 + 0.5)
+            }
+            (_, None) => (0, model.distribution().quantile(0.5)),
+        };
+        let keeps = cutoff == Cutoff::SampleMedian && tests.contains(&RunsTest::AboveBelow);
+        let (sides, slopes, store) =
+            (Sides::EMPTY, Slopes::EMPTY, keeps.then(|| Store::new(model)));
+        Ok(Self {
+            tests: tests.to_vec(),
+            cutoff,
+            threshold,
+            sides,
+            slopes,
+            store,
+            last: None,
+            count: 0,
+        })
+    }
+
+    /// The sides of the sample median, and that median.
+    fn about_median(store: &Store, model: &Model) -> (Sides, f64) {
+        let mut sides = Sides::EMPTY;
+        let mut sorted = store.values.clone();
+        let Some(middle) = sorted.len().checked_sub(1).map(|last| last / 2) else {
+            return (sides, f64::NAN);
+        };
+        let (_, &mut lower, higher) = sorted.select_nth_unstable_by(middle, f64::total_cmp);
+        let upper = if store.values.len() % 2 == 1 {
+            lower
+        } else {
+            higher.iter().copied().fold(f64::MAX, f64::min)
+        };
+        // When the median is also the largest value, as with bits, it counts as above.
+        let cutoff = if higher.iter().all(|&x| x == lower) { lower.next_down() } else { lower };
+        add_sides(&mut sides, &store.values, cutoff);
+        let median = lower + (upper - lower) / 2.0;
+        (
+            sides,
+            model.range().map_or(median, |range| {
+                range.low as f64 + (2.0 * median * range.size() as f64).round() / 2.0
+            }),
+        )
+    }
+
+    fn above_below(&self, outcome: Outcome, context: &Context) -> Outcome {
+        let (sides, cutoff) = match &self.store {
+            Some(store) => Self::about_median(store, &context.model),
+            None => (self.sides, self.threshold.1),
+        };
+        let (runs, above) = (sides.count - sides.repeats, sides.above.counts[0]);
+        let below = sides.count - above;
+        let outcome = outcome.with("cutoff", cutoff).with("above", above).with("below", below);
+        if above.min(below) > 0 && self.count > 2 {
+            return self.counted(
+                outcome,
+                run_count::two_kinds(runs, above, below, context.jitter),
+                context,
+            );
+        }
+        let outcome = outcome.with("runs", runs);
+        if self.count < LEAST_FOR_COUNTS {
+            return outcome.needs(LEAST_FOR_COUNTS);
+        }
+        if self.cutoff != Cutoff::HypothesisMedian {
+            return outcome.skipped("every value is on one side of the cutoff");
+        }
+        let likelier_side = (0.5 + context.model.largest_atom()).min(2.0 / 3.0);
+        let outcome = outcome.meaning("Every value is on one side of the median.");
+        outcome.ln_p(2f64.ln() + self.count as f64 * likelier_side.ln())
+    }
+
+    fn counted(
+        &self,
+        outcome: Outcome,
+        (count, ln_p): (RunCount, f64),
+        context: &Context,
+    ) -> Outcome {
+        let outcome = outcome.statistic(count.z()).with("runs", count.runs as u64);
+        let outcome = outcome.with("mean", count.mean).with("variance", count.variance);
+        if self.count < LEAST_FOR_COUNTS {
+            return outcome.needs(LEAST_FOR_COUNTS);
+        }
+        let critical = context.level.map(|level| critical_value(normal::ln_two_sided, level));
+        outcome.with_some("critical", critical).ln_p(ln_p).textbook(normal::ln_two_sided(count.z()))
+    }
+
+    fn up_down(&self, outcome: Outcome, context: &Context) -> Outcome {
+        let runs = self.slopes.comparisons - self.slopes.continuations.counts[0];
+        if self.count < 3 {
+            return outcome.with("runs", runs).needs(LEAST_FOR_COUNTS);
+        }
+        self.counted(outcome, run_count::up_and_down(runs, self.count, context.jitter), context)
+    }
+
+    /// Breaking ties at random would hide a source that sticks, so their number is watched.
+    fn with_ties(&self, outcome: Outcome, model: &Model) -> Outcome {
+        let Slopes { ties, comparisons, .. } = self.slopes;
+        let outcome = outcome.with("ties", ties);
+        if ties == 0 || outcome.skip.is_some() {
+            return outcome;
+        }
+        let generous_chance = (1.5 * model.largest_atom()).clamp(1e-4, 0.999);
+        let ln_p = counts::binomial(ties, comparisons, generous_chance).ln_upper;
+        outcome.alarm(ln_p, "far too many values equal their neighbour")
+    }
+}
+
+impl Statistic for Runs {
+    fn feed(&mut self, block: Block) -> Result<()> {
+        if block.is_empty() {
+            return Ok(());
+        }
+        self.count += block.len() as u64;
+        match (&mut self.store, block) {
+            (Some(store), _) => store.keep(block, "--cutoff median")?,
+            (None, Block::Narrow(values)) => {
+                add_sides(&mut self.sides, values, self.threshold.0 as u32)
+            }
+            (None, Block::Wide(values)) => add_sides(&mut self.sides, values, self.threshold.0),
+            (None, Block::Real(values)) => add_sides(&mut self.sides, values, self.threshold.1),
+        }
+        let dither = self.last.map_or_else(|| Dither::keyed_by(block), |last| last.1);
+        match (self.last, block) {
+            (None, _) => {}
+            (Some((word, _)), Block::Real(values)) => {
+                add_slopes(&mut self.slopes, &[f64::from_bits(word), values[0]], dither)
+            }
+            (Some((word, _)), _) => add_slopes(&mut self.slopes, &[word, block.word(0)], dither),
+        }
+        with_values!(block, values => add_slopes(&mut self.slopes, values, dither));
+        self.last = Some((block.word(block.len() - 1), dither));
+        Ok(())
+    }
+
+    fn result_count(&self, context: &Context) -> usize {
+        self.outcomes(context).iter().filter(|outcome| outcome.skip.is_none()).count()
+    }
+
+    fn outcomes(&self, context: &Context) -> Vec<Outcome> {
+        let outcome = |&test: &RunsTest| {
+            let named = |symbol| Outcome::new(test.name(), symbol);
+            let outcome = match test {
+                RunsTest::AboveBelow => return self.above_below(named("z"), context),
+                RunsTest::UpDown => self.up_down(named("z"), context),
+                RunsTest::UpLengths => {
+                    lengths::ascending(named("V"), &self.slopes, self.count, context)
+                }
+                RunsTest::UpDownLengths => {
+                    lengths::alternating(named("V"), &self.slopes, self.count, context)
+                }
+            };
+            self.with_ties(outcome, &context.model)
+        };
+        self.tests.iter().map(outcome).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sample::Range;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded_cases(128))]
+        #[test]
+        fn masks_count_what_a_plain_scan_counts(
+            mut values in prop::collection::vec(any::<u32>(), 3..700), sorted in 0usize..90, cut in 1usize..200,
+        ) {
+            let sorted = sorted.min(values.len());
+            values[..sorted].sort_unstable();
+            let model = Model::integers(Range::of_bits(32));
+            let mut runs = Runs::new(&model, &RunsTest::ALL, Cutoff::HypothesisMedian).unwrap();
+            values.chunks(cut).for_each(|part| runs.feed(Block::Narrow(part)).unwrap());
+            let found = runs.outcomes(&Context::plain(model));
+
+            let rises: Vec<bool> = values.windows(2).map(|pair| pair[0] < pair[1]).collect();
+            let (mut ascending, mut alternating) = ([0u64; 6], [0u64; 4]);
+            values.chunk_by(|a, b| a < b).for_each(|run| ascending[run.len().min(6) - 1] += 1);
+            rises.chunk_by(|a, b| a == b).for_each(|run| alternating[run.len().min(4) - 1] += 1);
+            prop_assert_eq!(&found[0].details["runs"], values.chunk_by(|a, b| a >> 31 == b >> 31).count());
+            prop_assert_eq!(&found[1].details["counts"], &serde_json::json!(ascending));
+            prop_assert_eq!(&found[2].details["runs"], alternating.iter().sum::<u64>());
+            prop_assert_eq!(&found[3].details["counts"], &serde_json::json!(alternating));
+        }
+    }
+}
