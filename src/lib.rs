@@ -2,8 +2,10 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod encode;
 mod error;
 mod format;
+mod math;
 mod notation;
 mod sample;
 

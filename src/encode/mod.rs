@@ -1,0 +1,173 @@
+//! Bytes from blocks of values.
+
+mod text;
+mod uniform;
+
+use crate::error::{Result, bail};
+use crate::format::{Endian, Format};
+use crate::sample::{Block, Range};
+use byteorder::{BigEndian, ByteOrder, LittleEndian};
+
+/// Appends words through byteorder's slice writer for their type.
+macro_rules! append {
+    ($write:ident, $words:expr, $endian:expr, $out:expr) => {{
+        let (words, start) = (&$words[..], $out.len());
+        $out.resize(start + size_of_val(words), 0);
+        match $endian {
+            Endian::Little => LittleEndian::$write(words, &mut $out[start..]),
+            Endian::Big => BigEndian::$write(words, &mut $out[start..]),
+        }
+    }};
+}
+
+/// Writes blocks in one format. Every method appends to `out`.
+#[derive(Debug)]
+pub struct Encoder {
+    format: Format,
+    endian: Endian,
+    narrow: Vec<u32>,
+    wide: Vec<u64>,
+    reals: Vec<f64>,
+}
+
+impl Encoder {
+    pub fn new(format: Format, endian: Endian) -> Self {
+        // The npy header declares little-endian.
+        let endian = if format == Format::Npy { Endian::Little } else { endian };
+        Self { format, endian, narrow: Vec::new(), wide: Vec::new(), reals: Vec::new() }
+    }
+
+    /// What comes before `count` values from `range` (`None` for reals): nothing in most formats.
+    pub fn header(&self, range: Option<Range>, count: u64, out: &mut Vec<u8>) -> Result<()> {
+        match self.format {
+            Format::Dieharder => {
+                let source =
+                    range.map_or("reals".to_owned(), |range| format!("integers in {range}"));
+                out.extend(format!("# 32-bit words from {source}\n").bytes());
+                out.extend(format!("type: d\ncount: {count}\nnumbit: 32\n").bytes());
+            }
+            Format::Npy => {
+                if count > i64::MAX as u64 / 8 {
+                    bail!("an npy file cannot hold {count} values");
+                }
+                // Version 1.0, padded so that the data starts at byte 128.
+                let shape = format!("'shape': ({count},), }}");
+                let fields = format!("{{'descr': '<f8', 'fortran_order': False, {shape}");
+                out.extend(b"\x93NUMPY\x01\x00\x76\x00");
+                out.extend(format!("{fields:<117}\n").bytes());
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Writes offsets into `range`: as integers in `int`, otherwise as U = offset / size.
+    /// A block of reals has no offsets, and is a caller's mistake.
+    pub fn integers(&mut self, block: Block, range: Range, out: &mut Vec<u8>) {
+        match (self.format, block) {
+            (_, Block::Real(_)) => unreachable!("reals go to Encoder::reals"),
+            (Format::Int, _) => text::integers(block, range.low, out),
+            (Format::Text | Format::F64 | Format::Npy, _) => {
+                uniform::reals(block, range, &mut self.reals);
+                self.doubles(&self.reals, out);
+            }
+            (Format::U32, Block::Narrow(words)) if range.exact_bits() == Some(32) => {
+                self.narrow_words(words, out);
+            }
+            (Format::U64, Block::Wide(words)) if range.exact_bits() == Some(64) => {
+                self.wide_words(words, out);
+            }
+            (Format::U64 | Format::Hex, _) if self.format == Format::U64 || !range.is_narrow() => {
+                uniform::wide_words(block, range, &mut self.wide);
+                self.wide_words(&self.wide, out);
+            }
+            _ => {
+                uniform::narrow_words(block, range, &mut self.narrow);
+                self.narrow_words(&self.narrow, out);
+            }
+        }
+    }
+
+    /// Writes integers too long for a block, as `int` does.
+    pub fn long_integers(&self, values: &[u128], out: &mut Vec<u8>) {
+        text::decimal(values.iter().copied(), out);
+    }
+
+    /// Writes reals as they are, or as words when they lie in [0,1].
+    pub fn reals(&mut self, values: &[f64], out: &mut Vec<u8>) -> Result<()> {
+        let name = self.format.name();
+        let require = |what: &str, holds: fn(f64) -> bool| match values.iter().find(|x| !holds(**x))
+        {
+            Some(value) => bail!("{value:?} cannot be written as {name}, which needs {what}"),
+            None => Ok(()),
+        };
+        match self.format {
+            Format::Text | Format::F64 | Format::Npy => {
+                require("finite numbers", f64::is_finite)?;
+                self.doubles(values, out);
+            }
+            Format::F32 => {
+                require("numbers within single precision", |x| (x as f32).is_finite())?;
+                let singles: Vec<f32> = values.iter().map(|&x| single(x)).collect();
+                append!(write_f32_into, singles, self.endian, out);
+            }
+            Format::Int => {
+                require("whole numbers", |x| x.fract() == 0.0 && x.abs() < 1e38)?;
+                text::decimal(values.iter().map(|&x| x as i128), out);
+            }
+            _ => {
+                require("values from 0 to 1", |x| (0.0..=1.0).contains(&x))?;
+                // The casts saturate, which takes 1.0 to the top word.
+                if self.format == Format::U64 {
+                    self.wide.clear();
+                    self.wide.extend(values.iter().map(|x| (x * uniform::TWO_64) as u64));
+                    self.wide_words(&self.wide, out);
+                } else {
+                    self.narrow.clear();
+                    self.narrow.extend(values.iter().map(|x| (x * uniform::TWO_32) as u32));
+                    self.narrow_words(&self.narrow, out);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn doubles(&self, values: &[f64], out: &mut Vec<u8>) {
+        match self.format {
+            Format::Text => text::reals(values, out),
+            _ => append!(write_f64_into, values, self.endian, out),
+        }
+    }
+
+    fn wide_words(&self, words: &[u64], out: &mut Vec<u8>) {
+        match self.format {
+            Format::Hex => words.iter().for_each(|&word| text::hex::<16>(word, out)),
+            _ => append!(write_u64_into, words, self.endian, out),
+        }
+    }
+
+    fn narrow_words(&self, words: &[u32], out: &mut Vec<u8>) {
+        let each = words.iter().copied();
+        match self.format {
+            Format::U8 => out.extend(each.map(|word| (word >> 24) as u8)),
+            Format::U16 => {
+                let halves: Vec<u16> = each.map(|word| (word >> 16) as u16).collect();
+                append!(write_u16_into, halves, self.endian, out);
+            }
+            Format::F32 => {
+                let singles: Vec<f32> =
+                    each.map(|word| (word >> 8) as f32 / 16_777_216.0).collect();
+                append!(write_f32_into, singles, self.endian, out);
+            }
+            Format::Hex => each.for_each(|word| text::hex::<8>(word.into(), out)),
+            Format::Bits => out.extend(each.flat_map(|word| [b'0' + (word >> 31) as u8, b'\n'])),
+            Format::Dieharder => text::decimal(each, out),
+            _ => append!(write_u32_into, words, self.endian, out),
+        }
+    }
+}
+
+/// The nearest single, except that a value below 1 stays below 1.
+fn single(x: f64) -> f32 {
+    if x < 1.0 { (x as f32).min(1f32.next_down()) } else { x as f32 }
+}
