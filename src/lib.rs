@@ -5,6 +5,7 @@ pub mod cli;
 mod encode;
 mod error;
 mod format;
+mod generator;
 mod math;
 mod notation;
 mod sample;

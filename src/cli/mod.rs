@@ -1,6 +1,9 @@
 //! The command line: one file a tool. The only user of clap and of the standard streams.
 
+mod catalogue;
+mod choice;
 mod flags;
+mod generate;
 mod streams;
 
 use crate::error::{Error, Result, printable};
@@ -27,7 +30,7 @@ const fn entry<T: Tool>(name: &'static str) -> Entry {
     (name, command::<T>, launch::<T>)
 }
 
-const TOOLS: &[Entry] = &[];
+const TOOLS: &[Entry] = &[entry::<generate::Gen>("gen")];
 
 /// Runs the named tool on the process's arguments.
 pub fn main(name: &str) -> ExitCode {

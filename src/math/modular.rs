@@ -82,6 +82,19 @@ impl Fraction {
         estimate as u64 + u64::from(rest >= self.m)
     }
 
+    /// floor(n / m), for any n.
+    #[inline(always)]
+    pub fn quotient(self, n: u64) -> u64 {
+        let estimate = ((self.reciprocal >> 64) * u128::from(n)) >> 64;
+        estimate as u64 + u64::from(u128::from(n) - estimate * self.m >= self.m)
+    }
+
+    /// [`Multiplier::new`], for a multiplier that keeps changing.
+    #[inline(always)]
+    pub fn multiplier(self, a: u64) -> Multiplier {
+        Multiplier { a, scaled: self.word(a), m: self.m }
+    }
+
     /// floor(z 2^32 / m), for m below 2^32.
     #[inline(always)]
     pub fn narrow_word(self, z: u32) -> u32 {
@@ -110,6 +123,7 @@ mod tests {
 
         #[test]
         fn shortcuts_equal_division(m in moduli(), a: u64, z: u64, largest: bool) {
+            assert_eq!(Fraction::new(m).quotient(z), (u128::from(z) / m) as u64);
             let (a, z) = (u128::from(a) % m, if largest { m - 1 } else { u128::from(z) % m });
             let (multiplier, fraction) = (Multiplier::new(a as u64, m), Fraction::new(m));
             assert_eq!(multiplier.times(z as u64), (a * z % m) as u64);

@@ -1,0 +1,296 @@
+//! `gen`: write a generator's output.
+
+use super::choice::Choice;
+use super::{Status, Tool, catalogue, streams};
+use crate::encode::Encoder;
+use crate::error::{Error, Result, bail, invalid};
+use crate::format::{Endian, Format};
+use crate::generator::{self, Generator, Interleave, Saved, Source, Unit};
+use crate::notation;
+use clap::Parser;
+use num_bigint::{BigInt, BigUint};
+use num_traits::Zero;
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+
+/// Values in each write: enough to make the system call cheap, few enough to stay in cache.
+const BLOCK: u64 = 1 << 15;
+/// Slow generators should not keep a reader waiting, so blocks start this small and double.
+const FIRST_BLOCK: u64 = 1 << 8;
+const MAX_DISTANCE_BITS: u64 = 1024;
+const MAX_STATE_BYTES: u64 = 16 << 20;
+
+const AFTER_HELP: &str = "\
+Exit status:
+  0  done, or the reader closed the pipe
+  2  wrong usage, impossible parameters, or a failed write
+
+Examples:
+  gen --list                                     # every generator, and whether to use it
+  gen lcg -a 5 -c 3 -m 16 --seed 7 -n 16 -f int  # a textbook example
+  gen mt19937 -n 1e6 -f u32 | wc -c              # binary words
+  gen mrg32k3a --stream 3 -n 5                   # the start of an independent stream
+  gen pcg64 --skip 10^30 -n 2                    # jump ahead
+  gen shuffle 'randu --seed 7' minstd -n 5       # a composite of two generators
+  gen minstd --seeds 1..5 -n 5                   # the first value from each of five seeds";
+
+/// Write a random number generator's output
+#[derive(Debug, Parser)]
+#[command(name = "gen", after_help = AFTER_HELP)]
+#[command(mut_arg("name", |name| name.long_help(catalogue::definitions())))]
+#[command(mut_arg("name", |name| name.index(1)), mut_arg("parts", |parts| parts.index(2)))]
+pub struct Gen {
+    #[command(flatten)]
+    choice: Choice,
+
+    /// How many values to write, or inf
+    #[arg(short = 'n', long, value_name = "COUNT", default_value = "10000", value_parser = count)]
+    count: Count,
+
+    /// How to write them
+    #[arg(short, long, value_enum, default_value = "text")]
+    format: Format,
+
+    /// The byte order of binary formats
+    #[arg(long, value_enum, default_value = "little")]
+    endian: Endian,
+
+    /// List the generators: period, output bits, and whether to use each
+    #[arg(long, conflicts_with_all = ["name", "describe", "resume", "count", "format", "endian"])]
+    #[arg(conflicts_with_all = ["skip", "stream", "spacing", "seeds", "save_state"])]
+    list: bool,
+
+    /// Print one line of JSON about the generator, with the range of its integers, and no values
+    #[arg(long, conflicts_with = "save_state")]
+    describe: bool,
+
+    /// Print --list as JSON
+    #[arg(long)]
+    json: bool,
+
+    /// Drop the first K values; in O(log K) time where a jump is known
+    #[arg(long, value_name = "K", value_parser = distance, help_heading = "Streams")]
+    skip: Option<BigUint>,
+
+    /// Start at stream J, counted from 0: J times the spacing past the seed
+    #[arg(long, value_name = "J", value_parser = distance, help_heading = "Streams")]
+    stream: Option<BigUint>,
+
+    /// The distance between streams; --describe shows the default
+    #[arg(long, value_name = "K", value_parser = distance, help_heading = "Streams")]
+    spacing: Option<BigUint>,
+
+    /// Interleave seeds A to B: the first value of each, then the second of each
+    #[arg(long, value_name = "A..B", value_parser = notation::interval)]
+    #[arg(allow_hyphen_values = true, help_heading = "Streams")]
+    seeds: Option<(BigInt, BigInt)>,
+
+    /// After the last value, write the state to FILE, or to stderr for -
+    #[arg(long, value_name = "FILE", help_heading = "Streams")]
+    save_state: Option<PathBuf>,
+
+    /// Go on from a state that --save-state wrote (- for stdin), in place of NAME
+    #[arg(long, value_name = "FILE", help_heading = "Streams")]
+    #[arg(conflicts_with_all = ["seeds", "stream", "spacing"])]
+    resume: Option<PathBuf>,
+}
+
+/// `None` is endless.
+#[derive(Debug, Clone, Copy)]
+struct Count(Option<u64>);
+
+fn count(text: &str) -> std::result::Result<Count, String> {
+    Ok(Count(if text == "inf" { None } else { Some(notation::count(text)?) }))
+}
+
+fn distance(text: &str) -> std::result::Result<BigUint, String> {
+    let distance = notation::integer(text)?.to_biguint();
+    let distance = distance.filter(|distance| distance.bits() <= MAX_DISTANCE_BITS);
+    distance.ok_or_else(|| format!("expected a number from 0 to 2^{MAX_DISTANCE_BITS}-1"))
+}
+
+impl Tool for Gen {
+    fn run(self) -> Result<Status> {
+        if self.list {
+            if !self.choice.is_empty() {
+                bail!("--list takes no generator parameters");
+            }
+            streams::print(&catalogue::list(self.json))?;
+            return Ok(Status::Done);
+        }
+        let (mut place, mut generator) = self.open()?;
+        let generator = generator.as_mut();
+        if self.describe {
+            streams::print(&catalogue::describe(&place.spec, generator)?)?;
+            return Ok(Status::Done);
+        }
+        self.check_flags(generator)?;
+        let mut stdout = streams::data_stdout(self.format)?;
+        self.advance(&mut place, generator)?;
+        let written = self.write(generator, &mut stdout);
+        if let (Some(path), Some(count)) = (&self.save_state, self.count.0) {
+            match written {
+                Ok(()) => {
+                    let position = place.position + count;
+                    save(path, &Saved { position, words: generator.save()?, ..place })?;
+                }
+                Err(Error::OutputClosed) => warn("the output closed early, so no state was saved"),
+                Err(_) => {}
+            }
+        }
+        written.map(|()| Status::Done)
+    }
+}
+
+impl Gen {
+    /// The generator at its seed, or at its saved state.
+    fn open(&self) -> Result<(Saved, Box<dyn Generator>)> {
+        let build = |place: &Saved| match &place.seeds {
+            Some(seeds) => Ok(Box::new(Interleave::new(&place.spec, seeds)?) as Box<dyn Generator>),
+            None => generator::build(&place.spec),
+        };
+        let Some(path) = &self.resume else {
+            let (spec, seeds, position) =
+                (self.choice.spec()?, self.seeds.clone(), BigUint::zero());
+            let place = Saved { spec, seeds, position, stream_end: None, words: Vec::new() };
+            return build(&place).map(|generator| (place, generator));
+        };
+        if !self.choice.is_empty() {
+            bail!("--resume takes no generator or parameters: the saved state names them");
+        }
+        let resume = || -> Result<_> {
+            let place = Saved::from_json(&read_state(path)?)?;
+            let mut generator = build(&place)?;
+            place.restore(generator.as_mut())?;
+            Ok((place, generator))
+        };
+        resume().map_err(|why| invalid!("{}: {why}", path.display()))
+    }
+
+    fn check_flags(&self, generator: &dyn Generator) -> Result<()> {
+        if self.json {
+            bail!("--json goes with --list or --describe; -f chooses the format of values");
+        }
+        if self.spacing.as_ref().is_some_and(Zero::is_zero) {
+            bail!("--spacing must be at least 1");
+        }
+        if self.count.0.is_none() && matches!(self.format, Format::Dieharder | Format::Npy) {
+            bail!("{} starts with its count, so it cannot take -n inf", self.format.name());
+        }
+        if self.endian == Endian::Big && (!self.format.is_binary() || self.format == Format::Npy) {
+            bail!("--endian big does not apply to {}", self.format.name());
+        }
+        if let Some(path) = &self.save_state {
+            if self.count.0.is_none() {
+                bail!("-n inf has no final state to save");
+            }
+            generator.save()?;
+            // Better to fail now than after a long run.
+            if path.is_dir() || !directory(path).is_dir() {
+                bail!("{}: not a place for a file", path.display());
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves to the stream and past the skip, and warns about what lies ahead.
+    fn advance(&self, place: &mut Saved, generator: &mut dyn Generator) -> Result<()> {
+        let mut warnings = if self.resume.is_some() { Vec::new() } else { generator.warnings() };
+        let mut distance = self.skip.clone().unwrap_or_default();
+        if self.stream.is_some() || self.spacing.is_some() {
+            let seeds: BigInt =
+                self.seeds.as_ref().map_or(1.into(), |(first, last)| last - first + 1);
+            let given = self.spacing.as_ref().map(|spacing| spacing * seeds.magnitude());
+            let spacing = given.unwrap_or_else(|| generator.spacing());
+            let start = self.stream.clone().unwrap_or_default() * &spacing;
+            place.stream_end = Some(&start + spacing);
+            distance += start;
+        }
+        place.position += &distance;
+        if warnings.is_empty() {
+            warnings.extend(self.period_warning(place, generator));
+        }
+        warnings.extend(self.overlap_warning(place));
+        if !distance.is_zero() {
+            generator.skip(&distance)?;
+        }
+        warnings.iter().for_each(|warning| warn(warning));
+        Ok(())
+    }
+
+    fn overlap_warning(&self, place: &Saved) -> Option<String> {
+        let end = place.stream_end.as_ref()?;
+        // No endless run gets anywhere near 2^64 values.
+        let needed = &place.position + self.count.0.unwrap_or(u64::MAX);
+        let left = end.max(&place.position) - &place.position;
+        (needed > *end).then(|| format!("this runs into the next stream after {left} values"))
+    }
+
+    fn period_warning(&self, _place: &Saved, _generator: &dyn Generator) -> Option<String> {
+        None
+    }
+
+    fn write(&self, generator: &mut dyn Generator, stdout: &mut File) -> Result<()> {
+        let output = generator.output();
+        let (mut source, mut bytes) = (Source::new(generator), Vec::new());
+        let mut encoder = Encoder::new(self.format, self.endian);
+        let writes_doubles = matches!(self.format, Format::Text | Format::F64 | Format::Npy);
+        let (mut left, mut block) = (self.count.0, FIRST_BLOCK);
+        encoder.header(Some(output.range), left.unwrap_or(0), &mut bytes)?;
+        loop {
+            let count = left.map_or(block, |left| left.min(block));
+            if writes_doubles && output.unit != Unit::Ratio {
+                encoder.reals(source.reals(count as usize)?, &mut bytes)?;
+            } else if self.format == Format::Int && output.dropped_bits > 0 {
+                encoder.long_integers(source.long_integers(count as usize)?, &mut bytes);
+            } else {
+                encoder.integers(source.integers(count as usize)?, output.range, &mut bytes);
+            }
+            stdout.write_all(&bytes)?;
+            bytes.clear();
+            (left, block) = (left.map(|left| left - count), BLOCK.min(2 * block));
+            if left == Some(0) {
+                return Ok(());
+            }
+        }
+    }
+}
+
+fn warn(message: &str) {
+    streams::note("gen", &format!("warning: {message}"));
+}
+
+fn read_state(path: &Path) -> Result<Vec<u8>> {
+    let file: Box<dyn Read> = if path == Path::new("-") {
+        Box::new(std::io::stdin())
+    } else {
+        Box::new(File::open(path)?)
+    };
+    let mut bytes = Vec::new();
+    if file.take(MAX_STATE_BYTES).read_to_end(&mut bytes)? as u64 == MAX_STATE_BYTES {
+        bail!("too large to be a saved state");
+    }
+    Ok(bytes)
+}
+
+fn directory(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn save(path: &Path, state: &Saved) -> Result<()> {
+    let text = state.to_json();
+    let write = || {
+        if path == Path::new("-") {
+            return std::io::stderr().write_all(text.as_bytes());
+        }
+        let existing = path.symlink_metadata().ok().filter(std::fs::Metadata::is_file);
+        let Some(existing) = existing else { return std::fs::write(path, &text) };
+        // The file may be the one resumed from, so it is replaced whole or not at all.
+        let mut file = tempfile::NamedTempFile::new_in(directory(path))?;
+        file.write_all(text.as_bytes())?;
+        file.as_file().set_permissions(existing.permissions())?;
+        file.persist(path).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(|why| invalid!("{}: {why}", path.display()))
+}

@@ -1,0 +1,96 @@
+//! The ChaCha20 key stream as 32-bit words: Bernstein, "ChaCha, a variant of Salsa20" (2008).
+
+use super::{Built, Generator, Model, Output, Spec, Words, fill_widened};
+use crate::error::{Result, bail};
+use num_bigint::BigUint;
+use num_traits::{One, ToPrimitive};
+use rand_chacha::ChaCha20Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+
+/// A nonce has 2^64 blocks of 16 words.
+const NONCE_BITS: u32 = 68;
+const PERIOD_BITS: u32 = NONCE_BITS + 64;
+
+/// One sequence: every word under nonce 0, then nonce 1, and so on.
+struct ChaCha(ChaCha20Rng);
+
+/// The seed is the key: one little-endian number, or eight 32-bit words.
+pub fn chacha20(spec: &Spec) -> Built {
+    let mut key = [0; 32];
+    match spec.list("--seed") {
+        None => {}
+        Some([seed]) => {
+            let Some(seed) = seed.to_biguint().filter(|seed| seed.bits() <= 256) else {
+                bail!("chacha20 needs --seed from 0 to 2^256-1, not {seed}");
+            };
+            key.iter_mut().zip(seed.to_bytes_le()).for_each(|(slot, byte)| *slot = byte);
+        }
+        Some(words) if words.len() == 8 => {
+            for (bytes, word) in key.as_chunks_mut().0.iter_mut().zip(words) {
+                *bytes = spec.within("seed words", word, 0..=u32::MAX)?.to_le_bytes();
+            }
+        }
+        Some(words) => bail!("chacha20 takes a seed of 1 or 8 words, not {}", words.len()),
+    }
+    Ok(Box::new(ChaCha(ChaCha20Rng::from_seed(key))))
+}
+
+impl ChaCha {
+    fn position(&self) -> BigUint {
+        (BigUint::from(self.0.get_stream()) << NONCE_BITS) + self.0.get_word_pos()
+    }
+
+    fn seek(&mut self, position: &BigUint) {
+        self.0.set_stream((position >> NONCE_BITS).iter_u64_digits().next().unwrap_or(0));
+        self.0.set_word_pos((position % (1u128 << NONCE_BITS)).to_u128().expect("68 bits"));
+    }
+}
+
+impl Generator for ChaCha {
+    fn output(&self) -> Output {
+        Output::words(32)
+    }
+
+    fn fill(&mut self, out: &mut [u64]) -> Result<()> {
+        fill_widened(self, out)
+    }
+
+    fn fill_narrow(&mut self, out: &mut [u32]) -> Result<()> {
+        let mut buffer = [[0; 4]; super::CHUNK];
+        let mut rest = out;
+        while !rest.is_empty() {
+            let left_in_nonce = (1 << NONCE_BITS) - self.0.get_word_pos();
+            let count = left_in_nonce.min(rest.len().min(buffer.len()) as u128) as usize;
+            let (now, later) = rest.split_at_mut(count);
+            self.0.fill_bytes(buffer[..count].as_flattened_mut());
+            now.iter_mut().zip(&buffer).for_each(|(slot, &word)| *slot = u32::from_le_bytes(word));
+            if count as u128 == left_in_nonce {
+                self.seek(&((BigUint::from(self.0.get_stream()) + 1u8) << NONCE_BITS));
+            }
+            rest = later;
+        }
+        Ok(())
+    }
+
+    fn skip(&mut self, count: &BigUint) -> Result<()> {
+        self.seek(&(self.position() + count));
+        Ok(())
+    }
+
+    fn spacing(&self) -> BigUint {
+        BigUint::one() << NONCE_BITS
+    }
+
+    fn save(&self) -> Result<Vec<BigUint>> {
+        Ok(vec![self.position()])
+    }
+
+    fn load(&mut self, words: &mut Words) -> Result<()> {
+        self.seek(&words.big(&(BigUint::one() << PERIOD_BITS))?);
+        Ok(())
+    }
+
+    fn model(&self) -> Model {
+        Model::Proved(BigUint::one() << PERIOD_BITS)
+    }
+}

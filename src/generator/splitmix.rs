@@ -1,0 +1,85 @@
+//! SplitMix64: Steele, Lea and Flood, "Fast splittable pseudorandom number generators" (2014).
+//! It also spreads a one-word seed over a larger state.
+
+use super::{Built, Generator, Model, Output, Spec, Words, spacing_within};
+use crate::error::{Result, bail};
+use crate::math::affine::Affine;
+use multiversion::multiversion;
+use num_bigint::BigUint;
+
+const GAMMA: u64 = 0x9E37_79B9_7F4A_7C15;
+
+struct SplitMix(u64);
+
+pub fn splitmix64(spec: &Spec) -> Built {
+    Ok(Box::new(SplitMix(spec.number("--seed", 1, 0..=u64::MAX)?)))
+}
+
+/// A state of `count` words below `m`: the seed's own words, or one word (default 1) spread out.
+pub fn seed_state(spec: &Spec, count: usize, m: u128) -> Result<Vec<u64>> {
+    let max = (m - 1) as u64;
+    match spec.list("--seed") {
+        Some(words) if words.len() == count => {
+            words.iter().map(|word| spec.within("seed words", word, 0..=max)).collect()
+        }
+        None | Some([_]) => {
+            let mut state = vec![0; count];
+            draw(&mut spec.number("--seed", 1, 0..=u64::MAX)?, &mut state);
+            state.iter_mut().for_each(|word| *word = (u128::from(*word) % m) as u64);
+            if state.iter().all(|&word| word == 0) {
+                state[0] = 1;
+            }
+            Ok(state)
+        }
+        Some(words) => {
+            let sizes =
+                if count == 1 { "1 word".to_owned() } else { format!("1 or {count} words") };
+            bail!("{} takes a seed of {sizes} here, not {}", spec.name, words.len())
+        }
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512dq", "x86_64+avx2"))]
+fn draw(counter: &mut u64, out: &mut [u64]) {
+    for slot in out {
+        *counter = counter.wrapping_add(GAMMA);
+        let z = (*counter ^ *counter >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        let z = (z ^ z >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        *slot = z ^ z >> 31;
+    }
+}
+
+impl Generator for SplitMix {
+    fn output(&self) -> Output {
+        Output::TOP_53
+    }
+
+    fn fill(&mut self, out: &mut [u64]) -> Result<()> {
+        draw(&mut self.0, out);
+        Ok(())
+    }
+
+    fn skip(&mut self, count: &BigUint) -> Result<()> {
+        let count = count.iter_u64_digits().next().unwrap_or(0);
+        self.0 = self.0.wrapping_add(GAMMA.wrapping_mul(count));
+        Ok(())
+    }
+
+    fn spacing(&self) -> BigUint {
+        spacing_within(&u64::MAX.into(), true)
+    }
+
+    fn save(&self) -> Result<Vec<BigUint>> {
+        Ok(vec![self.0.into()])
+    }
+
+    fn load(&mut self, words: &mut Words) -> Result<()> {
+        self.0 = words.up_to(u64::MAX)?;
+        Ok(())
+    }
+
+    fn model(&self) -> Model {
+        let step = Affine::new(1u8, GAMMA, 1u128 << 64);
+        Model::Scrambled(Box::new(Model::Lcg { step, z: self.0.into() }))
+    }
+}

@@ -1,0 +1,105 @@
+//! Marsaglia's Super-Duper as Reeds, Hubert and Abrahams wrote it for S, and as R still has it:
+//! the LCG 69069 XOR a Tausworthe register.
+
+use super::lcg::Lcg;
+use super::{Built, Generator, Model, Output, Spec, Unit, Words, fill_mapped, fill_widened};
+use crate::error::{Result, bail};
+use crate::math::gf2;
+use crate::math::recurrence::Recurrence;
+use num_bigint::BigUint;
+
+/// R's constant for 1 / (2^32 - 1).
+const NORM: f64 = 2.328_306_437_080_797e-10;
+
+struct SuperDuper {
+    register: u32,
+    lcg: Lcg,
+}
+
+/// The seed is the register and then the LCG's word, or one word for both.
+pub fn super_duper(spec: &Spec) -> Built {
+    let word = |word| spec.within("seed words", word, 0..=u32::MAX);
+    let (register, z) = match spec.list("--seed") {
+        None => (12345, 6789),
+        Some([both]) => (word(both)?, word(both)?),
+        Some([register, z]) => (word(register)?, word(z)?),
+        Some(words) => bail!("super-duper takes a seed of 1 or 2 words, not {}", words.len()),
+    };
+    Ok(Box::new(SuperDuper { register, lcg: Lcg::new(69069, 0, u32::MAX.into(), z.into()) }))
+}
+
+fn shifted(register: u32) -> u32 {
+    let mixed = register ^ register >> 15;
+    mixed ^ mixed << 17
+}
+
+fn step([register]: &mut [u64; 1]) {
+    *register = shifted(*register as u32).into();
+}
+
+impl Generator for SuperDuper {
+    fn output(&self) -> Output {
+        Output { unit: Unit::Own, ..Output::words(32) }
+    }
+
+    fn fill(&mut self, out: &mut [u64]) -> Result<()> {
+        fill_widened(self, out)
+    }
+
+    fn fill_narrow(&mut self, out: &mut [u32]) -> Result<()> {
+        self.lcg.fill_narrow(out)?;
+        for slot in out {
+            self.register = shifted(self.register);
+            *slot ^= self.register;
+        }
+        Ok(())
+    }
+
+    /// R moves 0 and 1 half a step inward.
+    fn fill_reals(&mut self, out: &mut [f64]) -> Result<()> {
+        fill_mapped(self, out, |z| match f64::from(z as u32) * NORM {
+            0.0 => NORM / 2.0,
+            1.0.. => 1.0 - NORM / 2.0,
+            u => u,
+        })
+    }
+
+    fn skip(&mut self, count: &BigUint) -> Result<()> {
+        self.register = gf2::jump([self.register.into()], step, count)[0] as u32;
+        self.lcg.skip(count)
+    }
+
+    fn spacing(&self) -> BigUint {
+        // The period from most seeds is near 2^62.
+        super::spacing_within(&(1u64 << 62).into(), true)
+    }
+
+    fn save(&self) -> Result<Vec<BigUint>> {
+        Ok(vec![self.register.into(), self.lcg.state().into()])
+    }
+
+    fn load(&mut self, words: &mut Words) -> Result<()> {
+        self.register = words.up_to(u32::MAX)?;
+        self.lcg.load(words)
+    }
+
+    fn model(&self) -> Model {
+        // The register's period is the order of its minimal polynomial: that of an impulse.
+        let polynomial = gf2::minimal_polynomial([self.register.into()], step);
+        let order = (polynomial.bits() - 1).max(1);
+        let coefficients: Vec<u64> = (0..order).rev().map(|i| polynomial.bit(i).into()).collect();
+        let mut state = vec![0; coefficients.len() - 1];
+        state.push((self.register != 0).into());
+        let register = Model::Recurrence { rule: Recurrence::new(&coefficients, 2), state };
+        Model::Combined { parts: vec![register, self.lcg.model()], signs: None }
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let mut warnings = self.lcg.warnings();
+        warnings.iter_mut().for_each(|warning| warning.insert_str(0, "in the LCG, "));
+        if self.register == 0 {
+            warnings.push("the register's seed is 0, so it stays 0".to_owned());
+        }
+        warnings
+    }
+}

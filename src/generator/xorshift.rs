@@ -1,0 +1,76 @@
+//! Scrambled linear generators: Vigna, "Further scramblings of Marsaglia's xorshift generators"
+//! (2017), and Blackman and Vigna, "Scrambled linear pseudorandom number generators" (2021).
+
+use super::splitmix::seed_state;
+use super::{Built, Generator, Model, Output, Spec, Words, state, zero_state_warning};
+use crate::error::Result;
+use crate::math::gf2;
+use num_bigint::BigUint;
+use num_traits::One;
+
+struct Linear<const N: usize, F> {
+    state: [u64; N],
+    /// Gives a value and steps the state.
+    next: F,
+}
+
+/// With the shifts 23, 18, 5.
+pub fn xorshift128plus(spec: &Spec) -> Built {
+    seeded(spec, |state: &mut [u64; 2]| {
+        let [old, new] = *state;
+        let mixed = old ^ old << 23;
+        *state = [new, mixed ^ new ^ mixed >> 18 ^ new >> 5];
+        old.wrapping_add(new)
+    })
+}
+
+pub fn xoshiro256pp(spec: &Spec) -> Built {
+    seeded(spec, |state: &mut [u64; 4]| {
+        let [a, b, c, d] = *state;
+        *state = [a ^ b ^ d, a ^ b ^ c, a ^ c ^ b << 17, (b ^ d).rotate_left(45)];
+        a.wrapping_add(d).rotate_left(23).wrapping_add(a)
+    })
+}
+
+fn seeded<const N: usize>(spec: &Spec, next: impl Fn(&mut [u64; N]) -> u64 + 'static) -> Built {
+    let words = seed_state(spec, N, 1 << 64)?;
+    Ok(Box::new(Linear { state: std::array::from_fn(|index| words[index]), next }))
+}
+
+impl<const N: usize, F: Fn(&mut [u64; N]) -> u64> Generator for Linear<N, F> {
+    fn output(&self) -> Output {
+        Output::TOP_53
+    }
+
+    fn fill(&mut self, out: &mut [u64]) -> Result<()> {
+        out.fill_with(|| (self.next)(&mut self.state));
+        Ok(())
+    }
+
+    fn skip(&mut self, count: &BigUint) -> Result<()> {
+        self.state = gf2::jump(self.state, |state| _ = (self.next)(state), count);
+        Ok(())
+    }
+
+    /// The authors' `jump`: the square root of the period.
+    fn spacing(&self) -> BigUint {
+        BigUint::one() << (32 * N)
+    }
+
+    fn save(&self) -> Result<Vec<BigUint>> {
+        Ok(state::words(&self.state))
+    }
+
+    fn load(&mut self, words: &mut Words) -> Result<()> {
+        words.fill(&mut self.state, u64::MAX)
+    }
+
+    fn model(&self) -> Model {
+        let stuck = self.state == [0; N];
+        Model::Proved(if stuck { BigUint::one() } else { (BigUint::one() << (64 * N)) - 1u8 })
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        zero_state_warning(&self.state)
+    }
+}
