@@ -4,10 +4,13 @@
 pub mod cli;
 mod decode;
 mod dither;
+mod encode;
 mod error;
 mod filter;
 mod format;
+mod generator;
 mod kernel;
+mod math;
 mod model;
 mod notation;
 mod pvalue;

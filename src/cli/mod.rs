@@ -1,8 +1,11 @@
 //! The command line: one file a tool. The only user of clap and of the standard streams.
 
+mod catalogue;
+mod choice;
 mod corr;
 mod filter;
 mod flags;
+mod generate;
 mod input;
 mod ksu;
 mod runs;
@@ -34,6 +37,7 @@ const fn entry<T: Tool>(name: &'static str) -> Entry {
 }
 
 const TOOLS: &[Entry] = &[
+    entry::<generate::Gen>("gen"),
     entry::<tochi::Tochi>("tochi"),
     entry::<ksu::Ksu>("ksu"),
     entry::<runs::RunsTool>("runs"),
