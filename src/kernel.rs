@@ -12,3 +12,17 @@ macro_rules! kernel {
     };
 }
 pub(crate) use kernel;
+
+/// The values that one [`mask`] covers.
+pub const WORD: usize = 64;
+
+/// Bit i says whether `test` holds for the i-th pair, of up to [`WORD`].
+#[inline(always)]
+pub fn mask<T: Copy>(left: &[T], right: &[T], test: impl Fn(T, T) -> bool) -> u64 {
+    let mut flags = [0u8; WORD];
+    flags.iter_mut().zip(left).zip(right).for_each(|((flag, &a), &b)| *flag = test(a, b).into());
+    // The product gathers the low bits of eight bytes into its top byte.
+    let gather =
+        |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    flags.as_chunks().0.iter().rev().fold(0, |mask, bytes| mask << 8 | gather(bytes))
+}

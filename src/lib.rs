@@ -1,5 +1,6 @@
 //! Unix filters that generate random numbers and test anyone's.
 
+mod battery;
 #[doc(hidden)]
 pub mod cli;
 mod decode;
@@ -13,10 +14,13 @@ mod kernel;
 mod math;
 mod model;
 mod notation;
+mod plot;
 mod pvalue;
 mod report;
+mod reshape;
 mod sample;
 mod statistic;
+mod structure;
 
 pub use error::Error;
 

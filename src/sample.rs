@@ -41,6 +41,16 @@ impl Block<'_> {
         }
     }
 
+    /// Appends reals as they are, and integers of `range` as offset / size.
+    pub fn append_reals(self, range: Option<Range>, out: &mut Vec<f64>) {
+        let size = range.map_or(1.0, |range| range.size() as f64);
+        match self {
+            Self::Narrow(words) => out.extend(words.iter().map(|&z| f64::from(z) / size)),
+            Self::Wide(words) => out.extend(words.iter().map(|&z| z as f64 / size)),
+            Self::Real(reals) => out.extend_from_slice(reals),
+        }
+    }
+
     /// One value as 64 bits that are equal only for equal values: for integers, the offset.
     pub fn word(self, index: usize) -> u64 {
         match self {

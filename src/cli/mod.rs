@@ -1,13 +1,17 @@
 //! The command line: one file a tool. The only user of clap and of the standard streams.
 
+mod cat;
 mod catalogue;
+mod check;
 mod choice;
 mod corr;
 mod filter;
 mod flags;
 mod generate;
 mod input;
+mod interrupt;
 mod ksu;
+mod plot;
 mod runs;
 mod streams;
 mod tochi;
@@ -42,6 +46,9 @@ const TOOLS: &[Entry] = &[
     entry::<ksu::Ksu>("ksu"),
     entry::<runs::RunsTool>("runs"),
     entry::<corr::Corr>("corr"),
+    entry::<check::Check>("rngcheck"),
+    entry::<cat::Cat>("rngcat"),
+    entry::<plot::Plot>("rngplot"),
 ];
 
 /// Runs the named tool on the process's arguments.

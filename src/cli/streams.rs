@@ -1,10 +1,12 @@
 //! The standard streams.
 
-use crate::error::{Result, bail, printable};
+use crate::error::{Result, bail, invalid, printable};
 use crate::format::Format;
-use std::fs::File;
+use std::fs::{self, File, Permissions};
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
 
 /// The most that Linux lets an ordinary user ask for by default.
 #[cfg(target_os = "linux")]
@@ -66,4 +68,45 @@ pub fn pass_stdout() -> Result<File> {
         bail!("--pass copies the input to stdout, which is a terminal: pipe it on or redirect it");
     }
     raw_stdout()
+}
+
+/// Writes a file whole or not at all: a failure leaves an earlier file as it was.
+pub fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || -> io::Result<()> {
+        // Through a link, it is the target that is replaced.
+        let path = path.canonicalize().unwrap_or(path.to_owned());
+        let earlier = path.metadata().ok();
+        if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
+            return fs::write(path, bytes);
+        }
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let permissions =
+            earlier.map_or(Permissions::from_mode(0o666), |earlier| earlier.permissions());
+        let mut draft = tempfile::Builder::new().permissions(permissions).tempfile_in(folder)?;
+        draft.write_all(bytes)?;
+        draft.as_file().sync_all()?;
+        draft.persist(path).map(drop).map_err(|error| error.error)
+    };
+    write().map_err(|error| {
+        invalid!("cannot write {:?}: {}", path.display().to_string(), error.kind())
+    })
+}
+
+/// The columns and rows to draw in. Off a terminal, as many rows as a square picture wants.
+pub fn screen_size(width: Option<usize>) -> (usize, usize) {
+    let terminal = rustix::termios::tcgetwinsize(io::stdout()).ok().filter(|size| size.ws_col > 0);
+    let declared = || std::env::var("COLUMNS").ok()?.parse().ok();
+    let columns = width
+        .or(terminal.map(|size| size.ws_col.into()))
+        .or_else(declared)
+        .unwrap_or(80)
+        .clamp(24, 1000);
+    // A square picture may scroll a short terminal rather than lose its detail.
+    (
+        columns,
+        terminal
+            .filter(|_| width.is_none())
+            .map_or(columns, |size| usize::from(size.ws_row).max(40)),
+    )
 }

@@ -103,6 +103,9 @@ pub struct Summary {
     pub manner: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub file: Option<String>,
+    /// The number of reports, when they are what was read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub jobs: Option<u64>,
 }
 
 pub struct Reader<'a> {
@@ -180,6 +183,10 @@ impl<'a> Reader<'a> {
         self.model
     }
 
+    pub fn is_raw_binary(&self) -> bool {
+        self.opened.words.is_some()
+    }
+
     /// The values decoded so far, the current block included.
     pub fn count(&self) -> u64 {
         self.count
@@ -197,6 +204,7 @@ impl<'a> Reader<'a> {
             resolution,
             manner: self.opened.manner.clone(),
             file: None,
+            jobs: None,
         }
     }
 

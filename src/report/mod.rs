@@ -1,5 +1,7 @@
 //! One report, rendered as text, JSON or HTML. No rendering knows more than another.
 
+pub mod findings;
+pub mod html;
 pub mod text;
 
 use crate::decode::Summary;
@@ -57,6 +59,9 @@ pub struct TestResult {
     pub reason: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub needs: Option<u64>,
+    /// The chance of what `reason` names, when that failed the test.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub alarm_log10_p: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub meaning: Option<String>,
     #[serde(flatten)]
@@ -96,7 +101,10 @@ impl TestResult {
             verdict,
             reason,
             needs: outcome.skip.and_then(|skip| skip.needs),
-            meaning: outcome.meaning.filter(|_| verdict == Verdict::Fail),
+            alarm_log10_p: alarm
+                .filter(|_| verdict == Verdict::Fail)
+                .map(|alarm| log10(alarm.ln_p)),
+            meaning: outcome.meaning.filter(|_| ln_p.is_some_and(&rejects)),
             details: outcome.details,
             table: outcome.cells,
         }

@@ -14,13 +14,20 @@ pub fn filter(report: &Report) -> String {
     if report.results.len() <= SHOWN_IN_FULL {
         report.results.iter().for_each(|result| text += &in_full(result));
     } else {
-        text += &table(&report.results.iter().collect::<Vec<_>>());
+        text += &table(&report.results);
     }
     format!("{text}\n{}{}\n", notes(report), conclusion(report, true))
 }
 
 pub fn what_was_read(report: &Report) -> String {
     let input = &report.input;
+    if let Some(jobs) = input.jobs {
+        return format!(
+            "the reports of {} jobs, on {} values in all",
+            grouped(jobs),
+            grouped(input.count)
+        );
+    }
     let manner: String = input.manner.iter().map(|manner| format!(", {manner}")).collect();
     let file =
         input.file.as_ref().map(|file| format!(" from {}", printable(file))).unwrap_or_default();
@@ -73,7 +80,7 @@ pub fn paint(verdict: Verdict, text: &str) -> String {
 fn in_full(result: &TestResult) -> String {
     let mut text =
         format!("\n{}: {}", result.test, paint(result.verdict, verdict_name(result.verdict)));
-    text += &result.reason.as_ref().map_or("\n".to_owned(), |reason| format!(" ({reason})\n"));
+    text += &format!("{}\n", reason(result));
     let mut row = |label: &str, value: String| _ = writeln!(text, "  {label:<22}{value}");
     if let Some(statistic) = result.statistic {
         row(result.symbol, real(statistic));
@@ -129,28 +136,47 @@ fn in_full(result: &TestResult) -> String {
     text
 }
 
+pub const COLUMNS: [&str; 5] = ["test", "statistic", "z or df", "p", "values seen"];
+
+/// A result's entries under [`COLUMNS`].
+pub fn cells(result: &TestResult) -> [String; 5] {
+    let scale = result.details.get("z").or(result.details.get("df")).map(detail);
+    let saw = result.details.get("saw").and_then(Value::as_u64).map(grouped);
+    let statistic = result.statistic.map(real);
+    [
+        printable(&result.test),
+        statistic.unwrap_or_default(),
+        scale.unwrap_or_default(),
+        p_value(result.log10_p),
+        saw.unwrap_or_default(),
+    ]
+}
+
+pub fn reason(result: &TestResult) -> String {
+    result.reason.as_ref().map(|reason| format!(" ({})", printable(reason))).unwrap_or_default()
+}
+
 /// One line a result.
-pub fn table(results: &[&TestResult]) -> String {
-    let width = results.iter().map(|result| result.test.len()).max().unwrap_or(0).max(4);
-    let mut text = format!(
-        "\n  {:<width$}  {:>12}  {:>11}  {:>11}  verdict\n",
-        "test", "statistic", "z or df", "p"
-    );
-    for result in results {
-        let scale =
-            result.details.get("z").or(result.details.get("df")).map(detail).unwrap_or_default();
-        let verdict = paint(result.verdict, verdict_name(result.verdict));
-        let reason = result
-            .reason
-            .as_ref()
-            .map(|reason| format!(" ({})", printable(reason)))
-            .unwrap_or_default();
-        let (statistic, p) =
-            (result.statistic.map(real).unwrap_or_default(), p_value(result.log10_p));
+pub fn table(results: &[TestResult]) -> String {
+    let rows: Vec<[String; 5]> = results.iter().map(cells).collect();
+    let widths: Vec<usize> = (0..COLUMNS.len())
+        .map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0))
+        .collect();
+    let line = |row: &[String; 5]| -> String {
+        let padded = |column: usize| match widths[column].max(COLUMNS[column].len()) {
+            width if column == 0 => format!("  {:<width$}", row[0]),
+            width => format!("  {:>width$}", row[column]),
+        };
+        (0..COLUMNS.len()).filter(|&column| widths[column] > 0).map(padded).collect()
+    };
+    let mut text = format!("\n{}  verdict\n", line(&COLUMNS.map(str::to_owned)));
+    for (row, result) in rows.iter().zip(results) {
         _ = writeln!(
             text,
-            "  {:<width$}  {statistic:>12}  {scale:>11}  {p:>11}  {verdict}{reason}",
-            printable(&result.test)
+            "{}  {}{}",
+            line(row),
+            paint(result.verdict, verdict_name(result.verdict)),
+            reason(result)
         );
     }
     if let Some(critical) = results.iter().find_map(|result| {
@@ -188,4 +214,16 @@ pub fn p_value(log10_p: Option<f64>) -> String {
         Some(log) if log > -1e9 => format!("1e{:.0}", log.ceil()),
         Some(_) => "0".to_owned(),
     }
+}
+
+/// Breaks a sentence into lines of at most `width` characters.
+pub fn wrapped(sentence: &str, indent: &str, width: usize) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in sentence.split(' ') {
+        match lines.last_mut() {
+            Some(line) if line.len() + word.len() < width => *line += &format!(" {word}"),
+            _ => lines.push(format!("{indent}{word}")),
+        }
+    }
+    lines.join("\n")
 }

@@ -2,7 +2,7 @@
 
 use crate::error::{Result, bail};
 use crate::model::Model;
-use crate::sample::Block;
+use crate::sample::{Block, Range};
 
 /// 512 MiB of doubles.
 pub const LIMIT: usize = 1 << 26;
@@ -10,12 +10,12 @@ pub const LIMIT: usize = 1 << 26;
 /// Reals as they are; integers as offset / size.
 pub struct Store {
     pub values: Vec<f64>,
-    scale: f64,
+    range: Option<Range>,
 }
 
 impl Store {
     pub fn new(model: &Model) -> Self {
-        Self { values: Vec::new(), scale: model.range().map_or(1.0, |range| range.size() as f64) }
+        Self { values: Vec::new(), range: model.range() }
     }
 
     pub fn has_room_for(&self, block: Block) -> bool {
@@ -35,13 +35,7 @@ impl Store {
                 self.values.len()
             );
         }
-        match block {
-            Block::Narrow(words) => {
-                self.values.extend(words.iter().map(|&z| f64::from(z) / self.scale))
-            }
-            Block::Wide(words) => self.values.extend(words.iter().map(|&z| z as f64 / self.scale)),
-            Block::Real(reals) => self.values.extend_from_slice(reals),
-        }
+        block.append_reals(self.range, &mut self.values);
         Ok(())
     }
 }

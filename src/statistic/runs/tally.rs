@@ -1,9 +1,7 @@
 //! Counts of runs, taken 64 comparisons at a time from bit masks.
 
 use crate::dither::Dither;
-use crate::kernel::kernel;
-
-const WORD: usize = 64;
+use crate::kernel::{WORD, kernel, mask};
 
 /// For each j, how many places end j + 1 ones in a row.
 #[derive(Debug, Clone, Copy)]
@@ -88,16 +86,6 @@ impl Sides {
         self.above.push(above, values.len());
         self.count += values.len() as u64;
     }
-}
-
-#[inline(always)]
-fn mask<T: Copy>(left: &[T], right: &[T], test: impl Fn(T, T) -> bool) -> u64 {
-    let mut flags = [0u8; WORD];
-    flags.iter_mut().zip(left).zip(right).for_each(|((flag, &a), &b)| *flag = test(a, b).into());
-    // The product gathers the low bits of eight bytes into its top byte.
-    let gather =
-        |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-    flags.as_chunks().0.iter().rev().fold(0, |mask, bytes| mask << 8 | gather(bytes))
 }
 
 kernel! {

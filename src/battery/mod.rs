@@ -1,0 +1,169 @@
+//! Every test in one pass, and one verdict whose false-alarm rate is alpha.
+//!
+//! Alpha is split between the looks at the data, and at each look equally between the tests
+//! (Bonferroni), so it holds whatever their dependence.
+
+mod autocorrelation;
+mod bits;
+pub mod catalogue;
+mod chunk;
+pub mod combine;
+mod filters;
+mod lanes;
+mod patterns;
+mod repeats;
+mod replay;
+mod searches;
+mod spacings;
+
+use crate::decode::Reader;
+use crate::error::Result;
+use crate::notation::grouped;
+use crate::report::{Report, TestResult, Verdict};
+use crate::statistic::Outcome;
+use catalogue::Selection;
+use chunk::{Chunk, Source};
+use lanes::Lanes;
+use searches::Searches;
+use std::sync::Arc;
+
+pub const TOOL: &str = "rngcheck";
+pub const DEFAULT_ALPHA: f64 = 1e-6;
+const FIRST_LOOK: u64 = 1 << 16;
+/// A run of a given length is cut short only if it is a long one.
+const FIRST_LOOK_WITH_COUNT: u64 = 1 << 26;
+
+/// A statistical test as the battery drives it.
+pub trait Check: Send {
+    fn feed(&mut self, chunk: &Chunk);
+    fn outcomes(&mut self) -> Vec<Outcome>;
+}
+
+/// A test, or why it has no valid form for this source.
+pub type Made = std::result::Result<Box<dyn Check>, String>;
+
+pub struct Settings {
+    pub alpha: f64,
+    /// Structure counts against the source, and ends the run.
+    pub strict: bool,
+    pub selection: Selection,
+    /// The length of the run, if it was given.
+    pub count: Option<u64>,
+}
+
+/// What happens during a run.
+pub trait Observer {
+    fn read(&mut self, _reader: &Reader) -> Result<()> {
+        Ok(())
+    }
+
+    /// A look at the first `count` values found no failure.
+    fn survived(&mut self, _count: u64) {}
+}
+
+impl Observer for () {}
+
+pub fn run(
+    reader: &mut Reader,
+    settings: &Settings,
+    observer: &mut dyn Observer,
+) -> Result<Report> {
+    let source = Source::new(&reader.model(), reader.block().len());
+    let lanes = Lanes::start(settings.selection.statistical().collect(), source)?;
+    let mut searches = Searches::new(settings.selection.structural().collect(), source);
+    let mut next_look = if settings.count.is_some() { FIRST_LOOK_WITH_COUNT } else { FIRST_LOOK };
+    let (mut chunks, mut count, mut looks) = (0, 0, 0u32);
+    while reader.advance()? {
+        // A look is taken only once it is known not to be the last.
+        if count == next_look {
+            (next_look, looks) = (2 * next_look, looks + 1);
+            // The looks on the way share half of alpha; the k-th gets 1 / (k (k + 1)) of that.
+            let weight = 0.5 / f64::from(looks * (looks + 1));
+            let statistical = lanes.look();
+            let structural = if settings.strict { searches.look()? } else { Vec::new() };
+            if matches!(
+                judge(reader, &source, settings, weight, statistical.clone(), structural).verdict,
+                Verdict::Fail | Verdict::Structured
+            ) {
+                let mut report =
+                    judge(reader, &source, settings, weight, statistical, searches.look()?);
+                report.input.count = count;
+                report.notes.push(format!(
+                    "stopped at the first failure, after {} values; -n fixes the length",
+                    grouped(count)
+                ));
+                return Ok(report);
+            }
+            observer.survived(count);
+        }
+        let chunk = Arc::new(Chunk::new(reader.block(), &source, &reader.model(), chunks, count)?);
+        lanes.feed(&chunk);
+        searches.feed(&chunk)?;
+        observer.read(reader)?;
+        (chunks, count) = (chunks + 1, reader.count());
+    }
+    let structural = searches.look()?;
+    Ok(judge(
+        reader,
+        &source,
+        settings,
+        if looks == 0 { 1.0 } else { 0.5 },
+        lanes.look(),
+        structural,
+    ))
+}
+
+/// The report of one look, which may spend `weight` of alpha.
+fn judge(
+    reader: &Reader,
+    source: &Source,
+    settings: &Settings,
+    weight: f64,
+    statistical: Vec<Outcome>,
+    structural: Vec<Outcome>,
+) -> Report {
+    // The structure searches bound their p-values loosely, so a small share serves them.
+    let ln_factor = |outcomes: &[Outcome], share: f64| {
+        let judged = outcomes.iter().filter(|outcome| outcome.skip.is_none());
+        (judged.map(|outcome| 1 + outcome.alarms.len()).sum::<usize>().max(1) as f64
+            / (share * weight))
+            .ln()
+    };
+    let (mut results, mut ln_p) = (Vec::new(), 0.0f64);
+    for (outcomes, is_structure) in [(statistical, false), (structural, true)] {
+        let ln_factor = ln_factor(&outcomes, if is_structure { 0.1 } else { 0.9 });
+        let ln_level = settings.alpha.ln() - ln_factor;
+        for outcome in outcomes {
+            if outcome.skip.is_none() && (settings.strict || !is_structure) {
+                ln_p = outcome
+                    .alarms
+                    .iter()
+                    .map(|alarm| alarm.ln_p)
+                    .chain([outcome.ln_p])
+                    .fold(ln_p, |least, next| least.min(next + ln_factor));
+            }
+            let mut result = TestResult::judged(outcome, |ln_p| ln_p < ln_level, ln_level);
+            if is_structure && result.verdict == Verdict::Fail {
+                result.verdict = Verdict::Structured;
+            }
+            results.push(result);
+        }
+    }
+    let mut report = Report::new(
+        TOOL,
+        reader.summary(),
+        reader.model().hypothesis.to_string(),
+        settings.alpha,
+        results,
+        ln_p,
+    );
+    report.notes = reader.notes();
+    if !source.exact {
+        report.notes.push(format!(
+            "the generator's own steps are unknown, so the values were tested as {} levels",
+            grouped(source.size() as u64)
+        ));
+    }
+    report.notes.extend(reader.failure_hint().filter(|_| report.verdict == Verdict::Fail));
+    report
+}

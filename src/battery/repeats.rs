@@ -1,0 +1,151 @@
+//! Values that come again too often or too seldom: next to each other, and anywhere.
+
+use super::chunk::{Chunk, Source};
+use super::{Check, Made};
+use crate::kernel::{WORD, kernel, mask};
+use crate::pvalue::{Tails, counts};
+use crate::sample::Block;
+use crate::statistic::Outcome;
+
+const MOST_KEPT: usize = 1 << 19;
+const LEAST_COUNT: u64 = 32;
+
+/// The mean number of `draws` that hit one of `cells` already hit. Their count is a sum of
+/// independent trials (Vatutin and Mikhailov 1983), so its tails are within the Poisson's.
+pub fn expected_repeats(draws: f64, cells: f64) -> f64 {
+    if draws < 1e-4 * cells {
+        return draws * (draws - 1.0).max(0.0) / (2.0 * cells)
+            * (1.0 - (draws - 2.0) / (3.0 * cells));
+    }
+    draws + cells * (draws * (-1.0 / cells).ln_1p()).exp_m1()
+}
+
+struct Adjacent {
+    source: Source,
+    last: Option<u64>,
+    equal: u64,
+    count: u64,
+}
+
+pub fn adjacent(source: &Source) -> Made {
+    Ok(Box::new(Adjacent { source: *source, last: None, equal: 0, count: 0 }))
+}
+
+impl Check for Adjacent {
+    fn feed(&mut self, chunk: &Chunk) {
+        let values = chunk.values();
+        self.equal += u64::from(self.last == Some(values.word(0)));
+        self.equal += crate::sample::with_values!(values, values => equal_neighbours(values));
+        self.last = Some(values.word(values.len() - 1));
+        self.count += values.len() as u64;
+    }
+
+    fn outcomes(&mut self) -> Vec<Outcome> {
+        let outcome = Outcome::new("", "repeats");
+        if self.count < LEAST_COUNT {
+            return vec![outcome.needs(LEAST_COUNT)];
+        }
+        let (pairs, chance) = (self.count - 1, 1.0 / self.source.size());
+        let tails = Tails {
+            ln_upper: counts::binomial(self.equal, pairs, chance * self.source.repeat_allowance())
+                .ln_upper,
+            ln_lower: counts::binomial(self.equal, pairs, chance).ln_lower,
+        };
+        let expected = pairs as f64 * chance;
+        let meaning =
+            format!("{} values equal the one before, where {expected:.2} should.", self.equal);
+        vec![
+            outcome
+                .statistic(self.equal as f64)
+                .with("expected", expected)
+                .ln_p(tails.ln_two_sided())
+                .meaning(meaning),
+        ]
+    }
+}
+
+kernel! {
+    fn equal_neighbours<T: PartialEq>(values: &[T]) -> u64 {
+        values.iter().zip(&values[1..]).map(|(a, b)| u32::from(a == b)).sum::<u32>().into()
+    }
+}
+
+/// Keeps every value up to a limit, and halves the limit whenever too many are held.
+struct Anywhere {
+    source: Source,
+    largest_kept: u64,
+    kept: Vec<u64>,
+    count: u64,
+}
+
+pub fn anywhere(source: &Source) -> Made {
+    if source.bits() < 10 {
+        return Err("needs 10 bits in a value".to_owned());
+    }
+    Ok(Box::new(Anywhere {
+        source: *source,
+        largest_kept: source.range.max_offset,
+        kept: Vec::new(),
+        count: 0,
+    }))
+}
+
+impl Check for Anywhere {
+    fn feed(&mut self, chunk: &Chunk) {
+        // Once half the range has been drawn, more draws only blur the count.
+        let room = (self.source.range.max_offset / 2 - self.count).min(chunk.values().len() as u64);
+        match chunk.values().slice(0..room as usize) {
+            Block::Narrow(words) => keep_small(words, self.largest_kept as u32, &mut self.kept),
+            Block::Wide(words) => keep_small(words, self.largest_kept, &mut self.kept),
+            Block::Real(_) => unreachable!("a chunk holds integers"),
+        }
+        self.count += room;
+        if self.kept.len() > MOST_KEPT {
+            if self.largest_kept == 0 {
+                self.kept.truncate(MOST_KEPT);
+            }
+            self.largest_kept /= 2;
+            let largest = self.largest_kept;
+            self.kept.retain(|&z| z <= largest);
+        }
+    }
+
+    fn outcomes(&mut self) -> Vec<Outcome> {
+        let outcome = Outcome::new("", "repeats");
+        if self.count < LEAST_COUNT {
+            return vec![outcome.needs(LEAST_COUNT)];
+        }
+        self.kept.sort_unstable();
+        let seen = self.kept.windows(2).filter(|pair| pair[0] == pair[1]).count() as f64;
+        let cells = self.largest_kept as f64 + 1.0;
+        let expected = expected_repeats(self.kept.len() as f64, cells);
+        let tails = Tails {
+            ln_upper: counts::poisson(seen, expected * self.source.repeat_allowance()).ln_upper,
+            ln_lower: counts::poisson(seen, expected).ln_lower,
+        };
+        let cause = match seen < expected {
+            true => "Values repeat too seldom, as when a generator outputs its whole state",
+            false => "Values repeat too often, as when a generator reaches only part of its range",
+        };
+        let meaning = format!("{cause}: {seen} repeats where {expected:.1} are due.");
+        let outcome = outcome
+            .statistic(seen)
+            .with("expected", expected)
+            .with("share_of_range", cells / self.source.size());
+        vec![outcome.with("saw", self.count).ln_p(tails.ln_two_sided()).meaning(meaning)]
+    }
+}
+
+kernel! {
+    fn keep_small<T: Copy + PartialOrd + Into<u64>>(values: &[T], largest: T, kept: &mut Vec<u64>) {
+        let (groups, rest) = values.as_chunks::<WORD>();
+        for group in groups {
+            let mut small = mask(group, group, |z, _| z <= largest);
+            while small != 0 {
+                kept.push(group[small.trailing_zeros() as usize % WORD].into());
+                small &= small - 1;
+            }
+        }
+        kept.extend(rest.iter().filter(|&&z| z <= largest).map(|&z| z.into()));
+    }
+}

@@ -1,0 +1,191 @@
+//! Sparse tests on points in a fine grid: birthday spacings (Marsaglia 1985) and collisions.
+//!
+//! L'Ecuyer and Simard (2001) show why the first finds any lattice with few points.
+
+use super::chunk::{Chunk, Source};
+use super::repeats::expected_repeats;
+use super::{Check, Made};
+use crate::pvalue::counts;
+use crate::statistic::Outcome;
+
+const MOST_POINTS: usize = 1 << 17;
+const LEAST_POINTS: usize = 64;
+/// The Poisson law needs far more cells than pairs of points.
+const LEAST_CELL_BITS: u32 = 16;
+
+/// One point from `bits` bits of each word, starting `shift` bits up.
+fn point(words: &[u32], shift: u32, bits: u32) -> u64 {
+    words
+        .iter()
+        .fold(0, |point, &word| point << bits | u64::from(word) >> shift & ((1 << bits) - 1))
+}
+
+struct Birthday {
+    dimension: usize,
+    low: bool,
+    /// Bits from each value; in one dimension, bits dropped from the integer itself.
+    bits: u32,
+    cells: f64,
+    sample_len: usize,
+    points: Vec<u64>,
+    equal: u64,
+    expected: f64,
+    seen: usize,
+}
+
+pub fn birthday<const DIMENSION: usize, const LOW: bool>(source: &Source) -> Made {
+    let dimension = DIMENSION as u32;
+    let offered = match (LOW, dimension) {
+        (true, _) => source.low_bits.min(64 / dimension),
+        (false, 1) => source.bits(),
+        (false, _) => source.top_bits().min(64 / dimension),
+    };
+    if offered * dimension < LEAST_CELL_BITS {
+        return Err(format!("needs {} bits in a value", LEAST_CELL_BITS.div_ceil(dimension)));
+    }
+    // n^3 / 4k equal spacings are expected; the sizes keep that at 4 or under.
+    let short = source.first_len < crate::decode::BLOCK_LEN;
+    let most = if short { (source.first_len / DIMENSION).max(LEAST_POINTS) } else { MOST_POINTS };
+    let sample_len = most.min(2f64.powf(f64::from(offered * dimension + 4) / 3.0) as usize);
+    let bits = (((3.0 * (sample_len as f64).log2() - 4.0) / f64::from(dimension)).ceil() as u32)
+        .clamp(LEAST_CELL_BITS.div_ceil(dimension), offered);
+    let (bits, cells) = match dimension {
+        1 => (offered - bits, source.size() / 2f64.powi((offered - bits) as i32)),
+        _ => (bits, 2f64.powi((bits * dimension) as i32)),
+    };
+    Ok(Box::new(Birthday {
+        dimension: DIMENSION,
+        low: LOW,
+        bits,
+        cells,
+        sample_len,
+        points: Vec::new(),
+        equal: 0,
+        expected: 0.0,
+        seen: 0,
+    }))
+}
+
+impl Birthday {
+    /// The equal spacings among the points in hand, and their expected number.
+    fn tally(&mut self) -> (u64, f64) {
+        self.points.sort_unstable();
+        let mut spacings: Vec<u64> = self.points.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        spacings.sort_unstable();
+        let equal = spacings.windows(2).filter(|pair| pair[0] == pair[1]).count();
+        (equal as u64, (self.points.len() as f64).powi(3) / (4.0 * self.cells))
+    }
+}
+
+impl Check for Birthday {
+    fn feed(&mut self, chunk: &Chunk) {
+        let (words, shift) = if self.low {
+            (chunk.low(), 0)
+        } else {
+            (chunk.top(), 32u32.saturating_sub(self.bits))
+        };
+        for (index, group) in words.chunks_exact(self.dimension).enumerate() {
+            self.points.push(if self.dimension == 1 {
+                chunk.values().word(index) >> self.bits
+            } else {
+                point(group, shift, self.bits)
+            });
+            if self.points.len() == self.sample_len {
+                let (equal, expected) = self.tally();
+                (self.equal, self.expected) = (self.equal + equal, self.expected + expected);
+                self.points.clear();
+            }
+        }
+        self.seen += words.len() / self.dimension;
+    }
+
+    fn outcomes(&mut self) -> Vec<Outcome> {
+        let outcome = Outcome::new("", "equal spacings");
+        if self.seen < LEAST_POINTS {
+            return vec![outcome.needs((LEAST_POINTS * self.dimension) as u64)];
+        }
+        let (equal, expected) = self.tally();
+        let (equal, expected) = ((self.equal + equal) as f64, self.expected + expected);
+        let what = if self.low { "The low bits of the values" } else { "The values" };
+        let meaning = format!(
+            "{what}, as points in {} dimension(s), lie on a regular grid: {equal} spacings repeat where {expected:.1} should.",
+            self.dimension
+        );
+        // The true mean is a little under the Poisson's, so only the upper tail is sound.
+        vec![
+            outcome
+                .statistic(equal)
+                .with("expected", expected)
+                .ln_p(counts::poisson(equal, expected).ln_upper)
+                .meaning(meaning),
+        ]
+    }
+}
+
+/// Knuth's collision test, on cells kept as a bit set.
+struct Collisions {
+    dimension: usize,
+    bits: u32,
+    occupied: Vec<u64>,
+    /// Points in the table now.
+    points: u64,
+    collisions: u64,
+    expected: f64,
+}
+
+pub fn collisions<const DIMENSION: usize>(source: &Source) -> Made {
+    let most = if source.first_len < crate::decode::BLOCK_LEN { 20 } else { 24 };
+    let bits = source.top_bits().min((most / DIMENSION as u32).max(1));
+    if bits * (DIMENSION as u32) < 12 {
+        return Err(format!("needs {} bits in a value", 12usize.div_ceil(DIMENSION)));
+    }
+    let occupied = vec![0; 1 << (bits as usize * DIMENSION - 6)];
+    Ok(Box::new(Collisions {
+        dimension: DIMENSION,
+        bits,
+        occupied,
+        points: 0,
+        collisions: 0,
+        expected: 0.0,
+    }))
+}
+
+impl Check for Collisions {
+    fn feed(&mut self, chunk: &Chunk) {
+        let cells = 64 * self.occupied.len() as u64;
+        for group in chunk.top().chunks_exact(self.dimension) {
+            let cell = point(group, 32 - self.bits, self.bits);
+            let word = &mut self.occupied[cell as usize / 64];
+            self.collisions += *word >> (cell % 64) & 1;
+            *word |= 1 << (cell % 64);
+            self.points += 1;
+            if self.points == cells / 8 {
+                self.expected += expected_repeats(self.points as f64, cells as f64);
+                self.occupied.fill(0);
+                self.points = 0;
+            }
+        }
+    }
+
+    fn outcomes(&mut self) -> Vec<Outcome> {
+        let outcome = Outcome::new("", "collisions");
+        if self.expected == 0.0 && self.points < 16 {
+            return vec![outcome.needs(16 * self.dimension as u64)];
+        }
+        let seen = self.collisions as f64;
+        let expected =
+            self.expected + expected_repeats(self.points as f64, 64.0 * self.occupied.len() as f64);
+        let meaning = format!(
+            "Points in {} dimensions {}: {seen} land in a cell already taken, where {expected:.1} should.",
+            self.dimension,
+            if seen > expected { "clump together" } else { "avoid each other" }
+        );
+        vec![
+            outcome
+                .statistic(seen)
+                .with("expected", expected)
+                .ln_p(counts::poisson(seen, expected).ln_two_sided())
+                .meaning(meaning),
+        ]
+    }
+}

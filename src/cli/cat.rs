@@ -1,0 +1,274 @@
+//! `rngcat`: convert and reshape streams.
+
+use super::input::{InputFormat, ValueFlags, open_file};
+use super::{Status, Tool, streams};
+use crate::decode::{Purpose, Reader};
+use crate::encode::Encoder;
+use crate::error::{Result, bail};
+use crate::format::{Endian, Format};
+use crate::model::Hypothesis;
+use crate::notation;
+use crate::reshape::merge::{Merge, Merged, naming};
+use crate::reshape::{Plan, Reshaper, Values};
+use crate::sample::{Block, Range};
+use clap::Parser;
+use std::fs::File;
+use std::io::{self, Seek, Write};
+use std::path::PathBuf;
+
+const TOOL: &str = "rngcat";
+
+/// Convert a stream between formats, and reshape it
+///
+/// The steps are taken in this order: joining the inputs, --skip, --every, --from-dist, --field,
+/// --reverse-bits, --pack, --dist, -n. As in gen, "int" writes the integers themselves, and every
+/// other format writes U, the value scaled to 0 to 1.
+#[derive(Debug, Parser)]
+#[command(
+    name = "rngcat",
+    after_help = "Exit status:
+  0  done
+  2  wrong usage or unreadable input
+
+Examples:
+  gen mt19937 -n 5 -f u32 | rngcat -f hex
+  gen randu -f int | rngcat --bits 31 --field 0..7 -f int | tochi --bits 8   # exit 1
+  gen glibc-random -f int | rngcat --bits 31 --pack -f u32 > words.bin
+  gen pcg64 | rngcat --dist exp:0.5 | rngcat --from-dist exp:0.5 | ksu"
+)]
+pub struct Cat {
+    /// The files to read, one after another [default: stdin]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The format to write [default: text]; beside --to, the format to read
+    #[arg(short, long, hide_possible_values = true)]
+    format: Option<Format>,
+    /// The format to write
+    #[arg(long, value_name = "FORMAT", hide_possible_values = true)]
+    to: Option<Format>,
+    /// The byte order of binary output [default: little, or --endian when the input is text]
+    #[arg(long, value_name = "ORDER")]
+    to_endian: Option<Endian>,
+    /// Take one value from each input in turn
+    #[arg(long, conflicts_with = "xor")]
+    interleave: bool,
+    /// Combine the inputs' values by exclusive or
+    #[arg(long)]
+    xor: bool,
+    /// Pass over the first K values
+    #[arg(long, value_name = "K", default_value = "0", value_parser = notation::count)]
+    skip: u64,
+    /// Keep the first value and every K-th after it
+    #[arg(long, value_name = "K", default_value = "1", value_parser = notation::positive_count)]
+    every: u64,
+    /// Turn variates of this distribution back into uniform values
+    #[arg(long, value_name = "SPEC")]
+    from_dist: Option<Hypothesis>,
+    /// Keep only these bits, counted from 0 at the lowest
+    #[arg(long, value_name = "LO..HI", value_parser = field)]
+    field: Option<(u32, u32)>,
+    /// Reverse the order of each value's bits
+    #[arg(long)]
+    reverse_bits: bool,
+    /// Repack into unbiased full words of the output format (32 bits for text), or into single bits
+    #[arg(long)]
+    pack: bool,
+    /// Make variates by inverse transform: uniform:A,B, normal:MEAN,SD, exp:RATE or poisson:MEAN
+    #[arg(long, value_name = "SPEC")]
+    dist: Option<Hypothesis>,
+    /// Stop after writing COUNT values; fewer is an error
+    #[arg(short = 'n', long = "count", value_name = "COUNT", value_parser = notation::positive_count)]
+    count: Option<u64>,
+    /// The format to read [default: auto]
+    #[arg(long, value_name = "FORMAT", value_parser = InputFormat::parser(), help_heading = "Input")]
+    from: Option<InputFormat>,
+    #[command(flatten)]
+    values: ValueFlags,
+}
+
+impl Tool for Cat {
+    fn run(self) -> Result<Status> {
+        let (from, to) = match (self.from, self.format, self.to) {
+            (Some(_), Some(_), Some(_)) => {
+                bail!("-f has nothing left to name beside --from and --to")
+            }
+            (None, from, Some(to)) => (from, to),
+            (from, format, to) => {
+                (from.and_then(|from| from.0), to.or(format).unwrap_or(Format::Text))
+            }
+        };
+        let plan = self.plan(to)?;
+        let stdout = streams::data_stdout(to)?;
+        let (mut merged, raw_input) = self.open(from)?;
+        let mut reshaper = Reshaper::new(plan, merged.model().range())?;
+        let endian =
+            self.to_endian.unwrap_or(if raw_input { Endian::Little } else { self.values.endian });
+        let mut writer = Writer::new(stdout, to, endian, reshaper.range(), self.count)?;
+        let mut values = Values::default();
+        while !writer.is_full() && merged.next(&mut values)? {
+            reshaper.apply(&mut values)?;
+            writer.write(&mut values)?;
+        }
+        if !writer.is_full() {
+            let left_over = reshaper.finish(&mut values)?;
+            writer.write(&mut values)?;
+            merged.notes.extend((left_over > 0).then(|| {
+                format!("the last {left_over} bit(s) do not fill a word and were not written")
+            }));
+        }
+        merged.all_notes().iter().for_each(|note| streams::note(TOOL, note));
+        writer.finish().map(|()| Status::Done)
+    }
+}
+
+impl Cat {
+    fn plan(&self, to: Format) -> Result<Plan> {
+        if [self.dist, self.from_dist].iter().flatten().any(|hypothesis| hypothesis.estimated) {
+            bail!("the distribution needs its parameters here, as in normal:0,1");
+        }
+        let width = match to {
+            Format::Bits => 1,
+            Format::U8 => 8,
+            Format::U16 => 16,
+            Format::F32 => 24,
+            Format::U64 => 64,
+            _ => 32,
+        };
+        Ok(Plan {
+            skip: self.skip,
+            every: self.every,
+            from_distribution: self.from_dist.map(|hypothesis| hypothesis.distribution),
+            field: self.field,
+            reverse_bits: self.reverse_bits,
+            pack: self.pack.then_some(width),
+            to_distribution: self.dist.map(|hypothesis| hypothesis.distribution),
+        })
+    }
+
+    /// The inputs, and whether they are raw binary.
+    fn open(&self, format: Option<Format>) -> Result<(Merged<'static>, bool)> {
+        let merge = if self.xor {
+            Merge::Xor
+        } else if self.interleave {
+            Merge::Interleave
+        } else {
+            Merge::Join
+        };
+        if merge != Merge::Join && self.files.len() < 2 {
+            bail!("--interleave and --xor need two or more inputs");
+        }
+        if self.files.iter().filter(|path| path.as_os_str() == "-").count() > 1 {
+            bail!("stdin (-) can be read only once");
+        }
+        // When the count to read is known, nothing past it is waited for or looked at.
+        let limit = self.count.filter(|_| self.files.len() < 2 && !self.pack);
+        let limit = limit.and_then(|count| {
+            (count - 1).checked_mul(self.every)?.checked_add(self.skip)?.checked_add(1)
+        });
+        let options = self.values.options(
+            format,
+            self.from_dist.unwrap_or(Hypothesis::STANDARD),
+            limit,
+            Purpose::Copy,
+        );
+        let stdin = [PathBuf::from("-")];
+        let paths = if self.files.is_empty() { &stdin } else { &self.files[..] };
+        let open = |path: &PathBuf| {
+            let name = if paths.len() > 1 {
+                format!("{:?}", path.display().to_string())
+            } else {
+                String::new()
+            };
+            let reader = Reader::open(open_file(TOOL, Some(path))?, &options, None)
+                .map_err(|error| naming(&name, error))?;
+            Ok((name, reader))
+        };
+        let inputs: Vec<_> = paths.iter().map(open).collect::<Result<_>>()?;
+        let raw = inputs.iter().any(|input| input.1.is_raw_binary());
+        Ok((Merged::new(inputs, merge)?, raw))
+    }
+}
+
+struct Writer {
+    stdout: File,
+    /// Holds the values of a format whose header needs a count that is not yet known.
+    spool: Option<File>,
+    encoder: Encoder,
+    range: Option<Range>,
+    limit: Option<u64>,
+    written: u64,
+    bytes: Vec<u8>,
+}
+
+impl Writer {
+    fn new(
+        stdout: File,
+        format: Format,
+        endian: Endian,
+        range: Option<Range>,
+        limit: Option<u64>,
+    ) -> Result<Self> {
+        let spooled = limit.is_none() && matches!(format, Format::Dieharder | Format::Npy);
+        let spool = spooled.then(tempfile::tempfile).transpose()?;
+        let mut writer = Self {
+            stdout,
+            spool,
+            encoder: Encoder::new(format, endian),
+            range,
+            limit,
+            written: 0,
+            bytes: Vec::new(),
+        };
+        limit.map_or(Ok(()), |count| writer.encoder.header(range, count, &mut writer.bytes))?;
+        Ok(writer)
+    }
+
+    fn is_full(&self) -> bool {
+        Some(self.written) == self.limit
+    }
+
+    fn write(&mut self, values: &mut Values) -> Result<()> {
+        values.truncate(
+            self.limit.map_or(u64::MAX, |limit| limit - self.written).min(values.len() as u64)
+                as usize,
+        );
+        self.written += values.len() as u64;
+        match self.range {
+            Some(range) if range.is_narrow() => {
+                let words: Vec<u32> = values.integers.iter().map(|&z| z as u32).collect();
+                self.encoder.integers(Block::Narrow(&words), range, &mut self.bytes);
+            }
+            Some(range) => {
+                self.encoder.integers(Block::Wide(&values.integers), range, &mut self.bytes)
+            }
+            None => self.encoder.reals(&values.reals, &mut self.bytes)?,
+        }
+        self.spool.as_mut().unwrap_or(&mut self.stdout).write_all(&self.bytes)?;
+        self.bytes.clear();
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<()> {
+        match self.limit {
+            Some(limit) if !self.is_full() => {
+                bail!("the input gives {} values, and -n asks for {limit}", self.written)
+            }
+            _ if self.written == 0 => bail!("no values are left to write"),
+            _ => {}
+        }
+        if let Some(mut spool) = self.spool {
+            self.encoder.header(self.range, self.written, &mut self.bytes)?;
+            self.stdout.write_all(&self.bytes)?;
+            spool.rewind()?;
+            io::copy(&mut spool, &mut self.stdout)?;
+        }
+        Ok(())
+    }
+}
+
+fn field(text: &str) -> std::result::Result<(u32, u32), &'static str> {
+    let (low, high) = text.split_once("..").unwrap_or((text, text));
+    let bits = low.parse().ok().zip(high.parse().ok());
+    bits.filter(|(low, high)| low <= high && *high < 64)
+        .ok_or("expected a bit or a range of bits from 0 to 63, such as 0..7")
+}

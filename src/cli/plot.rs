@@ -1,0 +1,179 @@
+//! `rngplot`: pictures.
+
+use super::input::InputFlags;
+use super::{Status, Tool, streams};
+use crate::decode::Purpose;
+use crate::error::{Result, bail};
+use crate::model::Model;
+use crate::notation;
+use crate::plot::{self, Picture, Values, Zoom, bitmap, svg, terminal};
+use crate::sample::Block;
+use crate::statistic::correlation::MAX_LAG;
+use clap::{Parser, ValueEnum, value_parser};
+use std::path::PathBuf;
+
+const TOOL: &str = "rngplot";
+
+/// Pictures of a stream, in the terminal or as SVG or PNG
+///
+/// Memory and file size do not grow with the number of values. With --dist, hist, ecdf and qq show
+/// the values themselves, and the others their place in the distribution.
+#[derive(Debug, Parser)]
+#[command(
+    name = "rngplot",
+    after_help = "Exit status:
+  0  the picture was drawn
+  2  wrong usage, unreadable input, or too few values
+
+Examples:
+  gen randu | rngplot cube
+  gen minstd -n 1e6 | rngplot scatter --zoom 0..0.001 -o lattice.png
+  gen pcg64 | rngcat --dist normal:0,1 | rngplot hist --dist normal -o bell.svg"
+)]
+pub struct Plot {
+    /// What to draw
+    #[arg(value_name = "PICTURE")]
+    kind: Kind,
+    /// Write FILE.svg or FILE.png [default: draw in the terminal]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// hist: the number of bins [default: 20, or one for each value of a small range]
+    #[arg(long, value_name = "K", value_parser = value_parser!(u16).range(1..=1000))]
+    bins: Option<u16>,
+    /// scatter: the distance H between the two values of a point [default: 1]
+    #[arg(long, value_name = "H", value_parser = notation::positive_count)]
+    lag: Option<u64>,
+    /// scatter: show only this part of U(i), and after a comma of U(i+H)
+    #[arg(long, value_name = "LO..HI[,LO..HI]", value_parser = zoom)]
+    zoom: Option<Zoom>,
+    /// acf: the longest lag [default: 40]
+    #[arg(long, value_name = "H", value_parser = value_parser!(u16).range(1..=1000))]
+    lags: Option<u16>,
+    /// Characters across, when drawing as text [default: the terminal's width]
+    #[arg(long, value_name = "COLUMNS", value_parser = value_parser!(u16).range(24..=1000), conflicts_with = "output")]
+    width: Option<u16>,
+    #[command(flatten)]
+    input: InputFlags,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
+enum Kind {
+    /// a histogram, with the band of expected counts
+    Hist,
+    /// U(i+H) against U(i)
+    Scatter,
+    /// triples in three dimensions, turned to look along any planes they lie on
+    Cube,
+    /// the empirical distribution function against the hypothesis, with D marked
+    Ecdf,
+    /// the sample's quantiles against the hypothesis's
+    Qq,
+    /// the autocorrelation, with its band
+    Acf,
+    /// the bits of the first values
+    Bitmap,
+}
+
+impl Tool for Plot {
+    fn run(self) -> Result<Status> {
+        self.check_flags()?;
+        let extension = self
+            .output
+            .as_ref()
+            .map(|path| path.extension().unwrap_or_default().to_ascii_lowercase());
+        if extension.as_ref().is_some_and(|extension| extension != "svg" && extension != "png") {
+            bail!("-o needs a name that ends in .svg or .png");
+        }
+        let mut reader = self.input.open(TOOL, Purpose::Sample, false, |file| file)?;
+        let mut distribution = self.input.dist.distribution;
+        if let (true, Block::Real(first)) = (self.input.dist.estimated, reader.block()) {
+            let Some(fitted) = distribution.fitted_to(first) else {
+                bail!("the parameters cannot be estimated from these values")
+            };
+            streams::note(
+                TOOL,
+                &format!("drawn against {fitted}, estimated from the first {} values", first.len()),
+            );
+            distribution = fitted;
+        }
+        let screen = streams::screen_size(self.width.map(usize::from));
+        let mut picture = self.picture(&reader.model().with_distribution(distribution), screen)?;
+        while !picture.is_full() && reader.advance()? {
+            picture
+                .feed(&Values::new(reader.block(), reader.model().with_distribution(distribution)));
+        }
+        reader.notes().iter().for_each(|note| streams::note(TOOL, note));
+        if reader.count() < picture.least_count() {
+            bail!(
+                "this picture needs {} values, and there are {}",
+                picture.least_count(),
+                reader.count()
+            );
+        }
+        let figure =
+            picture.figure(&reader.model().with_distribution(distribution), reader.count());
+        match &self.output {
+            Some(path) if extension.is_some_and(|extension| extension == "png") => {
+                streams::replace_file(path, &bitmap::render(&figure))?
+            }
+            Some(path) => streams::replace_file(path, svg::render(&figure).as_bytes())?,
+            None => streams::print(&terminal::render(&figure, screen))?,
+        }
+        Ok(Status::Done)
+    }
+}
+
+impl Plot {
+    fn check_flags(&self) -> Result<()> {
+        let given = [
+            ("--bins", self.bins.is_some(), Kind::Hist),
+            ("--lag", self.lag.is_some(), Kind::Scatter),
+            ("--zoom", self.zoom.is_some(), Kind::Scatter),
+            ("--lags", self.lags.is_some(), Kind::Acf),
+            ("--dist poisson", self.input.dist.is_poisson(), Kind::Hist),
+        ];
+        if let Some((flag, _, kind)) =
+            given.iter().find(|(_, given, kind)| *given && *kind != self.kind)
+        {
+            bail!("{flag} is only for {}", format!("{kind:?}").to_lowercase());
+        }
+        if self.lag > Some(MAX_LAG) {
+            bail!("the limit for --lag is {MAX_LAG}");
+        }
+        Ok(())
+    }
+
+    fn picture(&self, model: &Model, screen: (usize, usize)) -> Result<Box<dyn Picture>> {
+        let (columns, rows) = terminal::plot_area(true, screen);
+        Ok(match self.kind {
+            Kind::Hist => Box::new(plot::Histogram::new(model, self.bins.map(usize::from))),
+            Kind::Scatter => Box::new(plot::Scatter::new(
+                self.lag.unwrap_or(1) as usize,
+                self.zoom.unwrap_or(Zoom::WHOLE),
+            )),
+            Kind::Cube => Box::new(plot::Cube::new()),
+            Kind::Ecdf | Kind::Qq => Box::new(plot::Cumulative::new(model, self.kind == Kind::Qq)?),
+            Kind::Acf => Box::new(plot::Autocorrelation::new(
+                model,
+                self.lags.map_or(plot::Autocorrelation::DEFAULT_LAGS, usize::from),
+            )),
+            Kind::Bitmap => Box::new(plot::Bits::new(
+                model,
+                if self.output.is_some() { plot::BITS_IN_FILE } else { (2 * columns, 4 * rows) },
+            )),
+        })
+    }
+}
+
+fn zoom(text: &str) -> std::result::Result<Zoom, &'static str> {
+    let part = |text: &str| {
+        let (low, high) = text.split_once("..")?;
+        Some((low.parse().ok()?, high.parse().ok()?))
+            .filter(|&(low, high): &(f64, f64)| low >= 0.0 && high - low >= 1e-12 && high <= 1.0)
+    };
+    let (x, y) = text.split_once(',').unwrap_or((text, "0..1"));
+    part(x)
+        .zip(part(y))
+        .map(|(x, y)| Zoom { x, y })
+        .ok_or("expected parts of 0 to 1, such as 0..0.001 or 0..0.1,0.4..0.5")
+}

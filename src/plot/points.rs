@@ -1,0 +1,202 @@
+//! Successive values as points: pairs in a square, and triples in a cube.
+
+use super::figure::{Axis, Figure, Ink, Layer, Point, Raster};
+use super::page::SIDE;
+use super::{Picture, Values};
+use crate::model::Model;
+use crate::notation::grouped;
+use crate::structure::planes_in;
+use std::collections::BTreeSet;
+
+const CELLS: usize = SIDE as usize;
+/// The cube's long diagonal, with room for labels.
+const CUBE_REACH: f64 = 0.95;
+const VISIBLE_PLANES: usize = 100;
+
+fn empty_raster() -> Raster {
+    Raster { width: CELLS, height: CELLS, counts: vec![0; CELLS * CELLS], literal: false }
+}
+
+/// Counts a point whose coordinates run from 0 to 1; others are outside the view.
+#[inline]
+fn count_point(raster: &mut Raster, (x, y): Point) {
+    if (0.0..=1.0).contains(&x) && (0.0..=1.0).contains(&y) {
+        let cell = |fraction: f64| ((fraction * CELLS as f64) as u32 as usize).min(CELLS - 1);
+        raster.counts[(CELLS - 1 - cell(y)) * CELLS + cell(x)] += 1;
+    }
+}
+
+/// The part of the unit square that is shown.
+#[derive(Debug, Clone, Copy)]
+pub struct Zoom {
+    pub x: (f64, f64),
+    pub y: (f64, f64),
+}
+
+impl Zoom {
+    pub const WHOLE: Self = Self { x: (0.0, 1.0), y: (0.0, 1.0) };
+}
+
+pub struct Scatter {
+    lag: usize,
+    zoom: Zoom,
+    recent: Vec<f64>,
+    raster: Raster,
+}
+
+impl Scatter {
+    pub fn new(lag: usize, zoom: Zoom) -> Self {
+        Self { lag, zoom, recent: Vec::new(), raster: empty_raster() }
+    }
+}
+
+impl Picture for Scatter {
+    fn feed(&mut self, values: &Values) {
+        self.recent.extend(&values.unit);
+        let within = |(low, high): (f64, f64)| move |u: &f64| (u - low) * (high - low).recip();
+        let later = self.recent.iter().skip(self.lag).map(within(self.zoom.y));
+        self.recent
+            .iter()
+            .map(within(self.zoom.x))
+            .zip(later)
+            .for_each(|point| count_point(&mut self.raster, point));
+        self.recent.drain(..self.recent.len().saturating_sub(self.lag));
+    }
+
+    fn least_count(&self) -> u64 {
+        self.lag as u64 + 1
+    }
+
+    fn figure(&self, _: &Model, count: u64) -> Figure {
+        let (lag, shown) = (self.lag, self.raster.counts.iter().sum());
+        Figure {
+            title: format!("U(i+{lag}) against U(i), {} values", grouped(count)),
+            caption: format!(
+                "{} points in view. Good values fill the square evenly, with no lines or gaps.",
+                grouped(shown)
+            ),
+            x: Axis::new("U(i)", self.zoom.x.0, self.zoom.x.1),
+            y: Axis::new(format!("U(i+{lag})"), self.zoom.y.0, self.zoom.y.1),
+            square: true,
+            layers: vec![Layer::Raster(self.raster.clone())],
+        }
+    }
+}
+
+type Vector = [f64; 3];
+
+fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+fn unit_length(vector: Vector) -> Vector {
+    vector.map(|x| x / dot(vector, vector).sqrt())
+}
+
+/// The directions in the cube that point right and up on the page.
+struct View {
+    right: Vector,
+    up: Vector,
+    /// The planes that it looks along: their normal, and how many there are.
+    planes: Option<([i64; 3], usize)>,
+}
+
+impl View {
+    /// Looks along the planes that the first values lie on, if there are any.
+    fn of(first: &[f64], model: &Model) -> Self {
+        let words: Vec<u32> = first.iter().map(|u| (u * 2f64.powi(32)) as u32).collect();
+        let bits = (-model.largest_atom().log2()).clamp(1.0, 32.0) as u32;
+        // A grid of the values' own steps is no finding.
+        let real = |normal: &Vec<i64>| {
+            normal.len() > 1
+                && normal.iter().all(|h| h.unsigned_abs() < 1 << bits.saturating_sub(3))
+        };
+        let found = planes_in(&words, bits, 3)
+            .filter(|planes| planes.ln_p < -20.0)
+            .map(|planes| planes.normal)
+            .filter(real);
+        let normal =
+            found.map(|normal| [0, 1, 2].map(|axis| normal.get(axis).copied().unwrap_or(0)));
+        let right = unit_length(normal.map_or([0.8, -0.6, 0.0], |normal| normal.map(|h| h as f64)));
+        let tilted = if right[2].abs() < 0.9 { [0.2, 0.3, 1.0] } else { [1.0, 0.3, 0.2] };
+        let up = unit_length([0, 1, 2].map(|axis| tilted[axis] - dot(tilted, right) * right[axis]));
+        let planes = normal.map(|normal| {
+            let height =
+                |triple: &[f64]| dot([triple[0], triple[1], triple[2]], normal.map(|h| h as f64));
+            let levels: BTreeSet<i64> = first
+                .windows(3)
+                .map(|triple| (height(triple) - height(first)).round() as i64)
+                .collect();
+            (normal, levels.len())
+        });
+        Self { right, up, planes }
+    }
+
+    #[inline]
+    fn project(&self, point: Vector) -> Point {
+        let centred = point.map(|u| (u - 0.5) / (2.0 * CUBE_REACH));
+        (0.5 + dot(centred, self.right), 0.5 + dot(centred, self.up))
+    }
+}
+
+pub struct Cube {
+    view: Option<View>,
+    recent: Vec<f64>,
+    raster: Raster,
+}
+
+impl Cube {
+    pub fn new() -> Self {
+        Self { view: None, recent: Vec::new(), raster: empty_raster() }
+    }
+}
+
+impl Picture for Cube {
+    fn feed(&mut self, values: &Values) {
+        let view = self.view.get_or_insert_with(|| View::of(&values.unit, &values.model));
+        self.recent.extend(&values.unit);
+        self.recent.windows(3).for_each(|triple| {
+            count_point(&mut self.raster, view.project([triple[0], triple[1], triple[2]]))
+        });
+        self.recent.drain(..self.recent.len().saturating_sub(2));
+    }
+
+    fn least_count(&self) -> u64 {
+        3
+    }
+
+    fn figure(&self, _: &Model, count: u64) -> Figure {
+        let view = self.view.as_ref().expect("a picture is fed before it is drawn");
+        let corner = |bits: usize| view.project([0, 1, 2].map(|axis| (bits >> axis & 1) as f64));
+        let edges = (0..8).flat_map(|bits| {
+            [1, 2, 4]
+                .into_iter()
+                .filter(move |axis| bits & axis == 0)
+                .map(move |axis| (bits, bits | axis))
+        });
+        let edges = edges.map(|(from, to)| Layer::Line(vec![corner(from), corner(to)], Ink::Guide));
+        let labels = [(0, "0"), (1, "U(i)"), (2, "U(i+1)"), (4, "U(i+2)")]
+            .map(|(bits, text)| Layer::Label(corner(bits), text.to_owned(), Ink::Mark));
+        let caption = match view.planes {
+            Some(([a, b, c], planes)) if planes <= VISIBLE_PLANES => format!(
+                "Seen along the {planes} planes that hold every point; their normal is ({a}, {b}, {c})."
+            ),
+            Some(([a, b, c], _)) => format!(
+                "Seen along planes too close together to show; their normal is ({a}, {b}, {c})."
+            ),
+            None => "No planes were found in three dimensions.".to_owned(),
+        };
+        Figure {
+            title: format!("Triples of successive values, {} values", grouped(count)),
+            caption,
+            x: Axis::new("", 0.0, 1.0),
+            y: Axis::new("", 0.0, 1.0),
+            square: true,
+            layers: [Layer::Raster(self.raster.clone())]
+                .into_iter()
+                .chain(edges)
+                .chain(labels)
+                .collect(),
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Pictures of the values' order: the autocorrelation, and the bits as they come.
+
+use super::figure::{Axis, Figure, Ink, Layer, Raster, Span};
+use super::{BAND_Z, Picture, Values};
+use crate::model::Model;
+use crate::notation::grouped;
+use crate::statistic::correlation::{Correlation, CorrelationTest};
+use crate::statistic::{Context, Statistic};
+
+pub struct Autocorrelation {
+    lags: usize,
+    correlation: Correlation,
+}
+
+impl Autocorrelation {
+    pub const DEFAULT_LAGS: usize = 40;
+
+    pub fn new(model: &Model, lags: usize) -> Self {
+        Self {
+            lags,
+            correlation: Correlation::new(
+                model,
+                &[CorrelationTest::Centred],
+                &Vec::from_iter(1..=lags),
+                false,
+            ),
+        }
+    }
+}
+
+impl Picture for Autocorrelation {
+    fn feed(&mut self, values: &Values) {
+        self.correlation.feed(values.block).expect("correlation has no limit to pass");
+    }
+
+    fn least_count(&self) -> u64 {
+        self.lags as u64 + 1
+    }
+
+    fn figure(&self, model: &Model, count: u64) -> Figure {
+        let span = |lag: usize, bottom, top| Span {
+            left: lag as f64 - 0.5,
+            right: lag as f64 + 0.5,
+            bottom,
+            top,
+        };
+        let reach = |lag: usize| BAND_Z / ((count - lag as u64) as f64).sqrt();
+        let band: Vec<Span> =
+            (1..=self.lags).map(|lag| span(lag, -reach(lag), reach(lag))).collect();
+        let outcomes = self.correlation.outcomes(&Context::plain(*model));
+        let bars: Vec<Span> = (1..)
+            .zip(outcomes)
+            .filter_map(|(lag, outcome)| Some(span(lag, 0.0, outcome.statistic?)))
+            .collect();
+        let outside = bars.iter().filter(|bar| bar.top.abs() > reach(bar.right as usize)).count();
+        let (tallest, end) = (
+            band.iter().chain(&bars).map(|span| span.top.abs()).fold(0.0, f64::max),
+            self.lags as f64 + 0.5,
+        );
+        Figure {
+            title: format!("Autocorrelation of {} values", grouped(count)),
+            caption: format!(
+                "99% of good correlations end inside the band; {outside} of these {} do not.",
+                bars.len()
+            ),
+            x: Axis::new("lag", 0.5, end),
+            y: Axis::new("correlation", -1.2 * tallest, 1.2 * tallest),
+            square: false,
+            layers: vec![
+                Layer::Band(band),
+                Layer::Line(vec![(0.5, 0.0), (end, 0.0)], Ink::Guide),
+                Layer::Bars(bars),
+            ],
+        }
+    }
+}
+
+/// The first values' bits, highest first, in rows of whole values so that each bit keeps its columns.
+pub struct Bits {
+    bits: usize,
+    raster: Raster,
+}
+
+impl Bits {
+    /// `width` and `height` are the most dots there is room for.
+    pub fn new(model: &Model, (width, height): (usize, usize)) -> Self {
+        let known = model
+            .equal_levels()
+            .map(|levels| (levels + 2).ilog2().min((2 * levels - 1).ilog2()) as usize);
+        let bits =
+            known.unwrap_or((-model.largest_atom().log2()).clamp(1.0, 32.0) as usize).min(width);
+        Self {
+            bits,
+            raster: Raster {
+                width: width / bits * bits,
+                height,
+                counts: Vec::new(),
+                literal: true,
+            },
+        }
+    }
+}
+
+impl Picture for Bits {
+    fn feed(&mut self, values: &Values) {
+        let room = (self.raster.width * self.raster.height - self.raster.counts.len()) / self.bits;
+        for (index, u) in values.unit.iter().enumerate().take(room) {
+            let word = match values.model.range() {
+                Some(range) => (u128::from(values.block.word(index)) << self.bits) / range.size(),
+                None => ((u * 2f64.powi(self.bits as i32)) as u128).min((1 << self.bits) - 1),
+            };
+            self.raster.counts.extend((0..self.bits).rev().map(|bit| (word >> bit & 1) as u64));
+        }
+    }
+
+    fn is_full(&self) -> bool {
+        self.raster.counts.len() == self.raster.width * self.raster.height
+    }
+
+    fn figure(&self, _: &Model, _: u64) -> Figure {
+        let mut raster = self.raster.clone();
+        let values = (raster.counts.len() / self.bits) as u64;
+        raster.counts.resize(raster.width * raster.height, 0);
+        Figure {
+            title: format!("The bits of the first {} values", grouped(values)),
+            caption: format!(
+                "Each row is {} value(s) of {} bit(s), highest first; a dot is a 1. Good bits show no stripes.",
+                raster.width / self.bits,
+                self.bits
+            ),
+            x: Axis::new("bit in the row", 0.0, raster.width as f64),
+            y: Axis::new("rows from the last", 0.0, raster.height as f64),
+            square: true,
+            layers: vec![Layer::Raster(raster)],
+        }
+    }
+}

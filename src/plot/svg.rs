@@ -1,0 +1,80 @@
+//! A figure as SVG.
+
+use super::figure::{Figure, Point};
+use super::page::{self, Anchor, Canvas, Colour, Image};
+use crate::report::html::escaped;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use std::fmt::Write;
+
+struct Svg(String);
+
+pub fn render(figure: &Figure) -> String {
+    let (width, height) = page::size(figure);
+    let mut svg = Svg(format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" role=\"img\" font-family=\"DejaVu Sans, Verdana, sans-serif\">\n<title>{}</title>\n",
+        escaped(&figure.title)
+    ));
+    svg.rectangle((0.0, 0.0), (width.into(), height.into()), [255; 3]);
+    page::draw(figure, &mut svg);
+    svg.0 + "</svg>\n"
+}
+
+fn hex([red, green, blue]: Colour) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+fn place((left, top): Point, (right, bottom): Point) -> String {
+    format!(
+        "x=\"{left:.1}\" y=\"{top:.1}\" width=\"{:.1}\" height=\"{:.1}\"",
+        right - left,
+        bottom - top
+    )
+}
+
+impl Canvas for Svg {
+    fn rectangle(&mut self, corner: Point, opposite: Point, colour: Colour) {
+        _ = writeln!(self.0, "<rect {} fill=\"{}\"/>", place(corner, opposite), hex(colour));
+    }
+
+    fn polyline(&mut self, points: &[Point], colour: Colour, width: f64) {
+        let points: Vec<String> = points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
+        _ = writeln!(
+            self.0,
+            "<polyline points=\"{}\" fill=\"none\" stroke=\"{}\" stroke-width=\"{width}\"/>",
+            points.join(" "),
+            hex(colour)
+        );
+    }
+
+    fn text(&mut self, (x, y): Point, text: &str, size: f64, anchor: Anchor, colour: Colour) {
+        let turn = if anchor == Anchor::Upright {
+            format!(" transform=\"rotate(-90 {x:.1} {y:.1})\"")
+        } else {
+            String::new()
+        };
+        let anchor = ["start", "middle", "end", "middle"][anchor as usize];
+        _ = writeln!(
+            self.0,
+            "<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{size}\" text-anchor=\"{anchor}\" fill=\"{}\"{turn}>{}</text>",
+            hex(colour),
+            escaped(text)
+        );
+    }
+
+    fn image(&mut self, corner: Point, opposite: Point, image: &Image) {
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, image.width as u32, image.height as u32);
+        encoder.set_color(png::ColorType::Indexed);
+        encoder.set_palette(image.palette.as_flattened());
+        encoder.set_filter(png::Filter::NoFilter);
+        encoder
+            .write_header()
+            .and_then(|mut writer| writer.write_image_data(&image.pixels))
+            .expect("an image has pixels, and memory takes them");
+        let (place, data) = (place(corner, opposite), BASE64_STANDARD.encode(bytes));
+        _ = writeln!(
+            self.0,
+            "<image {place} preserveAspectRatio=\"none\" style=\"image-rendering:pixelated\" href=\"data:image/png;base64,{data}\"/>"
+        );
+    }
+}

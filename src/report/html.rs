@@ -1,0 +1,101 @@
+//! A report as one self-contained page.
+
+use super::findings::{Finding, WHAT_STRUCTURE_MEANS, findings, tally};
+use super::text::{self, conclusion, verdict_name, what_was_read};
+use super::{Report, Verdict};
+use crate::error::printable;
+use std::fmt::Write;
+
+const HEAD: &str = r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<style>
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
+h1 { font-size: 1.3rem; padding: .8rem 1rem; border-left: .4rem solid; background: #f5f5f5 }
+.pass { color: #176c2f } .structured { color: #8a5a00 } .fail, .error { color: #b3261e } .skipped { color: #666 }
+li { margin-bottom: .6rem } p, li, pre { overflow-wrap: anywhere }
+pre { background: #f5f5f5; padding: .6rem; white-space: pre-wrap }
+.pictures { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(26rem, 100%), 1fr)); gap: 1rem }
+svg { width: 100%; height: auto }
+.results { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #e3e3e3 }
+tr > :first-child, tr > :last-child { text-align: left }
+</style>
+"#;
+
+/// Text that stays text in HTML and in SVG.
+pub fn escaped(text: &str) -> String {
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+}
+
+/// `pictures` are SVG documents, and `command` is what made the report.
+pub fn page(report: &Report, pictures: &[String], command: &str) -> String {
+    let verdict = verdict_name(report.verdict);
+    let mut page = format!("{HEAD}<title>{}: {verdict}</title>\n</head>\n<body>\n", report.tool);
+    _ = writeln!(
+        page,
+        "<h1 class=\"{verdict}\">{}</h1>\n<p>{}</p>",
+        escaped(&conclusion(report, false)),
+        escaped(&what_was_read(report))
+    );
+    for note in &report.notes {
+        _ = writeln!(page, "<p>Note: {}</p>", escaped(note));
+    }
+    for (verdict, heading, lead) in [
+        (Verdict::Fail, "What is wrong", ""),
+        (Verdict::Structured, "Structure", WHAT_STRUCTURE_MEANS),
+    ] {
+        let items: String = findings(report, verdict).iter().map(item).collect();
+        if !items.is_empty() {
+            _ = writeln!(page, "<h2>{heading}</h2>\n<p>{lead}</p>\n<ul>\n{items}</ul>");
+        }
+    }
+    if !pictures.is_empty() {
+        _ = writeln!(
+            page,
+            "<h2>Pictures</h2>\n<div class=\"pictures\">\n{}</div>",
+            pictures.concat()
+        );
+    }
+    let row = |tag: &str, cells: &[String]| {
+        cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escaped(cell))).collect::<String>()
+    };
+    _ = writeln!(
+        page,
+        "<h2>Every test</h2>\n<p>{}</p>\n<div class=\"results\"><table>",
+        tally(report)
+    );
+    _ = writeln!(page, "<tr>{}<th>verdict</th></tr>", row("th", &text::COLUMNS.map(str::to_owned)));
+    for result in &report.results {
+        let verdict = verdict_name(result.verdict);
+        _ = writeln!(
+            page,
+            "<tr>{}<td class=\"{verdict}\">{verdict}{}</td></tr>",
+            row("td", &text::cells(result)),
+            escaped(&text::reason(result))
+        );
+    }
+    let version = env!("CARGO_PKG_VERSION");
+    _ = writeln!(
+        page,
+        "</table></div>\n<h2>Made by</h2>\n<pre>{}</pre>\n<p>rngpipe {version}</p>\n</body>\n</html>",
+        escaped(command)
+    );
+    page
+}
+
+fn item(Finding { result, p, sentence, command }: &Finding) -> String {
+    let command = command
+        .as_ref()
+        .map(|(lead, command)| format!(" {lead}:<pre>{}</pre>", escaped(command)))
+        .unwrap_or_default();
+    format!("<li><b>{}</b> (p = {p}). {}{command}</li>\n", escaped(&result.test), escaped(sentence))
+}

@@ -1,0 +1,176 @@
+//! What `rngcat` does to values between reading and writing them.
+
+pub mod merge;
+mod pack;
+
+use crate::dither::Dither;
+use crate::error::{Error, Result, bail, invalid};
+use crate::model::Distribution;
+use crate::sample::{Block, Range};
+use pack::Packer;
+
+/// The largest double below 1.
+const BELOW_ONE: f64 = 1.0 - f64::EPSILON / 2.0;
+
+/// Integer offsets or reals; the other list is empty.
+#[derive(Default)]
+pub struct Values {
+    pub integers: Vec<u64>,
+    pub reals: Vec<f64>,
+}
+
+impl Values {
+    pub fn len(&self) -> usize {
+        self.integers.len() + self.reals.len()
+    }
+
+    pub fn clear(&mut self) {
+        self.truncate(0);
+    }
+
+    pub fn truncate(&mut self, length: usize) {
+        self.integers.truncate(length);
+        self.reals.truncate(length);
+    }
+
+    fn append(&mut self, block: Block) {
+        match block {
+            Block::Narrow(words) => self.integers.extend(words.iter().map(|&z| u64::from(z))),
+            Block::Wide(words) => self.integers.extend(words),
+            Block::Real(reals) => self.reals.extend(reals),
+        }
+    }
+}
+
+/// The steps, in the order they are taken.
+#[derive(Debug, Clone, Copy)]
+pub struct Plan {
+    pub skip: u64,
+    pub every: u64,
+    pub from_distribution: Option<Distribution>,
+    /// The lowest and highest bit kept.
+    pub field: Option<(u32, u32)>,
+    pub reverse_bits: bool,
+    /// The width of the packed words.
+    pub pack: Option<u32>,
+    pub to_distribution: Option<Distribution>,
+}
+
+pub struct Reshaper {
+    plan: Plan,
+    /// Values to pass over before the next one that is kept.
+    waiting: u64,
+    /// The width after the field is cut.
+    width: u32,
+    packer: Option<Packer>,
+    /// The range before any variates are made.
+    range: Option<Range>,
+}
+
+fn whole_bits(range: Option<Range>, flag: &str) -> Result<u32> {
+    match range.map(Range::exact_bits) {
+        Some(Some(bits)) => Ok(bits),
+        Some(None) => bail!(
+            "{flag} needs a range whose size is a power of two: send the values through `rngcat --pack -f u32` first"
+        ),
+        None => Err(needs_integers(flag)),
+    }
+}
+
+fn needs_integers(flag: &str) -> Error {
+    invalid!("{flag} needs integers: say how many bits the reals carry with --resolution K")
+}
+
+impl Reshaper {
+    pub fn new(plan: Plan, mut range: Option<Range>) -> Result<Self> {
+        if let Some((low, high)) = plan.field {
+            let bits = whole_bits(range, "--field")?;
+            if high >= bits {
+                bail!("--field {low}..{high}: the values have bits 0 to {}", bits - 1);
+            }
+            range = Some(Range::of_bits(high - low + 1));
+        }
+        let width = if plan.reverse_bits { whole_bits(range, "--reverse-bits")? } else { 64 };
+        let packer = match (plan.pack, range) {
+            (Some(bits), Some(source)) => {
+                range = Some(Range::of_bits(bits));
+                Some(Packer::new(source, bits))
+            }
+            (Some(_), None) => return Err(needs_integers("--pack")),
+            (None, _) => None,
+        };
+        Ok(Self { plan, waiting: plan.skip, width, packer, range })
+    }
+
+    /// The range of what comes out; none for reals.
+    pub fn range(&self) -> Option<Range> {
+        self.range.filter(|_| self.plan.to_distribution.is_none())
+    }
+
+    pub fn apply(&mut self, values: &mut Values) -> Result<()> {
+        if self.waiting > 0 || self.plan.every > 1 {
+            let mut keeps = || {
+                let kept = self.waiting == 0;
+                self.waiting = if kept { self.plan.every } else { self.waiting } - 1;
+                kept
+            };
+            values.integers.retain(|_| keeps());
+            values.reals.retain(|_| keeps());
+        }
+        if let Some(distribution) = self.plan.from_distribution {
+            let dither = Dither::keyed_by(Block::Real(&values.reals));
+            for (index, x) in (0..).zip(&mut values.reals) {
+                // A count is spread over its whole probability, which makes it exactly uniform.
+                let mass = if let Distribution::Poisson { .. } = distribution {
+                    distribution.below(*x + 1.0) - distribution.below(*x)
+                } else {
+                    0.0
+                };
+                *x = (distribution.below(*x) + mass * dither.unit(index)).min(BELOW_ONE);
+            }
+        }
+        if let Some((low, high)) = self.plan.field {
+            values
+                .integers
+                .iter_mut()
+                .for_each(|z| *z = *z >> low & u64::MAX >> (63 - (high - low)));
+        }
+        if self.plan.reverse_bits {
+            values.integers.iter_mut().for_each(|z| *z = z.reverse_bits() >> (64 - self.width));
+        }
+        if let Some(packer) = &mut self.packer {
+            std::mem::take(&mut values.integers)
+                .into_iter()
+                .for_each(|z| packer.push(z, &mut values.integers));
+        }
+        self.make_variates(values)
+    }
+
+    /// Puts the last words in `values`, and returns the bits that were left over.
+    pub fn finish(&mut self, values: &mut Values) -> Result<u32> {
+        values.clear();
+        let left_over =
+            self.packer.as_mut().map_or(0, |packer| packer.finish(&mut values.integers));
+        self.make_variates(values).map(|()| left_over)
+    }
+
+    /// By inverse transform, from the middle of each integer's cell.
+    fn make_variates(&self, values: &mut Values) -> Result<()> {
+        let Some(distribution) = self.plan.to_distribution else { return Ok(()) };
+        let size = self.range.map_or(1.0, |range| range.size() as f64);
+        values.reals.extend(values.integers.drain(..).map(|z| (z as f64 + 0.5) / size));
+        for u in &mut values.reals {
+            if !(0.0..=1.0).contains(u) {
+                bail!(
+                    "--dist makes variates from values in 0 to 1, and the input has {u}: to go the other way use --from-dist"
+                );
+            }
+            *u = match distribution {
+                Distribution::Uniform { .. } => distribution.quantile(*u),
+                Distribution::Normal { .. } if *u == 0.0 => distribution.quantile(1.0 - BELOW_ONE),
+                _ => distribution.quantile(u.min(BELOW_ONE)),
+            };
+        }
+        Ok(())
+    }
+}

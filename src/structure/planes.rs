@@ -1,0 +1,127 @@
+//! The spectral test run backwards: from the stream alone, a short integer vector h for which
+//! h.(U(i), ..., U(i+d-1)) is nearly constant modulo 1.
+//!
+//! Such an h makes (h, h.differences mod 1) a short vector of a lattice, which LLL finds
+//! (as in Stern 1987, on truncated congruential generators).
+
+use super::Sample;
+use super::relation::{Evidence, Relation};
+use crate::math::lattice;
+use crate::statistic::Outcome;
+
+/// Dimensions, each with the number of windows searched.
+const SEARCHES: [(usize, usize); 8] =
+    [(3, 7), (4, 8), (6, 10), (8, 12), (12, 16), (16, 20), (32, 24), (48, 20)];
+/// Windows start this far apart, so they stay in step with a generator that works in blocks.
+const STRIDE: usize = 24;
+/// Rows of each reduced basis that are tried.
+const CANDIDATES: usize = 3;
+const LEAST_BITS: u32 = 6;
+const LEAST_COUNT: usize = 128;
+/// The two large lattices are not worth their time on a short sample.
+const LEAST_FOR_LARGE: usize = 4096;
+/// The search stops at a relation this sure.
+const LN_CONVINCING: f64 = -50.0;
+
+pub struct Planes {
+    pub normal: Vec<i64>,
+    relation: Relation,
+    evidence: Evidence,
+    /// The relation holds at every place, or only at every `stride`-th.
+    stride: usize,
+    /// Corrected for all the candidates.
+    pub ln_p: f64,
+}
+
+pub fn planes(sample: &Sample) -> Vec<Outcome> {
+    let (outcome, bits) = (Outcome::new("planes", "strength"), sample.range.size().ilog2().min(32));
+    if bits < LEAST_BITS {
+        return vec![outcome.skipped(format!("needs {LEAST_BITS} bits in a value"))];
+    }
+    if sample.top.len() < LEAST_COUNT {
+        return vec![outcome.needs(LEAST_COUNT as u64)];
+    }
+    let Some(found) = planes_in(&sample.top, bits, usize::MAX) else { return vec![outcome] };
+    let outcome = outcome.statistic(found.evidence.strength).ln_p(found.ln_p);
+    if found.ln_p > -1.0 {
+        return vec![outcome];
+    }
+    let spacing = found.normal.iter().map(|&h| (h as f64).powi(2)).sum::<f64>().sqrt().recip();
+    let places =
+        if found.stride > 1 { format!(" at every {}th i", found.stride) } else { String::new() };
+    let meaning = format!(
+        "Successive values, as points in {} dimensions, lie on parallel planes {spacing:.2e} apart: {} is always near {} (mod 1){places}.",
+        found.normal.len(),
+        found.relation.written(),
+        found.evidence.constant
+    );
+    vec![
+        outcome
+            .with("dim", found.normal.len())
+            .with("vector", found.normal)
+            .with("spacing", spacing)
+            .meaning(meaning),
+    ]
+}
+
+/// The best relation in up to `most_dimensions`, among words with `bits` good bits.
+pub fn planes_in(words: &[u32], bits: u32, most_dimensions: usize) -> Option<Planes> {
+    let ln_tries = ((SEARCHES.len() * CANDIDATES * 2) as f64).ln();
+    let stride = if words.len() >= LEAST_FOR_LARGE { STRIDE } else { 2 };
+    let mut best: Option<Planes> = None;
+    for (dimension, windows) in SEARCHES {
+        let searched = (windows * stride + dimension).next_multiple_of(stride);
+        if dimension > most_dimensions
+            || searched > words.len() / 2
+            || dimension > 16 && stride != STRIDE
+        {
+            break;
+        }
+        for row in reduced_basis(words, bits, dimension, windows, stride).iter().take(CANDIDATES) {
+            let Some(relation) = Relation::from_vector(&row[..dimension]) else { continue };
+            let from = searched + row.iter().take_while(|&&h| h == 0).count();
+            for stride in [1, stride] {
+                let evidence = relation.confirm(words, from, stride);
+                let ln_p = (evidence.ln_p + ln_tries).min(0.0);
+                if best.as_ref().is_none_or(|best| ln_p < best.ln_p) {
+                    best = Some(Planes {
+                        normal: relation.vector(),
+                        relation: relation.clone(),
+                        evidence,
+                        stride,
+                        ln_p,
+                    });
+                }
+                if ln_p < LN_CONVINCING && (stride > 1 || evidence.strength > 0.5) {
+                    return best;
+                }
+            }
+        }
+    }
+    best
+}
+
+fn reduced_basis(
+    words: &[u32],
+    bits: u32,
+    dimension: usize,
+    windows: usize,
+    stride: usize,
+) -> Vec<Vec<i64>> {
+    let mut basis = vec![vec![0; dimension + windows]; dimension + windows];
+    // The multiples of the modulus come first, so that each later row is reduced as it enters.
+    let (moduli, rows) = basis.split_at_mut(windows);
+    moduli.iter_mut().enumerate().for_each(|(window, row)| row[dimension + window] = 1 << bits);
+    for (axis, row) in rows.iter_mut().enumerate() {
+        row[axis] = 1;
+        for window in 0..windows {
+            // Subtracting the neighbouring window removes the unknown constant.
+            let (this, next) = (words[window * stride + axis], words[(window + 1) * stride + axis]);
+            row[dimension + window] =
+                i64::from(this >> (32 - bits)) - i64::from(next >> (32 - bits));
+        }
+    }
+    lattice::reduce(&mut basis);
+    basis.sort_by_key(|row| row.iter().map(|&x| i128::from(x).pow(2)).sum::<i128>());
+    basis
+}

@@ -1,0 +1,180 @@
+//! Recovers a linear recurrence modulo an unknown m from its whole states.
+//!
+//! A recurrence of order k makes every Hankel determinant of order k + 1 a multiple of m, so
+//! their greatest common divisor gives m (Marsaglia 2003); Cramer's rule then gives the rest.
+
+use super::{Sample, listed};
+use crate::math::modular::{inverse, mul_mod};
+use crate::statistic::Outcome;
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{One, ToPrimitive, Zero};
+
+const HIGHEST_ORDER: usize = 8;
+const DETERMINANTS: usize = 32;
+/// Values that the search may use; all later ones only check it.
+const SEARCHED: usize = 2 * HIGHEST_ORDER + DETERMINANTS + 2;
+const LEAST_COUNT: usize = SEARCHED + 30;
+
+/// Z(i) = sum of multipliers[j] Z(i-1-j) + increment, modulo `modulus`.
+struct Recurrence {
+    multipliers: Vec<u64>,
+    increment: u64,
+    modulus: u128,
+}
+
+pub fn recurrence(sample: &Sample) -> Vec<Outcome> {
+    let outcome = Outcome::new("recurrence", "order");
+    let Some(states) = sample.states() else {
+        return vec![outcome.skipped("needs the generator's own integers, not rounded values")];
+    };
+    if states.len() < LEAST_COUNT {
+        return vec![outcome.needs(LEAST_COUNT as u64)];
+    }
+    let higher = (2..=HIGHEST_ORDER).filter_map(|order| multiple_recursive(&states, order));
+    let Some(found) =
+        congruential(&states).into_iter().chain(higher).find(|found| found.gives(&states))
+    else {
+        return vec![outcome];
+    };
+
+    let Recurrence { multipliers, increment, modulus } = &found;
+    let terms = (1..)
+        .zip(multipliers)
+        .filter(|term| *term.1 != 0)
+        .map(|(lag, a)| format!("{a} Z(i-{lag})"));
+    let sum: Vec<String> = terms.chain((*increment != 0).then(|| increment.to_string())).collect();
+    let meaning = format!(
+        "Every value follows from the last {}: Z(i) = ({}) mod {modulus}.",
+        multipliers.len(),
+        sum.join(" + ")
+    );
+    let ln_p = (HIGHEST_ORDER as f64).ln()
+        - (states.len() - SEARCHED) as f64 * (sample.range.size() as f64).ln();
+    let outcome = outcome
+        .statistic(multipliers.len() as f64)
+        .with("a", listed(multipliers))
+        .with("c", increment.to_string());
+    let outcome = outcome.with("m", modulus.to_string()).ln_p(ln_p).meaning(meaning);
+
+    let (seed, skipped) = found
+        .seed(&states)
+        .map_or((states[..multipliers.len()].to_vec(), multipliers.len()), |seed| (seed, 0));
+    let spec = match multipliers[..] {
+        [a] => format!("lcg -a {a} -c {increment} -m {modulus} --seed {}", seed[0]),
+        _ => format!("mrg -a {} -m {modulus} --seed {}", listed(multipliers), listed(&seed)),
+    };
+    vec![sample.with_command(outcome, &spec, &states, skipped)]
+}
+
+impl Recurrence {
+    /// The value after `history`, oldest first.
+    fn next(&self, history: &[u64]) -> u64 {
+        let terms = self
+            .multipliers
+            .iter()
+            .zip(history.iter().rev())
+            .map(|(&a, &z)| u128::from(mul_mod(a, z, self.modulus)));
+        ((terms.sum::<u128>() + u128::from(self.increment)) % self.modulus) as u64
+    }
+
+    fn gives(&self, states: &[u64]) -> bool {
+        let order = self.multipliers.len();
+        states.iter().take(order).all(|&z| u128::from(z) < self.modulus)
+            && states.windows(order + 1).all(|window| self.next(&window[..order]) == window[order])
+    }
+
+    /// The state before the first value, where the recurrence can be run backwards.
+    fn seed(&self, states: &[u64]) -> Option<Vec<u64>> {
+        let order = self.multipliers.len();
+        let undo = inverse(self.multipliers[order - 1], self.modulus)?;
+        let mut history = [vec![0; order], states[..order].to_vec()].concat();
+        for i in (0..order).rev() {
+            let rest = u128::from(self.next(&history[i..i + order]));
+            history[i] = mul_mod(
+                ((u128::from(history[i + order]) + self.modulus - rest) % self.modulus) as u64,
+                undo,
+                self.modulus,
+            );
+        }
+        history.truncate(order);
+        Some(history)
+    }
+}
+
+/// Differences remove the increment. Their common factor is taken out, as with RANDU's odd states.
+fn congruential(states: &[u64]) -> Option<Recurrence> {
+    let steps: Vec<BigInt> =
+        states[..SEARCHED].windows(2).map(|pair| BigInt::from(pair[1]) - pair[0]).collect();
+    let common = steps.iter().fold(BigInt::zero(), |common, step| common.gcd(step));
+    if common.is_zero() {
+        return None;
+    }
+    let steps: Vec<BigInt> = steps.iter().map(|step| step / &common).collect();
+    let (multipliers, reduced) = homogeneous(&steps, 1)?;
+    let modulus = (common.clone() * reduced).to_u128().filter(|&modulus| modulus <= 1 << 64)?;
+    let with = |a: u64| {
+        let increment = (u128::from(states[1]) + modulus
+            - u128::from(mul_mod(a, states[0], modulus)))
+            % modulus;
+        Recurrence { multipliers: vec![a], increment: increment as u64, modulus }
+    };
+    // The multiplier is known only modulo the reduced modulus; one with no increment is likeliest.
+    let lifts = (0..common.to_u128()?.min(256))
+        .map(|k| with((u128::from(multipliers[0]) + k * reduced) as u64));
+    lifts.min_by_key(|found| found.increment != 0)
+}
+
+fn multiple_recursive(states: &[u64], order: usize) -> Option<Recurrence> {
+    let (multipliers, modulus) =
+        homogeneous(&states[..SEARCHED].iter().map(|&z| z.into()).collect::<Vec<_>>(), order)?;
+    Some(Recurrence { multipliers, increment: 0, modulus })
+}
+
+/// The multipliers and modulus of a recurrence with no increment.
+fn homogeneous(series: &[BigInt], order: usize) -> Option<(Vec<u64>, u128)> {
+    let hankel = |start: usize, size: usize| -> Vec<Vec<BigInt>> {
+        (0..size).map(|row| series[start + row..][..size].to_vec()).collect()
+    };
+    let mut modulus = BigInt::zero();
+    for start in 0..DETERMINANTS {
+        modulus = modulus.gcd(&determinant(hankel(start, order + 1)));
+        if modulus.is_one() {
+            return None;
+        }
+    }
+    let m = modulus.to_u128().filter(|m| (2..=1 << 64).contains(m))?;
+    let residue = |x: BigInt| x.mod_floor(&modulus).to_u64();
+    let (start, undo) = (0..DETERMINANTS).find_map(|start| {
+        Some((start, inverse(residue(determinant(hankel(start, order)))?, m)?))
+    })?;
+    let multiplier = |column: usize| {
+        let mut matrix = hankel(start, order);
+        matrix
+            .iter_mut()
+            .enumerate()
+            .for_each(|(row, entries)| entries[column] = series[start + row + order].clone());
+        Some(mul_mod(residue(determinant(matrix))?, undo, m))
+    };
+    Some(((0..order).rev().map(multiplier).collect::<Option<_>>()?, m))
+}
+
+/// Bareiss's (1968) fraction-free elimination.
+fn determinant(mut matrix: Vec<Vec<BigInt>>) -> BigInt {
+    let (mut previous, mut sign) = (BigInt::one(), 1);
+    for k in 0..matrix.len() {
+        let Some(row) = (k..matrix.len()).find(|&row| !matrix[row][k].is_zero()) else {
+            return BigInt::zero();
+        };
+        matrix.swap(k, row);
+        sign = if row == k { sign } else { -sign };
+        let (pivot, below) = matrix[k..].split_first_mut().expect("row k exists");
+        for row in below {
+            for column in k + 1..pivot.len() {
+                row[column] = (&row[column] * &pivot[k] - &row[k] * &pivot[column]) / &previous;
+            }
+        }
+        previous = pivot[k].clone();
+    }
+    previous * sign
+}

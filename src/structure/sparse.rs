@@ -1,0 +1,127 @@
+//! Lagged-Fibonacci and subtract-with-borrow generators: each value is, to within a carry, the
+//! sum or difference of two far earlier ones.
+
+use super::relation::{Evidence, Relation};
+use super::{Sample, listed};
+use crate::statistic::Outcome;
+
+const LONGEST_LAG: usize = 2048;
+const LEAST_BITS: u32 = 12;
+const LEAST_COUNT: usize = 128;
+/// Places where a relation is looked for, in case it breaks at the seams of a generator's buffer.
+const ANCHORS: usize = 4;
+/// A match must hold this many times running before it is put to the test.
+const SCREENED: usize = 6;
+const MOST_CANDIDATES: usize = 16;
+
+/// U(i) = near_sign U(i - near) + far_sign U(i - far).
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Lags {
+    near: usize,
+    far: usize,
+    near_sign: i64,
+    far_sign: i64,
+}
+
+impl Lags {
+    fn relation(self) -> Relation {
+        Relation(vec![(0, -self.far_sign), (self.far - self.near, -self.near_sign), (self.far, 1)])
+    }
+}
+
+pub fn lagged(sample: &Sample) -> Vec<Outcome> {
+    let (outcome, words, bits) =
+        (Outcome::new("lagged", "strength"), &sample.top, sample.range.size().ilog2());
+    if bits < LEAST_BITS {
+        return vec![outcome.skipped(format!("needs {LEAST_BITS} bits in a value"))];
+    }
+    if words.len() < LEAST_COUNT {
+        return vec![outcome.needs(LEAST_COUNT as u64)];
+    }
+    // On differences the search also sees through an added constant or arithmetic sequence.
+    let steps: Vec<u32> = words.windows(2).map(|pair| pair[1].wrapping_sub(pair[0])).collect();
+    let longest = LONGEST_LAG.min(words.len() * 3 / 5);
+    let gap = (words.len() / 40).min(1237);
+    let anchors = (0..ANCHORS).map(|anchor| longest + anchor * gap);
+    let unseen = longest + ANCHORS * gap + SCREENED + 1;
+    let tolerance = 8u32 << 32u32.saturating_sub(bits);
+    let candidates = anchors
+        .flat_map(|anchor| matches_at(&steps, anchor, longest, tolerance))
+        .take(MOST_CANDIDATES);
+
+    let tried = candidates.flat_map(|lags| {
+        let evidence = |series: &[u32]| lags.relation().confirm(series, unseen - lags.far, 1);
+        [(lags, false, evidence(words)), (lags, true, evidence(&steps))]
+    });
+    let clearly_better = |best: (Lags, bool, Evidence), next: (Lags, bool, Evidence)| {
+        if next.2.strength > best.2.strength + 0.05 { next } else { best }
+    };
+    let Some((lags, differenced, evidence)) = tried.reduce(clearly_better) else {
+        return vec![outcome];
+    };
+
+    let sign = |sign: i64| if sign < 0 { "-" } else { "+" };
+    let (first, second) = (if lags.near_sign < 0 { "-" } else { "" }, sign(lags.far_sign));
+    let extra = if differenced { " plus an arithmetic sequence" } else { "" };
+    let meaning = format!(
+        "Each value follows from two earlier ones: U(i) = {first}U(i-{}) {second} U(i-{}){extra} (mod 1), to within a carry.",
+        lags.near, lags.far
+    );
+    let ln_p = (evidence.ln_p + (2.0 * MOST_CANDIDATES as f64).ln()).min(0.0);
+    let outcome = outcome
+        .statistic(evidence.strength)
+        .with("lags", [lags.near, lags.far])
+        .ln_p(ln_p)
+        .meaning(meaning);
+    vec![match sample.states().filter(|_| lags.near_sign > 0 && lags.far_sign > 0) {
+        Some(states) => {
+            sample.with_command(outcome, &additive_spec(sample, &states, lags), &states, 0)
+        }
+        None => outcome,
+    }]
+}
+
+/// The lags that fit at `anchor` and just after it, shortest first.
+fn matches_at(steps: &[u32], anchor: usize, longest: usize, tolerance: u32) -> Vec<Lags> {
+    let signed = |lag: usize| {
+        [1i64, -1].map(|sign| (steps[anchor - lag].wrapping_mul(sign as u32), lag, sign))
+    };
+    let mut table: Vec<_> = (1..=longest).flat_map(signed).collect();
+    table.sort_unstable();
+    let mut found = Vec::new();
+    for &(term, near, near_sign) in &table {
+        let least = steps[anchor].wrapping_sub(term).wrapping_sub(tolerance);
+        let first = table.partition_point(|entry| entry.0 < least);
+        let close = table[first..]
+            .iter()
+            .chain(&table[..first])
+            .take_while(|entry| entry.0.wrapping_sub(least) <= 2 * tolerance);
+        // A constant or a short cycle matches everywhere; other tests report those.
+        for &(_, far, far_sign) in close.take(64).filter(|entry| entry.1 > near) {
+            let holds = |i: usize| {
+                let sum = steps[i - near]
+                    .wrapping_mul(near_sign as u32)
+                    .wrapping_add(steps[i - far].wrapping_mul(far_sign as u32));
+                steps[i].wrapping_sub(sum).wrapping_add(tolerance) <= 2 * tolerance
+            };
+            if (anchor + 1..anchor + SCREENED).all(holds) {
+                found.push(Lags { near, far, near_sign, far_sign });
+            }
+        }
+    }
+    found.sort_by_key(|lags| (lags.far, lags.near));
+    found.truncate(MOST_CANDIDATES / ANCHORS);
+    found
+}
+
+/// The additive generator with these lags, its seed found by running it backwards.
+fn additive_spec(sample: &Sample, states: &[u64], Lags { near, far, .. }: Lags) -> String {
+    let modulus = sample.range.size() << u8::from(sample.midpoints);
+    let mut history = [vec![0; far], states[..far].to_vec()].concat();
+    for i in (0..far).rev() {
+        history[i] = ((u128::from(history[i + far]) + modulus
+            - u128::from(history[i + far - near]) % modulus)
+            % modulus) as u64;
+    }
+    format!("fibonacci --lags {near},{far} -m {modulus} --seed {}", listed(&history[..far]))
+}
