@@ -9,5 +9,6 @@ mod generator;
 mod math;
 mod notation;
 mod sample;
+mod theory;
 
 pub use error::Error;

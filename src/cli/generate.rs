@@ -7,6 +7,7 @@ use crate::error::{Error, Result, bail, invalid};
 use crate::format::{Endian, Format};
 use crate::generator::{self, Generator, Interleave, Saved, Source, Unit};
 use crate::notation;
+use crate::theory::{Orbit, period};
 use clap::Parser;
 use num_bigint::{BigInt, BigUint};
 use num_traits::Zero;
@@ -227,8 +228,22 @@ impl Gen {
         (needed > *end).then(|| format!("this runs into the next stream after {left} values"))
     }
 
-    fn period_warning(&self, _place: &Saved, _generator: &dyn Generator) -> Option<String> {
-        None
+    fn period_warning(&self, place: &Saved, generator: &dyn Generator) -> Option<String> {
+        let reach = &place.position + self.count.0.unwrap_or(0);
+        let Orbit { period, tail } = period::if_quick(&generator.model(), &reach)?;
+        // The seed is part of the tail, but is not output.
+        let tail = tail.saturating_sub(1);
+        let after = if tail > 0 { format!(" after {tail} values") } else { String::new() };
+        let length = if period.bits() > 128 {
+            format!("about 2^{}", period.bits())
+        } else {
+            period.to_string()
+        };
+        (reach > period + tail).then(|| {
+            format!(
+                "this runs past the period: the sequence enters a cycle of length {length}{after}"
+            )
+        })
     }
 
     fn write(&self, generator: &mut dyn Generator, stdout: &mut File) -> Result<()> {

@@ -5,6 +5,8 @@ mod choice;
 mod flags;
 mod generate;
 mod streams;
+mod theory;
+mod theory_text;
 
 use crate::error::{Error, Result, printable};
 use clap::{Arg, Command, Parser, value_parser};
@@ -30,7 +32,7 @@ const fn entry<T: Tool>(name: &'static str) -> Entry {
     (name, command::<T>, launch::<T>)
 }
 
-const TOOLS: &[Entry] = &[entry::<generate::Gen>("gen")];
+const TOOLS: &[Entry] = &[entry::<generate::Gen>("gen"), entry::<theory::Theory>("rngtheory")];
 
 /// Runs the named tool on the process's arguments.
 pub fn main(name: &str) -> ExitCode {

@@ -171,3 +171,38 @@ impl Encoder {
 fn single(x: f64) -> f32 {
     if x < 1.0 { (x as f32).min(1f32.next_down()) } else { x as f32 }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn reals(format: Format, values: &[f64]) -> Result<Vec<u8>> {
+        let mut out = Vec::new();
+        Encoder::new(format, Endian::Big).reals(values, &mut out).map(|()| out)
+    }
+
+    #[test]
+    fn reals_are_written_as_they_are_or_refused() {
+        assert_eq!(reals(Format::Text, &[-0.0, -2.5, 0.1]).unwrap(), b"0.0\n-2.5\n0.1\n");
+        assert_eq!(reals(Format::Int, &[-3.0, 1e19]).unwrap(), b"-3\n10000000000000000000\n");
+        assert_eq!(reals(Format::U16, &[0.5, 1.0]).unwrap(), [0x80, 0, 0xFF, 0xFF]);
+        assert_eq!(reals(Format::U64, &[1.0]).unwrap(), [0xFF; 8]);
+        assert_eq!(reals(Format::F32, &[1.0 - 1e-12]).unwrap(), [0x3F, 0x7F, 0xFF, 0xFF]);
+        assert!(reals(Format::Int, &[0.5]).is_err());
+        assert!(reals(Format::U32, &[-0.1]).is_err());
+        assert!(reals(Format::F32, &[1e300]).is_err());
+        assert!(reals(Format::Text, &[f64::NAN]).is_err());
+    }
+
+    #[test]
+    fn integers_keep_their_range() {
+        let write = |format| {
+            let (mut out, range) = (Vec::new(), Range { low: -2, max_offset: 4 });
+            Encoder::new(format, Endian::Little).integers(Block::Narrow(&[0, 4]), range, &mut out);
+            out
+        };
+        assert_eq!(write(Format::Int), b"-2\n2\n");
+        assert_eq!(write(Format::Text), b"0.0\n0.8\n");
+        assert_eq!(write(Format::U8), [0, 204]);
+    }
+}

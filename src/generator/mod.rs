@@ -19,6 +19,8 @@ mod super_duper;
 mod system;
 pub mod table;
 mod tausworthe;
+#[cfg(test)]
+mod tests;
 mod twister;
 mod xorshift;
 

@@ -284,7 +284,7 @@ pub const FAMILIES: &[Family] = &[
     Family {
         name: "bbs",
         definition: "the parity of X = X^2 mod pq (Blum, Blum and Shub 1986)",
-        period: "about 2^266 by default",
+        period: "about 2^267 by default",
         bits: "--bits (1)",
         advice: "sound but very slow; not for secrets",
         flags: &["-p", "-q", "--bits", "--seed"],

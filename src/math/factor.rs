@@ -5,6 +5,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{One, Zero};
 use std::collections::BTreeMap;
+use std::fmt;
 
 /// Steps of Pollard's rho on a 64-bit number, a hundred times what one usually takes.
 const RHO_STEPS: u64 = 1 << 23;
@@ -83,13 +84,23 @@ impl Factors {
     pub fn least_divisor(mut self, returns: impl Fn(&BigUint) -> bool) -> Self {
         let mut order = self.value();
         for (prime, exponent) in &mut self.0 {
-            while *exponent > 0 && returns(&(&order / prime)) {
-                order /= prime;
-                *exponent -= 1;
-            }
+            let counts: Vec<u32> = (1..=*exponent).collect();
+            let spare = counts.partition_point(|&count| returns(&(&order / prime.pow(count))));
+            order /= prime.pow(spare as u32);
+            *exponent -= spare as u32;
         }
         self.0.retain(|_, exponent| *exponent > 0);
         self
+    }
+}
+
+/// As `2^3 * 5`.
+impl fmt::Display for Factors {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let power =
+            |(p, &e): (&BigUint, &u32)| if e == 1 { p.to_string() } else { format!("{p}^{e}") };
+        let powers: Vec<String> = self.0.iter().map(power).collect();
+        f.write_str(&if powers.is_empty() { "1".to_owned() } else { powers.join(" * ") })
     }
 }
 

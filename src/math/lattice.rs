@@ -10,9 +10,14 @@ use num_bigint::BigInt;
 use num_traits::{FromPrimitive, ToPrimitive};
 
 const DELTA: f64 = 0.99;
+/// Looser passes first save most of the swaps in a large basis.
+const WARM_UP_DELTAS: [f64; 2] = [0.5, 0.8];
+const WARM_UP_ROWS: usize = 20;
 const ETA: f64 = 0.505;
 /// A row is recomputed when its error is this many times a fresh row's.
-const WORN: f64 = 1e6;
+const WORN: f64 = 1e7;
+/// The rows that it took its error from, from the first one past this, are recomputed with it.
+const USED: f64 = 10.0;
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// An integer type that a basis can be made of.
@@ -62,9 +67,14 @@ impl Entry for BigInt {
 /// The rows always span the same lattice afterwards. Should they outgrow [`Entry::LIMIT`], or
 /// rounding prevent progress, they are left partly reduced.
 pub fn reduce<T: Entry>(basis: &mut [Vec<T>]) {
+    if basis.len() >= WARM_UP_ROWS {
+        for delta in WARM_UP_DELTAS {
+            pass(basis, delta);
+        }
+    }
     // Further passes start from a fresh factorisation, and so check the one before.
     for _ in 0..4 {
-        if basis.len() < 2 || pass(basis) != Some(true) {
+        if basis.len() < 2 || pass(basis, DELTA) != Some(true) {
             return;
         }
     }
@@ -72,7 +82,7 @@ pub fn reduce<T: Entry>(basis: &mut [Vec<T>]) {
 
 /// Whether the basis changed; `None` when it had to stop.
 #[multiversion(targets("x86_64+avx2+sse4.1"))]
-fn pass<T: Entry>(basis: &mut [Vec<T>]) -> Option<bool> {
+fn pass<T: Entry>(basis: &mut [Vec<T>], delta: f64) -> Option<bool> {
     let rows = basis.len();
     let mut factors = Factors::new(rows, basis[0].len());
     let (mut k, mut changed) = (0, false);
@@ -84,9 +94,12 @@ fn pass<T: Entry>(basis: &mut [Vec<T>]) -> Option<bool> {
             factors.refresh(k, &basis[k]);
         }
         changed |= factors.size_reduce(k, basis)?;
-        if factors.error[k] > WORN * ROUNDING * factors.length[k] {
-            factors.refresh(k, &basis[k]);
-        } else if k > 0 && factors.out_of_order(k) {
+        if factors.has_error(k, WORN) {
+            let first = (0..k).find(|&j| factors.has_error(j, USED)).unwrap_or(k);
+            for (j, row) in basis[..=k].iter().enumerate().skip(first) {
+                factors.refresh(j, row);
+            }
+        } else if k > 0 && factors.out_of_order(k, delta) {
             basis.swap(k - 1, k);
             factors.swap(k);
             changed = true;
@@ -168,11 +181,16 @@ impl Factors {
         (reach <= T::LIMIT).then_some(changed)
     }
 
+    #[inline(always)]
+    fn has_error(&self, k: usize, times_fresh: f64) -> bool {
+        self.error[k] > times_fresh * ROUNDING * self.length[k]
+    }
+
     /// Whether Lovász's condition fails between rows `k - 1` and `k`.
     #[inline(always)]
-    fn out_of_order(&self, k: usize) -> bool {
+    fn out_of_order(&self, k: usize, delta: f64) -> bool {
         let (before, along, height) = (self.l[k - 1][k - 1], self.l[k][k - 1], self.l[k][k]);
-        along * along + height * height < DELTA * before * before
+        along * along + height * height < delta * before * before
     }
 
     /// Exchanges rows `k - 1` and `k`, and rotates L back to a triangle.
@@ -211,4 +229,62 @@ fn dot(x: &[f64], y: &[f64]) -> f64 {
 #[inline(always)]
 fn subtract(row: &mut [f64], times: f64, other: &[f64]) {
     row.iter_mut().zip(other).for_each(|(x, y)| *x -= times * y);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::shortest::gram_schmidt;
+
+    /// Rows (e_i | w_i) and (0 | 2^bits e_j), with the columns of w.
+    fn relation_lattice(free: usize, bound: usize, bits: u32) -> (Vec<Vec<i64>>, Vec<Vec<i64>>) {
+        let values = crate::generator::first_values("splitmix64", free * bound).unwrap();
+        let w: Vec<Vec<i64>> = values
+            .chunks(bound)
+            .map(|row| row.iter().map(|z| (z >> (64 - bits)) as i64).collect())
+            .collect();
+        let mut basis = vec![vec![0; free + bound]; free + bound];
+        for (index, row) in basis.iter_mut().enumerate() {
+            row[index] = if index < free { 1 } else { 1 << bits };
+            if index < free {
+                row[free..].copy_from_slice(&w[index]);
+            }
+        }
+        (basis, w)
+    }
+
+    #[test]
+    fn large_bases_come_out_reduced_by_exact_arithmetic() {
+        let shapes =
+            [(3, 2, 32), (66, 4, 32), (60, 10, 32), (35, 35, 32), (10, 60, 32), (35, 35, 8)];
+        for (free, bound, bits) in shapes {
+            let (mut basis, w) = relation_lattice(free, bound, bits);
+            reduce(&mut basis);
+            for (row, column) in basis.iter().flat_map(|row| (0..bound).map(move |j| (row, j))) {
+                let sum: i128 =
+                    row.iter().zip(&w).map(|(&x, w)| i128::from(x) * i128::from(w[column])).sum();
+                assert_eq!((sum - i128::from(row[free + column])) % (1 << bits), 0);
+            }
+            let exact: Vec<Vec<BigInt>> =
+                basis.iter().map(|row| row.iter().map(|&x| x.into()).collect()).collect();
+            let (mu, heights) = gram_schmidt(&exact);
+            let volume_bits = heights.iter().map(|height| height.log2()).sum::<f64>() / 2.0;
+            assert!((volume_bits - f64::from(bits) * bound as f64).abs() < 1e-6);
+            assert!(mu.iter().flatten().all(|mu| mu.abs() < 0.51));
+            for k in 1..heights.len() {
+                assert!(heights[k] >= (0.989 - mu[k - 1][k].powi(2)) * heights[k - 1]);
+            }
+        }
+    }
+
+    #[test]
+    fn dependent_and_oversized_rows_keep_their_lattice() {
+        let mut dependent = vec![vec![6i64, 12], vec![4, 8], vec![0, 0]];
+        reduce(&mut dependent);
+        assert!(dependent.iter().all(|row| row[1] == 2 * row[0] && row[0] % 2 == 0));
+        let mut oversized = vec![vec![i64::MAX, 1], vec![i64::MIN, 1]];
+        reduce(&mut oversized);
+        let [a, b, c, d] = [0, 1, 2, 3].map(|i| i128::from(oversized[i / 2][i % 2]));
+        assert_eq!((a * d - b * c).abs(), u64::MAX.into());
+    }
 }

@@ -82,6 +82,7 @@ fn product(x: &[u64], y: &[u64], m: u128) -> Vec<u64> {
     };
     let mut digits = (pack(x) * pack(y)).to_u32_digits();
     digits.resize((x.len() + y.len() - 1) * slot, 0);
-    let horner = |high: u128, &digit: &u32| (high << 32 | u128::from(digit)) % m;
+    let reduce = |n: u128| if m.is_power_of_two() { n & (m - 1) } else { n % m };
+    let horner = |high: u128, &digit: &u32| reduce(high << 32 | u128::from(digit));
     digits.chunks(slot).map(|sum| sum.iter().rev().fold(0, horner) as u64).collect()
 }

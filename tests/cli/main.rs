@@ -1,3 +1,6 @@
 //! The binaries, driven from outside.
 
+mod generators;
+mod streams;
 mod support;
+mod theory;

@@ -1,0 +1,103 @@
+//! Properties that every generator must have.
+
+use super::table::FAMILIES;
+use super::*;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+fn specs() -> Vec<String> {
+    let variants = [
+        "lcg -a 2^63+5 -c 9 -m 2^64-59",
+        "lcg -a 3^79 -c 1 -m 2^128",
+        "lcg -a 6 -c 1 -m 1000",
+        "mrg -a 3^40,-5,7^22 -m 2^64-59",
+        "mrg -a 2,0,0 -m 12",
+        "mrg -a 5 -m 2^64",
+        "fibonacci --lags 24,55 -m 1000",
+        "tausworthe -r 3 -q 5 --bits 7",
+        "tausworthe -r 32 -q 521 --bits 64 --seed 3^300",
+        "midsquare --digits 18",
+        "bbs -p 383 -q 503 --bits 3",
+        "bbs -p 383 -q 503 --seed 383",
+        "xor (lcg) (difference (pcg64) (mrg32k3a))",
+        "shuffle (mt19937) (randu) --table 5",
+    ];
+    let plain = FAMILIES.iter().map(|family| family.name).filter(|&name| name != "system");
+    let plain = plain.filter(|name| !["xor", "difference", "shuffle"].contains(name));
+    plain.chain(variants).map(str::to_owned).collect()
+}
+
+fn start(spec: &str) -> Box<dyn Generator> {
+    build(&Spec::parse(spec).unwrap()).unwrap()
+}
+
+fn take(generator: &mut dyn Generator, count: usize) -> Vec<u64> {
+    let mut values = vec![0; count];
+    generator.fill(&mut values).unwrap();
+    values
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 24, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn skipping_equals_dropping(before in 0..700usize, skipped in 0..6000usize) {
+        for spec in specs() {
+            let mut generator = start(&spec);
+            take(generator.as_mut(), before);
+            generator.skip(&skipped.into()).unwrap();
+            let all = first_values(&spec, before + skipped + 700).unwrap();
+            assert_eq!(take(generator.as_mut(), 700), all[before + skipped..], "{spec}");
+        }
+    }
+
+    /// Short calls take the scalar path, so this also holds the vector kernels to it.
+    #[test]
+    fn output_does_not_depend_on_call_sizes(size in 1..130usize) {
+        for spec in specs() {
+            let mut generator = start(&spec);
+            let pieces: Vec<u64> = (0..30).flat_map(|_| take(generator.as_mut(), size)).collect();
+            assert_eq!(pieces, first_values(&spec, 30 * size).unwrap(), "{spec}");
+        }
+    }
+
+    #[test]
+    fn a_saved_state_goes_on_exactly(before in 0..2000usize) {
+        for text in specs() {
+            let mut generator = start(&text);
+            take(generator.as_mut(), before);
+            let (spec, words) = (Spec::parse(&text).unwrap(), generator.save().unwrap());
+            let saved = Saved { spec, seeds: None, position: before.into(), stream_end: None, words };
+            let saved = Saved::from_json(saved.to_json().as_bytes()).unwrap();
+            let mut resumed = build(&saved.spec).unwrap();
+            saved.restore(resumed.as_mut()).unwrap();
+            assert_eq!(take(resumed.as_mut(), 700), take(generator.as_mut(), 700), "{text}");
+        }
+    }
+}
+
+#[test]
+fn the_twisters_jump_from_anywhere_in_a_block() {
+    const FAR: usize = (1 << 20) + 77;
+    for spec in ["mt19937", "mt19937-64"] {
+        let all = first_values(spec, FAR + 2000).unwrap();
+        for before in [0, 1, 311, 624, 625] {
+            let mut generator = start(spec);
+            take(generator.as_mut(), before);
+            generator.skip(&FAR.into()).unwrap();
+            assert_eq!(take(generator.as_mut(), 700), all[before + FAR..][..700]);
+        }
+    }
+}
+
+#[test]
+fn values_lie_in_the_declared_support() {
+    for spec in specs() {
+        let (mut generator, mut values) = (start(&spec), vec![0; 5000]);
+        generator.fill_long(&mut values).unwrap();
+        let (low, high) = generator.output().support();
+        assert!(values.iter().all(|z| (low..=high).contains(z)), "{spec}");
+    }
+}

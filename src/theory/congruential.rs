@@ -1,0 +1,111 @@
+//! The period of an LCG: Hull and Dobell, "Random number generators" (1962), and Knuth, TAOCP
+//! volume 2, section 3.2.1.2.
+
+use super::Orbit;
+use super::period::{Condition, Period};
+use crate::error::Result;
+use crate::math::affine::Affine;
+use crate::math::factor::Factors;
+use num_bigint::BigUint;
+use num_integer::Integer;
+use num_traits::{One, Zero};
+
+pub fn period(step: &Affine, seed: &BigUint) -> Result<Period> {
+    let modulus = Factors::of(&step.m)?;
+    let lambda = modulus.carmichael()?;
+    let orbit = orbit(step, seed, &modulus, &lambda);
+    let is_prime = lambda.value() + 1u8 == step.m;
+    let mut conditions = hull_dobell(step, &modulus);
+    let mut visits_every_unit = false;
+    let mut notes = vec![format!("m = {modulus}{}", if is_prime { ", a prime" } else { "" })];
+    let mut longest = step.m.clone();
+    if step.c.is_zero() {
+        longest = lambda.value();
+        let primitive = primitive_element(step, seed, &lambda, is_prime);
+        visits_every_unit = is_prime && primitive.iter().all(|condition| condition.holds);
+        conditions.extend(primitive);
+        let name = if is_prime { "m-1" } else { "Carmichael's lambda(m)" };
+        notes.push(format!("with c = 0 the longest period is {name} = {lambda}"));
+    }
+    let full = orbit.period == step.m || visits_every_unit;
+    let report = Period::new(orbit, Some(longest), "number theory");
+    Ok(Period { full_period: full, conditions, notes, ..report })
+}
+
+fn orbit(step: &Affine, seed: &BigUint, modulus: &Factors, lambda: &Factors) -> Orbit {
+    // Modulo p^e the period divides p^e when a = 1 mod p, and lambda(p^e) otherwise. When p
+    // divides a, the state is fixed after e steps.
+    let mut multiple = modulus.clone();
+    multiple.include(lambda.clone());
+    let on_cycle = step.repeated(&step.m.bits().into()).apply(seed);
+    let returns = |steps: &BigUint| step.repeated(steps).apply(&on_cycle) == on_cycle;
+    let period = multiple.least_divisor(returns).value();
+    let lap = step.repeated(&period);
+    let states = std::iter::successors(Some(seed.clone()), |z| Some(step.apply(z)));
+    Orbit { period, tail: states.take_while(|z| lap.apply(z) != *z).count() as u64 }
+}
+
+fn hull_dobell(Affine { a, c, m }: &Affine, modulus: &Factors) -> Vec<Condition> {
+    let divides_a_less_one = |divisor: &BigUint| (a % divisor).is_one();
+    let condition = |name, holds, detail| Condition { test: "Hull-Dobell", name, holds, detail };
+    let common = c.gcd(m);
+    let primes = modulus
+        .0
+        .keys()
+        .map(|p| format!("{p} {}", if divides_a_less_one(p) { "does" } else { "does not" }));
+    let (has_four, four) = ((m % 4u8).is_zero(), divides_a_less_one(&4u8.into()));
+    vec![
+        condition("c and m are coprime", common.is_one(), format!("gcd(c, m) = {common}")),
+        condition(
+            "every prime of m divides a-1",
+            modulus.0.keys().all(divides_a_less_one),
+            primes.collect::<Vec<_>>().join(", "),
+        ),
+        condition(
+            "4 divides a-1 if it divides m",
+            !has_four || four,
+            match has_four {
+                true => format!("4 divides m, and a-1 = {} mod 4", (a + 3u8) % 4u8),
+                false => "4 does not divide m".to_owned(),
+            },
+        ),
+    ]
+}
+
+fn primitive_element(
+    Affine { a, m, .. }: &Affine,
+    seed: &BigUint,
+    lambda: &Factors,
+    is_prime: bool,
+) -> [Condition; 2] {
+    let (name, symbol) = match is_prime {
+        true => ("a is a primitive root of m", "(m-1)"),
+        false => ("a has the greatest order modulo m", "lambda"),
+    };
+    let (holds, detail) = match short_order_witness(a, m, lambda) {
+        _ if !a.gcd(m).is_one() => (false, format!("gcd(a, m) = {}", a.gcd(m))),
+        Some(q) => (false, format!("a^({symbol}/{q}) = 1 mod m")),
+        None => (true, format!("a^({symbol}/q) is not 1 mod m for any prime q of {symbol}")),
+    };
+    let (test, common) = ("primitive root", seed.gcd(m));
+    let coprime = format!("gcd(seed, m) = {common}");
+    [
+        Condition { test, name, holds, detail },
+        Condition {
+            test,
+            name: "the seed and m are coprime",
+            holds: common.is_one(),
+            detail: coprime,
+        },
+    ]
+}
+
+/// A prime q with a^(lambda/q) = 1 mod m. A unit without one has order lambda.
+pub fn short_order_witness<'a>(
+    a: &BigUint,
+    m: &BigUint,
+    lambda: &'a Factors,
+) -> Option<&'a BigUint> {
+    let order = lambda.value();
+    lambda.0.keys().find(|&q| a.modpow(&(&order / q), m).is_one())
+}

@@ -1,0 +1,149 @@
+//! Theory against brute force, on small moduli.
+
+use super::linear::Linear;
+use super::{cycles, moments, period, spectral};
+use crate::generator::{Generator, Spec, build};
+use num_bigint::BigUint;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use std::collections::{BTreeMap, HashMap};
+
+fn start(spec: &str) -> Box<dyn Generator> {
+    build(&Spec::parse(spec).unwrap()).unwrap()
+}
+
+/// The tail and the values on the cycle, by remembering every state.
+fn walk(spec: &str) -> (u64, Vec<u64>) {
+    let (mut generator, mut seen, mut values) = (start(spec), HashMap::new(), Vec::new());
+    loop {
+        if let Some(tail) = seen.insert(generator.save().unwrap(), values.len()) {
+            return (tail as u64, values.split_off(tail));
+        }
+        let mut value = [0];
+        generator.fill(&mut value).unwrap();
+        values.extend(value);
+    }
+}
+
+fn check_period_and_moments(spec: &str) {
+    let (tail, cycle) = walk(spec);
+    let report = period::of(&start(spec).model(), 1 << 20).unwrap();
+    assert_eq!((report.tail, &report.period), (tail, &cycle.len().into()), "{spec}");
+    assert!(report.longest_period.is_none_or(|longest| longest >= report.period), "{spec}");
+    let (m, count) = (start(spec).output().range.size() as f64, cycle.len() as f64);
+    let mean = cycle.iter().map(|&z| z as f64 / m).sum::<f64>() / count;
+    let variance = cycle.iter().map(|&z| (z as f64 / m - mean).powi(2)).sum::<f64>() / count;
+    let found = moments::of(start(spec).as_mut(), 1 << 20).unwrap();
+    assert!((found.mean - mean).abs() + (found.variance - variance).abs() < 1e-11, "{spec}");
+}
+
+fn list(values: &[u64], m: u64) -> String {
+    values.iter().map(|value| (value % m).to_string()).collect::<Vec<_>>().join(",")
+}
+
+/// The least nu^2, over every vector with entries up to `reach`.
+fn exhaustive_nu_squared(spec: &str, order: usize, m: i64, dim: u32, reach: i64) -> Option<i64> {
+    let tuple = |unit: usize| {
+        let mut z: Vec<u64> = (0..order).map(|index| (index == unit).into()).collect();
+        let seeded = format!("{spec} --seed {}", list(&z, m as u64));
+        z.extend(crate::generator::first_values(&seeded, dim as usize).unwrap());
+        z
+    };
+    let (tuples, width) = ((0..order).map(tuple).collect::<Vec<_>>(), 2 * reach + 1);
+    let vectors = (0..width.pow(dim))
+        .map(|code| (0..dim).map(|i| code / width.pow(i) % width - reach).collect::<Vec<_>>());
+    let is_dual = |h: &Vec<i64>| {
+        tuples.iter().all(|z| h.iter().zip(z).map(|(h, &z)| h * z as i64).sum::<i64>() % m == 0)
+    };
+    vectors.filter(is_dual).map(|h| h.iter().map(|h| h * h).sum()).filter(|&sum| sum > 0).min()
+}
+
+#[test]
+fn every_tiny_lcg_has_the_period_that_its_conditions_promise() {
+    for m in 2..=18u64 {
+        for (a, c) in (0..m * m).map(|pair| (pair / m, pair % m)) {
+            let spec = format!("lcg -a {a} -c {c} -m {m}");
+            check_period_and_moments(&spec);
+            let report = period::of(&start(&spec).model(), 0).unwrap();
+            let (hull_dobell, primitive) = report.conditions.split_at(3);
+            let holds = |all: &[period::Condition]| all.iter().all(|condition| condition.holds);
+            assert_eq!(holds(hull_dobell), report.period == m.into(), "{spec}");
+            if c == 0 && m > 2 {
+                let longest = report.tail == 0 && Some(report.period) == report.longest_period;
+                assert_eq!(holds(primitive), longest, "{spec}");
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 300, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn one_word_periods_equal_brute_force(
+        m in prop_oneof![2..3000u64, (1..12u32).prop_map(|bits| 1 << bits)],
+        [a, c, a2, z]: [u64; 4],
+    ) {
+        let [a, c, a2, z] = [a % m, c % m, a2 % m, z % m];
+        check_period_and_moments(&format!("lcg -a {a} -c {c} -m {m} --seed {z}"));
+        check_period_and_moments(&format!("lcg -a {a} -m {m} --seed {z}"));
+        check_period_and_moments(&format!("quadratic --a2 {a2} -a {a} -c {c} -m {m} --seed {z}"));
+        check_period_and_moments(&format!("midsquare --seed {z}"));
+        check_period_and_moments(&format!("bbs -p 43 -q 79 --seed {z} --bits {}", 1 + a % 6));
+        check_period_and_moments(&format!("xor (lcg -a {a} -c {c} -m {m}) (lcg -a 6 -m 28)"));
+    }
+
+    #[test]
+    fn recurrence_periods_equal_brute_force(
+        m in 2..13u64, order in 1..5usize, a: [u64; 4], z: [u64; 4], q in 2..12u64,
+    ) {
+        let (a_list, z_list) = (list(&a[..order], m), list(&z[..order], m));
+        check_period_and_moments(&format!("mrg -a {a_list} -m {m} --seed {z_list}"));
+        check_period_and_moments(&format!("fibonacci -m {} --seed {}", m * q, list(&z[..2], m * q)));
+        let (r, seed) = (1 + a[0] % (q - 1), z[0] % (1 << q));
+        check_period_and_moments(&format!("tausworthe -r {r} -q {q} --bits {m} --seed {seed}"));
+    }
+
+    #[test]
+    fn cycles_equal_the_walks_from_every_seed(m in 2..60u64, [a, c, a2]: [u64; 3]) {
+        let spec = format!("quadratic --a2 {} -a {} -c {} -m {m}", a2 % m, a % m, c % m);
+        let mut expected = BTreeMap::<u64, (u64, u64, u64)>::new();
+        for seed in 0..m {
+            let (tail, cycle) = walk(&format!("{spec} --seed {seed}"));
+            let (count, seeds, longest) = expected.entry(cycle.len() as u64).or_default();
+            *count += u64::from(cycle.iter().min() == Some(&seed));
+            (*seeds, *longest) = (*seeds + 1, tail.max(*longest));
+        }
+        let groups = cycles::of(&start(&spec).model()).unwrap().lengths.into_iter();
+        let found = groups.map(|g| (g.length, (g.count, g.seeds, g.longest_tail.into())));
+        assert_eq!(found.collect::<BTreeMap<_, _>>(), expected, "{spec}");
+    }
+
+    #[test]
+    fn the_spectral_test_equals_exhaustive_search(m in 2..200u64, order in 1..3usize, a: [u64; 2]) {
+        let m = if order == 1 { m } else { 2 + m / 10 };
+        let spec = format!("mrg -a {} -m {m}", list(&a[..order], m));
+        let linear = Linear::of(&start(&spec).model()).unwrap();
+        for found in spectral::of(&linear, 2..=5).unwrap().dimensions {
+            let claimed = i64::try_from(&found.nu_squared).unwrap();
+            let least = exhaustive_nu_squared(&spec, order, m as i64, found.dim as u32, claimed.isqrt());
+            assert_eq!(least, Some(claimed), "{spec} in {} dimensions", found.dim);
+        }
+    }
+
+    #[test]
+    fn no_more_planes_are_met_than_reported(m in 2..500i64, a: u16, c: u16, mixed: bool) {
+        let (a, c) = (i64::from(a) % m, i64::from(c) % m * i64::from(mixed));
+        let linear = Linear::of(&start(&format!("lcg -a {a} -c {c} -m {m}")).model()).unwrap();
+        for found in spectral::of(&linear, 2..=4).unwrap().dimensions {
+            let plane = |z: i64| {
+                let tuple = std::iter::successors(Some(z), |z| Some((a * z + c) % m));
+                found.vector.iter().zip(tuple).map(|(h, z)| i64::try_from(h).unwrap() * z).sum()
+            };
+            let met: std::collections::BTreeSet<i64> = (0..m).map(plane).collect();
+            assert!(*found.planes.magnitude() >= BigUint::from(met.len()));
+        }
+    }
+}
