@@ -2,12 +2,21 @@
 
 use crate::sample::Block;
 
+/// Copying digits that were only just stored stalls the processor, so this many are made first.
+const BATCH: usize = 32;
+
 pub fn reals(values: &[f64], out: &mut Vec<u8>) {
-    let mut buffer = zmij::Buffer::new();
-    for &value in values {
-        // Adding zero turns -0.0 into 0.0 and changes nothing else.
-        out.extend_from_slice(buffer.format_finite(value + 0.0).as_bytes());
-        out.push(b'\n');
+    let mut buffers: [_; BATCH] = std::array::from_fn(|_| zmij::Buffer::new());
+    for batch in values.chunks(BATCH) {
+        let mut lines = [""; BATCH];
+        for ((line, buffer), value) in lines.iter_mut().zip(&mut buffers).zip(batch) {
+            // Adding zero turns -0.0 into 0.0 and changes nothing else.
+            *line = buffer.format_finite(value + 0.0);
+        }
+        for line in &lines[..batch.len()] {
+            out.extend_from_slice(line.as_bytes());
+            out.push(b'\n');
+        }
     }
 }
 

@@ -5,16 +5,20 @@
 use super::lcg::MERSENNE_31;
 use super::splitmix::seed_state;
 use super::{Built, Generator, Model, Output, Spec, Words};
-use super::{spacing_within, state, step_over, zero_state_warning};
+use super::{fill_mapped, spacing_within, state, step_over, zero_state_warning};
 use crate::error::{Result, bail};
 use crate::math::modular::{Multiplier, add_mod};
 use crate::math::recurrence::Recurrence;
+use multiversion::multiversion;
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
 pub const MAX_LAG: usize = 1 << 15;
 /// A jump costs the square of the order when every coefficient is in use.
 const MAX_COEFFICIENTS: usize = 4096;
+/// Values computed side by side, from states this far back, in a recurrence of low order.
+const LANES: usize = 64;
+const MAX_LEAPING_ORDER: usize = 8;
 /// The fifth-order generator of the 1993 paper.
 const DEFAULT_COEFFICIENTS: [u64; 5] = [107_374_182, 0, 0, 0, 104_480];
 
@@ -22,6 +26,8 @@ struct Mrg {
     rule: Recurrence,
     /// The longest lag first, so that the newest value is waited for last.
     terms: Vec<(usize, Multiplier)>,
+    /// The weights of a state in the value [`LANES`] past it, made when first needed.
+    leap: Option<Vec<Multiplier>>,
     /// Past values, oldest first: the last `rule.order` are the state.
     history: Vec<u64>,
     /// The low bits that are left out of the output.
@@ -78,7 +84,7 @@ pub fn glibc_random(spec: &Spec) -> Built {
 impl Mrg {
     fn new(rule: Recurrence, history: Vec<u64>) -> Self {
         let terms = rule.terms.iter().rev().map(|&(lag, a)| (lag, Multiplier::new(a, rule.m)));
-        Self { terms: terms.collect(), rule, history, shift: 0 }
+        Self { terms: terms.collect(), leap: None, rule, history, shift: 0 }
     }
 
     fn state(&self) -> &[u64] {
@@ -93,6 +99,24 @@ fn extend(values: &mut [u64], start: usize, next: impl Fn(&[u64], u64) -> u64) {
     for index in start..values.len() {
         newest = next(&values[..index], newest);
         values[index] = newest;
+    }
+}
+
+/// Computes the rest of `values` from the first [`LANES`] + order - 1, for m below 2^32.
+#[multiversion(targets("x86_64+avx2"))]
+fn extend_by_leaps(values: &mut [u32], leap: &[Multiplier], m: u32) {
+    for start in (LANES + leap.len() - 1..values.len()).step_by(LANES) {
+        let (past, ahead) = values.split_at_mut(start);
+        let mut sums = [0; LANES];
+        for (weight, words) in
+            leap.iter().zip(past[start + 1 - LANES - leap.len()..].windows(LANES))
+        {
+            for (sum, &z) in sums.iter_mut().zip(words) {
+                let (term, room) = (weight.times_narrow(z), m - *sum);
+                *sum = if term >= room { term - room } else { term + *sum };
+            }
+        }
+        ahead.iter_mut().zip(sums).for_each(|(slot, sum)| *slot = sum);
     }
 }
 
@@ -125,6 +149,22 @@ impl Generator for Mrg {
             }),
         }
         out.iter_mut().zip(&values[start..]).for_each(|(slot, z)| *slot = z >> self.shift);
+        Ok(())
+    }
+
+    fn fill_narrow(&mut self, out: &mut [u32]) -> Result<()> {
+        let Recurrence { order, m, .. } = self.rule;
+        let can_leap = order <= MAX_LEAPING_ORDER && out.len() > 4 * LANES;
+        let Some(narrow_m) = u32::try_from(m).ok().filter(|_| can_leap) else {
+            return fill_mapped(self, out, |z| z as u32);
+        };
+        fill_mapped(self, &mut out[..LANES + order - 1], |z| z as u32)?;
+        let leap = self.leap.get_or_insert_with(|| {
+            let weights = self.rule.power(&[0, 1], &(LANES + order - 1).into());
+            weights.into_iter().map(|weight| Multiplier::new(weight, m)).collect()
+        });
+        extend_by_leaps(out, leap, narrow_m);
+        self.history = out[out.len() - order..].iter().map(|&z| z.into()).collect();
         Ok(())
     }
 

@@ -10,6 +10,8 @@ use num_bigint::BigUint;
 struct Iterated<F> {
     m: u128,
     step: F,
+    /// Under a power of two, `step` works modulo 2^64 and this cuts its values down.
+    mask: u64,
     z: u64,
 }
 
@@ -30,7 +32,7 @@ pub fn midsquare(spec: &Spec) -> Built {
         let rest = reduced.times(2 * high * low + fraction.quotient(low * low));
         add_mod(by_half.times(high * high), rest, m.into())
     };
-    Ok(Box::new(Iterated { m: m.into(), step, z }))
+    Ok(Box::new(Iterated { m: m.into(), step, mask: u64::MAX, z }))
 }
 
 /// By default Coveyou's Z(Z + 1) mod 2^32, which needs a seed that is 2 mod 4.
@@ -40,13 +42,19 @@ pub fn quadratic(spec: &Spec) -> Built {
     let (a2, a, c) = (residue("--a2", 1)?, residue("-a", 1)?, residue("-c", 0)?);
     let z = residue("--seed", (2 % m) as u64)?;
     if m.is_power_of_two() {
-        let slope = move |z: u64| a2.wrapping_mul(z).wrapping_add(a);
-        let step = move |z: u64| slope(z).wrapping_mul(z).wrapping_add(c) & (m - 1) as u64;
-        return Ok(Box::new(Iterated { m, step, z }));
+        let mask = (m - 1) as u64;
+        let plain = move |z: u64| z.wrapping_add(a).wrapping_mul(z);
+        let general =
+            move |z: u64| a2.wrapping_mul(z).wrapping_add(a).wrapping_mul(z).wrapping_add(c);
+        // Each step waits for the last, so every operation saved counts.
+        return Ok(match (a2, c) {
+            (1, 0) => Box::new(Iterated { m, step: plain, mask, z }),
+            _ => Box::new(Iterated { m, step: general, mask, z }),
+        });
     }
     let (by_a2, fraction) = (Multiplier::new(a2, m), Fraction::new(m));
     let step = move |z| add_mod(fraction.multiplier(z).times(add_mod(by_a2.times(z), a, m)), c, m);
-    Ok(Box::new(Iterated { m, step, z }))
+    Ok(Box::new(Iterated { m, step, mask: u64::MAX, z }))
 }
 
 impl<F: Fn(u64) -> u64 + Copy + 'static> Generator for Iterated<F> {
@@ -57,8 +65,9 @@ impl<F: Fn(u64) -> u64 + Copy + 'static> Generator for Iterated<F> {
     fn fill(&mut self, out: &mut [u64]) -> Result<()> {
         for slot in out {
             self.z = (self.step)(self.z);
-            *slot = self.z;
+            *slot = self.z & self.mask;
         }
+        self.z &= self.mask;
         Ok(())
     }
 
@@ -72,12 +81,13 @@ impl<F: Fn(u64) -> u64 + Copy + 'static> Generator for Iterated<F> {
     }
 
     fn model(&self) -> Model {
-        Model::Map { size: self.m, step: Box::new(self.step), z: self.z }
+        let Self { m, step, mask, z } = *self;
+        Model::Map { size: m, step: Box::new(move |z| step(z) & mask), z }
     }
 
     fn warnings(&self) -> Vec<String> {
         let z = self.z;
         let warning = || format!("seed {z} is a fixed point: every value will be {z}");
-        Vec::from_iter(((self.step)(z) == z).then(warning))
+        Vec::from_iter(((self.step)(z) & self.mask == z).then(warning))
     }
 }

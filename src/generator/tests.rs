@@ -12,6 +12,8 @@ fn specs() -> Vec<String> {
         "lcg -a 6 -c 1 -m 1000",
         "mrg -a 3^40,-5,7^22 -m 2^64-59",
         "mrg -a 2,0,0 -m 12",
+        "mrg -a -1,-2,-3,-4,-5,-6,-7,-8 -m 2^32-5",
+        "quadratic --a2 6 -a 7 -c 3 -m 2^20",
         "mrg -a 5 -m 2^64",
         "fibonacci --lags 24,55 -m 1000",
         "tausworthe -r 3 -q 5 --bits 7",
@@ -60,6 +62,18 @@ proptest! {
             let mut generator = start(&spec);
             let pieces: Vec<u64> = (0..30).flat_map(|_| take(generator.as_mut(), size)).collect();
             assert_eq!(pieces, first_values(&spec, 30 * size).unwrap(), "{spec}");
+        }
+    }
+
+    #[test]
+    fn blocks_hold_the_same_values(size in 1..1500usize) {
+        for spec in specs() {
+            let mut generator = start(&spec);
+            let mut source = Source::new(generator.as_mut());
+            for expected in first_values(&spec, 3 * size).unwrap().chunks(size) {
+                let block = source.integers(size).unwrap();
+                assert!((0..size).all(|index| block.word(index) == expected[index]), "{spec}");
+            }
         }
     }
 
