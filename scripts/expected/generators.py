@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 import numpy as np
-import randomgen
+import randomgen  # type: ignore[import-untyped]
 
 HERE = Path(__file__).resolve().parent
 COUNT = 10_000
@@ -25,7 +25,11 @@ def compiled() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as scratch:
         program = f"{scratch}/generators"
         subprocess.run(["g++", HERE / "generators.cpp", "-lgsl", "-o", program], check=True)
-        java = ["java", "--add-modules=jdk.random", "--add-exports=jdk.random/jdk.random=ALL-UNNAMED"]
+        java = [
+            "java",
+            "--add-modules=jdk.random",
+            "--add-exports=jdk.random/jdk.random=ALL-UNNAMED",
+        ]
         scripts = [["Rscript", f"{HERE}/generators.R"], [*java, f"{HERE}/Generators.java"]]
         for command in [[program], *scripts]:
             yield from subprocess.check_output(command, text=True).splitlines()

@@ -4,7 +4,6 @@
 use super::mrg::MAX_LAG;
 use super::{Built, Generator, Model, Output, Spec, Words, state, zero_state_warning};
 use crate::error::{Result, bail};
-use crate::math::gf2;
 use crate::math::recurrence::Recurrence;
 use num_bigint::BigUint;
 use num_traits::One;
@@ -42,18 +41,17 @@ pub fn tausworthe(spec: &Spec) -> Built {
 }
 
 impl Tausworthe {
-    /// The first `count` bits from `state` on, a byte each.
-    fn sequence(&self, state: &[u64], count: usize) -> Vec<u8> {
-        let mut bits: Vec<u8> = state.iter().map(|&bit| bit as u8).collect();
-        for index in self.q..count {
-            bits.push(bits[index - self.r] ^ bits[index - self.q]);
-        }
-        bits
+    fn rule(&self) -> Recurrence {
+        Recurrence::lagged(self.r, self.q, 2)
     }
 
     fn set_state(&mut self, state: &[u64]) {
+        let mut bits: Vec<u8> = state.iter().map(|&bit| bit as u8).collect();
+        for index in self.q..64 * self.q {
+            bits.push(bits[index - self.r] ^ bits[index - self.q]);
+        }
         let pack = |bits: &[u8]| bits.iter().fold(0, |word, &bit| word << 1 | u64::from(bit));
-        self.words = self.sequence(state, 64 * self.q).chunks(64).map(pack).collect();
+        self.words = bits.chunks(64).map(pack).collect();
         self.start = 0;
     }
 
@@ -87,13 +85,7 @@ impl Generator for Tausworthe {
     }
 
     fn skip(&mut self, count: &BigUint) -> Result<()> {
-        let trinomial =
-            BigUint::one() << self.q | BigUint::one() << (self.q - self.r) | BigUint::one();
-        let (sequence, mut sum) = (self.sequence(&self.state(), 2 * self.q), vec![0; self.q]);
-        for degree in gf2::terms(&gf2::power_of_x(&(count * self.bits), &trinomial)) {
-            gf2::xor_into(&mut sum, &sequence[degree..]);
-        }
-        self.set_state(&sum.into_iter().map(u64::from).collect::<Vec<_>>());
+        self.set_state(&self.rule().jump(&self.state(), &(count * self.bits)));
         Ok(())
     }
 
@@ -113,8 +105,7 @@ impl Generator for Tausworthe {
     }
 
     fn model(&self) -> Model {
-        let bits =
-            Model::Recurrence { rule: Recurrence::lagged(self.r, self.q, 2), state: self.state() };
+        let bits = Model::Recurrence { rule: self.rule(), state: self.state() };
         Model::Grouped { inner: Box::new(bits), stride: self.bits as u32 }
     }
 

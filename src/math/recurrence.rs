@@ -1,5 +1,6 @@
 //! Linear recurrences modulo m, and polynomials modulo their characteristic polynomial.
 
+use super::gf2;
 use super::modular::{add_mod, mul_mod};
 use num_bigint::BigUint;
 
@@ -49,6 +50,9 @@ impl Recurrence {
 
     /// A power modulo the characteristic polynomial. Coefficients are lowest first.
     pub fn power(&self, base: &[u64], exponent: &BigUint) -> Vec<u64> {
+        if self.m == 2 && base == [0, 1] {
+            return self.binary_power_of_x(exponent);
+        }
         let mut total = self.remainder(vec![1]);
         for bit in (0..exponent.bits()).rev() {
             total = self.remainder(product(&total, &total, self.m));
@@ -57,6 +61,16 @@ impl Recurrence {
             }
         }
         total
+    }
+
+    /// Packed bits are far quicker than a word for each coefficient.
+    fn binary_power_of_x(&self, exponent: &BigUint) -> Vec<u64> {
+        let mut characteristic = BigUint::from(1u8) << self.order;
+        for &(lag, _) in &self.terms {
+            characteristic.set_bit((self.order - lag) as u64, true);
+        }
+        let power = gf2::power_of_x(exponent, &characteristic);
+        (0..self.order as u64).map(|degree| power.bit(degree).into()).collect()
     }
 
     fn remainder(&self, mut polynomial: Vec<u64>) -> Vec<u64> {

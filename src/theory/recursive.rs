@@ -12,10 +12,15 @@ use num_traits::ToPrimitive;
 
 /// The largest p^k, in bits, whose powers of x are computed.
 const MAX_FIELD_BITS: u64 = 5000;
+/// Above this order, only a modulus of 2 is quick enough.
+const MAX_WORD_ORDER: usize = 1300;
 /// The largest order at which a reducible polynomial's factors are looked for.
 const MAX_REDUCIBLE_ORDER: usize = 300;
 
 pub fn period(rule: &Recurrence, seed: &[u64]) -> Result<Period> {
+    if rule.m > 2 && rule.order > MAX_WORD_ORDER {
+        bail!("an order above {MAX_WORD_ORDER} is too large to compute a period at, unless m is 2");
+    }
     let (modulus, order) = (Factors::of(&rule.m.into())?, rule.order as u32);
     let mut multiple = Factors::default();
     let mut conditions = Vec::new();
@@ -80,7 +85,7 @@ fn factor_degrees(field: &Recurrence) -> Result<Vec<usize>> {
     let (field, p) = (Recurrence { order, ..field.clone() }, BigUint::from(field.m));
     let x = field.power(&[0, 1], &1u8.into());
     if order > MAX_REDUCIBLE_ORDER {
-        if field.power(&x, &p.pow(order as u32)) == x {
+        if field.power(&[0, 1], &p.pow(order as u32)) == x {
             return Ok(vec![order]);
         }
         bail!(
