@@ -21,6 +21,7 @@ mod reshape;
 mod sample;
 mod statistic;
 mod structure;
+mod theory;
 
 pub use error::Error;
 

@@ -14,6 +14,8 @@ mod ksu;
 mod plot;
 mod runs;
 mod streams;
+mod theory;
+mod theory_text;
 mod tochi;
 
 use crate::error::{Error, Result, printable};
@@ -49,6 +51,7 @@ const TOOLS: &[Entry] = &[
     entry::<check::Check>("rngcheck"),
     entry::<cat::Cat>("rngcat"),
     entry::<plot::Plot>("rngplot"),
+    entry::<theory::Theory>("rngtheory"),
 ];
 
 /// Runs the named tool on the process's arguments.
