@@ -103,6 +103,7 @@ impl Filter<'_> {
         &self,
         reader: &mut Reader,
         length: u64,
+        smooth: bool,
         mut emit: impl FnMut(&[f64]) -> Result<()>,
     ) -> Result<u64> {
         let fresh = |model: &Model| {
@@ -120,9 +121,9 @@ impl Filter<'_> {
                 block = block.slice(part..block.len());
                 if watched.count == length {
                     index += 1;
-                    let outcome = watched
-                        .outcomes(&Context::jittered(model, dither, index), 1.0)
-                        .swap_remove(0);
+                    let context =
+                        Context { model, jitter: smooth.then(|| dither.unit(!index)), level: None };
+                    let outcome = watched.outcomes(&context, 1.0).swap_remove(0);
                     if let Some(skip) = outcome.skip {
                         bail!("block {index} of {length} values: {} {}", outcome.test, skip.reason);
                     }

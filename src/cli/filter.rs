@@ -67,6 +67,11 @@ pub struct FilterFlags {
     /// Print one p-value for each N values, one a line: itself a uniform stream
     #[arg(long, value_name = "N", value_parser = notation::positive_count, conflicts_with_all = ["json", "pass"])]
     pub block: Option<u64>,
+    /// With --block, print the p-value that each block would get alone
+    ///
+    /// By default a whole-number statistic is spread over its step, to make the p-values uniform.
+    #[arg(long, requires = "block")]
+    pub unsmoothed: bool,
 }
 
 impl FilterFlags {
@@ -90,7 +95,7 @@ impl FilterFlags {
             return self.output.deliver(&report, text::filter);
         };
         let (mut stdout, mut digits) = (streams::raw_stdout()?, zmij::Buffer::new());
-        let left_over = filter.blocks(&mut reader, length, |p_values| {
+        let left_over = filter.blocks(&mut reader, length, !self.unsmoothed, |p_values| {
             let lines: String =
                 p_values.iter().map(|&p| format!("{}\n", digits.format(p))).collect();
             Ok(stdout.write_all(lines.as_bytes())?)

@@ -5,6 +5,8 @@
 mod binary;
 mod bytes;
 mod digits;
+#[cfg(any(test, fuzzing))]
+pub mod exercise;
 mod hints;
 mod npy;
 mod open;
@@ -31,7 +33,7 @@ pub const BLOCK_LEN: usize = 1 << 15;
 const SNAPPED_DENOMINATOR: u64 = 1 << 20;
 
 /// What the user said about the input.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Options {
     /// None is `auto`.
     pub format: Option<Format>,
@@ -44,8 +46,9 @@ pub struct Options {
     pub purpose: Purpose,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub enum Purpose {
+    #[default]
     Sample,
     /// A table of observed counts.
     Counts,

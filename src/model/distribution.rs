@@ -136,6 +136,12 @@ impl Hypothesis {
     }
 }
 
+impl Default for Hypothesis {
+    fn default() -> Self {
+        Self::STANDARD
+    }
+}
+
 impl fmt::Display for Hypothesis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let spec = self.distribution.to_string();

@@ -9,7 +9,6 @@ mod store;
 
 pub use outcome::{CellRow, Outcome};
 
-use crate::dither::Dither;
 use crate::error::Result;
 use crate::model::Model;
 use crate::sample::Block;
@@ -42,9 +41,5 @@ pub struct Context {
 impl Context {
     pub fn plain(model: Model) -> Self {
         Self { model, jitter: None, level: None }
-    }
-
-    pub fn jittered(model: Model, dither: Dither, index: u64) -> Self {
-        Self { model, jitter: Some(dither.unit(!index)), level: None }
     }
 }

@@ -1,0 +1,156 @@
+//! The decoders' invariants, checked on arbitrary bytes by the property tests and the fuzzer.
+
+use super::{Column, Options, Purpose, Reader, Tee};
+use crate::error::{Error, Result};
+use crate::format::{Endian, Format};
+use crate::model::Hypothesis;
+use crate::sample::Range;
+use std::io::{self, Read};
+
+struct Dribble<'a> {
+    bytes: &'a [u8],
+    step: usize,
+}
+
+impl Read for Dribble<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.step.min(buffer.len());
+        self.bytes.read(&mut buffer[..length])
+    }
+}
+
+/// The values, the model and the notes, and the bytes that were passed on.
+fn decoded(bytes: &[u8], step: usize, options: &Options) -> Result<(Vec<u64>, String, Vec<u8>)> {
+    let (mut words, mut passed) = (Vec::new(), Vec::new());
+    let tee = Tee { output: Box::new(&mut passed), input_is_finite: true };
+    let mut reader = Reader::open(Dribble { bytes, step }, options, Some(tee))?;
+    while let Some(block) = reader.next_block()? {
+        words.extend((0..block.len()).map(|index| block.word(index)));
+    }
+    let described = format!("{:?} {:?} {:?}", reader.model(), reader.summary(), reader.notes());
+    drop(reader);
+    Ok((words, described, passed))
+}
+
+/// Decodes `data` under flags that its first four bytes choose. Nothing may panic, depend on how
+/// the bytes are split, alter what is passed on, or put a control character in a message.
+pub fn exercise(data: &[u8]) {
+    let &[format, kind, extra, step, ref bytes @ ..] = data else { return };
+    let pick = |byte: u8, choices: u8| usize::from(byte % choices);
+    let ranges = [
+        Range::of_bits(32),
+        Range::of_bits(64),
+        Range { low: 1, max_offset: 5 },
+        Range { low: -(1 << 31), max_offset: u32::MAX.into() },
+    ];
+    let hypotheses = ["normal", "exp:1", "poisson:3", "uniform:-1,1"];
+    let options = Options {
+        format: Format::TABLE.get(pick(format, 32)).map(|row| row.0),
+        endian: if format >= 224 { Endian::Big } else { Endian::Little },
+        range: ranges.get(pick(kind, 16)).copied(),
+        hypothesis: hypotheses
+            .get(pick(kind / 16, 16))
+            .map_or(Hypothesis::STANDARD, |spec| spec.parse().expect("a valid spec")),
+        column: [Column::Number(1), Column::Number(2), Column::Name("x".to_owned())]
+            .get(pick(extra, 8))
+            .cloned(),
+        resolution: (extra / 8 == 1).then_some(12),
+        purpose: [Purpose::Counts, Purpose::Copy]
+            .get(pick(extra / 16, 8))
+            .copied()
+            .unwrap_or(Purpose::Sample),
+        limit: (step >= 192).then_some(u64::from(step - 191)),
+    };
+    let whole = decoded(bytes, usize::MAX, &options);
+    assert_eq!(whole, decoded(bytes, pick(step, 48) + 1, &options));
+    match whole {
+        Ok((_, _, passed)) if options.limit.is_none() => assert_eq!(passed, bytes),
+        Ok((words, _, passed)) => {
+            assert!(bytes.starts_with(&passed) && Some(words.len() as u64) == options.limit)
+        }
+        Err(Error::Invalid(message)) => assert!(!message.contains(char::is_control), "{message:?}"),
+        Err(Error::OutputClosed) => unreachable!("memory does not close"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encode::Encoder;
+    use crate::sample::Block;
+    use proptest::prelude::*;
+
+    const PIECES: [&str; 30] = [
+        "\n",
+        "\n",
+        "\r\n",
+        "\r",
+        " ",
+        ",",
+        ";",
+        "\t",
+        "\"",
+        "[",
+        "]",
+        "[1] ",
+        "0.25",
+        "0.125\n",
+        "0,5",
+        "3",
+        "17",
+        "1e-3",
+        "0x1F",
+        "x",
+        "# note",
+        "NaN",
+        "...",
+        "\\\n",
+        "array(",
+        "Columns 1",
+        " *",
+        "\u{a0}",
+        "\u{1b}",
+        "Float64Array(3) ",
+    ];
+
+    proptest! {
+        #![proptest_config(crate::seeded_cases(2000))]
+
+        #[test]
+        fn any_bytes_keep_the_invariants(data in prop::collection::vec(any::<u8>(), 0..600)) {
+            exercise(&data);
+        }
+
+        #[test]
+        fn text_like_bytes_keep_the_invariants(flags: [u8; 4], pieces in prop::collection::vec(prop::sample::select(&PIECES[..]), 0..40)) {
+            // The oddities come after the stretch that the layout is read from.
+            let text = "0.5\n".repeat(usize::from(flags[3] % 2) * 17_000) + &pieces.concat();
+            exercise(&[&flags, text.as_bytes()].concat());
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded_cases(48))]
+
+        #[test]
+        fn every_format_round_trips(words in prop::collection::vec(any::<u32>(), 40..400), big: bool, step in 1usize..40) {
+            for (format, ..) in Format::TABLE {
+                let (endian, range) = (if big { Endian::Big } else { Endian::Little }, Range::of_bits(32));
+                let (mut encoder, mut bytes) = (Encoder::new(format, endian), Vec::new());
+                encoder.header(Some(range), words.len() as u64, &mut bytes).unwrap();
+                encoder.integers(Block::Narrow(&words), range, &mut bytes);
+                let kept = match format {
+                    Format::Bits => 1,
+                    Format::U8 => 8,
+                    Format::U16 => 16,
+                    Format::F32 => 24,
+                    _ => 32,
+                };
+                let range = (format == Format::Int).then_some(range);
+                let options = Options { format: Some(format), endian, range, resolution: Some(kept), ..Options::default() };
+                let expected: Vec<u64> = words.iter().map(|word| u64::from(word >> (32 - kept))).collect();
+                prop_assert_eq!(decoded(&bytes, step, &options).unwrap().0, expected, "{:?}", format);
+            }
+        }
+    }
+}
