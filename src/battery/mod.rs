@@ -30,8 +30,8 @@ use std::sync::Arc;
 pub const TOOL: &str = "rngcheck";
 pub const DEFAULT_ALPHA: f64 = 1e-6;
 const FIRST_LOOK: u64 = 1 << 16;
-/// A run of a given length is cut short only if it is a long one.
-const FIRST_LOOK_WITH_COUNT: u64 = 1 << 26;
+/// A run that is known to end is cut short only if it is a long one.
+const FIRST_LOOK_IF_FINITE: u64 = 1 << 26;
 
 /// A statistical test as the battery drives it.
 pub trait Check: Send {
@@ -47,8 +47,8 @@ pub struct Settings {
     /// Structure counts against the source, and ends the run.
     pub strict: bool,
     pub selection: Selection,
-    /// The length of the run, if it was given.
-    pub count: Option<u64>,
+    /// The run is known to end, from a count or a file.
+    pub finite: bool,
 }
 
 /// What happens during a run.
@@ -71,7 +71,7 @@ pub fn run(
     let source = Source::new(&reader.model(), reader.block().len());
     let lanes = Lanes::start(settings.selection.statistical().collect(), source)?;
     let mut searches = Searches::new(settings.selection.structural().collect(), source);
-    let mut next_look = if settings.count.is_some() { FIRST_LOOK_WITH_COUNT } else { FIRST_LOOK };
+    let mut next_look = if settings.finite { FIRST_LOOK_IF_FINITE } else { FIRST_LOOK };
     let (mut chunks, mut count, mut looks) = (0, 0, 0u32);
     while reader.advance()? {
         // A look is taken only once it is known not to be the last.
@@ -88,10 +88,9 @@ pub fn run(
                 let mut report =
                     judge(reader, &source, settings, weight, statistical, searches.look()?);
                 report.input.count = count;
-                report.notes.push(format!(
-                    "stopped at the first failure, after {} values; -n fixes the length",
-                    grouped(count)
-                ));
+                report
+                    .notes
+                    .push(format!("stopped at the first failure, after {} values", grouped(count)));
                 return Ok(report);
             }
             observer.survived(count);

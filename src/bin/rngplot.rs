@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    rngpipe::cli::main("rngplot")
+    rngpipe::cli::rngplot()
 }

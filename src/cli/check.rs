@@ -73,8 +73,12 @@ impl Tool for Check {
         let mut reader = self
             .input
             .open(TOOL, Purpose::Sample, self.output.pass, |file| interrupt.guard(file))?;
-        let settings =
-            Settings { alpha: self.alpha, strict: self.strict, selection, count: self.input.count };
+        let settings = Settings {
+            alpha: self.alpha,
+            strict: self.strict,
+            selection,
+            finite: self.input.is_finite(),
+        };
         let gallery = self.html.is_some().then(|| Gallery::new(&reader.model())).transpose()?;
         let mut progress = Progress { bar: progress_bar(self.input.count), gallery };
         let report = battery::run(&mut reader, &settings, &mut progress);

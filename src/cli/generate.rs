@@ -295,17 +295,9 @@ fn directory(path: &Path) -> &Path {
 
 fn save(path: &Path, state: &Saved) -> Result<()> {
     let text = state.to_json();
-    let write = || {
-        if path == Path::new("-") {
-            return std::io::stderr().write_all(text.as_bytes());
-        }
-        let existing = path.symlink_metadata().ok().filter(std::fs::Metadata::is_file);
-        let Some(existing) = existing else { return std::fs::write(path, &text) };
-        // The file may be the one resumed from, so it is replaced whole or not at all.
-        let mut file = tempfile::NamedTempFile::new_in(directory(path))?;
-        file.write_all(text.as_bytes())?;
-        file.as_file().set_permissions(existing.permissions())?;
-        file.persist(path).map(drop).map_err(|failure| failure.error)
-    };
-    write().map_err(|why| invalid!("{}: {why}", path.display()))
+    if path == Path::new("-") {
+        return Ok(std::io::stderr().write_all(text.as_bytes())?);
+    }
+    // The file may be the one resumed from.
+    streams::replace_file(path, text.as_bytes())
 }

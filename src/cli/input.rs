@@ -104,6 +104,16 @@ impl InputFlags {
             .map(|path| path.display().to_string())
     }
 
+    /// Whether the input is sure to end.
+    pub fn is_finite(&self) -> bool {
+        let path = self
+            .file
+            .as_deref()
+            .filter(|path| path.as_os_str() != "-")
+            .unwrap_or(Path::new("/dev/stdin"));
+        self.count.is_some() || path.is_file()
+    }
+
     /// For the tools that need to know the distribution before they read.
     pub fn require_known_distribution(&self) -> Result<()> {
         if self.dist.estimated || self.dist.is_poisson() {
@@ -123,7 +133,7 @@ impl InputFlags {
         wrap: impl FnOnce(File) -> R,
     ) -> Result<Reader<'static>> {
         let file = open_file(tool, self.file.as_deref())?;
-        let input_is_finite = file.metadata().is_ok_and(|metadata| metadata.is_file());
+        let input_is_finite = self.is_finite();
         let tee = if pass {
             Some(Tee { output: Box::new(streams::pass_stdout()?), input_is_finite })
         } else {

@@ -36,33 +36,30 @@ trait Tool: Parser {
     fn run(self) -> Result<Status>;
 }
 
-type Entry = (&'static str, fn() -> Command, fn(&str) -> Status);
+/// Each binary calls its own function, so it links only its own tool.
+macro_rules! tools {
+    ($($entry:ident: $name:literal => $tool:ty,)*) => {
+        $(pub fn $entry() -> ExitCode {
+            ExitCode::from(launch::<$tool>($name) as u8)
+        })*
 
-const fn entry<T: Tool>(name: &'static str) -> Entry {
-    (name, command::<T>, launch::<T>)
+        /// Every tool's flags, for the man pages.
+        pub fn commands() -> Vec<Command> {
+            vec![$(command::<$tool>()),*]
+        }
+    };
 }
 
-const TOOLS: &[Entry] = &[
-    entry::<generate::Gen>("gen"),
-    entry::<tochi::Tochi>("tochi"),
-    entry::<ksu::Ksu>("ksu"),
-    entry::<runs::RunsTool>("runs"),
-    entry::<corr::Corr>("corr"),
-    entry::<check::Check>("rngcheck"),
-    entry::<cat::Cat>("rngcat"),
-    entry::<plot::Plot>("rngplot"),
-    entry::<theory::Theory>("rngtheory"),
-];
-
-/// Runs the named tool on the process's arguments.
-pub fn main(name: &str) -> ExitCode {
-    let (_, _, launch) = TOOLS.iter().find(|tool| tool.0 == name).expect("a binary's own name");
-    ExitCode::from(launch(name) as u8)
-}
-
-/// Every tool's flags, for the man pages.
-pub fn commands() -> Vec<Command> {
-    TOOLS.iter().map(|(_, command, _)| command()).collect()
+tools! {
+    generate: "gen" => generate::Gen,
+    tochi: "tochi" => tochi::Tochi,
+    ksu: "ksu" => ksu::Ksu,
+    runs: "runs" => runs::RunsTool,
+    corr: "corr" => corr::Corr,
+    rngcheck: "rngcheck" => check::Check,
+    rngcat: "rngcat" => cat::Cat,
+    rngplot: "rngplot" => plot::Plot,
+    rngtheory: "rngtheory" => theory::Theory,
 }
 
 fn command<T: Tool>() -> Command {

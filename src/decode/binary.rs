@@ -149,7 +149,7 @@ impl Decoder for Words {
 }
 
 kernel! {
-    fn all_within<T: Copy + PartialOrd>(values: &[T], low: T, high: T) -> bool {
+    pub fn all_within<T: Copy + PartialOrd>(values: &[T], low: T, high: T) -> bool {
         values.iter().fold(true, |all, &x| all & (x >= low) & (x <= high))
     }
 }

@@ -5,6 +5,7 @@ use encoding_rs::{Decoder, Encoding};
 use std::io::{ErrorKind, Read, Write};
 
 const CHUNK: usize = 128 << 10;
+const PAGE: usize = 4096;
 
 /// A reader returns this kind to end the stream where it stands, as on Ctrl-C.
 pub const STOP: ErrorKind = ErrorKind::ConnectionAborted;
@@ -118,12 +119,7 @@ impl<'a> Bytes<'a> {
 
     fn read_more(&mut self) -> Result<()> {
         self.release()?;
-        self.buffer.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
-        if self.buffer.len() < self.end + CHUNK {
-            self.buffer.resize(self.end + CHUNK, 0);
-        }
-        let from = self.end;
+        let from = self.make_room();
         match self.input.read(&mut self.buffer[from..from + CHUNK]) {
             Ok(0) => self.at_end = true,
             Ok(count) => self.end += count,
@@ -144,6 +140,21 @@ impl<'a> Bytes<'a> {
         }
         self.transcode(from);
         Ok(())
+    }
+
+    /// Returns where the next read goes. That is a page boundary when little is waiting, because
+    /// some AMD cores copy five times slower to just past one.
+    fn make_room(&mut self) -> usize {
+        let waiting = self.end - self.start;
+        if self.buffer.len() < waiting + 2 * PAGE + CHUNK {
+            self.buffer.resize(waiting + 2 * PAGE + CHUNK, 0);
+        }
+        if waiting < PAGE || self.end + CHUNK > self.buffer.len() {
+            let start = self.buffer[waiting..].as_ptr().align_offset(PAGE) % PAGE;
+            self.buffer.copy_within(self.start..self.end, start);
+            (self.start, self.end) = (start, start + waiting);
+        }
+        self.end
     }
 
     fn stop(&mut self, reason: &'static str) {

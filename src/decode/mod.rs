@@ -22,6 +22,7 @@ use crate::format::{Endian, Format};
 use crate::model::{Distribution, Grid, Hypothesis, Model, Support, infer};
 use crate::notation::grouped;
 use crate::sample::{Block, Range};
+use binary::all_within;
 use bytes::Bytes;
 use open::Opened;
 use serde::Serialize;
@@ -307,7 +308,7 @@ impl<'a> Reader<'a> {
         }
         if self.model.hypothesis.distribution == Distribution::STANDARD && *grid != Grid::Continuous
         {
-            *reaches_one = *reaches_one || values.contains(&1.0);
+            *reaches_one = *reaches_one || !all_within(values, 0.0, 1f64.next_down());
         }
     }
 }

@@ -3,7 +3,6 @@
 use super::table::FAMILIES;
 use super::*;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 fn specs() -> Vec<String> {
     let variants = [
@@ -40,9 +39,7 @@ fn take(generator: &mut dyn Generator, count: usize) -> Vec<u64> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 24, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::seeded_cases(24))]
 
     #[test]
     fn skipping_equals_dropping(before in 0..700usize, skipped in 0..6000usize) {

@@ -109,7 +109,6 @@ impl Fraction {
 mod tests {
     use super::*;
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     fn moduli() -> impl Strategy<Value = u128> {
         let edges = (1..=64u32, 0..2u128).prop_map(|(bits, less)| (1 << bits) - less);
@@ -117,9 +116,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            cases: 5000, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default()
-        })]
+        #![proptest_config(crate::seeded_cases(5000))]
 
         #[test]
         fn shortcuts_equal_division(m in moduli(), a: u64, z: u64, largest: bool) {

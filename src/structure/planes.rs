@@ -11,7 +11,7 @@ use crate::statistic::Outcome;
 
 /// Dimensions, each with the number of windows searched.
 const SEARCHES: [(usize, usize); 8] =
-    [(3, 7), (4, 8), (6, 10), (8, 12), (12, 16), (16, 20), (32, 24), (48, 20)];
+    [(3, 7), (4, 8), (6, 10), (8, 12), (12, 16), (16, 20), (32, 36), (48, 20)];
 /// Windows start this far apart, so they stay in step with a generator that works in blocks.
 const STRIDE: usize = 24;
 /// Rows of each reduced basis that are tried.
@@ -50,9 +50,10 @@ pub fn planes(sample: &Sample) -> Vec<Outcome> {
     let places =
         if found.stride > 1 { format!(" at every {}th i", found.stride) } else { String::new() };
     let meaning = format!(
-        "Successive values, as points in {} dimensions, lie on parallel planes {spacing:.2e} apart: {} is always near {} (mod 1){places}.",
+        "Successive values, as points in {} dimensions, lie on parallel planes {spacing:.2e} apart: {} {} {} (mod 1){places}.",
         found.normal.len(),
         found.relation.written(),
+        if found.evidence.strength > 0.8 { "stays near" } else { "leans towards" },
         found.evidence.constant
     );
     vec![
@@ -83,7 +84,9 @@ pub fn planes_in(words: &[u32], bits: u32, most_dimensions: usize) -> Option<Pla
             for stride in [1, stride] {
                 let evidence = relation.confirm(words, from, stride);
                 let ln_p = (evidence.ln_p + ln_tries).min(0.0);
-                if best.as_ref().is_none_or(|best| ln_p < best.ln_p) {
+                // A relation that holds everywhere is the better finding, so the search goes on for one.
+                let settled = stride == 1 && ln_p < LN_CONVINCING && evidence.strength > 0.5;
+                if settled || best.as_ref().is_none_or(|best| ln_p < best.ln_p) {
                     best = Some(Planes {
                         normal: relation.vector(),
                         relation: relation.clone(),
@@ -92,7 +95,7 @@ pub fn planes_in(words: &[u32], bits: u32, most_dimensions: usize) -> Option<Pla
                         ln_p,
                     });
                 }
-                if ln_p < LN_CONVINCING && (stride > 1 || evidence.strength > 0.5) {
+                if settled {
                     return best;
                 }
             }

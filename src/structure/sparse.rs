@@ -38,13 +38,16 @@ pub fn lagged(sample: &Sample) -> Vec<Outcome> {
     if words.len() < LEAST_COUNT {
         return vec![outcome.needs(LEAST_COUNT as u64)];
     }
-    // On differences the search also sees through an added constant or arithmetic sequence.
-    let steps: Vec<u32> = words.windows(2).map(|pair| pair[1].wrapping_sub(pair[0])).collect();
+    // On second differences the search also sees through an added arithmetic sequence.
+    let differences = |series: &[u32]| -> Vec<u32> {
+        series.windows(2).map(|pair| pair[1].wrapping_sub(pair[0])).collect()
+    };
+    let steps = differences(&differences(words));
     let longest = LONGEST_LAG.min(words.len() * 3 / 5);
     let gap = (words.len() / 40).min(1237);
     let anchors = (0..ANCHORS).map(|anchor| longest + anchor * gap);
-    let unseen = longest + ANCHORS * gap + SCREENED + 1;
-    let tolerance = 8u32 << 32u32.saturating_sub(bits);
+    let unseen = longest + ANCHORS * gap + SCREENED + 2;
+    let tolerance = 16u32 << 32u32.saturating_sub(bits);
     let candidates = anchors
         .flat_map(|anchor| matches_at(&steps, anchor, longest, tolerance))
         .take(MOST_CANDIDATES);

@@ -5,7 +5,6 @@ use super::{cycles, moments, period, spectral};
 use crate::generator::{Generator, Spec, build};
 use num_bigint::BigUint;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use std::collections::{BTreeMap, HashMap};
 
 fn start(spec: &str) -> Box<dyn Generator> {
@@ -77,9 +76,7 @@ fn every_tiny_lcg_has_the_period_that_its_conditions_promise() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 300, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::seeded_cases(300))]
 
     #[test]
     fn one_word_periods_equal_brute_force(

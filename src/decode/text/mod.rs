@@ -1,6 +1,7 @@
 //! Decimal and hexadecimal text, as people and programs save it.
 
 mod column;
+mod fraction;
 mod layout;
 mod number;
 mod running;

@@ -1,5 +1,6 @@
 //! Every number in the text, in reading order, in constant memory.
 
+use super::fraction;
 use super::number::{self, Style};
 use super::tokens::{Lexer, MAX_TOKEN, Token};
 use super::{misfit, not_a_number, quoted, take_line_end};
@@ -57,8 +58,11 @@ impl Running {
         } else {
             let (low, high) = sink.expect.bounds();
             for end in ends {
-                match fast_float2::parse::<f64, _>(line(start, end)) {
-                    Ok(x) if x >= low && x <= high && end - start <= MAX_TOKEN => {
+                let line = line(start, end);
+                let tail = text[..start + line.len()].last_chunk();
+                let quick = tail.and_then(|tail| fraction::parse(tail, line.len()));
+                match quick.or_else(|| fast_float2::parse(line).ok()) {
+                    Some(x) if x >= low && x <= high && end - start <= MAX_TOKEN => {
                         sink.reals.push(x + 0.0)
                     }
                     _ => break,

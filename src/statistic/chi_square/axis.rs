@@ -130,8 +130,14 @@ kernel! {
     fn scale_words(words: &[u32], bins: u32, bits: u32, out: &mut Vec<u32>) {
         let start = out.len();
         out.resize(start + words.len(), 0);
-        for (bin, &z) in out[start..].iter_mut().zip(words) {
-            *bin = ((u64::from(z << (32 - bits)) * u64::from(bins)) >> 32) as u32;
+        let aligned = out[start..].iter_mut().zip(words).map(|(bin, z)| (bin, z << (32 - bits)));
+        if bins.is_power_of_two() && bins > 1 {
+            aligned.for_each(|(bin, z)| *bin = z >> (32 - bins.ilog2()));
+        } else if bins <= 1 << 16 {
+            // The top half of the product, from halves that fit 32-bit lanes.
+            aligned.for_each(|(bin, z)| *bin = ((z >> 16) * bins + (((z & 0xffff) * bins) >> 16)) >> 16);
+        } else {
+            aligned.for_each(|(bin, z)| *bin = ((u64::from(z) * u64::from(bins)) >> 32) as u32);
         }
     }
 }

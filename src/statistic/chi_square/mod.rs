@@ -3,6 +3,7 @@
 mod axis;
 mod counted;
 mod table;
+mod tally;
 
 pub use counted::Counted;
 pub use table::{Estimates, Table};
@@ -13,6 +14,7 @@ use crate::error::{Result, bail};
 use crate::model::{Model, Rounding};
 use crate::sample::Block;
 use axis::Axis;
+use tally::Tally;
 
 pub const NAME: &str = "chi-square";
 pub const MAX_CELLS: u64 = 1 << 24;
@@ -22,9 +24,6 @@ const DEFAULT_BINS: u32 = 10;
 const SMALL_RANGE: u128 = 256;
 /// Values classified at a time, to stay in the first-level cache.
 const BATCH: usize = 2048;
-/// Small tables are counted in this many copies, so that repeats do not wait on each other.
-const COPIES: usize = 4;
-const SMALL_TABLE: usize = 1024;
 
 /// The serial test with the hypothesis's own parameters.
 pub struct Serial {
@@ -75,8 +74,7 @@ impl Serial {
 
     fn count(&mut self, block: Block) {
         let (bins, dimension) = (self.axis.bins() as u32, self.dimension);
-        let copied = self.counts.len() <= SMALL_TABLE && block.len() >= COPIES * SMALL_TABLE;
-        let mut copies = if copied { vec![[0u32; SMALL_TABLE]; COPIES] } else { Vec::new() };
+        let mut tally = Tally::new(&mut self.counts, block.len() / dimension);
         for start in (0..block.len()).step_by(BATCH) {
             self.axis
                 .classify(block.slice(start..block.len().min(start + BATCH)), &mut self.pending);
@@ -87,22 +85,10 @@ impl Serial {
                 3 => join_tuples(&mut self.pending, bins, 3),
                 _ => join_tuples(&mut self.pending, bins, dimension),
             }
-            let mut cells = &self.pending[..tuples];
-            if let Ok(copies) = <&mut [_; COPIES]>::try_from(&mut copies[..]) {
-                let (groups, rest) = cells.as_chunks::<COPIES>();
-                for group in groups {
-                    for (copy, &cell) in copies.iter_mut().zip(group) {
-                        copy[cell as usize % SMALL_TABLE] += 1;
-                    }
-                }
-                cells = rest;
-            }
-            cells.iter().for_each(|&cell| self.counts[cell as usize] += 1);
+            tally.add(&mut self.pending[..tuples]);
             self.pending.drain(..tuples * dimension);
         }
-        for copy in &copies {
-            self.counts.iter_mut().zip(copy).for_each(|(count, &more)| *count += u64::from(more));
-        }
+        tally.finish();
     }
 
     fn table(&self, chances: &[f64]) -> Table {

@@ -7,6 +7,8 @@ use crate::sample::Block;
 /// Values multiplied at a time, to stay in the first-level cache.
 const BATCH: usize = 2048;
 const LANES: usize = 16;
+/// Lags that share one pass over the values; their sums just fill the vector registers.
+const GROUP: usize = 5;
 
 /// Sums over the pairs (a, b) at one lag.
 #[derive(Debug, Clone, Copy, Default)]
@@ -66,7 +68,17 @@ impl Sums {
             if !self.model.is_standard() {
                 self.squares += dot(new, new);
             }
-            for (&lag, sums) in self.lags.iter().zip(&mut self.sums) {
+            let whole_groups =
+                if self.disjoint || old < longest { 0 } else { self.lags.len() / GROUP };
+            for (lags, sums) in
+                self.lags.as_chunks().0.iter().zip(self.sums.chunks_mut(GROUP)).take(whole_groups)
+            {
+                for (sums, products) in sums.iter_mut().zip(lagged_dots(&self.recent, old, lags)) {
+                    sums.pairs += new.len() as u64;
+                    sums.products += products;
+                }
+            }
+            for (&lag, sums) in self.lags.iter().zip(&mut self.sums).skip(whole_groups * GROUP) {
                 let mut add_pairs = |from: usize, to: usize, members: bool| {
                     let (earlier, later) =
                         (&self.recent[from - lag..to - lag], &self.recent[from..to]);
@@ -123,6 +135,26 @@ kernel! {
 }
 
 kernel! {
+    /// For each lag, the products of `values[from..]` with the values that much earlier.
+    fn lagged_dots(values: &[f64], from: usize, lags: &[usize; GROUP]) -> [f64; GROUP] {
+        const WIDTH: usize = 8;
+        let (later, rest) = values[from..].as_chunks::<WIDTH>();
+        let earlier = lags.map(|lag| &values[from - lag..].as_chunks::<WIDTH>().0[..later.len()]);
+        let mut lanes = [[0.0; WIDTH]; GROUP];
+        for (index, later) in later.iter().enumerate() {
+            for (lanes, earlier) in lanes.iter_mut().zip(earlier) {
+                (0..WIDTH).for_each(|lane| lanes[lane] += later[lane] * earlier[index][lane]);
+            }
+        }
+        // Out of the compiler's sight, or it vectorises across the lags instead.
+        let lanes = std::hint::black_box(lanes);
+        let last = values.len() - rest.len();
+        let tail = |lag: usize| rest.iter().zip(&values[last - lag..]).map(|(a, b)| a * b).sum::<f64>();
+        std::array::from_fn(|k| lanes[k].iter().sum::<f64>() + tail(lags[k]))
+    }
+}
+
+kernel! {
     fn sum(values: &[f64]) -> f64 {
         fold_lanes(values, values, |a, _| a)
     }
@@ -156,10 +188,10 @@ mod tests {
             values in prop::collection::vec(0u32..256, 1..6000), lag in 1usize..90, longer in 1usize..3000,
             cut in 1usize..5000, disjoint: bool,
         ) {
-            let mut sums = Sums::new(&Model::integers(Range::of_bits(8)), &[lag, longer], disjoint);
+            let mut sums = Sums::new(&Model::integers(Range::of_bits(8)), &[lag, longer, 1, 2, 3, 4], disjoint);
             values.chunks(cut).for_each(|part| sums.add(Block::Narrow(part)));
             let a = |i: usize| f64::from(values[i]) / 256.0 - 0.5;
-            for (index, lag) in [lag, longer].into_iter().enumerate() {
+            for (index, lag) in [lag, longer, 1, 2, 3, 4].into_iter().enumerate() {
                 let later = || (lag..values.len()).filter(|i| !disjoint || i / lag % 2 == 1);
                 let found = sums.at(index);
                 prop_assert_eq!(found.pairs, later().count() as u64);

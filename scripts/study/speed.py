@@ -1,0 +1,119 @@
+"""The benchmark behind scripts/bench. Ours and the peer run in turn; each ratio is a median."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from harness import build, generator_specs, gsl_stream, table
+from scipy.stats import kstest
+
+Rows = Iterator[list[object]]
+Work = str | Callable[[], object]
+ROUNDS = 7
+GSL_NAMES = {
+    "minstd": "minstd",
+    "minstd48271": "fishman20",
+    "lcg": "minstd",
+    "randu": "randu",
+    "ansi-c": "rand",
+    "drand48": "rand48",
+    "quadratic": "coveyou",
+    "mrg": "mrg",
+    "mt19937": "mt19937",
+    "glibc-random": "random-glibc2",
+}
+
+
+def seconds(work: Work) -> float:
+    start = time.perf_counter()
+    if isinstance(work, str):
+        quiet = subprocess.DEVNULL
+        status = subprocess.run(work, shell=True, stdout=quiet, stderr=quiet, check=False)
+        if status.returncode > 1:
+            raise RuntimeError(f"{work} failed")
+    else:
+        work()
+    return time.perf_counter() - start
+
+
+def compared(ours: Work, peer: Work, rounds: int = ROUNDS) -> tuple[float, float, float]:
+    pairs = [(seconds(ours), seconds(peer)) for _ in range(rounds)]
+    mine, theirs = (statistics.median(times) for times in zip(*pairs))
+    return mine, theirs, statistics.median(b / a for a, b in pairs)
+
+
+def rows() -> Rows:
+    for making in [
+        "gen chacha20 -n 2^26 -f u32 > words",
+        "head -c 16777216 words > short",
+        "gen pcg64 -n 1e7 > text",
+        "gen pcg64 -n 1e7 -f f64 > doubles",
+    ]:
+        subprocess.run(making, shell=True, check=True)
+    doubles, twister = np.fromfile("doubles"), np.random.MT19937(1)
+    cats, ent = ("`cat \\| cat`", "cat words | cat"), ("`ent`", "ent words")
+    plan: list[tuple[str, str, tuple[str, Work], float, float]] = [
+        *(
+            (f"`{tool}`, 256 MiB of u32 through a pipe", f"cat words | {tool}", cats, 0.8, 1)
+            for tool in ["tochi", "runs", "corr"]
+        ),
+        ("`tochi --bins 256`, 256 MiB from a file", "tochi --bins 256 words", ent, 15, 30),
+        ("`tochi`, 1e7 reals as text", "tochi text", ("`datamash mean 1`", "datamash mean 1 < text"), 6, 12),
+        ("`ksu`, 1e7 f64", "ksu doubles", ("SciPy `kstest`, in memory", lambda: kstest(doubles, "uniform")), 10, 20),
+        ("`gen mt19937 -f u32`, 2^26 values", "gen mt19937 -f u32 -n 2^26", ("NumPy `random_raw`", lambda: twister.random_raw(1 << 26)), 4, 8),
+        ("`gen mt19937`, 1e7 values as text", "gen mt19937 -n 1e7", ("`dieharder -o`", "dieharder -o -g 13 -t 10000000"), 4, 8),
+        ("`rngcheck`, 256 MiB of u32", "rngcheck words", ent, 1.2, 3),
+        ("`rngcheck`, 4Mi values", "rngcheck short", ("`ent` on 256 MiB", ent[1]), 2, 5),
+    ]
+    for name, ours, (peer_name, peer), must, goal in plan:
+        mine, theirs, ratio = compared(ours, peer)
+        yield [name, f"{mine:.3f}", peer_name, f"{theirs:.3f}", f"**{ratio:.1f}x**", f"{must}x, {goal}x"]
+
+
+def generators() -> Rows:
+    program = gsl_stream()
+    for spec in generator_specs():
+        count = 1 << (20 if spec == "bbs" else 26)
+        ours = f"gen {spec} -f u32 -n {count}"
+        if spec in GSL_NAMES:
+            mine, theirs, ratio = compared(ours, f"{program} {GSL_NAMES[spec]} {count}", 3)
+            peer = [f"{count / theirs / 1e6:.0f} ({GSL_NAMES[spec]})", f"{ratio:.1f}x"]
+        else:
+            mine, peer = statistics.median(seconds(ours) for _ in range(3)), ["", ""]
+        yield [f"`{spec}`", f"{count / mine / 1e6:.0f}", *peer]
+
+
+def growth() -> Rows:
+    def measured(tool: str, count: str) -> list[str]:
+        source = f"gen xoshiro256pp -f u32 -n {count}"
+        timed = "/usr/bin/time -o usage -f '%e %M'"
+        seconds(f"{timed} {source}" if tool == "gen" else f"{source} | {timed} {tool}")
+        with open("usage") as usage:
+            elapsed, kib = usage.read().split()[-2:]
+        return [elapsed, f"{int(kib) / 1024:.0f}"]
+
+    for tool in ["gen", "tochi", "runs", "corr", "ksu", "rngcheck", "rngplot cube -o cube.png"]:
+        yield [f"`{tool}`", *measured(tool, "2^26"), *measured(tool, "2^30")]
+
+
+def main() -> None:
+    build()
+    parts = {
+        "rows": (["work", "seconds", "beside", "seconds", "speed", "must, goal"], rows),
+        "generators": (["generator", "million u32 a second", "GSL", "speed"], generators),
+        "growth": (["tool", "2^26: seconds", "MiB", "2^30: seconds", "MiB"], growth),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name in sys.argv[1:] or parts:
+            headings, make_rows = parts[name]
+            table(headings, make_rows())
+
+
+if __name__ == "__main__":
+    main()
