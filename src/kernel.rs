@@ -3,12 +3,26 @@
 /// Defines a function with AVX-512, AVX2 and portable builds of one body. Rust never fuses or
 /// reorders floating-point operations, so the three give the same bits.
 macro_rules! kernel {
-    ($($function:tt)*) => {
+    (
+        $(#[$attribute:meta])*
+        $visibility:vis fn $name:ident
+        $(<$type:ident: $bound:ident $(+ $more:ident)*>)?
+        ($($parameter:ident: $parameter_type:ty),* $(,)?) $(-> $output:ty)? $body:block
+    ) => {
+        $(#[$attribute])*
         #[multiversion::multiversion(targets(
             "x86_64+avx512f+avx512bw+avx512dq+avx512vl+avx512vbmi2+bmi1+bmi2+lzcnt+popcnt",
             "x86_64+avx2+bmi1+bmi2+lzcnt+popcnt",
         ))]
-        $($function)*
+        $visibility fn $name $(<$type: $bound $(+ $more)*>)?
+        ($($parameter: $parameter_type),*) $(-> $output)? {
+            // A closure written out here would be tied to one unit, and so not inlined.
+            #[inline(always)]
+            fn body $(<$type: $bound $(+ $more)*>)?
+            ($($parameter: $parameter_type),*) $(-> $output)? $body
+
+            body($($parameter),*)
+        }
     };
 }
 pub(crate) use kernel;

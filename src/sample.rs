@@ -12,6 +12,11 @@ pub enum Block<'a> {
     Real(&'a [f64]),
 }
 
+/// The element of a narrow or a wide block.
+pub trait Unsigned: Copy + PartialOrd + Into<u64> {}
+impl Unsigned for u32 {}
+impl Unsigned for u64 {}
+
 /// Runs one expression on the slice inside a block, whatever its element type.
 macro_rules! with_values {
     ($block:expr, $values:ident => $body:expr) => {

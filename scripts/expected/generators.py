@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 import numpy as np
-import randomgen  # type: ignore[import-untyped]
+import randomgen
 
 HERE = Path(__file__).resolve().parent
 COUNT = 10_000

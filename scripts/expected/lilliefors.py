@@ -32,12 +32,14 @@ def statistics(case: str, n: int, samples: int, rng: np.random.Generator) -> NDA
             u = -np.expm1(-x / x.mean(axis=1, keepdims=True))
         u -= steps
         found.append(np.maximum(u.max(axis=1), 1 / n - u.min(axis=1)))
-    return np.concatenate(found) * np.sqrt(n)
+    return np.asarray(np.concatenate(found) * np.sqrt(n))
 
 
 def main() -> None:
     rng = np.random.default_rng(1967)
-    print("//! Quantiles of sqrt(n) D with estimated parameters. Made by scripts/expected/lilliefors.py.")
+    print(
+        "//! Quantiles of sqrt(n) D with estimated parameters. Made by scripts/expected/lilliefors.py."
+    )
     print("//!\n//! Row k is at normal score (k - 16) / 4: the quantiles for n = 5 to 9, then the")
     print("//! coefficients of a polynomial in 1/sqrt(n) for larger n.")
     print("#![allow(clippy::approx_constant)]")
@@ -47,9 +49,16 @@ def main() -> None:
         quantiles = np.array(
             [np.quantile(statistics(case, n, c, rng), ndtr(SCORES)) for n, c in zip(SIZES, counts)]
         )
-        fit = np.polynomial.polynomial.polyfit(roots, quantiles[SMALL:], DEGREE, w=counts[SMALL:] ** 0.25)
+        fit = np.polynomial.polynomial.polyfit(
+            roots, quantiles[SMALL:], DEGREE, w=counts[SMALL:] ** 0.25
+        )
         residuals = np.polynomial.polynomial.polyval(roots, fit).T - quantiles[SMALL:]
-        print(case, "largest residual by score:", np.abs(residuals).max(axis=0).round(4), file=sys.stderr)
+        print(
+            case,
+            "largest residual by score:",
+            np.abs(residuals).max(axis=0).round(4),
+            file=sys.stderr,
+        )
         print(f"\npub const {case}: [[f64; {SMALL + DEGREE + 1}]; {len(SCORES)}] = [")
         for row in np.vstack([quantiles[:SMALL], fit]).T:
             print("    [" + ", ".join(f"{c:.5f}" for c in row) + "],")

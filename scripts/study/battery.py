@@ -15,7 +15,18 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from harness import KINDS, Array, Kind, Report, build, generator_specs, gsl_stream, integers, report, table
+from harness import (
+    KINDS,
+    Array,
+    Kind,
+    Report,
+    build,
+    generator_specs,
+    gsl_stream,
+    integers,
+    report,
+    table,
+)
 
 Rows = Iterator[list[object]]
 FULL = 4 << 20
@@ -35,7 +46,10 @@ RUNTIMES = {
         "python3 -c 'import random as r; r.seed(1); [print(r.random()) for _ in range(2**20)]'",
     ),
     "Perl `rand`": ("", "perl -le 'srand 1; print rand for 1..2**20'"),
-    "bash `$RANDOM`": ("--bits 15", "RANDOM=1; for ((i = 0; i < 2**20; i++)); do echo $RANDOM; done"),
+    "bash `$RANDOM`": (
+        "--bits 15",
+        "RANDOM=1; for ((i = 0; i < 2**20; i++)); do echo $RANDOM; done",
+    ),
 }
 SOURCES = {
     "rand.c": """#include <stdio.h>

@@ -89,9 +89,14 @@ def discrete() -> Iterator[list[object]]:
         for n, samples in [(100, 20_000), (5000, 5000), (100_000, 1000)]:
             commands = [command for command, least in UNIFORM_TESTS.items() if least <= n]
             found = p_values(commands, kind, n, samples, "--unsmoothed")
-            worst = [max((int((p < level).sum()), i) for i, p in enumerate(found)) for level in LEVELS]
+            worst = [
+                max((int((p < level).sum()), i) for i, p in enumerate(found)) for level in LEVELS
+            ]
             cells = [rate(found[i], level) for (_, i), level in zip(worst, LEVELS)]
-            named = [f"{cell} {commands[i]}" if "*" in cell else cell for cell, (_, i) in zip(cells, worst)]
+            named = [
+                f"{cell} {commands[i]}" if "*" in cell else cell
+                for cell, (_, i) in zip(cells, worst)
+            ]
             yield [name, n, samples, *named]
 
 

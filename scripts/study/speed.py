@@ -63,16 +63,47 @@ def rows() -> Rows:
             for tool in ["tochi", "runs", "corr"]
         ),
         ("`tochi --bins 256`, 256 MiB from a file", "tochi --bins 256 words", ent, 15, 30),
-        ("`tochi`, 1e7 reals as text", "tochi text", ("`datamash mean 1`", "datamash mean 1 < text"), 6, 12),
-        ("`ksu`, 1e7 f64", "ksu doubles", ("SciPy `kstest`, in memory", lambda: kstest(doubles, "uniform")), 10, 20),
-        ("`gen mt19937 -f u32`, 2^26 values", "gen mt19937 -f u32 -n 2^26", ("NumPy `random_raw`", lambda: twister.random_raw(1 << 26)), 4, 8),
-        ("`gen mt19937`, 1e7 values as text", "gen mt19937 -n 1e7", ("`dieharder -o`", "dieharder -o -g 13 -t 10000000"), 4, 8),
+        (
+            "`tochi`, 1e7 reals as text",
+            "tochi text",
+            ("`datamash mean 1`", "datamash mean 1 < text"),
+            6,
+            12,
+        ),
+        (
+            "`ksu`, 1e7 f64",
+            "ksu doubles",
+            ("SciPy `kstest`, in memory", lambda: kstest(doubles, "uniform")),
+            10,
+            20,
+        ),
+        (
+            "`gen mt19937 -f u32`, 2^26 values",
+            "gen mt19937 -f u32 -n 2^26",
+            ("NumPy `random_raw`", lambda: twister.random_raw(1 << 26)),
+            4,
+            8,
+        ),
+        (
+            "`gen mt19937`, 1e7 values as text",
+            "gen mt19937 -n 1e7",
+            ("`dieharder -o`", "dieharder -o -g 13 -t 10000000"),
+            4,
+            8,
+        ),
         ("`rngcheck`, 256 MiB of u32", "rngcheck words", ent, 1.2, 3),
         ("`rngcheck`, 4Mi values", "rngcheck short", ("`ent` on 256 MiB", ent[1]), 2, 5),
     ]
     for name, ours, (peer_name, peer), must, goal in plan:
         mine, theirs, ratio = compared(ours, peer)
-        yield [name, f"{mine:.3f}", peer_name, f"{theirs:.3f}", f"**{ratio:.1f}x**", f"{must}x, {goal}x"]
+        yield [
+            name,
+            f"{mine:.3f}",
+            peer_name,
+            f"{theirs:.3f}",
+            f"**{ratio:.1f}x**",
+            f"{must}x, {goal}x",
+        ]
 
 
 def generators() -> Rows:

@@ -4,10 +4,8 @@ use super::chunk::{Chunk, Source};
 use super::{Check, Made};
 use crate::kernel::kernel;
 use crate::pvalue::counts;
-use crate::sample::Block;
+use crate::sample::{Block, Unsigned};
 use crate::statistic::Outcome;
-
-const LEAST_COUNT: u64 = 32;
 
 struct BitFrequency {
     size: u128,
@@ -34,9 +32,6 @@ impl Check for BitFrequency {
 
     fn outcomes(&mut self) -> Vec<Outcome> {
         let outcome = Outcome::new("", "share of ones");
-        if self.count < LEAST_COUNT {
-            return vec![outcome.needs(LEAST_COUNT)];
-        }
         let bits = (self.size - 1).ilog2() + 1;
         let judge = |bit: u32| {
             let period = 2u128 << bit;
@@ -69,7 +64,7 @@ impl Check for BitFrequency {
 
 kernel! {
     /// Counts bits `from` to `from + 31`, four positions to a word, a byte each.
-    fn count_ones<T: Copy + Into<u64>>(words: &[T], from: usize, ones: &mut [u64; 64]) {
+    fn count_ones<T: Unsigned>(words: &[T], from: usize, ones: &mut [u64; 64]) {
         const LANES: usize = 8;
         let (groups, rest) = words.as_chunks::<LANES>();
         for groups in groups.chunks(255) {
@@ -84,8 +79,8 @@ kernel! {
                 ones[from + bit] += bytes[bit % 8].iter().map(|lane| u64::from(lane >> (bit & !7) & 0xff)).sum::<u64>();
             }
         }
-        for bit in from..from + 32 {
-            ones[bit] += rest.iter().map(|&word| word.into() >> bit & 1).sum::<u64>();
+        for (bit, ones) in ones.iter_mut().enumerate().skip(from).take(32) {
+            *ones += rest.iter().map(|&word| word.into() >> bit & 1).sum::<u64>();
         }
     }
 }

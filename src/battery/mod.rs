@@ -29,6 +29,8 @@ use std::sync::Arc;
 
 pub const TOOL: &str = "rngcheck";
 pub const DEFAULT_ALPHA: f64 = 1e-6;
+/// On fewer values even constant input could pass.
+const LEAST_COUNT: u64 = 64;
 const FIRST_LOOK: u64 = 1 << 16;
 /// A run that is known to end is cut short only if it is a long one.
 const FIRST_LOOK_IF_FINITE: u64 = 1 << 26;
@@ -132,7 +134,15 @@ fn judge(
     for (outcomes, is_structure) in [(statistical, false), (structural, true)] {
         let ln_factor = ln_factor(&outcomes, if is_structure { 0.1 } else { 0.9 });
         let ln_level = settings.alpha.ln() - ln_factor;
-        for outcome in outcomes {
+        for mut outcome in outcomes {
+            if reader.count() < LEAST_COUNT
+                && outcome
+                    .skip
+                    .as_ref()
+                    .is_none_or(|skip| skip.needs.is_some_and(|needs| needs < LEAST_COUNT))
+            {
+                outcome = outcome.needs(LEAST_COUNT);
+            }
             if outcome.skip.is_none() && (settings.strict || !is_structure) {
                 ln_p = outcome
                     .alarms

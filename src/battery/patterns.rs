@@ -5,7 +5,7 @@ use super::{Check, Made};
 use crate::kernel::{WORD, kernel, mask};
 use crate::model::Model;
 use crate::pvalue::counts::ln_choose;
-use crate::sample::{Block, Range};
+use crate::sample::{Block, Range, Unsigned};
 use crate::statistic::chi_square::{Estimates, Table};
 use crate::statistic::{Context, Outcome};
 
@@ -106,9 +106,10 @@ pub fn maximum_of_8(_: &Source) -> Made {
     })
 }
 
+const WORDS: usize = 6;
+
 /// Six successive words, each light, middling or heavy in ones (after Blackman and Vigna 2022).
 pub fn hamming_weights(source: &Source) -> Made {
-    const WORDS: usize = 6;
     let native = source.range.exact_bits();
     let bits = native.unwrap_or(source.low_bits);
     let light_limit = ((f64::from(bits) - 0.43 * f64::from(bits).sqrt()) / 2.0).floor() as u32;
@@ -127,16 +128,14 @@ pub fn hamming_weights(source: &Source) -> Made {
         WORDS as u64,
         meaning,
         move |chunk, counts| match chunk.values() {
-            Block::Wide(words) if native.is_some() => {
-                count_weights::<_, WORDS>(words, &class, counts)
-            }
-            _ => count_weights::<_, WORDS>(chunk.low(), &class, counts),
+            Block::Wide(words) if native.is_some() => count_weights(words, &class, counts),
+            _ => count_weights(chunk.low(), &class, counts),
         },
     )
 }
 
 kernel! {
-    fn count_weights<T: Copy + Into<u64>, const WORDS: usize>(words: &[T], class: &[u8; 65], counts: &mut [u64]) {
+    fn count_weights<T: Unsigned>(words: &[T], class: &[u8; 65], counts: &mut [u64]) {
         for group in words.as_chunks::<WORDS>().0 {
             let digit = |word: &T| usize::from(class[(*word).into().count_ones() as usize]);
             counts[group.iter().fold(0, |cell, word| 3 * cell + digit(word))] += 1;

@@ -4,11 +4,10 @@ use super::chunk::{Chunk, Source};
 use super::{Check, Made};
 use crate::kernel::{WORD, kernel, mask};
 use crate::pvalue::{Tails, counts};
-use crate::sample::Block;
+use crate::sample::{Block, Unsigned};
 use crate::statistic::Outcome;
 
 const MOST_KEPT: usize = 1 << 19;
-const LEAST_COUNT: u64 = 32;
 
 /// The mean number of `draws` that hit one of `cells` already hit. Their count is a sum of
 /// independent trials (Vatutin and Mikhailov 1983), so its tails are within the Poisson's.
@@ -42,9 +41,6 @@ impl Check for Adjacent {
 
     fn outcomes(&mut self) -> Vec<Outcome> {
         let outcome = Outcome::new("", "repeats");
-        if self.count < LEAST_COUNT {
-            return vec![outcome.needs(LEAST_COUNT)];
-        }
         let (pairs, chance) = (self.count - 1, 1.0 / self.source.size());
         let tails = Tails {
             ln_upper: counts::binomial(self.equal, pairs, chance * self.source.repeat_allowance())
@@ -112,9 +108,6 @@ impl Check for Anywhere {
 
     fn outcomes(&mut self) -> Vec<Outcome> {
         let outcome = Outcome::new("", "repeats");
-        if self.count < LEAST_COUNT {
-            return vec![outcome.needs(LEAST_COUNT)];
-        }
         self.kept.sort_unstable();
         let seen = self.kept.windows(2).filter(|pair| pair[0] == pair[1]).count() as f64;
         let cells = self.largest_kept as f64 + 1.0;
@@ -137,7 +130,7 @@ impl Check for Anywhere {
 }
 
 kernel! {
-    fn keep_small<T: Copy + PartialOrd + Into<u64>>(values: &[T], largest: T, kept: &mut Vec<u64>) {
+    fn keep_small<T: Unsigned>(values: &[T], largest: T, kept: &mut Vec<u64>) {
         let (groups, rest) = values.as_chunks::<WORD>();
         for group in groups {
             let mut small = mask(group, group, |z, _| z <= largest);

@@ -57,11 +57,14 @@ impl Words {
             (expect, Kind::Real, width) if !expect.is_whole() => {
                 match width {
                     4 => sink.reals.extend(
-                        raw.chunks_exact(4).map(|word| f64::from(Order::read_f32(word)) + 0.0),
+                        raw.as_chunks::<4>()
+                            .0
+                            .iter()
+                            .map(|word| f64::from(Order::read_f32(word)) + 0.0),
                     ),
-                    _ => sink
-                        .reals
-                        .extend(raw.chunks_exact(8).map(|word| Order::read_f64(word) + 0.0)),
+                    _ => sink.reals.extend(
+                        raw.as_chunks::<8>().0.iter().map(|word| Order::read_f64(word) + 0.0),
+                    ),
                 }
                 let (low, high) = expect.bounds();
                 all_within(&sink.reals[start..], low, high)
@@ -74,14 +77,20 @@ impl Words {
             (Expect::Integers(range), Kind::Unsigned | Kind::Signed, 4) => {
                 let low = range.low as u32;
                 sink.narrow.extend(
-                    raw.chunks_exact(4).map(|word| Order::read_u32(word).wrapping_sub(low)),
+                    raw.as_chunks::<4>()
+                        .0
+                        .iter()
+                        .map(|word| Order::read_u32(word).wrapping_sub(low)),
                 );
                 range == full || all_within(&sink.narrow[start..], 0, range.max_offset as u32)
             }
             (Expect::Integers(range), Kind::Unsigned | Kind::Signed, 8) if !range.is_narrow() => {
                 let low = range.low as u64;
                 sink.wide.extend(
-                    raw.chunks_exact(8).map(|word| Order::read_u64(word).wrapping_sub(low)),
+                    raw.as_chunks::<8>()
+                        .0
+                        .iter()
+                        .map(|word| Order::read_u64(word).wrapping_sub(low)),
                 );
                 range == full || all_within(&sink.wide[start..], 0, range.max_offset)
             }

@@ -59,7 +59,7 @@ pub fn exercise(data: &[u8]) {
             .get(pick(extra / 16, 8))
             .copied()
             .unwrap_or(Purpose::Sample),
-        limit: (step >= 192).then_some(u64::from(step - 191)),
+        limit: step.checked_sub(192).map(|extra| u64::from(extra) + 1),
     };
     let whole = decoded(bytes, usize::MAX, &options);
     assert_eq!(whole, decoded(bytes, pick(step, 48) + 1, &options));

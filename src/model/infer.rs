@@ -6,6 +6,8 @@ use super::Grid;
 const LEAST_DENOMINATOR: u64 = 16;
 /// A grid is believed when chance would put the sample on it less than once in 2^40.
 const EVIDENCE_BITS: f64 = 40.0;
+/// A grid that most values would fit by accident is not looked for.
+const MOST_CHANCE: f64 = 0.8;
 /// The smallest gap in the sample is tried as up to this many steps.
 const MOST_STEPS_IN_GAP: u32 = 1 << 17;
 /// Beyond this the digits are a double's own.
@@ -20,7 +22,9 @@ pub fn grid(values: &[f64], unit: bool) -> Grid {
     let step = printed.step_at(0.5);
     // R prints 15 digits, and arithmetic costs a few last places.
     let error = if step > 0.0 { step * 0.5001 } else { 6e-16 };
-    binary_fractions(values, error).or_else(|| other_fractions(values, error)).unwrap_or(printed)
+    binary_fractions(values, step, error)
+        .or_else(|| other_fractions(values, error))
+        .unwrap_or(printed)
 }
 
 fn printed_grid(values: &[f64], unit: bool) -> Grid {
@@ -46,10 +50,10 @@ fn printed_grid(values: &[f64], unit: bool) -> Grid {
 /// The grid of this denominator, if the sample is on it beyond chance.
 fn fractions(values: &[f64], denominator: u64, error: f64, count: usize) -> Option<Grid> {
     let scale = denominator as f64;
-    let error = if denominator > 1 << 48 { 0.0 } else { error };
-    let chance = (2.0 * error * scale).max(scale / 2f64.powi(54));
+    // With no room for error, the largest values of a float are on its finest grid anyway.
+    let chance = if error > 0.0 { 2.0 * error * scale } else { 2.0 / 3.0 };
     let grid = |denominator, midpoints| Grid::Fractions { denominator, midpoints, error };
-    if chance > 0.8
+    if chance > MOST_CHANCE
         || -chance.log2() * (count as f64) < EVIDENCE_BITS
         || !grid(denominator, false).holds(values)
     {
@@ -65,18 +69,17 @@ fn fractions(values: &[f64], denominator: u64, error: f64, count: usize) -> Opti
     })
 }
 
-fn binary_fractions(values: &[f64], error: f64) -> Option<Grid> {
+/// `step` is that of the printing; a grid finer than it explains nothing.
+fn binary_fractions(values: &[f64], step: f64, error: f64) -> Option<Grid> {
     // A sample on 1/2 or 1/4 is on the least grid too, and fails there.
-    (LEAST_DENOMINATOR.ilog2()..=53).find_map(|bits| {
-        let exact = Grid::Fractions { denominator: 1 << bits, midpoints: false, error: 0.0 };
-        // Small doubles and floats print exactly in a few digits; that is no rounding.
-        let error = if exact.holds(values) && error * 2f64.powi(bits as i32) > 0.4 && bits > 20 {
-            0.0
-        } else {
-            error
-        };
-        fractions(values, 1 << bits, error, values.len())
-    })
+    let denominators = (LEAST_DENOMINATOR.ilog2()..=53).map(|bits| 1u64 << bits);
+    denominators.take_while(|&denominator| denominator as f64 * step <= 1.0).find_map(
+        |denominator| {
+            // Where rounding would hide the grid, only values exactly on it count.
+            let hidden = 2.0 * error * denominator as f64 > MOST_CHANCE;
+            fractions(values, denominator, if hidden { 0.0 } else { error }, values.len())
+        },
+    )
 }
 
 /// Takes the smallest gap as 1, 2, 3, ... steps, and sharpens each guess on ever larger gaps.

@@ -122,7 +122,7 @@ pub fn draw(figure: &Figure, canvas: &mut impl Canvas) {
     canvas.text((18.0, TOP + height / 2.0), &figure.y.label, 13.0, Anchor::Upright, TEXT);
 }
 
-/// Lone points are full ink; where every cell holds many, the typical cell is a middle shade.
+/// Sparse points are full ink; where every cell holds many, the typical cell is a middle shade.
 fn shaded(raster: &Raster) -> Image {
     let (width, height) = if raster.literal {
         (raster.width, raster.height)
@@ -134,7 +134,12 @@ fn shaded(raster: &Raster) -> Image {
         typical(&cells),
         cells.iter().copied().filter(|&cell| cell > 0.0).fold(f64::MAX, f64::min),
     );
-    let full = if raster.literal { 1.0 } else { (2.0 * typical - least).max(1.5 * typical - 0.2) };
+    let filled = cells.iter().filter(|&&cell| cell > 0.0).count();
+    let full = if raster.literal || 5 * filled < cells.len() {
+        least
+    } else {
+        (2.0 * typical - least).max(1.5 * typical - 0.2)
+    };
     let pixels = cells.iter().map(|cell| ((cell / full).min(1.0) * SHADES).ceil() as u8).collect();
     let tint = |shade: u8| {
         DATA.map(|channel| 255 - (f64::from(255 - channel) * f64::from(shade) / SHADES) as u8)

@@ -9,8 +9,8 @@ use crate::structure::planes_in;
 use std::collections::BTreeSet;
 
 const CELLS: usize = SIDE as usize;
-/// The cube's long diagonal, with room for labels.
-const CUBE_REACH: f64 = 0.95;
+/// The share of the page that the cube may take, leaving room for labels.
+const CUBE_FILL: f64 = 0.9;
 const VISIBLE_PLANES: usize = 100;
 
 fn empty_raster() -> Raster {
@@ -118,7 +118,7 @@ impl View {
         let normal =
             found.map(|normal| [0, 1, 2].map(|axis| normal.get(axis).copied().unwrap_or(0)));
         let right = unit_length(normal.map_or([0.8, -0.6, 0.0], |normal| normal.map(|h| h as f64)));
-        let tilted = if right[2].abs() < 0.9 { [0.2, 0.3, 1.0] } else { [1.0, 0.3, 0.2] };
+        let tilted = if right[2].abs() < 0.9 { [-0.2, -0.3, 1.0] } else { [1.0, 0.3, 0.2] };
         let up = unit_length([0, 1, 2].map(|axis| tilted[axis] - dot(tilted, right) * right[axis]));
         let planes = normal.map(|normal| {
             let height =
@@ -129,12 +129,15 @@ impl View {
                 .collect();
             (normal, levels.len())
         });
-        Self { right, up, planes }
+        let extent = |direction: Vector| direction.iter().map(|x| x.abs()).sum::<f64>();
+        let scaled =
+            |direction: Vector| direction.map(|x| x * CUBE_FILL / extent(right).max(extent(up)));
+        Self { right: scaled(right), up: scaled(up), planes }
     }
 
     #[inline]
     fn project(&self, point: Vector) -> Point {
-        let centred = point.map(|u| (u - 0.5) / (2.0 * CUBE_REACH));
+        let centred = point.map(|u| u - 0.5);
         (0.5 + dot(centred, self.right), 0.5 + dot(centred, self.up))
     }
 }

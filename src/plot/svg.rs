@@ -74,7 +74,7 @@ impl Canvas for Svg {
         let (place, data) = (place(corner, opposite), BASE64_STANDARD.encode(bytes));
         _ = writeln!(
             self.0,
-            "<image {place} preserveAspectRatio=\"none\" style=\"image-rendering:pixelated\" href=\"data:image/png;base64,{data}\"/>"
+            "<image {place} preserveAspectRatio=\"none\" href=\"data:image/png;base64,{data}\"/>"
         );
     }
 }

@@ -198,11 +198,7 @@ impl Screen<'_> {
             }
         }
         let rule = String::from_iter(rule);
-        format!(
-            "{:>MARGIN$}{rule}\n{labels}\n{:>2$}\n",
-            '└',
-            self.figure.x.label,
-            MARGIN + self.columns
-        )
+        let title = folded(&self.figure.x.label, MARGIN + self.columns);
+        format!("{:>MARGIN$}{rule}\n{labels}\n{title:>1$}\n", '└', MARGIN + self.columns)
     }
 }

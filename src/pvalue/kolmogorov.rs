@@ -29,7 +29,7 @@ pub fn tails(d: f64, count: u64) -> Tails {
 pub fn ln_one_sided(d: f64, count: u64) -> f64 {
     let n = count as f64;
     let last = (n * (1.0 - d)) as u64;
-    let stride = (last / 4096).clamp(1, (last / 8).isqrt().max(1));
+    let stride = (last / 1024).clamp(1, (last / 8).isqrt().max(1));
     let terms = (0..=last).step_by(stride as usize).map(|j| {
         let j = j as f64;
         let reach = d + j / n;

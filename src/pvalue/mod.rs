@@ -70,7 +70,7 @@ pub fn critical_value(ln_upper: impl Fn(f64) -> f64, level: f64) -> f64 {
     while ln_upper(high) > level.ln() && high < 1e30 {
         (low, high) = (high, 2.0 * high);
     }
-    for _ in 0..36 {
+    for _ in 0..26 {
         let middle = (low + high) / 2.0;
         *(if ln_upper(middle) > level.ln() { &mut low } else { &mut high }) = middle;
     }

@@ -10,6 +10,9 @@ use super::{Memo, chi_square};
 
 /// With this many runs in the last class the tail has all but stopped changing with n.
 const MANY_LONG_RUNS: f64 = 300.0;
+/// From this count the chi-square tail itself holds this far out.
+const AMPLE_COUNT: u64 = 1 << 24;
+const AMPLE_DOWN_TO: f64 = 1e-6;
 const LONGEST_EXCESS: usize = 30;
 /// The tables hold everything likelier than this.
 const NEGLIGIBLE: f64 = 1e-24;
@@ -47,6 +50,10 @@ impl Runs {
 
 pub fn ln_upper(runs: Runs, v: f64, count: u64) -> f64 {
     thread_local!(static LAWS: [Memo<u64, Law>; 2] = const { [Memo::new(), Memo::new()] });
+    let usual = chi_square::ln_upper(v, runs.classes() as f64);
+    if count >= AMPLE_COUNT && usual > AMPLE_DOWN_TO.ln() {
+        return usual;
+    }
     let n = count.min((MANY_LONG_RUNS / runs.rate_from(runs.classes())) as u64);
     let law = LAWS.with(|laws| laws[runs as usize].get(n, || Law::new(runs, n as f64)));
     if v <= law.reach {

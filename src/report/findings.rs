@@ -15,6 +15,7 @@ pub struct Finding<'a> {
     pub result: &'a TestResult,
     pub p: String,
     pub sentence: String,
+    pub relation: Option<&'a str>,
     /// The command that gives the same stream, with a word on where it starts.
     pub command: Option<(String, &'a str)>,
 }
@@ -53,6 +54,7 @@ fn finding(result: &TestResult) -> Finding<'_> {
         result,
         p: p_value(Some(strength(result))),
         sentence: printable(&sentence.unwrap_or_default()),
+        relation: details.get("relation").and_then(Value::as_str),
         command,
     }
 }
@@ -70,7 +72,7 @@ pub fn tally(report: &Report) -> String {
         .filter(|part| count(part.0) > 0)
         .map(|part| format!("{} {}", count(part.0), part.1))
         .collect();
-    format!("{} tests: {}", report.results.len(), parts.join(", "))
+    format!("{} test(s): {}", report.results.len(), parts.join(", "))
 }
 
 /// `full` adds every result.
@@ -84,13 +86,16 @@ pub fn text(report: &Report, full: bool) -> String {
             continue;
         }
         _ = writeln!(text, "\n{heading}");
-        for Finding { result, p, sentence, command } in findings {
+        for Finding { result, p, sentence, relation, command } in findings {
             _ = writeln!(
                 text,
                 "  {} (p = {p})\n{}",
                 printable(&result.test),
                 wrapped(&sentence, "    ", WIDTH)
             );
+            if let Some(relation) = relation {
+                _ = writeln!(text, "{}", wrapped(relation, "      ", WIDTH));
+            }
             if let Some((lead, command)) = command {
                 _ = writeln!(text, "    {lead}: {command}");
             }

@@ -92,10 +92,16 @@ pub fn page(report: &Report, pictures: &[String], command: &str) -> String {
     page
 }
 
-fn item(Finding { result, p, sentence, command }: &Finding) -> String {
+fn item(Finding { result, p, sentence, relation, command }: &Finding) -> String {
+    let relation =
+        relation.map(|relation| format!("<pre>{}</pre>", escaped(relation))).unwrap_or_default();
     let command = command
         .as_ref()
         .map(|(lead, command)| format!(" {lead}:<pre>{}</pre>", escaped(command)))
         .unwrap_or_default();
-    format!("<li><b>{}</b> (p = {p}). {}{command}</li>\n", escaped(&result.test), escaped(sentence))
+    format!(
+        "<li><b>{}</b> (p = {p}). {}{relation}{command}</li>\n",
+        escaped(&result.test),
+        escaped(sentence)
+    )
 }

@@ -47,12 +47,16 @@ pub fn planes(sample: &Sample) -> Vec<Outcome> {
         return vec![outcome];
     }
     let spacing = found.normal.iter().map(|&h| (h as f64).powi(2)).sum::<f64>().sqrt().recip();
+    let normal = found.normal.iter().map(i64::to_string).collect::<Vec<_>>().join(", ");
+    let relation = match found.normal.len() {
+        ..=4 => format!("{}, that is h = ({normal})", found.relation.written()),
+        length => format!("h.(U(i), ..., U(i+{})) with h = ({normal})", length - 1),
+    };
     let places =
         if found.stride > 1 { format!(" at every {}th i", found.stride) } else { String::new() };
     let meaning = format!(
-        "Successive values, as points in {} dimensions, lie on parallel planes {spacing:.2e} apart: {} {} {} (mod 1){places}.",
+        "Successive values, as points in {} dimensions, lie on parallel planes {spacing:.2e} apart: this sum {} {} (mod 1){places}.",
         found.normal.len(),
-        found.relation.written(),
         if found.evidence.strength > 0.8 { "stays near" } else { "leans towards" },
         found.evidence.constant
     );
@@ -60,6 +64,7 @@ pub fn planes(sample: &Sample) -> Vec<Outcome> {
         outcome
             .with("dim", found.normal.len())
             .with("vector", found.normal)
+            .with("relation", relation)
             .with("spacing", spacing)
             .meaning(meaning),
     ]

@@ -1,6 +1,15 @@
 //! The binaries, driven from outside.
 
+mod battery;
+mod calibration;
 mod generators;
+mod manual;
+mod pictures;
+mod pipeline;
+mod reading;
+mod reshaping;
+mod scripts;
+mod statistics;
 mod streams;
 mod support;
 mod theory;

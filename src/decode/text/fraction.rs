@@ -3,8 +3,10 @@
 //! Digits are combined eight at a time and scaled by a truncated reciprocal (Lemire 2021). The
 //! rare product too near a rounding boundary is left to the general parser.
 
+use crate::kernel::kernel;
+
 /// The bytes up to a line's end that are looked at.
-pub const REACH: usize = 24;
+const REACH: usize = 24;
 const MOST_DIGITS: usize = 19;
 const ZEROS: u64 = 0x3030_3030_3030_3030;
 
@@ -30,9 +32,22 @@ const KEEP: [u8; 2 * REACH] = {
     keep
 };
 
+kernel! {
+    /// Parses the lines from `start` that end at `ends`. A line of another form gives NaN.
+    pub fn parse_lines(text: &[u8], start: usize, ends: &[usize], values: &mut [f64]) {
+        let mut start = start;
+        for (value, &end) in values.iter_mut().zip(ends) {
+            let line_end = end - usize::from(text[..end].ends_with(b"\r"));
+            let tail = text[..line_end].last_chunk();
+            *value = tail.and_then(|tail| parse(tail, line_end.wrapping_sub(start))).unwrap_or(f64::NAN);
+            start = end + 1;
+        }
+    }
+}
+
 /// The value of the line of `length` bytes that `tail` ends with, if it has this form.
 #[inline(always)]
-pub fn parse(tail: &[u8; REACH], length: usize) -> Option<f64> {
+fn parse(tail: &[u8; REACH], length: usize) -> Option<f64> {
     let digits = length.wrapping_sub(2);
     if !(1..=MOST_DIGITS).contains(&digits) || tail[REACH - length..][..2] != *b"0." {
         return None;
@@ -51,7 +66,9 @@ pub fn parse(tail: &[u8; REACH], length: usize) -> Option<f64> {
     // The true product is from `low` to under `low + 2`.
     let low = ((u128::from(whole << lead) * u128::from(reciprocal)) >> 65) as i64;
     let scale = f64::from_bits((1023 + 65 - shift - u64::from(lead)) << 52);
-    (strays == 0 && low as f64 == low.wrapping_add(2) as f64).then_some(low as f64 * scale)
+    let rounded = low as f64;
+    (strays == 0 && rounded.to_bits() == (low.wrapping_add(2) as f64).to_bits())
+        .then_some(rounded * scale)
 }
 
 #[cfg(test)]

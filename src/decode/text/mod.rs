@@ -194,7 +194,9 @@ fn refuse_other_digits(tokens: &[(Token, &[u8])], expect: Expect, hex: bool) -> 
     }
     let words =
         tokens.iter().filter(|token| !matches!(token.0, Token::Number(Number::Integer(_)))).count();
+    let lettered = !all(u8::is_ascii_digit);
     if !hex
+        && lettered
         && all(u8::is_ascii_hexdigit)
         && 4 * words > tokens.len()
         && digits >= 32

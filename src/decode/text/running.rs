@@ -57,17 +57,31 @@ impl Running {
             }
         } else {
             let (low, high) = sink.expect.bounds();
-            for end in ends {
-                let line = line(start, end);
-                let tail = text[..start + line.len()].last_chunk();
-                let quick = tail.and_then(|tail| fraction::parse(tail, line.len()));
-                match quick.or_else(|| fast_float2::parse(line).ok()) {
-                    Some(x) if x >= low && x <= high && end - start <= MAX_TOKEN => {
-                        sink.reals.push(x + 0.0)
+            let (mut ends, mut batch) = (ends, Vec::new());
+            // Batches grow, so that little is parsed in vain when a line of another form comes soon.
+            'lines: for size in (0..).map(|doublings: u32| 4 << doublings.min(7)) {
+                batch.clear();
+                batch.extend(ends.by_ref().take(size));
+                let first = sink.reals.len();
+                sink.reals.resize(first + batch.len(), 0.0);
+                fraction::parse_lines(text, start, &batch, &mut sink.reals[first..]);
+                for (index, &end) in (first..).zip(&batch) {
+                    if !(low..=high).contains(&sink.reals[index]) {
+                        match fast_float2::parse::<f64, _>(line(start, end)) {
+                            Ok(x) if (low..=high).contains(&x) && end - start <= MAX_TOKEN => {
+                                sink.reals[index] = x + 0.0
+                            }
+                            _ => {
+                                sink.reals.truncate(index);
+                                break 'lines;
+                            }
+                        }
                     }
-                    _ => break,
+                    start = end + 1;
                 }
-                start = end + 1;
+                if batch.len() < size {
+                    break;
+                }
             }
         }
         self.line += (sink.len() - before) as u64;

@@ -27,6 +27,8 @@ pub struct Sums {
     /// The first and the latest values, a longest lag of each at least.
     head: Vec<f64>,
     recent: Vec<f64>,
+    /// How much of `recent` is in use; the rest is kept to save clearing it.
+    filled: usize,
     pub count: u64,
     pub total: f64,
     /// Kept only when the model does not know its variance.
@@ -44,6 +46,7 @@ impl Sums {
             sums,
             head,
             recent,
+            filled: 0,
             count: 0,
             total: 0.0,
             squares: 0.0,
@@ -53,16 +56,16 @@ impl Sums {
     pub fn add(&mut self, block: Block) {
         let longest = self.lags.iter().copied().max().unwrap_or(0);
         for start in (0..block.len()).step_by(BATCH) {
-            if self.recent.len() >= 2 * longest {
-                self.recent.drain(..self.recent.len() - longest);
+            if self.filled >= 2 * longest {
+                self.recent.copy_within(self.filled - longest..self.filled, 0);
+                self.filled = longest;
             }
-            let old = self.recent.len();
-            centre(
-                &self.model,
-                block.slice(start..block.len().min(start + BATCH)),
-                &mut self.recent,
-            );
-            let new = &self.recent[old..];
+            let batch = block.slice(start..block.len().min(start + BATCH));
+            let (old, end) = (self.filled, self.filled + batch.len());
+            self.recent.resize(end.max(self.recent.len()), 0.0);
+            self.filled = end;
+            centre(&self.model, batch, &mut self.recent[old..end]);
+            let new = &self.recent[old..end];
             self.head.extend(new.iter().take(longest - self.head.len()));
             self.total += sum(new);
             if !self.model.is_standard() {
@@ -73,7 +76,9 @@ impl Sums {
             for (lags, sums) in
                 self.lags.as_chunks().0.iter().zip(self.sums.chunks_mut(GROUP)).take(whole_groups)
             {
-                for (sums, products) in sums.iter_mut().zip(lagged_dots(&self.recent, old, lags)) {
+                for (sums, products) in
+                    sums.iter_mut().zip(lagged_dots(&self.recent[..end], old, lags))
+                {
                     sums.pairs += new.len() as u64;
                     sums.products += products;
                 }
@@ -88,7 +93,7 @@ impl Sums {
                         sums.members += sum(earlier) + sum(later);
                     }
                 };
-                let end = self.recent.len();
+
                 if self.disjoint {
                     // Each stretch of 2h values pairs its first half with its second.
                     let phase = (self.count % (2 * lag) as u64) as usize;
@@ -108,17 +113,15 @@ impl Sums {
         if self.disjoint || sums.pairs == 0 {
             return sums;
         }
-        let ends = sum(&self.head[..lag]) + sum(&self.recent[self.recent.len() - lag..]);
+        let ends = sum(&self.head[..lag]) + sum(&self.recent[self.filled - lag..self.filled]);
         PairSums { members: 2.0 * self.total - ends, ..sums }
     }
 }
 
 kernel! {
-    fn centre(model: &Model, block: Block, out: &mut Vec<f64>) {
+    fn centre(model: &Model, block: Block, out: &mut [f64]) {
         let scale = model.range().map_or(1.0, |range| 1.0 / range.size() as f64);
-        let start = out.len();
-        out.resize(start + block.len(), 0.0);
-        let out = out[start..].iter_mut();
+        let out = out.iter_mut();
         match (block, model.distribution()) {
             (Block::Narrow(words), _) => out.zip(words).for_each(|(a, &z)| *a = f64::from(z) * scale - 0.5),
             (Block::Wide(words), _) => out.zip(words).for_each(|(a, &z)| *a = z as f64 * scale - 0.5),

@@ -1,0 +1,236 @@
+//! rngcheck's findings, on generators whose faults are known from the literature.
+
+use crate::support::*;
+use serde_json::{Value, json};
+
+fn checked(source: &str, flags: &str, status: i32) -> Value {
+    sh(&format!("gen {source} | rngcheck --json {flags}")).exits(status).json()
+}
+
+#[test]
+fn good_generators_pass_strictly() {
+    for source in ["chacha20 -f u32", "pcg64", "xoshiro256pp -f f64"] {
+        assert_eq!(checked(&format!("{source} -n 4Mi"), "--strict", 0)["verdict"], "pass");
+    }
+    checked("splitmix64 -n 4Mi -f u64", "--strict -f u64", 0);
+}
+
+#[test]
+fn predictable_generators_are_structured_not_failed() {
+    let twister = checked("mt19937 -n 4Mi -f u32", "", 0);
+    assert_eq!(
+        (&twister["verdict"], &result(&twister, "linear-complexity-high")["statistic"]),
+        (&json!("structured"), &json!(19937.0))
+    );
+    assert_eq!(checked("mt19937 -n 65536", "--strict", 1)["verdict"], "structured");
+    let combined = checked("mrg32k3a -n 4Mi", "", 0);
+    assert_eq!(
+        (&combined["verdict"], &result(&combined, "planes")["verdict"]),
+        (&json!("structured"), &json!("structured"))
+    );
+    sh("gen mt19937 -n 65536 | rngcheck").prints("identifiers").prints("seldom for simulation");
+}
+
+#[test]
+fn planes_are_found_from_the_stream_alone() {
+    assert_eq!(result(&checked("randu", "", 1), "planes")["vector"], json!([9, -6, 1]));
+    for source in [
+        "drand48 -f u32",
+        "wichmann-hill",
+        "lecuyer88",
+        "lcg -a 6364136223846793005 -c 1 -m 2^64 -f u32",
+        "lcg -a 0x2360ed051fc65da44385df649fccf645 -c 1 -m 2^128 -f u32",
+    ] {
+        assert_eq!(checked(source, "--only planes", 0)["verdict"], "structured", "{source}");
+    }
+}
+
+#[test]
+fn recovered_commands_reproduce_the_stream() {
+    for (source, flags, test) in [
+        ("lcg -a 123456 -c 789 -m 10^9+7 --seed 42", "--range 0..10^9+6", "recurrence"),
+        ("randu --seed 7", "--bits 31", "recurrence"),
+        ("lcg -a 6364136223846793005 -c 1442695040888963407 -m 2^64", "--bits 64", "recurrence"),
+        ("mrg -a 107374182,0,0,0,104480 -m 2^31-1", "--range 0..2^31-2", "recurrence"),
+        ("fibonacci --lags 418,1279 -m 2^32", "--bits 32", "lagged"),
+    ] {
+        let report = checked(&format!("{source} -f int"), &format!("{flags} --only {test}"), 0);
+        let command =
+            result(&report, test)["command"].as_str().unwrap_or_else(|| panic!("{report}"));
+        assert_eq!(
+            sh(&format!("{command} -f int")).stdout,
+            sh(&format!("gen {source} -f int")).stdout
+        );
+    }
+    sh("gen minstd --seed 9 | rngcheck").prints("gen lcg -a 16807 -c 0 -m 2147483647 --seed 9");
+}
+
+#[test]
+fn lags_show_through_a_borrow_and_through_an_added_sequence() {
+    let (mut values, mut borrow): (Vec<u64>, _) =
+        (words(1, 43).iter().map(|word| word >> 40).collect(), 0);
+    for i in 43..10_000 {
+        let difference = values[i - 22].wrapping_sub(values[i - 43]).wrapping_sub(borrow);
+        borrow = difference >> 63;
+        values.push(difference & 0xff_ffff);
+    }
+    for step in [0, 7_654_321] {
+        let data = lines((0..).zip(&values).map(|(i, z)| (z + i * step) & 0xff_ffff));
+        assert_eq!(
+            result(&feed("rngcheck --bits 24 --json", data).json(), "lagged")["lags"],
+            json!([22, 43])
+        );
+    }
+}
+
+#[test]
+fn planted_faults_fail_and_are_named() {
+    let (good, chance) = (words(1, 4 << 20), reals(1 << 40, 4 << 20));
+    let planted = |word: &dyn Fn(usize) -> u64| {
+        feed("rngcheck -n 4Mi --json", as_u32((0..good.len()).map(word))).exits(1).json()
+    };
+    let biased = planted(&|i| good[i] | u64::from(chance[i] < 0.005) << 13);
+    assert_eq!(
+        (&result(&biased, "bit-frequency")["bit"], &result(&biased, "bit-frequency")["verdict"]),
+        (&json!(13), &json!("fail"))
+    );
+    let echo = planted(&|i| {
+        if i >= 1000 && chance[i] < 0.005 {
+            good[i - 1000] & 0xff00_0000 | good[i] & 0xff_ffff
+        } else {
+            good[i]
+        }
+    });
+    assert_eq!(
+        (&result(&echo, "autocorrelation")["lag"], &result(&echo, "autocorrelation")["verdict"]),
+        (&json!(1000), &json!("fail"))
+    );
+    let resent = planted(&|i| good[if (3_000_001..3_001_025).contains(&i) { i - 1024 } else { i }]);
+    assert_eq!(result(&resent, "replay")["statistic"], 1024.0);
+}
+
+/// Each fault is one that the named test exists for.
+#[test]
+fn each_statistical_test_finds_its_own_fault() {
+    let good: Vec<u64> = words(2, 1 << 20).iter().map(|word| word >> 32).collect();
+    let before = |i: usize, back: usize| good[i.saturating_sub(back)];
+    let faults: [(&str, &dyn Fn(usize) -> u64); 9] = [
+        ("serial-low", &|i| {
+            if i % 2 == 1 { good[i] & !1 | before(i, 1) >> 1 & 1 } else { good[i] }
+        }),
+        ("serial-high", &|i| {
+            if i % 3 == 2 {
+                good[i] >> 1 | (before(i, 1) ^ before(i, 2)) & 1 << 31
+            } else {
+                good[i]
+            }
+        }),
+        ("gaps", &|i| {
+            if before(i, 9) < 1 << 28 && good[i] < 1 << 26 { good[i] | 1 << 31 } else { good[i] }
+        }),
+        ("permutations", &|i| if i % 50 == 1 { good[i].max(before(i, 1) + 1) } else { good[i] }),
+        ("maximum-of-8", &|i| if i % 2 == 1 { !before(i, 1) } else { good[i] }),
+        ("hamming-weights", &|i| {
+            if i % 8 == 1 { u64::from((before(i, 1) as u32).reverse_bits()) } else { good[i] }
+        }),
+        ("collisions", &|i| good[i] & !(u64::from(i % 2 == 1) << 21)),
+        ("repeats-adjacent", &|i| if i % 100_000 == 1 { before(i, 1) } else { good[i] }),
+        ("repeats-anywhere", &|i| {
+            let z = (i as u64 * 0x9e37_79b1) & 0xffff_ffff;
+            (z ^ z >> 15) * 0x85eb_ca6b
+        }),
+    ];
+    for (test, word) in faults {
+        feed(&format!("rngcheck -f u32 -n 1Mi --only {test}"), as_u32((0..good.len()).map(word)))
+            .exits(1);
+    }
+    checked("minstd -n 1e5", "--only birthday", 1);
+    assert_eq!(result(&checked("lcg -a 5 -c 3 -m 16", "", 1), "replay")["statistic"], 16.0);
+    assert_eq!(
+        checked("xorshift128plus -f u64", "-f u64 --only linear-complexity", 0)["results"][1]["statistic"],
+        128.0
+    );
+    assert_eq!(checked("tausworthe -n 1e5", "--only binary-rank", 0)["verdict"], "structured");
+}
+
+#[test]
+fn what_cannot_run_is_listed_as_skipped() {
+    let report =
+        feed("rngcheck --range 1..6 --json", lines(words(3, 300).iter().map(|word| 1 + word % 6)))
+            .exits(0)
+            .json();
+    assert_eq!(result(&report, "up-lengths")["needs"], 4000);
+    assert!(result(&report, "planes")["reason"].as_str().unwrap().contains("bits"));
+}
+
+#[test]
+fn an_endless_stream_stops_at_its_first_failure() {
+    let late = "(gen pcg32 -f u32 -n 3e5; gen randu -f u32 -n inf) | timeout 60 rngcheck";
+    sh(late)
+        .exits(1)
+        .warns("no failure in 2^17")
+        .warns("no failure in 2^18")
+        .prints("524,288 values");
+}
+
+#[test]
+fn ctrl_c_reports_what_was_read() {
+    // The signal goes out only after a look shows that reading has begun; the input stays open.
+    let script = "set -m; mkfifo in err; rngcheck --json < in 2> err & exec 3> in 4< err; gen pcg32 -n 1e5 >&3; printf 0.1 >&3; read -r <&4; kill -INT $!; wait $!";
+    let report = in_scratch(script).exits(0).json();
+    assert!(
+        report["input"]["count"].as_u64() > Some(65_536)
+            && report["notes"][0].as_str().unwrap().contains("interrupted")
+    );
+}
+
+#[test]
+fn one_core_gives_the_same_report() {
+    let command = "gen drand48 -n 3e5 | rngcheck -n 3e5 --json";
+    let pin = "python3 -c 'import os, sys; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]); os.execvp(sys.argv[1], sys.argv[1:])'";
+    assert_eq!(
+        sh(command).json(),
+        sh(&command.replace("rngcheck", &format!("{pin} rngcheck"))).json()
+    );
+}
+
+fn jobs(p_values: &[f64]) -> String {
+    let job = |(id, p): (usize, &f64)| json!({"job": id, "jobs": [0, p_values.len() - 1], "verdict": "pass", "p_value": p, "results": [{"test": "ks", "p_value": p}]});
+    lines(p_values.iter().enumerate().map(job))
+}
+
+#[test]
+fn combining_corrects_the_worst_job_and_adds_up_weak_evidence() {
+    let mut p_values = reals(4, 1000);
+    p_values[7] = 1e-8;
+    let report = feed("rngcheck --combine --json", jobs(&p_values)).exits(0).json();
+    assert_near(&result(&report, "worst-job")["p_value"], 1e-5, 1e-9);
+    p_values[7] = 1e-10;
+    feed("rngcheck --combine", jobs(&p_values)).exits(1).prints("job 7");
+    feed("rngcheck --combine", jobs(&reals(4, 1000).iter().map(|p| 0.7 * p).collect::<Vec<_>>()))
+        .exits(1)
+        .prints("summed-ks");
+    // SciPy's combine_pvalues([0.1, 0.2, 0.3]).
+    assert_near(
+        &result(&feed("rngcheck --combine --json", jobs(&[0.1, 0.2, 0.3])).json(), "summed-ks")["p_value"],
+        0.11521622,
+        1e-8,
+    );
+}
+
+#[test]
+fn combining_never_passes_an_incomplete_sweep() {
+    let whole = jobs(&[0.5, 0.4, 0.3]);
+    let without_last = lines(whole.lines().take(2));
+    feed("rngcheck --combine", &without_last).exits(2).warns("missing (2)");
+    feed("rngcheck --combine --jobs 4", &whole).exits(2).warns("4 expected");
+    feed("rngcheck --combine", whole.repeat(2)).exits(2).warns("twice");
+    feed("rngcheck --combine", &whole[..whole.len() - 9]).exits(2).warns("line 3");
+    sh("(gen pcg32 | ksu --json; ksu --json < /dev/null) | rngcheck --combine")
+        .exits(2)
+        .warns("failed to run");
+    sh("(gen pcg32 | ksu --json; seq 0 9999 | tochi --range 0..9999 --json) | rngcheck --combine")
+        .exits(1)
+        .prints("too regular");
+    sh("for t in tochi runs corr rngcheck; do gen mt19937 -n 65536 --seed ${#t} | $t --json; done | rngcheck --combine").exits(0).prints("STRUCTURED");
+}
