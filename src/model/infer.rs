@@ -39,7 +39,8 @@ fn printed_grid(values: &[f64], unit: bool) -> Grid {
     // The coarsest explains the sample best; on a tie, the first.
     let coarseness = |grid: &Grid| -> f64 {
         let sample = values.iter().take(1024).filter(|x| x.abs() > 1e-250);
-        sample.map(|&x| grid.step_at(x).ln()).sum()
+        // Just inside, or 1.0 would count as the start of a coarser decade.
+sample.map(|&x| grid.step_at(x * (1.0 - 1e-9)).ln()).sum()
     };
     let coarser = |best: Grid, next: Grid| {
         if coarseness(&next) > coarseness(&best) + 1.0 { next } else { best }

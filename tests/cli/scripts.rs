@@ -58,9 +58,9 @@ fn completions_load_in_their_shells() {
 #[ignore = "needs dieharder"]
 fn dieharder_reads_ours_and_we_read_its() {
     let verdict = |source: &str| {
-        let run = in_scratch(&format!("{source} -d 0 -p 5 | tail -n 1"))
+        let run = in_scratch(&format!("{source} -d 100 -t 10000 | tail -n 1"))
             .exits(0)
-            .prints("diehard_birthdays");
+            .prints("sts_monobit");
         assert!(
             !run.stdout.contains("FAILED") && !run.stderr.contains("rewound"),
             "{}",
