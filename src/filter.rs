@@ -127,6 +127,12 @@ impl Filter<'_> {
                     if let Some(skip) = outcome.skip {
                         bail!("block {index} of {length} values: {} {}", outcome.test, skip.reason);
                     }
+                    if smooth && outcome.cautious {
+                        bail!(
+                            "with {} and an unknown rounding the p-values are valid but not uniform: add --unsmoothed to have them anyway",
+                            model.resolution()
+                        );
+                    }
                     p_values.push(outcome.ln_p.exp());
                     watched = fresh(&model)?;
                 }

@@ -1,10 +1,9 @@
 # Gates a generator on rngpipe's tests: `make` fails if it is rejected, or if anything crashes.
-# Try `make CFLAGS=-DBROKEN` for a bad generator and `make CFLAGS=-DCRASH` for a dying one.
+# Try `make -B CFLAGS=-DBROKEN` for a bad generator and `make -B CFLAGS=-DCRASH` for a dying one.
 
 # Without pipefail a chain reports only its last test.
 SHELL := bash
 .SHELLFLAGS := -o pipefail -c
-.DELETE_ON_ERROR:
 
 COUNT := 4Mi
 ALPHA := 1e-4
@@ -13,11 +12,11 @@ ALPHA := 1e-4
 # That is no failure; any other status is. Each test's -n also fails a stream that ends early.
 GENERATE := { ./generator || test $$? -eq 141; }
 
-.PHONY: check chain clean
-check: report.json chain
+.PHONY: check battery chain clean
+check: battery chain
 
-report.json: generator
-	$(GENERATE) | rngcheck -n $(COUNT) --json --html report.html > $@
+battery: generator
+	$(GENERATE) | rngcheck -n $(COUNT) --html report.html
 
 chain: generator
 	$(GENERATE) \
@@ -26,4 +25,4 @@ chain: generator
 	    | corr -n $(COUNT) --alpha $(ALPHA)
 
 clean:
-	rm -f generator report.json report.html
+	rm -f generator report.html

@@ -86,7 +86,7 @@ def continuous() -> Iterator[list[object]]:
 def discrete() -> Iterator[list[object]]:
     """The worst of the eight statistics at each level."""
     for name, kind in list(KINDS.items())[3:]:
-        for n, samples in [(100, 20_000), (5000, 5000), (100_000, 1000)]:
+        for n, samples in [(100, 20_000), (5000, 5000), (100_000, 3000)]:
             commands = [command for command, least in UNIFORM_TESTS.items() if least <= n]
             found = p_values(commands, kind, n, samples, "--unsmoothed")
             worst = [

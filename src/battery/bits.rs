@@ -9,12 +9,19 @@ use crate::statistic::Outcome;
 
 struct BitFrequency {
     size: u128,
+    /// The number of the lowest bit: 1 when a constant one below it was dropped.
+    lowest: u32,
     ones: [u64; 64],
     count: u64,
 }
 
 pub fn frequency(source: &Source) -> Made {
-    Ok(Box::new(BitFrequency { size: source.range.size(), ones: [0; 64], count: 0 }))
+    Ok(Box::new(BitFrequency {
+        size: source.range.size(),
+        lowest: source.midpoints.into(),
+        ones: [0; 64],
+        count: 0,
+    }))
 }
 
 impl Check for BitFrequency {
@@ -47,6 +54,7 @@ impl Check for BitFrequency {
         let (ln_p, bit, chance) =
             (0..bits).map(judge).min_by(|a, b| a.0.total_cmp(&b.0)).expect("a range has a bit");
         let share = self.ones[bit as usize] as f64 / self.count as f64;
+        let bit = bit + self.lowest;
         let meaning = format!(
             "Bit {bit} (0 is the lowest) is 1 in {:.3}% of the values, and should be in {:.3}%.",
             100.0 * share,

@@ -2,7 +2,7 @@
 
 use crate::dither::Dither;
 use crate::error::{Result, bail};
-use crate::model::{Grid, Model, Support};
+use crate::model::{Ends, Grid, Hypothesis, Model, Support, infer};
 use crate::sample::{Block, Range};
 
 /// The integers that a stream is tested as.
@@ -22,14 +22,15 @@ pub struct Source {
 
 #[derive(Debug, Clone, Copy)]
 enum Conversion {
-    /// floor(u * scale + shift), with 1.0 wrapped to 0: the two half cells of rounding make one.
+    /// floor(U * scale + shift), with 1.0 wrapped to 0: the two half cells of rounding make one.
     Scale { scale: f64, shift: f64 },
     /// A random point among the true values that would be written this way.
     Spread,
 }
 
 impl Source {
-    pub fn new(model: &Model, first_len: usize) -> Self {
+    pub fn new(model: &Model, first: Block) -> Self {
+        let model = &behind_variates(model, first).unwrap_or(*model);
         let cut = |size: u64| {
             (
                 size.into(),
@@ -37,7 +38,7 @@ impl Source {
                 Conversion::Scale { scale: size as f64 * (1.0 + 4.0 * f64::EPSILON), shift: 0.0 },
             )
         };
-        let mut midpoints = false;
+        let (mut midpoints, mut low) = (false, 0);
         let (size, exact, conversion): (u128, bool, Conversion) = match model.support {
             Support::Integers(range) => (range.size(), true, Conversion::Spread),
             _ if !model.is_standard() => (
@@ -46,25 +47,27 @@ impl Source {
                 Conversion::Spread,
             ),
             Support::Reals {
-                grid: Grid::Fractions { denominator, midpoints: halves, .. }, ..
+                grid: grid @ (Grid::Fractions { .. } | Grid::Decimals(..=3)),
+                ends,
             } => {
+                let parts = grid.parts().unwrap_or(10);
                 // A short sample may not show the 1.0 that rand() / RAND_MAX can give.
-                let levels = if matches!(denominator, 32767 | 65535) {
-                    Some(u128::from(denominator) + 1)
+                let ends = if matches!(parts, 32767 | 65535) && ends == Ends::Cut {
+                    Ends::Closed
                 } else {
-                    model.equal_levels()
+                    ends
                 };
-                midpoints = halves;
+                let (first, levels) = ends.levels(parts).unwrap_or((0, parts));
+                (midpoints, low) = (grid.has_midpoints(), first);
                 // On 53 bits a half cannot be added exactly, nor is it needed.
-                let shift = if halves || denominator > 1 << 48 { 0.0 } else { 0.5 };
+                let half = if midpoints || parts > 1 << 48 { 0.0 } else { 0.5 };
                 (
-                    levels.unwrap_or(denominator.into()),
-                    true,
-                    Conversion::Scale { scale: denominator as f64, shift },
+                    levels.into(),
+                    matches!(grid, Grid::Fractions { .. }),
+                    Conversion::Scale { scale: grid.scale(), shift: half - first as f64 },
                 )
             }
             Support::Reals { grid, .. } => match grid {
-                Grid::Decimals(places @ ..=3) => cut(10u64.pow(places as u32)),
                 Grid::Digits(digits @ ..=4) => {
                     (10u128.pow(digits.min(3) as u32), false, Conversion::Spread)
                 }
@@ -76,10 +79,10 @@ impl Source {
                 _ => cut(1 << 28),
             },
         };
-        let range = model.range().unwrap_or(Range::of_size(size));
+        let range = model.range().unwrap_or(Range { low: low.into(), ..Range::of_size(size) });
         let spare = |bits: &u32| 16 * (size % (1 << bits)) <= size;
         let low_bits = (1..=size.ilog2().min(32)).rfind(spare).unwrap_or(1);
-        Self { range, exact, midpoints, low_bits, first_len, conversion }
+        Self { range, exact, midpoints, low_bits, first_len: first.len(), conversion }
     }
 
     /// Whole bits in a value, rounded down.
@@ -104,6 +107,18 @@ impl Source {
     pub fn repeat_allowance(&self) -> f64 {
         if self.exact { 1.0 } else { 1.01 }
     }
+}
+
+/// The uniform values that variates were made from, if their own grid shows through.
+fn behind_variates(model: &Model, first: Block) -> Option<Model> {
+    let (Block::Real(reals), false) = (first, model.is_standard()) else { return None };
+    let units: Vec<f64> = reals.iter().map(|&x| model.distribution().below(x)).collect();
+    let grid = infer::fractions_within(&units, model.largest_atom() * 0.5001 + 1e-14)?;
+    let at = |end: f64| {
+        units.iter().filter(|&&u| (u - end).abs() < grid.step_at(u) / 4.0).count() as u64
+    };
+    let ends = Ends::judged(grid, at(0.0), at(1.0), units.len() as u64);
+    Some(Model::new(Hypothesis::STANDARD, Support::Reals { grid, ends }))
 }
 
 pub struct Chunk {
@@ -141,7 +156,10 @@ impl Chunk {
             Block::Wide(words) => chunk.wide = words.to_vec(),
             Block::Real(reals) => {
                 let count = start + reals.len() as u64;
-                if !model.is_standard() && model.largest_atom() * (count as f64).sqrt() > 0.1 {
+                if !model.is_standard()
+                    && !source.exact
+                    && model.largest_atom() * (count as f64).sqrt() > 0.1
+                {
                     bail!(
                         "with {} it would matter whether the values were rounded or cut: test at most -n {}, print more digits, or use tochi and ksu",
                         model.resolution(),
@@ -149,7 +167,9 @@ impl Chunk {
                     );
                 }
                 let levels = reals.iter().enumerate().map(|(i, &x)| match source.conversion {
-                    Conversion::Scale { scale, shift } => (x * scale + shift) as u64,
+                    Conversion::Scale { scale, shift } => {
+                        (model.distribution().below(x) * scale + shift) as u64
+                    }
                     Conversion::Spread => {
                         let (below, at_most) = model.interval(x, model.roundings()[0]);
                         let u = below + (at_most - below) * dither.unit(!(start + i as u64));

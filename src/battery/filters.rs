@@ -91,7 +91,8 @@ pub fn serial_low<const DIMENSION: usize>(source: &Source) -> Made {
     let bits = bins_for(source, DIMENSION, MOST_CELLS).ilog2().min(source.low_bits);
     let model = Model::integers(Range::of_bits(bits));
     let meaning = format!(
-        "The low {bits} bit(s) of {DIMENSION} successive values show patterns: the values taken modulo a power of two are not random."
+        "The low bits show patterns: taken modulo {}, groups of {DIMENSION} successive values are not random.",
+        1 << bits
     );
     borrowed(
         serial(&model, 1 << bits, DIMENSION),

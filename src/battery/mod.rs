@@ -70,7 +70,7 @@ pub fn run(
     settings: &Settings,
     observer: &mut dyn Observer,
 ) -> Result<Report> {
-    let source = Source::new(&reader.model(), reader.block().len());
+    let source = Source::new(&reader.model(), reader.block());
     let lanes = Lanes::start(settings.selection.statistical().collect(), source)?;
     let mut searches = Searches::new(settings.selection.structural().collect(), source);
     let mut next_look = if settings.finite { FIRST_LOOK_IF_FINITE } else { FIRST_LOOK };
@@ -167,6 +167,13 @@ fn judge(
         ln_p,
     );
     report.notes = reader.notes();
+    if reader.fell_short() && report.verdict != Verdict::Fail {
+        report.error = Some(format!(
+            "interrupted after {} values, short of -n; no test had failed",
+            grouped(reader.count())
+        ));
+        report.verdict = Verdict::Error;
+    }
     if !source.exact {
         report.notes.push(format!(
             "the generator's own steps are unknown, so the values were tested as {} levels",

@@ -108,7 +108,7 @@ impl Check for Birthday {
         let (equal, expected) = ((self.equal + equal) as f64, self.expected + expected);
         let what = if self.low { "The low bits of the values" } else { "The values" };
         let meaning = format!(
-            "{what}, as points in {} dimension(s), lie on a regular grid: {equal} spacings repeat where {expected:.1} should.",
+            "{what}, taken {} at a time, lie on a regular grid: {equal} gaps between points repeat, where chance gives {expected:.2}.",
             self.dimension
         );
         // The true mean is a little under the Poisson's, so only the upper tail is sound.

@@ -7,7 +7,7 @@ use super::{Status, Tool, streams};
 use crate::battery::catalogue::Selection;
 use crate::battery::{self, Observer, Settings, TOOL, combine};
 use crate::decode::{Purpose, Reader};
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::notation::{self, grouped};
 use crate::plot::Gallery;
 use crate::report::{Report, Verdict, findings, html};
@@ -63,6 +63,12 @@ impl Tool for Check {
         let selection = Selection::new(&self.only)?;
         if self.list {
             return streams::print(&listing(&selection, self.output.json)).map(|()| Status::Done);
+        }
+        let place = |path: &Option<PathBuf>| path.as_ref()?.canonicalize().ok();
+        if self.html.as_ref().is_some_and(|path| path.as_os_str() == "-")
+            || place(&self.html).is_some_and(|page| Some(page) == place(&self.input.file))
+        {
+            bail!("--html needs a file of its own, other than the input");
         }
         if self.combine {
             let lines = BufReader::new(open_file(TOOL, self.input.file.as_deref())?);

@@ -1,4 +1,4 @@
-//! Ends the input, not the process, on the first Ctrl-C.
+//! Ends the input, not the process, on Ctrl-C.
 
 use crate::decode::STOP;
 use crate::error::Result;
@@ -15,8 +15,6 @@ pub struct Interrupt(Arc<AtomicBool>);
 impl Interrupt {
     pub fn catch() -> Result<Self> {
         let flag = Arc::new(AtomicBool::new(false));
-        // Registered first, so that it fires only on a second Ctrl-C.
-        signal_hook::flag::register_conditional_default(SIGINT, flag.clone())?;
         signal_hook::flag::register(SIGINT, flag.clone())?;
         Ok(Self(flag))
     }

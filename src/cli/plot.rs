@@ -38,7 +38,7 @@ pub struct Plot {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// hist: the number of bins [default: 20, or one for each value of a small range]
-    #[arg(long, value_name = "K", value_parser = value_parser!(u16).range(1..=1000))]
+    #[arg(long, value_name = "K", value_parser = up_to_1000)]
     bins: Option<u16>,
     /// scatter: the distance H between the two values of a point [default: 1]
     #[arg(long, value_name = "H", value_parser = notation::positive_count)]
@@ -47,7 +47,7 @@ pub struct Plot {
     #[arg(long, value_name = "LO..HI[,LO..HI]", value_parser = zoom)]
     zoom: Option<Zoom>,
     /// acf: the longest lag [default: 40]
-    #[arg(long, value_name = "H", value_parser = value_parser!(u16).range(1..=1000))]
+    #[arg(long, value_name = "H", value_parser = up_to_1000)]
     lags: Option<u16>,
     /// Characters across, when drawing as text [default: the terminal's width]
     #[arg(long, value_name = "COLUMNS", value_parser = value_parser!(u16).range(24..=1000), conflicts_with = "output")]
@@ -176,4 +176,11 @@ fn zoom(text: &str) -> std::result::Result<Zoom, &'static str> {
         .zip(part(y))
         .map(|(x, y)| Zoom { x, y })
         .ok_or("expected parts of 0 to 1, such as 0..0.001 or 0..0.1,0.4..0.5")
+}
+
+fn up_to_1000(text: &str) -> std::result::Result<u16, String> {
+    match notation::count(text)? {
+        count @ 1..=1000 => Ok(count as u16),
+        _ => Err("expected from 1 to the limit of 1000".to_owned()),
+    }
 }

@@ -89,7 +89,15 @@ pub fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
         draft.persist(path).map(drop).map_err(|error| error.error)
     };
     write().map_err(|error| {
-        invalid!("cannot write {:?}: {}", path.display().to_string(), error.kind())
+        {
+            // The draft's own name means nothing to the user.
+            let cause = error.to_string();
+            invalid!(
+                "cannot write {:?}: {}",
+                path.display().to_string(),
+                cause.split(" at path ").next().unwrap_or_default()
+            )
+        }
     })
 }
 

@@ -154,6 +154,9 @@ impl Tool for Theory {
         };
         let spec = choice.spec()?;
         let mut generator = generator::build(&spec)?;
+        for warning in generator.warnings() {
+            streams::note("rngtheory", &format!("warning: {warning}"));
+        }
         let model = generator.model();
         let (report, body) = match &self.question {
             Question::Period(flags) => both(&period::of(&model, flags.max_steps)?, text::period),

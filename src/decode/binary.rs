@@ -158,7 +158,7 @@ impl Decoder for Words {
 }
 
 kernel! {
-    pub fn all_within<T: Copy + PartialOrd>(values: &[T], low: T, high: T) -> bool {
+    fn all_within<T: Copy + PartialOrd>(values: &[T], low: T, high: T) -> bool {
         values.iter().fold(true, |all, &x| all & (x >= low) & (x <= high))
     }
 }

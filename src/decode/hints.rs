@@ -4,6 +4,7 @@ use super::binary::{Kind, Words};
 use super::sink::Expect;
 use crate::error::{Error, invalid};
 use crate::format::Endian;
+use crate::model::{Distribution, Model};
 use crate::sample::{Block, Range};
 
 /// With this many values a stuck bit or an unreached end is no accident.
@@ -128,4 +129,30 @@ pub fn for_failure(block: Block, range: Range, words: Option<Words>) -> Option<S
         let flag = likely_range(least, most, block.len());
         format!("the first {} values only run from {least} to {most}: if that is the source's range, declare it with {flag}", block.len())
     })
+}
+
+/// The same for reals that take few values, or only whole ones.
+pub fn for_failed_reals(values: &[f64], model: &Model) -> Option<String> {
+    const FEW: usize = 16;
+    if values.len() < ENOUGH {
+        return None;
+    }
+    if let Distribution::Uniform { low, high } = model.distribution()
+        && !model.is_standard()
+        && values.iter().all(|x| x.fract() == 0.0)
+    {
+        return Some(format!(
+            "the values are whole numbers: if each is meant to be equally likely, use --range {low}..{high} and no --dist"
+        ));
+    }
+    let mut distinct = Vec::new();
+    for x in values.iter().filter(|_| model.is_standard()) {
+        if !distinct.contains(x) {
+            distinct.push(*x);
+        }
+        if distinct.len() == FEW {
+            return None;
+        }
+    }
+    (distinct.len() > 1).then(|| format!("there are only {} different values: if they are scaled integers or bits, write those (-f int) and give --range", distinct.len()))
 }

@@ -13,25 +13,25 @@ mod open;
 mod sink;
 mod sniff;
 mod text;
+mod watch;
 
 pub use bytes::{STOP, Tee};
 pub use text::Column;
 
 use crate::error::{Result, bail};
 use crate::format::{Endian, Format};
-use crate::model::{Distribution, Grid, Hypothesis, Model, Support, infer};
-use crate::notation::grouped;
+use crate::model::{Ends, Grid, Hypothesis, Model, Support};
+
 use crate::sample::{Block, Range};
-use binary::all_within;
+
 use bytes::Bytes;
 use open::Opened;
 use serde::Serialize;
 use sink::{Expect, Sink};
 use std::io::Read;
+use watch::Watch;
 
 pub const BLOCK_LEN: usize = 1 << 15;
-/// Printed fractions this coarse are put back on their grid, or printing would move them across bin edges.
-const SNAPPED_DENOMINATOR: u64 = 1 << 20;
 
 /// What the user said about the input.
 #[derive(Debug, Clone, Default)]
@@ -119,7 +119,7 @@ pub struct Reader<'a> {
     /// The values cut down by `--resolution`.
     reduced: Option<Sink>,
     limit: Option<u64>,
-    watches_grid: bool,
+    watch: Option<Watch>,
     model: Model,
     count: u64,
     first_block_waits: bool,
@@ -137,19 +137,22 @@ impl<'a> Reader<'a> {
             options.resolution.map(|bits| reduced_sink(opened.expect, bits)).transpose()?;
         let model = match reduced.as_ref().unwrap_or(&sink).expect.range() {
             Some(range) => Model::integers(range),
-            None => Model {
-                hypothesis: options.hypothesis,
-                support: Support::Reals { grid: Grid::Continuous, reaches_one: false },
-            },
+            None => Model::new(
+                options.hypothesis,
+                Support::Reals { grid: Grid::Continuous, ends: Ends::Cut },
+            ),
         };
-        let (limit, watches_grid) = (options.limit, options.purpose == Purpose::Sample);
+        let (limit, watch) = (
+            options.limit,
+            (options.purpose == Purpose::Sample && model.range().is_none()).then(Watch::default),
+        );
         let mut reader = Self {
             bytes,
             opened,
             sink,
             reduced,
             limit,
-            watches_grid,
+            watch,
             model,
             count: 0,
             first_block_waits: true,
@@ -160,8 +163,12 @@ impl<'a> Reader<'a> {
         if reader.count == 0 {
             bail!("no values in the input");
         }
-        if let (Some(range), Purpose::Sample) = (reader.model.range(), options.purpose) {
-            reader.hint = hints::for_failure(reader.block(), range, reader.opened.words);
+        if options.purpose == Purpose::Sample {
+            reader.hint = match (reader.model.range(), reader.block()) {
+                (Some(range), block) => hints::for_failure(block, range, reader.opened.words),
+                (None, Block::Real(reals)) => hints::for_failed_reals(reals, &reader.model),
+                _ => None,
+            };
         }
         Ok(reader)
     }
@@ -218,7 +225,20 @@ impl<'a> Reader<'a> {
             .bytes
             .stopped
             .map(|reason| format!("{reason}: this covers the values read until then"));
-        self.opened.notes.iter().cloned().chain(self.opened.decoder.note()).chain(stopped).collect()
+        let watched = self.watch.iter().flat_map(|watch| &watch.notes);
+        self.opened
+            .notes
+            .iter()
+            .chain(watched)
+            .cloned()
+            .chain(self.opened.decoder.note())
+            .chain(stopped)
+            .collect()
+    }
+
+    /// Whether reading was stopped before the count that was asked for.
+    pub fn fell_short(&self) -> bool {
+        self.ended && self.limit.is_some_and(|limit| self.count < limit)
     }
 
     /// A format mistake that would explain a failure.
@@ -239,7 +259,7 @@ impl<'a> Reader<'a> {
         let want =
             self.limit.map_or(u64::MAX, |limit| limit - self.count).min(BLOCK_LEN as u64) as usize;
         self.opened.decoder.decode(&mut self.bytes, &mut self.sink, want)?;
-        let first = self.count == 0;
+
         self.count += self.sink.len() as u64;
         let input_ended = self.sink.len() < want;
         self.ended = input_ended || Some(self.count) == self.limit;
@@ -250,10 +270,10 @@ impl<'a> Reader<'a> {
             self.bytes.release()?;
         }
         self.check_count(input_ended && self.bytes.stopped.is_none())?;
-        match &mut self.reduced {
-            Some(reduced) => reduce(&self.sink, reduced),
-            None if self.watches_grid => self.watch_grid(first),
-            None => {}
+        if let Some(reduced) = &mut self.reduced {
+            reduce(&self.sink, reduced);
+        } else if let Some(watch) = self.watch.as_mut().filter(|_| self.sink.len() > 0) {
+            self.model.support = watch.see(&mut self.sink.reals, self.model.is_standard());
         }
         Ok(())
     }
@@ -275,40 +295,6 @@ impl<'a> Reader<'a> {
                 bail!("the input ends after {count} values, and -n asks for {limit}")
             }
             _ => Ok(()),
-        }
-    }
-
-    fn watch_grid(&mut self, first: bool) {
-        let Support::Reals { grid, reaches_one } = &mut self.model.support else { return };
-        let (values, unit) = (&mut self.sink.reals, self.model.hypothesis == Hypothesis::STANDARD);
-        if first {
-            *grid = infer::grid(values, unit);
-        } else if !grid.holds(values) {
-            let before = grouped(self.count - values.len() as u64);
-            let finer = infer::grid(values, unit);
-            self.opened.notes.push(format!(
-                "the first {before} values have a resolution of {grid}, later ones {finer}"
-            ));
-            *grid = finer;
-            // Mixed data is noted a few times at most.
-            if self.opened.notes.len() > 8 {
-                *grid = Grid::Continuous;
-            }
-        }
-        if let Grid::Fractions {
-            denominator: denominator @ ..=SNAPPED_DENOMINATOR,
-            midpoints: false,
-            error,
-        } = *grid
-            && error > 1e-15
-        {
-            values
-                .iter_mut()
-                .for_each(|u| *u = (*u * denominator as f64).round() / denominator as f64);
-        }
-        if self.model.hypothesis.distribution == Distribution::STANDARD && *grid != Grid::Continuous
-        {
-            *reaches_one = *reaches_one || !all_within(values, 0.0, 1f64.next_down());
         }
     }
 }

@@ -43,6 +43,9 @@ pub fn refuse_containers(head: &[u8]) -> Result<()> {
             "the input is a compressed zip archive (or .npz, or a workbook): pipe it through `unzip -p FILE`, or save it as CSV"
         );
     }
+    if head.starts_with(b"\x80") && has(b"numpy") {
+        bail!("the input is a Python pickle: save the array with numpy.save");
+    }
     if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
         bail!("the input is UTF-32 text: pipe it through `iconv -f UTF-32 -t UTF-8`");
     }
@@ -54,7 +57,7 @@ pub fn refuse_containers(head: &[u8]) -> Result<()> {
     };
     if let Some(tool) = reporters.into_iter().find(wrote) {
         bail!(
-            "the input is a report from {tool}, not data: give {tool} --pass to send the data on, or --block N to send p-values"
+            "the input is a report from {tool}, not data: give {tool} --pass to send the data on, or give a single test --block N to send p-values"
         );
     }
     Ok(())
@@ -146,6 +149,12 @@ pub fn refuse_mistaken(head: &[u8], format: Format, words: Words, declared: bool
         let hex = head.iter().all(|b| b.is_ascii_hexdigit() || b.is_ascii_whitespace())
             && head.iter().any(u8::is_ascii_alphabetic);
         bail!("the input is text, not binary {name}: use -f {}", if hex { "hex" } else { "text" });
+    }
+    let doubles = |bytes| reals(bytes, words.endian).is_some_and(|found| found.width == 8);
+    if head.len() >= 128 && !doubles(head) && doubles(&head[4..]) && !declared {
+        bail!(
+            "the input looks like doubles after a 4-byte mark, as in Fortran's unformatted records: write them with access='stream'"
+        );
     }
     match reals(head, words.endian) {
         Some(found)

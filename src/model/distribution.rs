@@ -83,6 +83,27 @@ impl Distribution {
         fitted.is_proper().then_some(fitted)
     }
 
+    /// The same from the intervals that rounded values stand for, with Sheppard's correction.
+    pub fn fitted_to_intervals(self, intervals: impl Iterator<Item = (f64, f64)>) -> Option<Self> {
+        let (least, mut spread) = (self.bounds().0, 0.0);
+        let middle = |(low, high): (f64, f64)| {
+            let (low, high) = (low.max(least), high.max(least));
+            spread += (high - low).powi(2) / 12.0;
+            low + (high - low) / 2.0
+        };
+        let middles: Vec<f64> = intervals.map(middle).collect();
+        let spread = spread / middles.len() as f64;
+        let fitted = match self.fitted_to(&middles)? {
+            Self::Normal { mean, sd } => Self::Normal { mean, sd: (sd * sd - spread).sqrt() },
+            // The middles' mean is 1 / rate + rate * spread.
+            Self::Exponential { rate } => Self::Exponential {
+                rate: 2.0 * rate / (1.0 + (1.0 - 4.0 * spread * rate * rate).sqrt()),
+            },
+            other => other,
+        };
+        fitted.is_proper().then_some(fitted)
+    }
+
     /// The distribution with one parameter moved by `amount` of its standard error at n = 1.
     pub fn nudged(self, parameter: usize, amount: f64) -> Self {
         match self {

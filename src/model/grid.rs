@@ -6,9 +6,11 @@ use std::fmt;
 pub enum Grid {
     /// No grid was found.
     Continuous,
-    /// Z / denominator, as a generator divides; (Z + 1/2) / denominator for `midpoints`.
-    /// Each value may be off by `error`, from printing.
-    Fractions { denominator: u64, midpoints: bool, error: f64 },
+    /// Z / scale, as a generator divides; (Z + 1/2) / scale for `midpoints`. The scale is the
+    /// denominator unless a rounded reciprocal was used. Printing may move each value by `error`.
+    Fractions { denominator: u64, scale: f64, midpoints: bool, error: f64 },
+    /// Whole multiples of a step such as 5 or 0.25.
+    Multiples(f64),
     /// A fixed number of decimal places.
     Decimals(i32),
     /// A fixed number of significant digits.
@@ -30,11 +32,33 @@ pub enum Rounding {
 const FUZZ: f64 = 4.0 * f64::EPSILON;
 
 impl Grid {
+    /// Into how many equal parts the grid cuts 0 to 1, if it does.
+    pub fn parts(self) -> Option<u64> {
+        match self {
+            Self::Fractions { denominator, .. } => Some(denominator),
+            Self::Decimals(places @ 1..) => Some(10u64.pow(places as u32)),
+            _ => None,
+        }
+    }
+
+    /// Steps in a unit, for a grid of equal parts.
+    pub fn scale(self) -> f64 {
+        match self {
+            Self::Fractions { scale, .. } => scale,
+            _ => self.parts().unwrap_or(1) as f64,
+        }
+    }
+
+    pub fn has_midpoints(self) -> bool {
+        matches!(self, Self::Fractions { midpoints: true, .. })
+    }
+
     /// The gap between grid points around `x`.
     pub fn step_at(self, x: f64) -> f64 {
         match self {
             Self::Continuous => 0.0,
-            Self::Fractions { denominator, .. } => 1.0 / denominator as f64,
+            Self::Fractions { scale, .. } => 1.0 / scale,
+            Self::Multiples(step) => step,
             Self::Decimals(places) => 10f64.powi(-places),
             Self::Digits(_) | Self::Float32 if x.abs() < 1e-250 => 0.0,
             Self::Digits(digits) => 10f64.powi(x.abs().log10().floor() as i32 + 1 - digits),
@@ -54,7 +78,7 @@ impl Grid {
         if step == 0.0 || !x.is_finite() {
             return x;
         }
-        let shift = if matches!(self, Self::Fractions { midpoints: true, .. }) { 0.5 } else { 0.0 };
+        let shift = if self.has_midpoints() { 0.5 } else { 0.0 };
         let steps = x / step;
         ((steps - steps.abs() * FUZZ - shift).ceil() + shift) * step
     }
@@ -77,8 +101,8 @@ impl Grid {
     pub fn holds(self, values: &[f64]) -> bool {
         match self {
             Self::Continuous => true,
-            Self::Fractions { denominator, midpoints, error } => {
-                let scale = denominator as f64;
+            Self::Multiples(step) => near_whole(values, 1.0 / step, 0.0, 0.0, 2.0 * FUZZ),
+            Self::Fractions { scale, midpoints, error, .. } => {
                 near_whole(values, scale, if midpoints { 0.5 } else { 0.0 }, error * scale, 0.0)
             }
             Self::Decimals(places) => near_whole(values, 10f64.powi(places), 0.0, 0.0, FUZZ),
@@ -109,6 +133,12 @@ impl fmt::Display for Grid {
         let plural = |count: i32| if count == 1 { "" } else { "s" };
         match *self {
             Self::Continuous => write!(f, "full precision"),
+            Self::Multiples(step) => write!(f, "steps of {step}"),
+            Self::Fractions { denominator, midpoints: true, .. }
+                if denominator.is_power_of_two() =>
+            {
+                write!(f, "{} bits, the lowest always 1", denominator.ilog2() + 1)
+            }
             Self::Fractions { denominator, .. } if denominator.is_power_of_two() => {
                 write!(f, "{} bits", denominator.ilog2())
             }

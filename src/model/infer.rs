@@ -1,6 +1,7 @@
 //! Finds the grid that a sample of reals lies on.
 
 use super::Grid;
+use num_integer::Integer;
 
 /// A coarser grid than this is a fault of the generator, not a way of writing reals.
 const LEAST_DENOMINATOR: u64 = 16;
@@ -10,21 +11,58 @@ const EVIDENCE_BITS: f64 = 40.0;
 const MOST_CHANCE: f64 = 0.8;
 /// The smallest gap in the sample is tried as up to this many steps.
 const MOST_STEPS_IN_GAP: u32 = 1 << 17;
+/// Half the step of single precision below 1.
+const FLOAT32_ERROR: f64 = 3e-8;
 /// Beyond this the digits are a double's own.
 const MOST_DIGITS: i32 = 14;
 
 /// `unit` says that the values are meant to be uniform on 0 to 1, so they may be fractions.
 pub fn grid(values: &[f64], unit: bool) -> Grid {
     let printed = printed_grid(values, unit);
-    if !unit || values.iter().all(|&x| x == values[0]) {
+    if !unit {
+        return widened(printed, values);
+    }
+    if values.iter().all(|&x| x == values[0]) {
         return printed;
     }
     let step = printed.step_at(0.5);
     // R prints 15 digits, and arithmetic costs a few last places.
     let error = if step > 0.0 { step * 0.5001 } else { 6e-16 };
+    let through_float =
+        || (1e-10..1e-5).contains(&step).then(|| other_fractions(values, error + FLOAT32_ERROR))?;
     binary_fractions(values, step, error)
         .or_else(|| other_fractions(values, error))
+        .or_else(through_float)
         .unwrap_or(printed)
+}
+
+/// The generator's own grid behind values on 0 to 1 that are each off by up to `error`.
+pub fn fractions_within(values: &[f64], error: f64) -> Option<Grid> {
+    binary_fractions(values, 2.0 * error, error).or_else(|| other_fractions(values, error))
+}
+
+/// The power of ten, if the values are short decimals that were stored in single precision.
+pub fn decimals_in_float32(values: &[f64]) -> Option<f64> {
+    let largest = values.iter().fold(1.0, |largest: f64, x| largest.max(x.abs()));
+    let mut scales = (1..=4)
+        .map(|places| 10f64.powi(places))
+        .filter(|scale| scale * largest <= 1e5 && values.len() >= 8);
+    scales.find(|&scale| values.iter().all(|&x| as_decimal(x, scale).is_some()))
+}
+
+/// The multiple of 1 / `scale` whose single-precision form is `x`.
+pub fn as_decimal(x: f64, scale: f64) -> Option<f64> {
+    Some((x * scale).round() / scale).filter(|&decimal| f64::from(decimal as f32) == x)
+}
+
+/// Measurements are often rounded to 5, 10 or 0.25, which shows as a common factor.
+fn widened(grid: Grid, values: &[f64]) -> Grid {
+    let Grid::Decimals(places) = grid else { return grid };
+    let scale = 10f64.powi(places);
+    let factor =
+        values.iter().fold(0u64, |factor, x| factor.gcd(&((x * scale).abs().round() as u64)));
+    let varied = values.len() as f64 >= EVIDENCE_BITS && values.iter().any(|&x| x != values[0]);
+    if factor > 1 && varied { Grid::Multiples(factor as f64 / scale) } else { grid }
 }
 
 fn printed_grid(values: &[f64], unit: bool) -> Grid {
@@ -40,7 +78,7 @@ fn printed_grid(values: &[f64], unit: bool) -> Grid {
     let coarseness = |grid: &Grid| -> f64 {
         let sample = values.iter().take(1024).filter(|x| x.abs() > 1e-250);
         // Just inside, or 1.0 would count as the start of a coarser decade.
-sample.map(|&x| grid.step_at(x * (1.0 - 1e-9)).ln()).sum()
+        sample.map(|&x| grid.step_at(x * (1.0 - 1e-9)).ln()).sum()
     };
     let coarser = |best: Grid, next: Grid| {
         if coarseness(&next) > coarseness(&best) + 1.0 { next } else { best }
@@ -48,25 +86,33 @@ sample.map(|&x| grid.step_at(x * (1.0 - 1e-9)).ln()).sum()
     candidates.into_iter().flatten().reduce(coarser).unwrap_or(Grid::Continuous)
 }
 
-/// The grid of this denominator, if the sample is on it beyond chance.
-fn fractions(values: &[f64], denominator: u64, error: f64, count: usize) -> Option<Grid> {
-    let scale = denominator as f64;
+/// The grid of this scale, if `count` values' worth of the sample is on it beyond chance.
+fn fractions(values: &[f64], scale: f64, error: f64, count: usize) -> Option<Grid> {
     // With no room for error, the largest values of a float are on its finest grid anyway.
     let chance = if error > 0.0 { 2.0 * error * scale } else { 2.0 / 3.0 };
-    let grid = |denominator, midpoints| Grid::Fractions { denominator, midpoints, error };
+    let grid = |scale: f64, midpoints| Grid::Fractions {
+        denominator: scale.ceil() as u64,
+        scale,
+        midpoints,
+        error,
+    };
     if chance > MOST_CHANCE
         || -chance.log2() * (count as f64) < EVIDENCE_BITS
-        || !grid(denominator, false).holds(values)
+        || !grid(scale, false).holds(values)
     {
         return None;
     }
-    let halved = grid(denominator / 2, true);
-    let all_odd =
-        denominator.is_multiple_of(2) && count as f64 >= EVIDENCE_BITS && halved.holds(values);
-    Some(if all_odd && denominator >= 2 * LEAST_DENOMINATOR {
+    // Floats are finer near 0, so a short sample of them fits a grid that its upper half never uses.
+    let upper: Vec<f64> = values.iter().copied().filter(|&u| u >= 0.5).take(64).collect();
+    if upper.len() >= 16 && grid(scale / 2.0, false).holds(&upper) && scale > 1e6 {
+        return None;
+    }
+    let halved = grid(scale / 2.0, true);
+    let all_odd = scale % 2.0 == 0.0 && count as f64 >= EVIDENCE_BITS && halved.holds(values);
+    Some(if all_odd && scale >= 2.0 * LEAST_DENOMINATOR as f64 {
         halved
     } else {
-        grid(denominator, false)
+        grid(scale, false)
     })
 }
 
@@ -78,16 +124,23 @@ fn binary_fractions(values: &[f64], step: f64, error: f64) -> Option<Grid> {
         |denominator| {
             // Where rounding would hide the grid, only values exactly on it count.
             let hidden = 2.0 * error * denominator as f64 > MOST_CHANCE;
-            fractions(values, denominator, if hidden { 0.0 } else { error }, values.len())
+            fractions(values, denominator as f64, if hidden { 0.0 } else { error }, values.len())
         },
     )
 }
 
 /// Takes the smallest gap as 1, 2, 3, ... steps, and sharpens each guess on ever larger gaps.
 fn other_fractions(values: &[f64], error: f64) -> Option<Grid> {
+    // Division by RAND_MAX is tried outright, since printing can blur it too much for the search.
+    let maxima = [8, 15, 16, 24, 31, 32].map(|bits| 2f64.powi(bits) - 1.0);
     let mut sorted = values.to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
     sorted.dedup();
+    if let Some(grid) =
+        maxima.into_iter().find_map(|scale| fractions(values, scale, error, sorted.len()))
+    {
+        return Some(grid);
+    }
     let ladder = ladder_of_gaps(&sorted);
     let (smallest, slack) = (*ladder.first()?, 2.0 * error);
     (1..=MOST_STEPS_IN_GAP)
@@ -103,10 +156,11 @@ fn other_fractions(values: &[f64], error: f64) -> Option<Grid> {
                     (low, high) = (low.max((gap - slack) / most), high.min((gap + slack) / most));
                 }
             }
-            let denominator = (2.0 / (low + high)).round() as u64;
-            let denominator = denominator.max(1) * LEAST_DENOMINATOR.div_ceil(denominator.max(1));
-            // The denominator was fitted, so a few values are spent on it.
-            fractions(values, denominator, error, sorted.len().saturating_sub(4))
+            // The scale was fitted, so a few values are spent on it.
+            let (scale, count) = (2.0 / (low + high), sorted.len().saturating_sub(4));
+            let whole = fractions(values, scale.round(), error, count)
+                .filter(|_| scale.round() >= LEAST_DENOMINATOR as f64);
+            whole.or_else(|| (scale > 1e4).then(|| fractions(values, scale, 4.0 * error, count))?)
         })
 }
 
@@ -136,11 +190,17 @@ mod tests {
         assert_eq!(found(|w| unit(w).to_string()), "full precision");
         assert_eq!(found(|w| over(w, 1 << 53).to_string()), "53 bits");
         assert_eq!(found(|w| format!("{:.15}", over(w, 1 << 32))), "32 bits");
-        assert_eq!(found(|w| (over(w, 1 << 32) + 2f64.powi(-33)).to_string()), "32 bits");
+        assert_eq!(
+            found(|w| (over(w, 1 << 32) + 2f64.powi(-33)).to_string()),
+            "33 bits, the lowest always 1"
+        );
         assert_eq!(found(|w| over(w, 1 << 24).to_string()), "24 bits");
         assert_eq!(found(|w| f64::from(unit(w) as f32).to_string()), "single precision");
         assert_eq!(found(|w| over(w, 4294967088).to_string()), "steps of 1/4294967088");
         assert_eq!(found(|w| format!("{:.6}", over(w, 32767))), "steps of 1/32767");
+        assert_eq!(found(|w| format!("{:.5}", over(w, 32767))), "steps of 1/32767");
+        assert_eq!(found(|w| format!("{:.8e}", over(w, 32767) as f32)), "steps of 1/32767");
+        assert_eq!(found(|w| ((w >> 33) as f64 * 4.656612875e-10).to_string()), "31 bits");
         assert_eq!(found(|w| format!("{:.6}", over(w, 32768))), "15 bits");
         assert_eq!(found(|w| format!("{:.1}", unit(w))), "1 decimal place");
         assert_eq!(found(|w| format!("{:.2}", unit(w))), "2 decimal places");

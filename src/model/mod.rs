@@ -1,10 +1,12 @@
 //! What good data would look like: a distribution, seen through a range or a grid.
 
 mod distribution;
+mod ends;
 mod grid;
 pub mod infer;
 
 pub use distribution::{Distribution, Hypothesis};
+pub use ends::Ends;
 pub use grid::{Grid, Rounding};
 
 use crate::sample::Range;
@@ -13,17 +15,15 @@ use crate::sample::Range;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Support {
     Integers(Range),
-    /// `reaches_one` is set once 1.0 has been seen: uniform values were rounded, not cut.
-    Reals {
-        grid: Grid,
-        reaches_one: bool,
-    },
+    Reals { grid: Grid, ends: Ends },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Model {
     pub hypothesis: Hypothesis,
     pub support: Support,
+    /// One reading of a rounding that cannot be known.
+    pub rounding: Option<Rounding>,
 }
 
 /// Moments of U, the value on the scale of 0 to 1.
@@ -40,8 +40,12 @@ impl Moments {
 }
 
 impl Model {
+    pub const fn new(hypothesis: Hypothesis, support: Support) -> Self {
+        Self { hypothesis, support, rounding: None }
+    }
+
     pub const fn integers(range: Range) -> Self {
-        Self { hypothesis: Hypothesis::STANDARD, support: Support::Integers(range) }
+        Self::new(Hypothesis::STANDARD, Support::Integers(range))
     }
 
     pub fn range(&self) -> Option<Range> {
@@ -66,26 +70,20 @@ impl Model {
 
     /// The number of levels, when they are equally likely.
     pub fn equal_levels(&self) -> Option<u128> {
-        match self.support {
-            Support::Integers(range) => Some(range.size()),
-            _ if !self.is_standard() => None,
-            Support::Reals { grid: Grid::Decimals(places), reaches_one: false } => {
-                Some(10u128.pow(places as u32))
-            }
-            Support::Reals { grid: Grid::Fractions { denominator, .. }, reaches_one } => {
-                match reaches_one {
-                    false => Some(denominator.into()),
-                    // rand() / RAND_MAX gives 1.0 its full share; rounding to K bits gives half.
-                    true => (!denominator.is_power_of_two()).then_some(u128::from(denominator) + 1),
-                }
-            }
-            Support::Reals { .. } => None,
-        }
+        self.range().map(Range::size).or(self.lattice().map(|(_, levels, _)| levels.into()))
+    }
+
+    /// For equally likely reals (Z + shift) / scale: the first Z + shift, their number, and the scale.
+    pub fn lattice(&self) -> Option<(f64, u64, f64)> {
+        let Support::Reals { grid, ends } = self.support else { return None };
+        let (first, levels) = ends.levels(grid.parts().filter(|_| self.is_standard())?)?;
+        Some((first as f64 + if grid.has_midpoints() { 0.5 } else { 0.0 }, levels, grid.scale()))
     }
 
     /// The ways the values may have been put on their grid.
-    pub fn roundings(&self) -> &'static [Rounding] {
+    pub fn roundings(&self) -> &[Rounding] {
         match self.support {
+            _ if self.rounding.is_some() => self.rounding.as_slice(),
             Support::Integers(_) | Support::Reals { grid: Grid::Continuous, .. } => {
                 &[Rounding::Down]
             }
@@ -93,23 +91,47 @@ impl Model {
             _ if !self.is_standard() => {
                 &[Rounding::Nearest, Rounding::Down, Rounding::TowardZero, Rounding::Up]
             }
-            Support::Reals { grid: Grid::Fractions { midpoints: true, .. }, .. }
-            | Support::Reals { reaches_one: true, .. } => &[Rounding::Nearest],
+            Support::Reals { ends: Ends::Rounded, .. } => &[Rounding::Nearest],
             Support::Reals { .. } => &[Rounding::Down],
         }
     }
 
+    /// The model under each rounding that `count` values could tell apart, with any parameters
+    /// estimated from `values`. Empty if they cannot be.
+    pub fn readings(&self, values: &[f64], count: u64) -> Vec<Self> {
+        let fitted = if self.hypothesis.estimated {
+            self.distribution().fitted_to(values)
+        } else {
+            Some(self.distribution())
+        };
+        let Some(plain) = fitted.map(|distribution| self.with_distribution(distribution)) else {
+            return Vec::new();
+        };
+        let Support::Reals { grid, .. } = self.support else { return vec![plain] };
+        if plain.roundings().len() == 1 || plain.looks_continuous(count) {
+            return vec![plain];
+        }
+        let reading = |&rounding: &Rounding| {
+            let intervals = values.iter().map(|&x| grid.preimage(x, rounding));
+            let distribution = if self.hypothesis.estimated {
+                self.distribution().fitted_to_intervals(intervals)?
+            } else {
+                self.distribution()
+            };
+            Some(Self { rounding: Some(rounding), ..self.with_distribution(distribution) })
+        };
+        plain.roundings().iter().filter_map(reading).collect()
+    }
+
     /// P(X < x) and P(X <= x) for a possible value; integers are given as offset / size.
     pub fn interval(&self, x: f64, rounding: Rounding) -> (f64, f64) {
-        match self.support {
-            Support::Integers(range) => (x, x + 1.0 / range.size() as f64),
-            Support::Reals { grid: Grid::Fractions { denominator, .. }, .. }
-                if self.equal_levels() == Some(u128::from(denominator) + 1) =>
-            {
-                let levels = denominator as f64 + 1.0;
-                (x * (1.0 - 1.0 / levels), x * (1.0 - 1.0 / levels) + 1.0 / levels)
+        match (self.support, self.lattice()) {
+            (Support::Integers(range), _) => (x, x + 1.0 / range.size() as f64),
+            (_, Some((first, levels, scale))) => {
+                let share = |before: f64| (before / levels as f64).clamp(0.0, 1.0);
+                (share(x * scale - first), share(x * scale - first + 1.0))
             }
-            Support::Reals { grid, .. } => {
+            (Support::Reals { grid, .. }, None) => {
                 let (low, high) = grid.preimage(x, rounding);
                 (self.distribution().below(low), self.distribution().below(high))
             }
@@ -154,26 +176,24 @@ impl Model {
     pub fn moments(&self) -> Option<Moments> {
         let Moments { mean, variance, kurtosis } = Moments::CONTINUOUS;
         let step = self.largest_atom();
-        let cut = self.roundings() == [Rounding::Down];
         let equal_kurtosis = kurtosis - 2.4 * step * step / (1.0 - step * step);
-        Some(match (self.equal_levels(), self.support) {
+        Some(match (self.support, self.lattice()) {
             _ if !self.is_standard() => return None,
-            (Some(_), Support::Reals { reaches_one: true, .. }) => Moments {
-                mean,
-                variance: variance * (1.0 + step) / (1.0 - step),
-                kurtosis: equal_kurtosis,
-            },
-            (Some(_), _) => Moments {
-                mean: if cut { mean - step / 2.0 } else { mean },
+            (Support::Integers(_), _) => Moments {
+                mean: mean - step / 2.0,
                 variance: variance * (1.0 - step * step),
                 kurtosis: equal_kurtosis,
             },
+            (_, Some((first, levels, scale))) => Moments {
+                mean: (first + (levels - 1) as f64 / 2.0) / scale,
+                variance: variance * ((levels as f64).powi(2) - 1.0) / (scale * scale),
+                kurtosis: equal_kurtosis,
+            },
             // Each decade down is a tenth as likely and a tenth as coarse.
-            (None, Support::Reals { grid: Grid::Digits(_), .. }) if cut => {
+            (Support::Reals { grid: Grid::Digits(_), ends: Ends::Cut }, _) => {
                 Moments { mean: mean - step / 2.2, variance, kurtosis }
             }
-            (None, Support::Reals { grid: Grid::Float32, .. }) => Moments::CONTINUOUS,
-            (None, _) => Moments { mean, variance: variance + step * step / 6.0, kurtosis },
+            _ => Moments { mean, variance: variance + step * step / 6.0, kurtosis },
         })
     }
 
@@ -183,13 +203,17 @@ impl Model {
             let steps = (1..levels).map(|level| level as f64 / levels as f64);
             return (levels <= limit as u128).then(|| steps.collect());
         }
-        let Support::Reals { grid: Grid::Decimals(_) | Grid::Fractions { .. }, .. } = self.support
-        else {
+        if !self.is_standard() || self.largest_atom() * (limit as f64) < 1.0 {
             return None;
-        };
-        let levels = (1.0 / self.largest_atom()).round();
-        let steps = (0..levels as u64).map(|level| (level as f64 + 0.5) / levels);
-        (self.is_standard() && levels <= limit as f64).then(|| steps.collect())
+        }
+        // Significant digits have levels without end near 0, where no large gap can open.
+        let next = |x: &f64| Some(self.ceil(x * (1.0 + 1e-9)));
+        let levels =
+            std::iter::successors(Some(self.ceil(1e-4)), next).take_while(|&x| x < 1.0 + 1e-9);
+        let steps = levels
+            .map(|x| self.interval(x, self.roundings()[0]).0)
+            .filter(|&step| step < 1.0 - 1e-9);
+        Some(steps.take(limit + 1).collect::<Vec<_>>()).filter(|steps| steps.len() <= limit)
     }
 
     /// The resolution in words, for reports.
@@ -199,10 +223,7 @@ impl Model {
                 Some(bits) if range.low == 0 && bits >= 8 => format!("{bits} bits"),
                 _ => format!("integers {range}"),
             },
-            Support::Reals { grid, reaches_one: true } if self.is_standard() => {
-                format!("{grid}, with 1.0 present")
-            }
-            Support::Reals { grid, .. } => grid.to_string(),
+            Support::Reals { grid, ends } => format!("{grid}{}", ends.remark()),
         }
     }
 }

@@ -108,7 +108,8 @@ pub fn draw(figure: &Figure, canvas: &mut impl Canvas) {
         TEXT,
         1.0,
     );
-    for (value, label) in figure.x.ticks(8) {
+    let longest = figure.x.ticks(8).iter().map(|tick| tick.1.len()).max().unwrap_or(0);
+    for (value, label) in figure.x.ticks((70 / (longest + 1)).min(8)) {
         let x = at((value, 0.0)).0;
         canvas.polyline(&[(x, bottom), (x, bottom + 5.0)], TEXT, 1.0);
         canvas.text((x, bottom + 20.0), &label, 12.0, Anchor::Middle, TEXT);
@@ -124,11 +125,14 @@ pub fn draw(figure: &Figure, canvas: &mut impl Canvas) {
 
 /// Sparse points are full ink; where every cell holds many, the typical cell is a middle shade.
 fn shaded(raster: &Raster) -> Image {
-    let (width, height) = if raster.literal {
-        (raster.width, raster.height)
-    } else {
-        (SIDE as usize / 2, SIDE as usize / 2)
-    };
+    // The fewer the points, the larger each is drawn.
+    let side = SIDE as usize
+        / match raster.counts.iter().sum::<u64>() {
+            ..300 => 7,
+            300..3000 => 4,
+            _ => 2,
+        };
+    let (width, height) = if raster.literal { (raster.width, raster.height) } else { (side, side) };
     let cells = raster.resampled(width, height);
     let (typical, least) = (
         typical(&cells),

@@ -3,7 +3,7 @@
 use super::figure::{Axis, Figure, Ink, Layer, Point, Raster};
 use super::page::SIDE;
 use super::{Picture, Values};
-use crate::model::Model;
+use crate::model::{Grid, Model, Support};
 use crate::notation::grouped;
 use crate::structure::planes_in;
 use std::collections::BTreeSet;
@@ -105,14 +105,17 @@ impl View {
     /// Looks along the planes that the first values lie on, if there are any.
     fn of(first: &[f64], model: &Model) -> Self {
         let words: Vec<u32> = first.iter().map(|u| (u * 2f64.powi(32)) as u32).collect();
-        let bits = (-model.largest_atom().log2()).clamp(1.0, 32.0) as u32;
+        let exact = !matches!(
+            model.support,
+            Support::Reals { grid: Grid::Decimals(_) | Grid::Digits(_), .. }
+        );
+        let bits = if exact { 24 } else { (-model.largest_atom().log2()).clamp(1.0, 24.0) as u32 };
         // A grid of the values' own steps is no finding.
         let real = |normal: &Vec<i64>| {
-            normal.len() > 1
-                && normal.iter().all(|h| h.unsigned_abs() < 1 << bits.saturating_sub(3))
+            normal.len() > 1 && normal.iter().all(|h| h.abs() as f64 * model.largest_atom() < 0.5)
         };
         let found = planes_in(&words, bits, 3)
-            .filter(|planes| planes.ln_p < -20.0)
+            .filter(|planes| planes.hold_every_point())
             .map(|planes| planes.normal)
             .filter(real);
         let normal =

@@ -72,7 +72,7 @@ pub fn tally(report: &Report) -> String {
         .filter(|part| count(part.0) > 0)
         .map(|part| format!("{} {}", count(part.0), part.1))
         .collect();
-    format!("{} test(s): {}", report.results.len(), parts.join(", "))
+    format!("tests: {}", parts.join(", "))
 }
 
 /// `full` adds every result.

@@ -13,6 +13,8 @@ pub struct Outcome {
     pub ln_p: f64,
     pub p_textbook: Option<f64>,
     pub skip: Option<Skip>,
+    /// The p-value errs towards passing by more than any smoothing can mend.
+    pub cautious: bool,
     pub alarms: Vec<Alarm>,
     /// Further named figures, in the order they are shown.
     pub details: Map<String, Value>,

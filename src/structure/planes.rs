@@ -33,6 +33,12 @@ pub struct Planes {
     pub ln_p: f64,
 }
 
+impl Planes {
+    pub fn hold_every_point(&self) -> bool {
+        self.ln_p < -20.0 && self.stride == 1 && self.evidence.strength > 0.9
+    }
+}
+
 pub fn planes(sample: &Sample) -> Vec<Outcome> {
     let (outcome, bits) = (Outcome::new("planes", "strength"), sample.range.size().ilog2().min(32));
     if bits < LEAST_BITS {
@@ -76,6 +82,8 @@ pub fn planes_in(words: &[u32], bits: u32, most_dimensions: usize) -> Option<Pla
     let stride = if words.len() >= LEAST_FOR_LARGE { STRIDE } else { 2 };
     let mut best: Option<Planes> = None;
     for (dimension, windows) in SEARCHES {
+        // A short period can share a factor with the stride, so the smallest searches skip nothing.
+        let stride = if dimension <= 4 { 1 } else { stride };
         let searched = (windows * stride + dimension).next_multiple_of(stride);
         if dimension > most_dimensions
             || searched > words.len() / 2

@@ -45,8 +45,7 @@ pub fn recurrence(sample: &Sample) -> Vec<Outcome> {
         .map(|(lag, a)| format!("{a} Z(i-{lag})"));
     let sum: Vec<String> = terms.chain((*increment != 0).then(|| increment.to_string())).collect();
     let meaning = format!(
-        "Every value follows from the last {}: Z(i) = ({}) mod {modulus}.",
-        multipliers.len(),
+        "The values follow a linear recurrence: Z(i) = ({}) mod {modulus}.",
         sum.join(" + ")
     );
     let ln_p = (HIGHEST_ORDER as f64).ln()

@@ -178,6 +178,7 @@ fn ctrl_c_reports_what_was_read() {
     // The signal goes out only after a look shows that reading has begun; the input stays open.
     let script = "set -m; mkfifo in err; rngcheck --json < in 2> err & exec 3> in 4< err; gen pcg32 -n 1e5 >&3; printf 0.1 >&3; read -r <&4; kill -INT $!; wait $!";
     let report = in_scratch(script).exits(0).json();
+    in_scratch("set -m; mkfifo in; rngcheck -n 1e9 < in & exec 3> in; gen pcg32 -n 1e6 >&3; kill -INT $!; wait $!").exits(2).prints("short of -n");
     assert!(
         report["input"]["count"].as_u64() > Some(65_536)
             && report["notes"][0].as_str().unwrap().contains("interrupted")

@@ -126,3 +126,61 @@ fn the_battery_keeps_its_rate_on_every_kind_of_input() {
     };
     assert!(excess(&(1..=180).map(run).collect::<Vec<_>>(), 0.05) < 4.0);
 }
+
+/// Each has its own grid, or its own chances at 0 and 1.
+#[test]
+fn sound_but_unusual_ways_of_writing_reals_pass() {
+    type Write = fn(f64) -> String;
+    let uniform: [Write; 9] = [
+        |u| format!("{u:.1}"),
+        |u| (((100.0 * u).floor() + 1.0) / 101.0).to_string(),
+        |u| format!("{:.2}", (101.0 * u).floor() / 100.0),
+        |u| (1.0 - (256.0 * u).floor() / 256.0).to_string(),
+        |u| format!("{:.3}", (256.0 * u).floor() / 255.0),
+        |u| format!("{:.5}", (32768.0 * u).floor() / 32767.0),
+        |u| ((2f64.powi(31) * u).floor() * 4.656612875e-10).to_string(),
+        |u| format!("{:.8e}", u as f32),
+        |u| f64::from(((100.0 * u).round() / 100.0) as f32).to_string(),
+    ];
+    let chain = "for t in tochi ksu runs corr rngcheck; do $t --alpha 1e-5 data || exit; done";
+    for write in uniform {
+        for count in [100, 200_000] {
+            feed(
+                &format!("cd $(mktemp -d) && trap 'rm -r $PWD' EXIT && cat > data && {chain}"),
+                lines(reals(14, count).into_iter().map(write)),
+            )
+            .exits(0);
+        }
+    }
+    let scaled = lines(reals(15, 50_000).iter().map(|u| (32768.0 * u).floor() / 16384.0 - 1.0));
+    feed("rngcheck --dist uniform:-1,1", scaled).exits(0);
+}
+
+#[test]
+fn rounded_variates_fit_their_own_family_and_no_other() {
+    for (spec, family, step) in [
+        ("normal:0,1", "normal", 1.0),
+        ("normal:120,15", "normal", 5.0),
+        ("exp:0.1", "exp", 1.0),
+        ("exp:2", "exp", 0.1),
+    ] {
+        let exact = feed(&format!("rngcat --dist {spec}"), as_f64(reals(16, 50_000))).stdout;
+        for round in [f64::round, f64::floor] {
+            let data = lines(
+                exact
+                    .lines()
+                    .map(|x| format!("{:.1}", step * round(x.parse::<f64>().unwrap() / step))),
+            );
+            for command in ["tochi", "ksu"]
+                .map(|tool| [spec, family].map(|dist| format!("{tool} --alpha 1e-4 --dist {dist}")))
+                .concat()
+            {
+                feed(&command, &data).exits(0);
+            }
+        }
+    }
+    let dice = lines(words(17, 5000).iter().map(|word| 1 + word % 6));
+    feed("ksu --dist normal", &dice).exits(1);
+    feed("ksu --dist uniform:1,6", &dice).exits(1).prints("--range 1..6");
+    feed("ksu --dist normal --block 500", &dice).exits(2).warns("--unsmoothed");
+}

@@ -46,6 +46,8 @@ fn files_stay_small_and_labelled() {
 #[test]
 fn randu_is_drawn_as_fifteen_stripes() {
     sh("gen randu | rngplot cube").exits(0).prints("15 planes");
+    // The reference spectral test gives this generator a shortest normal of squared length 6.
+    sh("gen lcg -a 37 -c 1 -m 64 | rngplot cube").exits(0).prints("(2, 1, 1)");
     sh("gen mt19937 | rngplot cube").exits(0).prints("No planes");
     let file = in_scratch("gen randu -n 1e5 | rngplot cube -o a.png && cat a.png").exits(0).bytes;
     let mut reader = png::Decoder::new(std::io::Cursor::new(file)).read_info().unwrap();

@@ -94,6 +94,21 @@ fn every_way_of_saving_reals_gives_the_same_values() {
             format!("Results,,\n,,\nwho,u,note\n{},,\n", each(|_, x| format!("\"Doe, J\",{x},ok"))),
         ),
         ("--column 1", commas(&plain)),
+        ("--column u", format!("u,v\n{}", each(|_, x| format!("{x},0.5,")))),
+        ("--column 'Random value'", format!("Random value\n{plain}")),
+        ("--column u", format!("id,u\n{}", each(|row, x| format!("#{row},{x}")))),
+        ("", format!("Range: [0, 1]\n{plain}")),
+        ("", format!("0\n{plain}")),
+        ("", each(|row, x| format!("[[{}]]\n[1] {x}\n", row + 1))),
+        ("", format!("type: f\ncount: 200\nnumbit: 32\n{plain}")),
+        ("", format!("Float64[{}]", sample().join(", "))),
+        (
+            "",
+            format!(
+                "x =\n   1.0e-02 *\n{}",
+                lines(values.iter().map(|x| format!("{:.5}", 100.0 * x)))
+            ),
+        ),
         ("--column all", format!("a\tb\n{}", rows(2, |_, row| row.join("\t")))),
     ];
     let binaries = [
@@ -253,6 +268,29 @@ fn mistakes_exit_2_and_name_their_cure() {
         ),
         ("", b"PK\x03\x04\x14\0\0\0\x08\0[Content_Types].xml".to_vec(), "CSV"),
         ("", sh("gen lcg | gzip").bytes, "zcat"),
+        ("--counts", b"1 2 3\n98 105 91".to_vec(), "labels the cells"),
+        ("--counts", b"2 105\n1 98\n3 91".to_vec(), "--column 2"),
+        ("--counts --column n", b"face,n\n1,98\n2,105\nTotal,203".to_vec(), "line 4"),
+        ("", each(|row, x| format!("{} {x}", row as f64 / 1000.0)).into(), "--column 2"),
+        (
+            "--dist normal",
+            lines((1..99).map(|id| format!("{id},{}", 90 + id * 7 % 20))).into(),
+            "--column 2",
+        ),
+        ("--bits 32", sh("gen pcg32 -n 400 -f u32 | od -tu4").bytes, "-An"),
+        (
+            "--bits 32",
+            lines(words(8, 99).iter().map(|word| format!("{:.5E}", (word >> 32) as f64))).into(),
+            "too few digits",
+        ),
+        (
+            "--range 0..999999",
+            lines(words(8, 99).iter().map(|word| format!("{} {:03}", word % 1000, word % 997)))
+                .into(),
+            "thousands",
+        ),
+        ("--range 1..6", "435162".repeat(50).into(), "fold -w1"),
+        ("", [&[32, 3, 0, 0], &as_f64(reals(9, 100))[..], &[32, 3, 0, 0]].concat(), "Fortran"),
     ];
     for (flags, input, message) in cases {
         assert!(
@@ -287,5 +325,9 @@ fn what_was_passed_over_is_reported() {
         .prints("1 comment")
         .prints("7 decimal places");
     let mixed = lines(reals(1, 40_000).iter().map(|u| format!("{u:.6}"))) + &lines(reals(2, 1000));
-    feed("ksu", mixed).exits(0).prints("resolution of 6 decimal places");
+    feed("tochi --counts", "1,012\n988\n1,003\n997")
+        .exits(0)
+        .prints("4 values")
+        .prints("thousands");
+    feed("ksu", mixed).exits(0).prints("changes from 6 decimal places");
 }

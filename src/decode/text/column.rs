@@ -10,6 +10,9 @@ use memchr::memchr2;
 use std::str::FromStr;
 
 pub const MAX_ROW: usize = 1 << 20;
+/// What spreadsheets call the rows under their data.
+const SUMMARIES: [&str; 10] =
+    ["total", "grand total", "sum", "mean", "average", "median", "sd", "stdev", "min", "max"];
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Column {
@@ -94,9 +97,22 @@ impl ColumnReader {
         if filled == 0 || first.starts_with(b"dtype: ") || first.starts_with(b"Name: ") {
             return Ok(());
         }
-        if first.starts_with(b"#")
-            && !cells(row, self.delimiter).next().is_some_and(number::is_missing)
+        let label = cells(row, self.delimiter).next().unwrap_or_default();
+        if label.starts_with(b"..") {
+            return Err(not_a_number(line, b"..."));
+        }
+        if self.index > 0
+            && SUMMARIES.iter().any(|summary| {
+                summary.as_bytes().eq_ignore_ascii_case(label.strip_suffix(b":").unwrap_or(label))
+            })
         {
+            bail!(
+                "line {line}: {} is a summary, not a row of values: remove it, or stop before it with -n",
+                super::quoted(row)
+            );
+        }
+        let has_value = || self.delimiter.is_some() && number::parse(chosen, self.style).is_some();
+        if first.starts_with(b"#") && !number::is_missing(label) && !has_value() {
             self.comments += 1;
             return Ok(());
         }

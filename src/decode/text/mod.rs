@@ -3,8 +3,10 @@
 mod column;
 mod fraction;
 mod layout;
+mod mistakes;
 mod number;
 mod running;
+mod table;
 mod tokens;
 
 pub use column::Column;
@@ -13,7 +15,7 @@ use super::bytes::Bytes;
 use super::digits::Digits;
 use super::open::Opened;
 use super::sink::{Expect, Number};
-use super::{Options, hints, sniff};
+use super::{Options, sniff};
 use crate::error::{Error, Result, bail, invalid, printable};
 use crate::format::Format;
 use crate::sample::Range;
@@ -67,8 +69,8 @@ fn plan(lines: &[Line], options: &Options, format: Format) -> Result<Option<(Ope
     if format == Format::Dieharder && dieharder.is_none() {
         bail!("the input has no dieharder header (type, count and numbit): leave out -f");
     }
-    let mut expect =
-        options.expect(dieharder.map(|header| header.0).or(hex.then_some(Range::of_bits(64))))?;
+    let mut expect = options
+        .expect(dieharder.and_then(|header| header.0).or(hex.then_some(Range::of_bits(64))))?;
     let mut manner = Vec::new();
     let mut column_reader = None;
     let (first, label, sample, lexer) = match options
@@ -77,7 +79,7 @@ fn plan(lines: &[Line], options: &Options, format: Format) -> Result<Option<(Ope
         .filter(|column| !column.is_all())
     {
         Some(column) => {
-            let Some((reader, first)) = layout::find_column(lines, column, expect, hex)? else {
+            let Some((reader, first)) = table::find_column(lines, column, expect, hex)? else {
                 return Ok(None);
             };
             let chosen = lines[first..]
@@ -97,14 +99,16 @@ fn plan(lines: &[Line], options: &Options, format: Format) -> Result<Option<(Ope
             }
             let Some(start) = layout::find_start(lines, expect, hex) else { return Ok(None) };
             if options.column.is_none() {
-                layout::refuse_mixed_columns(lines, &start)?;
+                table::refuse_mixed_columns(lines, &start, expect)?;
             }
             let texts = lines[start.line..]
                 .iter()
                 .enumerate()
                 .map(|(at, line)| &line.text[if at == 0 { start.label } else { 0 }..]);
             let tokens: Vec<_> = texts.flat_map(|text| start.lexer.scan(text)).collect();
-            refuse_other_digits(&tokens, expect, hex)?;
+            if !hex {
+                mistakes::refuse_other_digits(&tokens, expect, lines.len() - start.line)?;
+            }
             let sample = tokens.into_iter().filter_map(|(token, text)| {
                 if let Token::Number(number) = token { Some((number, text)) } else { None }
             });
@@ -126,7 +130,7 @@ fn plan(lines: &[Line], options: &Options, format: Format) -> Result<Option<(Ope
             4 * digits.unwrap_or(8).next_power_of_two().min(16) as u32,
         ));
     }
-    refuse_bare_integers(&sample, expect)?;
+    mistakes::refuse_doubtful_integers(&sample, expect)?;
     if !expect.is_whole() && sample.iter().any(|(_, text)| text.contains(&b',')) {
         manner.push("decimal commas".to_owned());
     }
@@ -159,7 +163,7 @@ fn plan(lines: &[Line], options: &Options, format: Format) -> Result<Option<(Ope
 }
 
 /// The range and the count that dieharder's header declares.
-fn dieharder_header(lines: &[Line]) -> Result<Option<(Range, u64)>> {
+fn dieharder_header(lines: &[Line]) -> Result<Option<(Option<Range>, u64)>> {
     let field = |name: &[u8]| {
         lines
             .iter()
@@ -175,49 +179,15 @@ fn dieharder_header(lines: &[Line]) -> Result<Option<(Range, u64)>> {
     };
     match (kind, number::small_integer(count), number::small_integer(bits)) {
         (b"d" | b"u" | b"i", Some(count), Some(bits @ 1..=64)) => {
-            Ok(Some((Range::of_bits(bits as u32), count)))
+            Ok(Some((Some(Range::of_bits(bits as u32)), count)))
         }
-        _ => bail!("the dieharder header needs type d, a count, and numbit from 1 to 64"),
+        (b"f", Some(count), _) => Ok(Some((None, count))),
+        _ => bail!("the dieharder header needs type d or f, a count, and numbit from 1 to 64"),
     }
 }
 
 fn is_hex_stream(text: &[u8]) -> bool {
     text.trim_ascii().len() > 16 && text.trim_ascii().iter().all(u8::is_ascii_hexdigit)
-}
-
-/// Refuses ASCII bits and bare hexadecimal, which would otherwise be misread or half read.
-fn refuse_other_digits(tokens: &[(Token, &[u8])], expect: Expect, hex: bool) -> Result<()> {
-    let all = |allowed: fn(&u8) -> bool| tokens.iter().all(|token| token.1.iter().all(allowed));
-    let digits: usize = tokens.iter().map(|token| token.1.len()).sum();
-    if !hex && all(|byte| b"01".contains(byte)) && digits >= 32 && digits >= 4 * tokens.len() {
-        bail!("the input is ASCII 0 and 1: add -f bits");
-    }
-    let words =
-        tokens.iter().filter(|token| !matches!(token.0, Token::Number(Number::Integer(_)))).count();
-    let lettered = !all(u8::is_ascii_digit);
-    if !hex
-        && lettered
-        && all(u8::is_ascii_hexdigit)
-        && 4 * words > tokens.len()
-        && digits >= 32
-        && expect != Expect::Counts
-    {
-        bail!("the input is hexadecimal without 0x: add -f hex");
-    }
-    Ok(())
-}
-
-fn refuse_bare_integers(sample: &[(Number, &[u8])], expect: Expect) -> Result<()> {
-    let whole = |(number, _): &(Number, &[u8])| {
-        number.whole().or((number.real() >= 2f64.powi(53) && number.real().is_finite())
-            .then(|| number.real() as i128))
-    };
-    let Some(integers) = sample.iter().map(whole).collect::<Option<Vec<i128>>>() else {
-        return Ok(());
-    };
-    // A generator stuck at 0.0 writes reals, and is judged as one.
-    let stuck = integers.iter().all(|&z| z == integers[0] && (0..=1).contains(&z));
-    if expect.is_unit() && !stuck { Err(hints::needs_range(&integers)) } else { Ok(()) }
 }
 
 fn no_numbers(lines: &[Line], options: &Options) -> Error {
@@ -228,7 +198,12 @@ fn no_numbers(lines: &[Line], options: &Options) -> Error {
     let hex = last.text.iter().all(|byte| byte.is_ascii_hexdigit() || byte.is_ascii_whitespace());
     let advice = match last.text.iter().any(u8::is_ascii_digit) {
         true if hex => "; for hexadecimal add -f hex",
-        true if options.column.is_none() => {
+        true if options.column.is_none()
+            && tokens::Lexer::default()
+                .scan(last.text)
+                .iter()
+                .any(|token| matches!(token.0, Token::Number(_))) =>
+        {
             "; if it is a row of a table, pick the numbers with --column"
         }
         _ => "",

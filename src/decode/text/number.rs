@@ -68,7 +68,7 @@ fn respelled(token: &[u8], comma: Comma) -> Option<Vec<u8>> {
         match byte {
             b',' if comma == Comma::Decimal => plain.push(b'.'),
             b',' if comma == Comma::Thousands => {}
-            b'D' | b'd' | b'Q' if token[..index].contains(&b'.') => plain.push(b'e'),
+            b'D' | b'd' | b'Q' | b'f' if token[..index].contains(&b'.') => plain.push(b'e'),
             // Fortran drops the letter from a three-digit exponent.
             b'-' | b'+'
                 if index + 4 == token.len()

@@ -101,11 +101,13 @@ impl Running {
                 )
             }
             Token::Number(number) => {
-                let number = if self.scale == 1.0 {
-                    number
-                } else {
-                    Number::Real(number.real() * self.scale)
+                // Cut to 15 digits, the product is the decimal that was meant.
+                let scaled = || {
+                    format!("{:.14e}", number.real() * self.scale)
+                        .parse()
+                        .map_or(number, Number::Real)
                 };
+                let number = if self.scale == 1.0 { number } else { scaled() };
                 if !sink.push(number) {
                     return Err(misfit(line, text, number, sink.expect));
                 }

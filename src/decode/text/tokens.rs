@@ -110,11 +110,12 @@ impl Lexer {
         })
     }
 
-    /// The length of `[12]`, `[3,]` or `[,4]`.
+    /// The length of `[12]`, `[3,]`, `[,4]` or `[[5]`.
     fn r_label(&self, text: &[u8], line_start: bool) -> Option<usize> {
         let end = text.iter().take(16).position(|&byte| byte == b']').filter(|_| self.r_indices)?;
         let digits = match &text[1..end] {
             [b',', digits @ ..] => digits,
+            [b'[', digits @ ..] if line_start => digits,
             [digits @ .., b','] | digits if line_start => digits,
             _ => return None,
         };
@@ -156,6 +157,11 @@ impl Lexer {
             }
             b"dtype:" | b"Name:" if line_start => Token::Remark { is_comment: false },
             _ if word.starts_with(b"dtype=") => Token::Dressing,
+            b"Float32" | b"Float64" | b"Int32" | b"Int64" | b"UInt32" | b"UInt64"
+                if rest.starts_with(b"[") =>
+            {
+                Token::Dressing
+            }
             // Node's Float64Array(200): the length is no value.
             [b'A'..=b'Z', .., b'A', b'r', b'r', b'a', b'y'] if call => {
                 let close = rest.iter().take(24).position(|&byte| byte == b')');

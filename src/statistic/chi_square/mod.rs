@@ -141,6 +141,8 @@ impl Serial {
             estimates.cost = (0..estimates.count).map(cost).sum();
         }
         let mut outcome = table.outcome(NAME, estimates, self.dimension as u64, context);
+        let unknown_rounding = model.rounding.is_some() || model.roundings().len() > 1;
+        outcome.cautious = unknown_rounding && !model.looks_continuous(self.counts.iter().sum());
         if context.level.is_some() {
             outcome.cells = table.rows(|first, last| self.label(model, first, last));
         }
@@ -197,16 +199,27 @@ impl Statistic for Fitted {
     }
 
     fn outcomes(&self, context: &Context) -> Vec<Outcome> {
-        let Some(fitted) = context.model.distribution().fitted_to(&self.store.values) else {
-            return vec![
-                Outcome::new(NAME, "X²")
-                    .skipped("the parameters cannot be estimated from these values"),
-            ];
+        let values = &self.store.values;
+        let judge = |model: Model| {
+            let mut serial =
+                Serial::new(&model, self.bins, 1).expect("--bins is within the cell limit");
+            serial.count(Block::Real(values));
+            serial
+                .outcome(&Context { model, ..*context })
+                .with("fitted", model.distribution().to_string())
         };
-        let context = Context { model: context.model.with_distribution(fitted), ..*context };
-        let mut serial =
-            Serial::new(&context.model, self.bins, 1).expect("--bins is within the cell limit");
-        serial.count(Block::Real(&self.store.values));
-        vec![serial.outcome(&context).with("fitted", fitted.to_string())]
+        // Where the rounding is unknown, the reading that fits best is the one judged.
+        let fit = |outcome: &Outcome| {
+            if outcome.skip.is_some() { f64::NEG_INFINITY } else { outcome.ln_p }
+        };
+        let best = context
+            .model
+            .readings(values, values.len() as u64)
+            .into_iter()
+            .map(judge)
+            .max_by(|a, b| fit(a).total_cmp(&fit(b)));
+        vec![best.unwrap_or_else(|| {
+            Outcome::new(NAME, "X²").skipped("the parameters cannot be estimated from these values")
+        })]
     }
 }

@@ -1,8 +1,6 @@
 //! D+ and D- without sorting the whole sample: count into buckets, then sort only the buckets
 //! that can hold a maximum.
 
-use crate::model::{Model, Rounding};
-
 /// Below this a plain sort is as quick.
 const SORTED_WHOLE: usize = 512;
 /// The counts fit the second-level cache.
@@ -92,13 +90,6 @@ fn distinct(values: impl Iterator<Item = f64>) -> Vec<(f64, u32)> {
         }
     }
     entries
-}
-
-/// The widest interval over the roundings that the model allows: no reading is held against the data.
-pub fn widest_interval(model: &Model, x: f64) -> (f64, f64) {
-    let interval = |rounding: &Rounding| model.interval(x, *rounding);
-    let widen = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
-    model.roundings().iter().map(interval).reduce(widen).expect("a model has a rounding")
 }
 
 #[cfg(test)]

@@ -10,13 +10,15 @@ use crate::model::{Distribution, Model};
 use crate::pvalue::lilliefors::{self, Family};
 use crate::pvalue::{Tails, critical_value, discrete_ks, kolmogorov};
 use crate::sample::Block;
-use extremes::{Contenders, Extremes, widest_interval};
+use extremes::{Contenders, Extremes};
 use histogram::Histogram;
 
 const NAME: &str = "ks";
 const LEAST_COUNT: u64 = 5;
 /// With more levels than this the continuous tail is within a few percent of the discrete one.
 const MOST_EXACT_LEVELS: usize = 4096;
+/// With so few levels the estimates can bend the curve through nearly all of them.
+const MOST_FITTED_ATOM: f64 = 0.45;
 const STEPHENS_LEVELS: [f64; 5] = [0.15, 0.10, 0.05, 0.025, 0.01];
 
 pub struct Ks {
@@ -40,24 +42,34 @@ impl Ks {
         if self.count < LEAST_COUNT {
             return outcome.needs(LEAST_COUNT);
         }
-        let mut model = context.model;
-        if model.hypothesis.estimated {
-            let Some(fitted) = model.distribution().fitted_to(&self.store.values) else {
-                return outcome.skipped("the parameters cannot be estimated from these values");
+        let measure = |model: Model| {
+            let null = Null::new(&model, self.count);
+            let (found, textbook, upper_bound) = match &self.histogram {
+                Some(histogram) => {
+                    let (shown, hidden) = histogram.bounds(&model, self.count);
+                    (shown, shown, Some(hidden))
+                }
+                None => {
+                    let (found, textbook) = self.extremes(&model, null.atom);
+                    (found, textbook, None)
+                }
             };
-            model = model.with_distribution(fitted);
-        }
-        let null = Null::new(&model, self.count);
-        let (found, textbook, upper_bound) = match &self.histogram {
-            Some(histogram) => {
-                let (shown, hidden) = histogram.bounds(&model, self.count);
-                (shown, shown, Some(hidden))
-            }
-            None => {
-                let (found, textbook) = self.extremes(&model, null.atom);
-                (found, textbook, None)
-            }
+            (found, textbook, upper_bound, null, model)
         };
+        // Where the rounding is unknown, the reading that fits best is the one judged.
+        let measured =
+            context.model.readings(&self.store.values, self.count).into_iter().map(measure);
+        let Some((found, textbook, upper_bound, null, model)) =
+            measured.min_by(|a, b| a.0.distance().total_cmp(&b.0.distance()))
+        else {
+            return outcome.skipped("the parameters cannot be estimated from these values");
+        };
+        if model.hypothesis.estimated && null.atom > MOST_FITTED_ATOM {
+            return outcome.skipped(
+                "the values are rounded too coarsely to judge a fitted distribution; tochi can",
+            );
+        }
+        let outcome = Outcome { cautious: model.rounding.is_some(), ..outcome };
         let d = found.distance();
         let tails = null.tails(d, context.jitter);
         let ln_lower = upper_bound.map_or(tails.ln_lower, |bound| null.tails(bound, None).ln_lower);
@@ -101,7 +113,11 @@ impl Ks {
         };
         let textbook = contenders.extremes(|x| (distribution.below(x), distribution.below(x)));
         (
-            if atom == 0.0 { textbook } else { contenders.extremes(|x| widest_interval(model, x)) },
+            if atom == 0.0 {
+                textbook
+            } else {
+                contenders.extremes(|x| model.interval(x, model.roundings()[0]))
+            },
             textbook,
         )
     }
