@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from harness import build, generator_specs, gsl_stream, table
+from harness import build, generator_specs, gsl_stream, report, table
 from scipy.stats import kstest
 
 Rows = Iterator[list[object]]
@@ -132,12 +132,24 @@ def growth() -> Rows:
         yield [f"`{tool}`", *measured(tool, "2^26"), *measured(tool, "2^30")]
 
 
+def long_run() -> Rows:
+    """Counters past 2^32: whole periods of an LCG have known counts, and good data must pass."""
+    halves = report("gen lcg -a 69069 -c 1 -m 2^32 -n 3*2^32 -f u32 | tochi --bins 2")
+    counts = [cell["observed"] for cell in halves["results"][0]["table"]]
+    yield ["three periods of an LCG mod 2^32", "`tochi --bins 2`", halves["input"]["count"], counts]
+    for tool in ["ksu", "runs", "corr", "rngcheck --strict"]:
+        found = report(f"gen xoshiro256pp -n 5e9 -f u32 | {tool}")
+        verdict = f"{found['verdict']}, p = {found['p_value']:.2g}"
+        yield ["`xoshiro256pp`", f"`{tool}`", found["input"]["count"], verdict]
+
+
 def main() -> None:
     build()
     parts = {
         "rows": (["work", "seconds", "beside", "seconds", "speed", "must, goal"], rows),
         "generators": (["generator", "million u32 a second", "GSL", "speed"], generators),
         "growth": (["tool", "2^26: seconds", "MiB", "2^30: seconds", "MiB"], growth),
+        "long": (["source", "test", "values", "result"], long_run),
     }
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)

@@ -9,7 +9,7 @@ use crate::format::{Endian, Format};
 use crate::model::Hypothesis;
 use crate::sample::Range;
 
-const SNIFFED: usize = 4096;
+const SNIFFED: usize = if cfg!(fuzzing) { 256 } else { 4096 };
 
 /// A decoder, and what is known before the first value.
 pub struct Opened {

@@ -268,6 +268,7 @@ fn mistakes_exit_2_and_name_their_cure() {
         ),
         ("", b"PK\x03\x04\x14\0\0\0\x08\0[Content_Types].xml".to_vec(), "CSV"),
         ("", sh("gen lcg | gzip").bytes, "zcat"),
+        ("--column 2", b"id,u\n1,oops\n2,0.5\n3,0.25".to_vec(), "line 2"),
         ("--counts", b"1 2 3\n98 105 91".to_vec(), "labels the cells"),
         ("--counts", b"2 105\n1 98\n3 91".to_vec(), "--column 2"),
         ("--counts --column n", b"face,n\n1,98\n2,105\nTotal,203".to_vec(), "line 4"),

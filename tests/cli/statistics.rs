@@ -80,6 +80,7 @@ fn kolmogorov_smirnov_examples() {
     let sample = "-2.20 -1.68 -1.43 -0.77 -0.76 -0.12 0.30 0.39 0.41 0.44 0.44 0.71 0.85 0.87 1.15 1.37 1.41 1.81 2.65 3.69";
     let found = first("ksu --dist normal:0,1", sample);
     assert_near(&found["statistic"], 0.317911, 5e-7);
+    assert_eq!(found["ties"], 1);
     assert_near(&found["p_value"], 0.026902, 5e-7);
 }
 

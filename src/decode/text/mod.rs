@@ -24,7 +24,8 @@ use number::Comma;
 use running::Running;
 use tokens::{MAX_TOKEN, Token};
 
-const PROBED: usize = 1 << 16;
+/// Short under the fuzzer, so that its small inputs also reach the streaming code.
+const PROBED: usize = if cfg!(fuzzing) { 256 } else { 1 << 16 };
 /// Titles and headers may take this much.
 const MAX_PREAMBLE: usize = 1 << 21;
 

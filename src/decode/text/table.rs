@@ -230,8 +230,9 @@ pub fn find_column(
         // Below a header that was found by name there are no more titles.
         let full = row.len() >= width || from > 0;
         let comment = lines[at].text.starts_with(b"#") && !(has_value && delimiter.is_some());
+        let numbered_row = delimiter.is_some() && shape.is_value(row[0]);
         full && !comment
-            && (has_value || is_data(lines[at].text, &lexer))
+            && (has_value || numbered_row || is_data(lines[at].text, &lexer))
             && !is_numbered_header(&lines[at..], &lexer)
     };
     let Some(first) = (from..lines.len()).find(starts) else { return Ok(None) };

@@ -12,6 +12,7 @@ use crate::pvalue::{Tails, critical_value, discrete_ks, kolmogorov};
 use crate::sample::Block;
 use extremes::{Contenders, Extremes};
 use histogram::Histogram;
+use std::collections::HashSet;
 
 const NAME: &str = "ks";
 const LEAST_COUNT: u64 = 5;
@@ -79,11 +80,23 @@ impl Ks {
             context.level.map(|level| critical_value(|d| null.tails(d, None).ln_upper, level));
         let adjusted_critical = context.level.and_then(tabulated).map(|column| table[column]);
         let continuous = null.atom == 0.0;
+        // Counting them is cheap only for few values or few levels.
+        let countable = context.level.is_some()
+            && self.histogram.is_none()
+            && (!continuous || self.count <= 1 << 16);
+        let levels = || {
+            self.store.values.iter().map(|x| x.to_bits()).fold(HashSet::new(), |mut seen, bits| {
+                seen.insert(bits);
+                seen
+            })
+        };
+        let ties = countable.then(|| self.count - levels().len() as u64);
         outcome
             .statistic(d)
             .with_some("critical", critical)
             .with("d_plus", found.plus)
             .with("d_minus", found.minus)
+            .with_some("ties", ties)
             .with_some("d_upper_bound", upper_bound)
             .with_some("adjusted", continuous.then_some(adjusted))
             .with_some(
