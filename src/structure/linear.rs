@@ -32,10 +32,13 @@ pub fn linear_complexity(sample: &Sample) -> Vec<Outcome> {
         // Fewer than 2^(2L+1) sequences are this simple, and an odd range favours one bit a little.
         let ln_likeliest_bit = (size.div_ceil(2) as f64 / size as f64).ln();
         let ln_p = ((2 * length + 1) as f64 * LN_2 + bits.len() as f64 * ln_likeliest_bit).min(0.0);
-        let meaning = format!(
-            "{what} follows a linear recurrence (a shift register) of length {length}, so {} of them predict all the rest.",
-            2 * length
-        );
+        let meaning = match length {
+            0 | 1 => format!("{what} never changes."),
+            _ => format!(
+                "{what} follows a linear recurrence (a shift register) of length {length}, so {} of them predict all the rest.",
+                2 * length
+            ),
+        };
         outcome.statistic(length as f64).with("bits", bits.len()).ln_p(ln_p).meaning(meaning)
     };
     series.map(judge).into()
