@@ -135,17 +135,14 @@ impl<'a> Reader<'a> {
         let sink = Sink::new(opened.expect);
         let reduced =
             options.resolution.map(|bits| reduced_sink(opened.expect, bits)).transpose()?;
+        let poisson = options.hypothesis.is_poisson();
+        let grid = if poisson { Grid::Decimals(0) } else { Grid::Continuous };
         let model = match reduced.as_ref().unwrap_or(&sink).expect.range() {
             Some(range) => Model::integers(range),
-            None => Model::new(
-                options.hypothesis,
-                Support::Reals { grid: Grid::Continuous, ends: Ends::Cut },
-            ),
+            None => Model::new(options.hypothesis, Support::Reals { grid, ends: Ends::Cut }),
         };
-        let (limit, watch) = (
-            options.limit,
-            (options.purpose == Purpose::Sample && model.range().is_none()).then(Watch::default),
-        );
+        let has_grid = options.purpose == Purpose::Sample && model.range().is_none() && !poisson;
+        let (limit, watch) = (options.limit, has_grid.then(Watch::default));
         let mut reader = Self {
             bytes,
             opened,

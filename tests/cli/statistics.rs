@@ -173,6 +173,7 @@ fn discrete_faults_are_found() {
         feed(&format!("{tool} --range 1..6"), &loaded).exits(1);
         feed(&format!("{tool} --range 0..99"), &modulo).exits(1);
     }
+    sh("gen pcg32 | rngcat --dist poisson:50 -f int | awk '{print $1 - $1 % 2}' | tochi --dist poisson").exits(1);
     let sorted = lines((0..6000).map(|i| 1 + i / 1000));
     feed("runs --range 1..6 --test up-down", sorted).exits(1).prints("equal their neighbour");
 }
