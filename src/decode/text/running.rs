@@ -41,13 +41,12 @@ impl Running {
     /// The fast path: takes lines that hold one plain number, and returns their length.
     fn plain_lines(&mut self, text: &[u8], sink: &mut Sink, want: usize) -> usize {
         let before = sink.len();
-        let ends = memchr_iter(b'\n', text).take(want - before);
         let mut start = 0;
         let line = |start: usize, end: usize| {
             text[start..end].strip_suffix(b"\r").unwrap_or(&text[start..end])
         };
         if sink.expect.is_whole() {
-            for end in ends {
+            for end in memchr_iter(b'\n', text).take(want - before) {
                 if !number::small_integer(line(start, end))
                     .is_some_and(|z| sink.push(Number::Integer(z.into())))
                 {
@@ -57,12 +56,11 @@ impl Running {
             }
         } else {
             let (low, high) = sink.expect.bounds();
-            let (mut ends, mut batch) = (ends, Vec::new());
+            let mut batch = Vec::new();
             // Batches grow, so that little is parsed in vain when a line of another form comes soon.
             'lines: for size in (0..).map(|doublings: u32| 4 << doublings.min(7)) {
-                batch.clear();
-                batch.extend(ends.by_ref().take(size));
                 let first = sink.reals.len();
+                fraction::line_ends(text, start, size.min(want - first), &mut batch);
                 sink.reals.resize(first + batch.len(), 0.0);
                 fraction::parse_lines(text, start, &batch, &mut sink.reals[first..]);
                 for (index, &end) in (first..).zip(&batch) {
