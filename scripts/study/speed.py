@@ -15,6 +15,7 @@ from scipy.stats import kstest
 Rows = Iterator[list[object]]
 Work = str | Callable[[], object]
 ROUNDS = 7
+PIPE_ROUNDS = 41  # Pipes are quick, and their times scatter widely.
 GSL_NAMES = {
     "minstd": "minstd",
     "minstd48271": "fishman20",
@@ -95,13 +96,13 @@ def rows() -> Rows:
         ("`rngcheck`, 4Mi values", "rngcheck short", ("`ent` on 256 MiB", ent[1]), 2, 5),
     ]
     for name, ours, (peer_name, peer), must, goal in plan:
-        mine, theirs, ratio = compared(ours, peer)
+        mine, theirs, ratio = compared(ours, peer, PIPE_ROUNDS if peer == cats[1] else ROUNDS)
         yield [
             name,
             f"{mine:.3f}",
             peer_name,
             f"{theirs:.3f}",
-            f"**{ratio:.1f}x**",
+            f"**{ratio:.{2 if ratio < 2 else 1}f}x**",
             f"{must}x, {goal}x",
         ]
 

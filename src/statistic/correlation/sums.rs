@@ -7,8 +7,8 @@ use crate::sample::Block;
 /// Values multiplied at a time, to stay in the first-level cache.
 const BATCH: usize = 2048;
 const LANES: usize = 16;
-/// Lags that share one pass over the values; their sums just fill the vector registers.
-const GROUP: usize = 5;
+/// Consecutive lags that share one pass over the values; their sums just fill the vector registers.
+const BAND: usize = 10;
 
 /// Sums over the pairs (a, b) at one lag.
 #[derive(Debug, Clone, Copy, Default)]
@@ -71,19 +71,20 @@ impl Sums {
             if !self.model.is_standard() {
                 self.squares += dot(new, new);
             }
-            let whole_groups =
-                if self.disjoint || old < longest { 0 } else { self.lags.len() / GROUP };
-            for (lags, sums) in
-                self.lags.as_chunks().0.iter().zip(self.sums.chunks_mut(GROUP)).take(whole_groups)
+            let mut banded = 0;
+            while let Some(band) = self.lags.get(banded..banded + BAND)
+                && !self.disjoint
+                && old >= longest
+                && band.is_sorted_by(|lag, next| lag + 1 == *next)
             {
-                for (sums, products) in
-                    sums.iter_mut().zip(lagged_dots(&self.recent[..end], old, lags))
-                {
+                let products = band_dots(&self.recent[..end], old, band[0]);
+                for (sums, products) in self.sums[banded..].iter_mut().zip(products) {
                     sums.pairs += new.len() as u64;
                     sums.products += products;
                 }
+                banded += BAND;
             }
-            for (&lag, sums) in self.lags.iter().zip(&mut self.sums).skip(whole_groups * GROUP) {
+            for (&lag, sums) in self.lags.iter().zip(&mut self.sums).skip(banded) {
                 let mut add_pairs = |from: usize, to: usize, members: bool| {
                     let (earlier, later) =
                         (&self.recent[from - lag..to - lag], &self.recent[from..to]);
@@ -138,22 +139,29 @@ kernel! {
 }
 
 kernel! {
-    /// For each lag, the products of `values[from..]` with the values that much earlier.
-    fn lagged_dots(values: &[f64], from: usize, lags: &[usize; GROUP]) -> [f64; GROUP] {
-        const WIDTH: usize = 8;
-        let (later, rest) = values[from..].as_chunks::<WIDTH>();
-        let earlier = lags.map(|lag| &values[from - lag..].as_chunks::<WIDTH>().0[..later.len()]);
-        let mut lanes = [[0.0; WIDTH]; GROUP];
-        for (index, later) in later.iter().enumerate() {
-            for (lanes, earlier) in lanes.iter_mut().zip(earlier) {
-                (0..WIDTH).for_each(|lane| lanes[lane] += later[lane] * earlier[index][lane]);
+    /// For each of the lags from `least`, the products of `values[from..]` with the values that
+    /// much earlier. Lags a vector apart share their unaligned load, which is the costly step.
+    fn band_dots(values: &[f64], from: usize, least: usize) -> [f64; BAND] {
+        const WIDTH: usize = 4;
+        const SPAN: usize = BAND.div_ceil(WIDTH);
+        let steps = ((values.len() - from) / WIDTH).saturating_sub(SPAN - 1);
+        let vectors = |start: usize| &values[start.min(values.len())..].as_chunks::<WIDTH>().0[..steps];
+        let later: [_; SPAN] = std::array::from_fn(|ahead| vectors(from + WIDTH * ahead));
+        let earlier: [_; WIDTH] = std::array::from_fn(|behind| vectors(from - least - behind));
+        let mut lanes = [[0.0; WIDTH]; BAND];
+        for step in 0..steps {
+            for (k, lanes) in lanes.iter_mut().enumerate() {
+                let (later, earlier) = (later[k / WIDTH][step], earlier[k % WIDTH][step]);
+                (0..WIDTH).for_each(|lane| lanes[lane] += later[lane] * earlier[lane]);
             }
         }
         // Out of the compiler's sight, or it vectorises across the lags instead.
         let lanes = std::hint::black_box(lanes);
-        let last = values.len() - rest.len();
-        let tail = |lag: usize| rest.iter().zip(&values[last - lag..]).map(|(a, b)| a * b).sum::<f64>();
-        std::array::from_fn(|k| lanes[k].iter().sum::<f64>() + tail(lags[k]))
+        std::array::from_fn(|k| {
+            let first = values.len().min(from + k / WIDTH * WIDTH);
+            let edges = (from..first).chain(first + WIDTH * steps..values.len());
+            lanes[k].iter().sum::<f64>() + edges.map(|i| values[i] * values[i - least - k]).sum::<f64>()
+        })
     }
 }
 
@@ -189,12 +197,13 @@ mod tests {
         #[test]
         fn sums_are_those_of_the_definition(
             values in prop::collection::vec(0u32..256, 1..6000), lag in 1usize..90, longer in 1usize..3000,
-            cut in 1usize..5000, disjoint: bool,
+            cut in prop_oneof![1usize..20, 20usize..5000], disjoint: bool,
         ) {
-            let mut sums = Sums::new(&Model::integers(Range::of_bits(8)), &[lag, longer, 1, 2, 3, 4], disjoint);
+            let lags: Vec<usize> = (1..=BAND).chain(lag..=lag + BAND).chain([longer]).collect();
+            let mut sums = Sums::new(&Model::integers(Range::of_bits(8)), &lags, disjoint);
             values.chunks(cut).for_each(|part| sums.add(Block::Narrow(part)));
             let a = |i: usize| f64::from(values[i]) / 256.0 - 0.5;
-            for (index, lag) in [lag, longer, 1, 2, 3, 4].into_iter().enumerate() {
+            for (index, lag) in lags.into_iter().enumerate() {
                 let later = || (lag..values.len()).filter(|i| !disjoint || i / lag % 2 == 1);
                 let found = sums.at(index);
                 prop_assert_eq!(found.pairs, later().count() as u64);
