@@ -121,13 +121,17 @@ def generators() -> Rows:
 
 
 def growth() -> Rows:
-    def measured(tool: str, count: str) -> list[str]:
+    def usage_of(tool: str, count: str) -> tuple[float, int]:
         source = f"gen xoshiro256pp -f u32 -n {count}"
         timed = "/usr/bin/time -o usage -f '%e %M'"
         seconds(f"{timed} {source}" if tool == "gen" else f"{source} | {timed} {tool}")
         with open("usage") as usage:
             elapsed, kib = usage.read().split()[-2:]
-        return [elapsed, f"{int(kib) / 1024:.0f}"]
+        return float(elapsed), int(kib)
+
+    def measured(tool: str, count: str) -> list[str]:
+        times, peaks = zip(*(usage_of(tool, count) for _ in range(3)))
+        return [f"{statistics.median(times):.2f}", f"{max(peaks) / 1024:.0f}"]
 
     for tool in ["gen", "tochi", "runs", "corr", "ksu", "rngcheck", "rngplot cube -o cube.png"]:
         yield [f"`{tool}`", *measured(tool, "2^26"), *measured(tool, "2^30")]
