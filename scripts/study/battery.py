@@ -3,7 +3,7 @@
 
 usage: battery.py [gsl|generators|runtimes|good|planted|false-alarms]...
 
-Needs libgsl-dev, Java, Node and Perl. All of it takes about 25 minutes on two cores.
+Needs libgsl-dev, Java, Node and Perl. All of it takes about 12 minutes on two cores.
 """
 
 import json

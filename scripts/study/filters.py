@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """How often each filter rejects good data, for man/guide/calibration.md.
 
-usage: filters.py [continuous|discrete|blocks]...     (all three take about 15 minutes)
+usage: filters.py [continuous|discrete|blocks]...     (all three take about 20 minutes)
 
 Samples are blocks of one seeded PCG64 stream, judged by --block --unsmoothed. A rate is marked
 with * when it is above its level by more than sampling error (one-sided p < 0.001).
