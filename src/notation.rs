@@ -48,6 +48,11 @@ pub fn grouped(count: u64) -> String {
     text
 }
 
+/// "1 job", "1,000 jobs".
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
 fn sum(text: &str) -> Option<BigInt> {
     let bytes = text.as_bytes();
     let mut total = BigInt::zero();

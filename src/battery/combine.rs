@@ -3,6 +3,7 @@
 use super::TOOL;
 use crate::decode::Summary;
 use crate::error::{Result, bail, invalid};
+use crate::notation::{counted, grouped};
 use crate::pvalue::{chi_square, ln_smallest_of};
 use crate::report::{Report, TestResult, Verdict};
 use crate::statistic::Outcome;
@@ -186,18 +187,16 @@ impl Tally {
                 .map(|id| id.to_string())
                 .collect();
             let more = if missing > NAMED as u64 { ", ..." } else { "" };
-            faults.extend(
-                (missing > 0)
-                    .then(|| format!("{missing} job(s) missing ({}{more})", named.join(", "))),
-            );
+            faults.extend((missing > 0).then(|| {
+                format!("{} missing ({}{more})", counted(missing, "job"), named.join(", "))
+            }));
         }
+        faults.extend(expected_jobs.filter(|&expected| expected != present).map(|expected| {
+            format!("{} present and {} expected", counted(present, "job"), grouped(expected))
+        }));
         faults.extend(
-            expected_jobs
-                .filter(|&expected| expected != present)
-                .map(|expected| format!("{present} job(s) present and {expected} expected")),
+            (self.failures > 0).then(|| format!("{} failed to run", counted(self.failures, "job"))),
         );
-        faults
-            .extend((self.failures > 0).then(|| format!("{} job(s) failed to run", self.failures)));
         (!faults.is_empty()).then(|| format!("the sweep is incomplete: {}", faults.join("; ")))
     }
 

@@ -113,7 +113,10 @@ impl Tool for Cat {
             let left_over = reshaper.finish(&mut values)?;
             writer.write(&mut values)?;
             merged.notes.extend((left_over > 0).then(|| {
-                format!("the last {left_over} bit(s) do not fill a word and were not written")
+                format!(
+                    "{} left over, too few for a word, and not written",
+                    notation::counted(left_over.into(), "bit")
+                )
             }));
         }
         merged.all_notes().iter().for_each(|note| streams::note(TOOL, note));

@@ -6,6 +6,7 @@ use super::{Decoder, hints};
 use crate::error::{Error, Result, bail, invalid};
 use crate::format::Endian;
 use crate::kernel::kernel;
+use crate::notation::counted;
 use crate::sample::Range;
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
 
@@ -127,8 +128,9 @@ impl Decoder for Words {
             if available < self.width {
                 if available > 0 && bytes.stopped.is_none() {
                     bail!(
-                        "byte {}: the input ends {available} byte(s) into a {}-byte word: it was cut off, or -f names the wrong width",
+                        "byte {}: the input ends {} into a {}-byte word: it was cut off, or -f names the wrong width",
                         bytes.offset,
+                        counted(available as u64, "byte"),
                         self.width
                     );
                 }

@@ -4,6 +4,7 @@ use super::bytes::Bytes;
 use super::sink::{Number, Sink};
 use super::{Decoder, text};
 use crate::error::{Result, bail};
+use crate::notation::counted;
 
 /// Groups of digits, with white space, commas and brackets ignored.
 pub struct Digits {
@@ -30,9 +31,9 @@ impl Decoder for Digits {
             if window.is_empty() {
                 if self.partial.1 > 0 && bytes.stopped.is_none() {
                     bail!(
-                        "line {}: the input ends {} digit(s) into an 8-digit hex word",
+                        "line {}: the input ends {} into an 8-digit hex word",
                         self.line,
-                        self.partial.1
+                        counted(self.partial.1 as u64, "digit")
                     );
                 }
                 break;

@@ -73,6 +73,10 @@ pub fn for_misfit_word(words: Words, word: &[u8], expect: Expect) -> Option<Stri
     }
 }
 
+fn always_zero(bits: u32) -> String {
+    if bits == 1 { "bit is always 0".to_owned() } else { format!("{bits} bits are always 0") }
+}
+
 fn other_order(endian: Endian) -> (Endian, &'static str) {
     if endian == Endian::Little { (Endian::Big, "big") } else { (Endian::Little, "little") }
 }
@@ -98,7 +102,8 @@ pub fn for_failure(block: Block, range: Range, words: Option<Words>) -> Option<S
             if top == 0 && swapped_top > 0 && !(swapped_top % 8 == 0 && low == swapped_top) {
                 let (name, kept) = (other_order(words.endian).1, bits - swapped_top);
                 return Some(format!(
-                    "read in the other byte order the top {swapped_top} bit(s) are always 0: try --endian {name} --bits {kept}"
+                    "read in the other byte order the top {}: try --endian {name} --bits {kept}",
+                    always_zero(swapped_top)
                 ));
             }
         }
@@ -112,14 +117,16 @@ pub fn for_failure(block: Block, range: Range, words: Option<Words>) -> Option<S
                 _ => String::new(),
             };
             return Some(format!(
-                "the low {low} bit(s) are always 0: if the source has only {0} bits, add --resolution {0}{swapped}",
+                "the low {0}: if the source has only {1} bits, add --resolution {1}{swapped}",
+                always_zero(low),
                 bits - low
             ));
         }
         if top > 0 && varying.count_ones() > 1 {
             let flag = likely_range(least.into(), most.into(), block.len());
             return Some(format!(
-                "the top {top} bit(s) are always 0: if the source's range is narrower than {bits} bits, declare it with {flag}"
+                "the top {}: if the source's range is narrower than {bits} bits, declare it with {flag}",
+                always_zero(top)
             ));
         }
     }

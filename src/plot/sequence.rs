@@ -3,7 +3,7 @@
 use super::figure::{Axis, Figure, Ink, Layer, Raster, Span};
 use super::{BAND_Z, Picture, Values};
 use crate::model::Model;
-use crate::notation::grouped;
+use crate::notation::{counted, grouped};
 use crate::statistic::correlation::{Correlation, CorrelationTest};
 use crate::statistic::{Context, Statistic};
 
@@ -124,9 +124,9 @@ impl Picture for Bits {
         Figure {
             title: format!("The bits of the first {} values", grouped(values)),
             caption: format!(
-                "Each row is {} value(s) of {} bit(s), highest first; a dot is a 1. Good bits show no stripes.",
-                raster.width / self.bits,
-                self.bits
+                "Each row is {} of {}, highest first; a dot is a 1. Good bits show no stripes.",
+                counted((raster.width / self.bits) as u64, "value"),
+                counted(self.bits as u64, "bit")
             ),
             x: Axis::new("bit in the row", 0.0, raster.width as f64),
             y: Axis::new("rows from the last", 0.0, raster.height as f64),

@@ -58,8 +58,11 @@ pub fn planes(sample: &Sample) -> Vec<Outcome> {
         ..=4 => format!("{}, that is h = ({normal})", found.relation.written()),
         length => format!("h.(U(i), ..., U(i+{})) with h = ({normal})", length - 1),
     };
-    let places =
-        if found.stride > 1 { format!(" at every {}th i", found.stride) } else { String::new() };
+    let places = if found.stride > 1 {
+        format!(" as i goes in steps of {}", found.stride)
+    } else {
+        String::new()
+    };
     let meaning = format!(
         "Successive values, as points in {} dimensions, lie on parallel planes {spacing:.2e} apart: this sum {} {} (mod 1){places}.",
         found.normal.len(),

@@ -171,8 +171,20 @@ fn poor_seeds_are_warned_of() {
     ] {
         sh(&format!("gen {arguments} -n 2")).exits(0).warns(warning);
     }
-    for arguments in ["lcg", "randu", "mrg32k3a --stream 5", "bbs", "xor minstd minstd --seed 5"] {
+    for arguments in
+        ["lcg", "randu", "mrg32k3a --stream 5", "bbs -f int", "xor minstd minstd --seed 5"]
+    {
         assert_eq!(sh(&format!("gen {arguments}")).exits(0).stderr, "");
+    }
+}
+
+#[test]
+fn single_bits_written_as_reals_or_words_are_warned_of() {
+    for format in ["text", "u32", "f64"] {
+        sh(&format!("gen bbs -f {format} >/dev/null")).exits(0).warns("each value is one bit");
+    }
+    for advised in ["gen bbs -f bits | ksu -f bits", "gen bbs --bits 32 | ksu"] {
+        assert_eq!(sh(advised).exits(0).stderr, "");
     }
 }
 

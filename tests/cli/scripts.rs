@@ -127,7 +127,7 @@ fn a_killed_sweep_resumes_with_each_job_once() {
         rngcheck --combine jobs >&2 && exit 9
         printf '{"job":20,"jobs":[1,' >> jobs
         touch go; sweep && rngcheck --combine jobs >&2 && [ "$(grep -cx 5 started)" = 1 ] && cat jobs"#;
-    let run = in_scratch(script).exits(0).warns("job(s) missing").warns("reports of 30 jobs");
+    let run = in_scratch(script).exits(0).warns("jobs missing").warns("reports of 30 jobs");
     assert_eq!(job_numbers(&run.stdout), Vec::from_iter(1..=30));
 }
 
@@ -137,7 +137,7 @@ fn a_crashed_job_is_reported_and_a_changed_sweep_refused() {
     let sweep = "\"$ROOT\"/scripts/sweep -o jobs 1..3 'gen pcg32 --seed {}; [ {} != 2 ]'";
     in_scratch(&format!("{sweep} ksu; rngcheck --combine jobs"))
         .exits(2)
-        .warns("1 job(s) have no report")
+        .warns("jobs with no report: 1;")
         .prints("job 2 did not finish");
     in_scratch(&format!("{sweep} ksu; {sweep} tochi")).exits(2).warns("other than this sweep");
 }

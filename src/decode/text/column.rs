@@ -6,6 +6,7 @@ use crate::decode::Decoder;
 use crate::decode::bytes::Bytes;
 use crate::decode::sink::Sink;
 use crate::error::{Result, bail};
+use crate::notation::counted;
 use memchr::memchr2;
 use std::str::FromStr;
 
@@ -167,7 +168,7 @@ impl Decoder for ColumnReader {
 
     fn note(&self) -> Option<String> {
         let comments = (self.comments > 0)
-            .then(|| format!("skipped {} comment(s) among the rows", self.comments));
+            .then(|| format!("skipped {} among the rows", counted(self.comments, "comment")));
         let gap = self.gap.map(|line| format!("the column is empty from line {line} on"));
         comments.into_iter().chain(gap).reduce(|first, second| format!("{first}; {second}"))
     }

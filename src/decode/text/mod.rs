@@ -18,6 +18,7 @@ use super::sink::{Expect, Number};
 use super::{Options, sniff};
 use crate::error::{Error, Result, bail, invalid, printable};
 use crate::format::Format;
+use crate::notation::counted;
 use crate::sample::Range;
 use layout::Line;
 use number::Comma;
@@ -149,8 +150,8 @@ fn plan(lines: &[Line], options: &Options, format: Format) -> Result<Option<(Ope
     let has_words = |line: &&Line| line.text.iter().any(|byte| !b" \t[]{}".contains(byte));
     if let Some(last) = lines[..first].iter().rfind(has_words) {
         opened.notes.push(format!(
-            "skipped {} header line(s) above the values, ending with {}",
-            lines[first].number - 1,
+            "skipped {} above the values, ending with {}",
+            counted(lines[first].number - 1, "header line"),
             quoted(last.text)
         ));
     }

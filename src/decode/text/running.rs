@@ -8,6 +8,7 @@ use crate::decode::Decoder;
 use crate::decode::bytes::Bytes;
 use crate::decode::sink::{Number, Sink};
 use crate::error::{Result, bail};
+use crate::notation::counted;
 use memchr::{memchr_iter, memchr2};
 
 pub struct Running {
@@ -176,6 +177,6 @@ impl Decoder for Running {
 
     fn note(&self) -> Option<String> {
         (self.comments > 0)
-            .then(|| format!("skipped {} comment(s) among the values", self.comments))
+            .then(|| format!("skipped {} among the values", counted(self.comments, "comment")))
     }
 }

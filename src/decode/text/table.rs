@@ -7,6 +7,7 @@ use super::tokens::{Lexer, Token};
 use super::{lossy, quoted};
 use crate::decode::sink::Expect;
 use crate::error::{Result, bail};
+use crate::notation::counted;
 
 /// Random values rise this many times running once in 479 million.
 const SURELY_RISING: usize = 12;
@@ -218,7 +219,7 @@ pub fn find_column(
     let Shape { delimiter, width, style, .. } = shape;
     let (index, from) = match column {
         Column::Number(number) if *number > width => {
-            bail!("--column {number}: the table has {width} column(s)")
+            bail!("--column {number}: the table has {}", counted(width as u64, "column"))
         }
         Column::Number(number) => (number - 1, 0),
         Column::Name(name) => shape.named(lines, name)?,
