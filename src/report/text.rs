@@ -59,6 +59,10 @@ pub fn conclusion(report: &Report, coloured: bool) -> String {
     let words = match (report.verdict, alarm) {
         (Verdict::Fail, Some(reason)) if report.p_value >= Some(report.alpha) => reason.clone(),
         (Verdict::Fail, _) => format!("the hypothesis is rejected {figures}"),
+        // The p-value covers structure only under --strict.
+        (Verdict::Structured, _) if report.p_value >= Some(report.alpha) => {
+            format!("no statistical test failed {figures}, but the values are predictable")
+        }
         (Verdict::Structured, _) => {
             format!("no statistical test failed, but the values are predictable {figures}")
         }
