@@ -19,8 +19,6 @@ use std::path::{Path, PathBuf};
 const BLOCK: u64 = 1 << 15;
 /// Slow generators should not keep a reader waiting, so blocks start this small and double.
 const FIRST_BLOCK: u64 = 1 << 8;
-const ONE_BIT_WARNING: &str = "each value is one bit, so these fail any test of reals or full words: \
-    use -f bits here and in the test, or join the bits (bbs and tausworthe take --bits 32)";
 const MAX_DISTANCE_BITS: u64 = 1024;
 const MAX_STATE_BYTES: u64 = 16 << 20;
 
@@ -131,10 +129,6 @@ impl Tool for Gen {
         self.check_flags(generator)?;
         let mut stdout = streams::data_stdout(self.format)?;
         self.advance(&mut place, generator)?;
-        let keeps_integers = matches!(self.format, Format::Int | Format::Bits | Format::Dieharder);
-        if generator.output().range.size() == 2 && !keeps_integers {
-            warn(ONE_BIT_WARNING);
-        }
         let written = self.write(generator, &mut stdout);
         if let (Some(path), Some(count)) = (&self.save_state, self.count.0) {
             match written {
@@ -219,11 +213,21 @@ impl Gen {
             warnings.extend(self.period_warning(place, generator));
         }
         warnings.extend(self.overlap_warning(place));
+        warnings.extend(self.one_bit_warning(generator));
         if !distance.is_zero() {
             generator.skip(&distance)?;
         }
         warnings.iter().for_each(|warning| warn(warning));
         Ok(())
+    }
+
+    fn one_bit_warning(&self, generator: &dyn Generator) -> Option<String> {
+        let keeps_integers = matches!(self.format, Format::Int | Format::Bits | Format::Dieharder);
+        (generator.output().range.size() == 2 && !keeps_integers).then(|| {
+            "each value is one bit, so these fail any test of reals or full words: use -f bits here \
+             and in the test, or join the bits (bbs and tausworthe take --bits 32)"
+                .to_owned()
+        })
     }
 
     fn overlap_warning(&self, place: &Saved) -> Option<String> {

@@ -1,5 +1,6 @@
 //! The values that rounded or printed reals can take.
 
+use crate::notation::counted;
 use std::fmt;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -130,7 +131,6 @@ crate::kernel::kernel! {
 
 impl fmt::Display for Grid {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let plural = |count: i32| if count == 1 { "" } else { "s" };
         match *self {
             Self::Continuous => write!(f, "full precision"),
             Self::Multiples(step) => write!(f, "steps of {step}"),
@@ -144,8 +144,8 @@ impl fmt::Display for Grid {
             }
             Self::Fractions { denominator, .. } => write!(f, "steps of 1/{denominator}"),
             Self::Decimals(0) => write!(f, "whole numbers"),
-            Self::Decimals(places) => write!(f, "{places} decimal place{}", plural(places)),
-            Self::Digits(digits) => write!(f, "{digits} significant digit{}", plural(digits)),
+            Self::Decimals(places) => f.write_str(&counted(places as u64, "decimal place")),
+            Self::Digits(digits) => f.write_str(&counted(digits as u64, "significant digit")),
             Self::Float32 => write!(f, "single precision"),
         }
     }
