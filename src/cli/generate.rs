@@ -222,7 +222,7 @@ impl Gen {
     }
 
     fn one_bit_warning(&self, generator: &dyn Generator) -> Option<String> {
-        let keeps_integers = matches!(self.format, Format::Int | Format::Bits | Format::Dieharder);
+        let keeps_integers = matches!(self.format, Format::Int | Format::Bits);
         (generator.output().range.size() == 2 && !keeps_integers).then(|| {
             "each value is one bit, so these fail any test of reals or full words: use -f bits here \
              and in the test, or join the bits (bbs and tausworthe take --bits 32)"

@@ -180,7 +180,7 @@ fn poor_seeds_are_warned_of() {
 
 #[test]
 fn single_bits_written_as_reals_or_words_are_warned_of() {
-    for format in ["text", "u32", "f64"] {
+    for format in ["text", "u32", "f64", "dieharder"] {
         sh(&format!("gen bbs -f {format} >/dev/null")).exits(0).warns("each value is one bit");
     }
     for advised in ["gen bbs -f bits | ksu -f bits", "gen bbs --bits 32 | ksu"] {
