@@ -6,7 +6,7 @@ use super::share::Share;
 use super::view::{Shape, View, View::*};
 use crate::statistic::Outcome;
 use crate::structure::{self, Stretch};
-use Role::{Order, Robust, Spread};
+use Role::{Extremes, Order, Robust, Spread};
 
 /// A statistical test: it can make the verdict `fail`.
 pub struct Statistical {
@@ -27,6 +27,34 @@ pub enum Role {
     Order,
     /// Something that uneven frequencies do not explain.
     Robust,
+    /// Its rarest values come too often or too seldom.
+    Extremes,
+}
+
+impl Role {
+    /// The role of the same test on several values joined, whose frequencies are a matter of order.
+    pub fn on_joined_values(self) -> Self {
+        if self == Robust { Robust } else { Order }
+    }
+}
+
+/// How closely the values keep to a rule that was found.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Hold {
+    /// So loosely that uneven frequencies could explain it.
+    Leaning,
+    Firm,
+    /// It gives the values, which noise never does.
+    Exact,
+}
+
+fn by_strength(strength: f64) -> Hold {
+    if strength < 0.9 { Hold::Leaning } else { Hold::Firm }
+}
+
+/// A bit that never changes has a complexity of 0 or 1.
+fn by_length(length: f64) -> Hold {
+    if length > 1.0 { Hold::Exact } else { Hold::Firm }
 }
 
 /// A search for structure: it can make the verdict `structured`.
@@ -35,6 +63,8 @@ pub struct Structural {
     /// It sees one value in this many.
     pub stride: usize,
     pub search: fn(&Stretch) -> Vec<Outcome>,
+    /// From the statistic of a finding.
+    pub hold: fn(f64) -> Hold,
     pub about: &'static str,
 }
 
@@ -53,9 +83,10 @@ const fn search(
     name: &'static str,
     stride: usize,
     search: fn(&Stretch) -> Vec<Outcome>,
+    hold: fn(f64) -> Hold,
     about: &'static str,
 ) -> Structural {
-    Structural { name, stride, search, about }
+    Structural { name, stride, search, hold, about }
 }
 
 const ALL: Share = Share::All;
@@ -73,7 +104,7 @@ pub const STATISTICAL: &[Statistical] = &[
     test("frequency", Values, probe::frequency, ALL, Spread, "chi-square on up to 1,024 bins"),
     test("frequency-counts", AsRead, probe::discrete_fit, ALL, Spread, "chi-square on each value of a discrete law"),
     test("ks", Top, probe::ks, LITTLE, Spread, "Kolmogorov-Smirnov"),
-    test("tails", AsRead, probe::tails, ALL, Robust, "each tail at shrinking depths, and the extremes"),
+    test("tails", AsRead, probe::tails, ALL, Extremes, "each tail at shrinking depths, and the extremes"),
     test("bit-frequency", Values, probe::bit_frequency, ALL, Spread, "the share of ones in each bit"),
     test("dependence", Values, probe::dependence, MUCH, Robust, "neighbours, given the frequencies seen"),
     test("serial-high-2", Values, probe::serial_high::<2>, MOST, Order, "pairs, by their leading digits"),
@@ -135,12 +166,12 @@ pub const STATISTICAL: &[Statistical] = &[
 
 #[rustfmt::skip]
 pub const STRUCTURAL: &[Structural] = &[
-    search("recurrence", 1, structure::recurrence, "a linear, quadratic or inversive generator whose whole state is output"),
-    search("lagged", 1, structure::lagged, "a sum or difference of two earlier values, on any range"),
-    search("linear-complexity", 1, structure::linear_complexity, "a shift register behind the highest, the lowest or a middle bit"),
-    search("binary-rank", 1, structure::binary_rank, "linear dependence among all the bits"),
-    search("planes", 1, structure::planes, "points on parallel planes, in up to 48 dimensions"),
-    search("carry-complexity", 1, structure::carry_complexity, "a multiply-with-carry or subtract-with-borrow generator"),
-    search("parity", 1, structure::parity, "a few nearby bits whose XOR leans one way"),
-    search("differences", structure::DIFFERENCE_STRIDE, structure::differences, "a polynomial map modulo a power of two, behind its top bits"),
+    search("recurrence", 1, structure::recurrence, |_| Hold::Exact, "a linear, quadratic or inversive generator whose whole state is output"),
+    search("lagged", 1, structure::lagged, by_strength, "a sum or difference of two earlier values, on any range"),
+    search("linear-complexity", 1, structure::linear_complexity, by_length, "a shift register behind the highest, the lowest or a middle bit"),
+    search("binary-rank", 1, structure::binary_rank, |_| Hold::Firm, "linear dependence among all the bits"),
+    search("planes", 1, structure::planes, by_strength, "points on parallel planes, in up to 48 dimensions"),
+    search("carry-complexity", 1, structure::carry_complexity, |_| Hold::Firm, "a multiply-with-carry or subtract-with-borrow generator"),
+    search("parity", 1, structure::parity, by_strength, "a few nearby bits whose XOR leans one way"),
+    search("differences", structure::DIFFERENCE_STRIDE, structure::differences, by_strength, "a polynomial map modulo a power of two, behind its top bits"),
 ];

@@ -89,14 +89,14 @@ impl Levels {
             midpoints,
             low_bits,
             first_len: first.len(),
-            has_few_doubles: model.largest_double_atom() > 1e-9,
+            has_few_doubles: model.has_few_doubles(),
             conversion,
         }
     }
 
     /// Full 32-bit words, `first_len` of them in the first chunk.
     pub fn of_words(first_len: usize) -> Self {
-        Self { first_len, ..Self::new(&Model::integers(Range::of_bits(32)), Block::Narrow(&[])) }
+        Self { first_len, ..Self::new(&Model::WORDS, Block::Narrow(&[])) }
     }
 
     /// The level of the real `x`, which has `index` values before it.
@@ -127,10 +127,6 @@ impl Levels {
 
     pub fn size(&self) -> f64 {
         self.range.size() as f64
-    }
-
-    pub fn model(&self) -> Model {
-        Model::integers(self.range)
     }
 
     /// The most that the chance of two equal values may be, over what it should be.

@@ -1,6 +1,6 @@
 //! Runs the structure searches beside the statistical tests, on ever longer stretches.
 
-use super::catalogue::Structural;
+use super::catalogue::{Hold, Structural};
 use super::chunk::Chunk;
 use super::levels::Levels;
 use crate::decode::BLOCK_LEN;
@@ -32,7 +32,7 @@ struct Search {
     test: &'static Structural,
     /// Its own values, if it takes one in many.
     strided: Stretch,
-    running: Vec<Receiver<Vec<Outcome>>>,
+    running: Option<Receiver<Vec<Outcome>>>,
     /// The most telling of each of its outcomes so far.
     best: Vec<Outcome>,
     tries: u32,
@@ -57,7 +57,7 @@ impl<'a> Searches<'a> {
         let search = |&test| Search {
             test,
             strided: empty(&levels, 0, 0),
-            running: Vec::new(),
+            running: None,
             best: Vec::new(),
             tries: 0,
             saw: 0,
@@ -99,7 +99,7 @@ impl<'a> Searches<'a> {
     }
 
     /// Waits for the searches. A stream that has ended short of one stretch is searched as it is.
-    pub fn look(&mut self, has_ended: bool) -> Vec<Outcome> {
+    pub fn look(&mut self, has_ended: bool) -> Vec<(Outcome, Hold)> {
         if self.stretches == 0 && has_ended {
             self.launch();
         }
@@ -112,7 +112,8 @@ impl<'a> Searches<'a> {
             }
             search.collect();
             let marked = |outcome: &Outcome| {
-                outcome.clone().with("saw", search.saw).with("kind", "structure")
+                let hold = (search.test.hold)(outcome.statistic.unwrap_or(0.0));
+                (outcome.clone().with("saw", search.saw).with("kind", "structure"), hold)
             };
             outcomes.extend(search.best.iter().map(marked));
         }
@@ -136,11 +137,11 @@ impl Search {
         };
         let (sender, receiver) = channel();
         pool.spawn(move || _ = sender.send(search(&stretch).into_iter().map(weighted).collect()));
-        self.running.push(receiver);
+        self.running = Some(receiver);
     }
 
     fn collect(&mut self) {
-        for outcomes in self.running.drain(..).flatten() {
+        for outcomes in self.running.take().into_iter().flatten() {
             for (place, outcome) in outcomes.into_iter().enumerate() {
                 match self.best.get_mut(place) {
                     Some(best) if best.skip.is_some() || outcome.ln_p < best.ln_p => {

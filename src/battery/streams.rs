@@ -10,7 +10,7 @@ use super::selection::Selection;
 use super::share::Share;
 use super::units::Units;
 use super::verdict::{Entry, Purse};
-
+use super::view::View;
 use crate::decode::BLOCK_LEN;
 use crate::encode::format::Endian;
 use crate::model::Model;
@@ -59,10 +59,6 @@ impl<'a> Stream<'a> {
     }
 }
 
-fn words_model() -> Model {
-    Levels::of_words(0).model()
-}
-
 impl<'a> Streams<'a> {
     pub fn new(pool: &'a ThreadPool, selection: &Selection, units: &Units, endian: Endian) -> Self {
         let (mut packed, plain): (Vec<_>, Vec<_>) =
@@ -105,7 +101,7 @@ impl<'a> Streams<'a> {
 
     fn feed_packed(&mut self, chunk: Chunk) {
         let begin = || {
-            let units = Units::new(words_model(), Levels::of_words(chunk.values().len()));
+            let units = Units::new(Model::WORDS, Levels::of_words(chunk.values().len()));
             Stream::new(
                 self.pool,
                 &self.packed_tests.0,
@@ -126,7 +122,7 @@ impl<'a> Streams<'a> {
                 (view, _) if view.is_packed() => Purse::Packed,
                 _ => Purse::Values,
             };
-            Entry { outcome, role, purse }
+            Entry { outcome, role, purse, hold: None }
         };
         let mut entries: Vec<Entry> =
             self.values.schedule.look(model).into_iter().map(entry).collect();
@@ -144,15 +140,15 @@ impl<'a> Streams<'a> {
             );
             return entries;
         };
-        for mut more in packed.schedule.look(words_model()).into_iter().map(entry) {
-            let again = more.purse == Purse::Values;
-            more.outcome = self.restated(more.outcome, again);
-            // The frequencies of several values joined are a matter of their order.
-            let joined = again || self.values_per_word > 4.0 && more.outcome.test == "bytes";
-            if joined && (more.role == Role::Spread || more.outcome.test.starts_with("tails")) {
-                more.role = Role::Order;
-            }
-            entries.push(more);
+        for Measured { view, role, outcome, saw } in packed.schedule.look(Model::WORDS) {
+            let again = !view.is_packed();
+            let joined = again || matches!(view, View::Halves(_)) && self.values_per_word > 4.0;
+            let more = entry(Measured { view, role, outcome, saw });
+            entries.push(Entry {
+                outcome: self.restated(more.outcome, again),
+                role: if joined { role.on_joined_values() } else { role },
+                ..more
+            });
         }
         entries
     }
@@ -161,10 +157,17 @@ impl<'a> Streams<'a> {
     pub fn searched(&mut self) -> Vec<Entry> {
         let mut outcomes = self.values.searches.look(self.has_ended);
         let again = self.packed.as_mut().map(|packed| packed.searches.look(self.has_ended));
-        outcomes.extend(again.into_iter().flatten().map(|outcome| self.restated(outcome, true)));
+        outcomes.extend(
+            again.into_iter().flatten().map(|(outcome, hold)| (self.restated(outcome, true), hold)),
+        );
         outcomes
             .into_iter()
-            .map(|outcome| Entry { outcome, role: Role::Order, purse: Purse::Structure })
+            .map(|(outcome, hold)| Entry {
+                outcome,
+                role: Role::Order,
+                purse: Purse::Structure,
+                hold: Some(hold),
+            })
             .collect()
     }
 

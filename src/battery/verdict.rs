@@ -1,6 +1,6 @@
 //! From the outcomes of one look to a report: the shares of alpha, and which failure is the cause.
 
-use super::catalogue::Role;
+use super::catalogue::{Hold, Role};
 use super::levels::Levels;
 use crate::decode::Reader;
 use crate::math::notation::grouped;
@@ -20,6 +20,8 @@ pub struct Entry {
     pub outcome: Outcome,
     pub role: Role,
     pub purse: Purse,
+    /// For a search.
+    pub hold: Option<Hold>,
 }
 
 /// A part of alpha, which its tests share equally. The parts for the packed stream are fixed, so
@@ -59,8 +61,8 @@ impl Judge {
         ];
         let ln_factors =
             parts.map(|(purse, part)| (chances(purse).max(1) as f64 / (part * self.weight)).ln());
-        let (mut results, mut ln_p) = (Vec::new(), 0.0f64);
-        for Entry { mut outcome, role, purse } in entries {
+        let (mut results, mut ln_p, mut has_rule) = (Vec::new(), 0.0f64, false);
+        for Entry { mut outcome, role, purse, hold } in entries {
             let ln_factor = ln_factors[purse as usize];
             let ln_level = self.alpha.ln() - ln_factor;
             let rejects_bytes =
@@ -76,13 +78,15 @@ impl Judge {
             }
             let role = if purse == Purse::Structure && can_fail { Role::Robust } else { role };
             let mut result = TestResult::judged(outcome, |ln_p| ln_p < ln_level, ln_level);
+            has_rule |= result.verdict == Verdict::Fail
+                && hold.is_some_and(|hold| can_fail || hold == Hold::Exact);
             if !can_fail && result.verdict == Verdict::Fail {
                 result.verdict = Verdict::Structured;
             }
-            results.push((result, role));
+            results.push((result, role, hold));
         }
         let biased = mark_echoes(&mut results);
-        let results = results.into_iter().map(|(result, _)| result).collect();
+        let results = results.into_iter().map(|(result, ..)| result).collect();
         let mut report = Report::new(
             TOOL,
             reader.summary(),
@@ -100,6 +104,7 @@ impl Judge {
         }
         report.advise(reader, self.on_rows.clone());
         if reader.model().range().is_some_and(|range| range.exact_bits().is_some())
+            && !has_rule
             && looks_like_noise(&report, biased)
         {
             report.notes.push("raw noise from hardware is never uniform: if that is what this is, rngentropy, with the same input flags, says how much entropy it holds".to_owned());
@@ -116,14 +121,14 @@ fn at_least(outcome: Outcome, count: u64) -> Outcome {
 }
 
 /// Where the frequencies are off, takes back what the tests of order claim. True if they are.
-fn mark_echoes(results: &mut [(TestResult, Role)]) -> bool {
+fn mark_echoes(results: &mut [(TestResult, Role, Option<Hold>)]) -> bool {
     // A fit that is too close has a reason, and is no bias.
     let is_bias = |result: &TestResult, role: Role| {
         role == Role::Spread && result.verdict == Verdict::Fail && result.reason.is_none()
     };
-    let biased = results.iter().any(|(result, role)| is_bias(result, *role));
-    for (result, role) in results.iter_mut().filter(|_| biased) {
-        let only_leans = result.symbol == "strength" && result.statistic < Some(0.9);
+    let biased = results.iter().any(|(result, role, _)| is_bias(result, *role));
+    for (result, role, hold) in results.iter_mut().filter(|_| biased) {
+        let only_leans = *hold == Some(Hold::Leaning);
         if is_bias(result, *role) {
             result.details.insert(CONCERNS.to_owned(), FREQUENCIES.into());
         } else if *role == Role::Order
@@ -137,22 +142,10 @@ fn mark_echoes(results: &mut [(TestResult, Role)]) -> bool {
     biased
 }
 
-/// Bias or stickiness, and no rule behind it.
+/// Bias or stickiness, and no cycle behind it.
 fn looks_like_noise(report: &Report, biased: bool) -> bool {
     let failed = |test: &str| {
         report.results.iter().any(|result| result.test == test && result.verdict == Verdict::Fail)
     };
-    let has_rule = |result: &TestResult| {
-        let is_search = result.details.contains_key("kind") && !result.details.contains_key(ECHO);
-        // A bit that never changes has a complexity of 0 or 1.
-        let is_exact =
-            result.symbol == "order" || result.symbol == "L" && result.statistic > Some(1.0);
-        is_search
-            && result.verdict != Verdict::Pass
-            && result.verdict != Verdict::Skipped
-            && (is_exact || result.details.contains_key(HARMFUL))
-    };
-    (biased || failed("agreement") || failed("dependence"))
-        && !failed("replay")
-        && !report.results.iter().any(has_rule)
+    (biased || failed("agreement") || failed("dependence")) && !failed("replay")
 }

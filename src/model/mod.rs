@@ -48,6 +48,8 @@ impl Moments {
 }
 
 impl Model {
+    pub const WORDS: Self = Self::integers(Range::of_bits(32));
+
     pub const fn new(hypothesis: Hypothesis, support: Support) -> Self {
         Self { hypothesis, support, rounding: None, symbols: None }
     }

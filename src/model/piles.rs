@@ -57,15 +57,12 @@ impl Model {
             || high > PILED.max(10.0 * (self.distribution().bounds().1 - self.end_zones().1))
     }
 
-    /// About the chance of the likeliest double, for variates at full precision.
-    pub fn largest_double_atom(&self) -> f64 {
+    /// Whether variates at full precision lie so close together that the gaps between doubles show.
+    pub fn has_few_doubles(&self) -> bool {
         let law = self.distribution();
-        let atom = |p: f64| law.below(law.quantile(p).next_up()) - law.below(law.quantile(p));
-        if self.grid() == Some(Grid::Continuous) {
-            [0.1, 0.5, 0.9].map(atom).into_iter().fold(0.0, f64::max)
-        } else {
-            0.0
-        }
+        let atom = |x: f64| law.below(x.next_up()) - law.below(x);
+        self.grid() == Some(Grid::Continuous)
+            && [0.1, 0.5, 0.9].into_iter().any(|p| atom(law.quantile(p)) > 1e-9)
     }
 
     /// Appends the place of each real in the distribution, from 0 to 1. A value that stands for a
@@ -88,7 +85,7 @@ impl Model {
         }
         let (law, (low, high), (under, over)) =
             (self.distribution(), self.end_zones(), self.end_chances());
-        let (has_piles, has_few_doubles) = (self.has_piles(), self.largest_double_atom() > 1e-9);
+        let (has_piles, has_few_doubles) = (self.has_piles(), self.has_few_doubles());
         out.extend((index..).zip(reals).map(|(index, &x)| match self.grid() {
             _ if has_piles && x <= low => spread(index, (0.0, under)),
             _ if has_piles && x >= high => spread(index, (1.0 - over, 1.0)),
