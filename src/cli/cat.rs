@@ -6,7 +6,7 @@ use super::interrupt::Interrupt;
 use super::streams::Patient;
 use super::values::{InputFormat, ValueFlags};
 use super::{Status, Tool, streams};
-use crate::decode::{Purpose, Reader};
+use crate::decode::{Options, Purpose, Reader};
 use crate::encode::Encoder;
 use crate::encode::format::{Endian, Format};
 use crate::error::{Result, bail};
@@ -85,6 +85,9 @@ pub struct Cat {
     /// Stop after writing COUNT values; fewer is an error
     #[arg(short = 'n', long = "count", value_name = "COUNT", value_parser = notation::positive_count)]
     count: Option<u64>,
+    /// Pass on each N values of the input as soon as they have come, for a slow source
+    #[arg(long, value_name = "N", value_parser = notation::positive_count)]
+    block: Option<u64>,
     /// The format to read [default: auto]
     #[arg(long, value_name = "FORMAT", value_parser = InputFormat::parser(), help_heading = "Input")]
     from: Option<InputFormat>,
@@ -183,6 +186,7 @@ impl Cat {
             limit,
             Purpose::Copy,
         );
+        let options = Options { block: self.block, ..options };
         let paths =
             if self.files.is_empty() { vec![PathBuf::from("-")] } else { self.files.clone() };
         paths.iter().try_for_each(|path| files::check_input(Some(path)))?;

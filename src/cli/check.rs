@@ -90,14 +90,14 @@ impl Tool for Rngcheck {
             threads: self.threads.map(usize::from),
         };
         let options = Options { may_fall_short: true, ..self.input.options(Purpose::Sample)? };
-        let ((report, gallery), mut input) =
+        let ((report, gallery), mut reader) =
             self.input.read(TOOL, &options, self.output.pass, |reader| {
                 let mut onlooker =
                     Onlooker { gallery: page.is_some().then(|| Gallery::new(&reader.model())) };
                 Ok((battery::run(reader, &settings, &mut onlooker)?, onlooker.gallery))
             })?;
         let status = self.deliver(report, page, gallery)?;
-        input.reader.pass_rest()?;
+        reader.pass_rest()?;
         Ok(status)
     }
 }

@@ -57,9 +57,9 @@ impl Tool for Rngentropy {
     fn run(self) -> Result<Status> {
         entropy::check_limit(self.input.count.unwrap_or(0))?;
         let options = self.input.options(Purpose::Sample)?;
-        let ((samples, guess), mut input) =
+        let ((samples, guess), mut reader) =
             self.input.read(TOOL, &options, self.output.pass, |reader| self.samples(reader))?;
-        let mut summary = input.reader.summary();
+        let mut summary = reader.summary();
         summary.file = self.input.file_name();
 
         // There is no more input for Ctrl-C to end, so it ends the process again.
@@ -73,10 +73,10 @@ impl Tool for Rngentropy {
         })?;
         drop(progress);
         found.warnings.extend(guess);
-        found.notes.splice(..0, input.reader.notes());
+        found.notes.splice(..0, reader.notes());
 
         self.output.print(|| found.to_json(), || entropy::text(&found))?;
-        input.reader.pass_rest()?;
+        reader.pass_rest()?;
         Ok(if found.verdict == Some(Verdict::Fail) { Status::Rejected } else { Status::Done })
     }
 }

@@ -13,7 +13,7 @@ use crate::model::weights::{self, Weights};
 use crate::model::{self, Distribution, Hypothesis};
 use clap::Args;
 use indicatif::ProgressBar;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
@@ -111,19 +111,20 @@ impl InputFlags {
     }
 
     /// Opens the input and gives it to `work`, which Ctrl-C cuts short. With `pass` it is copied to stdout.
+    /// A generator that was started lives as long as the reader.
     pub fn read<T>(
         &self,
         tool: &str,
         options: &Options,
         pass: bool,
         work: impl FnOnce(&mut Reader) -> Result<T>,
-    ) -> Result<(T, Input)> {
+    ) -> Result<(T, Reader<'static>)> {
         let input_is_finite = self.is_finite();
         let tee = pass
             .then(streams::pass_stdout)
             .transpose()?
             .map(|output| Tee { output: Box::new(output), input_is_finite });
-        let (mut producer, file) = match &self.run[..] {
+        let (producer, file) = match &self.run[..] {
             [] => (None, files::open_input(tool, self.file.as_deref())?),
             words => {
                 words
@@ -131,7 +132,8 @@ impl InputFlags {
                     .map(Path::new)
                     .filter(|path| path.is_file())
                     .try_for_each(|path| files::check_input(Some(path)))?;
-                Producer::start(words).map(|(producer, output)| (Some(producer), output))?
+                let (producer, output) = Producer::start(words)?;
+                (Some(Rc::new(RefCell::new(producer))), output)
             }
         };
         // In a chain, only the last test shows its progress.
@@ -142,14 +144,21 @@ impl InputFlags {
                 .filter(|file| file.is_file() && self.count.is_none())
                 .map(|file| file.len());
             let of = if length.is_some() { " of {binary_total_bytes}" } else { "" };
-            Progress::start(
+            Progress::once_moving(
                 &format!("{tool}: {{binary_bytes}}{of} read in {{elapsed}}; Ctrl-C ends the input"),
                 length,
             )
         });
         let (interrupt, ended) = (Interrupt::catch()?, Rc::<Cell<Ending>>::default());
         let bar = progress.as_ref().map(|progress| progress.bar.clone());
-        let metered = Metered { input: interrupt.clone().guard(file), bar, ended: ended.clone() };
+        let watched = producer.clone();
+        let is_lost =
+            move || watched.as_ref().is_some_and(|producer| producer.borrow_mut().is_lost());
+        let metered = Metered {
+            input: interrupt.clone().guard_until(file, is_lost),
+            bar,
+            ended: ended.clone(),
+        };
         let done = Reader::open(metered, options, tee)
             .and_then(|mut reader| Ok((work(&mut reader)?, reader)));
         // A crash may have cut the last number short.
@@ -158,17 +167,11 @@ impl InputFlags {
         let had_enough = done
             .as_ref()
             .is_ok_and(|(_, reader)| Some(reader.count()) == options.limit && is_whole(reader));
-        if let Some(producer) = producer.as_mut().filter(|_| ended.get().came && !had_enough) {
-            producer.require_success(&interrupt)?;
+        if let Some(producer) = producer.as_ref().filter(|_| ended.get().came && !had_enough) {
+            producer.borrow_mut().require_success(tool, &interrupt)?;
         }
-        done.map(|(found, reader)| (found, Input { reader, _producer: producer }))
+        done
     }
-}
-
-/// An input that has been read as far as it was needed.
-pub struct Input {
-    pub reader: Reader<'static>,
-    _producer: Option<Producer>,
 }
 
 struct Metered<R> {

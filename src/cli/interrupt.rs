@@ -28,7 +28,12 @@ impl Interrupt {
     }
 
     pub fn guard(self, file: File) -> impl Read {
-        Guarded { file, interrupt: self }
+        self.guard_until(file, || false)
+    }
+
+    /// The input also ends where it falls silent after its source `is_lost`.
+    pub fn guard_until(self, file: File, is_lost: impl FnMut() -> bool) -> impl Read {
+        Guarded { file, interrupt: self, is_lost }
     }
 
     pub fn came(&self) -> bool {
@@ -36,13 +41,15 @@ impl Interrupt {
     }
 }
 
-struct Guarded {
+struct Guarded<F> {
     file: File,
     interrupt: Interrupt,
+    is_lost: F,
 }
 
-impl Read for Guarded {
+impl<F: FnMut() -> bool> Read for Guarded<F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut was_lost = false;
         // A blocked read would be restarted after the signal, so the waiting is done first.
         while !self.interrupt.came() {
             if platform::wait_to_read(&self.file, PATIENCE) {
@@ -52,6 +59,11 @@ impl Read for Guarded {
                     Ok(0) if self.interrupt.came() => break,
                     read => return read,
                 }
+            } else if was_lost {
+                return Ok(0);
+            } else {
+                // One more wait picks up whatever it wrote last.
+                was_lost = (self.is_lost)();
             }
         }
         Err(STOP.into())

@@ -11,7 +11,6 @@ use crate::statistic::anderson_darling::AndersonDarling;
 use crate::statistic::ks::Ks;
 use crate::statistic::two_sample::{Kept, TwoSample};
 use clap::{Parser, ValueEnum};
-use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -77,7 +76,7 @@ impl Ksu {
         let holds_words = |path: Option<&Path>| {
             let file = files::named(path)
                 .filter(|path| path.is_file())
-                .and_then(|path| File::open(path).ok());
+                .and_then(|path| files::open_input(TOOL, Some(path)).ok());
             file.is_some_and(|file| {
                 Reader::open(file, &options, None)
                     .is_ok_and(|reader| reader.model().range().is_some())
@@ -107,16 +106,16 @@ impl Ksu {
             Ok(Arc::<[f64]>::from(kept.sorted()))
         };
         let name = format!("{:?}", path.display().to_string());
-        let (reference, read) = input
+        let (reference, reader) = input
             .for_file(path)
             .read(TOOL, &whole, false, keep)
             .map_err(|error| naming(&name, error))?;
-        if read.reader.was_stopped() {
+        if reader.was_stopped() {
             bail!("interrupted while reading {name}");
         }
-        read.reader.notes().iter().for_each(|note| streams::note(TOOL, &format!("{name}: {note}")));
+        reader.notes().iter().for_each(|note| streams::note(TOOL, &format!("{name}: {note}")));
         let (range, label) =
-            (read.reader.model().range(), format!("the {} values of {name}", reference.len()));
+            (reader.model().range(), format!("the {} values of {name}", reference.len()));
         self.common.run(TOOL, &options, None, &|model, _| match model.range() == range {
             true => Ok(Box::new(TwoSample {
                 sample: Kept::new(model, manner),

@@ -2,6 +2,7 @@
 
 use super::interrupt::Interrupt;
 use super::platform::{self, Leash};
+use super::streams;
 use crate::error::{Result, bail, invalid};
 use std::ffi::OsString;
 use std::fs::File;
@@ -12,6 +13,8 @@ use std::time::{Duration, Instant};
 
 /// How long a generator has to tidy up before it is killed.
 const GRACE: Duration = Duration::from_secs(1);
+/// A wait longer than this is explained.
+const LINGERING: Duration = Duration::from_secs(2);
 const POLL: Duration = Duration::from_millis(2);
 
 /// Ended when dropped. Its pipe stays open until then, so that it never sees a broken one.
@@ -45,20 +48,43 @@ impl Producer {
         Ok((producer, output))
     }
 
+    /// Whether no more values can come, though something may still hold its pipe open.
+    pub fn is_lost(&mut self) -> bool {
+        self.has_succeeded().is_err()
+    }
+
     /// Once its output has ended: waits for it, and refuses a crash or a failing status.
-    pub fn require_success(&mut self, interrupt: &Interrupt) -> Result<()> {
-        while !interrupt.came() {
-            match self.child.try_wait()? {
-                Some(status) if status.success() => break,
-                Some(status) => bail!(
-                    "the generator {} {} before the test had all its values, so there is no verdict",
-                    self.name,
-                    platform::exit_words(status)
-                ),
-                None => sleep(POLL),
+    pub fn require_success(&mut self, tool: &str, interrupt: &Interrupt) -> Result<()> {
+        let mut since = Some(Instant::now());
+        while !interrupt.came() && !self.has_succeeded()? {
+            if since.take_if(|since| since.elapsed() > LINGERING).is_some() {
+                let name = &self.name;
+                streams::note(
+                    tool,
+                    &format!(
+                        "the generator {name} has closed its output; waiting for its exit status"
+                    ),
+                );
             }
+            sleep(POLL);
         }
         Ok(())
+    }
+
+    /// False while it runs.
+    fn has_succeeded(&mut self) -> Result<bool> {
+        match self.child.try_wait()? {
+            Some(status) if !status.success() => bail!(
+                "the generator {} {} before the test had all its values, so there is no verdict",
+                self.name,
+                platform::exit_words(status)
+            ),
+            _ if self.leash.wants_terminal() => bail!(
+                "the generator {} asks for the terminal, which --run cannot give it: pipe it into the test instead",
+                self.name
+            ),
+            status => Ok(status.is_some()),
+        }
     }
 }
 

@@ -35,16 +35,27 @@ pub struct Progress {
 impl Progress {
     /// `template` is indicatif's.
     pub fn start(template: &str, length: Option<u64>) -> Self {
+        Self::shown_from(0, template, length)
+    }
+
+    /// Stays off the screen until something has been read: the source may be asking for a password.
+    pub fn once_moving(template: &str, length: Option<u64>) -> Self {
+        Self::shown_from(1, template, length)
+    }
+
+    fn shown_from(position: u64, template: &str, length: Option<u64>) -> Self {
         let style = ProgressStyle::with_template(template).expect("the template is valid");
         let bar =
             ProgressBar::with_draw_target(length, ProgressDrawTarget::hidden()).with_style(style);
         let (drawn, (stop, stopped)) = (bar.clone(), channel());
         let tick = move || {
-            if stopped.recv_timeout(DELAY) == Err(RecvTimeoutError::Timeout) {
+            let goes_on = |time| stopped.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
+            while drawn.position() < position && goes_on(TICK) {}
+            if goes_on(DELAY) {
                 set_shown(Some(drawn.clone()));
                 drawn.set_draw_target(ProgressDrawTarget::term_like_with_hz(Box::new(OneLine), 10));
                 drawn.tick();
-                while stopped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                while goes_on(TICK) {
                     drawn.tick();
                 }
                 drawn.finish_and_clear();

@@ -126,10 +126,10 @@ impl FilterFlags {
         let filter = Filter { tool, factory, alpha: self.alpha, is_sample, manner: self.manner() };
 
         let Some(length) = self.block else {
-            let (mut report, input) =
+            let (mut report, reader) =
                 self.input.read(tool, options, self.output.pass, |reader| filter.report(reader))?;
             report.input.file = self.input.file_name();
-            report.allow_for_shortfall(&input.reader, self.input.count);
+            report.allow_for_shortfall(&reader, self.input.count);
             return self.output.deliver(&report, text::filter);
         };
         let mut digits = zmij::Buffer::new();
@@ -138,10 +138,10 @@ impl FilterFlags {
                 &p_values.iter().map(|&p| format!("{}\n", digits.format(p))).collect::<String>(),
             )
         };
-        let (left_over, input) = self.input.read(tool, options, false, |reader| {
+        let (left_over, reader) = self.input.read(tool, options, false, |reader| {
             filter.blocks(reader, length, !self.unsmoothed && !self.textbook, emit)
         })?;
-        input.reader.notes().iter().for_each(|note| streams::note(tool, note));
+        reader.notes().iter().for_each(|note| streams::note(tool, note));
         if left_over > 0 {
             streams::note(
                 tool,

@@ -59,6 +59,8 @@ pub struct Reshaper {
     plan: Plan,
     /// Values to pass over before the next one that is kept.
     waiting: u64,
+    /// Values kept so far, so that equal blocks get different noise.
+    kept: u64,
     /// The width after the field is cut.
     width: u32,
     packer: Option<Packer>,
@@ -102,6 +104,7 @@ impl Reshaper {
         Ok(Self {
             plan,
             waiting: plan.skip,
+            kept: 0,
             width,
             packer,
             variates: plan.to_distribution.map(Variates::new),
@@ -133,7 +136,8 @@ impl Reshaper {
                 Hypothesis { distribution, estimated: false },
                 Support::Reals { grid, ends: Ends::Cut },
             )
-            .append_units(&variates, dither, 0, &mut values.reals);
+            .append_units(&variates, dither, self.kept, &mut values.reals);
+            self.kept += variates.len() as u64;
             values.reals.iter_mut().for_each(|u| *u = u.min(BELOW_ONE));
         }
         if let Some((low, high)) = self.plan.field {

@@ -56,9 +56,16 @@ fn ctrl_c_gives_the_report_so_far_in_every_test() {
 
 #[test]
 fn a_block_is_reported_while_its_source_is_still_open() {
-    for (tool, format) in [("ksu", "text"), ("tochi", "u32"), ("tochi -f u32", "u32")] {
+    for (tool, format) in [
+        ("ksu", "text"),
+        ("tochi", "u32"),
+        ("tochi -f u32", "u32"),
+        ("relay", "text"),
+        ("relay", "u32"),
+    ] {
         let script = format!(
-            "mkfifo in out; {tool} --block 100 < in > out & exec 3> in 4< out
+            "relay() {{ rngcat -f f64 \"$@\" | ksu -f f64 \"$@\"; }}
+            mkfifo in out; {tool} --block 100 < in > out & exec 3> in 4< out
             for seed in 1 2; do gen pcg32 --seed $seed -n 100 -f {format} >&3; read -r -t 50 p <&4 || exit 9; echo $p; done"
         );
         assert_eq!(in_scratch(&script).exits(0).stdout.lines().count(), 2);
@@ -129,4 +136,36 @@ fn ctrl_c_again_ends_a_test_whose_output_is_blocked() {
         "set -m; mkfifo out; gen pcg32 -n inf | tochi --pass > out & exec 3< out; read -r <&3
         for try in $(seq 500); do kill -INT $! 2> /dev/null || exit 0; sleep 0.1; done; exit 9";
     in_scratch(script).exits(0);
+}
+
+#[test]
+fn a_crash_is_seen_though_a_helper_holds_the_pipe() {
+    let generator = "--run sh -c 'sleep 100 & gen pcg32 -n 50; exit 3'";
+    sh(&format!("timeout 50 ksu {generator}")).exits(2).warns("status 3");
+    sh(&format!("timeout 50 ksu -n 50 {generator}")).exits(0);
+    // A launcher that has done its job is no crash.
+    sh("ksu --run sh -c '(sleep 1; gen pcg32 -n 50) &'").exits(0).prints("50 values");
+}
+
+#[test]
+fn a_generator_that_outlives_its_output_is_waited_for_with_a_note() {
+    let script = "ksu --run sh -c 'gen pcg32; exec >&-; until test -s said; do sleep 0.1; done; exit 4' 2> said
+        status=$?; cat said; exit $status";
+    in_scratch(script).exits(2).prints("has closed its output").prints("status 4");
+}
+
+#[test]
+fn a_generator_that_asks_for_the_terminal_is_refused_with_a_way_out() {
+    for asking in ["read x", "stty -echo"] {
+        let screen = on_terminal(&format!(
+            "timeout 50 ksu --run sh -c \"{asking} < /dev/tty; gen pcg32\"; echo status $?"
+        ));
+        assert!(screen.contains("asks for the") && screen.contains("status 2"), "{screen}");
+    }
+}
+
+#[test]
+fn progress_leaves_a_prompt_alone() {
+    let screen = on_terminal("(printf Password: >&2; sleep 2) | ksu");
+    assert!(screen.starts_with("Password:ksu: no values"), "{screen:?}");
 }

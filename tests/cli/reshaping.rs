@@ -86,3 +86,15 @@ fn impossible_requests_exit_2() {
     }
     feed("rngcat --range 1..6 --reverse-bits", "1 2").exits(2).warns("--pack");
 }
+
+#[test]
+fn equal_blocks_of_counts_are_spread_by_different_noise() {
+    let rare = lines(reals(3, 200_000).iter().map(|&u| u8::from(u < 0.001)));
+    for flags in ["", "--block 1"] {
+        let spread = format!("rngcat --from-dist binomial:n=1,p=0.001 -f f64 {flags}");
+        let mut units = feed(&spread, &rare).exits(0).bytes.as_chunks::<8>().0.to_vec();
+        units.sort_unstable();
+        units.dedup();
+        assert_eq!(units.len(), 200_000);
+    }
+}

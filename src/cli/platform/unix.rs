@@ -1,7 +1,7 @@
 //! Descriptors, signals and process groups.
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 use std::fs::{File, Permissions};
 use std::io;
 pub use std::os::fd::AsFd as Stream;
@@ -86,12 +86,26 @@ impl Leash {
         Self(watcher)
     }
 
+    /// Whether the group has been stopped for reading or setting up the terminal.
+    pub fn wants_terminal(&self) -> bool {
+        let stopped = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        let signal = self.0.as_ref().and_then(|watcher| {
+            waitid(WaitId::Pid(Pid::from_child(watcher)), stopped).ok()??.stopping_signal()
+        });
+        [Signal::TTIN, Signal::TTOU].iter().any(|stop| signal == Some(stop.as_raw()))
+    }
+
     /// Asks the group to end, or with `force` makes it; false if that could not be done. A `child`
     /// that has not been waited for may have made a group of its own, as `timeout` does.
     pub fn end(&self, child: Option<&Child>, force: bool) -> bool {
         let signal = if force { Signal::KILL } else { Signal::TERM };
-        let sent = |leader: &&Child| kill_process_group(Pid::from_child(leader), signal).is_ok();
-        child.into_iter().chain(&self.0).filter(sent).count() > 0
+        // A stopped process hears nothing until it is continued.
+        let sent = |&group: &Pid| {
+            kill_process_group(group, signal)
+                .inspect(|()| _ = kill_process_group(group, Signal::CONT))
+                .is_ok()
+        };
+        child.into_iter().chain(&self.0).map(Pid::from_child).filter(sent).count() > 0
     }
 }
 

@@ -48,6 +48,10 @@ impl Leash {
         Self
     }
 
+    pub fn wants_terminal(&self) -> bool {
+        false
+    }
+
     pub fn end(&self, _: Option<&Child>, _: bool) -> bool {
         false
     }
