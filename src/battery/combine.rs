@@ -79,7 +79,7 @@ impl Worst {
 }
 
 #[derive(Default)]
-struct Tally {
+struct Totals {
     judged: u64,
     values: u64,
     worst: Worst,
@@ -94,7 +94,7 @@ struct Tally {
 }
 
 pub fn combine(mut input: impl BufRead, alpha: f64, expected_jobs: Option<u64>) -> Result<Report> {
-    let (mut tally, mut line) = (Tally::default(), Vec::new());
+    let (mut tally, mut line) = (Totals::default(), Vec::new());
     for number in 1u64.. {
         line.clear();
         if input
@@ -116,7 +116,7 @@ pub fn combine(mut input: impl BufRead, alpha: f64, expected_jobs: Option<u64>) 
     tally.report(alpha, expected_jobs)
 }
 
-impl Tally {
+impl Totals {
     fn add(&mut self, job: Job, line: u64) -> Result<()> {
         let name = job.job.map_or(format!("line {line}"), |id| format!("job {id}"));
         if job.job.is_some_and(|id| !self.seen.insert(id)) {

@@ -71,7 +71,7 @@ impl Check {
         }
         let options =
             Options { format: Some(format), range, limit: Some(self.count), ..Options::default() };
-        let mut reader = Reader::open(Words { next, left: self.count }, &options, None)?;
+        let mut reader = Reader::open(ClosureBytes { next, left: self.count }, &options, None)?;
         let settings = Settings {
             alpha: self.alpha,
             strict: false,
@@ -86,12 +86,12 @@ impl Check {
 }
 
 /// A closure's words as bytes. The decoder always offers room for many.
-struct Words<F> {
+struct ClosureBytes<F> {
     next: F,
     left: u64,
 }
 
-impl<F: FnMut() -> u64> io::Read for Words<F> {
+impl<F: FnMut() -> u64> io::Read for ClosureBytes<F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.left.min(buffer.len() as u64 / 8) as usize;
         buffer.as_chunks_mut().0[..count].fill_with(|| (self.next)().to_le_bytes());

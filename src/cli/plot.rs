@@ -6,7 +6,7 @@ use crate::decode::{Purpose, Reader};
 use crate::error::{Result, bail};
 use crate::math::notation;
 use crate::model::Model;
-use crate::plot::{self, Figure, Picture, Values, Zoom, bitmap, svg, terminal};
+use crate::plot::{self, Figure, Picture, Plotted, Zoom, bitmap, svg, terminal};
 use crate::sample::Block;
 use crate::statistic::correlation::MAX_LAG;
 use clap::{Parser, ValueEnum, value_parser};
@@ -33,7 +33,7 @@ Examples:
 pub struct Plot {
     /// What to draw
     #[arg(value_name = "PICTURE")]
-    kind: Kind,
+    kind: PictureKind,
     /// Write FILE.svg or FILE.png [default: draw in the terminal]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -57,7 +57,7 @@ pub struct Plot {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
-enum Kind {
+enum PictureKind {
     /// a histogram, with the band of expected counts
     Hist,
     /// U(i+H) against U(i)
@@ -117,8 +117,10 @@ impl Plot {
         }
         let mut picture = self.picture(&reader.model().with_distribution(distribution), screen);
         while !picture.is_full() && reader.advance()? {
-            picture
-                .feed(&Values::new(reader.block(), reader.model().with_distribution(distribution)));
+            picture.feed(&Plotted::new(
+                reader.block(),
+                reader.model().with_distribution(distribution),
+            ));
         }
         reader.notes().iter().for_each(|note| streams::note(TOOL, note));
         if reader.count() < picture.least_count() {
@@ -133,10 +135,10 @@ impl Plot {
 
     fn check_flags(&self) -> Result<()> {
         let given = [
-            ("--bins", self.bins.is_some(), Kind::Hist),
-            ("--lag", self.lag.is_some(), Kind::Scatter),
-            ("--zoom", self.zoom.is_some(), Kind::Scatter),
-            ("--lags", self.lags.is_some(), Kind::Acf),
+            ("--bins", self.bins.is_some(), PictureKind::Hist),
+            ("--lag", self.lag.is_some(), PictureKind::Scatter),
+            ("--zoom", self.zoom.is_some(), PictureKind::Scatter),
+            ("--lags", self.lags.is_some(), PictureKind::Acf),
         ];
         if let Some((flag, _, kind)) =
             given.iter().find(|(_, given, kind)| *given && *kind != self.kind)
@@ -152,18 +154,20 @@ impl Plot {
     fn picture(&self, model: &Model, screen: (usize, usize)) -> Box<dyn Picture> {
         let (columns, rows) = terminal::plot_area(true, screen);
         match self.kind {
-            Kind::Hist => Box::new(plot::Histogram::new(model, self.bins.map(usize::from))),
-            Kind::Scatter => Box::new(plot::Scatter::new(
+            PictureKind::Hist => Box::new(plot::Histogram::new(model, self.bins.map(usize::from))),
+            PictureKind::Scatter => Box::new(plot::Scatter::new(
                 self.lag.unwrap_or(1) as usize,
                 self.zoom.unwrap_or(Zoom::WHOLE),
             )),
-            Kind::Cube => Box::new(plot::Cube::new()),
-            Kind::Ecdf | Kind::Qq => Box::new(plot::Cumulative::new(model, self.kind == Kind::Qq)),
-            Kind::Acf => Box::new(plot::Autocorrelation::new(
+            PictureKind::Cube => Box::new(plot::Cube::new()),
+            PictureKind::Ecdf | PictureKind::Qq => {
+                Box::new(plot::Cumulative::new(model, self.kind == PictureKind::Qq))
+            }
+            PictureKind::Acf => Box::new(plot::Correlogram::new(
                 model,
-                self.lags.map_or(plot::Autocorrelation::DEFAULT_LAGS, usize::from),
+                self.lags.map_or(plot::Correlogram::DEFAULT_LAGS, usize::from),
             )),
-            Kind::Bitmap => Box::new(plot::Bits::new(
+            PictureKind::Bitmap => Box::new(plot::Bits::new(
                 model,
                 if self.output.is_some() { plot::BITS_IN_FILE } else { (2 * columns, 4 * rows) },
             )),

@@ -76,7 +76,7 @@ enum Question {
     #[command(after_help = "Examples:
   rngtheory search -m 2^16 --top 3             # every candidate
   rngtheory search -m 2^64 -c 0 --tries 1000  # a sample")]
-    Search(Search),
+    Search(SearchFlags),
 }
 
 #[derive(Debug, Args)]
@@ -90,7 +90,7 @@ struct Stepped {
 }
 
 #[derive(Debug, Args)]
-struct Search {
+struct SearchFlags {
     /// The family to search
     #[arg(value_name = "NAME", value_parser = ["lcg"])]
     name: Option<String>,
@@ -187,7 +187,7 @@ impl Tool for Theory {
 }
 
 impl Theory {
-    fn search(&self, flags: &Search) -> Result<Status> {
+    fn search(&self, flags: &SearchFlags) -> Result<Status> {
         // The modulus must be one that gen can use.
         generator::build(&generator::Spec::parse(&format!("lcg -a 1 -m {}", flags.modulus))?)?;
         let request = search::Request {

@@ -2,7 +2,7 @@
 
 use crate::theory::cycles::Cycles;
 use crate::theory::linear::{Equivalent, Linear};
-use crate::theory::moments::Moments;
+use crate::theory::moments::CycleMoments;
 use crate::theory::orbit::Period;
 use crate::theory::search::Ranking;
 use crate::theory::spectral::Spectrum;
@@ -57,7 +57,7 @@ pub fn cycles(report: &Cycles) -> String {
         )
 }
 
-pub fn moments(report: &Moments) -> String {
+pub fn moments(report: &CycleMoments) -> String {
     let line = |value: f64, fraction: &Option<String>, ideal: &str, error: f64| {
         let exact = fraction.as_ref().map(|fraction| format!(" = {fraction}")).unwrap_or_default();
         let sign = if error < 0.0 { '-' } else { '+' };

@@ -1,7 +1,7 @@
 //! The parity of X = X^2 mod pq: Blum, Blum and Shub, "A simple unpredictable pseudo-random number
 //! generator" (1986).
 
-use super::{Built, Generator, Output, Spec, Transition, Words, spacing_within};
+use super::{Built, Generator, Output, SavedWords, Spec, Transition, spacing_within};
 use crate::error::{Result, bail};
 use crate::math::factor::is_prime;
 use num_bigint::{BigInt, BigUint};
@@ -83,7 +83,7 @@ impl Generator for Bbs {
         Ok(vec![self.x.clone()])
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.x = words.big(&self.n)?;
         Ok(())
     }

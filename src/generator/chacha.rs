@@ -1,6 +1,6 @@
 //! The ChaCha20 key stream as 32-bit words: Bernstein, "ChaCha, a variant of Salsa20" (2008).
 
-use super::{Built, Generator, Output, Spec, Transition, Words, fill_widened};
+use super::{Built, Generator, Output, SavedWords, Spec, Transition, fill_widened};
 use crate::error::{Result, bail};
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
@@ -85,7 +85,7 @@ impl Generator for ChaCha {
         Ok(vec![self.position()])
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.seek(&words.big(&(BigUint::one() << PERIOD_BITS))?);
         Ok(())
     }

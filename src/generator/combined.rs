@@ -2,7 +2,7 @@
 //! Wichmann and Hill, "Algorithm AS 183" (1982).
 
 use super::lcg::Lcg;
-use super::{Built, CHUNK, Generator, Output, Spec, Transition, Unit, Words, spacing_within};
+use super::{Built, CHUNK, Generator, Output, SavedWords, Spec, Transition, Unit, spacing_within};
 use crate::error::{Result, bail};
 use crate::math::modular::add_mod;
 use num_bigint::{BigInt, BigUint};
@@ -110,7 +110,7 @@ impl Generator for Combined {
         Ok(self.parts.iter().map(|part| part.state().into()).collect())
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.parts.iter_mut().try_for_each(|part| part.load(words))
     }
 

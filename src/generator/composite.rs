@@ -1,7 +1,7 @@
 //! Composites of any two generators. The shuffle is that of MacLaren and Marsaglia, "Uniform random
 //! number generators" (1965).
 
-use super::{Built, CHUNK, Generator, Output, Spec, Transition, Unit, Words, build, state};
+use super::{Built, CHUNK, Generator, Output, SavedWords, Spec, Transition, Unit, build, state};
 use crate::error::{Result, bail};
 use crate::math::modular::{Fraction, Multiplier, sub_mod};
 use num_bigint::BigUint;
@@ -138,7 +138,7 @@ impl Generator for Composite {
         Ok(words)
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.parts.iter_mut().try_for_each(|part| part.load(words))?;
         match &mut self.join {
             Join::Shuffle { table } => words.fill(table, self.outputs[0].range.max_offset),

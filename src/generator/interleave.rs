@@ -1,6 +1,6 @@
 //! One generator from successive seeds: every seed's first value, then every seed's second.
 
-use super::{Generator, Output, Spec, Transition, Words, build};
+use super::{Generator, Output, SavedWords, Spec, Transition, build};
 use crate::error::{Result, bail};
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
@@ -120,7 +120,7 @@ impl Generator for Interleave {
         Ok(vec![self.round.clone(), self.turn.into()])
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.round = words.big(&(BigUint::from(1u8) << 4096))?;
         self.turn = words.up_to(self.seeds - 1)?;
         self.live.fill_with(|| None);

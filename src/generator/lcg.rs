@@ -1,7 +1,7 @@
 //! Linear congruential generators, Z = (aZ + c) mod m: Lehmer, "Mathematical methods in
 //! large-scale computing units" (1951).
 
-use super::{Built, Generator, Output, Spec, Transition, Words, fill_widened, spacing_within};
+use super::{Built, Generator, Output, SavedWords, Spec, Transition, fill_widened, spacing_within};
 use crate::error::{Result, bail};
 use crate::math::affine::Affine;
 use crate::math::factor::is_prime;
@@ -164,7 +164,7 @@ impl Generator for Lcg {
         Ok(vec![self.z.into()])
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.z = words.up_to(self.step.max)?;
         Ok(())
     }
@@ -247,7 +247,7 @@ impl Generator for Java {
         self.0.save()
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.0.load(words)
     }
 

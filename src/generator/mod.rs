@@ -35,7 +35,7 @@ pub use transition::Transition;
 use crate::error::{Result, bail};
 use crate::sample::Range;
 use num_bigint::BigUint;
-use state::Words;
+use state::SavedWords;
 
 /// Values made at a time in a buffer on the stack.
 const CHUNK: usize = 1024;
@@ -83,7 +83,7 @@ pub trait Generator {
     /// The state as words, in the order that `load` takes them. The order is a stored format.
     fn save(&self) -> Result<Vec<BigUint>>;
 
-    fn load(&mut self, words: &mut Words) -> Result<()>;
+    fn load(&mut self, words: &mut SavedWords) -> Result<()>;
 
     fn transition(&self) -> Transition;
 

@@ -4,7 +4,7 @@
 
 use super::lcg::MERSENNE_31;
 use super::splitmix::seed_state;
-use super::{Built, Generator, Output, Spec, Transition, Words};
+use super::{Built, Generator, Output, SavedWords, Spec, Transition};
 use super::{fill_mapped, spacing_within, state, step_over, zero_state_warning};
 use crate::error::{Result, bail};
 use crate::math::modular::{Multiplier, add_mod};
@@ -187,7 +187,7 @@ impl Generator for Mrg {
         Ok(state::words(self.state()))
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.history.truncate(self.rule.order);
         words.fill(&mut self.history, (self.rule.m - 1) as u64)
     }

@@ -1,7 +1,7 @@
 //! MRG32k3a: L'Ecuyer, "Good parameters and implementations for combined multiple recursive random
 //! number generators" (1999), with the streams of L'Ecuyer, Simard, Chen and Kelton (2002).
 
-use super::{Built, Generator, Output, Spec, Transition, Unit, Words, fill_mapped, state};
+use super::{Built, Generator, Output, SavedWords, Spec, Transition, Unit, fill_mapped, state};
 use crate::error::{Result, bail};
 use crate::math::recurrence::Recurrence;
 use num_bigint::BigUint;
@@ -83,7 +83,7 @@ impl Generator for Mrg32k3a {
         Ok(state::words(self.0.as_flattened()))
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         words.fill(&mut self.0[0], M1 - 1)?;
         words.fill(&mut self.0[1], M2 - 1)
     }

@@ -2,7 +2,7 @@
 //! connection with random digits", 1951) and the quadratic congruential method (Knuth, TAOCP
 //! volume 2, section 3.2.2).
 
-use super::{Built, Generator, Output, Spec, Transition, Words};
+use super::{Built, Generator, Output, SavedWords, Spec, Transition};
 use crate::error::{Result, bail};
 use crate::math::modular::{Fraction, Multiplier, add_mod};
 use num_bigint::BigUint;
@@ -75,7 +75,7 @@ impl<F: Fn(u64) -> u64 + Copy + 'static> Generator for Iterated<F> {
         Ok(vec![self.z.into()])
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.z = words.up_to((self.m - 1) as u64)?;
         Ok(())
     }

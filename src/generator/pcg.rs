@@ -2,7 +2,7 @@
 //! statistically good algorithms for random number generation" (2014).
 
 use super::lcg::Lcg;
-use super::{Built, Generator, Output, Spec, Transition, Words};
+use super::{Built, Generator, Output, SavedWords, Spec, Transition};
 use crate::error::{Result, bail};
 use num_bigint::BigUint;
 
@@ -72,7 +72,7 @@ impl Generator for Pcg {
         self.lcg.save()
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.lcg.load(words)
     }
 

@@ -1,7 +1,7 @@
 //! The doubles of Python, NumPy, R and Java, from the seeds that they take.
 
 use super::{
-    Built, Generator, Output, Spec, Transition, Unit, Words, fill_mapped, lcg, pcg, twister,
+    Built, Generator, Output, SavedWords, Spec, Transition, Unit, fill_mapped, lcg, pcg, twister,
 };
 use crate::error::{Result, bail};
 use num_bigint::{BigInt, BigUint};
@@ -124,7 +124,7 @@ impl Generator for Joined {
         self.words.save()
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.words.load(words)
     }
 
@@ -170,7 +170,7 @@ impl Generator for NeverZero {
         self.0.save()
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.0.load(words)
     }
 

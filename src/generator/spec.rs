@@ -100,7 +100,7 @@ impl Spec {
     }
 
     /// The single number given to `flag`, or else `default`; either must be in `allowed`.
-    pub fn number<T: Number>(&self, flag: &str, default: T, allowed: Allowed<T>) -> Result<T> {
+    pub fn number<T: Bounded>(&self, flag: &str, default: T, allowed: Allowed<T>) -> Result<T> {
         match self.single(flag)? {
             Some(value) => self.within(flag, value, allowed),
             None if allowed.contains(&default) => Ok(default),
@@ -108,7 +108,7 @@ impl Spec {
         }
     }
 
-    pub fn within<T: Number>(&self, what: &str, value: &BigInt, allowed: Allowed<T>) -> Result<T> {
+    pub fn within<T: Bounded>(&self, what: &str, value: &BigInt, allowed: Allowed<T>) -> Result<T> {
         T::try_from(value.clone()).ok().filter(|value| allowed.contains(value)).ok_or_else(|| {
             let (name, low, high) = (&self.name, allowed.start(), allowed.end());
             invalid!("{name} needs {what} from {low} to {high}, not {value}")
@@ -132,8 +132,8 @@ impl Spec {
     }
 }
 
-pub trait Number: TryFrom<BigInt> + PartialOrd + fmt::Display {}
-impl<T: TryFrom<BigInt> + PartialOrd + fmt::Display> Number for T {}
+pub trait Bounded: TryFrom<BigInt> + PartialOrd + fmt::Display {}
+impl<T: TryFrom<BigInt> + PartialOrd + fmt::Display> Bounded for T {}
 type Allowed<T> = RangeInclusive<T>;
 
 /// The text that [`Spec::parse`] reads back.

@@ -1,7 +1,7 @@
 //! SplitMix64: Steele, Lea and Flood, "Fast splittable pseudorandom number generators" (2014).
 //! It also spreads a one-word seed over a larger state.
 
-use super::{Built, Generator, Output, Spec, Transition, Words, spacing_within};
+use super::{Built, Generator, Output, SavedWords, Spec, Transition, spacing_within};
 use crate::error::{Result, bail};
 use crate::math::affine::Affine;
 use multiversion::multiversion;
@@ -73,7 +73,7 @@ impl Generator for SplitMix {
         Ok(vec![self.0.into()])
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.0 = words.up_to(u64::MAX)?;
         Ok(())
     }

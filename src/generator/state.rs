@@ -68,7 +68,7 @@ impl Saved {
     }
 
     pub fn restore(&self, generator: &mut dyn Generator) -> Result<()> {
-        let mut words = Words(self.words.iter());
+        let mut words = SavedWords(self.words.iter());
         generator.load(&mut words)?;
         match words.0.len() {
             0 => Ok(()),
@@ -78,9 +78,9 @@ impl Saved {
 }
 
 /// The words of a saved state, checked as they are taken.
-pub struct Words<'a>(std::slice::Iter<'a, BigUint>);
+pub struct SavedWords<'a>(std::slice::Iter<'a, BigUint>);
 
-impl Words<'_> {
+impl SavedWords<'_> {
     pub fn big(&mut self, limit: &BigUint) -> Result<BigUint> {
         match self.0.next() {
             Some(word) if word < limit => Ok(word.clone()),

@@ -2,7 +2,9 @@
 //! the LCG 69069 XOR a Tausworthe register.
 
 use super::lcg::Lcg;
-use super::{Built, Generator, Output, Spec, Transition, Unit, Words, fill_mapped, fill_widened};
+use super::{
+    Built, Generator, Output, SavedWords, Spec, Transition, Unit, fill_mapped, fill_widened,
+};
 use crate::error::{Result, bail};
 use crate::math::gf2;
 use crate::math::recurrence::Recurrence;
@@ -78,7 +80,7 @@ impl Generator for SuperDuper {
         Ok(vec![self.register.into(), self.lcg.state().into()])
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.register = words.up_to(u32::MAX)?;
         self.lcg.load(words)
     }

@@ -1,6 +1,6 @@
 //! The operating system's random source, as 32-bit words.
 
-use super::{Built, CHUNK, Generator, Output, Spec, Transition, Words, fill_widened};
+use super::{Built, CHUNK, Generator, Output, SavedWords, Spec, Transition, fill_widened};
 use crate::error::{Result, bail, invalid};
 use num_bigint::BigUint;
 
@@ -37,7 +37,7 @@ impl Generator for System {
         bail!("system has no state to save")
     }
 
-    fn load(&mut self, _: &mut Words) -> Result<()> {
+    fn load(&mut self, _: &mut SavedWords) -> Result<()> {
         bail!("system has no state to resume from")
     }
 

@@ -1,7 +1,9 @@
 //! The Mersenne Twister: Matsumoto and Nishimura (1998), and Nishimura, "Tables of 64-bit Mersenne
 //! Twisters" (2000). Seeded as C++ does.
 
-use super::{Built, Generator, Output, Spec, Transition, Words, fill_widened, state, step_over};
+use super::{
+    Built, Generator, Output, SavedWords, Spec, Transition, fill_widened, state, step_over,
+};
 use crate::error::Result;
 use crate::math::gf2;
 use multiversion::multiversion;
@@ -213,7 +215,7 @@ impl<W: Word> Generator for Twister<W> {
         Ok([state::words(&self.words), vec![self.used.into()]].concat())
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         words.fill(&mut self.words, W::max_value())?;
         self.used = words.up_to(W::N)?;
         Ok(())

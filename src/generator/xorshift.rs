@@ -2,13 +2,13 @@
 //! (2017), and Blackman and Vigna, "Scrambled linear pseudorandom number generators" (2021).
 
 use super::splitmix::seed_state;
-use super::{Built, Generator, Output, Spec, Transition, Words, state, zero_state_warning};
+use super::{Built, Generator, Output, SavedWords, Spec, Transition, state, zero_state_warning};
 use crate::error::Result;
 use crate::math::gf2;
 use num_bigint::BigUint;
 use num_traits::One;
 
-struct Linear<const N: usize, F> {
+struct Xorshifter<const N: usize, F> {
     state: [u64; N],
     /// Gives a value and steps the state.
     next: F,
@@ -34,10 +34,10 @@ pub fn xoshiro256pp(spec: &Spec) -> Built {
 
 fn seeded<const N: usize>(spec: &Spec, next: impl Fn(&mut [u64; N]) -> u64 + 'static) -> Built {
     let words = seed_state(spec, N, 1 << 64)?;
-    Ok(Box::new(Linear { state: std::array::from_fn(|index| words[index]), next }))
+    Ok(Box::new(Xorshifter { state: std::array::from_fn(|index| words[index]), next }))
 }
 
-impl<const N: usize, F: Fn(&mut [u64; N]) -> u64> Generator for Linear<N, F> {
+impl<const N: usize, F: Fn(&mut [u64; N]) -> u64> Generator for Xorshifter<N, F> {
     fn output(&self) -> Output {
         Output::TOP_53
     }
@@ -61,7 +61,7 @@ impl<const N: usize, F: Fn(&mut [u64; N]) -> u64> Generator for Linear<N, F> {
         Ok(state::words(&self.state))
     }
 
-    fn load(&mut self, words: &mut Words) -> Result<()> {
+    fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         words.fill(&mut self.state, u64::MAX)
     }
 

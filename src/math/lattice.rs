@@ -21,7 +21,7 @@ const USED: f64 = 10.0;
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// An integer type that a basis can be made of.
-pub trait Entry: Sized {
+pub trait Coordinate: Sized {
     /// The length that no row may pass.
     const LIMIT: f64;
     fn approximate(&self) -> f64;
@@ -29,7 +29,7 @@ pub trait Entry: Sized {
     fn subtract(row: &mut [Self], times: f64, other: &[Self]);
 }
 
-impl Entry for i64 {
+impl Coordinate for i64 {
     const LIMIT: f64 = (1u64 << 62) as f64;
 
     #[inline(always)]
@@ -48,7 +48,7 @@ impl Entry for i64 {
     }
 }
 
-impl Entry for BigInt {
+impl Coordinate for BigInt {
     /// Squares must fit a double.
     const LIMIT: f64 = 1e145;
 
@@ -64,9 +64,9 @@ impl Entry for BigInt {
 
 /// LLL-reduces independent rows of equal length.
 ///
-/// The rows always span the same lattice afterwards. Should they outgrow [`Entry::LIMIT`], or
+/// The rows always span the same lattice afterwards. Should they outgrow [`Coordinate::LIMIT`], or
 /// rounding prevent progress, they are left partly reduced.
-pub fn reduce<T: Entry>(basis: &mut [Vec<T>]) {
+pub fn reduce<T: Coordinate>(basis: &mut [Vec<T>]) {
     if basis.len() >= WARM_UP_ROWS {
         for delta in WARM_UP_DELTAS {
             pass(basis, delta);
@@ -82,9 +82,9 @@ pub fn reduce<T: Entry>(basis: &mut [Vec<T>]) {
 
 /// Whether the basis changed; `None` when it had to stop.
 #[multiversion(targets("x86_64+avx2+sse4.1"))]
-fn pass<T: Entry>(basis: &mut [Vec<T>], delta: f64) -> Option<bool> {
+fn pass<T: Coordinate>(basis: &mut [Vec<T>], delta: f64) -> Option<bool> {
     let rows = basis.len();
-    let mut factors = Factors::new(rows, basis[0].len());
+    let mut factors = Orthogonalised::new(rows, basis[0].len());
     let (mut k, mut changed) = (0, false);
     for _ in 0..10_000 + 2_000 * rows * rows {
         if k == rows {
@@ -112,7 +112,7 @@ fn pass<T: Entry>(basis: &mut [Vec<T>], delta: f64) -> Option<bool> {
 }
 
 /// B = LQ for the first `known` rows: L lower triangular, Q's rows orthonormal.
-struct Factors {
+struct Orthogonalised {
     l: Vec<Vec<f64>>,
     q: Vec<Vec<f64>>,
     length: Vec<f64>,
@@ -120,7 +120,7 @@ struct Factors {
     known: usize,
 }
 
-impl Factors {
+impl Orthogonalised {
     fn new(rows: usize, columns: usize) -> Self {
         Self {
             l: vec![vec![0.0; rows]; rows],
@@ -133,7 +133,7 @@ impl Factors {
 
     /// Gram-Schmidt on row `k`, twice over to keep Q orthogonal. Later rows are forgotten.
     #[inline(always)]
-    fn refresh<T: Entry>(&mut self, k: usize, exact: &[T]) {
+    fn refresh<T: Coordinate>(&mut self, k: usize, exact: &[T]) {
         let (earlier, later) = self.q.split_at_mut(k);
         let (rest, l) = (&mut later[0], &mut self.l[k]);
         rest.iter_mut().zip(exact).for_each(|(x, entry)| *x = entry.approximate());
@@ -156,7 +156,7 @@ impl Factors {
     }
 
     #[inline(always)]
-    fn size_reduce<T: Entry>(&mut self, k: usize, basis: &mut [Vec<T>]) -> Option<bool> {
+    fn size_reduce<T: Coordinate>(&mut self, k: usize, basis: &mut [Vec<T>]) -> Option<bool> {
         let (earlier, later) = self.l.split_at_mut(k);
         let (exact_earlier, exact_later) = basis.split_at_mut(k);
         let (row, mut reach, mut changed) = (&mut later[0], self.length[k], false);

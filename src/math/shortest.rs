@@ -16,7 +16,7 @@ pub fn shortest_vector(basis: &[Vec<BigInt>]) -> Option<Vec<BigInt>> {
     let best = basis.iter().min_by_key(|row| dot(row, row))?.clone();
     let (mu, heights) = gram_schmidt(basis);
     let (radius, weights) = (radius_below(&best), vec![0.0; basis.len()]);
-    let mut search = Search { basis, mu, heights, weights, best, radius, nodes: 0 };
+    let mut search = Enumeration { basis, mu, heights, weights, best, radius, nodes: 0 };
     search.descend(basis.len() - 1, 0.0)?;
     Some(search.best)
 }
@@ -53,7 +53,7 @@ pub(super) fn gram_schmidt(basis: &[Vec<BigInt>]) -> (Vec<Vec<f64>>, Vec<f64>) {
     (mu, minors.windows(2).map(|pair| ratio(&pair[1], &pair[0])).collect())
 }
 
-struct Search<'a> {
+struct Enumeration<'a> {
     basis: &'a [Vec<BigInt>],
     mu: Vec<Vec<f64>>,
     heights: Vec<f64>,
@@ -64,7 +64,7 @@ struct Search<'a> {
     nodes: u64,
 }
 
-impl Search<'_> {
+impl Enumeration<'_> {
     /// Tries each weight for row `level`, nearest first. `spent` is the squared length so far.
     fn descend(&mut self, level: usize, spent: f64) -> Option<()> {
         let above = self.weights[level + 1..].iter().zip(&self.mu[level][level + 1..]);

@@ -1,7 +1,7 @@
 //! Pictures of how the values are spread: the histogram, the empirical CDF and the Q-Q plot.
 
-use super::figure::{Axis, Figure, Ink, Layer, Point, Span};
-use super::{BAND_Z, Picture, Values};
+use super::figure::{Axis, Extent, Figure, Ink, Layer, Point};
+use super::{BAND_Z, Picture, Plotted};
 use crate::math::notation::grouped;
 use crate::model::{Distribution, Model};
 use crate::report::text::real;
@@ -116,7 +116,7 @@ impl Histogram {
 }
 
 impl Picture for Histogram {
-    fn feed(&mut self, values: &Values) {
+    fn feed(&mut self, values: &Plotted) {
         if let Some(uniform) = &mut self.uniform {
             uniform.feed(values.block).expect("counting has no limit");
             return self.counts.copy_from_slice(uniform.counts());
@@ -141,13 +141,13 @@ impl Picture for Histogram {
             _ if bin == bins => 1.0,
             _ => model.below(self.scale.part(bin, bins) - 1e-12 * centring, model.roundings()[0]),
         };
-        let span = |bin, bottom, top| Span { left: edge(bin), right: edge(bin + 1), bottom, top };
+        let span = |bin, bottom, top| Extent { left: edge(bin), right: edge(bin + 1), bottom, top };
         let band = (0..bins).map(|bin| {
             let p = (below(bin + 1) - below(bin)).max(0.0);
             let reach = BAND_Z * (n * p * (1.0 - p)).sqrt();
             span(bin, (n * p - reach).max(0.0), n * p + reach)
         });
-        let (band, bars): (Vec<Span>, Vec<Span>) = (
+        let (band, bars): (Vec<Extent>, Vec<Extent>) = (
             band.collect(),
             (0..bins).map(|bin| span(bin, 0.0, self.counts[bin] as f64)).collect(),
         );
@@ -330,7 +330,7 @@ impl Cumulative {
 }
 
 impl Picture for Cumulative {
-    fn feed(&mut self, values: &Values) {
+    fn feed(&mut self, values: &Plotted) {
         if self.kept.len() < KEPT {
             self.kept.extend(values.raw());
             self.ks.feed(values.block).expect("a short sample fits");

@@ -31,8 +31,8 @@ pub struct Axis {
 
 pub enum Layer {
     /// Where good data mostly lies.
-    Band(Vec<Span>),
-    Bars(Vec<Span>),
+    Band(Vec<Extent>),
+    Bars(Vec<Extent>),
     Line(Vec<Point>, Ink),
     Dots(Vec<Point>),
     /// Fills the plot area.
@@ -41,7 +41,7 @@ pub enum Layer {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Span {
+pub struct Extent {
     pub left: f64,
     pub right: f64,
     pub bottom: f64,

@@ -12,7 +12,7 @@ pub mod terminal;
 pub use distribution::{Cumulative, Histogram};
 pub use figure::Figure;
 pub use points::{Cube, Scatter, Zoom};
-pub use sequence::{Autocorrelation, Bits};
+pub use sequence::{Bits, Correlogram};
 
 use crate::math::dither::Dither;
 use crate::model::{Distribution, Model};
@@ -25,14 +25,14 @@ const BAND_Z: f64 = 2.5758;
 pub const BITS_IN_FILE: (usize, usize) = (280, 280);
 
 /// A block, also as reals.
-pub struct Values<'a> {
+pub struct Plotted<'a> {
     pub block: Block<'a>,
     pub model: Model,
     raw: OnceCell<Vec<f64>>,
     unit: OnceCell<Vec<f64>>,
 }
 
-impl<'a> Values<'a> {
+impl<'a> Plotted<'a> {
     pub fn new(block: Block<'a>, model: Model) -> Self {
         Self { block, model, raw: OnceCell::new(), unit: OnceCell::new() }
     }
@@ -63,7 +63,7 @@ impl<'a> Values<'a> {
 }
 
 pub trait Picture {
-    fn feed(&mut self, values: &Values);
+    fn feed(&mut self, values: &Plotted);
 
     fn figure(&self, model: &Model, count: u64) -> Figure;
 
@@ -93,14 +93,14 @@ impl Gallery {
             Box::new(Cumulative::new(model, true)),
             Box::new(Histogram::new(model, None)),
             Box::new(Cumulative::new(model, false)),
-            Box::new(Autocorrelation::new(model, Autocorrelation::DEFAULT_LAGS)),
+            Box::new(Correlogram::new(model, Correlogram::DEFAULT_LAGS)),
         ];
         Self { pictures, model: *model, count: 0 }
     }
 
     pub fn feed(&mut self, block: Block, model: &Model) {
         (self.model, self.count) = (*model, self.count + block.len() as u64);
-        let values = Values::new(block, *model);
+        let values = Plotted::new(block, *model);
         self.pictures.iter_mut().for_each(|picture| picture.feed(&values));
     }
 

@@ -1,6 +1,6 @@
 //! Lays a figure out in pixels, for any canvas.
 
-use super::figure::{Figure, Ink, Layer, Point, Raster, Span, typical};
+use super::figure::{Extent, Figure, Ink, Layer, Point, Raster, typical};
 
 pub type Colour = [u8; 3];
 
@@ -57,7 +57,7 @@ pub fn draw(figure: &Figure, canvas: &mut impl Canvas) {
     let at = |(x, y): Point| {
         (LEFT + width * figure.x.fraction(x), bottom - height * figure.y.fraction(y))
     };
-    let corners = |span: &Span| (at((span.left, span.top)), at((span.right, span.bottom)));
+    let corners = |span: &Extent| (at((span.left, span.top)), at((span.right, span.bottom)));
     let colour = |ink: &Ink| [GUIDE, DATA, MARK][*ink as usize];
     canvas.text((20.0, 28.0), &figure.title, 16.0, Anchor::Start, TEXT);
     canvas.text((20.0, 50.0), &figure.caption, 12.0, Anchor::Start, [90; 3]);

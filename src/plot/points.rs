@@ -2,7 +2,7 @@
 
 use super::figure::{Axis, Figure, Ink, Layer, Point, Raster};
 use super::page::SIDE;
-use super::{Picture, Values};
+use super::{Picture, Plotted};
 use crate::math::kernel::kernel;
 use crate::math::notation::grouped;
 use crate::model::{Grid, Model, Support};
@@ -56,7 +56,7 @@ impl Scatter {
 }
 
 impl Picture for Scatter {
-    fn feed(&mut self, values: &Values) {
+    fn feed(&mut self, values: &Plotted) {
         self.recent.extend(values.unit());
         let within = |(low, high): (f64, f64)| move |u: &f64| (u - low) * (high - low).recip();
         let later = self.recent.iter().skip(self.lag).map(within(self.zoom.y));
@@ -99,14 +99,14 @@ fn unit_length(vector: Vector) -> Vector {
 }
 
 /// The directions in the cube that point right and up on the page.
-struct View {
+struct Camera {
     right: Vector,
     up: Vector,
     /// The planes that it looks along: their normal, and how many there are.
     planes: Option<([i64; 3], usize)>,
 }
 
-impl View {
+impl Camera {
     /// Looks along the planes that the first values lie on, if there are any.
     fn of(first: &[f64], model: &Model) -> Self {
         let words: Vec<u32> = first.iter().map(|u| (u * 2f64.powi(32)) as u32).collect();
@@ -151,7 +151,7 @@ impl View {
 }
 
 pub struct Cube {
-    view: Option<View>,
+    view: Option<Camera>,
     /// The last two values, then the part of a block in hand.
     recent: Vec<f32>,
     cells: Vec<u32>,
@@ -170,8 +170,8 @@ impl Cube {
 }
 
 impl Picture for Cube {
-    fn feed(&mut self, values: &Values) {
-        let view = self.view.get_or_insert_with(|| View::of(values.unit(), &values.model));
+    fn feed(&mut self, values: &Plotted) {
+        let view = self.view.get_or_insert_with(|| Camera::of(values.unit(), &values.model));
         for start in (0..values.block.len()).step_by(BATCH) {
             let part = start..values.block.len().min(start + BATCH);
             self.recent.drain(..self.recent.len().saturating_sub(2));

@@ -1,18 +1,18 @@
 //! Pictures of the values' order: the autocorrelation, and the bits as they come.
 
-use super::figure::{Axis, Figure, Ink, Layer, Raster, Span};
-use super::{BAND_Z, Picture, Values};
+use super::figure::{Axis, Extent, Figure, Ink, Layer, Raster};
+use super::{BAND_Z, Picture, Plotted};
 use crate::math::notation::{counted, grouped};
 use crate::model::Model;
 use crate::statistic::correlation::{Correlation, CorrelationTest};
 use crate::statistic::{Context, Statistic};
 
-pub struct Autocorrelation {
+pub struct Correlogram {
     lags: usize,
     correlation: Correlation,
 }
 
-impl Autocorrelation {
+impl Correlogram {
     pub const DEFAULT_LAGS: usize = 40;
 
     pub fn new(model: &Model, lags: usize) -> Self {
@@ -28,8 +28,8 @@ impl Autocorrelation {
     }
 }
 
-impl Picture for Autocorrelation {
-    fn feed(&mut self, values: &Values) {
+impl Picture for Correlogram {
+    fn feed(&mut self, values: &Plotted) {
         self.correlation.feed(values.block).expect("correlation has no limit to pass");
     }
 
@@ -38,17 +38,17 @@ impl Picture for Autocorrelation {
     }
 
     fn figure(&self, model: &Model, count: u64) -> Figure {
-        let span = |lag: usize, bottom, top| Span {
+        let span = |lag: usize, bottom, top| Extent {
             left: lag as f64 - 0.5,
             right: lag as f64 + 0.5,
             bottom,
             top,
         };
         let reach = |lag: usize| BAND_Z / ((count - lag as u64) as f64).sqrt();
-        let band: Vec<Span> =
+        let band: Vec<Extent> =
             (1..=self.lags).map(|lag| span(lag, -reach(lag), reach(lag))).collect();
         let outcomes = self.correlation.outcomes(&Context::plain(*model));
-        let bars: Vec<Span> = (1..)
+        let bars: Vec<Extent> = (1..)
             .zip(outcomes)
             .filter_map(|(lag, outcome)| Some(span(lag, 0.0, outcome.statistic?)))
             .collect();
@@ -102,7 +102,7 @@ impl Bits {
 }
 
 impl Picture for Bits {
-    fn feed(&mut self, values: &Values) {
+    fn feed(&mut self, values: &Plotted) {
         let room = (self.raster.width * self.raster.height - self.raster.counts.len()) / self.bits;
         for (index, u) in values.unit().iter().enumerate().take(room) {
             let word = match values.model.range() {

@@ -9,7 +9,7 @@ const FULLEST: f64 = 0.45;
 const MARGIN: usize = 12;
 
 #[derive(Clone, Copy)]
-struct Cell {
+struct Character {
     dots: u8,
     ink: Ink,
     letter: Option<char>,
@@ -19,7 +19,7 @@ struct Screen<'a> {
     figure: &'a Figure,
     columns: usize,
     rows: usize,
-    cells: Vec<Cell>,
+    cells: Vec<Character>,
 }
 
 /// The characters of the plot area that fit a terminal of this size.
@@ -39,7 +39,7 @@ pub fn render(figure: &Figure, size: (usize, usize)) -> String {
         figure,
         columns,
         rows,
-        cells: vec![Cell { dots: 0, ink: Ink::Guide, letter: None }; columns * rows],
+        cells: vec![Character { dots: 0, ink: Ink::Guide, letter: None }; columns * rows],
     };
     // A band is cut out of the bars that it crosses, so it goes on last.
     let is_band = |layer: &&Layer| matches!(layer, Layer::Band(_));
@@ -64,7 +64,7 @@ pub fn render(figure: &Figure, size: (usize, usize)) -> String {
             _ = write!(text, "{label:>0$}{1}", MARGIN - 1, if tick.is_some() { '┤' } else { '│' });
         }
         for run in cells.chunk_by(|a, b| a.ink == b.ink) {
-            let glyph = |cell: &Cell| {
+            let glyph = |cell: &Character| {
                 cell.letter
                     .or(char::from_u32(0x2800 + u32::from(cell.dots)).filter(|_| cell.dots > 0))
                     .unwrap_or(' ')
@@ -97,7 +97,7 @@ impl Screen<'_> {
         )
     }
 
-    fn cell(&mut self, (x, y): (usize, usize)) -> (&mut Cell, u8) {
+    fn cell(&mut self, (x, y): (usize, usize)) -> (&mut Character, u8) {
         const BITS: [[u8; 4]; 2] = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]];
         (&mut self.cells[y / 4 * self.columns + x / 2], BITS[x % 2][y % 4])
     }

@@ -19,14 +19,14 @@ const NEGLIGIBLE: f64 = 1e-24;
 const LAST_TABULATED: f64 = 1e-18;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Runs {
+pub enum RunKind {
     /// Knuth's ascending runs, in classes 1 to 5 and 6 or more.
     Ascending,
     /// Rising and falling runs, in classes 1 to 3 and 4 or more.
     Alternating,
 }
 
-impl Runs {
+impl RunKind {
     pub const fn classes(self) -> usize {
         match self {
             Self::Ascending => 6,
@@ -48,14 +48,14 @@ impl Runs {
     }
 }
 
-pub fn ln_upper(runs: Runs, v: f64, count: u64) -> f64 {
-    thread_local!(static LAWS: [Memo<u64, Law>; 2] = const { [Memo::new(), Memo::new()] });
+pub fn ln_upper(runs: RunKind, v: f64, count: u64) -> f64 {
+    thread_local!(static LAWS: [Memo<u64, LengthLaw>; 2] = const { [Memo::new(), Memo::new()] });
     let usual = chi_square::ln_upper(v, runs.classes() as f64);
     if count >= AMPLE_COUNT && usual > AMPLE_DOWN_TO.ln() {
         return usual;
     }
     let n = count.min((MANY_LONG_RUNS / runs.rate_from(runs.classes())) as u64);
-    let law = LAWS.with(|laws| laws[runs as usize].get(n, || Law::new(runs, n as f64)));
+    let law = LAWS.with(|laws| laws[runs as usize].get(n, || LengthLaw::new(runs, n as f64)));
     if v <= law.reach {
         law.upper(v).ln().min(0.0)
     } else {
@@ -64,15 +64,15 @@ pub fn ln_upper(runs: Runs, v: f64, count: u64) -> f64 {
     }
 }
 
-struct Law {
+struct LengthLaw {
     /// The Poisson directions' share of the form, as (value, chance), ascending.
     atoms: Vec<(f64, f64)>,
     normal_df: f64,
     reach: f64,
 }
 
-impl Law {
-    fn new(runs: Runs, n: f64) -> Self {
+impl LengthLaw {
+    fn new(runs: RunKind, n: f64) -> Self {
         let last = runs.classes();
         let longest = binned(count_and_excess(runs, n));
         let mean = n * runs.rate(last - 1);
@@ -98,7 +98,7 @@ impl Law {
 }
 
 /// The standardised form in the last class's count and its total excess length.
-fn count_and_excess(runs: Runs, n: f64) -> Vec<(f64, f64)> {
+fn count_and_excess(runs: RunKind, n: f64) -> Vec<(f64, f64)> {
     let rates: Vec<f64> = (0..LONGEST_EXCESS).map(|e| n * runs.rate(runs.classes() + e)).collect();
     let moment =
         |power| (0..).zip(&rates).map(|(e, rate)| f64::from(e).powi(power) * rate).sum::<f64>();

@@ -8,7 +8,7 @@ use crate::error::{Error, Result, bail, invalid};
 use crate::math::dither::Dither;
 use crate::model::{Distribution, Ends, Grid, Hypothesis, Model, Support};
 use crate::sample::{Block, Range};
-use pack::Packer;
+use pack::Repacker;
 use variates::{BELOW_ONE, Variates};
 
 /// Integer offsets or reals; the other list is empty.
@@ -63,7 +63,7 @@ pub struct Reshaper {
     kept: u64,
     /// The width after the field is cut.
     width: u32,
-    packer: Option<Packer>,
+    packer: Option<Repacker>,
     variates: Option<Variates>,
     /// The range before any variates are made.
     range: Option<Range>,
@@ -96,7 +96,7 @@ impl Reshaper {
         let packer = match (plan.pack, range) {
             (Some(bits), Some(source)) => {
                 range = Some(Range::of_bits(bits));
-                Some(Packer::new(source, bits))
+                Some(Repacker::new(source, bits))
             }
             (Some(_), None) => return Err(needs_integers("--pack")),
             (None, _) => None,

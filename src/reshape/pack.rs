@@ -7,7 +7,7 @@ const DRAWN: u32 = 16;
 /// With this much in the pool, a draw is refused less than once in 2^32.
 const FULL: u128 = 1 << 48;
 
-pub struct Packer {
+pub struct Repacker {
     source: Range,
     width: u32,
     /// `pool` is uniform below `pool_size` (Lumbroso 2013), for ranges that are not a power of two.
@@ -18,7 +18,7 @@ pub struct Packer {
     bit_count: u32,
 }
 
-impl Packer {
+impl Repacker {
     pub fn new(source: Range, width: u32) -> Self {
         Self { source, width, pool: 0, pool_size: 1, bits: 0, bit_count: 0 }
     }
@@ -68,7 +68,7 @@ mod tests {
     fn every_word_is_equally_likely_over_all_throws_of_eight_dice() {
         let mut counts = vec![0u32; 1 << 16];
         for throws in 0..6u64.pow(8) {
-            let (mut packer, mut words) = (Packer::new(Range::of_size(6), 16), Vec::new());
+            let (mut packer, mut words) = (Repacker::new(Range::of_size(6), 16), Vec::new());
             (0..8).for_each(|die| packer.push(throws / 6u64.pow(die) % 6, &mut words));
             packer.finish(&mut words);
             words.iter().for_each(|&word| counts[word as usize] += 1);

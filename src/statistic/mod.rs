@@ -9,8 +9,8 @@ pub mod ks;
 mod memory;
 mod outcome;
 pub mod runs;
-mod store;
 pub mod two_sample;
+mod whole_sample;
 
 pub use outcome::{MOST_ROWS, Outcome, Row};
 use outcome::{cell_row, row};

@@ -1,6 +1,6 @@
 //! The two-sample Kolmogorov-Smirnov test (Smirnov 1939).
 
-use super::store::Store;
+use super::whole_sample::WholeSample;
 use super::{Context, MOST_ROWS, Manner, Outcome, Statistic, row};
 use crate::error::{Result, bail};
 use crate::model::Model;
@@ -12,14 +12,14 @@ const LEAST_COUNT: u64 = 2;
 
 /// A whole sample, to be compared with another.
 pub struct Kept {
-    store: Store,
+    store: WholeSample,
     limit: usize,
 }
 
 impl Kept {
     pub fn new(model: &Model, manner: Manner) -> Self {
         Self {
-            store: Store::new(model),
+            store: WholeSample::new(model),
             limit: if manner.table { MOST_ROWS / 2 } else { usize::MAX },
         }
     }

@@ -19,7 +19,7 @@ const SEARCHED: usize = 2 * HIGHEST_ORDER + DETERMINANTS + 2;
 const LEAST_COUNT: usize = SEARCHED + 30;
 
 /// Z(i) = sum of multipliers[j] Z(i-1-j) + increment, modulo `modulus`.
-struct Recurrence {
+struct Congruence {
     multipliers: Vec<u64>,
     increment: u64,
     modulus: u128,
@@ -43,7 +43,7 @@ pub fn recurrence(stretch: &Stretch) -> Vec<Outcome> {
         return vec![outcome.meaning(format!("The values follow {rule}."))];
     };
 
-    let Recurrence { multipliers, increment, modulus } = &found;
+    let Congruence { multipliers, increment, modulus } = &found;
     let terms = (1..)
         .zip(multipliers)
         .filter(|term| *term.1 != 0)
@@ -71,7 +71,7 @@ pub fn recurrence(stretch: &Stretch) -> Vec<Outcome> {
     vec![stretch.with_command(outcome, &spec, &states, skipped)]
 }
 
-impl Recurrence {
+impl Congruence {
     /// The value after `history`, oldest first.
     fn next(&self, history: &[u64]) -> u64 {
         let terms = self
@@ -107,7 +107,7 @@ impl Recurrence {
 }
 
 /// Differences remove the increment. Their common factor is taken out, as with RANDU's odd states.
-fn congruential(states: &[u64]) -> Option<Recurrence> {
+fn congruential(states: &[u64]) -> Option<Congruence> {
     let steps: Vec<BigInt> =
         states[..SEARCHED].windows(2).map(|pair| BigInt::from(pair[1]) - pair[0]).collect();
     let common = steps.iter().fold(BigInt::zero(), |common, step| common.gcd(step));
@@ -121,7 +121,7 @@ fn congruential(states: &[u64]) -> Option<Recurrence> {
         let increment = (u128::from(states[1]) + modulus
             - u128::from(mul_mod(a, states[0], modulus)))
             % modulus;
-        Recurrence { multipliers: vec![a], increment: increment as u64, modulus }
+        Congruence { multipliers: vec![a], increment: increment as u64, modulus }
     };
     // The multiplier is known only modulo the reduced modulus; one with no increment is likeliest.
     let lifts = (0..common.to_u128()?.min(256))
@@ -129,10 +129,10 @@ fn congruential(states: &[u64]) -> Option<Recurrence> {
     lifts.min_by_key(|found| found.increment != 0)
 }
 
-fn multiple_recursive(states: &[u64], order: usize) -> Option<Recurrence> {
+fn multiple_recursive(states: &[u64], order: usize) -> Option<Congruence> {
     let (multipliers, modulus) =
         homogeneous(&states[..SEARCHED].iter().map(|&z| z.into()).collect::<Vec<_>>(), order)?;
-    Some(Recurrence { multipliers, increment: 0, modulus })
+    Some(Congruence { multipliers, increment: 0, modulus })
 }
 
 /// The multipliers and modulus of a recurrence with no increment.

@@ -17,7 +17,7 @@ pub const LEAST_COUNT: usize = 256;
 /// The candidates that are put to the test, with their signs.
 const TRIES: f64 = 10.0;
 
-struct Plan {
+struct LagWindow {
     longest: usize,
     words: usize,
     screened: usize,
@@ -25,7 +25,7 @@ struct Plan {
     unseen: usize,
 }
 
-impl Plan {
+impl LagWindow {
     fn at_lags(&self, series: &BitSeries) -> Columns {
         Columns::new(
             (1..=self.longest).map(|lag| series.column(self.longest - lag, self.words)),
@@ -43,7 +43,7 @@ pub fn three_point(stretch: &Stretch) -> Outcome {
     let (count, (longest, screened)) = (stretch.top.len(), PLANS[stretch.effort as usize]);
     let longest = longest.min(count / 2);
     let words = ((count - longest) * 3 / 4 / 64).clamp(1, MOST_SEARCHED_WORDS);
-    let plan = Plan { longest, words, screened, unseen: longest + 64 * words };
+    let plan = LagWindow { longest, words, screened, unseen: longest + 64 * words };
     let low = BitSeries::new(count, |place| stretch.low[place] & 1 == 1);
     let low_lags = plan.at_lags(&low);
     let Lean { first, second, .. } = low_lags.best_pair(&plan.newest(&low), 0);
@@ -68,7 +68,7 @@ pub fn three_point(stretch: &Stretch) -> Outcome {
     Outcome { ln_p: (best.ln_p + TRIES.ln()).min(0.0), ..best }
 }
 
-fn of_values(stretch: &Stretch, lean: Lean, plan: &Plan) -> Outcome {
+fn of_values(stretch: &Stretch, lean: Lean, plan: &LagWindow) -> Outcome {
     let (near, far) = (lean.first + 1, (lean.second + 1).max(lean.first + 2));
     let signed = [(1, 1), (1, -1), (-1, 1), (-1, -1)].map(|(near_sign, far_sign)| Lags {
         near,
@@ -91,7 +91,7 @@ fn of_values(stretch: &Stretch, lean: Lean, plan: &Plan) -> Outcome {
         .meaning(meaning)
 }
 
-fn of_bits(series: &BitSeries, lags: &[usize], plan: &Plan, count: usize) -> Outcome {
+fn of_bits(series: &BitSeries, lags: &[usize], plan: &LagWindow, count: usize) -> Outcome {
     let is_odd = |place: &usize| {
         lags.iter().fold(series.bit(*place), |odd, lag| odd ^ series.bit(place - lag))
     };
@@ -111,7 +111,7 @@ fn of_bits(series: &BitSeries, lags: &[usize], plan: &Plan, count: usize) -> Out
 
 /// In top bits alone, three values are independent: the carry is an even chance. But it is
 /// correlated with the carry of the sum at lag a, which leaves a relation of four.
-fn of_coin(series: &BitSeries, lags: &Columns, plan: &Plan, count: usize) -> Outcome {
+fn of_coin(series: &BitSeries, lags: &Columns, plan: &LagWindow, count: usize) -> Outcome {
     let (newest, longest) = (plan.newest(series), plan.longest);
     let mut best = (0.0, [1, 2, 3]);
     for a in 1..=longest / 2 {

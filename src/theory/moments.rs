@@ -16,7 +16,7 @@ use serde::Serialize;
 const MAX_FRACTION_BITS: u64 = 512;
 
 #[derive(Debug, Serialize)]
-pub struct Moments {
+pub struct CycleMoments {
     #[serde(serialize_with = "decimal")]
     pub period: BigUint,
     pub full_period: bool,
@@ -32,9 +32,9 @@ pub struct Moments {
 }
 
 /// The sums of Z and of Z^2 over a cycle.
-type Sums = [BigUint; 2];
+type PowerSums = [BigUint; 2];
 
-pub fn of(generator: &mut dyn Generator, max_steps: u64) -> Result<Moments> {
+pub fn of(generator: &mut dyn Generator, max_steps: u64) -> Result<CycleMoments> {
     let transition = generator.transition();
     let report = period::of(&transition, max_steps)?;
     let m = BigUint::from(generator.output().support().1) + 1u8;
@@ -46,7 +46,7 @@ pub fn of(generator: &mut dyn Generator, max_steps: u64) -> Result<Moments> {
     let [sum, squares] = sums.map(BigInt::from);
     let (count, scale) = (BigInt::from(report.period.clone()), BigInt::from(&report.period * m));
     let (spread, scale_squared) = (count * squares - &sum * &sum, &scale * &scale);
-    Ok(Moments {
+    Ok(CycleMoments {
         period: report.period,
         full_period: report.full_period,
         mean: ratio(&sum, &scale),
@@ -63,7 +63,7 @@ fn closed_form(
     transition: &Transition,
     report: &super::orbit::Period,
     m: &BigUint,
-) -> Option<Sums> {
+) -> Option<PowerSums> {
     let period = &report.period;
     // Every state occurs once, but perhaps zero, and each Z comes from equally many states.
     let evenly = |states: BigUint| {
@@ -86,19 +86,19 @@ fn closed_form(
 }
 
 /// When the cycle is one or two whole residue classes, as it always is under a power of two.
-fn residue_classes(step: &Affine, z: &BigUint, period: &BigUint) -> Option<Sums> {
+fn residue_classes(step: &Affine, z: &BigUint, period: &BigUint) -> Option<PowerSums> {
     (1..=2u8).find_map(|classes| {
         let gap = (step.repeated(&classes.into()).apply(z) + &step.m - z).gcd(&step.m);
         let count = &step.m / &gap;
         (&count * classes == *period).then(|| {
             let starts = [z.clone(), step.apply(z)].into_iter().take(classes.into());
             let each = starts.map(|start| progression(&(start % &gap), &gap, &count));
-            each.fold(Sums::default(), |[a, b], [sum, squares]| [a + sum, b + squares])
+            each.fold(PowerSums::default(), |[a, b], [sum, squares]| [a + sum, b + squares])
         })
     })
 }
 
-fn progression(first: &BigUint, gap: &BigUint, count: &BigUint) -> Sums {
+fn progression(first: &BigUint, gap: &BigUint, count: &BigUint) -> PowerSums {
     let indices = count * (count - 1u8) / 2u8;
     let squared_indices = &indices * (2u8 * count - 1u8) / 3u8;
     [
@@ -107,14 +107,18 @@ fn progression(first: &BigUint, gap: &BigUint, count: &BigUint) -> Sums {
     ]
 }
 
-fn by_stepping(generator: &mut dyn Generator, period: &BigUint, max_steps: u64) -> Result<Sums> {
+fn by_stepping(
+    generator: &mut dyn Generator,
+    period: &BigUint,
+    max_steps: u64,
+) -> Result<PowerSums> {
     let Some(mut left) = u64::try_from(period).ok().filter(|&period| period <= max_steps) else {
         let bits = period.bits();
         bail!(
             "this cycle has no closed form, and its {bits}-bit period passes --max-steps {max_steps}"
         );
     };
-    let [mut sum, mut squares] = Sums::default();
+    let [mut sum, mut squares] = PowerSums::default();
     let (is_short, mut buffer) = (generator.output().bits() <= 56, [0; 4096]);
     while left > 0 {
         let values = &mut buffer[..left.min(4096) as usize];

@@ -45,11 +45,11 @@ pub struct Ranking {
     pub qualified: u64,
     pub dims: Vec<usize>,
     /// The best first.
-    pub multipliers: Vec<Multiplier>,
+    pub multipliers: Vec<RankedMultiplier>,
 }
 
 #[derive(Debug, Serialize)]
-pub struct Multiplier {
+pub struct RankedMultiplier {
     #[serde(serialize_with = "decimal")]
     pub a: BigUint,
     /// The least of `merits`.
@@ -58,7 +58,7 @@ pub struct Multiplier {
 }
 
 /// Multipliers of the longest period are all `residue` modulo `gap`.
-struct Family {
+struct Progression {
     residue: u8,
     gap: BigUint,
     period: BigUint,
@@ -67,7 +67,7 @@ struct Family {
     order: Option<Factors>,
 }
 
-impl Family {
+impl Progression {
     fn new(m: &BigUint, c: &BigUint) -> Result<Self> {
         let modulus = Factors::of(m)?;
         let lattice_modulus = m.clone();
@@ -100,7 +100,7 @@ impl Family {
 pub fn run(request: &Request, mut progress: impl FnMut(u64, u64)) -> Result<Ranking> {
     let m = &request.m;
     let c = request.c.clone().unwrap_or_else(|| u8::from(!is_prime(m)).into());
-    let family = Family::new(m, &c)?;
+    let family = Progression::new(m, &c)?;
     let (low, high) = request.multipliers.clone().unwrap_or((BigUint::one(), m - 1u8));
     let first = &low + (&family.gap + family.residue - &low % &family.gap) % &family.gap;
     if high >= *m || first > high {
@@ -115,7 +115,7 @@ pub fn run(request: &Request, mut progress: impl FnMut(u64, u64)) -> Result<Rank
     let tried = candidates.to_u64().unwrap_or(u64::MAX).min(request.tries);
     let mut sampler =
         generator::build(&Spec::parse(&format!("splitmix64 --seed {}", request.seed))?)?;
-    let (mut best, mut qualified) = (Vec::<Multiplier>::new(), 0);
+    let (mut best, mut qualified) = (Vec::<RankedMultiplier>::new(), 0);
     for index in 0..tried {
         progress(index, tried);
         let index = if exhaustive { index.into() } else { sample(sampler.as_mut(), &candidates)? };
@@ -135,7 +135,7 @@ pub fn run(request: &Request, mut progress: impl FnMut(u64, u64)) -> Result<Rank
     if best.is_empty() {
         bail!("none of the {tried} multipliers tried has period {}", family.period);
     }
-    let Family { period, lattice_modulus, .. } = family;
+    let Progression { period, lattice_modulus, .. } = family;
     let dims = request.dims.clone().collect();
     Ok(Ranking {
         m: m.clone(),
@@ -162,7 +162,7 @@ fn judge(
     m: &BigUint,
     dims: RangeInclusive<usize>,
     floor: f64,
-) -> Result<Option<Multiplier>> {
+) -> Result<Option<RankedMultiplier>> {
     let lcg =
         Linear { a: vec![(&a % m).into()], c: 0.into(), m: m.clone().into(), seed: Vec::new() };
     let (mut dual, mut merits) = (Dual::new(&lcg), Vec::new());
@@ -172,5 +172,9 @@ fn judge(
             _ => return Ok(None),
         }
     }
-    Ok(Some(Multiplier { a, merit: merits.iter().copied().fold(f64::INFINITY, f64::min), merits }))
+    Ok(Some(RankedMultiplier {
+        a,
+        merit: merits.iter().copied().fold(f64::INFINITY, f64::min),
+        merits,
+    }))
 }

@@ -7,7 +7,7 @@ use crate::model::Model;
 use crate::pvalue::pearson::{self, Cell};
 use crate::sample::Block;
 use crate::statistic::Outcome;
-use crate::statistic::chi_square::Axis;
+use crate::statistic::chi_square::Binning;
 
 const CLASSES: usize = 16;
 /// Neighbouring classes are pooled until every pair of them expects this many.
@@ -15,17 +15,17 @@ const LEAST_EXPECTED: f64 = 20.0;
 
 struct Dependence {
     units: Units,
-    axis: Axis,
+    binning: Binning,
     /// The last class so far, then the block in hand.
     classes: Vec<u32>,
     pairs: [[u64; CLASSES]; CLASSES],
 }
 
 pub fn dependence(shape: &Shape) -> Made {
-    let axis = Axis::new(&Model::integers(shape.range), CLASSES as u32);
+    let binning = Binning::new(&Model::integers(shape.range), CLASSES as u32);
     Ok(Box::new(Dependence {
         units: shape.units.clone(),
-        axis,
+        binning,
         classes: Vec::new(),
         pairs: [[0; _]; _],
     }))
@@ -35,14 +35,14 @@ impl Dependence {
     /// Runs of classes that each hold at least `least` values.
     fn pools(&self, least: f64) -> Vec<std::ops::Range<usize>> {
         let (mut pools, mut from, mut held) = (Vec::new(), 0, 0);
-        for class in 0..self.axis.bins() {
+        for class in 0..self.binning.bins() {
             held += self.pairs[class].iter().sum::<u64>();
             if held as f64 >= least {
                 pools.push(from..class + 1);
                 (from, held) = (class + 1, 0);
             }
         }
-        pools.last_mut().into_iter().for_each(|last| last.end = self.axis.bins());
+        pools.last_mut().into_iter().for_each(|last| last.end = self.binning.bins());
         pools
     }
 }
@@ -50,7 +50,7 @@ impl Dependence {
 impl Probe for Dependence {
     fn feed(&mut self, block: Block) {
         self.classes.drain(..self.classes.len().saturating_sub(1));
-        self.axis.classify(block, &mut self.classes);
+        self.binning.classify(block, &mut self.classes);
         for (&before, &after) in self.classes.iter().zip(&self.classes[1..]) {
             self.pairs[before as usize % CLASSES][after as usize % CLASSES] += 1;
         }
@@ -64,7 +64,7 @@ impl Probe for Dependence {
         if pools.len() < 2 {
             return vec![outcome.skipped("too few of the values differ")];
         }
-        let (all, size) = (0..self.axis.bins(), pools.len());
+        let (all, size) = (0..self.binning.bins(), pools.len());
         let count = |rows: &std::ops::Range<usize>, columns: &std::ops::Range<usize>| {
             self.pairs[rows.clone()].iter().flat_map(|row| &row[columns.clone()]).sum::<u64>()
                 as f64
@@ -80,7 +80,8 @@ impl Probe for Dependence {
         let worst = (0..cells.len())
             .max_by(|&a, &b| cells[a].term().total_cmp(&cells[b].term()))
             .unwrap_or(0);
-        let name = |pool: &std::ops::Range<usize>| self.units.bins(pool.clone(), self.axis.bins());
+        let name =
+            |pool: &std::ops::Range<usize>| self.units.bins(pool.clone(), self.binning.bins());
         let meaning = format!(
             "Values depend on the one before, even allowing for their frequencies: after {} came {} {}.",
             name(&pools[worst / size]),

@@ -13,7 +13,7 @@ use crate::statistic::chi_square::{Estimates, Table};
 const LEAST_BITS: u32 = 8;
 const LEAST_COUNT: u64 = 64;
 
-struct Weights {
+struct WeightCounts {
     view: View,
     bits: u32,
     counts: [u64; 65],
@@ -23,10 +23,10 @@ pub fn weights(shape: &Shape) -> Made {
     if shape.good_bits < LEAST_BITS {
         return Err(format!("needs {LEAST_BITS} bits in a value"));
     }
-    Ok(Box::new(Weights { view: shape.view, bits: shape.good_bits, counts: [0; 65] }))
+    Ok(Box::new(WeightCounts { view: shape.view, bits: shape.good_bits, counts: [0; 65] }))
 }
 
-impl Probe for Weights {
+impl Probe for WeightCounts {
     fn feed(&mut self, block: Block) {
         match block {
             Block::Wide(words) => count_weights(words, &mut self.counts),

@@ -4,7 +4,7 @@ use super::encoded::byte_joiner;
 use super::head::Head;
 use super::labels::labels_rows;
 use super::layout::has_r_indices;
-use super::shape::Shape;
+use super::outline::Outline;
 use super::terms::Terms;
 use crate::decode::message::{lossy, quoted, typed};
 use crate::decode::selection::column::Places;
@@ -43,19 +43,20 @@ pub fn no_values(head: Head, terms: &Terms) -> Error {
 
 /// What would read the later lines of the head.
 pub fn for_text(head: Head, terms: &Terms) -> Option<String> {
-    let shape = Shape::of(head, terms);
+    let outline = Outline::of(head, terms);
     let texts: Vec<&[u8]> = match terms.options.some_columns().and_then(|column| column.places()) {
-        Some(places) => shape.records.iter().map(|row| row.cell(places.first())).collect(),
+        Some(places) => outline.records.iter().map(|row| row.cell(places.first())).collect(),
         None => head.lines.iter().map(|line| line.text).collect(),
     };
     let later = &texts[texts.len() / 2..];
     let as_table = || {
-        let flag = likely_column(&shape, terms).filter(|_| !has_r_indices(head.lines))?;
+        let flag = likely_column(&outline, terms).filter(|_| !has_r_indices(head.lines))?;
         Some(format!(
             "if the lines are rows of a table, pick the values with --column, such as {flag}"
         ))
     };
-    let is_table = shape.header(terms).is_some() && shape.width > 1 || shape.splitter.is_boxed();
+    let is_table =
+        outline.header(terms).is_some() && outline.width > 1 || outline.splitter.is_boxed();
     let as_text_table = || {
         (is_table && terms.options.column.is_none()).then(|| {
             "for a table pick a column with --column, and for symbols give --alphabet".to_owned()
@@ -200,19 +201,19 @@ fn spans(characters: &BTreeSet<char>) -> String {
 }
 
 /// The columns that hold possible values and do not label the rows, each with its values in a row.
-pub fn value_columns(shape: &Shape, terms: &Terms) -> Vec<(usize, usize)> {
-    let all_rows = shape.records.iter().filter(|row| {
-        row.width() >= shape.width.min(2) && row.cells().any(|cell| terms.is_value(cell))
+pub fn value_columns(outline: &Outline, terms: &Terms) -> Vec<(usize, usize)> {
+    let all_rows = outline.records.iter().filter(|row| {
+        row.width() >= outline.width.min(2) && row.cells().any(|cell| terms.is_value(cell))
     });
     let rows: Vec<_> = all_rows.rev().take(200).collect();
-    let widest = if shape.is_stamped() {
-        shape.rows().map(|row| row.width()).max().unwrap_or(0)
+    let widest = if outline.is_stamped() {
+        outline.rows().map(|row| row.width()).max().unwrap_or(0)
     } else {
-        shape.width
+        outline.width
     };
     let column = |place: usize| -> Option<(Vec<Number>, usize)> {
         let is_filled = |cell: &&[u8]| !is_blank(cell);
-        let mut later = shape.rows().map(|row| row.cell(place)).filter(is_filled).peekable();
+        let mut later = outline.rows().map(|row| row.cell(place)).filter(is_filled).peekable();
         (later.peek().is_some() && later.all(|cell| terms.is_value(cell))).then_some(())?;
         let cells: Vec<&[u8]> = rows
             .iter()
@@ -238,7 +239,7 @@ pub fn value_columns(shape: &Shape, terms: &Terms) -> Vec<(usize, usize)> {
                 && !labels_rows(
                     &reals,
                     has_reals && !terms.expect.is_whole(),
-                    shape.width,
+                    outline.width,
                     terms.expect,
                 )
     };
@@ -250,17 +251,17 @@ pub fn value_columns(shape: &Shape, terms: &Terms) -> Vec<(usize, usize)> {
 }
 
 /// The flag that picks the values: one named column, or all those that are not labels.
-pub fn likely_column(shape: &Shape, terms: &Terms) -> Option<String> {
-    let columns = if shape.width > 1 { value_columns(shape, terms) } else { Vec::new() };
+pub fn likely_column(outline: &Outline, terms: &Terms) -> Option<String> {
+    let columns = if outline.width > 1 { value_columns(outline, terms) } else { Vec::new() };
     let &(likeliest, _) = columns.iter().max_by_key(|column| column.1)?;
     let mut listed: Vec<usize> = columns.iter().map(|column| column.0).collect();
     // In a log the values come last; a number before the prompt is a day or a process.
-    if shape.splitter == Splitter::Spaced && shape.header(terms).is_none() {
+    if outline.splitter == Splitter::Spaced && outline.header(terms).is_none() {
         listed = listed.chunk_by(|a, b| a + 1 == *b).next_back()?.to_vec();
     }
     let is_run = listed.windows(2).all(|pair| pair[0] + 1 == pair[1]);
     let names =
-        shape.header(terms).filter(|_| !shape.is_stamped()).map(|header| shape.names(header));
+        outline.header(terms).filter(|_| !outline.is_stamped()).map(|header| outline.names(header));
     // Names such as n1, n2, n3 are of one kind, and so may be their values.
     let stem =
         |place: usize| Some(names.as_ref()?[place].trim_end_matches(|c: char| c.is_ascii_digit()));
@@ -272,7 +273,7 @@ pub fn likely_column(shape: &Shape, terms: &Terms) -> Option<String> {
         }
         Some(names) => {
             let name = &names[likeliest];
-            let is_unique = shape.find_name(name).is_some_and(|found| found.1 == [likeliest]);
+            let is_unique = outline.find_name(name).is_some_and(|found| found.1 == [likeliest]);
             if is_unique
                 && name != "all"
                 && name.starts_with(char::is_alphabetic)
@@ -282,11 +283,11 @@ pub fn likely_column(shape: &Shape, terms: &Terms) -> Option<String> {
             }
             Places { listed: vec![likeliest], onward: None }
         }
-        None if shape.splitter == Splitter::Spaced
+        None if outline.splitter == Splitter::Spaced
             && is_run
             && listed.len() > 1
-            && listed[listed.len() - 1] + 1 >= shape.width
-            && (shape.is_stamped() || shape.is_ragged()) =>
+            && listed[listed.len() - 1] + 1 >= outline.width
+            && (outline.is_stamped() || outline.is_ragged()) =>
         {
             Places { listed: Vec::new(), onward: Some(listed[0]) }
         }
@@ -296,6 +297,6 @@ pub fn likely_column(shape: &Shape, terms: &Terms) -> Option<String> {
 }
 
 /// ", such as --column 2", if a column is likely.
-pub fn such_as(shape: &Shape, terms: &Terms) -> String {
-    likely_column(shape, terms).map(|flag| format!(", such as {flag}")).unwrap_or_default()
+pub fn such_as(outline: &Outline, terms: &Terms) -> String {
+    likely_column(outline, terms).map(|flag| format!(", such as {flag}")).unwrap_or_default()
 }

@@ -4,7 +4,7 @@ use super::head::{Head, Line};
 use super::opened::Opened;
 use super::terms::Terms;
 use crate::decode::syntax::base64::{self, Base64};
-use crate::decode::syntax::binary::Packer;
+use crate::decode::syntax::binary::WordBuilder;
 use crate::decode::syntax::digits::Digits;
 use crate::decode::syntax::items::Items;
 use crate::decode::values::expect::Expect;
@@ -21,7 +21,7 @@ pub fn bits(terms: &Terms) -> Opened {
 }
 
 /// Spelled-out bytes are values one by one, unless the declared range needs wider words.
-pub fn packer(terms: &Terms) -> Result<(Packer, Expect, Option<String>)> {
+pub fn packer(terms: &Terms) -> Result<(WordBuilder, Expect, Option<String>)> {
     let (range, endian) = (terms.options.range, terms.options.endian);
     let kind = if range.is_some_and(|range| range.low < 0) {
         WordKind::Signed
@@ -41,7 +41,7 @@ pub fn packer(terms: &Terms) -> Result<(Packer, Expect, Option<String>)> {
         bail!("the bytes of a dump or of base64 have no rows: write each row as a line of numbers");
     }
     let manner = (words.width > 1).then(|| format!("{}-byte words", words.width));
-    Ok((Packer::new(words), terms.options.expect(Some(words.full_range()))?, manner))
+    Ok((WordBuilder::new(words), terms.options.expect(Some(words.full_range()))?, manner))
 }
 
 pub fn base64(head: Head, terms: &Terms) -> Result<Opened> {

@@ -4,7 +4,7 @@ use super::head::{Head, Line};
 use super::labels::{first_rows, labels_rows};
 use super::layout::{self, Start};
 use super::opened::Opened;
-use super::shape::Shape;
+use super::outline::Outline;
 use super::terms::Terms;
 use super::{advice, mistakes};
 use crate::decode::message::quoted;
@@ -137,7 +137,7 @@ pub fn refuse_labels(head: Head, start: &Start, terms: &Terms) -> Result<()> {
             ""
         };
         let by_count = || format!("--column {}", Places { listed: others, onward: None }.spelled());
-        let flag = advice::likely_column(&Shape::of(head, terms), terms).unwrap_or_else(by_count);
+        let flag = advice::likely_column(&Outline::of(head, terms), terms).unwrap_or_else(by_count);
         bail!(
             "column {} is an index or a label{od}, not data: choose a column, such as {flag}",
             label + 1
@@ -167,20 +167,20 @@ fn refuse_named_columns(head: Head, start: &Start, terms: &Terms) -> Result<()> 
     else {
         return Ok(());
     };
-    let shape = Shape::of(head, terms);
-    let Some(record) = shape.records.iter().find(|record| record.line == header.number) else {
+    let outline = Outline::of(head, terms);
+    let Some(record) = outline.records.iter().find(|record| record.line == header.number) else {
         return Ok(());
     };
-    let names = shape.names(record).iter().filter(|name| !name.is_empty()).count();
+    let names = outline.names(record).iter().filter(|name| !name.is_empty()).count();
     // Spaced text with a bracket is a title such as "Range [0, 1]"; delimited, a name with its unit.
-    let is_spaced = shape.splitter.described().is_none();
-    let names_all = names == width || !is_spaced && names > 1 && names == shape.filled;
+    let is_spaced = outline.splitter.described().is_none();
+    let names_all = names == width || !is_spaced && names > 1 && names == outline.filled;
     if names_all && !(header.text.contains(&b'[') && (is_spaced || header.text.contains(&b':'))) {
         bail!(
             "line {} names {names} columns, {}: choose one with --column NAME{}, or read row by row with --column all",
             header.number,
             quoted(header.text),
-            advice::such_as(&shape, terms)
+            advice::such_as(&outline, terms)
         );
     }
     Ok(())

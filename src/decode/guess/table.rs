@@ -3,7 +3,7 @@
 use super::head::Head;
 use super::layout::{is_data, is_numbered_header};
 use super::opened::Opened;
-use super::shape::Shape;
+use super::outline::Outline;
 use super::terms::Terms;
 use super::{advice, items, mistakes};
 use crate::decode::message::quoted;
@@ -22,20 +22,22 @@ use crate::math::notation::counted;
 /// None if no row of values is in sight.
 pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
     let terms = &terms.clone().with_names_if_usual(head.lines);
-    let shape = Shape::of(head, terms);
-    let table = Table { shape: &shape, terms };
-    let unfound = |shape: &Shape| shape.fault.clone().map_or(Ok(None), Err);
+    let outline = Outline::of(head, terms);
+    let table = ColumnChooser { outline: &outline, terms };
+    let unfound = |outline: &Outline| outline.fault.clone().map_or(Ok(None), Err);
     // A long run of titles is no table yet.
-    if shape.width == 0
+    if outline.width == 0
         || !head.complete
             && head.text.len() < 1 << 21
-            && shape.value_bytes(terms) == 0
-            && !shape.has_many_rows()
+            && outline.value_bytes(terms) == 0
+            && !outline.has_many_rows()
     {
-        return unfound(&shape);
+        return unfound(&outline);
     }
     let (mut places, header) = match terms.options.some_columns() {
-        Some(column) => table.find(column).map_err(|error| shape.fault.clone().unwrap_or(error))?,
+        Some(column) => {
+            table.find(column).map_err(|error| outline.fault.clone().unwrap_or(error))?
+        }
         None => (table.whole_box()?, None),
     };
     let first = match (table.under_rule(), header) {
@@ -43,29 +45,29 @@ pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
         (None, Some(header)) => table.under_names(header),
         (None, None) => table.first_row(&places),
     };
-    let Some(first) = first else { return unfound(&shape) };
-    if shape.width == 1 && header.is_none() {
-        let start = head.lines.partition_point(|line| line.number < shape.records[first].line);
+    let Some(first) = first else { return unfound(&outline) };
+    if outline.width == 1 && header.is_none() {
+        let start = head.lines.partition_point(|line| line.number < outline.records[first].line);
         mistakes::refuse_spoiled_first_value(head.lines, start, terms.expect)?;
     }
-    let above = shape.records[..first].iter().rfind(|record| !is_rule(&record.raw));
+    let above = outline.records[..first].iter().rfind(|record| !is_rule(&record.raw));
     let named_width =
-        above.filter(|_| shape.splitter.layout() != Layout::Spaced).map_or(0, Record::width);
-    let width = shape.width.max(named_width);
+        above.filter(|_| outline.splitter.layout() != Layout::Spaced).map_or(0, Record::width);
+    let width = outline.width.max(named_width);
     let described = places.described();
     // Under a header an open end stops with the names, and so a column may be shorter than another.
-    if named_width >= shape.width && places.onward.is_some() {
-        let last = shape.filled.max(above.map_or(0, Record::filled));
+    if named_width >= outline.width && places.onward.is_some() {
+        let last = outline.filled.max(above.map_or(0, Record::filled));
         places =
             Places { listed: places.within(last.max(places.first() + 1)).collect(), onward: None };
     }
 
-    let rows = shape.records[first..]
+    let rows = outline.records[first..]
         .iter()
         .filter(|row| !is_rule(&row.raw) && footer(&row.raw).is_none());
     let cells = rows.flat_map(|row| places.within(row.width()).map(|place| row.cell(place)));
     let cells: Vec<&[u8]> = cells.filter(|cell| !is_blank(cell)).collect();
-    let is_log = shape.is_stamped() && !places.contains(0) && places.onward.is_some();
+    let is_log = outline.is_stamped() && !places.contains(0) && places.onward.is_some();
     let mut terms = terms.clone();
     advice::refuse_other_kinds(&cells, &terms)?;
     terms.allow_lists(&cells, is_log);
@@ -73,17 +75,17 @@ pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
 
     // In a sheet no cell can slip into another column, however long its row is.
     let width = Some(width).filter(|_| places.onward.is_none() && terms.options.sheet.is_none());
-    let mut picker = Picker::new(places, shape.splitter.layout(), width);
+    let mut picker = Picker::new(places, outline.splitter.layout(), width);
     picker.is_stamped = is_log;
-    let start = &shape.records[first];
-    let decoder = TableDecoder::new(shape.splitter, start.line, picker, &terms.spelling);
-    let cut = shape.splitter.described().filter(|_| terms.options.delimiter.is_none());
+    let start = &outline.records[first];
+    let decoder = TableDecoder::new(outline.splitter, start.line, picker, &terms.spelling);
+    let cut = outline.splitter.described().filter(|_| terms.options.delimiter.is_none());
     let opened = terms.open(decoder).read_as([described]).read_as(spelled).read_as(cut);
     Ok(Some(opened.starting_at(head.lines, start.offset)))
 }
 
-struct Table<'a> {
-    shape: &'a Shape,
+struct ColumnChooser<'a> {
+    outline: &'a Outline,
     terms: &'a Terms<'a>,
 }
 
@@ -100,16 +102,16 @@ fn pattern(cell: &[u8]) -> Vec<u8> {
     classes
 }
 
-impl Table<'_> {
+impl ColumnChooser<'_> {
     fn is_value(&self, cell: &[u8]) -> bool {
         self.terms.is_value(cell) || is_missing(bare(cell))
     }
 
     /// The places, and the record that names them.
     fn find(&self, column: &Column) -> Result<(Places, Option<usize>)> {
-        let (shape, text) = (self.shape, column.text());
-        let in_sheet = shape.records.iter().filter(|_| self.terms.options.sheet.is_some());
-        let widest = shape.rows().chain(in_sheet).map(Record::width).max().unwrap_or(0);
+        let (outline, text) = (self.outline, column.text());
+        let in_sheet = outline.records.iter().filter(|_| self.terms.options.sheet.is_some());
+        let widest = outline.rows().chain(in_sheet).map(Record::width).max().unwrap_or(0);
         let numbered = column.places();
         let beyond = numbered.as_ref().map(|places| places.within(0).chain(places.onward).max());
         let fits = beyond.is_some_and(|last| last.is_some_and(|last| last < widest));
@@ -118,17 +120,17 @@ impl Table<'_> {
         let is_header = |(at, places): &(usize, Vec<usize>)| {
             let values =
                 |record: &Record| record.cells().filter(|cell| self.terms.is_value(cell)).count();
-            let is_first = shape.records[..*at].iter().all(|record| values(record) == 0);
+            let is_first = outline.records[..*at].iter().all(|record| values(record) == 0);
             let is_named = |record: &Record| {
                 !self.terms.is_value(record.cell(places[0])) && values(record) == 0
             };
             numbered.is_none() && !is_number
-                || is_first && (!fits || !is_number && is_named(&shape.records[*at]))
+                || is_first && (!fits || !is_number && is_named(&outline.records[*at]))
         };
-        let names: Option<Vec<_>> = match shape.find_name(text).filter(is_header) {
+        let names: Option<Vec<_>> = match outline.find_name(text).filter(is_header) {
             Some(found) => Some(vec![found]),
             None if numbered.is_some() || is_number => None,
-            None => text.split(',').map(|name| shape.find_name(name)).collect(),
+            None => text.split(',').map(|name| outline.find_name(name)).collect(),
         };
         let places = match (&names, numbered) {
             (Some(names), _) if names.iter().any(|name| name.1.len() > 1) => {
@@ -159,15 +161,15 @@ impl Table<'_> {
     fn no_such_name(&self, name: &str) -> Error {
         let has_no_value = |record: &&Record| !record.cells().any(|cell| self.is_value(cell));
         let above = self
-            .shape
+            .outline
             .records
             .iter()
             .take_while(has_no_value)
             .filter(|record| !is_rule(&record.raw));
-        let is_all_text = self.shape.value_bytes(self.terms) == 0;
-        let last = if is_all_text { self.shape.records.first() } else { above.last() };
+        let is_all_text = self.outline.value_bytes(self.terms) == 0;
+        let last = if is_all_text { self.outline.records.first() } else { above.last() };
         let name = quoted(name.as_bytes());
-        match self.shape.header(self.terms).filter(|_| !is_all_text).or(last) {
+        match self.outline.header(self.terms).filter(|_| !is_all_text).or(last) {
             Some(header) => {
                 invalid!("no column is named {name}: the header is {}", quoted(&header.raw))
             }
@@ -179,14 +181,15 @@ impl Table<'_> {
 
     /// A printed box is read without `--column` if it has one column, or none is a label.
     fn whole_box(&self) -> Result<Places> {
-        let all = Places { listed: (0..self.shape.width).collect(), onward: None };
-        let likely = advice::value_columns(self.shape, self.terms);
-        let is_plain = likely.len() == all.listed.len() && self.shape.header(self.terms).is_none();
-        if self.shape.width > 1 && self.terms.options.column.is_none() && !is_plain {
+        let all = Places { listed: (0..self.outline.width).collect(), onward: None };
+        let likely = advice::value_columns(self.outline, self.terms);
+        let is_plain =
+            likely.len() == all.listed.len() && self.outline.header(self.terms).is_none();
+        if self.outline.width > 1 && self.terms.options.column.is_none() && !is_plain {
             bail!(
                 "the table has {} columns: choose one with --column NAME{}",
-                self.shape.width,
-                advice::such_as(self.shape, self.terms)
+                self.outline.width,
+                advice::such_as(self.outline, self.terms)
             );
         }
         Ok(all)
@@ -194,8 +197,9 @@ impl Table<'_> {
 
     /// In a box, the rows start under the rule that has the names above it.
     fn under_rule(&self) -> Option<usize> {
-        let records = self.shape.splitter.is_boxed().then_some(&self.shape.records)?;
-        let is_row = |record: &Record| record.width() == self.shape.width && !is_rule(&record.raw);
+        let records = self.outline.splitter.is_boxed().then_some(&self.outline.records)?;
+        let is_row =
+            |record: &Record| record.width() == self.outline.width && !is_rule(&record.raw);
         let is_value_row = |record: &Record| {
             is_row(record)
                 && self.terms.style().is_some()
@@ -204,7 +208,7 @@ impl Table<'_> {
         let above_values =
             records.windows(3).enumerate().take_while(|(_, three)| !is_value_row(&three[0]));
         let has_bar = |record: &Record| {
-            !matches!(self.shape.splitter, Splitter::Boxed { bordered: true })
+            !matches!(self.outline.splitter, Splitter::Boxed { bordered: true })
                 || record.raw.len() > record.text.len()
         };
         let mut splits = above_values
@@ -216,7 +220,7 @@ impl Table<'_> {
 
     /// Under the names everything is data, except what a print puts there itself, and units.
     fn under_names(&self, header: usize) -> Option<usize> {
-        let is_spaced = self.shape.splitter.layout() == Layout::Spaced;
+        let is_spaced = self.outline.splitter.layout() == Layout::Spaced;
         let is_print = |record: &Record| {
             let is_type =
                 |cell: &[u8]| cell.starts_with(b"<") && cell.ends_with(b">") && !is_missing(cell);
@@ -228,7 +232,7 @@ impl Table<'_> {
                 || record.cells().all(is_type)
                 || is_index_name
         };
-        let records = &self.shape.records;
+        let records = &self.outline.records;
         let first = (header + 1..records.len()).find(|&at| !is_print(&records[at]))?;
         // A row of units has words over all the columns of numbers. Over just one, it may be a bad value.
         let is_word =
@@ -243,26 +247,27 @@ impl Table<'_> {
 
     /// The first row of a table whose columns were given by number.
     fn first_row(&self, places: &Places) -> Option<usize> {
-        let (shape, records) = (self.shape, &self.shape.records);
+        let (outline, records) = (self.outline, &self.outline.records);
         let lexer = Lexer {
             style: Style { comma: Comma::Separator, hex: self.terms.is_hex(), named: false },
             r_indices: false,
         };
         let is_delimited =
-            shape.splitter.layout() != Layout::Spaced && shape.splitter != Splitter::LONE;
-        let is_stamped = shape.is_stamped();
+            outline.splitter.layout() != Layout::Spaced && outline.splitter != Splitter::LONE;
+        let is_stamped = outline.is_stamped();
         let chosen_cells: Vec<&[u8]> = records.iter().map(|row| row.cell(places.first())).collect();
         let titles = items::titles(&chosen_cells, self.terms);
-        let are_words = self.terms.expect == Expect::FirstRow && shape.value_bytes(self.terms) == 0;
-        let may_be_short = places.onward.is_some() && shape.is_ragged();
+        let are_words =
+            self.terms.expect == Expect::FirstRow && outline.value_bytes(self.terms) == 0;
+        let may_be_short = places.onward.is_some() && outline.is_ragged();
         let starts = |&at: &usize| {
             let (row, next) = (&records[at], records.get(at + 1));
             let has_value =
                 are_words || places.within(row.width()).any(|place| self.is_value(row.cell(place)));
             let is_full =
-                row.width() >= shape.width || may_be_short && row.width() > places.first();
+                row.width() >= outline.width || may_be_short && row.width() > places.first();
             let is_comment = row.raw.starts_with(b"#")
-                && !(has_value && shape.splitter.layout() != Layout::Spaced);
+                && !(has_value && outline.splitter.layout() != Layout::Spaced);
             let has_numbers = || {
                 self.terms.style().is_some()
                     && (is_delimited && self.is_value(row.cell(0)) || is_data(&row.raw, &lexer))
@@ -316,12 +321,13 @@ impl Table<'_> {
         let [above, middle, below] = three else { return false };
         let is_prose = |record: &Record| record.raw.windows(2).any(|pair| pair == b", ");
         let is_full = |record: &Record| {
-            record.filled() >= self.shape.filled
-                && record.width() <= below.width().max(self.shape.width)
+            record.filled() >= self.outline.filled
+                && record.width() <= below.width().max(self.outline.width)
                 && !record.raw.starts_with(b"#")
                 && !is_rule(&record.raw)
         };
-        let mut others = (0..self.shape.filled).filter(|&place| !places.contains(place)).peekable();
+        let mut others =
+            (0..self.outline.filled).filter(|&place| !places.contains(place)).peekable();
         let is_like_a_row = others.peek().is_some()
             && others.all(|place| pattern(middle.cell(place)) == pattern(below.cell(place)));
         let value = middle.cell(places.first());
@@ -330,9 +336,9 @@ impl Table<'_> {
             self.terms.style().is_some() && words.any(|word| self.terms.is_value(word))
         };
         let is_no_name = !value.iter().any(|byte| byte.is_ascii_alphabetic() || !byte.is_ascii())
-            || self.shape.width > 1 && has_number(value);
+            || self.outline.width > 1 && has_number(value);
         is_full(above)
-            && middle.width() >= self.shape.filled
+            && middle.width() >= self.outline.filled
             && !middle.raw.starts_with(b"#")
             && !is_rule(&middle.raw)
             && !(0..middle.width()).all(|place| {

@@ -3,7 +3,7 @@
 use super::head::{self, Head, Line, PROBED};
 use super::opened::Opened;
 use super::terms::Terms;
-use super::{advice, dump, encoded, items, json, matrix, plain, shape, signature, table};
+use super::{advice, dump, encoded, items, json, matrix, outline, plain, signature, table};
 use crate::decode::container::bytes::Bytes;
 use crate::decode::options::Options;
 use crate::decode::values::number::small_integer;
@@ -91,7 +91,7 @@ fn choose(head: Head, terms: &Terms) -> Result<Option<Opened>> {
         return Ok(None);
     } else if let Some(survey) = json::Survey::of(head, terms)? {
         return survey.open(head, terms);
-    } else if column.is_some() || shape::printed_box(head.lines).is_some() {
+    } else if column.is_some() || outline::printed_box(head.lines).is_some() {
         return table::open(head, terms);
     } else if let Some(opened) = encoded::hex(head, terms)? {
         return Ok(Some(opened));

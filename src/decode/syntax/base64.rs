@@ -1,6 +1,6 @@
 //! The bytes that base64 encodes (RFC 4648), in either alphabet, wrapped or a token a line.
 
-use super::binary::Packer;
+use super::binary::WordBuilder;
 use super::decoder::{Decoder, byte_by_byte};
 use crate::decode::container::bytes::Bytes;
 use crate::decode::message::{at_line, quoted};
@@ -30,7 +30,7 @@ pub fn is_whole(text: &[u8]) -> bool {
 }
 
 pub struct Base64 {
-    packer: Packer,
+    packer: WordBuilder,
     /// Each line is an encoding of its own.
     lines_are_tokens: bool,
     /// The text is PEM, and ends at a line of dashes.
@@ -41,7 +41,7 @@ pub struct Base64 {
 }
 
 impl Base64 {
-    pub fn new(packer: Packer, lines_are_tokens: bool, is_armoured: bool, line: u64) -> Self {
+    pub fn new(packer: WordBuilder, lines_are_tokens: bool, is_armoured: bool, line: u64) -> Self {
         Self { packer, lines_are_tokens, is_armoured, in_armour: false, letters: Vec::new(), line }
     }
 

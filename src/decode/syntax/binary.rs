@@ -96,12 +96,12 @@ impl Decoder for Binary {
 }
 
 /// Makes values of the bytes that a dump or base64 spells out.
-pub struct Packer {
+pub struct WordBuilder {
     words: Words,
     partial: Vec<u8>,
 }
 
-impl Packer {
+impl WordBuilder {
     pub fn new(words: Words) -> Self {
         Self { words, partial: Vec::new() }
     }

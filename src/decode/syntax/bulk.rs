@@ -20,14 +20,14 @@ const SHORT_LINE: usize = 1024;
 /// After a try that takes nothing, this many are passed up.
 const REST: u32 = 16;
 
-struct Job {
+struct Batch {
     buffer: Vec<u8>,
     /// The lines still to be parsed.
     lines: Range<usize>,
     values: Store,
 }
 
-impl Job {
+impl Batch {
     fn run(mut self, parser: &mut LineParser) -> Self {
         let text = &self.buffer[..self.lines.end];
         self.lines.start = parser.parse(text, self.lines.start, usize::MAX, &mut self.values);
@@ -36,15 +36,15 @@ impl Job {
 }
 
 struct Helper {
-    jobs: Sender<Job>,
-    done: Receiver<Job>,
+    jobs: Sender<Batch>,
+    done: Receiver<Batch>,
 }
 
 impl Helper {
     /// The thread ends when the helper is dropped.
     fn start(mut parser: LineParser) -> Option<Self> {
         thread::available_parallelism().ok().filter(|cores| cores.get() > 1)?;
-        let ((jobs, waiting), (finished, done)) = (channel::<Job>(), channel());
+        let ((jobs, waiting), (finished, done)) = (channel::<Batch>(), channel());
         let work =
             move || waiting.iter().try_for_each(|job| finished.send(job.run(&mut parser)).ok());
         thread::Builder::new().spawn(work).ok().map(|_| Self { jobs, done })
@@ -56,10 +56,10 @@ pub struct Bulk {
     helper: Option<Helper>,
     may_start_helper: bool,
     /// Finished jobs in the input's order, with none in the place of each that the helper has.
-    queue: VecDeque<Option<Job>>,
+    queue: VecDeque<Option<Batch>>,
     /// The length in bytes of each job in the queue.
     lengths: VecDeque<usize>,
-    spare: Vec<Job>,
+    spare: Vec<Batch>,
     streak: usize,
     rest: u32,
 }
@@ -153,7 +153,7 @@ impl Bulk {
             bytes.fill(bytes.window().len() + 1)?;
         }
         let fresh =
-            || Job { buffer: Vec::new(), lines: 0..0, values: Store::new(sink.store.expect) };
+            || Batch { buffer: Vec::new(), lines: 0..0, values: Store::new(sink.store.expect) };
         let mut job = self.spare.pop().unwrap_or_else(fresh);
         let Some(lines) = is_needed(bytes).then(|| bytes.lend_lines(&mut job.buffer)).flatten()
         else {
@@ -187,7 +187,7 @@ impl Bulk {
         Ok(())
     }
 
-    fn next_job(&mut self) -> Result<Option<Job>> {
+    fn next_job(&mut self) -> Result<Option<Batch>> {
         self.collect(true)?;
         self.lengths.pop_front();
         Ok(self.queue.pop_front().flatten())

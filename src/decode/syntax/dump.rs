@@ -1,6 +1,6 @@
 //! The bytes that xxd, hexdump or od printed. Every offset is checked, and none is data.
 
-use super::binary::Packer;
+use super::binary::WordBuilder;
 use super::decoder::Decoder;
 use crate::decode::container::bytes::Bytes;
 use crate::decode::message::{at_line, quoted};
@@ -67,7 +67,7 @@ impl Dialect {
 
 pub struct Dump {
     dialect: Dialect,
-    packer: Packer,
+    packer: WordBuilder,
     line: u64,
     /// The last line's bytes, and the offset after them.
     last: Vec<u8>,
@@ -80,7 +80,7 @@ pub struct Dump {
 }
 
 impl Dump {
-    pub fn new(dialect: Dialect, packer: Packer, line: u64) -> Self {
+    pub fn new(dialect: Dialect, packer: WordBuilder, line: u64) -> Self {
         let (last, next_offset) = (Vec::new(), None);
         Self {
             dialect,

@@ -1,17 +1,17 @@
 //! Pearson's chi-square: uniformity, the serial test on non-overlapping tuples, goodness of fit.
 
-mod axis;
+mod binning;
 mod counted;
 mod table;
 mod tally;
 mod worst;
 
-pub use axis::Axis;
+pub use binning::Binning;
 pub use counted::Counted;
 pub use table::{Estimates, LEAST_EXPECTED, Table};
 pub use worst::worst_cell;
 
-use super::store::Store;
+use super::whole_sample::WholeSample;
 use super::{Context, MOST_ROWS, Manner, Outcome, Statistic};
 use crate::error::{Result, bail};
 use crate::model::{Model, Rounding};
@@ -30,7 +30,7 @@ const BATCH: usize = 2048;
 
 /// The serial test with the hypothesis's own parameters.
 pub struct Serial {
-    axis: Axis,
+    binning: Binning,
     dimension: usize,
     counts: Vec<u64>,
     /// Bins waiting to be counted; between blocks, an unfinished tuple.
@@ -55,29 +55,29 @@ impl Default for Rules {
 
 /// Goodness of fit with estimated parameters, which the bins depend on.
 struct Fitted {
-    store: Store,
+    store: WholeSample,
     bins: Option<u32>,
     rules: Rules,
 }
 
-fn axis(model: &Model, bins: Option<u32>, dimension: usize) -> Axis {
+fn binning(model: &Model, bins: Option<u32>, dimension: usize) -> Binning {
     let is_small = |size: u128| {
         size.checked_pow(dimension as u32).is_some_and(|cells| cells <= MAX_CELLS.into())
     };
     if bins.is_none() && model.hypothesis.is_discrete() {
-        let axis = Axis::per_value(model);
+        let binning = Binning::per_value(model);
         // The tuples of an unbounded law are spread too thinly.
         if dimension == 1
-            || model.distribution().bounds().1 < f64::MAX && is_small(axis.bins() as u128)
+            || model.distribution().bounds().1 < f64::MAX && is_small(binning.bins() as u128)
         {
-            return axis;
+            return binning;
         }
     }
     let size = model
         .range()
         .map(|range| range.size())
         .filter(|&size| (size <= SMALL_RANGE || model.symbols.is_some()) && is_small(size));
-    Axis::new(model, bins.or(size.map(|size| size as u32)).unwrap_or(DEFAULT_BINS))
+    Binning::new(model, bins.or(size.map(|size| size as u32)).unwrap_or(DEFAULT_BINS))
 }
 
 pub fn new(
@@ -87,7 +87,7 @@ pub fn new(
     rules: Rules,
     manner: Manner,
 ) -> Result<Box<dyn Statistic>> {
-    let serial = Serial::on(axis(model, bins, dimension), dimension, rules)?;
+    let serial = Serial::on(binning(model, bins, dimension), dimension, rules)?;
     if manner.table && serial.counts.len() > MOST_ROWS {
         bail!("--table shows at most 2^20 cells: lower --bins or --dim");
     }
@@ -98,29 +98,29 @@ pub fn new(
     if dimension > 1 || bins.is_some_and(|bins| (bins as usize) < least_bins) {
         bail!("estimated parameters need --dim 1 and at least {least_bins} bins");
     }
-    Ok(Box::new(Fitted { store: Store::new(model), bins, rules }))
+    Ok(Box::new(Fitted { store: WholeSample::new(model), bins, rules }))
 }
 
 impl Serial {
     pub fn new(model: &Model, bins: u32, dimension: usize) -> Result<Self> {
-        Self::on(Axis::new(model, bins), dimension, Rules::default())
+        Self::on(Binning::new(model, bins), dimension, Rules::default())
     }
 
     /// For a discrete law.
     pub fn per_value(model: &Model) -> Self {
-        Self::on(Axis::per_value(model), 1, Rules::default())
+        Self::on(Binning::per_value(model), 1, Rules::default())
             .expect("one axis is within the cell limit")
     }
 
-    fn on(axis: Axis, dimension: usize, rules: Rules) -> Result<Self> {
-        let cells = (axis.bins() as u64).checked_pow(dimension as u32);
+    fn on(binning: Binning, dimension: usize, rules: Rules) -> Result<Self> {
+        let cells = (binning.bins() as u64).checked_pow(dimension as u32);
         let Some(cells) = cells.filter(|&cells| cells <= MAX_CELLS) else {
             bail!(
                 "{} bins in {dimension} dimensions make more than the limit of 2^24 cells: lower --bins or --dim",
-                axis.bins()
+                binning.bins()
             );
         };
-        Ok(Self { axis, dimension, counts: vec![0; cells as usize], pending: Vec::new(), rules })
+        Ok(Self { binning, dimension, counts: vec![0; cells as usize], pending: Vec::new(), rules })
     }
 
     pub fn counts(&self) -> &[u64] {
@@ -128,10 +128,10 @@ impl Serial {
     }
 
     fn count(&mut self, block: Block) {
-        let (bins, dimension) = (self.axis.bins() as u32, self.dimension);
+        let (bins, dimension) = (self.binning.bins() as u32, self.dimension);
         let mut tally = Tally::new(&mut self.counts, block.len() / dimension);
         for start in (0..block.len()).step_by(BATCH) {
-            self.axis
+            self.binning
                 .classify(block.slice(start..block.len().min(start + BATCH)), &mut self.pending);
             let tuples = self.pending.len() / dimension;
             match dimension {
@@ -164,10 +164,10 @@ impl Serial {
     /// Otherwise the exact ones, under the rounding that fits best. True for the former.
     fn best_table(&self, context: &Context) -> (Table, Rounding, bool) {
         let model = &context.model;
-        let bins = self.axis.bins() as f64;
+        let bins = self.binning.bins() as f64;
         let values = self.counts.iter().sum::<u64>() as f64 * self.dimension as f64;
         let table = |&rounding: &Rounding| {
-            let mut chances = self.axis.chances(model, rounding);
+            let mut chances = self.binning.chances(model, rounding);
             let drift: f64 = chances.iter().map(|p| (p - 1.0 / bins).powi(2) * bins * values).sum();
             let is_even = drift < 0.003 * bins.sqrt() || context.manner.textbook;
             if is_even && !model.hypothesis.is_discrete() {
@@ -182,12 +182,12 @@ impl Serial {
 
     fn label(&self, model: &Model, first: usize, last: usize) -> String {
         if self.dimension == 1 {
-            return self.axis.label(model, first, last);
+            return self.binning.label(model, first, last);
         }
-        let bins = self.axis.bins();
+        let bins = self.binning.bins();
         let tuple = |cell: usize| {
-            let bin = |axis| match cell / bins.pow(axis as u32) % bins {
-                bin if model.symbols.is_some() => self.axis.label(model, bin, bin),
+            let bin = |binning| match cell / bins.pow(binning as u32) % bins {
+                bin if model.symbols.is_some() => self.binning.label(model, bin, bin),
                 bin => (bin + 1).to_string(),
             };
             format!("({})", (0..self.dimension).rev().map(bin).collect::<Vec<_>>().join(","))
@@ -218,7 +218,7 @@ impl Serial {
         let merged = self.counts.len() - table.len();
         table
             .tabulated(
-                outcome.with("bins", self.axis.bins()).with("dim", self.dimension),
+                outcome.with("bins", self.binning.bins()).with("dim", self.dimension),
                 context,
                 label,
             )
@@ -237,7 +237,7 @@ impl Serial {
         const STEP: f64 = 1e-5;
         let chances = |amount| {
             let moved = model.with_distribution(model.distribution().nudged(parameter, amount));
-            table.pooled(&self.axis.chances(&moved, rounding))
+            table.pooled(&self.binning.chances(&moved, rounding))
         };
         let terms = chances(0.0).into_iter().zip(chances(STEP));
         terms.map(|(p, moved)| ((moved - p) / STEP).powi(2) / p).sum::<f64>().min(1.0)
@@ -272,7 +272,7 @@ impl Statistic for Fitted {
     fn outcomes(&self, context: &Context) -> Vec<Outcome> {
         let values = &self.store.reals;
         let judge = |model: Model| {
-            let mut serial = Serial::on(axis(&model, self.bins, 1), 1, self.rules)
+            let mut serial = Serial::on(binning(&model, self.bins, 1), 1, self.rules)
                 .expect("--bins is within the cell limit");
             serial.count(Block::Real(values));
             serial

@@ -51,10 +51,10 @@ struct Standardised {
     sd: f64,
     /// The gap between possible values, for small ranges.
     step: f64,
-    shape: Shape,
+    departure: Departure,
 }
 
-enum Shape {
+enum Departure {
     Skewness(f64),
     Kurtosis(f64),
 }
@@ -164,7 +164,7 @@ fn product(
         mean: square,
         sd: sum_variance.sqrt() / pairs,
         step: 1.0 / (levels * levels * pairs),
-        shape: Shape::Skewness(third_cumulant / sum_variance.powf(1.5)),
+        departure: Departure::Skewness(third_cumulant / sum_variance.powf(1.5)),
     }
 }
 
@@ -177,7 +177,7 @@ fn centred(sums: PairSums, chained: f64, moments: Moments, levels: f64) -> Stand
         sd: pairs.sqrt().recip(),
         step: if levels % 2.0 == 0.0 { 0.5 } else { 1.0 }
             / (levels * levels * pairs * moments.variance),
-        shape: Shape::Kurtosis(centred_kurtosis(pairs, chained, moments.kurtosis)),
+        departure: Departure::Kurtosis(centred_kurtosis(pairs, chained, moments.kurtosis)),
     }
 }
 
@@ -197,10 +197,10 @@ impl Standardised {
             // The continuity correction: half a step towards the mean.
             None => 0f64.clamp(self.z(-0.5), self.z(0.5)),
         };
-        normal::ln_two_sided(match self.shape {
+        normal::ln_two_sided(match self.departure {
             _ if pairs >= AMPLE_PAIRS && z.abs() < PLAIN_Z => z,
-            Shape::Skewness(skewness) => normal::unskewed(z, skewness),
-            Shape::Kurtosis(kurtosis) => normal::untailed(z, kurtosis),
+            Departure::Skewness(skewness) => normal::unskewed(z, skewness),
+            Departure::Kurtosis(kurtosis) => normal::untailed(z, kurtosis),
         })
     }
 }

@@ -4,11 +4,11 @@ mod buckets;
 mod extremes;
 mod histogram;
 
-use super::store::Store;
+use super::whole_sample::WholeSample;
 use super::{Context, MOST_ROWS, Manner, Outcome, Row, Statistic, row};
 use crate::error::{Result, bail};
 use crate::model::{Distribution, Model};
-use crate::pvalue::lilliefors::{self, Family};
+use crate::pvalue::lilliefors::{self, FittedLaw};
 use crate::pvalue::{Tails, critical_value, discrete_ks, kolmogorov};
 use crate::sample::Block;
 use buckets::Buckets;
@@ -27,7 +27,7 @@ const STEPHENS_LEVELS: [f64; 5] = [0.15, 0.10, 0.05, 0.025, 0.01];
 pub struct Ks {
     model: Model,
     manner: Manner,
-    store: Store,
+    store: WholeSample,
     /// Takes over from the store when that is full.
     histogram: Option<Histogram>,
     count: u64,
@@ -35,7 +35,7 @@ pub struct Ks {
 
 impl Ks {
     pub fn new(model: &Model, manner: Manner) -> Self {
-        Self { model: *model, manner, store: Store::new(model), histogram: None, count: 0 }
+        Self { model: *model, manner, store: WholeSample::new(model), histogram: None, count: 0 }
     }
 
     /// Each sorted value, with the gaps on either side of its step.
@@ -198,7 +198,7 @@ impl Statistic for Ks {
             bail!("--table shows at most 2^20 values: use -n 2^20");
         }
         if !self.store.has_room_for(block) && !self.model.hypothesis.estimated {
-            let store = std::mem::replace(&mut self.store, Store::new(&self.model));
+            let store = std::mem::replace(&mut self.store, WholeSample::new(&self.model));
             self.histogram.insert(Histogram::new(self.model)).add(store.block());
         }
         match &mut self.histogram {
@@ -219,10 +219,12 @@ fn tidy(gap: f64) -> f64 {
 }
 
 /// The continuous family whose parameters are estimated, if any.
-pub fn family(model: &Model) -> Option<Family> {
+pub fn family(model: &Model) -> Option<FittedLaw> {
     match model.distribution() {
-        Distribution::Normal { .. } if model.hypothesis.estimated => Some(Family::Normal),
-        Distribution::Exponential { .. } if model.hypothesis.estimated => Some(Family::Exponential),
+        Distribution::Normal { .. } if model.hypothesis.estimated => Some(FittedLaw::Normal),
+        Distribution::Exponential { .. } if model.hypothesis.estimated => {
+            Some(FittedLaw::Exponential)
+        }
         _ => None,
     }
 }
@@ -230,7 +232,7 @@ pub fn family(model: &Model) -> Option<Family> {
 /// The null distribution of D for one model and sample size.
 struct Null {
     count: u64,
-    estimated: Option<Family>,
+    estimated: Option<FittedLaw>,
     /// The chance of the likeliest value; 0 when the sample is too small to feel it.
     atom: f64,
     steps: Option<Vec<f64>>,
@@ -269,10 +271,10 @@ impl Null {
         let root = n.sqrt();
         match self.estimated {
             None => ((root + 0.12 + 0.11 / root) * d, [1.138, 1.224, 1.358, 1.480, 1.628]),
-            Some(Family::Normal) => {
+            Some(FittedLaw::Normal) => {
                 ((root - 0.01 + 0.85 / root) * d, [0.775, 0.819, 0.895, 0.955, 1.035])
             }
-            Some(Family::Exponential) => {
+            Some(FittedLaw::Exponential) => {
                 ((root + 0.26 + 0.5 / root) * (d - 0.2 / n), [0.926, 0.990, 1.094, 1.190, 1.308])
             }
         }

@@ -2,14 +2,14 @@
 
 use super::tally::Slopes;
 use crate::pvalue::counts::{ln_choose, ln_factorial};
-use crate::pvalue::run_length::{self, Runs};
+use crate::pvalue::run_length::{self, RunKind};
 use crate::pvalue::{chi_square, critical_value};
 use crate::statistic::{Context, Outcome, cell_row};
 use std::sync::LazyLock;
 
 pub const LEAST_FOR_ASCENDING: u64 = 4000;
 pub const LEAST_FOR_ALTERNATING: u64 = 1000;
-const ALTERNATING: usize = Runs::Alternating.classes();
+const ALTERNATING: usize = RunKind::Alternating.classes();
 
 /// Knuth, The Art of Computer Programming, 3.3.2 G, with the digits that the book rounds away.
 const KNUTH_A: [[f64; 6]; 6] = [
@@ -30,7 +30,7 @@ pub fn ascending(outcome: Outcome, slopes: &Slopes, count: u64, context: &Contex
     let row = |i: usize| gaps[i] * (0..6).map(|j| KNUTH_A[i][j] * gaps[j]).sum::<f64>();
     let v = (0..6).map(row).sum::<f64>() / (n - 6.0).max(0.0);
     let outcome = tabulated(outcome, &counts, &KNUTH_B.map(|rate| rate * n));
-    judged(outcome, Runs::Ascending, v, count, LEAST_FOR_ASCENDING, context)
+    judged(outcome, RunKind::Ascending, v, count, LEAST_FOR_ASCENDING, context)
 }
 
 pub fn alternating(outcome: Outcome, slopes: &Slopes, count: u64, context: &Context) -> Outcome {
@@ -51,7 +51,7 @@ pub fn alternating(outcome: Outcome, slopes: &Slopes, count: u64, context: &Cont
     let v = scores.iter().map(|score| score * score).sum::<f64>() / (n - 3.0).max(0.0);
     judged(
         tabulated(outcome, &counts, &expected),
-        Runs::Alternating,
+        RunKind::Alternating,
         v,
         count,
         LEAST_FOR_ALTERNATING,
@@ -106,7 +106,7 @@ fn tabulated(mut outcome: Outcome, counts: &[u64], expected: &[f64]) -> Outcome 
 
 fn judged(
     outcome: Outcome,
-    runs: Runs,
+    runs: RunKind,
     v: f64,
     count: u64,
     least: u64,

@@ -4,7 +4,7 @@ mod lengths;
 mod listing;
 mod tally;
 
-use super::store::Store;
+use super::whole_sample::WholeSample;
 use super::{Context, Manner, Outcome, Row, Statistic};
 use crate::error::{Result, bail};
 use crate::math::dither::Dither;
@@ -50,7 +50,7 @@ pub struct Runs {
     sides: Sides,
     slopes: Slopes,
     /// For the sample median, or to list the runs.
-    store: Option<Store>,
+    store: Option<WholeSample>,
     least: u64,
     /// The last value's word, and the stream's dither.
     last: Option<(u64, Dither)>,
@@ -91,7 +91,7 @@ impl Runs {
         let (sides, slopes, store) = (
             Sides::EMPTY,
             Slopes { breaks_ties: !manner.textbook, ..Slopes::EMPTY },
-            keeps.then(|| Store::new(model)),
+            keeps.then(|| WholeSample::new(model)),
         );
         Ok(Self {
             tests: tests.to_vec(),
@@ -107,7 +107,7 @@ impl Runs {
     }
 
     /// The sides of the sample median, that median, and what the stored values were compared with.
-    fn about_median(store: &Store, model: &Model) -> (Sides, f64, f64) {
+    fn about_median(store: &WholeSample, model: &Model) -> (Sides, f64, f64) {
         let mut sides = Sides::EMPTY;
         let values: Vec<f64> = store.values().collect();
         let mut sorted = values.clone();

@@ -14,7 +14,7 @@ use crate::error::Error;
 /// The rows that the width and the delimiter are judged from.
 const JUDGED: usize = 200;
 
-pub struct Shape {
+pub struct Outline {
     pub splitter: Splitter,
     /// The records that hold anything.
     pub records: Vec<Record>,
@@ -67,7 +67,7 @@ pub fn name_of(cell: &[u8]) -> String {
     lossy(cell).split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-impl Shape {
+impl Outline {
     pub fn cut(head: Head, splitter: Splitter) -> Self {
         let mut bytes = Bytes::of(head.text.to_vec(), head.complete);
         let (mut reader, mut record, mut records) =
@@ -100,47 +100,48 @@ impl Shape {
         if let Some(splitter) = terms.options.delimiter.or_else(|| printed_box(head.lines)) {
             return Self::cut(head, splitter);
         }
-        if let Some(shape) = Self::under_dashes(head) {
-            return shape;
+        if let Some(outline) = Self::under_dashes(head) {
+            return outline;
         }
         let name = column.filter(|column| column.places().is_none()).map(Column::text);
-        let has_name = |shape: &Self| {
+        let has_name = |outline: &Self| {
             name.is_some_and(|name| {
-                name.split(',').chain([name]).any(|name| shape.find_name(name).is_some())
+                name.split(',').chain([name]).any(|name| outline.find_name(name).is_some())
             })
         };
         let mut delimited: Vec<(Self, _)> = (b",|;\t".iter())
             .filter(|&&delimiter| head.text.contains(&delimiter))
             .map(|&delimiter| Self::cut(head, Splitter::Delimited(delimiter)))
-            .filter(|shape| {
-                2 * shape.rows().filter(|row| row.width() > 1).count() > shape.body.len()
+            .filter(|outline| {
+                2 * outline.rows().filter(|row| row.width() > 1).count() > outline.body.len()
             })
-            .filter(|shape| !shape.cuts_values_apart(terms, has_name(shape)))
-            .map(|shape| {
-                let is_even = 10 * shape.rows().filter(|row| row.width() == shape.width).count()
-                    >= 9 * shape.body.len();
+            .filter(|outline| !outline.cuts_values_apart(terms, has_name(outline)))
+            .map(|outline| {
+                let is_even = 10
+                    * outline.rows().filter(|row| row.width() == outline.width).count()
+                    >= 9 * outline.body.len();
                 let score = (
-                    has_name(&shape),
+                    has_name(&outline),
                     is_even,
-                    shape.value_bytes(terms),
-                    shape.header(terms).is_some(),
+                    outline.value_bytes(terms),
+                    outline.header(terms).is_some(),
                 );
-                (shape, score)
+                (outline, score)
             })
             .collect();
         // Of equals the last is taken: a tab is least likely to be part of a cell, and a comma most.
         delimited.sort_by_key(|candidate| candidate.1);
         let spaced = Self::cut(head, Splitter::Spaced);
-        let is_log = |shape: &Self| {
+        let is_log = |outline: &Self| {
             let onward = column.and_then(Column::places).and_then(|places| places.onward);
-            onward.is_some_and(|first| first >= shape.width) && spaced.is_stamped()
+            onward.is_some_and(|first| first >= outline.width) && spaced.is_stamped()
         };
         match delimited.pop() {
-            Some((shape, (true, ..))) => return shape,
-            Some((shape, (_, _, values, _)))
-                if !is_log(&shape) && (values > 0 || spaced.value_bytes(terms) == 0) =>
+            Some((outline, (true, ..))) => return outline,
+            Some((outline, (_, _, values, _)))
+                if !is_log(&outline) && (values > 0 || spaced.value_bytes(terms) == 0) =>
             {
-                return shape;
+                return outline;
             }
             _ => {}
         }
@@ -164,8 +165,8 @@ impl Shape {
         let rule = head.lines.iter().find(|line| is_rule(line.text))?;
         let columns =
             rule.text.split(u8::is_ascii_whitespace).filter(|run| !run.is_empty()).count();
-        let shape = (columns > 1).then(|| Self::cut(head, Splitter::Padded))?;
-        (shape.width == columns).then_some(shape)
+        let outline = (columns > 1).then(|| Self::cut(head, Splitter::Padded))?;
+        (outline.width == columns).then_some(outline)
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &Record> + Clone {

@@ -8,14 +8,14 @@ use crate::sample::{Block, Range};
 /// 512 MiB of doubles, or 256 MiB of narrow integers.
 pub const LIMIT: usize = 1 << 26;
 
-pub struct Store {
+pub struct WholeSample {
     /// Reals as they are; wide integers as offset / size.
     pub reals: Vec<f64>,
     narrow: Vec<u32>,
     range: Option<Range>,
 }
 
-impl Store {
+impl WholeSample {
     pub fn new(model: &Model) -> Self {
         Self { reals: Vec::new(), narrow: Vec::new(), range: model.range() }
     }

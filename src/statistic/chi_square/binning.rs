@@ -10,7 +10,7 @@ const NUDGE: f64 = 1.0 + 4.0 * f64::EPSILON;
 const MOST_VALUES: f64 = (1 << 18) as f64;
 const GROUPS: u32 = 100;
 
-pub enum Axis {
+pub enum Binning {
     Integers {
         range: Range,
         bins: u32,
@@ -23,7 +23,7 @@ pub enum Axis {
     Edges(Vec<f64>),
 }
 
-impl Axis {
+impl Binning {
     /// A bin for each likely value of a discrete law, or equally likely bins if those are too many.
     pub fn per_value(model: &Model) -> Self {
         let law = model.distribution();
