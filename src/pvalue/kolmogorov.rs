@@ -25,11 +25,12 @@ pub fn tails(d: f64, count: u64) -> Tails {
     }
 }
 
-/// Birnbaum and Tingey's (1951) exact sum. Its terms vary smoothly, so a long one is sampled.
-pub fn ln_one_sided(d: f64, count: u64) -> f64 {
+/// Birnbaum and Tingey's (1951) exact sum. Its terms vary smoothly, so a long one is sampled,
+/// at steps well inside the width of their peak, which is sqrt(n) / 4d.
+fn ln_one_sided(d: f64, count: u64) -> f64 {
     let n = count as f64;
     let last = (n * (1.0 - d)) as u64;
-    let stride = (last / 1024).clamp(1, (last / 8).isqrt().max(1));
+    let stride = (last / 1024).clamp(1, ((last / 8).isqrt() * ((0.25 / d) as u64).max(1)).max(1));
     let terms = (0..=last).step_by(stride as usize).map(|j| {
         let j = j as f64;
         let reach = d + j / n;
@@ -97,4 +98,17 @@ fn ln_pelz_good(z: f64, n: f64) -> f64 {
         sum += (k2 / n + k3 / (n * root)) * (-b / (2.0 * s)).exp();
     }
     ((2.0 * PI).sqrt() * sum).clamp(f64::MIN_POSITIVE, 1.0).ln()
+}
+
+#[test]
+fn the_sampled_sum_agrees_with_scipy() {
+    // The logarithms of scipy.special.smirnov, which adds every term.
+    for (count, d, expected) in [
+        (1_000_000, 0.0015, -4.501001250601301),
+        (1_000_000, 0.004, -32.00277334777552),
+        (1_000_000, 0.018, -648.0585212967086),
+        (300_000, 0.03, -540.1276574781633),
+    ] {
+        assert!((ln_one_sided(d, count) - expected).abs() < 1e-7, "{count} {d}");
+    }
 }

@@ -4,6 +4,7 @@ use super::memory::prefer_huge_pages;
 
 const MOST_WRAPPED: usize = 4096;
 
+#[derive(Clone)]
 pub struct Counter {
     low: Vec<u8>,
     /// Seldom touched: how often each byte has wrapped. Empty until one does.

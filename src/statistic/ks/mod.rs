@@ -1,8 +1,9 @@
 //! The Kolmogorov-Smirnov test, with Stephens' (1974) adjusted statistics.
 
 mod buckets;
+mod digest;
 mod extremes;
-mod histogram;
+mod split_counter;
 
 use super::whole_sample::WholeSample;
 use super::{Context, MOST_ROWS, Manner, Outcome, Row, Statistic, row};
@@ -12,8 +13,8 @@ use crate::pvalue::lilliefors::{self, FittedLaw};
 use crate::pvalue::{Tails, critical_value, discrete_ks, kolmogorov};
 use crate::sample::Block;
 use buckets::Buckets;
+use digest::Digest;
 use extremes::{Contenders, Extremes};
-use histogram::Histogram;
 use std::collections::HashSet;
 
 const NAME: &str = "ks";
@@ -22,6 +23,8 @@ const LEAST_COUNT: u64 = 5;
 const MOST_EXACT_LEVELS: usize = 4096;
 /// With so few levels the estimates can bend the curve through nearly all of them.
 const MOST_FITTED_ATOM: f64 = 0.45;
+/// A full store is digested this many values at a time.
+const BATCH: usize = 1 << 15;
 const STEPHENS_LEVELS: [f64; 5] = [0.15, 0.10, 0.05, 0.025, 0.01];
 
 pub struct Ks {
@@ -29,13 +32,13 @@ pub struct Ks {
     manner: Manner,
     store: WholeSample,
     /// Takes over from the store when that is full.
-    histogram: Option<Histogram>,
+    digest: Option<Digest>,
     count: u64,
 }
 
 impl Ks {
     pub fn new(model: &Model, manner: Manner) -> Self {
-        Self { model: *model, manner, store: WholeSample::new(model), histogram: None, count: 0 }
+        Self { model: *model, manner, store: WholeSample::new(model), digest: None, count: 0 }
     }
 
     /// Each sorted value, with the gaps on either side of its step.
@@ -69,9 +72,9 @@ impl Ks {
         }
         let measure = |model: Model| {
             let null = Null::new(&Context { model, ..*context }, self.count);
-            let (found, textbook, upper_bound) = match &self.histogram {
-                Some(histogram) => {
-                    let (shown, hidden) = histogram.bounds(&model, self.count);
+            let (found, textbook, upper_bound) = match &self.digest {
+                Some(digest) => {
+                    let (shown, hidden) = digest.bounds(&model, self.count);
                     (shown, shown, Some(hidden))
                 }
                 None => {
@@ -120,7 +123,7 @@ impl Ks {
         let continuous = null.atom == 0.0;
         // Counting them is cheap only for few values or few levels.
         let countable = context.level.is_some()
-            && self.histogram.is_none()
+            && self.digest.is_none()
             && (!continuous || self.count <= 1 << 16);
         let levels = || {
             self.store.values().map(f64::to_bits).fold(HashSet::new(), |mut seen, bits| {
@@ -199,10 +202,13 @@ impl Statistic for Ks {
         }
         if !self.store.has_room_for(block) && !self.model.hypothesis.estimated {
             let store = std::mem::replace(&mut self.store, WholeSample::new(&self.model));
-            self.histogram.insert(Histogram::new(self.model)).add(store.block());
+            let (digest, kept) = (self.digest.insert(Digest::new(self.model)), store.block());
+            for start in (0..kept.len()).step_by(BATCH) {
+                digest.add(kept.slice(start..kept.len().min(start + BATCH)));
+            }
         }
-        match &mut self.histogram {
-            Some(histogram) => histogram.add(block),
+        match &mut self.digest {
+            Some(digest) => digest.add(block),
             None => self.store.keep(block, "the test")?,
         }
         Ok(())

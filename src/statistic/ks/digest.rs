@@ -1,24 +1,24 @@
 //! Bounds on D for a sample too long to keep.
 
 use super::extremes::Extremes;
+use super::split_counter::SplitCounter;
 use crate::model::{Distribution, Model};
 use crate::sample::{Block, Range};
-use crate::statistic::counter::Counter;
 
 /// The counts fit the last-level cache; the bounds are about 2^-22 apart.
 const BUCKET_BITS: u32 = 22;
 const BUCKETS: usize = 1 << BUCKET_BITS;
 
-pub struct Histogram {
-    counter: Counter,
+pub struct Digest {
+    counter: SplitCounter,
     range: Option<Range>,
     distribution: Distribution,
 }
 
-impl Histogram {
+impl Digest {
     pub fn new(model: Model) -> Self {
         Self {
-            counter: Counter::new(BUCKETS),
+            counter: SplitCounter::new(BUCKETS),
             range: model.range(),
             distribution: model.distribution(),
         }
@@ -61,7 +61,7 @@ impl Histogram {
         // A bucket narrower than the grid hides nothing.
         let one_level_each = model.equal_levels().is_some_and(|levels| levels <= BUCKETS as u128);
         let (mut seen, mut start) = (0, share(0));
-        for (bucket, more) in self.counter.counts().enumerate() {
+        self.counter.for_each(|bucket, more| {
             let (before, after) = (seen as f64 / count as f64, (seen + more) as f64 / count as f64);
             let end = share(bucket + 1);
             shown.plus = shown.plus.max(after - end.1);
@@ -70,7 +70,7 @@ impl Histogram {
                 hidden = hidden.max(after - start.0).max(end.1 - before);
             }
             (seen, start) = (seen + more, end);
-        }
+        });
         (shown, hidden.max(shown.distance()))
     }
 }
