@@ -63,7 +63,10 @@ pub fn open_input(tool: &str, path: Option<&Path>) -> Result<File> {
     if file.is_terminal() {
         streams::note(
             tool,
-            "waiting for numbers from the terminal; end them with Ctrl-D, or name a file, or pipe them in (see --help)",
+            &format!(
+                "waiting for numbers from the terminal; end them with {}, or name a file, or pipe them in (see --help)",
+                platform::END_OF_INPUT
+            ),
         );
     }
     platform::widen_pipe(&file);

@@ -5,6 +5,6 @@
 mod system;
 
 pub use system::{
-    Leash, Stream, duplicate, exit_words, is_descriptor_folder, is_shielded_from_ctrl_c,
-    open_to_all, wait_to_read, wait_to_write, widen_pipe,
+    END_OF_INPUT, Leash, Stream, duplicate, exit_words, is_descriptor_folder,
+    is_shielded_from_ctrl_c, open_to_all, wait_to_read, wait_to_write, widen_pipe,
 };

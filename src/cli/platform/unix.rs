@@ -11,6 +11,8 @@ use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
+pub const END_OF_INPUT: &str = "Ctrl-D";
+
 /// A stream as a file, without the standard library's buffering.
 pub fn duplicate(stream: &impl Stream) -> io::Result<File> {
     Ok(stream.as_fd().try_clone_to_owned()?.into())

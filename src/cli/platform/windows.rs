@@ -7,6 +7,8 @@ use std::path::Path;
 use std::process::{Child, Command, ExitStatus};
 use std::time::Duration;
 
+pub const END_OF_INPUT: &str = "Ctrl-Z and Enter";
+
 pub fn duplicate(stream: &impl Stream) -> io::Result<File> {
     Ok(stream.as_handle().try_clone_to_owned()?.into())
 }
