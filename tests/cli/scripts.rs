@@ -175,3 +175,38 @@ fn a_sweep_runs_through_ssh() {
         rngcheck --combine jobs >&2; cat jobs"#;
     assert_eq!(job_numbers(&in_scratch(script).exits(0).stdout), Vec::from_iter(0..=5));
 }
+
+#[test]
+#[ignore = "needs GNU parallel"]
+fn a_sweep_checks_every_stage_of_its_test() {
+    let sweep = "\"$ROOT\"/scripts/sweep -o jobs 1..2";
+    in_scratch(&format!(
+        "{sweep} 'gen pcg32 --seed {{}} -n 4e4; echo junk' 'rngcat | ksu' || cat jobs"
+    ))
+    .prints("a stage before the test exited with status 2");
+    for commands in [
+        "'gen pcg32 --seed {} -n inf' 'cat | ksu -n 100 --json'",
+        "'gen randu --seed {} -n 1e5' 'tochi --dim 3 --bins 20 --pass | ksu'",
+        "true 'ksu -n 100 --run gen pcg32 -n inf --seed {}'",
+    ] {
+        let jobs = in_scratch(&format!("{sweep} {commands} && cat jobs")).exits(0).stdout;
+        assert_eq!(job_numbers(&jobs), [1, 2]);
+    }
+}
+
+#[test]
+#[ignore = "needs GNU parallel"]
+fn a_terminated_sweep_ends_its_jobs_and_frees_its_file() {
+    let script = r#"mkfifo held
+        sweep=("$ROOT"/scripts/sweep -o jobs 1..1 '[ -e go ] || { echo; sleep 100; } > held; gen pcg32 --seed {}' ksu)
+        "${sweep[@]}" & exec 3< held; read -r <&3; kill $!; wait
+        timeout 50 cat <&3 && touch go && "${sweep[@]}" && cat jobs"#;
+    assert_eq!(job_numbers(&in_scratch(script).exits(0).stdout), [1]);
+}
+
+#[test]
+fn install_expands_a_home_that_the_shell_left() {
+    let install = "BINARIES=$(dirname \"$(command -v gen)\") \"$ROOT\"/scripts/install";
+    in_scratch(&format!("HOME=$PWD/home {install} --prefix=~/x && test -x home/x/bin/gen"))
+        .exits(0);
+}
