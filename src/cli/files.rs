@@ -130,7 +130,11 @@ impl Destination {
                 draft.persist(target).map(drop).map_err(|error| error.error)
             }),
         };
-        written.map_err(|error| self.refusal(&error))
+        match written {
+            // A reader that has left wants no more, as on stdout.
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(self.refusal(&error)),
+            _ => Ok(()),
+        }
     }
 
     fn refusal(&self, error: &io::Error) -> Error {

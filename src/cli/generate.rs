@@ -3,6 +3,7 @@
 use super::choice::Choice;
 use super::files::{self, Destination};
 use super::interrupt::Interrupt;
+use super::progress::Progress;
 use super::{Status, Tool, listing, streams};
 use crate::encode::Encoder;
 use crate::encode::format::{Endian, Format};
@@ -137,7 +138,9 @@ impl Tool for Gen {
             .map(|path| Destination::new("--save-state", path, &[]))
             .transpose()?;
         let mut stdout = streams::data_stdout(self.format)?;
+        let progress = Progress::start("gen: still skipping after {elapsed}", None);
         self.advance(&mut place, generator)?;
+        drop(progress);
         let written = self.write(generator, &mut stdout);
         if let (Some(_), Some(count)) = (&self.save_state, self.count.0) {
             match written {

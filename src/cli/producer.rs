@@ -7,12 +7,10 @@ use crate::error::{Result, bail, invalid};
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, IsTerminal};
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-/// How long a generator has to tidy up before it is killed.
-const GRACE: Duration = Duration::from_secs(1);
 /// A wait longer than this is explained.
 const LINGERING: Duration = Duration::from_secs(2);
 const POLL: Duration = Duration::from_millis(2);
@@ -20,7 +18,6 @@ const POLL: Duration = Duration::from_millis(2);
 /// Ended when dropped. Its pipe stays open until then, so that it never sees a broken one.
 pub struct Producer {
     name: String,
-    child: Child,
     leash: Leash,
 }
 
@@ -32,8 +29,7 @@ impl Producer {
         // Outside the terminal's process group, reading the terminal would stop it for good.
         let stdin = if io::stdin().is_terminal() { Stdio::null() } else { Stdio::inherit() };
         command.args(&words[1..]).stdin(stdin).stdout(Stdio::piped());
-        let leash = Leash::on(&mut command);
-        let child = command.spawn().map_err(|error| {
+        let leash = Leash::spawn(&mut command).map_err(|error| {
             let is_one_string = words.len() == 1 && name.contains(' ');
             let advice = if is_one_string {
                 "; --run takes the command and its arguments as separate words, with no shell"
@@ -42,10 +38,9 @@ impl Producer {
             };
             invalid!("cannot run {name}: {error}{advice}")
         })?;
-        let producer = Self { name, child, leash };
-        let output = platform::duplicate(producer.child.stdout.as_ref().expect("stdout is piped"))?;
+        let output = platform::duplicate(leash.stdout().expect("stdout is piped"))?;
         platform::widen_pipe(&output);
-        Ok((producer, output))
+        Ok((Self { name, leash }, output))
     }
 
     /// Whether no more values can come, though something may still hold its pipe open.
@@ -73,7 +68,7 @@ impl Producer {
 
     /// False while it runs.
     fn has_succeeded(&mut self) -> Result<bool> {
-        match self.child.try_wait()? {
+        match self.leash.status()? {
             Some(status) if !status.success() => bail!(
                 "the generator {} {} before the test had all its values, so there is no verdict",
                 self.name,
@@ -85,22 +80,5 @@ impl Producer {
             ),
             status => Ok(status.is_some()),
         }
-    }
-}
-
-impl Drop for Producer {
-    fn drop(&mut self) {
-        let is_running = |child: &mut Child| matches!(child.try_wait(), Ok(None));
-        let running = is_running(&mut self.child);
-        let (asked, since) =
-            (self.leash.end(running.then_some(&self.child), false), Instant::now());
-        while asked && since.elapsed() < GRACE && is_running(&mut self.child) {
-            sleep(POLL);
-        }
-        if is_running(&mut self.child) {
-            self.leash.end(Some(&self.child), true);
-        }
-        let _ = self.child.kill();
-        let _ = self.child.wait();
     }
 }

@@ -290,24 +290,27 @@ impl<'a> Reader<'a> {
     /// A short first block is thin evidence: an index column, say, does not show in two rows.
     fn audit_guess(&mut self) -> Result<()> {
         let is_thin = self.options.block.is_some_and(|block| block < AUDITED && self.count > block);
-        let Some(mut opening) = self.bytes.take_opening().filter(|_| is_thin) else {
+        let Some(mut opening) = self.bytes.take_opening(self.input_ended).filter(|_| is_thin)
+        else {
             return Ok(());
         };
-        if self.opened.is_whole_file || opening.window().len() < 128 {
+        if self.opened.is_whole_file || opening.window().len() < 128 && !opening.is_complete() {
             return Ok(());
         }
         let again = guess::open(&mut opening, &Options { block: None, ..self.options.clone() })?;
         let reading = |opened: &Opened| {
             let commas =
                 if let Spelling::Number(style) = opened.spelling { Some(style) } else { None };
-            (opened.format, opened.expect, opened.skip, commas)
+            (opened.format, opened.expect, commas)
         };
-        if reading(&again) != reading(&self.opened) {
-            bail!(
-                "the first block was too short to show how the input is written: name the format with -f, and the values with --range or --column"
-            );
-        }
-        Ok(())
+        let other_way = match reading(&again) == reading(&self.opened) {
+            true if again.skip == self.opened.skip => return Ok(()),
+            true => "",
+            false => ", or name the format with -f and the values with --range or --column",
+        };
+        bail!(
+            "the first block was too short to show how the input is written: use a --block of {AUDITED} or more{other_way}"
+        )
     }
 
     fn check_count(&self, input_ended: bool) -> Result<()> {

@@ -63,3 +63,9 @@ fn rngcat_takes_more_files_than_it_may_open() {
     }
     assert_eq!(in_scratch(&format!("{files} f* missing")).exits(2).warns("missing").stdout, "");
 }
+
+#[test]
+fn a_page_sent_down_a_closed_pipe_leaves_the_verdict() {
+    let script = "gen randu | rngcheck --html /dev/stdout | true; exit ${PIPESTATUS[1]}";
+    assert_eq!(sh(script).exits(1).stderr, "");
+}

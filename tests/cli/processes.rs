@@ -114,6 +114,7 @@ fn a_long_run_shows_progress_and_clears_it() {
         )
         .contains("still working")
     );
+    assert!(on_terminal("timeout 3 gen quadratic -m 2^61-1 --skip 9e9").contains("still skipping"));
 }
 
 #[test]
@@ -168,4 +169,38 @@ fn a_generator_that_asks_for_the_terminal_is_refused_with_a_way_out() {
 fn progress_leaves_a_prompt_alone() {
     let screen = on_terminal("(printf Password: >&2; sleep 2) | ksu");
     assert!(screen.starts_with("Password:ksu: no values"), "{screen:?}");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn groups_made_further_down_are_ended_too() {
+    let wrapped = "--run sh -c 'timeout 100 sh -c \"exec 3> held; gen pcg32; sleep 100\"; true'";
+    in_scratch(&format!("mkfifo held; ksu -n 100 {wrapped} & timeout 50 cat held && wait $!"))
+        .exits(0);
+}
+
+#[test]
+fn a_killed_test_takes_along_a_child_in_its_own_group() {
+    let wrapped = "--run timeout 100 sh -c 'exec 3> held; gen pcg32; echo >&3; sleep 100'";
+    in_scratch(&format!(
+        "mkfifo held; ksu {wrapped} & exec < held; read -r; kill -KILL $!; timeout 50 cat"
+    ))
+    .exits(0);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_generator_behind_a_wrapper_has_time_to_tidy_up() {
+    let script =
+        "echo 'trap \"sleep 0.05; echo tidy > left; exit\" TERM; gen pcg32; sleep 100 & wait' > g
+        ksu -n 100 --run sh -c 'sh g; true' > /dev/null; cat left";
+    in_scratch(script).exits(0).prints("tidy");
+}
+
+#[test]
+fn a_reading_that_short_blocks_got_wrong_is_refused_with_advice_that_works() {
+    feed("rngcat --block 2", "1 0.25\n2 0.75\n3 0.1\n").exits(2).warns("index");
+    let headed = "(echo 0; gen pcg32 -n 300) | rngcat --block";
+    sh(&format!("{headed} 1")).exits(2).warns("--block of 256 or more\n");
+    assert_eq!(sh(&format!("{headed} 256")).exits(0).stdout, sh("gen pcg32 -n 300").stdout);
 }

@@ -1,5 +1,7 @@
 //! Everything that differs between Unix and Windows.
 
+#[cfg(unix)]
+mod leash;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
 mod system;

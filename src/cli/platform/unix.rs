@@ -1,14 +1,15 @@
-//! Descriptors, signals and process groups.
+//! Descriptors and signals.
 
+pub use super::leash::Leash;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
+use rustix::process::Signal;
 use std::fs::{File, Permissions};
 use std::io;
 pub use std::os::fd::AsFd as Stream;
 use std::os::unix::fs::PermissionsExt;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::ExitStatus;
 use std::time::Duration;
 
 pub const END_OF_INPUT: &str = "Ctrl-D";
@@ -68,52 +69,5 @@ pub fn exit_words(status: ExitStatus) -> String {
             format!("was killed by signal {signal}{}", name.unwrap_or_default())
         }
         None => format!("exited with status {}", status.code().unwrap_or(-1)),
-    }
-}
-
-/// Holds a child and all that it starts in one process group, away from the terminal's Ctrl-C.
-/// The group's leader waits on a pipe from us and then kills the group, so that not even our own
-/// sudden death leaves the child behind.
-pub struct Leash(Option<Child>);
-
-impl Leash {
-    pub fn on(command: &mut Command) -> Self {
-        let mut watcher = Command::new("/bin/sh");
-        watcher.args(["-c", "trap '' TERM HUP; read -r _; kill -s KILL 0"]).process_group(0);
-        let watcher =
-            watcher.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok();
-        if let Some(watcher) = &watcher {
-            command.process_group(watcher.id() as i32);
-        }
-        Self(watcher)
-    }
-
-    /// Whether the group has been stopped for reading or setting up the terminal.
-    pub fn wants_terminal(&self) -> bool {
-        let stopped = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
-        let signal = self.0.as_ref().and_then(|watcher| {
-            waitid(WaitId::Pid(Pid::from_child(watcher)), stopped).ok()??.stopping_signal()
-        });
-        [Signal::TTIN, Signal::TTOU].iter().any(|stop| signal == Some(stop.as_raw()))
-    }
-
-    /// Asks the group to end, or with `force` makes it; false if that could not be done. A `child`
-    /// that has not been waited for may have made a group of its own, as `timeout` does.
-    pub fn end(&self, child: Option<&Child>, force: bool) -> bool {
-        let signal = if force { Signal::KILL } else { Signal::TERM };
-        // A stopped process hears nothing until it is continued.
-        let sent = |&group: &Pid| {
-            kill_process_group(group, signal)
-                .inspect(|()| _ = kill_process_group(group, Signal::CONT))
-                .is_ok()
-        };
-        child.into_iter().chain(&self.0).map(Pid::from_child).filter(sent).count() > 0
-    }
-}
-
-impl Drop for Leash {
-    fn drop(&mut self) {
-        self.end(None, true);
-        self.0.iter_mut().for_each(|watcher| _ = watcher.wait());
     }
 }

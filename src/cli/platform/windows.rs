@@ -4,7 +4,7 @@ use std::fs::{File, Permissions};
 use std::io;
 pub use std::os::windows::io::AsHandle as Stream;
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus};
+use std::process::{Child, ChildStdout, Command, ExitStatus};
 use std::time::Duration;
 
 pub const END_OF_INPUT: &str = "Ctrl-Z and Enter";
@@ -43,18 +43,29 @@ pub fn exit_words(status: ExitStatus) -> String {
 }
 
 /// Only the child itself is ended here, not what it started.
-pub struct Leash;
+pub struct Leash(Child);
 
 impl Leash {
-    pub fn on(_: &mut Command) -> Self {
-        Self
+    pub fn spawn(command: &mut Command) -> io::Result<Self> {
+        command.spawn().map(Self)
+    }
+
+    pub fn stdout(&self) -> Option<&ChildStdout> {
+        self.0.stdout.as_ref()
+    }
+
+    pub fn status(&mut self) -> io::Result<Option<ExitStatus>> {
+        self.0.try_wait()
     }
 
     pub fn wants_terminal(&self) -> bool {
         false
     }
+}
 
-    pub fn end(&self, _: Option<&Child>, _: bool) -> bool {
-        false
+impl Drop for Leash {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
     }
 }

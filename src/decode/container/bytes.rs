@@ -167,8 +167,11 @@ impl<'a> Bytes<'a> {
     }
 
     /// The input from its start to where reading has got, or a long first part of that. Once only.
-    pub fn take_opening(&mut self) -> Option<Bytes<'static>> {
+    pub fn take_opening(&mut self, input_ended: bool) -> Option<Bytes<'static>> {
         let mut opening = self.opening.take()?;
+        if input_ended && self.is_complete() && opening.len() < CHUNK {
+            return Some(Bytes::of(opening, true));
+        }
         opening.truncate(self.offset.min(CHUNK as u64) as usize);
         // Whether the last value's line end has been consumed depends on how the reads fell.
         while opening.pop_if(|byte| b"\r\n\0".contains(byte)).is_some() {}
