@@ -74,6 +74,7 @@ TEXT_KINDS = {
     "Poisson counts": Kind("-f f64 --dist poisson:4", lambda rng, n: rng.poisson(4, n) * 1.0),
     "bytes": Kind("-f u8", lambda rng, n: rng.integers(0, 256, n, dtype=np.uint8)),
 }
+NAMED_IN_FULL = {"binary": "binary rank", "bit": "bit-frequency"}
 
 
 def families(found: Report, most: int = 4) -> str:
@@ -83,7 +84,7 @@ def families(found: Report, most: int = 4) -> str:
     names = [
         f"linear complexity {r['statistic']:.0f}"
         if r["test"].startswith("linear")
-        else r["test"].split("-")[0]
+        else NAMED_IN_FULL.get(family := r["test"].split("-")[0], family)
         for r in flagged
     ]
     return ", ".join(list(dict.fromkeys(names))[:most])

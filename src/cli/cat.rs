@@ -9,7 +9,7 @@ use super::{Status, Tool, streams};
 use crate::decode::{Options, Purpose, Reader};
 use crate::encode::Encoder;
 use crate::encode::format::{Endian, Format};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::math::notation;
 use crate::model::Hypothesis;
 use crate::reshape::merge::{Merge, Merged, naming};
@@ -28,7 +28,8 @@ const MOST_OPEN: usize = 16;
 ///
 /// The steps are taken in this order: joining the inputs, --skip, --every, --from-dist, --field,
 /// --reverse-bits, --pack, --dist, -n. As in gen, "int" writes the integers themselves, and every
-/// other format writes U, the value scaled to 0 to 1.
+/// other format writes U, the value scaled to 0 to 1. Variates are written as they are, so they need
+/// a format for reals, or "int" if they are whole.
 #[derive(Debug, Parser)]
 #[command(
     name = "rngcat",
@@ -50,7 +51,7 @@ pub struct Cat {
     #[arg(short, long, hide_possible_values = true, value_parser = super::flags::any_format())]
     format: Option<Format>,
     /// The format to write
-    #[arg(long, value_name = "FORMAT", hide_possible_values = true)]
+    #[arg(long, value_name = "FORMAT")]
     to: Option<Format>,
     /// The byte order of binary output [default: little, or --endian when the input is text]
     #[arg(long, value_name = "ORDER")]
@@ -111,13 +112,17 @@ impl Tool for Cat {
         }
         let plan = self.plan(to)?;
         let stdout = streams::data_stdout(to)?;
-        let (mut merged, raw_input) = self.open(from)?;
+        let advised = |error| match error {
+            Error::Invalid(message) => Error::Invalid(self.in_own_flags(&message)),
+            other => other,
+        };
+        let (mut merged, raw_input) = self.open(from).map_err(advised)?;
         let mut reshaper = Reshaper::new(plan, merged.model().range())?;
         let endian =
             self.to_endian.unwrap_or(if raw_input { Endian::Little } else { self.values.endian });
         let mut writer = Writer::new(stdout, to, endian, reshaper.range(), self.count)?;
         let mut values = Values::default();
-        while !writer.is_full() && merged.next(&mut values)? {
+        while !writer.is_full() && merged.next(&mut values).map_err(advised)? {
             reshaper.apply(&mut values)?;
             writer.write(&mut values)?;
         }
@@ -131,12 +136,28 @@ impl Tool for Cat {
                 )
             }));
         }
-        merged.all_notes().iter().for_each(|note| streams::note(TOOL, note));
+        merged.all_notes().iter().for_each(|note| streams::note(TOOL, &self.in_own_flags(note)));
         writer.finish().map(|()| Status::Done)
     }
 }
 
 impl Cat {
+    /// The readers advise in the tests' flags, two of which are about the output here. What they
+    /// quote, from the input or as a whole command, is left alone.
+    fn in_own_flags(&self, message: &str) -> String {
+        let format_flag = if self.to.is_some() && self.from.is_none() { "-f" } else { "--from" };
+        let mut quotes = 0;
+        let restate = |word: &str| {
+            quotes += word.matches(['"', '`']).count();
+            match word.trim_end_matches([',', ';', ':']) {
+                "-f" if quotes % 2 == 0 => word.replace("-f", format_flag),
+                "--dist" if quotes % 2 == 0 => word.replace("--dist", "--from-dist"),
+                _ => word.to_owned(),
+            }
+        };
+        message.split(' ').map(restate).collect::<Vec<_>>().join(" ")
+    }
+
     fn plan(&self, to: Format) -> Result<Plan> {
         if [self.dist, self.from_dist].iter().flatten().any(|hypothesis| hypothesis.estimated) {
             bail!("the distribution needs its parameters here, as in normal:0,1");

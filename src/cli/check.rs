@@ -20,9 +20,9 @@ use std::path::PathBuf;
 /// Every test in one pass, one verdict, and the structure of the source
 ///
 /// The verdict is "fail" if a statistical test rejects the values, "structured" if they pass but
-/// are predictable, and otherwise "pass". Without -n it reads to the end, looks at the results
-/// each time the count doubles, and stops at the first failure; Ctrl-C reports on what has been
-/// read. Alpha covers all the tests and all the looks.
+/// are predictable, and otherwise "pass". It looks at the results each time the count doubles, and
+/// stops at the first failure: from 2^16 values on a pipe with no -n, and otherwise from 2^26.
+/// Ctrl-C reports on what has been read. Alpha covers all the tests and all the looks.
 #[derive(Debug, Parser)]
 #[command(name = "rngcheck", after_help = epilogue!("  gen pcg64 -f u64 -n inf | rngcheck -f u64 -n 4Mi
   gen randu -n 1e5 | rngcheck   # exit 1

@@ -50,7 +50,7 @@ pub struct InputFlags {
     #[arg(long, value_name = "SPEC", default_value = "uniform", long_help = dist_help("The hypothesis"))]
     pub dist: Hypothesis,
 
-    /// In place of equal chances: a weight for each value of --range or --alphabet, or each of --counts
+    /// In place of equal chances: a weight for each value of --range or --alphabet, or in tochi each count
     #[arg(long, value_name = "W1,W2,...", value_parser = weights::parse, conflicts_with_all = ["dist", "resolution"])]
     weights: Option<std::vec::Vec<f64>>,
     #[command(flatten)]

@@ -34,7 +34,10 @@ fn seeded(spec: &Spec, a: u128, max: u128) -> Result<Lcg> {
         bail!("{} takes --seed STATE or STATE,SEQUENCE, not {} words", spec.name, given.len());
     }
     for (slot, word) in seed.iter_mut().zip(given) {
-        *slot = spec.within("seed words", word, 0..=max)?;
+        // C wraps a negative argument.
+        let wrapped =
+            i64::try_from(word).ok().filter(|&word| word < 0).map(|word| word as u128 & max);
+        *slot = wrapped.map_or_else(|| spec.within("seed words", word, 0..=max), Ok)?;
     }
     let c = (seed[1] << 1 | 1) & max;
     Ok(Lcg::new(a, c, max, c.wrapping_add(seed[0]) & max))

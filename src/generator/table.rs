@@ -435,7 +435,7 @@ pub const FAMILIES: &[Family] = &[
         period: "2^19937-1",
         bits: "32",
         advice: "to match R; linear, so predictable",
-        seed: "as set.seed (1)",
+        seed: "as set.seed, less any fraction, which R drops (1)",
         flags: &["--seed"],
         make: runtime::r,
     },

@@ -36,14 +36,20 @@ fn page_name(command: &Command) -> &str {
 fn epilogue(command: &Command) -> (String, String) {
     let text = command.get_after_help().unwrap().to_string();
     let (statuses, examples) = text.split_once("Examples:\n").unwrap();
-    let statuses = statuses
-        .strip_prefix("Exit status:\n")
-        .unwrap_or("0  done\n2  an error; see the main page");
+    let statuses = statuses.strip_prefix("Exit status:\n").unwrap_or("0  done\n2  an error");
     (statuses.trim_end().to_owned(), examples.to_owned())
 }
 
+/// Operands get a section of their own, and a flag that `-h` hides keeps its description.
+fn for_man_page(command: &Command) -> Command {
+    command.clone().mut_args(|arg| match arg.is_positional() {
+        true => arg.help_heading("Arguments"),
+        false => arg.hide_short_help(false),
+    })
+}
+
 fn page(command: &Command) -> String {
-    let (man, mut bytes) = (clap_mangen::Man::new(command.clone()), Vec::new());
+    let (man, mut bytes) = (clap_mangen::Man::new(for_man_page(command)), Vec::new());
     man.render_name_section(&mut bytes).unwrap();
     let usage = command.clone().render_usage().to_string().replace("Usage:", "");
     bytes.extend(
@@ -73,8 +79,10 @@ fn page(command: &Command) -> String {
         env!("CARGO_PKG_VERSION")
     );
     let body = String::from_utf8(bytes).unwrap().replace("\\*(Aq", "\\(aq");
+    let parent = page_name(command).split_once('-').map(|(tool, _)| format!(".BR {tool} (1),\n"));
+    let parent = parent.unwrap_or_default();
     let ending = format!(
-        ".SH \"EXIT STATUS\"\n.nf\n{}.fi\n.SH EXAMPLES\n.nf\n{}.fi\n.SH \"SEE ALSO\"\n.BR rngpipe (7)\n",
+        ".SH \"EXIT STATUS\"\n.nf\n{}.fi\n.SH EXAMPLES\n.nf\n{}.fi\n.SH \"SEE ALSO\"\n{parent}.BR rngpipe (7)\n",
         literal(&statuses),
         literal(&examples)
     );

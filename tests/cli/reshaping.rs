@@ -98,3 +98,15 @@ fn equal_blocks_of_counts_are_spread_by_different_noise() {
         assert_eq!(units.len(), 200_000);
     }
 }
+
+#[test]
+fn advice_on_the_input_names_rngcat_s_own_flag_and_works() {
+    for (format, count) in [("hex", 5), ("f32", 10_000), ("u8", 1001)] {
+        let source = format!("gen pcg32 -n {count} -f {format}");
+        sh(&format!("{source} | rngcat -f {format}")).exits(2).warns(&format!("--from {format}"));
+        let followed = sh(&format!("{source} | rngcat -f {format} --from {format}")).exits(0);
+        assert_eq!(followed.bytes, sh(&source).bytes);
+        sh(&format!("{source} | rngcat --to text")).exits(2).warns(&format!(" -f {format}"));
+    }
+    sh("gen pcg32 -f u32 | rngcat --from u32 --from-dist exp:1").exits(2).warns("--from-dist exp");
+}

@@ -45,6 +45,10 @@ fn doubles_are_the_runtimes_own() {
 fn negative_seeds_wrap_as_in_c() {
     assert_eq!(sh("gen mt19937 --seed=-1 -n 1 -f int").stdout, "419326371\n");
     assert_eq!(sh("gen glibc-random --seed -1 -n 1 -f int").stdout, "254925627\n");
+    for (name, bits) in [("pcg32", 64), ("pcg64", 128)] {
+        let values = |seed: &str| sh(&format!("gen {name} --seed={seed} -n 3")).exits(0).stdout;
+        assert_eq!(values("-1,-5"), values(&format!("2^{bits}-1,2^{bits}-5")));
+    }
     sh("gen numpy --seed=-1").exits(2).warns("as NumPy does");
     sh("rngtheory period java-double").exits(0).prints("140737488355328");
 }
