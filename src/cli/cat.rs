@@ -146,12 +146,18 @@ impl Cat {
     /// quote, from the input or as a whole command, is left alone.
     fn in_own_flags(&self, message: &str) -> String {
         let format_flag = if self.to.is_some() && self.from.is_none() { "-f" } else { "--from" };
-        let mut quotes = 0;
+        let mut open_quote = None;
         let restate = |word: &str| {
-            quotes += word.matches(['"', '`']).count();
+            for mark in word.replace(r"\\", "").replace("\\\"", "").chars() {
+                match open_quote {
+                    None if mark == '"' || mark == '`' => open_quote = Some(mark),
+                    Some(open) if mark == open => open_quote = None,
+                    _ => {}
+                }
+            }
             match word.trim_end_matches([',', ';', ':']) {
-                "-f" if quotes % 2 == 0 => word.replace("-f", format_flag),
-                "--dist" if quotes % 2 == 0 => word.replace("--dist", "--from-dist"),
+                "-f" if open_quote.is_none() => word.replace("-f", format_flag),
+                "--dist" if open_quote.is_none() => word.replace("--dist", "--from-dist"),
                 _ => word.to_owned(),
             }
         };

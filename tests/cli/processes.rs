@@ -150,7 +150,7 @@ fn a_crash_is_seen_though_a_helper_holds_the_pipe() {
 
 #[test]
 fn a_generator_that_outlives_its_output_is_waited_for_with_a_note() {
-    let script = "ksu --run sh -c 'gen pcg32; exec >&-; until test -s said; do sleep 0.1; done; exit 4' 2> said
+    let script = "timeout 50 ksu --run sh -c 'gen pcg32; exec >&-; until test -s said; do sleep 0.1; done; exit 4' 2> said
         status=$?; cat said; exit $status";
     in_scratch(script).exits(2).prints("has closed its output").prints("status 4");
 }

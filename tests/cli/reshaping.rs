@@ -108,5 +108,9 @@ fn advice_on_the_input_names_rngcat_s_own_flag_and_works() {
         assert_eq!(followed.bytes, sh(&source).bytes);
         sh(&format!("{source} | rngcat --to text")).exits(2).warns(&format!(" -f {format}"));
     }
+    in_scratch(r#"f='a" -f `b'; gen pcg32 -n 5 -f hex > "$f"; rngcat "$f" "$f""#)
+        .exits(2)
+        .warns(r#""a\" -f `b""#)
+        .warns("--from hex");
     sh("gen pcg32 -f u32 | rngcat --from u32 --from-dist exp:1").exits(2).warns("--from-dist exp");
 }

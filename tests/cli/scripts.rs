@@ -184,9 +184,13 @@ fn a_sweep_checks_every_stage_of_its_test() {
         "{sweep} 'gen pcg32 --seed {{}} -n 4e4; echo junk' 'rngcat | ksu' || cat jobs"
     ))
     .prints("a stage before the test exited with status 2");
+    in_scratch(&format!(
+        "{sweep} 'gen pcg32 --seed {{}}' '(head -n 300; exit 1) | runs --pass | ksu' || cat jobs"
+    ))
+    .prints("a stage before the test exited with status 1");
     for commands in [
-        "'gen pcg32 --seed {} -n inf' 'cat | ksu -n 100 --json'",
-        "'gen randu --seed {} -n 1e5' 'tochi --dim 3 --bins 20 --pass | ksu'",
+        "'gen pcg32 --seed {} -n inf' 'cat | ksu -n 100'",
+        "'gen randu --seed {} -n 1e5' 'tochi --dim 3 --bins 20 --pass --json | ksu'",
         "true 'ksu -n 100 --run gen pcg32 -n inf --seed {}'",
     ] {
         let jobs = in_scratch(&format!("{sweep} {commands} && cat jobs")).exits(0).stdout;

@@ -1,6 +1,6 @@
 //! On Unix, a child process that is ended together with all that it starts.
 
-use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, getpgrp, kill_process_group, waitid};
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, Write};
@@ -93,6 +93,8 @@ impl Drop for Leash {
         }
         send(Signal::KILL);
         let _ = self.child.kill();
+        // One that we may not signal, as under sudo, still ends on a broken pipe.
+        self.child.stdout = None;
         for process in self.watcher.iter_mut().chain([&mut self.child]) {
             let _ = process.wait();
         }
@@ -120,9 +122,11 @@ impl Process {
 /// The groups of these leaders and of their descendants, and all the members. Never our own group.
 fn kin_of(leaders: BTreeSet<i32>) -> (BTreeSet<i32>, BTreeSet<i32>) {
     let listed = fs::read_dir("/proc").into_iter().flatten().flatten();
+    let own_group = Process::at(std::process::id() as i32).map(|process| process.group);
     let all: Vec<Process> = listed
         .filter_map(|entry| Process::at(entry.file_name().to_str()?.parse().ok()?))
-        .filter(|process| process.group != getpgrp().as_raw_pid())
+        // To kill(2), groups 0 and 1 mean our own and everyone.
+        .filter(|process| process.group > 1 && own_group.is_some_and(|own| own != process.group))
         .collect();
     let (mut groups, mut members) = (leaders.clone(), leaders);
     while let Some(found) = all.iter().find(|process| {
