@@ -118,7 +118,7 @@ def rows() -> Rows:
         )
         ratio = statistics.median(peer[0] / ours[0] for ours, peer in pairs)
         work = f"`rngentropy`, 1e6 {name} bytes"
-        yield [work, mine, f"`{PEER}`", theirs, f"**{ratio:.1f}x**", "10x, 30x"]
+        yield [work, mine, f"`{PEER}`", theirs, f"**{ratio:.1f}x**"]
 
 
 def growth() -> Rows:

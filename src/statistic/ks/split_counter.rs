@@ -1,5 +1,5 @@
 //! A table of counts that is too large for the cache, kept in two parts so that two cores share
-//! the misses. Partitioning the cells first, or prefetching them, costs as much as it saves.
+//! the misses. Partitioning the cells first costs more than it saves, and prefetching gains little.
 
 use crate::statistic::counter::Counter;
 use std::sync::mpsc::{SyncSender, TrySendError, sync_channel};
