@@ -1,60 +1,71 @@
-//! The one error type. Every error ends a tool with exit status 2, except a closed stdout.
+//! The error that ends a tool. Every one gives exit status 2, except a closed stdout.
+//!
+//! The statistical tests have error types of their own, which know nothing of flags. The command
+//! line turns those into this one.
 
+use crate::message::{Message, message};
 use std::{fmt, io};
 
-/// Why a request could not be carried out.
+/// Why a tool cannot go on.
 #[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Error {
-    /// Wrong usage or unreadable input, with a message for the user.
-    Invalid(String),
+pub enum ToolError {
+    /// Wrong usage or unreadable input.
+    Invalid(Message),
     /// The reader of our output went away.
     OutputClosed,
 }
 
-pub(crate) type Result<T> = std::result::Result<T, Error>;
+pub type Result<T> = std::result::Result<T, ToolError>;
 
-impl fmt::Display for Error {
+impl ToolError {
+    /// The same error, with `location` (a line, or a file's name) and a colon before its message.
+    pub fn at(self, location: impl Into<Message>) -> Self {
+        match self {
+            Self::Invalid(cause) => message!("{}: {}", location.into(), cause).into(),
+            Self::OutputClosed => self,
+        }
+    }
+}
+
+impl fmt::Display for ToolError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Invalid(message) => f.write_str(message),
+            Self::Invalid(message) => message.fmt(f),
             Self::OutputClosed => f.write_str("the output was closed"),
         }
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for ToolError {}
 
-impl From<io::Error> for Error {
+impl From<Message> for ToolError {
+    fn from(message: Message) -> Self {
+        Self::Invalid(message)
+    }
+}
+
+impl From<io::Error> for ToolError {
     fn from(error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Self::OutputClosed,
-            _ => Self::Invalid(error.to_string()),
+            _ => Self::Invalid(error.to_string().into()),
         }
     }
 }
 
-/// An [`Error::Invalid`] from a format string.
+/// A [`ToolError::Invalid`] from a format string.
 macro_rules! invalid {
-    ($($message:tt)*) => { $crate::error::Error::Invalid(format!($($message)*)) };
+    ($($message:tt)*) => { $crate::error::ToolError::Invalid(format!($($message)*).into()) };
 }
 
-/// Returns an [`Error::Invalid`] from a format string.
+/// Returns a [`ToolError::Invalid`] from a format string.
 macro_rules! bail {
     ($($message:tt)*) => { return Err($crate::error::invalid!($($message)*)) };
 }
 
-pub(crate) use {bail, invalid};
-
-/// Text with its control and direction-changing characters spelled out, safe for a terminal.
-pub(crate) fn printable(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
-            safe.extend(c.escape_default());
-        } else {
-            safe.push(c);
-        }
-    }
-    safe
+/// Returns a [`ToolError::Invalid`] whose advice names flags. It takes what [`message!`] takes.
+macro_rules! advise {
+    ($($message:tt)*) => { return Err($crate::message::message!($($message)*).into()) };
 }
+
+pub(crate) use {advise, bail, invalid};

@@ -63,9 +63,12 @@ mod decode;
 mod encode;
 mod entropy;
 mod error;
+mod escape;
 mod filter;
 mod generator;
+mod input;
 mod math;
+mod message;
 mod model;
 mod plot;
 mod pvalue;
@@ -79,7 +82,8 @@ mod theory;
 pub use battery::library::{Check, Report};
 #[cfg(fuzzing)]
 pub use decode::exercise::exercise;
-pub use error::Error;
+pub use error::ToolError as Error;
+pub use model::Value;
 pub use report::Verdict;
 
 /// Property tests draw the same cases on every run.

@@ -3,6 +3,18 @@
 use std::fmt;
 use std::ops::BitXor;
 
+/// The number of values in a full block. The battery thins its costly tests block by block, so its
+/// results depend on this length. A block of 32-bit words fits a second-level cache.
+pub const BLOCK_LEN: usize = 1 << 15;
+
+/// The byte order of binary words.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Endian {
+    #[default]
+    Little,
+    Big,
+}
+
 /// Consecutive values of a stream. Integers are offsets from their range's low end.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Block<'a> {

@@ -5,7 +5,7 @@ use super::probe::{self, Made};
 use super::share::Share;
 use super::view::{Shape, View, View::*};
 use crate::statistic::Outcome;
-use crate::structure::{self, Stretch};
+use crate::structure::{self, Segment};
 use Role::{Extremes, Order, Robust, Spread};
 
 /// A statistical test: it can make the verdict `fail`.
@@ -62,7 +62,7 @@ pub struct Structural {
     pub name: &'static str,
     /// It sees one value in this many.
     pub stride: usize,
-    pub search: fn(&Stretch) -> Vec<Outcome>,
+    pub search: fn(&Segment) -> Vec<Outcome>,
     /// From the statistic of a finding.
     pub hold: fn(f64) -> Hold,
     pub about: &'static str,
@@ -82,7 +82,7 @@ const fn test(
 const fn search(
     name: &'static str,
     stride: usize,
-    search: fn(&Stretch) -> Vec<Outcome>,
+    search: fn(&Segment) -> Vec<Outcome>,
     hold: fn(f64) -> Hold,
     about: &'static str,
 ) -> Structural {

@@ -40,9 +40,9 @@ impl Chunk {
                 if !model.is_standard()
                     && !levels.exact
                     && model.roundings().len() > 1
-                    && model.largest_atom() * (count as f64).sqrt() > 0.1
+                    && model.max_point_mass() * (count as f64).sqrt() > 0.1
                 {
-                    let most = (0.1 / model.largest_atom()).powi(2).floor();
+                    let most = (0.1 / model.max_point_mass()).powi(2).floor();
                     let fewer = if most < 64.0 {
                         String::new()
                     } else {
@@ -57,7 +57,12 @@ impl Chunk {
                 let mut units = Vec::new();
                 if model.hypothesis.is_discrete() || levels.has_few_doubles {
                     // The other half of the noise, since the views spread levels with the first.
-                    model.append_units(reals, dither, start | 1 << 63, &mut units);
+                    crate::model::UniformTransform::new(*model).append(
+                        reals,
+                        dither,
+                        start | 1 << 63,
+                        &mut units,
+                    );
                 }
                 let wrapped = reals.iter().enumerate().map(|(i, &x)| match units.get(i) {
                     Some(u) => ((u * levels.size()) as u64).min(levels.range.max_offset),

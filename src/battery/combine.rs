@@ -1,8 +1,8 @@
 //! One verdict from the JSON reports of many independent jobs.
 
 use super::TOOL;
-use crate::decode::Summary;
 use crate::error::{Result, bail, invalid};
+use crate::input::InputSummary;
 use crate::math::notation::{counted, grouped};
 use crate::pvalue::{chi_square, ln_smallest_of};
 use crate::report::{Report, TestResult, Verdict};
@@ -252,11 +252,11 @@ impl Totals {
             }
             results.push(result);
         }
-        let input = Summary {
+        let input = InputSummary {
             format: "reports",
             count: self.values,
             resolution: format!("{} jobs", self.judged),
-            manner: Vec::new(),
+            qualifiers: Vec::new(),
             file: None,
             jobs: Some(self.judged),
         };

@@ -43,7 +43,7 @@ impl Levels {
         let (size, exact, conversion): (u128, bool, Conversion) = match model.support {
             Support::Integers(range) => (range.size(), true, Conversion::Spread),
             _ if !model.is_standard() => (
-                1 << (-model.largest_atom().log2()).clamp(4.0, 20.0) as u32,
+                1 << (-model.max_point_mass().log2()).clamp(4.0, 20.0) as u32,
                 false,
                 Conversion::Spread,
             ),
@@ -143,7 +143,7 @@ fn behind_variates(model: &Model, first: Block) -> Option<Model> {
         return None;
     };
     let units: Vec<f64> = reals.iter().map(|&x| model.distribution().below(x)).collect();
-    let grid = infer::fractions_within(&units, model.largest_atom() * 0.5001 + 1e-14)?;
+    let grid = infer::fractions_within(&units, model.max_point_mass() * 0.5001 + 1e-14)?;
     let at = |end: f64| {
         units.iter().filter(|&&u| (u - end).abs() < grid.step_at(u) / 4.0).count() as u64
     };

@@ -3,7 +3,7 @@
 use crate::battery::{self, Settings};
 use crate::decode::{Options, Reader};
 use crate::encode::format::Format;
-use crate::error::{Error, bail};
+use crate::error::{ToolError as Error, bail};
 use crate::report::{self, Verdict, findings};
 use crate::sample::Range;
 use std::ops::RangeInclusive;
@@ -81,7 +81,7 @@ impl Check {
             threads: None,
         };
         let report = battery::run(&mut reader, &settings, &mut ())?;
-        report.error.clone().map_or(Ok(Report(report)), |error| Err(Error::Invalid(error)))
+        report.error.clone().map_or(Ok(Report(report)), |error| Err(Error::Invalid(error.into())))
     }
 }
 

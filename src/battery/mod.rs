@@ -37,7 +37,7 @@ const FIRST_LOOK: u64 = 1 << 16;
 /// A run that is known to end is cut short only if it is a long one.
 const FIRST_LOOK_IF_FINITE: u64 = 1 << 26;
 /// Beyond this the longest test sets the pace.
-const MOST_THREADS: usize = 8;
+const MAX_THREADS: usize = 8;
 
 pub struct Settings {
     pub alpha: f64,
@@ -70,7 +70,7 @@ pub fn run(
     observer: &mut dyn Observer,
 ) -> Result<Report> {
     let cores =
-        || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
+        || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MAX_THREADS));
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(settings.threads.unwrap_or_else(cores))
         .build()
@@ -79,7 +79,7 @@ pub fn run(
     let units = Units::new(reader.model(), levels);
     let mut streams =
         Streams::new(&pool, &settings.selection, &units, reader.endian().unwrap_or_default());
-    let on_rows = crate::filter::rows::without_repeats(reader);
+    let on_rows = reader.row_hint().map(|m| m.to_string());
     let judge = |weight| Judge {
         alpha: settings.alpha,
         strict: settings.strict,

@@ -3,9 +3,9 @@
 
 use super::chunk::Chunk;
 use super::levels::Levels;
-use crate::decode::BLOCK_LEN;
-use crate::encode::format::Endian;
+use crate::sample::BLOCK_LEN;
 use crate::sample::Block;
+use crate::sample::Endian;
 use byteorder::{ByteOrder, LittleEndian};
 
 const CHUNK_BYTES: usize = 4 * BLOCK_LEN;

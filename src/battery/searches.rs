@@ -3,9 +3,9 @@
 use super::catalogue::{Hold, Structural};
 use super::chunk::Chunk;
 use super::levels::Levels;
-use crate::decode::BLOCK_LEN;
+use crate::sample::BLOCK_LEN;
 use crate::statistic::Outcome;
-use crate::structure::Stretch;
+use crate::structure::Segment;
 use rayon::ThreadPool;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
@@ -14,7 +14,7 @@ const FIRST_LEN: usize = 2 * BLOCK_LEN;
 /// Where the next stretches start, and then each four times as far in. Each is twice as long as the
 /// last, so searches whose cost is the square of that keep to a small share of the run.
 const STARTS: [u64; 3] = [1 << 22, 1 << 24, 1 << 28];
-const MOST_EFFORT: u32 = 6;
+const MAX_EFFORT: u32 = 6;
 /// A strided view keeps this many values.
 const STRIDED_LEN: usize = 1 << 10;
 /// A finding this sure is not looked for again.
@@ -24,14 +24,14 @@ pub struct Searches<'a> {
     pool: &'a ThreadPool,
     levels: Levels,
     searches: Vec<Search>,
-    gathered: Stretch,
+    gathered: Segment,
     stretches: u32,
 }
 
 struct Search {
     test: &'static Structural,
     /// Its own values, if it takes one in many.
-    strided: Stretch,
+    strided: Segment,
     running: Option<Receiver<Vec<Outcome>>>,
     /// The most telling of each of its outcomes so far.
     best: Vec<Outcome>,
@@ -39,13 +39,13 @@ struct Search {
     saw: u64,
 }
 
-fn empty(levels: &Levels, start: u64, effort: u32) -> Stretch {
+fn empty(levels: &Levels, start: u64, effort: u32) -> Segment {
     let Levels { range, exact, midpoints, low_bits, .. } = *levels;
     let (values, top, low) = (Vec::new(), Vec::new(), Vec::new());
-    Stretch { range, exact, midpoints, low_bits, start, effort, values, top, low }
+    Segment { range, exact, midpoints, low_bits, start, effort, values, top, low }
 }
 
-fn gather(stretch: &mut Stretch, chunk: &Chunk, stride: usize) {
+fn gather(stretch: &mut Segment, chunk: &Chunk, stride: usize) {
     let values = chunk.values();
     stretch.values.extend((0..values.len()).step_by(stride).map(|i| values.word(i)));
     stretch.top.extend(chunk.top().iter().step_by(stride));
@@ -91,7 +91,7 @@ impl<'a> Searches<'a> {
             .into_iter()
             .find(|&start| start > self.gathered.start)
             .unwrap_or(self.gathered.start.saturating_mul(4));
-        let next = empty(&self.levels, start, self.stretches.min(MOST_EFFORT));
+        let next = empty(&self.levels, start, self.stretches.min(MAX_EFFORT));
         let stretch = Arc::new(std::mem::replace(&mut self.gathered, next));
         for search in self.searches.iter_mut().filter(|search| search.test.stride == 1) {
             search.launch(self.pool, stretch.clone());
@@ -122,7 +122,7 @@ impl<'a> Searches<'a> {
 }
 
 impl Search {
-    fn launch(&mut self, pool: &ThreadPool, stretch: Arc<Stretch>) {
+    fn launch(&mut self, pool: &ThreadPool, stretch: Arc<Segment>) {
         self.collect();
         if self.best.iter().any(|outcome| outcome.skip.is_none() && outcome.ln_p < LN_SURE) {
             return;

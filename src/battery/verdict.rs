@@ -11,7 +11,7 @@ use crate::structure::HARMFUL;
 
 pub const TOOL: &str = "rngcheck";
 /// On fewer values even constant input could pass.
-const LEAST_COUNT: u64 = 64;
+const MIN_COUNT: u64 = 64;
 const ECHO_MEANING: &str =
     "This test assumes even frequencies, so its failure may only echo the bias.";
 
@@ -67,8 +67,8 @@ impl Judge {
             let ln_level = self.alpha.ln() - ln_factor;
             let rejects_bytes =
                 purse == Purse::Bytes && outcome.skip.is_none() && outcome.ln_p < ln_level;
-            if reader.count() < LEAST_COUNT && !rejects_bytes {
-                outcome = at_least(outcome, LEAST_COUNT);
+            if reader.count() < MIN_COUNT && !rejects_bytes {
+                outcome = at_least(outcome, MIN_COUNT);
             }
             let can_fail = purse != Purse::Structure || outcome.details.contains_key(HARMFUL);
             if outcome.skip.is_none() && (self.strict || can_fail) {
@@ -95,7 +95,7 @@ impl Judge {
             results,
             ln_p,
         );
-        report.notes = reader.notes();
+        report.notes = reader.notes().iter().map(|m| m.to_string()).collect();
         if !self.levels.exact && !reader.model().hypothesis.is_discrete() {
             report.notes.push(format!(
                 "the generator's own steps are unknown, so the values were tested as {} levels",

@@ -2,13 +2,13 @@
 
 use super::chunk::Chunk;
 use super::units::Units;
-use crate::decode::BLOCK_LEN;
 use crate::math::kernel::{WORD, kernel, mask};
 use crate::pvalue::counts::ln_choose;
+use crate::sample::BLOCK_LEN;
 use crate::sample::{Block, Range, Unsigned};
 
 /// Residues modulo 3 of fewer bits are measurably uneven.
-const LEAST_RESIDUE_BITS: u32 = 24;
+const MIN_RESIDUE_BITS: u32 = 24;
 /// Words whose halves fit the first-level cache.
 const PIECE: usize = 2048;
 
@@ -126,7 +126,7 @@ impl View {
             Self::Top => (Range::of_bits(32), levels.top_bits()),
             Self::Low => whole(levels.low_bits),
             Self::Bits | Self::Xor(_) => whole(bits),
-            Self::Residues if bits < LEAST_RESIDUE_BITS => return needs(LEAST_RESIDUE_BITS),
+            Self::Residues if bits < MIN_RESIDUE_BITS => return needs(MIN_RESIDUE_BITS),
             Self::LowWindow(each, _) if levels.low_bits < each => return needs(each),
             Self::Residues | Self::Weights(_) => (Range::of_size(3), 1),
             Self::LowWindow(each, values) => whole(each * values),

@@ -3,17 +3,18 @@
 use super::files;
 use super::input::dist_help;
 use super::interrupt::Interrupt;
-use super::streams::Patient;
+use super::streams::BlockingWriter;
 use super::values::{InputFormat, ValueFlags};
 use super::{Status, Tool, streams};
 use crate::decode::{Options, Purpose, Reader};
 use crate::encode::Encoder;
-use crate::encode::format::{Endian, Format};
-use crate::error::{Error, Result, bail};
+use crate::encode::format::Format;
+use crate::error::{Result, ToolError, bail};
 use crate::math::notation;
 use crate::model::Hypothesis;
 use crate::reshape::merge::{Merge, Merged, naming};
 use crate::reshape::{Plan, Reshaper, Values};
+use crate::sample::Endian;
 use crate::sample::{Block, Range};
 use clap::Parser;
 use std::fs::File;
@@ -22,7 +23,7 @@ use std::path::PathBuf;
 
 const TOOL: &str = "rngcat";
 /// More files than this, read side by side, are not kept open.
-const MOST_OPEN: usize = 16;
+const MAX_OPEN: usize = 16;
 
 /// Convert a stream between formats, and reshape it
 ///
@@ -113,7 +114,9 @@ impl Tool for Cat {
         let plan = self.plan(to)?;
         let stdout = streams::data_stdout(to)?;
         let advised = |error| match error {
-            Error::Invalid(message) => Error::Invalid(self.in_own_flags(&message)),
+            ToolError::Invalid(message) => {
+                ToolError::Invalid(self.in_own_flags(&message.to_string()).into())
+            }
             other => other,
         };
         let (mut merged, raw_input) = self.open(from).map_err(advised)?;
@@ -134,9 +137,13 @@ impl Tool for Cat {
                     "{} left over, too few for a word, and not written",
                     notation::counted(left_over.into(), "bit")
                 )
+                .into()
             }));
         }
-        merged.all_notes().iter().for_each(|note| streams::note(TOOL, &self.in_own_flags(note)));
+        merged
+            .all_notes()
+            .iter()
+            .for_each(|note| streams::note(TOOL, &self.in_own_flags(&note.to_string())));
         writer.finish().map(|()| Status::Done)
     }
 }
@@ -217,7 +224,7 @@ impl Cat {
         let paths =
             if self.files.is_empty() { vec![PathBuf::from("-")] } else { self.files.clone() };
         paths.iter().try_for_each(|path| files::check_input(Some(path)))?;
-        let (several, crowded) = (paths.len() > 1, merge != Merge::Join && paths.len() > MOST_OPEN);
+        let (several, crowded) = (paths.len() > 1, merge != Merge::Join && paths.len() > MAX_OPEN);
         let open = move |path: PathBuf| {
             let name =
                 if several { format!("{:?}", path.display().to_string()) } else { String::new() };
@@ -253,7 +260,7 @@ impl Read for Reopened {
 }
 
 struct Writer {
-    stdout: Patient<File>,
+    stdout: BlockingWriter<File>,
     /// Holds the values of a format whose header needs a count that is not yet known.
     spool: Option<File>,
     encoder: Encoder,
@@ -265,7 +272,7 @@ struct Writer {
 
 impl Writer {
     fn new(
-        stdout: Patient<File>,
+        stdout: BlockingWriter<File>,
         format: Format,
         endian: Endian,
         range: Option<Range>,

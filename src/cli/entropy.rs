@@ -73,7 +73,7 @@ impl Tool for Rngentropy {
         })?;
         drop(progress);
         found.warnings.extend(guess);
-        found.notes.splice(..0, reader.notes());
+        found.notes.splice(..0, reader.notes().iter().map(ToString::to_string));
 
         self.output.print(|| found.to_json(), || entropy::text(&found))?;
         reader.pass_rest()?;
@@ -87,7 +87,7 @@ impl Rngentropy {
         let values = &self.input.values;
         let declared = values.range.is_some() || values.bits.or(values.resolution).is_some();
         let samples = Samples::read(reader, declared)?;
-        if reader.fell_short() {
+        if reader.shortfall().is_some() {
             bail!("interrupted after {} samples, short of -n", grouped(reader.count()));
         }
         let guessed = self.input.format.0.is_none()

@@ -1,8 +1,8 @@
 //! The one place where inputs and outputs are opened, so that no output destroys an input.
 
 use super::platform::{self, Stream};
-use super::streams::{self, Patient};
-use crate::error::{Error, Result, bail, invalid};
+use super::streams::{self, BlockingWriter};
+use crate::error::{Result, ToolError, bail, invalid};
 use same_file::Handle;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 /// As many links as Linux follows.
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 
 /// The path, unless it stands for stdin.
 pub fn named(path: Option<&Path>) -> Option<&Path> {
@@ -119,11 +119,11 @@ impl Destination {
 
     pub fn write(&self, bytes: &[u8]) -> Result<()> {
         let written = match &self.way {
-            Way::Standard(stream) => Patient(stream).write_all(bytes),
+            Way::Standard(stream) => BlockingWriter(stream).write_all(bytes),
             Way::Append => OpenOptions::new()
                 .append(true)
                 .open(&self.given)
-                .and_then(|file| Patient(file).write_all(bytes)),
+                .and_then(|file| BlockingWriter(file).write_all(bytes)),
             Way::Replace(target) => draft_for(target).and_then(|mut draft| {
                 draft.write_all(bytes)?;
                 draft.as_file().sync_all()?;
@@ -137,7 +137,7 @@ impl Destination {
         }
     }
 
-    fn refusal(&self, error: &io::Error) -> Error {
+    fn refusal(&self, error: &io::Error) -> ToolError {
         // The draft's own name means nothing to the user.
         let cause = error.to_string();
         invalid!(
@@ -155,7 +155,7 @@ fn folder_of(path: &Path) -> &Path {
 /// The end of a chain of links, and whether it passes through an open descriptor's name.
 fn resolved(path: &Path) -> (PathBuf, bool) {
     let mut path = path.to_owned();
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_LINKS {
         if folder_of(&path)
             .canonicalize()
             .is_ok_and(|folder| platform::is_descriptor_folder(&folder))

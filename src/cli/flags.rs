@@ -1,6 +1,7 @@
 //! Flag values that several tools share.
 
-use crate::encode::format::{Endian, Format};
+use crate::encode::format::Format;
+use crate::sample::Endian;
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 

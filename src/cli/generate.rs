@@ -6,10 +6,11 @@ use super::interrupt::Interrupt;
 use super::progress::Progress;
 use super::{Status, Tool, listing, streams};
 use crate::encode::Encoder;
-use crate::encode::format::{Endian, Format};
-use crate::error::{Error, Result, bail, invalid};
+use crate::encode::format::Format;
+use crate::error::{Result, ToolError, bail, invalid};
 use crate::generator::{self, Generator, Interleave, Saved, Source, Unit};
 use crate::math::notation;
+use crate::sample::Endian;
 use crate::theory::{orbit::Orbit, period};
 use clap::Parser;
 use num_bigint::{BigInt, BigUint};
@@ -152,7 +153,9 @@ impl Tool for Gen {
                         None => streams::print_report(&state, true)?,
                     }
                 }
-                Err(Error::OutputClosed) => warn("the output closed early, so no state was saved"),
+                Err(ToolError::OutputClosed) => {
+                    warn("the output closed early, so no state was saved")
+                }
                 Err(_) => {}
             }
         }

@@ -3,10 +3,9 @@
 use super::single::{FilterFlags, epilogue};
 use super::{Status, Tool, files, streams};
 use crate::decode::{Options, Purpose, Reader};
-use crate::encode::format::Format;
+
 use crate::error::{Result, bail};
-use crate::model::{Distribution, Hypothesis};
-use crate::reshape::merge::naming;
+
 use crate::statistic::anderson_darling::AndersonDarling;
 use crate::statistic::ks::Ks;
 use crate::statistic::two_sample::{Kept, TwoSample};
@@ -49,7 +48,8 @@ enum Distance {
 
 impl Tool for Ksu {
     fn run(self) -> Result<Status> {
-        let (options, manner) = (self.common.options(Purpose::Sample)?, self.common.manner());
+        let (options, manner) =
+            (self.common.options(Purpose::Sample)?, self.common.report_options());
         if let Some(path) = &self.against {
             return self.compare(path, options);
         }
@@ -62,7 +62,7 @@ impl Tool for Ksu {
 
 impl Ksu {
     fn compare(&self, path: &Path, options: Options) -> Result<Status> {
-        let (input, manner) = (&self.common.input, self.common.manner());
+        let (input, manner) = (&self.common.input, self.common.report_options());
         if self.test == Distance::Ad {
             bail!("--against compares two samples by D alone: leave out --test ad");
         }
@@ -70,33 +70,7 @@ impl Ksu {
         {
             bail!("stdin can be only one of the two samples: name a file for the other");
         }
-        let is_integer = |format| {
-            !matches!(format, Format::Text | Format::Int | Format::F32 | Format::F64 | Format::Npy)
-        };
-        let holds_words = |path: Option<&Path>| {
-            let file = files::named(path)
-                .filter(|path| path.is_file())
-                .and_then(|path| files::open_input(TOOL, Some(path)).ok());
-            file.is_some_and(|file| {
-                Reader::open(file, &options, None)
-                    .is_ok_and(|reader| reader.model().range().is_some())
-            })
-        };
-        let has_range = options.range.is_some()
-            || options.alphabet.is_some()
-            || options.resolution.is_some()
-            || options.format.is_some_and(is_integer)
-            || [Some(path), input.file.as_deref()].into_iter().any(holds_words);
-        // No law is tested, so any number will do.
-        let any = Hypothesis {
-            distribution: Distribution::Normal { mean: 0.0, sd: 1.0 },
-            estimated: false,
-        };
-        let options = Options {
-            verbatim: true,
-            hypothesis: if has_range { options.hypothesis } else { any },
-            ..options
-        };
+        let options = Options { verbatim: true, any_number: true, ..options };
         let whole = Options { limit: None, ..options.clone() };
         let keep = |reader: &mut Reader| {
             let mut kept = Kept::new(&reader.model(), manner);
@@ -109,7 +83,7 @@ impl Ksu {
         let (reference, reader) = input
             .for_file(path)
             .read(TOOL, &whole, false, keep)
-            .map_err(|error| naming(&name, error))?;
+            .map_err(|error| error.at(&name[..]))?;
         if reader.was_stopped() {
             bail!("interrupted while reading {name}");
         }

@@ -24,7 +24,8 @@ mod theory_text;
 mod tochi;
 mod values;
 
-use crate::error::{Error, Result, printable};
+use crate::error::{Result, ToolError};
+use crate::escape::printable;
 use clap::{Arg, Command, Parser, value_parser};
 use clap_complete::Shell;
 use std::process::ExitCode;
@@ -83,8 +84,9 @@ fn command<T: Tool>() -> Command {
 fn launch<T: Tool>(name: &str) -> Status {
     match parse_and_run::<T>(name) {
         Ok(status) => status,
-        Err(Error::OutputClosed) => Status::Done,
-        Err(Error::Invalid(message)) => {
+        Err(ToolError::OutputClosed) => Status::Done,
+        Err(ToolError::Invalid(message)) => {
+            let message = message.to_string();
             streams::note(name, &message);
             let given = |flag: &str| {
                 std::env::args_os().take_while(|arg| arg != "--run").any(|arg| arg == flag)
@@ -121,7 +123,9 @@ fn parse_and_run<T: Tool>(name: &str) -> Result<Status> {
         Err(error) => {
             let text = error.render().to_string();
             let text = text.trim_end().trim_start_matches("error: ");
-            Err(Error::Invalid(text.lines().map(printable).collect::<Vec<_>>().join("\n")))
+            Err(ToolError::Invalid(
+                text.lines().map(printable).collect::<Vec<_>>().join("\n").into(),
+            ))
         }
     }
 }

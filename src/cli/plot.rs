@@ -122,7 +122,7 @@ impl Plot {
                 reader.model().with_distribution(distribution),
             ));
         }
-        reader.notes().iter().for_each(|note| streams::note(TOOL, note));
+        reader.notes().iter().for_each(|note| streams::note(TOOL, &note.to_string()));
         if reader.count() < picture.least_count() {
             bail!(
                 "this picture needs {} values, and there are {}",

@@ -1,7 +1,7 @@
 //! The generator that `--run` starts.
 
 use super::interrupt::Interrupt;
-use super::platform::{self, Leash};
+use super::platform::{self, ChildGuard};
 use super::streams;
 use crate::error::{Result, bail, invalid};
 use std::ffi::OsString;
@@ -18,7 +18,7 @@ const POLL: Duration = Duration::from_millis(2);
 /// Ended when dropped. Its pipe stays open until then, so that it never sees a broken one.
 pub struct Producer {
     name: String,
-    leash: Leash,
+    child: ChildGuard,
 }
 
 impl Producer {
@@ -29,7 +29,7 @@ impl Producer {
         // Outside the terminal's process group, reading the terminal would stop it for good.
         let stdin = if io::stdin().is_terminal() { Stdio::null() } else { Stdio::inherit() };
         command.args(&words[1..]).stdin(stdin).stdout(Stdio::piped());
-        let leash = Leash::spawn(&mut command).map_err(|error| {
+        let child = ChildGuard::spawn(&mut command).map_err(|error| {
             let is_one_string = words.len() == 1 && name.contains(' ');
             let advice = if is_one_string {
                 "; --run takes the command and its arguments as separate words, with no shell"
@@ -38,9 +38,9 @@ impl Producer {
             };
             invalid!("cannot run {name}: {error}{advice}")
         })?;
-        let output = platform::duplicate(leash.stdout().expect("stdout is piped"))?;
+        let output = platform::duplicate(child.stdout().expect("stdout is piped"))?;
         platform::widen_pipe(&output);
-        Ok((Self { name, leash }, output))
+        Ok((Self { name, child }, output))
     }
 
     /// Whether no more values can come, though something may still hold its pipe open.
@@ -68,13 +68,13 @@ impl Producer {
 
     /// False while it runs.
     fn has_succeeded(&mut self) -> Result<bool> {
-        match self.leash.status()? {
+        match self.child.status()? {
             Some(status) if !status.success() => bail!(
                 "the generator {} {} before the test had all its values, so there is no verdict",
                 self.name,
                 platform::exit_words(status)
             ),
-            _ if self.leash.wants_terminal() => bail!(
+            _ if self.child.wants_terminal() => bail!(
                 "the generator {} asks for the terminal, which --run cannot give it: pipe it into the test instead",
                 self.name
             ),

@@ -35,7 +35,7 @@ impl Tool for RunsTool {
             (distinct_or_all(&self.test), self.cutoff.unwrap_or(Cutoff::HypothesisMedian));
         let choose_one = (tests.len() > 1).then_some("name one with --test");
         self.common.run("runs", &self.common.options(Purpose::Sample)?, choose_one, &|model, _| {
-            Ok(Box::new(Runs::new(model, &tests, cutoff, self.common.manner())?))
+            Ok(Box::new(Runs::new(model, &tests, cutoff, self.common.report_options())?))
         })
     }
 }

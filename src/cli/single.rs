@@ -3,11 +3,11 @@
 use super::input::InputFlags;
 use super::{Status, progress, streams};
 use crate::decode::{Options, Purpose};
-use crate::error::{Error, Result, bail};
+use crate::error::{Result, ToolError, bail};
 use crate::filter::{Factory, Filter};
 use crate::math::notation;
 use crate::report::{Report, Verdict, text};
-use crate::statistic::Manner;
+use crate::statistic::ReportOptions;
 use clap::Args;
 use std::io::{self, IsTerminal, Write};
 
@@ -53,7 +53,7 @@ impl OutputFlags {
         } else {
             streams::print_prose(&text(), self.pass)
         };
-        printed.or_else(|error| if error == Error::OutputClosed { Ok(()) } else { Err(error) })
+        printed.or_else(|error| if error == ToolError::OutputClosed { Ok(()) } else { Err(error) })
     }
 
     pub fn deliver(&self, report: &Report, as_text: impl Fn(&Report) -> String) -> Result<Status> {
@@ -97,8 +97,8 @@ pub struct FilterFlags {
 }
 
 impl FilterFlags {
-    pub fn manner(&self) -> Manner {
-        Manner { textbook: self.textbook, table: self.table }
+    pub fn report_options(&self) -> ReportOptions {
+        ReportOptions { textbook: self.textbook, table: self.table }
     }
 
     pub fn options(&self, purpose: Purpose) -> Result<Options> {
@@ -123,7 +123,8 @@ impl FilterFlags {
             bail!("--block needs a single statistic: {advice}");
         }
         let is_sample = options.purpose == Purpose::Sample;
-        let filter = Filter { tool, factory, alpha: self.alpha, is_sample, manner: self.manner() };
+        let filter =
+            Filter { tool, factory, alpha: self.alpha, is_sample, options: self.report_options() };
 
         let Some(length) = self.block else {
             let (mut report, reader) =
@@ -141,7 +142,7 @@ impl FilterFlags {
         let (left_over, reader) = self.input.read(tool, options, false, |reader| {
             filter.blocks(reader, length, !self.unsmoothed && !self.textbook, emit)
         })?;
-        reader.notes().iter().for_each(|note| streams::note(tool, note));
+        reader.notes().iter().for_each(|note| streams::note(tool, &note.to_string()));
         if left_over > 0 {
             streams::note(
                 tool,

@@ -3,7 +3,8 @@
 use super::platform::{self, Stream};
 use super::progress;
 use crate::encode::format::Format;
-use crate::error::{Result, bail, printable};
+use crate::error::{Result, bail};
+use crate::escape::printable;
 use crate::report::text::wrapped;
 use anstream::{AutoStream, ColorChoice};
 use std::fs::File;
@@ -13,9 +14,9 @@ use terminal_size::{Height, Width, terminal_size_of};
 const NARROWEST: usize = 24;
 
 /// A stream that is waited for if someone has made it non-blocking.
-pub struct Patient<W>(pub W);
+pub struct BlockingWriter<W>(pub W);
 
-impl<W: Write + Stream> Patient<W> {
+impl<W: Write + Stream> BlockingWriter<W> {
     fn retry<T>(&mut self, mut action: impl FnMut(&mut W) -> io::Result<T>) -> io::Result<T> {
         loop {
             match action(&mut self.0) {
@@ -28,7 +29,7 @@ impl<W: Write + Stream> Patient<W> {
     }
 }
 
-impl<W: Write + Stream> Write for Patient<W> {
+impl<W: Write + Stream> Write for BlockingWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.retry(|stream| stream.write(bytes))
     }
@@ -67,7 +68,7 @@ pub fn print_report(text: &str, to_stderr: bool) -> Result<()> {
     fn write(stream: impl Write + Stream, choice: ColorChoice, text: &str) -> io::Result<()> {
         let plain =
             (choice == ColorChoice::Never).then(|| anstream::adapter::strip_str(text).to_string());
-        let mut stream = Patient(stream);
+        let mut stream = BlockingWriter(stream);
         stream.write_all(plain.as_deref().unwrap_or(text).as_bytes())?;
         stream.flush()
     }
@@ -79,14 +80,14 @@ pub fn print_report(text: &str, to_stderr: bool) -> Result<()> {
 }
 
 /// Stdout without the standard library's line buffering, for large writes.
-pub fn raw_stdout() -> Result<Patient<File>> {
+pub fn raw_stdout() -> Result<BlockingWriter<File>> {
     let stdout = platform::duplicate(&io::stdout())?;
     platform::widen_pipe(&stdout);
-    Ok(Patient(stdout))
+    Ok(BlockingWriter(stdout))
 }
 
 /// [`raw_stdout`] for values in `format`; binary is refused on a terminal.
-pub fn data_stdout(format: Format) -> Result<Patient<File>> {
+pub fn data_stdout(format: Format) -> Result<BlockingWriter<File>> {
     if format.is_binary() && io::stdout().is_terminal() {
         bail!(
             "{} is binary and stdout is a terminal: pipe it, redirect it, or use -f text",
@@ -97,7 +98,7 @@ pub fn data_stdout(format: Format) -> Result<Patient<File>> {
 }
 
 /// [`raw_stdout`] for `--pass`, whose bytes are the input's and so never go to a terminal.
-pub fn pass_stdout() -> Result<Patient<File>> {
+pub fn pass_stdout() -> Result<BlockingWriter<File>> {
     if io::stdout().is_terminal() {
         bail!("--pass copies the input to stdout, which is a terminal: pipe it on or redirect it");
     }

@@ -5,10 +5,8 @@ use super::{Status, Tool};
 use crate::decode::{Options, Purpose};
 use crate::error::{Result, bail};
 use crate::math::notation;
-use crate::statistic::chi_square::{
-    self, Counted, LEAST_EXPECTED, MAX_CELLS, MAX_DIMENSION, Rules,
-};
-use crate::statistic::dealt::{Draws, Shuffles};
+use crate::statistic::chi_square::{self, Counted, MAX_CELLS, MAX_DIMENSION, MIN_EXPECTED, Rules};
+use crate::statistic::without_replacement::{Draws, Shuffles};
 use clap::{Parser, value_parser};
 
 /// Chi-square test: uniformity, the serial test in d dimensions, and goodness of fit
@@ -46,7 +44,7 @@ pub struct Tochi {
     fitted: Option<u8>,
 
     /// Merge cells that expect fewer than E [default: 5]
-    #[arg(long, value_name = "E", value_parser = least_expected)]
+    #[arg(long, value_name = "E", value_parser = min_expected)]
     min_expected: Option<f64>,
     #[command(flatten)]
     common: FilterFlags,
@@ -63,10 +61,10 @@ impl Tool for Tochi {
             );
         }
         let rules = Rules {
-            least_expected: self.min_expected.unwrap_or(LEAST_EXPECTED),
+            min_expected: self.min_expected.unwrap_or(MIN_EXPECTED),
             fitted: self.fitted.unwrap_or(0).into(),
         };
-        let manner = self.common.manner();
+        let manner = self.common.report_options();
         self.common.run("tochi", &options, None, &|model, row_len| match row_len {
             _ if self.counts => Ok(Box::new(Counted::new(options.hypothesis, rules)?)),
             _ if !options.rows => chi_square::new(model, self.bins, self.dim.into(), rules, manner),
@@ -77,7 +75,7 @@ impl Tool for Tochi {
     }
 }
 
-fn least_expected(text: &str) -> std::result::Result<f64, &'static str> {
+fn min_expected(text: &str) -> std::result::Result<f64, &'static str> {
     text.parse()
         .ok()
         .filter(|least| (0.0..=1e9).contains(least))

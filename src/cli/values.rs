@@ -2,9 +2,10 @@
 
 use super::flags;
 use crate::decode::{Alphabet, Column, Options, Purpose, Splitter};
-use crate::encode::format::{Endian, Format};
+use crate::encode::format::Format;
 use crate::math::notation;
 use crate::model::Hypothesis;
+use crate::sample::Endian;
 use crate::sample::Range;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};

@@ -1,9 +1,10 @@
 //! The decoders' invariants, checked on arbitrary bytes by the property tests and the fuzzer.
 
 use super::{Options, Purpose, Reader, Tee};
-use crate::encode::format::{Endian, Format};
-use crate::error::{Error, Result};
+use crate::encode::format::Format;
+use crate::error::{Result, ToolError};
 use crate::model::Hypothesis;
+use crate::sample::Endian;
 use crate::sample::Range;
 use std::io::{self, Read};
 
@@ -20,7 +21,7 @@ impl Read for Dribble<'_> {
 }
 
 /// A few bytes of a dump or a workbook can stand for any number of values.
-const MOST_VALUES: usize = 1 << 17;
+const MAX_VALUES: usize = 1 << 17;
 
 /// The values, the model and the notes, and the bytes that were passed on.
 pub(super) fn decoded(
@@ -33,8 +34,8 @@ pub(super) fn decoded(
     let mut reader = Reader::open(Dribble { bytes, step }, options, Some(tee))?;
     while let Some(block) = reader.next_block()? {
         words.extend((0..block.len()).map(|index| block.word(index)));
-        if words.len() >= MOST_VALUES {
-            return Err(Error::Invalid("too many values to keep".to_owned()));
+        if words.len() >= MAX_VALUES {
+            return Err(ToolError::Invalid("too many values to keep".into()));
         }
     }
     // A count that stops on a row's last value may or may not have seen the row end.
@@ -87,8 +88,10 @@ pub fn exercise(data: &[u8]) {
         Ok((words, _, passed)) => {
             assert!(bytes.starts_with(&passed) && Some(words.len() as u64) == options.limit)
         }
-        Err(Error::Invalid(message)) => assert!(!message.contains(char::is_control), "{message:?}"),
-        Err(Error::OutputClosed) => unreachable!("memory does not close"),
+        Err(ToolError::Invalid(message)) => {
+            assert!(!message.to_string().contains(char::is_control), "{message:?}")
+        }
+        Err(ToolError::OutputClosed) => unreachable!("memory does not close"),
     }
 }
 

@@ -1,6 +1,7 @@
 //! Pieces of the input, made fit for a message.
 
-use crate::error::{Error, invalid, printable};
+use crate::error::{ToolError, invalid};
+use crate::escape::printable;
 
 /// Text in UTF-8, or else in Windows-1252.
 pub fn lossy(text: &[u8]) -> String {
@@ -42,11 +43,11 @@ pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
 }
 
 /// Puts the line before the message of a later stage, which does not know it.
-pub fn at_line(line: u64) -> impl Fn(Error) -> Error {
-    move |error| invalid!("line {line}: {error}")
+pub fn at_line(line: u64) -> impl Fn(ToolError) -> ToolError {
+    move |error| error.at(format!("line {line}"))
 }
 
-pub fn shortened_print(mark: &[u8]) -> Error {
+pub fn shortened_print(mark: &[u8]) -> ToolError {
     invalid!(
         "{} marks a shortened print, with values left out: write them all (as CSV, or with numpy.savetxt, R's write or JSON.stringify)",
         quoted(mark)

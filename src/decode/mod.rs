@@ -25,7 +25,7 @@ mod values;
 
 pub use container::bytes::{STOP, Tee};
 pub use options::{Options, Purpose};
-pub use reader::{BLOCK_LEN, Reader, Summary};
+pub use reader::Reader;
 pub use selection::column::Column;
 pub use syntax::records::Splitter;
 pub use values::alphabet::Alphabet;

@@ -4,9 +4,10 @@ use super::selection::column::Column;
 use super::syntax::records::Splitter;
 use super::values::alphabet::Alphabet;
 use super::values::expect::Expect;
-use crate::encode::format::{Endian, Format};
+use crate::encode::format::Format;
 use crate::error::{Result, bail};
 use crate::model::{Distribution, Hypothesis};
+use crate::sample::Endian;
 use crate::sample::Range;
 
 #[derive(Debug, Clone, Default)]
@@ -25,13 +26,15 @@ pub struct Options {
     pub hypothesis: Hypothesis,
     pub limit: Option<u64>,
     pub purpose: Purpose,
-    /// An input that ends before `limit` is no error here: see `Reader::fell_short`.
+    /// An input that ends before `limit` is no error here: see `Reader::shortfall`.
     pub may_fall_short: bool,
     /// Every row must hold the same number of values. With no range or alphabet, the first row
     /// lists the possible values.
     pub rows: bool,
     /// Reals are delivered as they parse, and no grid is looked for.
     pub verbatim: bool,
+    /// No distribution is tested, so numbers of any size will do, and integers need no range.
+    pub any_number: bool,
     /// A block ends at each multiple of this many values, and nothing past it is waited for.
     pub block: Option<u64>,
 }
@@ -67,6 +70,7 @@ impl Options {
                 self.hypothesis
             ),
             (_, None) if self.rows => Expect::FirstRow,
+            (_, None) if self.any_number && self.resolution.is_none() => Expect::AnyNumber,
             (Purpose::Copy, None) if standard && self.resolution.is_none() => Expect::AnyReal,
             (_, None) => Expect::Reals(self.hypothesis),
         })

@@ -5,36 +5,22 @@ use super::guess::{self, opened::Opened};
 use super::options::{Options, Purpose};
 use super::values::expect::Expect;
 use super::values::hints;
-use super::values::recast::Recast;
+
 use super::values::reduce::Reducer;
 use super::values::sink::Sink;
 use super::values::spelling::Spelling;
-use super::values::watch::Watch;
-use crate::encode::format::Endian;
-use crate::error::{Result, bail};
-use crate::model::{Ends, Grid, Hypothesis, Model, Support};
-use crate::sample::Block;
-use serde::Serialize;
+
+use crate::error::{Result, bail, invalid};
+use crate::input::{InputSummary, Shortfall};
+use crate::message::{Flag, Message};
+use crate::model::{Hypothesis, Model, ModelTracker};
+use crate::sample::Endian;
+use crate::sample::{BLOCK_LEN, Block};
+
 use std::io::Read;
 
-pub const BLOCK_LEN: usize = 1 << 15;
 /// A guess made from one short block is made again from this many values.
 const AUDITED: u64 = 256;
-
-/// How the input was read.
-#[derive(Debug, Clone, Serialize)]
-pub struct Summary {
-    pub format: &'static str,
-    pub count: u64,
-    pub resolution: String,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub manner: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub file: Option<String>,
-    /// The number of reports, when they are what was read.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub jobs: Option<u64>,
-}
 
 pub struct Reader<'a> {
     bytes: Bytes<'a>,
@@ -44,9 +30,7 @@ pub struct Reader<'a> {
     /// Where the current block lies in the sink, which may hold values beyond it.
     current: std::ops::Range<usize>,
     reducer: Option<Reducer>,
-    watch: Option<Watch>,
-    recast: Option<Recast>,
-    model: Model,
+    tracker: ModelTracker,
     count: u64,
     first_block_waits: bool,
     input_ended: bool,
@@ -64,8 +48,7 @@ impl<'a> Reader<'a> {
         let opened = guess::open(&mut bytes, options)?;
         let mut sink = Sink::new(opened.expect, opened.spelling.clone(), options.rows);
         sink.may_read_ahead = options.block.is_none();
-        let grid =
-            if options.hypothesis.is_discrete() { Grid::Decimals(0) } else { Grid::Continuous };
+
         let mut reader = Self {
             bytes,
             options: options.clone(),
@@ -73,9 +56,7 @@ impl<'a> Reader<'a> {
             sink,
             current: 0..0,
             reducer: None,
-            watch: None,
-            recast: None,
-            model: Model::new(options.hypothesis, Support::Reals { grid, ends: Ends::Cut }),
+            tracker: ModelTracker::fixed(Model::reals(options.hypothesis)),
             count: 0,
             first_block_waits: true,
             input_ended: false,
@@ -95,31 +76,27 @@ impl<'a> Reader<'a> {
         let (expect, is_sample) = (self.sink.store.expect, self.options.purpose == Purpose::Sample);
         let reducer = |bits| Reducer::new(expect, bits, is_sample);
         self.reducer = self.options.resolution.map(reducer).transpose()?;
-        match self.reducer.as_ref().map_or(expect, |reducer| reducer.kept.expect).range() {
-            Some(range) => self.model = Model::integers(range),
-            None if is_sample && !expect.is_whole() && !self.options.verbatim => {
-                self.watch = Some(Watch::default())
-            }
-            None => {}
-        }
-        // Symbols last as long as the program, so that a model can be copied freely.
-        self.model.symbols =
-            self.symbols().filter(|_| is_sample).map(|symbols| &*symbols.to_vec().leak());
+        let range = self.reducer.as_ref().map_or(expect, |reducer| reducer.kept.expect).range();
+        let hypothesis = self.options.hypothesis;
+        let mut model = range.map_or(Model::reals(hypothesis), Model::integers);
+        self.tracker = if is_sample {
+            // Symbols last as long as the program, so that a model can be copied freely.
+            model.symbols = self.symbols().map(|symbols| &*symbols.to_vec().leak());
+            ModelTracker::new(model, hypothesis, !expect.is_whole() && !self.options.verbatim)
+        } else {
+            ModelTracker::fixed(model)
+        };
         self.refine_block()?;
-        self.hint = match (self.model.range(), self.block(), &self.sink.spelling) {
-            _ if !is_sample => None,
+        self.hint = match (range, self.block(), &self.sink.spelling) {
+            _ if !is_sample || self.tracker.is_recast() => None,
             (_, block, Spelling::Symbols(alphabet)) => hints::for_failed_symbols(block, alphabet),
             (_, _, Spelling::Uuid(version)) => hints::for_failed_uuids(*version),
             (Some(range), block, _) => hints::for_failure(block, range, self.opened.words),
-            (None, Block::Real(reals), _) => hints::for_failed_reals(reals, &self.model),
+            (None, Block::Real(reals), _) if expect != Expect::AnyNumber => {
+                hints::for_failed_reals(reals, &self.model())
+            }
             _ => None,
         };
-        self.recast =
-            is_sample.then(|| Recast::if_needed(self.model, self.options.hypothesis)).flatten();
-        if self.recast.is_some() {
-            (self.hint, self.watch) = (None, None);
-            self.refine_block()?;
-        }
         Ok(())
     }
 
@@ -138,13 +115,10 @@ impl<'a> Reader<'a> {
     }
 
     pub fn block(&self) -> Block<'_> {
-        if let Some(recast) = &self.recast {
-            return Block::Real(&recast.reals);
-        }
-        match &self.reducer {
+        self.tracker.tested(match &self.reducer {
             Some(reducer) => reducer.kept.block(),
             None => self.sink.store.block().slice(self.current.clone()),
-        }
+        })
     }
 
     /// The symbols that the values 0 to k - 1 stand for, if they are symbols.
@@ -162,7 +136,7 @@ impl<'a> Reader<'a> {
 
     /// What the blocks are values of.
     pub fn model(&self) -> Model {
-        self.recast.as_ref().map_or(self.model, |recast| recast.model)
+        self.tracker.model()
     }
 
     /// What the user asked to test.
@@ -189,52 +163,49 @@ impl<'a> Reader<'a> {
         self.count
     }
 
-    pub fn summary(&self) -> Summary {
+    pub fn summary(&self) -> InputSummary {
         let resolution = if self.opened.expect == Expect::Counts {
             "counts".to_owned()
         } else {
-            self.symbols().map_or(self.model.resolution(), |all| format!("{} symbols", all.len()))
+            self.symbols()
+                .map_or(self.tracker.given().resolution(), |all| format!("{} symbols", all.len()))
         };
-        let mut manner = self.opened.manner.clone();
+        let mut qualifiers = self.opened.qualifiers.clone();
         if let Spelling::Uuid(Some(version)) = self.sink.spelling {
-            manner.push(format!("version {version}, each UUID's random bits as two values"));
+            qualifiers.push(format!("version {version}, each UUID's random bits as two values"));
         }
-        Summary {
-            format: self.opened.format,
-            count: self.count,
-            resolution,
-            manner,
-            file: None,
-            jobs: None,
-        }
+        InputSummary { qualifiers, ..InputSummary::new(self.opened.format, self.count, resolution) }
     }
 
     /// Everything that was passed over, and why reading stopped if the input had not ended.
-    pub fn notes(&self) -> Vec<String> {
+    pub fn notes(&self) -> Vec<Message> {
         let stopped = self
             .bytes
             .stopped
             .map(|reason| format!("{reason}: this covers the values read until then"));
-        let watched = self.watch.iter().flat_map(|watch| &watch.notes);
-        self.opened
-            .notes
-            .iter()
-            .chain(watched)
-            .cloned()
+        let notes = self.opened.notes.iter().cloned();
+        notes
+            .chain(self.tracker.notes().map(|note| note.to_string()))
             .chain(self.opened.decoder.note())
-            .chain(self.recast.as_ref().and_then(Recast::note))
             .chain(stopped)
+            .map(Message::from)
             .collect()
     }
 
-    /// Whether reading was stopped before the count that was asked for.
-    pub fn fell_short(&self) -> bool {
-        self.ended && self.options.limit.is_some_and(|limit| self.count < limit)
+    /// Set once reading has ended before the count that was asked for.
+    pub fn shortfall(&self) -> Option<Shortfall> {
+        let asked = self.options.limit.filter(|&limit| self.ended && self.count < limit)?;
+        Some(Shortfall { count: self.count, asked, interrupted: self.was_stopped() })
+    }
+
+    /// Advice for input whose lines are shuffles or draws. Call it while the first block is current.
+    pub fn row_hint(&self) -> Option<Message> {
+        hints::for_rows_without_repeats(self.block(), self.model().range()?, self.row_len()?)
     }
 
     /// A format mistake that would explain a failure.
-    pub fn failure_hint(&self) -> Option<String> {
-        self.hint.clone()
+    pub fn failure_hint(&self) -> Option<Message> {
+        self.hint.clone().map(Message::from)
     }
 
     /// Under `--pass`, copies what was left unread.
@@ -275,16 +246,18 @@ impl<'a> Reader<'a> {
     }
 
     fn refine_block(&mut self) -> Result<()> {
-        if let Some(recast) = &mut self.recast {
-            let block = self.sink.store.block().slice(self.current.clone());
-            recast.convert(block, self.count - block.len() as u64)?;
-        } else if let Some(reducer) = &mut self.reducer {
-            reducer.reduce(self.sink.store.block().slice(self.current.clone()));
-        } else if let Some(watch) = self.watch.as_mut().filter(|_| !self.current.is_empty()) {
-            let reals = &mut self.sink.store.reals[self.current.clone()];
-            self.model.support = watch.see(reals, self.model.is_standard());
-        }
-        Ok(())
+        let (store, current) = (&mut self.sink.store, self.current.clone());
+        let accepted = match &mut self.reducer {
+            Some(reducer) => {
+                reducer.reduce(store.block().slice(current));
+                self.tracker.accept(reducer.kept.block())
+            }
+            None if store.expect.range().is_none() => {
+                self.tracker.accept_reals(&mut store.reals[current])
+            }
+            None => self.tracker.accept(store.block().slice(current)),
+        };
+        accepted.map_err(|zero_weight| invalid!("{zero_weight}"))
     }
 
     /// A short first block is thin evidence: an index column, say, does not show in two rows.
@@ -315,7 +288,7 @@ impl<'a> Reader<'a> {
 
     fn check_count(&self, input_ended: bool) -> Result<()> {
         let count = self.count;
-        match (self.opened.promised, self.options.limit) {
+        match (self.opened.promised, self.shortfall()) {
             (Some(promised), _) if count > promised => {
                 bail!(
                     "the header's count is {promised}, but more values follow: mend the header, or stop there with -n {promised}"
@@ -326,8 +299,8 @@ impl<'a> Reader<'a> {
                     "the header's count is {promised}, but the input holds {count} values: it was cut off; test what is there with -n {count}"
                 )
             }
-            (_, Some(limit)) if input_ended && !self.options.may_fall_short => {
-                bail!("the input ends after {count} values, and -n asks for {limit}")
+            (_, Some(shortfall)) if input_ended && !self.options.may_fall_short => {
+                bail!("{}", shortfall.described(Flag::Count.usual_name()))
             }
             _ => Ok(()),
         }

@@ -66,11 +66,3 @@ impl Format {
         }
     }
 }
-
-/// The byte order of binary words.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub enum Endian {
-    #[default]
-    Little,
-    Big,
-}

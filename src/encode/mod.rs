@@ -5,8 +5,9 @@ mod fraction;
 mod text;
 mod uniform;
 
-use crate::encode::format::{Endian, Format};
+use crate::encode::format::Format;
 use crate::error::{Result, bail};
+use crate::sample::Endian;
 use crate::sample::{Block, Range};
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
 

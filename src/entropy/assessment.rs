@@ -3,7 +3,7 @@
 use super::flaws::Flaw;
 use super::health::HealthCutoffs;
 use super::predictable::ExactRule;
-use crate::decode::Summary;
+use crate::input::InputSummary;
 use crate::report::Verdict;
 use serde::Serialize;
 
@@ -11,7 +11,7 @@ use serde::Serialize;
 #[derive(Debug, Serialize)]
 pub struct Assessment {
     pub tool: &'static str,
-    pub input: Summary,
+    pub input: InputSummary,
     /// With no `at_least` there is nothing to pass: then only `structured`, or none.
     pub verdict: Option<Verdict>,
     pub at_least: Option<f64>,

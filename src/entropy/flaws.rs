@@ -8,7 +8,7 @@ use serde::Serialize;
 /// A flaw is named only this many standard errors away from chance.
 const CLEAR: f64 = 6.0;
 /// The standard errors mean little where a commonest value or a match is expected less often.
-const LEAST_EXPECTED: f64 = 30.0;
+const MIN_EXPECTED: f64 = 30.0;
 
 #[derive(Debug, Serialize)]
 pub struct Flaw {
@@ -21,7 +21,7 @@ pub struct Flaw {
 /// `possible` is the number of values that a sample could take.
 pub fn flaws(series: &Series, possible: usize) -> Vec<Flaw> {
     let count = series.len() as f64;
-    let error = |share: f64| ((share * (1.0 - share)).max(LEAST_EXPECTED / count) / count).sqrt();
+    let error = |share: f64| ((share * (1.0 - share)).max(MIN_EXPECTED / count) / count).sqrt();
     let lags = LAGS.min(series.len() / 2);
     let rate = |(lag, matches): (u32, u32)| f64::from(matches) / (count - f64::from(lag));
     let rates: Vec<f64> = (1..).zip(matches_by_lag(series, lags)).map(rate).collect();

@@ -21,8 +21,8 @@ mod workers;
 pub use samples::{Samples, check_limit};
 pub use text::text;
 
-use crate::decode::Summary;
 use crate::error::{Result, bail};
+use crate::input::InputSummary;
 use crate::math::notation::counted;
 use crate::report::Verdict;
 use assessment::{Assessment, EstimatorResult, LowestEstimate};
@@ -42,7 +42,7 @@ type Figures = [Vec<Option<f64>>; GROUPS.len()];
 /// `progress` is told the number of tasks each time that one ends.
 pub fn assess(
     samples: &Samples,
-    input: Summary,
+    input: InputSummary,
     at_least: Option<f64>,
     progress: impl Fn(u64) + Sync,
 ) -> Result<Assessment> {

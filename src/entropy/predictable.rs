@@ -17,7 +17,7 @@ use serde::Serialize;
 
 /// A rule is believed only once it has foretold this many changes of value. Noise that seldom
 /// moves obeys almost any rule.
-const LEAST_CHANGES: usize = 32;
+const MIN_CHANGES: usize = 32;
 /// So long a stretch of a shift register's bits recurs only with its whole period.
 const TELLING_BITS: usize = 64;
 /// With a modulus that is a power of two, a relation's constant may go round a cycle this long.
@@ -37,7 +37,7 @@ pub fn exact_rule(samples: &Samples) -> Result<Option<ExactRule>> {
         return Ok(Some(rule));
     }
     for reading in as_words(samples).into_iter().chain(as_bits(samples)) {
-        if changes(&reading.values[reading.values.len() / 2..]) < LEAST_CHANGES {
+        if changes(&reading.values[reading.values.len() / 2..]) < MIN_CHANGES {
             continue;
         }
         for result in structure_in(&reading)? {
@@ -154,11 +154,11 @@ fn repetition(samples: &Samples) -> Option<ExactRule> {
     };
     let narrow = &samples.narrow[..];
     let name = if samples.are_reduced() { "the assessed bits" } else { "the samples" };
-    if narrow.len() > LEAST_CHANGES && changes(narrow) == 0 {
+    if narrow.len() > MIN_CHANGES && changes(narrow) == 0 {
         return rule(name, "The value never changes.".to_owned());
     }
     if let Some((repeats, period)) = cycle(narrow)
-        && changes(repeats) >= 2 * LEAST_CHANGES
+        && changes(repeats) >= 2 * MIN_CHANGES
     {
         return rule(name, described(repeats, period));
     }

@@ -8,7 +8,7 @@ use crate::math::notation::{counted, grouped};
 use crate::sample::Range;
 
 /// The estimators hold all the samples, and the bits of all of them, in memory.
-pub const MOST_SAMPLES: u64 = 1 << 24;
+pub const MAX_SAMPLES: u64 = 1 << 24;
 const WIDEST: u32 = 8;
 
 pub struct Samples {
@@ -25,10 +25,10 @@ pub struct Samples {
 
 /// Refuses a count that is past the limit.
 pub fn check_limit(count: u64) -> Result<()> {
-    if count > MOST_SAMPLES {
+    if count > MAX_SAMPLES {
         bail!(
             "the limit is {} samples, as all are held in memory: take fewer with -n (the standard asks for -n 1e6)",
-            grouped(MOST_SAMPLES)
+            grouped(MAX_SAMPLES)
         );
     }
     Ok(())

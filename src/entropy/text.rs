@@ -2,7 +2,7 @@
 
 use super::assessment::Assessment;
 use super::health::HealthCutoffs;
-use crate::error::printable;
+use crate::escape::printable;
 use crate::math::notation::{counted, grouped};
 use crate::report::Verdict;
 use crate::report::text::paint;
@@ -53,7 +53,7 @@ fn headline(found: &Assessment) -> String {
 
 fn what_was_read(Assessment { input, .. }: &Assessment) -> String {
     let source = input.file.iter().map(|file| format!(" from {}", printable(file)));
-    let format = [input.format].into_iter().chain(input.manner.iter().map(String::as_str));
+    let format = [input.format].into_iter().chain(input.qualifiers.iter().map(String::as_str));
     format!(
         "{}{}, read as {} ({})\n",
         counted(input.count, "sample"),

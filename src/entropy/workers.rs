@@ -4,7 +4,7 @@ use std::sync::Mutex;
 use std::thread;
 
 /// Two tasks take most of the time, so more threads would only hold more memory.
-const MOST_THREADS: usize = 4;
+const MAX_THREADS: usize = 4;
 
 pub type WorkItem<'a> = Box<dyn FnOnce() + Send + 'a>;
 
@@ -19,7 +19,7 @@ pub fn run_all(tasks: Vec<WorkItem>, finished: impl Fn() + Sync) {
         }
     };
     thread::scope(|scope| {
-        for _ in 1..thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS) {
+        for _ in 1..thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS) {
             // If a thread cannot start, the others do its share.
             _ = thread::Builder::new().spawn_scoped(scope, work);
         }

@@ -1,7 +1,5 @@
 //! Drives one statistic over a stream: to a report, or to a p-value for each block.
 
-pub mod rows;
-
 use crate::decode::Reader;
 use crate::error::{Result, bail};
 use crate::math::dither::Dither;
@@ -9,7 +7,7 @@ use crate::model::Model;
 use crate::pvalue::ln_complement;
 use crate::report::Report;
 use crate::sample::Block;
-use crate::statistic::{Context, Manner, Outcome, Statistic};
+use crate::statistic::{Context, Outcome, ReportOptions, Statistic};
 
 /// Makes a statistic for a model, given the number of values in each row if that is fixed.
 pub type Factory<'a> = &'a dyn Fn(&Model, Option<usize>) -> Result<Box<dyn Statistic>>;
@@ -41,7 +39,7 @@ impl Watched {
 
     fn outcomes(&self, context: &Context, alpha: f64) -> Vec<Outcome> {
         let mut outcomes = self.statistic.outcomes(context);
-        if context.manner.textbook {
+        if context.options.textbook {
             return outcomes.into_iter().map(Outcome::by_hand).collect();
         }
         if !self.constant || self.count < 2 {
@@ -49,9 +47,9 @@ impl Watched {
         }
         // The grid of a constant is a guess, so its chance is taken generously.
         let atom = if context.model.range().is_some() || context.model.hypothesis.is_discrete() {
-            context.model.largest_atom()
+            context.model.max_point_mass()
         } else {
-            context.model.largest_atom().clamp(1e-16, 0.1)
+            context.model.max_point_mass().clamp(1e-16, 0.1)
         };
         let ln_chance = (self.count - 1) as f64 * atom.ln();
         // A lopsided law gives long stretches of one value.
@@ -86,21 +84,23 @@ pub struct Filter<'a> {
     pub alpha: f64,
     /// False for a table of counts, where equal entries are a perfect fit.
     pub is_sample: bool,
-    pub manner: Manner,
+    pub options: ReportOptions,
 }
 
 impl Filter<'_> {
     pub fn report(&self, reader: &mut Reader) -> Result<Report> {
         let mut watched =
             Watched::new((self.factory)(&reader.model(), reader.row_len())?, self.is_sample);
-        let rows = rows::without_repeats(reader)
+        let rows = reader
+            .row_hint()
+            .map(|m| m.to_string())
             .filter(|_| self.is_sample && watched.statistic.own_hypothesis().is_none());
         while let Some(block) = reader.next_block()? {
             watched.feed(block)?;
         }
-        let mut context = Context { manner: self.manner, ..Context::plain(reader.model()) };
+        let mut context = Context { options: self.options, ..Context::plain(reader.model()) };
         let results = watched.statistic.result_count(&context).max(1) as f64;
-        context.level = Some(if results == 1.0 || self.manner.textbook {
+        context.level = Some(if results == 1.0 || self.options.textbook {
             self.alpha
         } else {
             -(ln_complement(self.alpha.ln()) / results).exp_m1()
@@ -117,9 +117,9 @@ impl Filter<'_> {
             hypothesis,
             self.alpha,
             outcomes,
-            self.manner.textbook,
+            self.options.textbook,
         );
-        report.notes.extend(reader.notes());
+        report.notes.extend(reader.notes().iter().map(|m| m.to_string()));
         report.notes.extend(
             allowance
                 .map(|allowance| format!("{allowance}; --textbook gives the hand calculation")),
@@ -138,7 +138,10 @@ impl Filter<'_> {
     ) -> Result<u64> {
         let row_len = reader.row_len();
         let fresh = |model: &Model| {
-            Ok::<_, crate::Error>(Watched::new((self.factory)(model, row_len)?, self.is_sample))
+            Ok::<_, crate::error::ToolError>(Watched::new(
+                (self.factory)(model, row_len)?,
+                self.is_sample,
+            ))
         };
         let mut watched = fresh(&reader.model())?;
         let mut p_values = Vec::new();
@@ -156,7 +159,7 @@ impl Filter<'_> {
                         model,
                         jitter: smooth.then(|| dither.unit(!index)),
                         level: None,
-                        manner: self.manner,
+                        options: self.options,
                     };
                     let outcome = watched.outcomes(&context, 1.0).swap_remove(0);
                     if let Some(skip) = outcome.skip {

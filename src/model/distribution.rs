@@ -1,6 +1,6 @@
 //! Distribution functions, their tails and their estimates.
 
-use super::laws::{Law, MOST_COUNT, Parameters};
+use super::families::{DistributionFamily, MAX_COUNT, Parameters};
 use super::weights::Weights;
 use crate::math::order::{key_of, real_of};
 use crate::pvalue::{Tails, incomplete, normal};
@@ -23,7 +23,7 @@ pub enum Distribution {
         mean: f64,
     },
     /// A row of the table of laws.
-    Named(&'static Law, Parameters),
+    Named(&'static DistributionFamily, Parameters),
     Weighted(&'static Weights),
 }
 
@@ -96,7 +96,7 @@ impl Distribution {
             return low;
         }
         if self.is_discrete() {
-            let (mut low, mut high) = (low, high.min(64.0 * MOST_COUNT));
+            let (mut low, mut high) = (low, high.min(64.0 * MAX_COUNT));
             while low < high {
                 let middle = ((low + high) / 2.0).floor();
                 (low, high) = if excess(middle + 1.0) >= -1e-14 {
@@ -203,7 +203,7 @@ impl Distribution {
             Self::Uniform { low, high } => positive(high - low),
             Self::Normal { mean, sd } => mean.is_finite() && positive(sd),
             Self::Exponential { rate } => positive(rate),
-            Self::Poisson { mean } => positive(mean) && mean <= MOST_COUNT,
+            Self::Poisson { mean } => positive(mean) && mean <= MAX_COUNT,
             Self::Named(..) | Self::Weighted(_) => true,
         }
     }

@@ -43,7 +43,7 @@ impl Ends {
             .unwrap_or(usual)
     }
 
-    /// The chances of 0 and of 1, over that of any other value.
+    /// The probabilities of 0 and of 1, over that of any other value.
     fn weights(self) -> (f64, f64) {
         [(1.0, 0.0), (0.5, 0.5), (0.0, 1.0), (0.0, 0.0), (1.0, 1.0)][self as usize]
     }

@@ -1,7 +1,7 @@
 //! What `--dist` names.
 
 use super::distribution::Distribution;
-use super::laws::{Domain, LAWS, Parameters};
+use super::families::{DISTRIBUTIONS, Domain, Parameters};
 use std::{fmt, str::FromStr};
 
 /// A distribution, or just its family when the parameters are to be estimated.
@@ -80,7 +80,8 @@ fn spelled(family: &str, signature: Signature, value: impl Fn(usize) -> String) 
 
 /// Every form, for help and errors.
 pub fn forms() -> String {
-    let named = LAWS.iter().map(|law| spelled(law.name, law.parameters, |_| String::new()));
+    let named =
+        DISTRIBUTIONS.iter().map(|law| spelled(law.name, law.parameters, |_| String::new()));
     format!(
         "uniform, uniform:A,B, normal:MEAN,SD, exp:RATE, poisson:MEAN, {}",
         named.collect::<Vec<_>>().join(", ")
@@ -162,13 +163,13 @@ impl FromStr for Hypothesis {
             }
             return Ok(Self { distribution, estimated: bare && family != "uniform" });
         }
-        let Some(law) = LAWS.iter().find(|law| law.name == family) else {
+        let Some(law) = DISTRIBUTIONS.iter().find(|law| law.name == family) else {
             let lower = family.to_lowercase();
             let meant = ALSO_CALLED
                 .iter()
                 .find(|names| names.0 == lower)
                 .map_or(&lower[..], |names| names.1);
-            let mut known = LAWS
+            let mut known = DISTRIBUTIONS
                 .iter()
                 .map(|law| (law.name, law.parameters))
                 .chain(CLASSIC.map(|row| (row.0, row.1)));

@@ -4,17 +4,17 @@ use super::Grid;
 use num_integer::Integer;
 
 /// A coarser grid than this is a fault of the generator, not a way of writing reals.
-const LEAST_DENOMINATOR: u64 = 16;
+const MIN_DENOMINATOR: u64 = 16;
 /// A grid is believed when chance would put the sample on it less than once in 2^40.
 const EVIDENCE_BITS: f64 = 40.0;
 /// A grid that most values would fit by accident is not looked for.
-const MOST_CHANCE: f64 = 0.8;
+const MAX_CHANCE: f64 = 0.8;
 /// The smallest gap in the sample is tried as up to this many steps.
-const MOST_STEPS_IN_GAP: u32 = 1 << 17;
+const MAX_STEPS_IN_GAP: u32 = 1 << 17;
 /// Half the step of single precision below 1.
 const FLOAT32_ERROR: f64 = 3e-8;
 /// Beyond this the digits are a double's own.
-const MOST_DIGITS: i32 = 14;
+const MAX_DIGITS: i32 = 14;
 
 /// `unit` says that the values are meant to be uniform on 0 to 1, so they may be fractions.
 pub fn grid(values: &[f64], unit: bool) -> Grid {
@@ -71,10 +71,10 @@ fn printed_grid(values: &[f64], unit: bool) -> Grid {
     sizes.sort_unstable_by(f64::total_cmp);
     let large = sizes.get(sizes.len() * 9 / 10).copied().unwrap_or(0.0);
     let whole_digits = if large > 1.0 { large.log10().ceil() as i32 } else { 0 };
-    let decimals = (i32::from(unit)..=MOST_DIGITS - whole_digits).map(Grid::Decimals);
+    let decimals = (i32::from(unit)..=MAX_DIGITS - whole_digits).map(Grid::Decimals);
     let candidates = [
         decimals.into_iter().find(|grid| grid.holds(values)),
-        (1..MOST_DIGITS).map(Grid::Digits).find(|grid| grid.holds(values)),
+        (1..MAX_DIGITS).map(Grid::Digits).find(|grid| grid.holds(values)),
         Some(Grid::Float32).filter(|grid| grid.holds(values)),
     ];
     // The coarsest explains the sample best; on a tie, the first.
@@ -99,7 +99,7 @@ fn fractions(values: &[f64], scale: f64, error: f64, count: usize) -> Option<Gri
         midpoints,
         error,
     };
-    if chance > MOST_CHANCE
+    if chance > MAX_CHANCE
         || -chance.log2() * (count as f64) < EVIDENCE_BITS
         || !grid(scale, false).holds(values)
     {
@@ -112,21 +112,17 @@ fn fractions(values: &[f64], scale: f64, error: f64, count: usize) -> Option<Gri
     }
     let halved = grid(scale / 2.0, true);
     let all_odd = scale % 2.0 == 0.0 && count as f64 >= EVIDENCE_BITS && halved.holds(values);
-    Some(if all_odd && scale >= 2.0 * LEAST_DENOMINATOR as f64 {
-        halved
-    } else {
-        grid(scale, false)
-    })
+    Some(if all_odd && scale >= 2.0 * MIN_DENOMINATOR as f64 { halved } else { grid(scale, false) })
 }
 
 /// `step` is that of the printing; a grid finer than it explains nothing.
 fn binary_fractions(values: &[f64], step: f64, error: f64) -> Option<Grid> {
     // A sample on 1/2 or 1/4 is on the least grid too, and fails there.
-    let denominators = (LEAST_DENOMINATOR.ilog2()..=53).map(|bits| 1u64 << bits);
+    let denominators = (MIN_DENOMINATOR.ilog2()..=53).map(|bits| 1u64 << bits);
     denominators.take_while(|&denominator| denominator as f64 * step <= 1.0).find_map(
         |denominator| {
             // Where rounding would hide the grid, only values exactly on it count.
-            let hidden = 2.0 * error * denominator as f64 > MOST_CHANCE;
+            let hidden = 2.0 * error * denominator as f64 > MAX_CHANCE;
             fractions(values, denominator as f64, if hidden { 0.0 } else { error }, values.len())
         },
     )
@@ -146,7 +142,7 @@ fn other_fractions(values: &[f64], error: f64) -> Option<Grid> {
     }
     let ladder = ladder_of_gaps(&sorted);
     let (smallest, slack) = (*ladder.first()?, 2.0 * error);
-    (1..=MOST_STEPS_IN_GAP)
+    (1..=MAX_STEPS_IN_GAP)
         .map(f64::from)
         .take_while(|steps| smallest / steps > 3.0 * slack)
         .find_map(|steps| {
@@ -162,7 +158,7 @@ fn other_fractions(values: &[f64], error: f64) -> Option<Grid> {
             // The scale was fitted, so a few values are spent on it.
             let (scale, count) = (2.0 / (low + high), sorted.len().saturating_sub(4));
             let whole = fractions(values, scale.round(), error, count)
-                .filter(|_| scale.round() >= LEAST_DENOMINATOR as f64);
+                .filter(|_| scale.round() >= MIN_DENOMINATOR as f64);
             whole.or_else(|| (scale > 1e4).then(|| fractions(values, scale, 4.0 * error, count))?)
         })
 }

@@ -2,19 +2,27 @@
 
 mod distribution;
 mod ends;
+mod families;
 mod grid;
+mod grid_tracker;
 mod hypothesis;
 pub mod infer;
-mod laws;
-mod piles;
+mod point_masses;
+mod recast;
+mod tracker;
+mod transform;
+mod value;
 pub mod weights;
 
 pub use distribution::Distribution;
 pub use ends::Ends;
 pub use grid::{Grid, Rounding};
 pub use hypothesis::{Hypothesis, forms};
+pub use recast::ZeroWeight;
+pub use tracker::{ModelNote, ModelTracker};
+pub use transform::UniformTransform;
+pub use value::Value;
 
-use crate::math::notation::six_digits;
 use crate::sample::Range;
 
 /// The values a stream can take.
@@ -56,6 +64,12 @@ impl Model {
 
     pub const fn integers(range: Range) -> Self {
         Self::new(Hypothesis::STANDARD, Support::Integers(range))
+    }
+
+    /// Reals from `hypothesis`, before any grid has been inferred. A discrete one gives whole numbers.
+    pub fn reals(hypothesis: Hypothesis) -> Self {
+        let grid = if hypothesis.is_discrete() { Grid::Decimals(0) } else { Grid::Continuous };
+        Self::new(hypothesis, Support::Reals { grid, ends: Ends::Cut })
     }
 
     pub fn range(&self) -> Option<Range> {
@@ -108,7 +122,7 @@ impl Model {
 
     /// The model under each rounding that `count` values could tell apart, with any parameters
     /// estimated from `values`. Empty if they cannot be.
-    pub fn readings(&self, values: &[f64], count: u64) -> Vec<Self> {
+    pub fn per_rounding(&self, values: &[f64], count: u64) -> Vec<Self> {
         let fitted = if self.hypothesis.estimated {
             self.distribution().fitted_to(values)
         } else {
@@ -162,12 +176,12 @@ impl Model {
     }
 
     /// About the chance of the likeliest single value; 0 for continuous data.
-    pub fn largest_atom(&self) -> f64 {
+    pub fn max_point_mass(&self) -> f64 {
         if let Some(levels) = self.equal_levels() {
             return 1.0 / levels as f64;
         }
         if let Distribution::Weighted(weights) = self.distribution() {
-            return weights.chances.iter().copied().fold(0.0, f64::max);
+            return weights.probabilities.iter().copied().fold(0.0, f64::max);
         }
         let atom_at = |p: f64| {
             let x = self.ceil(self.distribution().quantile(p));
@@ -182,13 +196,13 @@ impl Model {
 
     /// Whether `count` values are too few for their resolution to move a p-value.
     pub fn looks_continuous(&self, count: u64) -> bool {
-        self.largest_atom() * (count as f64).sqrt() <= 0.05
+        self.max_point_mass() * (count as f64).sqrt() <= 0.05
     }
 
     /// The moments of U, where the rounding is known.
     pub fn moments(&self) -> Option<Moments> {
         let Moments { mean, variance, kurtosis } = Moments::CONTINUOUS;
-        let step = self.largest_atom();
+        let step = self.max_point_mass();
         let equal_kurtosis = kurtosis - 2.4 * step * step / (1.0 - step * step);
         Some(match (self.support, self.lattice()) {
             _ if !self.is_standard() => return None,
@@ -224,7 +238,7 @@ impl Model {
             steps.dedup();
             return Some(steps);
         }
-        if !self.is_standard() || self.largest_atom() * (limit as f64) < 1.0 {
+        if !self.is_standard() || self.max_point_mass() * (limit as f64) < 1.0 {
             return None;
         }
         // Significant digits have levels without end near 0, where no large gap can open.
@@ -242,13 +256,19 @@ impl Model {
         self.range().map_or(x, |range| range.low as f64 + (x * range.size() as f64).round())
     }
 
+    /// The number `x` as the user knows it: a symbol, an integer or a real.
+    pub fn value(&self, x: f64) -> Value {
+        let is_whole = self.hypothesis.is_discrete() || self.range().is_some();
+        match self.symbols.and_then(|symbols| symbols.get(x as usize)) {
+            Some(symbol) => Value::Symbol(symbol.clone()),
+            None if is_whole && x.fract() == 0.0 && x.abs() < 1e38 => Value::Integer(x as i128),
+            None => Value::Real(x),
+        }
+    }
+
     /// A value as the user would write it.
     pub fn shown(&self, x: f64) -> String {
-        match self.symbols.and_then(|symbols| symbols.get(x as usize)) {
-            Some(symbol) => symbol.clone(),
-            None if self.hypothesis.is_discrete() || self.range().is_some() => x.to_string(),
-            None => six_digits(x),
-        }
+        self.value(x).to_string()
     }
 
     /// The resolution in words, for reports.

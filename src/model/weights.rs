@@ -5,7 +5,7 @@ pub struct Weights {
     /// The first value.
     pub low: f64,
     /// Each value's chance, and the chance of the values before each and after the last.
-    pub chances: Vec<f64>,
+    pub probabilities: Vec<f64>,
     below: Vec<f64>,
     at_least: Vec<f64>,
     written: String,
@@ -15,16 +15,16 @@ impl Weights {
     /// It lasts as long as the program, so that a distribution can be copied freely.
     pub fn new(weights: &[f64], low: f64) -> &'static Self {
         let total: f64 = weights.iter().sum();
-        let chances: Vec<f64> = weights.iter().map(|weight| weight / total).collect();
-        let running = |chances: &mut dyn Iterator<Item = &f64>| {
-            let sums = chances.scan(0.0, |sum, chance| {
+        let probabilities: Vec<f64> = weights.iter().map(|weight| weight / total).collect();
+        let running = |probabilities: &mut dyn Iterator<Item = &f64>| {
+            let sums = probabilities.scan(0.0, |sum, chance| {
                 *sum += chance;
                 Some(f64::min(*sum, 1.0))
             });
             [0.0].into_iter().chain(sums).collect::<Vec<f64>>()
         };
         let (below, mut at_least) =
-            (running(&mut chances.iter()), running(&mut chances.iter().rev()));
+            (running(&mut probabilities.iter()), running(&mut probabilities.iter().rev()));
         at_least.reverse();
         let written = match weights.len() {
             ..=16 => format!(
@@ -37,19 +37,19 @@ impl Weights {
             ),
             count => format!("{count} weights"),
         };
-        Box::leak(Box::new(Self { low, chances, below, at_least, written }))
+        Box::leak(Box::new(Self { low, probabilities, below, at_least, written }))
     }
 
     /// P(X < x) and P(X >= x).
     pub fn split_at(&self, x: f64) -> (f64, f64) {
-        let place = (x.ceil() - self.low).clamp(0.0, self.chances.len() as f64) as usize;
+        let place = (x.ceil() - self.low).clamp(0.0, self.probabilities.len() as f64) as usize;
         (self.below[place], self.at_least[place])
     }
 
     /// The first and last values that can come up.
     pub fn bounds(&self) -> (f64, f64) {
-        let mut possible = (0..self.chances.len())
-            .filter(|&place| self.chances[place] > 0.0)
+        let mut possible = (0..self.probabilities.len())
+            .filter(|&place| self.probabilities[place] > 0.0)
             .map(|place| self.low + place as f64);
         let first = possible.next().unwrap_or(self.low);
         (first, possible.next_back().unwrap_or(first))

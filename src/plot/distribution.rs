@@ -7,7 +7,7 @@ use crate::model::{Distribution, Model};
 use crate::report::text::real;
 use crate::statistic::chi_square::Serial;
 use crate::statistic::ks::Ks;
-use crate::statistic::{Context, Manner, Statistic};
+use crate::statistic::{Context, ReportOptions, Statistic};
 
 const DEFAULT_BINS: usize = 20;
 const SMALL_RANGE: u128 = 64;
@@ -188,7 +188,7 @@ impl Cumulative {
         Self {
             as_quantiles,
             kept: Vec::new(),
-            ks: Ks::new(model, Manner::default()),
+            ks: Ks::new(model, ReportOptions::default()),
             buckets: vec![0; KEPT],
         }
     }

@@ -1,6 +1,6 @@
 //! A picture in data coordinates, before any device.
 
-use crate::error::printable;
+use crate::escape::printable;
 
 pub type Point = (f64, f64);
 

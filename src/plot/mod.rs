@@ -15,6 +15,7 @@ pub use points::{Cube, Scatter, Zoom};
 pub use sequence::{Bits, Correlogram};
 
 use crate::math::dither::Dither;
+use crate::model::UniformTransform;
 use crate::model::{Distribution, Model};
 use crate::sample::Block;
 use std::cell::OnceCell;
@@ -56,7 +57,12 @@ impl<'a> Plotted<'a> {
         }
         self.unit.get_or_init(|| {
             let mut unit = Vec::new();
-            self.model.append_units(self.raw(), Dither::keyed_by(self.block), 0, &mut unit);
+            UniformTransform::new(self.model).append(
+                self.raw(),
+                Dither::keyed_by(self.block),
+                0,
+                &mut unit,
+            );
             unit
         })
     }

@@ -114,10 +114,11 @@ impl Camera {
             model.support,
             Support::Reals { grid: Grid::Decimals(_) | Grid::Digits(_), .. }
         );
-        let bits = if exact { 24 } else { (-model.largest_atom().log2()).clamp(1.0, 24.0) as u32 };
+        let bits =
+            if exact { 24 } else { (-model.max_point_mass().log2()).clamp(1.0, 24.0) as u32 };
         // A grid of the values' own steps is no finding.
         let real = |normal: &Vec<i64>| {
-            normal.len() > 1 && normal.iter().all(|h| h.abs() as f64 * model.largest_atom() < 0.5)
+            normal.len() > 1 && normal.iter().all(|h| h.abs() as f64 * model.max_point_mass() < 0.5)
         };
         let found = planes_in(&words, bits, 3)
             .filter(|planes| planes.hold_every_point())

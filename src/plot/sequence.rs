@@ -88,7 +88,7 @@ impl Bits {
             .equal_levels()
             .map(|levels| (levels + 2).ilog2().min((2 * levels - 1).ilog2()) as usize);
         let bits =
-            known.unwrap_or((-model.largest_atom().log2()).clamp(1.0, 32.0) as usize).min(width);
+            known.unwrap_or((-model.max_point_mass().log2()).clamp(1.0, 32.0) as usize).min(width);
         Self {
             bits,
             raster: Raster {

@@ -1,6 +1,6 @@
 //! The upper tail of the Anderson-Darling statistic A².
 
-use super::lilliefors::FittedLaw;
+use super::lilliefors::FittedFamily;
 use super::{ln_complement, normal};
 
 /// From here on the tail is its own expansion, not the complement of a fitted curve.
@@ -55,10 +55,10 @@ pub fn ln_upper(a2: f64, count: u64) -> f64 {
 
 /// With the parameters estimated: the curves in D'Agostino and Stephens (1986), continued past
 /// their range at a slope that is no steeper than the true one.
-pub fn ln_upper_fitted(family: FittedLaw, a2: f64, count: u64) -> f64 {
+pub fn ln_upper_fitted(family: FittedFamily, a2: f64, count: u64) -> f64 {
     let n = count as f64;
     let (adjusted, edges, curves, (far, slope)) = match family {
-        FittedLaw::Normal => (
+        FittedFamily::Normal => (
             a2 * (1.0 + 0.75 / n + 2.25 / (n * n)),
             [0.2, 0.34, 0.6],
             [
@@ -69,7 +69,7 @@ pub fn ln_upper_fitted(family: FittedLaw, a2: f64, count: u64) -> f64 {
             ],
             (1.2, 5.0),
         ),
-        FittedLaw::Exponential => (
+        FittedFamily::Exponential => (
             a2 * (1.0 + 0.6 / n),
             [0.26, 0.51, 0.95],
             [

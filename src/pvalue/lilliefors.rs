@@ -4,16 +4,16 @@ use super::lilliefors_table::{EXPONENTIAL, NORMAL};
 use super::{Tails, normal};
 
 #[derive(Debug, Clone, Copy)]
-pub enum FittedLaw {
+pub enum FittedFamily {
     Normal,
     Exponential,
 }
 
-pub fn tails(family: FittedLaw, d: f64, count: u64) -> Tails {
+pub fn tails(family: FittedFamily, d: f64, count: u64) -> Tails {
     // Far out ln p falls as n D^2 over twice the limiting process's largest variance.
     let (table, largest_variance) = match family {
-        FittedLaw::Normal => (&NORMAL, 0.0909),
-        FittedLaw::Exponential => (&EXPONENTIAL, 0.1353),
+        FittedFamily::Normal => (&NORMAL, 0.0909),
+        FittedFamily::Exponential => (&EXPONENTIAL, 0.1353),
     };
     let root = (count as f64).sqrt();
     let quantiles = table.map(|row| match count {

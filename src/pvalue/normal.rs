@@ -31,14 +31,14 @@ pub fn ln_two_sided(z: f64) -> f64 {
 
 /// The normal score of a standardised statistic that behaves as the square of a shifted normal
 /// with this skewness. To first order it is the Cornish-Fisher correction.
-pub fn unskewed(z: f64, skewness: f64) -> f64 {
+pub fn corrected_for_skewness(z: f64, skewness: f64) -> f64 {
     let root = (1.0 + 2.0 * skewness * z / 3.0).max(0.0).sqrt();
     2.0 * z.max(-1.5 / skewness) / (1.0 + root) + skewness / 6.0
 }
 
 /// The normal score of a standardised symmetric statistic with this excess kurtosis, taken as
 /// the Student's t that has it, through Wallace's (1959) transformation.
-pub fn untailed(z: f64, kurtosis: f64) -> f64 {
+pub fn corrected_for_kurtosis(z: f64, kurtosis: f64) -> f64 {
     if kurtosis <= 0.0 {
         return z;
     }

@@ -20,7 +20,7 @@ const LN_MARGIN: f64 = 0.4;
 
 /// The least expected count that the approximation holds for. In a small and sparse table the
 /// tail comes from one or two lumps, which a saddlepoint misses.
-pub fn least_mean(cells: u64) -> f64 {
+pub fn min_mean(cells: u64) -> f64 {
     if cells < 1 << 16 { 1.0 } else { 0.25 }
 }
 

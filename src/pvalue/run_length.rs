@@ -49,13 +49,14 @@ impl RunKind {
 }
 
 pub fn ln_upper(runs: RunKind, v: f64, count: u64) -> f64 {
-    thread_local!(static LAWS: [Memo<u64, LengthLaw>; 2] = const { [Memo::new(), Memo::new()] });
+    thread_local!(static LAWS: [Memo<u64, LengthDistribution>; 2] = const { [Memo::new(), Memo::new()] });
     let usual = chi_square::ln_upper(v, runs.classes() as f64);
     if count >= AMPLE_COUNT && usual > AMPLE_DOWN_TO.ln() {
         return usual;
     }
     let n = count.min((MANY_LONG_RUNS / runs.rate_from(runs.classes())) as u64);
-    let law = LAWS.with(|laws| laws[runs as usize].get(n, || LengthLaw::new(runs, n as f64)));
+    let law =
+        LAWS.with(|laws| laws[runs as usize].get(n, || LengthDistribution::new(runs, n as f64)));
     if v <= law.reach {
         law.upper(v).ln().min(0.0)
     } else {
@@ -64,14 +65,14 @@ pub fn ln_upper(runs: RunKind, v: f64, count: u64) -> f64 {
     }
 }
 
-struct LengthLaw {
+struct LengthDistribution {
     /// The Poisson directions' share of the form, as (value, chance), ascending.
     atoms: Vec<(f64, f64)>,
     normal_df: f64,
     reach: f64,
 }
 
-impl LengthLaw {
+impl LengthDistribution {
     fn new(runs: RunKind, n: f64) -> Self {
         let last = runs.classes();
         let longest = binned(count_and_excess(runs, n));

@@ -7,8 +7,8 @@
 use super::{discrete_ks, kolmogorov};
 
 /// The most steps of the walk, at worst.
-const MOST_WORK: f64 = 4e8;
-const MOST_LEVELS: usize = 4096;
+const MAX_WORK: f64 = 4e8;
+const MAX_LEVELS: usize = 4096;
 
 /// ln P(gap or more), and whether that is exact. A gap is D times both sizes; `ends` are the
 /// numbers of pooled values up to each distinct one.
@@ -17,7 +17,7 @@ pub fn ln_upper(gap: u64, sizes: [u64; 2], ends: &[u64]) -> (f64, bool) {
     if gap == 0 {
         return (0.0, true);
     }
-    if (m + n) * m.min(n) <= MOST_WORK {
+    if (m + n) * m.min(n) <= MAX_WORK {
         let p = walk(gap, [sizes[0].min(sizes[1]), sizes[0].max(sizes[1])], ends);
         if p > 1e-280 {
             return (p.ln().min(0.0), true);
@@ -26,11 +26,11 @@ pub fn ln_upper(gap: u64, sizes: [u64; 2], ends: &[u64]) -> (f64, bool) {
     let (d, count) = (gap as f64 / (m * n), (m * n / (m + n)).round().max(1.0) as u64);
     let steps: Vec<f64> = ends
         .iter()
-        .take(MOST_LEVELS + 1)
+        .take(MAX_LEVELS + 1)
         .map(|&end| end as f64 / (m + n))
         .filter(|&step| step < 1.0)
         .collect();
-    let tails = if steps.len() < MOST_LEVELS {
+    let tails = if steps.len() < MAX_LEVELS {
         discrete_ks::tails(d, count, &steps, None)
     } else {
         kolmogorov::tails(d, count)

@@ -2,7 +2,7 @@
 
 use super::text::{advice, conclusion, notes, p_value, table, what_was_read};
 use super::{Report, TestResult, Verdict};
-use crate::error::printable;
+use crate::escape::printable;
 use crate::math::notation::grouped;
 use serde_json::Value;
 use std::fmt::Write;
@@ -13,9 +13,9 @@ pub const FREQUENCIES: &str = "frequencies";
 pub const PATTERN: &str = "pattern";
 pub const ECHO: &str = "echo";
 
-const MOST_FAILURES: usize = 4;
+const MAX_FAILURES: usize = 4;
 /// Uneven frequencies set off several tests, and one cause needs few findings.
-const MOST_ON_FREQUENCIES: usize = 2;
+const MAX_ON_FREQUENCIES: usize = 2;
 pub const WHAT_STRUCTURE_MEANS: &str = "Structure means that someone who sees some of the values can predict others. That matters for identifiers, keys and games, and seldom for simulation.";
 
 pub struct Finding<'a> {
@@ -73,7 +73,7 @@ pub fn findings(report: &Report, verdict: Verdict) -> Vec<Finding<'_>> {
     if let Some(&named) = named {
         results[places[0]..=named].rotate_right(1);
     }
-    let mut room = if named.is_some() { 1 } else { MOST_ON_FREQUENCIES };
+    let mut room = if named.is_some() { 1 } else { MAX_ON_FREQUENCIES };
     results.retain(|result| {
         !has(result, CONCERNS) || room.checked_sub(1).inspect(|&left| room = left).is_some()
     });
@@ -83,7 +83,7 @@ pub fn findings(report: &Report, verdict: Verdict) -> Vec<Finding<'_>> {
     });
     let mut families = std::collections::BTreeSet::new();
     results.retain(|result| families.insert(family(result)));
-    results.truncate(if verdict == Verdict::Fail { MOST_FAILURES } else { usize::MAX });
+    results.truncate(if verdict == Verdict::Fail { MAX_FAILURES } else { usize::MAX });
     results.into_iter().map(finding).collect()
 }
 

@@ -3,7 +3,7 @@
 use super::findings::{Finding, WHAT_STRUCTURE_MEANS, echoes, findings, tally};
 use super::text::{self, conclusion, verdict_name, what_was_read};
 use super::{Report, Verdict};
-use crate::error::printable;
+use crate::escape::printable;
 use std::fmt::Write;
 
 const HEAD: &str = r#"<!DOCTYPE html>

@@ -4,7 +4,8 @@ pub mod findings;
 pub mod html;
 pub mod text;
 
-use crate::decode::{Reader, Summary};
+use crate::decode::Reader;
+use crate::input::InputSummary;
 use crate::math::notation::grouped;
 use crate::pvalue::ln_smallest_of;
 use crate::statistic::{Outcome, Row};
@@ -31,7 +32,7 @@ pub enum Verdict {
 #[derive(Debug, Clone, Serialize)]
 pub struct Report {
     pub tool: &'static str,
-    pub input: Summary,
+    pub input: InputSummary,
     pub hypothesis: String,
     pub alpha: f64,
     pub verdict: Verdict,
@@ -125,7 +126,7 @@ impl Report {
     /// The verdict follows from the results; `ln_p` is the corrected p-value of the whole run.
     pub fn new(
         tool: &'static str,
-        input: Summary,
+        input: InputSummary,
         hypothesis: String,
         alpha: f64,
         results: Vec<TestResult>,
@@ -161,7 +162,7 @@ impl Report {
     /// of alpha, as in a course, while the verdict still allows for their number.
     pub fn of_filter(
         tool: &'static str,
-        input: Summary,
+        input: InputSummary,
         hypothesis: String,
         alpha: f64,
         outcomes: Vec<Outcome>,
@@ -190,14 +191,17 @@ impl Report {
 
     /// Adds advice on rows whatever the verdict, or else the reader's advice to a failure.
     pub fn advise(&mut self, reader: &Reader, on_rows: Option<String>) {
-        self.advice = on_rows.or(reader.failure_hint().filter(|_| self.verdict == Verdict::Fail));
+        self.advice = on_rows.or(reader
+            .failure_hint()
+            .map(|m| m.to_string())
+            .filter(|_| self.verdict == Verdict::Fail));
         self.notes.extend(self.advice.clone());
     }
 
     /// An input short of `-n` is an error, which keeps the results. After Ctrl-C a failure stands.
     pub fn allow_for_shortfall(&mut self, reader: &Reader, asked: Option<u64>) {
         let (failed, count) = (self.verdict == Verdict::Fail, reader.count());
-        let Some(asked) = asked.filter(|_| reader.fell_short()) else { return };
+        let Some(asked) = asked.filter(|_| reader.shortfall().is_some()) else { return };
         if reader.was_stopped() && failed {
             return;
         }

@@ -1,7 +1,7 @@
 //! A filter's report as text, and the pieces that the battery's report shares.
 
 use super::{Report, TestResult, Verdict};
-use crate::error::printable;
+use crate::escape::printable;
 use crate::math::notation::grouped;
 pub use crate::math::notation::six_digits as real;
 use crate::statistic::Row;
@@ -34,11 +34,12 @@ pub fn what_was_read(report: &Report) -> String {
             grouped(input.count)
         );
     }
-    let manner: String = input.manner.iter().map(|manner| format!(", {manner}")).collect();
+    let qualifiers: String =
+        input.qualifiers.iter().map(|qualifiers| format!(", {qualifiers}")).collect();
     let file =
         input.file.as_ref().map(|file| format!(" from {}", printable(file))).unwrap_or_default();
     format!(
-        "{} values{file}, read as {}{manner} ({}), against {}",
+        "{} values{file}, read as {}{qualifiers} ({}), against {}",
         grouped(input.count),
         input.format,
         input.resolution,

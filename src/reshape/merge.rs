@@ -2,7 +2,8 @@
 
 use super::Values;
 use crate::decode::Reader;
-use crate::error::{Error, Result, bail, invalid};
+use crate::error::{Result, ToolError, bail};
+use crate::message::{Message, message};
 use crate::model::Model;
 use crate::sample::Block;
 
@@ -23,14 +24,11 @@ pub struct Merged<'a> {
     waiting: Box<dyn Iterator<Item = Result<Named<'a>>> + 'a>,
     merge: Merge,
     ended: bool,
-    pub notes: Vec<String>,
+    pub notes: Vec<Message>,
 }
 
-pub fn naming(name: &str, error: Error) -> Error {
-    match error {
-        Error::Invalid(message) if !name.is_empty() => invalid!("{name}: {message}"),
-        other => other,
-    }
+pub fn naming(name: &str, error: ToolError) -> ToolError {
+    if name.is_empty() { error } else { error.at(name) }
 }
 
 impl<'a> Merged<'a> {
@@ -81,10 +79,13 @@ impl<'a> Merged<'a> {
             .expect("there is an input");
         if blocks.iter().any(|block| block.len() > length) {
             let (name, reader) = &self.inputs[shortest];
-            self.notes.push(format!(
-                "{name} ends after {} values; the rest of the longer inputs was not used",
-                reader.count()
-            ));
+            self.notes.push(
+                format!(
+                    "{name} ends after {} values; the rest of the longer inputs was not used",
+                    reader.count()
+                )
+                .into(),
+            );
             self.ended = true;
         }
         for index in 0..length {
@@ -98,13 +99,13 @@ impl<'a> Merged<'a> {
         Ok(length > 0)
     }
 
-    pub fn all_notes(&self) -> Vec<String> {
+    pub fn all_notes(&self) -> Vec<Message> {
         self.notes.iter().cloned().chain(self.inputs.iter().flat_map(notes_of)).collect()
     }
 }
 
-fn notes_of((name, reader): &Named) -> Vec<String> {
-    let named = |note: String| if name.is_empty() { note } else { format!("{name}: {note}") };
+fn notes_of((name, reader): &Named) -> Vec<Message> {
+    let named = |note| if name.is_empty() { note } else { message!("{}: {}", &name[..], note) };
     reader.notes().into_iter().map(named).collect()
 }
 

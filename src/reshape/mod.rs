@@ -4,9 +4,9 @@ pub mod merge;
 mod pack;
 mod variates;
 
-use crate::error::{Error, Result, bail, invalid};
+use crate::error::{Result, ToolError, bail, invalid};
 use crate::math::dither::Dither;
-use crate::model::{Distribution, Ends, Grid, Hypothesis, Model, Support};
+use crate::model::{Distribution, Hypothesis, Model, UniformTransform};
 use crate::sample::{Block, Range};
 use pack::Repacker;
 use variates::{BELOW_ONE, Variates};
@@ -65,6 +65,7 @@ pub struct Reshaper {
     width: u32,
     packer: Option<Repacker>,
     variates: Option<Variates>,
+    to_uniform: Option<UniformTransform>,
     /// The range before any variates are made.
     range: Option<Range>,
 }
@@ -79,7 +80,7 @@ fn whole_bits(range: Option<Range>, flag: &str) -> Result<u32> {
     }
 }
 
-fn needs_integers(flag: &str) -> Error {
+fn needs_integers(flag: &str) -> ToolError {
     invalid!("{flag} needs integers: say how many bits the reals carry with --resolution K")
 }
 
@@ -108,6 +109,9 @@ impl Reshaper {
             width,
             packer,
             variates: plan.to_distribution.map(Variates::new),
+            to_uniform: plan.from_distribution.map(|distribution| {
+                UniformTransform::new(Model::reals(Hypothesis { distribution, estimated: false }))
+            }),
             range,
         })
     }
@@ -127,16 +131,10 @@ impl Reshaper {
             values.integers.retain(|_| keeps());
             values.reals.retain(|_| keeps());
         }
-        if let Some(distribution) = self.plan.from_distribution {
+        if let Some(transform) = &self.to_uniform {
             let (dither, variates) =
                 (Dither::keyed_by(Block::Real(&values.reals)), std::mem::take(&mut values.reals));
-            let grid =
-                if distribution.is_discrete() { Grid::Decimals(0) } else { Grid::Continuous };
-            Model::new(
-                Hypothesis { distribution, estimated: false },
-                Support::Reals { grid, ends: Ends::Cut },
-            )
-            .append_units(&variates, dither, self.kept, &mut values.reals);
+            transform.append(&variates, dither, self.kept, &mut values.reals);
             self.kept += variates.len() as u64;
             values.reals.iter_mut().for_each(|u| *u = u.min(BELOW_ONE));
         }

@@ -2,7 +2,7 @@
 
 use super::ks::family;
 use super::two_sample::Kept;
-use super::{Context, Manner, Outcome, Statistic, row};
+use super::{Context, Outcome, ReportOptions, Statistic, row};
 use crate::error::{Result, bail};
 use crate::math::dither::Dither;
 use crate::model::{Model, Support};
@@ -10,10 +10,10 @@ use crate::pvalue::{Tails, anderson_darling, critical_value, ln_sum};
 use crate::sample::Block;
 use rayon::prelude::*;
 
-const LEAST_COUNT: u64 = 5;
-const LEAST_FITTED: u64 = 8;
+const MIN_COUNT: u64 = 5;
+const MIN_FITTED: u64 = 8;
 /// With fewer levels the noise that spreads the values is not taken up by the estimates.
-const MOST_FITTED_ATOM: f64 = 0.2;
+const MAX_FITTED_ATOM: f64 = 0.2;
 /// Stands for the chance of a value on the very edge of what is possible.
 const LN_EDGE: f64 = -745.0;
 
@@ -23,11 +23,11 @@ pub struct AndersonDarling {
 }
 
 impl AndersonDarling {
-    pub fn new(model: &Model, manner: Manner) -> Result<Self> {
+    pub fn new(model: &Model, options: ReportOptions) -> Result<Self> {
         if model.hypothesis.estimated && model.hypothesis.is_discrete() {
             bail!("--test ad needs the mean of a Poisson: give it, or let tochi estimate it");
         }
-        Ok(Self { sample: Kept::new(model, manner), dither: None })
+        Ok(Self { sample: Kept::new(model, options), dither: None })
     }
 
     /// Each value with its tails, in order. One that stands for a stretch of true values is put at
@@ -38,7 +38,7 @@ impl AndersonDarling {
         let place = |(index, &x): (usize, &f64)| {
             let plain = law.tails(x);
             if is_fine
-                && (context.manner.textbook || plain.ln_lower.min(plain.ln_upper).is_finite())
+                && (context.options.textbook || plain.ln_lower.min(plain.ln_upper).is_finite())
             {
                 return (x, plain);
             }
@@ -73,14 +73,14 @@ impl AndersonDarling {
         let (placed, count, model) =
             (self.placed(sorted, context), sorted.len() as u64, &context.model);
         let n = count as f64;
-        if context.manner.textbook
+        if context.options.textbook
             && placed.iter().any(|(_, tails)| !tails.ln_lower.min(tails.ln_upper).is_finite())
         {
             return Outcome::new("ad", "A²").skipped("by hand A² is infinite, since a value is at the very end of the law; leave out --textbook to allow for rounding");
         }
         if model.hypothesis.estimated
             && !context.is_continuous(count)
-            && model.largest_atom() > MOST_FITTED_ATOM
+            && model.max_point_mass() > MAX_FITTED_ATOM
         {
             return Outcome::new("ad", "A²").skipped(
                 "the values are rounded too coarsely to judge a fitted distribution; tochi can",
@@ -109,7 +109,7 @@ impl AndersonDarling {
             outcome.allowance =
                 Some("each rounded value is spread over the values that it stands for");
         }
-        if context.manner.table {
+        if context.options.table {
             let row = |(i, (x, tails)): (usize, &(f64, Tails))| {
                 row([
                     ("i", (i + 1).into()),
@@ -137,12 +137,12 @@ impl Statistic for AndersonDarling {
 
     fn outcomes(&self, context: &Context) -> Vec<Outcome> {
         let (sorted, blank) = (self.sample.sorted(), Outcome::new("ad", "A²"));
-        let least = if context.model.hypothesis.estimated { LEAST_FITTED } else { LEAST_COUNT };
+        let least = if context.model.hypothesis.estimated { MIN_FITTED } else { MIN_COUNT };
         if (sorted.len() as u64) < least {
             return vec![blank.needs(least)];
         }
         // Where the rounding is unknown, the reading that fits best is the one judged.
-        let readings = context.model.readings(&sorted, sorted.len() as u64).into_iter();
+        let readings = context.model.per_rounding(&sorted, sorted.len() as u64).into_iter();
         let best = readings
             .map(|model| self.outcome(&sorted, &Context { model, ..*context }))
             .max_by(|a, b| b.skip.is_some().cmp(&a.skip.is_some()).then(a.ln_p.total_cmp(&b.ln_p)));

@@ -2,7 +2,7 @@
 
 use super::memory::prefer_huge_pages;
 
-const MOST_WRAPPED: usize = 4096;
+const MAX_WRAPPED: usize = 4096;
 
 #[derive(Clone)]
 pub struct Counter {
@@ -33,7 +33,7 @@ impl Counter {
                 note(wrapped, cell);
             }
         }
-        if self.wrapped.len() >= MOST_WRAPPED {
+        if self.wrapped.len() >= MAX_WRAPPED {
             self.wraps.resize(self.low.len(), 0);
             self.wrapped.drain(..).for_each(|cell| self.wraps[cell as usize] += 1);
         }

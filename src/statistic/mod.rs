@@ -4,15 +4,15 @@ pub mod anderson_darling;
 pub mod chi_square;
 pub mod correlation;
 pub mod counter;
-pub mod dealt;
 pub mod ks;
 mod memory;
 mod outcome;
 pub mod runs;
 pub mod two_sample;
 mod whole_sample;
+pub mod without_replacement;
 
-pub use outcome::{MOST_ROWS, Outcome, Row};
+pub use outcome::{MAX_ROWS, Outcome, Row};
 use outcome::{cell_row, row};
 
 use crate::error::Result;
@@ -47,12 +47,12 @@ pub struct Context {
     pub jitter: Option<f64>,
     /// The level for critical values, when they are wanted.
     pub level: Option<f64>,
-    pub manner: Manner,
+    pub options: ReportOptions,
 }
 
 /// What the user asked of a single test.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Manner {
+pub struct ReportOptions {
     /// The hand calculation is the result.
     pub textbook: bool,
     /// The whole working is shown.
@@ -62,11 +62,11 @@ pub struct Manner {
 impl Context {
     /// The model with no allowance for its grid or range, under `--textbook`.
     pub fn is_continuous(&self, count: u64) -> bool {
-        self.manner.textbook && !self.model.hypothesis.is_discrete()
+        self.options.textbook && !self.model.hypothesis.is_discrete()
             || self.model.looks_continuous(count)
     }
 
     pub fn plain(model: Model) -> Self {
-        Self { model, jitter: None, level: None, manner: Manner::default() }
+        Self { model, jitter: None, level: None, options: ReportOptions::default() }
     }
 }

@@ -45,7 +45,7 @@ pub struct Alarm {
 pub type Row = Map<String, Value>;
 
 /// The most rows that `--table` shows.
-pub const MOST_ROWS: usize = 1 << 20;
+pub const MAX_ROWS: usize = 1 << 20;
 
 pub fn row<const N: usize>(columns: [(&str, Value); N]) -> Row {
     columns.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()

@@ -1,14 +1,14 @@
 //! The two-sample Kolmogorov-Smirnov test (Smirnov 1939).
 
 use super::whole_sample::WholeSample;
-use super::{Context, MOST_ROWS, Manner, Outcome, Statistic, row};
+use super::{Context, MAX_ROWS, Outcome, ReportOptions, Statistic, row};
 use crate::error::{Result, bail};
 use crate::model::Model;
 use crate::pvalue::smirnov;
 use crate::sample::Block;
 use rayon::prelude::*;
 
-const LEAST_COUNT: u64 = 2;
+const MIN_COUNT: u64 = 2;
 
 /// A whole sample, to be compared with another.
 pub struct Kept {
@@ -17,10 +17,10 @@ pub struct Kept {
 }
 
 impl Kept {
-    pub fn new(model: &Model, manner: Manner) -> Self {
+    pub fn new(model: &Model, options: ReportOptions) -> Self {
         Self {
             store: WholeSample::new(model),
-            limit: if manner.table { MOST_ROWS / 2 } else { usize::MAX },
+            limit: if options.table { MAX_ROWS / 2 } else { usize::MAX },
         }
     }
 
@@ -84,7 +84,7 @@ impl Statistic for TwoSample {
         let (own, other) = (coarse_scale(&first), coarse_scale(second));
         let scale = own.into_iter().chain(other).reduce(f64::min);
         let Some(scale) = scale.filter(|_| {
-            own != other && !context.manner.textbook && context.model.range().is_none()
+            own != other && !context.options.textbook && context.model.range().is_none()
         }) else {
             return vec![plain];
         };
@@ -122,8 +122,8 @@ fn coarse_scale(sorted: &[f64]) -> Option<f64> {
 fn compare(first: &[f64], second: &[f64], context: &Context) -> Outcome {
     let mut outcome = Outcome::new("ks", "D");
     let (m, n) = (first.len() as u64, second.len() as u64);
-    if m < LEAST_COUNT {
-        return outcome.needs(LEAST_COUNT);
+    if m < MIN_COUNT {
+        return outcome.needs(MIN_COUNT);
     }
     let share = |gap: i64| gap as f64 / (m * n) as f64;
     let (mut i, mut j, mut ends, mut plus, mut minus) =
@@ -139,7 +139,7 @@ fn compare(first: &[f64], second: &[f64], context: &Context) -> Outcome {
             if gap > plus.0 { (gap, x) } else { plus },
             if -gap > minus.0 { (-gap, x) } else { minus },
         );
-        if context.manner.table {
+        if context.options.table {
             let (own, other) = (i as f64 / m as f64, j as f64 / n as f64);
             let value = context.model.as_given(x).into();
             outcome.table.push(row([

@@ -4,7 +4,7 @@
 //! first (Klapper and Goresky 1997; Couture and L'Ecuyer 1997). Euclid's algorithm recovers it
 //! from twice as many digits as q has.
 
-use super::Stretch;
+use super::Segment;
 use crate::math::euclid::small_fraction;
 use crate::math::notation::grouped;
 use crate::statistic::Outcome;
@@ -13,9 +13,9 @@ use std::f64::consts::LN_2;
 
 /// The size of the number, in bits, by effort.
 const BITS: [f64; 7] = [6e4, 1.6e5, 6.4e5, 6.4e5, 1.3e6, 2.6e6, 5.2e6];
-const LEAST_BITS: f64 = 256.0;
+const MIN_BITS: f64 = 256.0;
 
-pub fn carry_complexity(stretch: &Stretch) -> Vec<Outcome> {
+pub fn carry_complexity(stretch: &Segment) -> Vec<Outcome> {
     let (outcome, size) = (Outcome::new("carry-complexity", "digits"), stretch.range.size());
     if !stretch.exact {
         return vec![outcome.skipped("needs the generator's own integers, not rounded values")];
@@ -23,8 +23,8 @@ pub fn carry_complexity(stretch: &Stretch) -> Vec<Outcome> {
     let digit_bits = (size as f64).log2();
     let digits = &stretch.values
         [..stretch.values.len().min((BITS[stretch.effort as usize] / digit_bits) as usize)];
-    if digits.len() as f64 * digit_bits < LEAST_BITS {
-        return vec![outcome.needs((LEAST_BITS / digit_bits).ceil() as u64)];
+    if digits.len() as f64 * digit_bits < MIN_BITS {
+        return vec![outcome.needs((MIN_BITS / digit_bits).ceil() as u64)];
     }
     let reversed: Vec<u64> = digits.iter().rev().copied().collect();
     // Complementary generators work in base 2^w - 1; long division gives the highest digit first.

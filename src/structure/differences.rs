@@ -3,19 +3,19 @@
 //! Taken every 2^k steps, the d-th differences of such a map's states are multiples of about
 //! 2^(dk). At some order they vanish, and those of the top bits are then only carries.
 
-use super::Stretch;
+use super::Segment;
 use super::relation::Relation;
 use crate::math::notation::grouped;
 use crate::statistic::Outcome;
 
 pub const DIFFERENCE_STRIDE: usize = 1 << 12;
 const HIGHEST_ORDER: usize = 24;
-const LEAST_COUNT: usize = 64;
+const MIN_COUNT: usize = 64;
 
-pub fn differences(stretch: &Stretch) -> Vec<Outcome> {
+pub fn differences(stretch: &Segment) -> Vec<Outcome> {
     let outcome = Outcome::new("differences", "strength");
-    if stretch.top.len() < LEAST_COUNT {
-        return vec![outcome.needs((LEAST_COUNT * DIFFERENCE_STRIDE) as u64)];
+    if stretch.top.len() < MIN_COUNT {
+        return vec![outcome.needs((MIN_COUNT * DIFFERENCE_STRIDE) as u64)];
     }
     let next_order = |terms: &Vec<i64>| {
         Some(

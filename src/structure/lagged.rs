@@ -3,21 +3,21 @@
 
 use super::relation::{Evidence, Lags};
 use super::three_point::{self, three_point};
-use super::{Stretch, listed};
+use super::{Segment, listed};
 use crate::statistic::Outcome;
 
 const LONGEST_LAG: usize = 2048;
-const LEAST_BITS: u32 = 12;
-const LEAST_COUNT: usize = 128;
+const MIN_BITS: u32 = 12;
+const MIN_COUNT: usize = 128;
 /// Places where a relation is looked for, in case it breaks at the seams of a generator's buffer.
 const ANCHORS: usize = 4;
 /// A match must hold this many times running before it is put to the test.
 const SCREENED: usize = 6;
-const MOST_CANDIDATES: usize = 16;
+const MAX_CANDIDATES: usize = 16;
 
-pub fn lagged(stretch: &Stretch) -> Vec<Outcome> {
-    let (count, is_wide) = (stretch.top.len(), stretch.range.size().ilog2() >= LEAST_BITS);
-    let least = if is_wide { LEAST_COUNT } else { three_point::LEAST_COUNT };
+pub fn lagged(stretch: &Segment) -> Vec<Outcome> {
+    let (count, is_wide) = (stretch.top.len(), stretch.range.size().ilog2() >= MIN_BITS);
+    let least = if is_wide { MIN_COUNT } else { three_point::MIN_COUNT };
     if count < least {
         return vec![Outcome::new("lagged", "strength").needs(least as u64)];
     }
@@ -33,7 +33,7 @@ pub fn lagged(stretch: &Stretch) -> Vec<Outcome> {
     }]
 }
 
-fn to_a_carry(stretch: &Stretch) -> Outcome {
+fn to_a_carry(stretch: &Segment) -> Outcome {
     let (outcome, words, bits) =
         (Outcome::new("lagged", "strength"), &stretch.top, stretch.range.size().ilog2());
     // On second differences the search also sees through an added arithmetic sequence.
@@ -48,7 +48,7 @@ fn to_a_carry(stretch: &Stretch) -> Outcome {
     let tolerance = 16u32 << 32u32.saturating_sub(bits);
     let candidates = anchors
         .flat_map(|anchor| matches_at(&steps, anchor, longest, tolerance))
-        .take(MOST_CANDIDATES);
+        .take(MAX_CANDIDATES);
 
     let tried = candidates.flat_map(|lags| {
         let evidence = |series: &[u32]| lags.relation().confirm(series, unseen - lags.far, 1);
@@ -66,7 +66,7 @@ fn to_a_carry(stretch: &Stretch) -> Outcome {
         "Each value follows from two earlier ones: U(i) = {}{extra} (mod 1), to within a carry.",
         lags.written()
     );
-    let ln_p = (evidence.ln_p + (2.0 * MOST_CANDIDATES as f64).ln()).min(0.0);
+    let ln_p = (evidence.ln_p + (2.0 * MAX_CANDIDATES as f64).ln()).min(0.0);
     let outcome = outcome
         .statistic(evidence.strength)
         .with("lags", [lags.near, lags.far])
@@ -109,12 +109,12 @@ fn matches_at(steps: &[u32], anchor: usize, longest: usize, tolerance: u32) -> V
         }
     }
     found.sort_by_key(|lags| (lags.far, lags.near));
-    found.truncate(MOST_CANDIDATES / ANCHORS);
+    found.truncate(MAX_CANDIDATES / ANCHORS);
     found
 }
 
 /// The additive generator with these lags, its seed found by running it backwards.
-fn additive_spec(stretch: &Stretch, states: &[u64], Lags { near, far, .. }: Lags) -> String {
+fn additive_spec(stretch: &Segment, states: &[u64], Lags { near, far, .. }: Lags) -> String {
     let modulus = stretch.range.size() << u8::from(stretch.midpoints);
     let mut history = [vec![0; far], states[..far].to_vec()].concat();
     for i in (0..far).rev() {

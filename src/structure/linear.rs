@@ -1,15 +1,15 @@
 //! The shortest shift register behind one bit of the values.
 
-use super::Stretch;
+use super::Segment;
 use crate::math::kernel::kernel;
 use crate::statistic::Outcome;
 use std::f64::consts::LN_2;
 
-const LEAST_BITS: usize = 128;
+const MIN_BITS: usize = 128;
 /// The series that are not followed over a whole stretch, whose cost is the square of its length.
 const SHORT_BITS: usize = 1 << 17;
 
-pub fn linear_complexity(stretch: &Stretch) -> Vec<Outcome> {
+pub fn linear_complexity(stretch: &Segment) -> Vec<Outcome> {
     let (size, values) = (stretch.range.size(), &stretch.values);
     let high = |z: &u64| 2 * u128::from(*z) >= size;
     let low = |z: &u64| z & 1 == 1;
@@ -29,9 +29,9 @@ pub fn linear_complexity(stretch: &Stretch) -> Vec<Outcome> {
     ];
     let judge = |(name, what, bits): (&str, &str, Vec<bool>)| {
         let outcome = Outcome::new(format!("linear-complexity-{name}"), "L");
-        if bits.len() < LEAST_BITS {
+        if bits.len() < MIN_BITS {
             return outcome
-                .needs((LEAST_BITS * if name.ends_with("alternate") { 2 } else { 1 }) as u64);
+                .needs((MIN_BITS * if name.ends_with("alternate") { 2 } else { 1 }) as u64);
         }
         let length = berlekamp_massey(&bits);
         // Fewer than 2^(2L+1) sequences are this simple, and an odd range favours one bit a little.

@@ -30,7 +30,7 @@ use crate::statistic::Outcome;
 
 /// A stretch of the stream.
 #[derive(Clone)]
-pub struct Stretch {
+pub struct Segment {
     pub range: Range,
     /// The integers are the generator's own, not a rounding of them.
     pub exact: bool,
@@ -48,7 +48,7 @@ pub struct Stretch {
     pub low_bits: u32,
 }
 
-impl Stretch {
+impl Segment {
     /// How many uniform bits each value has, and the function that gives them for a place.
     fn whole_bits(&self) -> (usize, impl Fn(usize) -> u64) {
         let whole = self.range.exact_bits();

@@ -1,7 +1,7 @@
 //! A bit that leans towards the XOR of one or two nearby bits, as when a generator adds and rotates
 //! a few of its earlier outputs. Each find is confirmed on values that the search never saw.
 
-use super::Stretch;
+use super::Segment;
 use super::triples::{BitSeries, Columns, Lean, confirm_parity};
 use crate::statistic::Outcome;
 
@@ -16,17 +16,17 @@ const PLANS: [&[(usize, usize)]; 7] = [
     &[(4096, 16), (384, 4096)],
     &[(8192, 16), (768, 4096)],
 ];
-const LEAST_COUNT: usize = 4096;
-const LEAST_BITS: usize = 8;
+const MIN_COUNT: usize = 4096;
+const MIN_BITS: usize = 8;
 
-pub fn parity(stretch: &Stretch) -> Vec<Outcome> {
+pub fn parity(stretch: &Segment) -> Vec<Outcome> {
     let (outcome, (bits, value), count) =
         (Outcome::new("parity", "strength"), stretch.whole_bits(), stretch.values.len());
-    if bits < LEAST_BITS {
-        return vec![outcome.skipped(format!("needs {LEAST_BITS} bits in a value"))];
+    if bits < MIN_BITS {
+        return vec![outcome.skipped(format!("needs {MIN_BITS} bits in a value"))];
     }
-    if count < LEAST_COUNT {
-        return vec![outcome.needs(LEAST_COUNT as u64)];
+    if count < MIN_COUNT {
+        return vec![outcome.needs(MIN_COUNT as u64)];
     }
     let series: Vec<BitSeries> =
         (0..bits).map(|bit| BitSeries::new(count, |place| value(place) >> bit & 1 == 1)).collect();

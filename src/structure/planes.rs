@@ -4,7 +4,7 @@
 //! Such an h makes (h, h.differences mod 1) a short vector of a lattice, which LLL finds
 //! (as in Stern 1987, on truncated congruential generators).
 
-use super::Stretch;
+use super::Segment;
 use super::relation::{Evidence, Relation};
 use crate::math::lattice;
 use crate::math::notation::counted;
@@ -17,10 +17,10 @@ const SEARCHES: [(usize, usize); 8] =
 const STRIDE: usize = 24;
 /// Rows of each reduced basis that are tried.
 const CANDIDATES: usize = 3;
-const LEAST_BITS: u32 = 6;
-const LEAST_COUNT: usize = 128;
+const MIN_BITS: u32 = 6;
+const MIN_COUNT: usize = 128;
 /// The two large lattices are not worth their time on a short sample.
-const LEAST_FOR_LARGE: usize = 4096;
+const MIN_FOR_LARGE: usize = 4096;
 /// The search stops at a relation this sure.
 const LN_CONVINCING: f64 = -50.0;
 
@@ -63,14 +63,14 @@ impl Planes {
     }
 }
 
-pub fn planes(stretch: &Stretch) -> Vec<Outcome> {
+pub fn planes(stretch: &Segment) -> Vec<Outcome> {
     let (outcome, bits) =
         (Outcome::new("planes", "strength"), stretch.range.size().ilog2().min(32));
-    if bits < LEAST_BITS {
-        return vec![outcome.skipped(format!("needs {LEAST_BITS} bits in a value"))];
+    if bits < MIN_BITS {
+        return vec![outcome.skipped(format!("needs {MIN_BITS} bits in a value"))];
     }
-    if stretch.top.len() < LEAST_COUNT {
-        return vec![outcome.needs(LEAST_COUNT as u64)];
+    if stretch.top.len() < MIN_COUNT {
+        return vec![outcome.needs(MIN_COUNT as u64)];
     }
     let Some(found) = planes_in(&stretch.top, bits, usize::MAX) else { return vec![outcome] };
     let outcome = outcome.statistic(found.evidence.strength).ln_p(found.ln_p);
@@ -115,7 +115,7 @@ pub fn planes(stretch: &Stretch) -> Vec<Outcome> {
 /// The best relation in up to `most_dimensions`, among words with `bits` good bits.
 pub fn planes_in(words: &[u32], bits: u32, most_dimensions: usize) -> Option<Planes> {
     let ln_tries = ((SEARCHES.len() * CANDIDATES * 2) as f64).ln();
-    let stride = if words.len() >= LEAST_FOR_LARGE { STRIDE } else { 2 };
+    let stride = if words.len() >= MIN_FOR_LARGE { STRIDE } else { 2 };
     let mut best: Option<Planes> = None;
     for (dimension, windows) in SEARCHES {
         // A short period can share a factor with the stride, so the smallest searches skip nothing.

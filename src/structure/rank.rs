@@ -4,7 +4,7 @@
 //! bits that is 0 in every window. For a given XOR that has chance 2^-rows, even where windows
 //! overlap, since it ends on a bit that no earlier window has at that place.
 
-use super::Stretch;
+use super::Segment;
 use crate::math::kernel::kernel;
 use crate::statistic::Outcome;
 use std::f64::consts::LN_2;
@@ -16,7 +16,7 @@ const SPARE_ROWS: usize = 64;
 /// Windows start one of these apart, to stay in step with a generator that works in blocks.
 const STRIDES: [usize; 6] = [48, 24, 12, 4, 2, 1];
 
-pub fn binary_rank(stretch: &Stretch) -> Vec<Outcome> {
+pub fn binary_rank(stretch: &Segment) -> Vec<Outcome> {
     let (outcome, (bits, value)) = (Outcome::new("binary-rank", "rank"), stretch.whole_bits());
     let needs = |size: usize, stride: usize| (size + SPARE_ROWS - 1) * stride + size.div_ceil(bits);
     let count = stretch.values.len();

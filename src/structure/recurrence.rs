@@ -4,7 +4,7 @@
 //! their greatest common divisor gives m (Marsaglia 2003); Cramer's rule then gives the rest.
 
 use super::polynomial::{self, polynomial};
-use super::{Stretch, listed};
+use super::{Segment, listed};
 use crate::math::determinant::determinant;
 use crate::math::modular::{inverse, mul_mod};
 use crate::statistic::Outcome;
@@ -16,7 +16,7 @@ const HIGHEST_ORDER: usize = 8;
 const DETERMINANTS: usize = 32;
 /// Values that the search may use; all later ones only check it.
 const SEARCHED: usize = 2 * HIGHEST_ORDER + DETERMINANTS + 2;
-const LEAST_COUNT: usize = SEARCHED + 30;
+const MIN_COUNT: usize = SEARCHED + 30;
 
 /// Z(i) = sum of multipliers[j] Z(i-1-j) + increment, modulo `modulus`.
 struct Congruence {
@@ -25,13 +25,13 @@ struct Congruence {
     modulus: u128,
 }
 
-pub fn recurrence(stretch: &Stretch) -> Vec<Outcome> {
+pub fn recurrence(stretch: &Segment) -> Vec<Outcome> {
     let outcome = Outcome::new("recurrence", "order");
     let Some(states) = stretch.states() else {
         return vec![outcome.skipped("needs the generator's own integers, not rounded values")];
     };
-    if states.len() < LEAST_COUNT {
-        return vec![outcome.needs(LEAST_COUNT as u64)];
+    if states.len() < MIN_COUNT {
+        return vec![outcome.needs(MIN_COUNT as u64)];
     }
     let higher = (2..=HIGHEST_ORDER).filter_map(|order| multiple_recursive(&states, order));
     let Some(found) =

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 /// Enough for a p-value far below any alpha.
-const MOST_PLACES: usize = 2048;
+const MAX_PLACES: usize = 2048;
 /// The mean's direction is unknown, so it is bounded along this many.
 const DIRECTIONS: f64 = 16.0;
 
@@ -52,7 +52,7 @@ impl Relation {
     /// overlap, and Hoeffding's bound applies.
     pub fn confirm(&self, words: &[u32], from: usize, stride: usize) -> Evidence {
         let starts =
-            (from..(words.len() + 1).saturating_sub(self.span())).step_by(stride).take(MOST_PLACES);
+            (from..(words.len() + 1).saturating_sub(self.span())).step_by(stride).take(MAX_PLACES);
         let (mut x, mut y, mut count) = (0.0, 0.0, 0.0);
         for start in starts {
             let (sine, cosine) =

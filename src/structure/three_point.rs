@@ -4,7 +4,7 @@
 //! The sign of cos(2 pi U) keeps half of that correlation whatever the signs in the relation, so
 //! the search runs on one bit a value. What it finds is confirmed on values that it never saw.
 
-use super::Stretch;
+use super::Segment;
 use super::relation::{Lags, Relation};
 use super::triples::{BitSeries, Columns, Lean, confirm_parity};
 use crate::statistic::Outcome;
@@ -12,8 +12,8 @@ use crate::statistic::Outcome;
 /// The longest lag and the words that every pair of lags is screened on, by effort.
 const PLANS: [(usize, usize); 7] =
     [(1536, 16), (1536, 16), (2048, 64), (4608, 16), (4608, 64), (10_240, 64), (10_240, 256)];
-const MOST_SEARCHED_WORDS: usize = 256;
-pub const LEAST_COUNT: usize = 256;
+const MAX_SEARCHED_WORDS: usize = 256;
+pub const MIN_COUNT: usize = 256;
 /// The candidates that are put to the test, with their signs.
 const TRIES: f64 = 10.0;
 
@@ -39,10 +39,10 @@ impl LagWindow {
     }
 }
 
-pub fn three_point(stretch: &Stretch) -> Outcome {
+pub fn three_point(stretch: &Segment) -> Outcome {
     let (count, (longest, screened)) = (stretch.top.len(), PLANS[stretch.effort as usize]);
     let longest = longest.min(count / 2);
-    let words = ((count - longest) * 3 / 4 / 64).clamp(1, MOST_SEARCHED_WORDS);
+    let words = ((count - longest) * 3 / 4 / 64).clamp(1, MAX_SEARCHED_WORDS);
     let plan = LagWindow { longest, words, screened, unseen: longest + 64 * words };
     let low = BitSeries::new(count, |place| stretch.low[place] & 1 == 1);
     let low_lags = plan.at_lags(&low);
@@ -68,7 +68,7 @@ pub fn three_point(stretch: &Stretch) -> Outcome {
     Outcome { ln_p: (best.ln_p + TRIES.ln()).min(0.0), ..best }
 }
 
-fn of_values(stretch: &Stretch, lean: Lean, plan: &LagWindow) -> Outcome {
+fn of_values(stretch: &Segment, lean: Lean, plan: &LagWindow) -> Outcome {
     let (near, far) = (lean.first + 1, (lean.second + 1).max(lean.first + 2));
     let signed = [(1, 1), (1, -1), (-1, 1), (-1, -1)].map(|(near_sign, far_sign)| Lags {
         near,

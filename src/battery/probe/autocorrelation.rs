@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 const SEGMENT: usize = 1 << 14;
 const VARIANCE: f64 = (256.0 * 256.0 - 1.0) / 3.0;
-const LEAST_PAIRS: u64 = 100;
+const MIN_PAIRS: u64 = 100;
 /// Sums stay below 2^40 between roundings, far inside a double's precision.
 const CHUNKS_PER_ROUNDING: u32 = 256;
 
@@ -105,19 +105,22 @@ impl Probe for Autocorrelation {
         self.round_into_sums();
         let outcome = Outcome::new("", "r");
         let lags: Vec<usize> =
-            (1..self.sums.len()).filter(|&lag| self.pairs(lag) >= LEAST_PAIRS).collect();
+            (1..self.sums.len()).filter(|&lag| self.pairs(lag) >= MIN_PAIRS).collect();
         let z = |lag: usize| self.sums[lag] / VARIANCE / (self.pairs(lag) as f64).sqrt();
         let score = |lag: usize| {
             let pairs = self.pairs(lag) as f64;
-            normal::untailed(z(lag), centred_kurtosis(pairs, pairs, Moments::CONTINUOUS.kurtosis))
-                .abs()
+            normal::corrected_for_kurtosis(
+                z(lag),
+                centred_kurtosis(pairs, pairs, Moments::CONTINUOUS.kurtosis),
+            )
+            .abs()
         };
         let Some((score, lag)) = lags
             .iter()
             .map(|&lag| (score(lag), lag))
             .reduce(|best, next| if next.0 > best.0 { next } else { best })
         else {
-            return vec![outcome.needs(LEAST_PAIRS + 1)];
+            return vec![outcome.needs(MIN_PAIRS + 1)];
         };
         let r = z(lag) / (self.pairs(lag) as f64).sqrt();
         let ln_p = (normal::ln_two_sided(score) + (lags.len() as f64).ln()).min(0.0);

@@ -8,9 +8,9 @@ use crate::statistic::chi_square::Serial;
 use crate::statistic::correlation::{Correlation, CorrelationTest};
 use crate::statistic::ks::Ks;
 use crate::statistic::runs::{Cutoff, Runs, RunsTest};
-use crate::statistic::{Context, Manner, Outcome, Statistic};
+use crate::statistic::{Context, Outcome, ReportOptions, Statistic};
 
-const MOST_CELLS: usize = 4096;
+const MAX_CELLS: usize = 4096;
 
 struct Borrowed<S> {
     statistic: S,
@@ -59,7 +59,7 @@ pub fn serial(model: &Model, bins: u32, dimension: usize) -> Serial {
 }
 
 pub fn serial_high<const DIMENSION: usize>(shape: &Shape) -> Made {
-    let (model, bins) = (Model::integers(shape.range), bins_for(shape, DIMENSION, MOST_CELLS));
+    let (model, bins) = (Model::integers(shape.range), bins_for(shape, DIMENSION, MAX_CELLS));
     let meaning = format!(
         "Groups of {DIMENSION} successive values do not fill their cube evenly: the leading digits depend on earlier values."
     );
@@ -67,7 +67,7 @@ pub fn serial_high<const DIMENSION: usize>(shape: &Shape) -> Made {
 }
 
 pub fn serial_low<const DIMENSION: usize>(shape: &Shape) -> Made {
-    let bits = bins_for(shape, DIMENSION, MOST_CELLS).ilog2().min(shape.good_bits);
+    let bits = bins_for(shape, DIMENSION, MAX_CELLS).ilog2().min(shape.good_bits);
     let model = Model::integers(Range::of_bits(bits));
     let meaning = format!(
         "The low bits show patterns: taken modulo {}, groups of {DIMENSION} successive values are not random.",
@@ -82,7 +82,7 @@ pub fn serial_low<const DIMENSION: usize>(shape: &Shape) -> Made {
 
 pub fn ks(shape: &Shape) -> Made {
     let model = Model::integers(shape.range);
-    let ks = Ks::new(&model, Manner::default());
+    let ks = Ks::new(&model, ReportOptions::default());
     Ok(Box::new(borrowed(
         ks,
         model,
@@ -92,8 +92,9 @@ pub fn ks(shape: &Shape) -> Made {
 
 pub fn runs(shape: &Shape) -> Made {
     let model = Model::integers(shape.range);
-    let runs = Runs::new(&model, &RunsTest::ALL, Cutoff::HypothesisMedian, Manner::default())
-        .expect("a range has two sides");
+    let runs =
+        Runs::new(&model, &RunsTest::ALL, Cutoff::HypothesisMedian, ReportOptions::default())
+            .expect("a range has two sides");
     let meaning = "The values rise, fall or stay on one side for too long or too briefly: their order is not random.";
     Ok(Box::new(borrowed(runs, model, meaning)))
 }

@@ -11,9 +11,9 @@ use crate::statistic::Outcome;
 use crate::statistic::chi_square::worst_cell;
 use crate::statistic::counter::Counter;
 
-const MOST_BITS: u32 = 22;
-const MOST_TRANSFORMED_BITS: u32 = 20;
-const LEAST_COUNT: u64 = 16;
+const MAX_BITS: u32 = 22;
+const MAX_TRANSFORMED_BITS: u32 = 20;
+const MIN_COUNT: u64 = 16;
 
 struct Cells {
     view: View,
@@ -27,7 +27,7 @@ struct Cells {
 
 fn counting(shape: &Shape, halved: bool) -> Made {
     let width = shape.range.exact_bits().ok_or("needs values that are a whole number of bits")?;
-    let bits = width.min(MOST_BITS);
+    let bits = width.min(MAX_BITS);
     Ok(Box::new(Cells {
         view: shape.view,
         bits,
@@ -64,11 +64,11 @@ impl Counts {
 
     fn outcome(&self, bits: u32) -> Outcome {
         let (overlap, small) =
-            (matches!(self.view, View::LowWindow(..)), bits <= MOST_TRANSFORMED_BITS);
+            (matches!(self.view, View::LowWindow(..)), bits <= MAX_TRANSFORMED_BITS);
         let needs = if small {
-            LEAST_COUNT
+            MIN_COUNT
         } else {
-            (occupancy::least_mean(1 << bits) * f64::from(1 << bits)) as u64
+            (occupancy::min_mean(1 << bits) * f64::from(1 << bits)) as u64
         };
         if self.total < needs {
             return Outcome::new("", "X²").needs(needs);
@@ -86,7 +86,7 @@ impl Counts {
     fn pearson(&self) -> Option<(Outcome, f64)> {
         let (cells, total) = (self.seen.len() as u64, self.total);
         let (due, noun) = (total as f64 / cells as f64, self.view.noun());
-        if due < occupancy::least_mean(cells) {
+        if due < occupancy::min_mean(cells) {
             return None;
         }
         let sum = self.seen.iter().map(|&count| (count as f64 - due).powi(2)).sum::<f64>() / due;

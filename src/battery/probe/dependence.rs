@@ -11,7 +11,7 @@ use crate::statistic::chi_square::Binning;
 
 const CLASSES: usize = 16;
 /// Neighbouring classes are pooled until every pair of them expects this many.
-const LEAST_EXPECTED: f64 = 20.0;
+const MIN_EXPECTED: f64 = 20.0;
 
 struct Dependence {
     units: Units,
@@ -60,7 +60,7 @@ impl Probe for Dependence {
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let total = self.pairs.iter().flatten().sum::<u64>() as f64;
         let (outcome, pools) =
-            (Outcome::new("", "X²"), self.pools((LEAST_EXPECTED * total).sqrt().max(1.0)));
+            (Outcome::new("", "X²"), self.pools((MIN_EXPECTED * total).sqrt().max(1.0)));
         if pools.len() < 2 {
             return vec![outcome.skipped("too few of the values differ")];
         }

@@ -13,7 +13,7 @@ use crate::statistic::chi_square::worst_cell;
 use crate::statistic::{Context, Outcome, Statistic};
 use std::ops::Range;
 
-const MOST_BINS: usize = 1024;
+const MAX_BINS: usize = 1024;
 /// A pattern explains a failure if the misfit that it leaves is at least this likely.
 const LN_FITS: f64 = -7.0;
 
@@ -28,7 +28,7 @@ pub fn frequency(shape: &Shape) -> Made {
     Ok(Box::new(Frequency {
         units: shape.units.clone(),
         model,
-        serial: serial(&model, bins_for(shape, 1, MOST_BINS), 1),
+        serial: serial(&model, bins_for(shape, 1, MAX_BINS), 1),
     }))
 }
 

@@ -16,7 +16,7 @@ const FIRST_POINTS: usize = 15 << 19;
 const REST: usize = 15;
 /// Points are kept by their top bits, in parts that are sorted within the cache.
 const PART_BITS: u32 = 9;
-const LEAST_CELL_BITS: u32 = 60;
+const MIN_CELL_BITS: u32 = 60;
 
 struct LargeBirthday {
     dimension: usize,
@@ -34,8 +34,8 @@ struct LargeBirthday {
 pub fn large_birthday<const DIMENSION: usize>(shape: &Shape) -> Made {
     let (dimension, low) = (DIMENSION as u32, shape.view == View::Low);
     let bits = shape.good_bits.min(64 / dimension);
-    if bits * dimension < LEAST_CELL_BITS {
-        return Err(format!("needs {} bits in a value", LEAST_CELL_BITS.div_ceil(dimension)));
+    if bits * dimension < MIN_CELL_BITS {
+        return Err(format!("needs {} bits in a value", MIN_CELL_BITS.div_ceil(dimension)));
     }
     if low && bits >= shape.units.levels.bits() {
         return Err("the low bits are the whole value".to_owned());

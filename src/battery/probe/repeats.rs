@@ -9,7 +9,7 @@ use crate::pvalue::{Tails, counts};
 use crate::sample::{Block, Unsigned};
 use crate::statistic::Outcome;
 
-const MOST_KEPT: usize = 1 << 19;
+const MAX_KEPT: usize = 1 << 19;
 
 /// The mean number of `draws` that hit one of `cells` already hit. Their count is a sum of
 /// independent trials (Vatutin and Mikhailov 1983), so its tails are within the Poisson's.
@@ -106,9 +106,9 @@ impl Probe for Anywhere {
             Block::Real(_) => unreachable!("a chunk holds integers"),
         }
         self.count += room;
-        if self.kept.len() > MOST_KEPT {
+        if self.kept.len() > MAX_KEPT {
             if self.largest_kept == 0 {
-                self.kept.truncate(MOST_KEPT);
+                self.kept.truncate(MAX_KEPT);
             }
             self.largest_kept /= 2;
             let largest = self.largest_kept;

@@ -11,10 +11,10 @@ use crate::sample::Block;
 use crate::statistic::Outcome;
 
 pub const SYMBOL: &str = "equal spacings";
-const MOST_POINTS: usize = 1 << 17;
-const LEAST_POINTS: usize = 64;
+const MAX_POINTS: usize = 1 << 17;
+const MIN_POINTS: usize = 64;
 /// The Poisson law needs far more cells than pairs of points.
-const LEAST_CELL_BITS: u32 = 16;
+const MIN_CELL_BITS: u32 = 16;
 
 /// One point from `bits` bits of each word, starting `shift` bits up.
 #[inline(always)]
@@ -40,15 +40,15 @@ struct Birthday {
 pub fn birthday<const DIMENSION: usize>(shape: &Shape) -> Made {
     let dimension = DIMENSION as u32;
     let (low, offered) = (shape.view == View::Low, shape.good_bits.min(64 / dimension));
-    if offered * dimension < LEAST_CELL_BITS {
-        return Err(format!("needs {} bits in a value", LEAST_CELL_BITS.div_ceil(dimension)));
+    if offered * dimension < MIN_CELL_BITS {
+        return Err(format!("needs {} bits in a value", MIN_CELL_BITS.div_ceil(dimension)));
     }
     // n^3 / 4k equal spacings are expected; the sizes keep that at 4 or under.
 
-    let most = shape.whole_len.map_or(MOST_POINTS, |len| (len / DIMENSION).max(LEAST_POINTS));
+    let most = shape.whole_len.map_or(MAX_POINTS, |len| (len / DIMENSION).max(MIN_POINTS));
     let sample_len = most.min(2f64.powf(f64::from(offered * dimension + 4) / 3.0) as usize);
     let bits = (((3.0 * (sample_len as f64).log2() - 4.0) / f64::from(dimension)).ceil() as u32)
-        .clamp(LEAST_CELL_BITS.div_ceil(dimension), offered);
+        .clamp(MIN_CELL_BITS.div_ceil(dimension), offered);
     let (bits, cells) = match dimension {
         1 => (offered - bits, shape.range.size() as f64 / 2f64.powi((offered - bits) as i32)),
         _ => (bits, 2f64.powi((bits * dimension) as i32)),
@@ -97,8 +97,8 @@ impl Probe for Birthday {
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
-        if self.seen < LEAST_POINTS {
-            return vec![Outcome::new("", SYMBOL).needs((LEAST_POINTS * self.dimension) as u64)];
+        if self.seen < MIN_POINTS {
+            return vec![Outcome::new("", SYMBOL).needs((MIN_POINTS * self.dimension) as u64)];
         }
         let (equal, expected) = self.tally();
         vec![spacings_outcome(

@@ -18,7 +18,7 @@ const DEEPEST: i32 = 88;
 /// They start at 2^-6 for variates, and at 2^-9 for many uniform values, whose bins reach that far.
 const SHALLOWEST: [i32; 2] = [12, 18];
 /// A smaller range has a bin for each value in the frequency test.
-const LEAST_LEVELS: u128 = 128;
+const MIN_LEVELS: u128 = 128;
 
 /// Values as integers in their own order: an offset, or the bits of a real.
 type Key = u64;
@@ -43,8 +43,8 @@ struct TailCounts {
 
 pub fn tails(shape: &Shape) -> Made {
     let model = shape.units.model;
-    if model.equal_levels().is_some_and(|levels| levels < LEAST_LEVELS) {
-        return Err(format!("needs a range of {LEAST_LEVELS} values"));
+    if model.equal_levels().is_some_and(|levels| levels < MIN_LEVELS) {
+        return Err(format!("needs a range of {MIN_LEVELS} values"));
     }
     let half_octaves =
         SHALLOWEST[usize::from(model.is_standard() && shape.whole_len.is_none())]..DEEPEST + 1;
@@ -124,7 +124,8 @@ impl Side {
             (false, Grid::Continuous) => 2f64.powi(-31),
             (false, _) => 2f64.powi(-22),
         };
-        let slack = slack + if upper { model.end_chances().1 } else { model.end_chances().0 };
+        let slack =
+            slack + if upper { model.end_probabilities().1 } else { model.end_probabilities().0 };
         ((ln_least.exp() - slack).max(0.0).ln(), ln_sum([ln_most, slack.ln()]).min(0.0))
     }
 }

@@ -15,7 +15,7 @@ use crate::statistic::counter::Counter;
 
 const LENGTH: usize = 9;
 /// A length is judged once its rarest tuple expects this many, where the far tails hold.
-const LEAST_EXPECTED: f64 = 100.0;
+const MIN_EXPECTED: f64 = 100.0;
 
 struct Tuples {
     view: View,
@@ -70,13 +70,12 @@ impl Probe for Tuples {
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let (rarest, noun) = (self.chances[0].min(self.chances[1]), self.view.noun());
-        let has_enough = |length: &u32| {
-            self.counter.total as f64 * rarest.powi(*length as i32) >= LEAST_EXPECTED
-        };
+        let has_enough =
+            |length: &u32| self.counter.total as f64 * rarest.powi(*length as i32) >= MIN_EXPECTED;
         let Some(longest) = (2..=LENGTH as u32).take_while(has_enough).last() else {
             return vec![
                 Outcome::new("", "X²")
-                    .needs((LEAST_EXPECTED / rarest.powi(2)) as u64 + LENGTH as u64),
+                    .needs((MIN_EXPECTED / rarest.powi(2)) as u64 + LENGTH as u64),
             ];
         };
         let scores = self.scores();

@@ -18,7 +18,7 @@ const ITEMS: usize = 1 << 16;
 const LONGEST: u32 = 1 << 18;
 /// Pearson's sum is taken with the waits pooled into about these numbers of classes.
 const CLASSES: [f64; 3] = [16.0, 1024.0, 131_072.0];
-const LEAST_EXPECTED: f64 = 100.0;
+const MIN_EXPECTED: f64 = 100.0;
 
 struct Waits {
     last_seen: Box<[u32; ITEMS]>,
@@ -52,8 +52,7 @@ fn chances() -> impl Iterator<Item = f64> {
 }
 
 fn pooled(counts: &[u64], total: f64, classes: f64) -> Outcome {
-    let (least, empty) =
-        (LEAST_EXPECTED.max(total / classes), Cell { observed: 0.0, expected: 0.0 });
+    let (least, empty) = (MIN_EXPECTED.max(total / classes), Cell { observed: 0.0, expected: 0.0 });
     let mut cells = vec![empty];
     for (&count, chance) in counts.iter().zip(chances()) {
         if cells[cells.len() - 1].expected >= least {

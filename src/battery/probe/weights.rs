@@ -10,8 +10,8 @@ use crate::statistic::Context;
 use crate::statistic::Outcome;
 use crate::statistic::chi_square::{Estimates, Table};
 
-const LEAST_BITS: u32 = 8;
-const LEAST_COUNT: u64 = 64;
+const MIN_BITS: u32 = 8;
+const MIN_COUNT: u64 = 64;
 
 struct WeightCounts {
     view: View,
@@ -20,8 +20,8 @@ struct WeightCounts {
 }
 
 pub fn weights(shape: &Shape) -> Made {
-    if shape.good_bits < LEAST_BITS {
-        return Err(format!("needs {LEAST_BITS} bits in a value"));
+    if shape.good_bits < MIN_BITS {
+        return Err(format!("needs {MIN_BITS} bits in a value"));
     }
     Ok(Box::new(WeightCounts { view: shape.view, bits: shape.good_bits, counts: [0; 65] }))
 }
@@ -37,9 +37,9 @@ impl Probe for WeightCounts {
     fn outcomes(&mut self, model: &Model) -> Vec<Outcome> {
         let (seen, bits, noun) = (&self.counts[..=self.bits as usize], self.bits, self.view.noun());
         let total: u64 = seen.iter().sum();
-        if total < LEAST_COUNT {
+        if total < MIN_COUNT {
             let lost = if let View::Xor(lag) = self.view { lag as u64 } else { 0 };
-            return vec![Outcome::new("", "X²").needs(LEAST_COUNT + lost)];
+            return vec![Outcome::new("", "X²").needs(MIN_COUNT + lost)];
         }
         let chances: Vec<f64> = (0..=bits).map(|ones| weight_chance(bits, ones)).collect();
         let table = Table::merged(seen, chances.iter().copied()).outcome(

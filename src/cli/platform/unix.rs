@@ -1,6 +1,6 @@
 //! Descriptors and signals.
 
-pub use super::leash::Leash;
+pub use super::child_guard::ChildGuard;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::Signal;
 use std::fs::{File, Permissions};

@@ -43,9 +43,9 @@ pub fn exit_words(status: ExitStatus) -> String {
 }
 
 /// Only the child itself is ended here, not what it started.
-pub struct Leash(Child);
+pub struct ChildGuard(Child);
 
-impl Leash {
+impl ChildGuard {
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
         command.spawn().map(Self)
     }
@@ -63,7 +63,7 @@ impl Leash {
     }
 }
 
-impl Drop for Leash {
+impl Drop for ChildGuard {
     fn drop(&mut self) {
         let _ = self.0.kill();
         let _ = self.0.wait();

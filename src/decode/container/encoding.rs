@@ -1,6 +1,6 @@
 //! UTF-16 and UTF-32, turned into UTF-8 a piece at a time.
 
-use crate::encode::format::Endian;
+use crate::sample::Endian;
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
 use encoding_rs::{UTF_16BE, UTF_16LE};
 

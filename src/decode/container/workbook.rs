@@ -1,6 +1,7 @@
 //! The sheets of an .xlsx or .ods workbook as tab-separated text, a line for each row.
 
-use crate::error::{Error, Result, bail, invalid, printable};
+use crate::error::{Result, ToolError, bail, invalid};
+use crate::escape::printable;
 use calamine::{Data, Ods, Reader as _, SheetType, Xlsx};
 use memchr::memmem;
 use std::fmt::{Display, Write};
@@ -64,14 +65,14 @@ impl Sheet {
     }
 }
 
-fn damaged(cause: impl Display) -> Error {
+fn damaged(cause: impl Display) -> ToolError {
     invalid!(
         "the workbook or zip archive is cut off or damaged ({}): save it again, or as CSV",
         printable(&cause.to_string())
     )
 }
 
-pub fn too_large() -> Error {
+pub fn too_large() -> ToolError {
     invalid!(
         "a workbook is limited to {} MiB, {} MiB unpacked, and as .ods {MAX_ODS_CELLS} cells: save the sheet as CSV",
         MAX_PACKED >> 20,

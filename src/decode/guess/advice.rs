@@ -18,10 +18,10 @@ use crate::decode::values::spelling::{bare, hex_digits};
 use crate::decode::values::store::Store;
 use crate::decode::values::uuid;
 use crate::encode::format::Format;
-use crate::error::{Error, Result, bail, invalid};
+use crate::error::{Result, ToolError, bail, invalid};
 use std::collections::BTreeSet;
 
-pub fn no_values(head: Head, terms: &Terms) -> Error {
+pub fn no_values(head: Head, terms: &Terms) -> ToolError {
     if terms.format == Format::Hexdump {
         return invalid!(
             "the input is not a dump of bytes whose offsets add up: make one with xxd, `hexdump -C` or `od -tx1`, or for hex alone use -f hex"

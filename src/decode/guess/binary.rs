@@ -8,9 +8,10 @@ use crate::decode::syntax::binary::Binary;
 use crate::decode::syntax::npy;
 use crate::decode::values::hints;
 use crate::decode::values::words::{WordKind, Words};
-use crate::encode::format::{Endian, Format};
+use crate::encode::format::Format;
 use crate::error::{Result, bail};
 use crate::model::Hypothesis;
+use crate::sample::Endian;
 use crate::sample::Range;
 
 const MAX_ROW: u64 = 1 << 20;
@@ -21,8 +22,19 @@ pub fn format_of(head: &[u8], options: &Options) -> Format {
         Some(words) if words.width == 8 && words.endian == options.endian => Format::F64,
         _ if options.range.is_some_and(|range| !range.is_narrow()) => Format::U64,
         _ if !options.takes_words() => Format::F64,
+        _ if options.any_number && options.range.is_none() && has_sane_doubles(head, options) => {
+            Format::F64
+        }
         _ => Format::U32,
     }
+}
+
+/// Whether no double in `head` has an absurd size. Half of all bit patterns are outside 1e-150 to
+/// 1e150, so random words pass for 32 such doubles once in 2^32 inputs.
+fn has_sane_doubles(head: &[u8], options: &Options) -> bool {
+    let words = Words { kind: WordKind::Real, width: 8, endian: options.endian };
+    let mut sizes = head.chunks_exact(8).map(|word| words.number(word).real().abs());
+    sizes.len() >= 32 && sizes.all(|size| size == 0.0 || (1e-150..1e150).contains(&size))
 }
 
 pub fn open(bytes: &mut Bytes, head: &[u8], options: &Options, format: Format) -> Result<Opened> {
@@ -53,8 +65,8 @@ pub fn open(bytes: &mut Bytes, head: &[u8], options: &Options, format: Format) -
     let expect = options.expect((kind != WordKind::Real).then_some(full))?;
     let mut opened = Opened::new(Binary { words, row_len: None, is_raw: true }, format, expect);
     opened.words = Some(words);
-    opened.manner.extend(signed.then(|| "signed".to_owned()));
-    opened.manner.extend((words.endian == Endian::Big).then(|| "big-endian".to_owned()));
+    opened.qualifiers.extend(signed.then(|| "signed".to_owned()));
+    opened.qualifiers.extend((words.endian == Endian::Big).then(|| "big-endian".to_owned()));
     Ok(opened)
 }
 
@@ -86,6 +98,6 @@ fn open_npy(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     let decoder = Binary { words, row_len: row_len.filter(|_| options.rows), is_raw: false };
     let mut opened = Opened::new(decoder, Format::Npy, expect);
     (opened.promised, opened.row_len) = (Some(count), row_len);
-    opened.manner.extend(columns.map(|columns| format!("{columns} columns, row by row")));
+    opened.qualifiers.extend(columns.map(|columns| format!("{columns} columns, row by row")));
     Ok(opened)
 }

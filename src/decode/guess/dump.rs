@@ -5,16 +5,17 @@ use super::head::{Head, Line};
 use super::opened::Opened;
 use super::terms::Terms;
 use crate::decode::syntax::dump::{Dialect, Dump, in_radix, split_offset};
-use crate::encode::format::{Endian, Format};
+use crate::encode::format::Format;
 use crate::error::Result;
+use crate::sample::Endian;
 
 /// The lines that may come before a dump, and the lines of it that are tried.
-const MOST_TITLES: usize = 8;
+const MAX_TITLES: usize = 8;
 const TRIED: usize = 64;
 
 pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
     let is_named = terms.format == Format::Hexdump;
-    let with_offsets = (0..head.lines.len().min(MOST_TITLES)).find_map(|start| {
+    let with_offsets = (0..head.lines.len().min(MAX_TITLES)).find_map(|start| {
         let lines = &head.lines[start..head.lines.len().min(start + TRIED)];
         Some((dialect(lines, is_named)?, head.lines[start]))
     });
@@ -23,12 +24,12 @@ pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
         Some((without_offsets(first.text)?, first))
     };
     let Some((dialect, first)) = with_offsets.or_else(without) else { return Ok(None) };
-    let (packer, expect, manner) = encoded::packer(terms)?;
+    let (packer, expect, qualifiers) = encoded::packer(terms)?;
     let order = if dialect.endian == Endian::Little { "little-endian" } else { "in order" };
     let groups =
         (2..=8).contains(&dialect.group).then(|| format!("{}-byte groups, {order}", dialect.group));
     let opened = Opened::new(Dump::new(dialect, packer, first.number), Format::Hexdump, expect);
-    Ok(Some(opened.read_as(groups).read_as(manner).starting_at(head.lines, first.offset)))
+    Ok(Some(opened.read_as(groups).read_as(qualifiers).starting_at(head.lines, first.offset)))
 }
 
 /// The words of a line, each with the spaces before it and the place where it ends.

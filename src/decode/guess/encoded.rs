@@ -14,7 +14,7 @@ use crate::error::{Result, bail};
 use crate::sample::Range;
 
 /// A title is not looked for below this many lines.
-const MOST_TITLES: usize = 20;
+const MAX_TITLES: usize = 20;
 
 pub fn bits(terms: &Terms) -> Opened {
     Opened::new(Digits::bits(), terms.format, terms.expect)
@@ -40,8 +40,8 @@ pub fn packer(terms: &Terms) -> Result<(WordBuilder, Expect, Option<String>)> {
     if terms.options.rows {
         bail!("the bytes of a dump or of base64 have no rows: write each row as a line of numbers");
     }
-    let manner = (words.width > 1).then(|| format!("{}-byte words", words.width));
-    Ok((WordBuilder::new(words), terms.options.expect(Some(words.full_range()))?, manner))
+    let qualifiers = (words.width > 1).then(|| format!("{}-byte words", words.width));
+    Ok((WordBuilder::new(words), terms.options.expect(Some(words.full_range()))?, qualifiers))
 }
 
 pub fn base64(head: Head, terms: &Terms) -> Result<Opened> {
@@ -56,7 +56,7 @@ pub fn base64(head: Head, terms: &Terms) -> Result<Opened> {
     let titles = head
         .lines
         .windows(3)
-        .take(MOST_TITLES)
+        .take(MAX_TITLES)
         .take_while(|three| !is_armoured && is_title(three))
         .count();
     let (line, offset) = head
@@ -70,9 +70,11 @@ pub fn base64(head: Head, terms: &Terms) -> Result<Opened> {
     // Text wrapped at any width decodes line by line only by chance, or to the same bytes.
     let are_tokens = pieces.iter().all(|piece| base64::is_whole(piece))
         && (pieces.len() > 8 || pieces.iter().all(|piece| piece.len() == pieces[0].len()));
-    let (packer, expect, manner) = packer(terms)?;
+    let (packer, expect, qualifiers) = packer(terms)?;
     let decoder = Base64::new(packer, are_tokens, is_armoured, line);
-    Ok(Opened::new(decoder, terms.format, expect).read_as(manner).starting_at(head.lines, offset))
+    Ok(Opened::new(decoder, terms.format, expect)
+        .read_as(qualifiers)
+        .starting_at(head.lines, offset))
 }
 
 /// The colon or hyphen in a line such as `ba:5b:6e:76`.
@@ -96,7 +98,7 @@ pub fn hex(head: Head, terms: &Terms) -> Result<Option<Opened>> {
     let is_values =
         |line: &Line| hex_digits(first_word(line)).is_some() || byte_joiner(line.text).is_some();
     let Some(start) =
-        head.lines.iter().take(MOST_TITLES).position(is_values).filter(|_| terms.is_hex())
+        head.lines.iter().take(MAX_TITLES).position(is_values).filter(|_| terms.is_hex())
     else {
         return Ok(None);
     };

@@ -13,7 +13,7 @@ use crate::decode::values::spelling::Spelling;
 use crate::error::{Result, bail};
 
 /// More lines than this that do not fit are a wrong alphabet, not titles.
-const MOST_TITLES: usize = 10;
+const MAX_TITLES: usize = 10;
 
 pub fn are_needed(head: Head, terms: &Terms) -> bool {
     let lexer = Lexer { r_indices: has_r_indices(head.lines), ..Lexer::default() };
@@ -67,11 +67,11 @@ pub fn titles(texts: &[&[u8]], terms: &Terms) -> usize {
     let mut unmarked = 0;
     let is_counted = |text: &&&[u8]| {
         unmarked += usize::from(!text.starts_with(b"# "));
-        unmarked <= MOST_TITLES + 1 && is_title(text)
+        unmarked <= MAX_TITLES + 1 && is_title(text)
     };
     let count = texts.iter().take_while(is_counted).count();
     let unmarked = texts[..count].iter().filter(|text| !text.starts_with(b"# ")).count();
-    if unmarked <= MOST_TITLES.min(texts.len() - count) { count } else { 0 }
+    if unmarked <= MAX_TITLES.min(texts.len() - count) { count } else { 0 }
 }
 
 pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {

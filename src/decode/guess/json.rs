@@ -14,7 +14,7 @@ use crate::decode::values::number::Number;
 use crate::error::{Result, bail};
 use std::collections::HashMap;
 
-const MOST_TITLES: usize = 40;
+const MAX_TITLES: usize = 40;
 /// Nobody types a longer path, and copying one for each value would take quadratic time.
 const LONGEST_PATH: usize = 1024;
 
@@ -63,7 +63,7 @@ impl Survey {
             !is_data(line.text, &Lexer::default())
                 && !matches!(opening(line)[..], [b'[' | b'{', ..])
         };
-        let titles = head.lines.iter().take(MOST_TITLES).take_while(is_above).count();
+        let titles = head.lines.iter().take(MAX_TITLES).take_while(is_above).count();
         let Some(first) = head.lines.get(titles) else { return Ok(None) };
         let is_sure = has_key(first) && terms.style().is_some();
         if !is_sure && (titles > 0 || !matches!(opening(first)[..], [b'[' | b'{', ..])) {
@@ -150,7 +150,7 @@ impl Survey {
             .filter(|path| !path.is_empty())
             .map(|path| format!("path {}", quoted(path.as_bytes())));
         let kind = if self.documents > 1 { "JSON Lines" } else { "JSON" };
-        let manner: Vec<String> = [kind.to_owned()]
+        let qualifiers: Vec<String> = [kind.to_owned()]
             .into_iter()
             .chain(named)
             .chain(places.iter().map(Places::described))
@@ -163,7 +163,7 @@ impl Survey {
         Ok(Some(
             terms
                 .open(decoder)
-                .read_as(manner)
+                .read_as(qualifiers)
                 .read_as(spelled)
                 .starting_at(head.lines, self.offset),
         ))

@@ -25,7 +25,8 @@ use super::container::bytes::Bytes;
 use super::options::Options;
 use super::syntax::npy;
 use crate::encode::format::Format;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise, bail};
+use crate::message::Flag;
 use opened::Opened;
 
 /// Chooses the stages, and leaves `bytes` where the chosen syntax starts.
@@ -58,12 +59,14 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     } else if head.starts_with(b"\xef\xbb\xbf") {
         bytes.consume(3);
     } else if !signature::is_text(&head) && head.len() >= 64 {
-        bail!(
-            "the input is binary, not {}: leave out -f, or name its words, as in -f u32",
-            format.name()
+        advise!(
+            "the input is binary, not {}: leave out {}, or name its words, as in {} u32",
+            format.name(),
+            Flag::Format,
+            Flag::Format
         );
     }
     let mut opened = text::open(bytes, options, format)?;
-    opened.manner.extend(wide.map(|(wide, _)| wide.name()));
+    opened.qualifiers.extend(wide.map(|(wide, _)| wide.name()));
     Ok(opened)
 }

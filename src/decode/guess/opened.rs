@@ -27,7 +27,7 @@ pub struct Opened {
     /// The choice was made from all of the input, not from its start.
     pub is_whole_file: bool,
     /// How it was read, beyond the format's name.
-    pub manner: Vec<String>,
+    pub qualifiers: Vec<String>,
     pub notes: Vec<String>,
 }
 
@@ -43,13 +43,13 @@ impl Opened {
             promised: None,
             row_len: None,
             is_whole_file: false,
-            manner: Vec::new(),
+            qualifiers: Vec::new(),
             notes: Vec::new(),
         }
     }
 
-    pub fn read_as(mut self, manner: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.manner.extend(manner.into_iter().map(Into::into));
+    pub fn read_as(mut self, qualifiers: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.qualifiers.extend(qualifiers.into_iter().map(Into::into));
         self
     }
 

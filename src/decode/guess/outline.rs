@@ -9,7 +9,7 @@ use crate::decode::selection::record::{Footer, Record, footer, is_rule};
 use crate::decode::syntax::matrix::{PrintLine, classified};
 use crate::decode::syntax::records::{Records, Splitter, bar};
 use crate::decode::values::spelling::bare;
-use crate::error::Error;
+use crate::error::ToolError;
 
 /// The rows that the width and the delimiter are judged from.
 const JUDGED: usize = 200;
@@ -19,7 +19,7 @@ pub struct Outline {
     /// The records that hold anything.
     pub records: Vec<Record>,
     /// Why the records stop before the head does.
-    pub fault: Option<Error>,
+    pub fault: Option<ToolError>,
     /// The later records that are rows.
     body: Vec<usize>,
     pub width: usize,

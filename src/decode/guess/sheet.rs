@@ -32,7 +32,7 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     };
     let mut opened =
         text::open(bytes, &options, format).map_err(|error| invalid!("{name}: {error}"))?;
-    opened.manner.insert(0, name);
+    opened.qualifiers.insert(0, name);
     Ok(Opened { format: book.format, is_whole_file: true, ..opened })
 }
 

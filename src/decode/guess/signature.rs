@@ -3,8 +3,9 @@
 use crate::decode::container::encoding::WideText;
 use crate::decode::syntax::npy;
 use crate::decode::values::words::{WordKind, Words};
-use crate::encode::format::{Endian, Format};
+use crate::encode::format::Format;
 use crate::error::{Result, bail};
+use crate::sample::Endian;
 use crate::sample::Range;
 
 /// Random bytes look like text for this long less than once in 10^12.

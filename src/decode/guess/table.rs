@@ -16,7 +16,7 @@ use crate::decode::syntax::tokens::Lexer;
 use crate::decode::values::expect::Expect;
 use crate::decode::values::number::{Comma, Style, is_missing};
 use crate::decode::values::spelling::bare;
-use crate::error::{Error, Result, bail, invalid};
+use crate::error::{Result, ToolError, bail, invalid};
 use crate::math::notation::counted;
 
 /// None if no row of values is in sight.
@@ -158,7 +158,7 @@ impl ColumnChooser<'_> {
         Ok((places, names.and_then(|names| names.iter().map(|name| name.0).max())))
     }
 
-    fn no_such_name(&self, name: &str) -> Error {
+    fn no_such_name(&self, name: &str) -> ToolError {
         let has_no_value = |record: &&Record| !record.cells().any(|cell| self.is_value(cell));
         let above = self
             .outline

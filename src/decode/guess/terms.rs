@@ -142,7 +142,8 @@ impl<'a> Terms<'a> {
             _ => return Ok(Vec::new()),
         };
         let is_list = matches!(self.spelling, Spelling::List(..));
-        let mut manner = Vec::from_iter(is_list.then(|| "several numbers in a cell".to_owned()));
+        let mut qualifiers =
+            Vec::from_iter(is_list.then(|| "several numbers in a cell".to_owned()));
         if style.hex && self.expect != Expect::Counts {
             let digits = texts.iter().filter_map(|text| hex_digits(text)).map(<[u8]>::len).max();
             self.settle_hex(digits.unwrap_or(8))?;
@@ -154,9 +155,9 @@ impl<'a> Terms<'a> {
         }
         let has_comma = |text: &[u8]| text[..text.len() - 1].contains(&b',');
         if !self.expect.is_whole() && sample.iter().any(|(_, text)| has_comma(text)) {
-            manner.push("decimal commas".to_owned());
+            qualifiers.push("decimal commas".to_owned());
         }
-        Ok(manner)
+        Ok(qualifiers)
     }
 
     fn settle_hex(&mut self, digits: usize) -> Result<()> {

@@ -7,10 +7,10 @@ use crate::decode::values::hints;
 use crate::decode::values::sink::Sink;
 use crate::decode::values::store::Store;
 use crate::decode::values::words::{WordKind, Words};
-use crate::encode::format::Endian;
-use crate::error::{Error, Result, bail, invalid};
+use crate::error::{Result, ToolError, bail, invalid};
 use crate::math::kernel::kernel;
 use crate::math::notation::counted;
+use crate::sample::Endian;
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
 
 pub struct Binary {
@@ -22,14 +22,14 @@ pub struct Binary {
 }
 
 impl Binary {
-    fn misfit(&self, word: &[u8], offset: u64, expect: Expect) -> Error {
+    fn misfit(&self, word: &[u8], offset: u64, expect: Expect) -> ToolError {
         let number = self.words.number(word);
         let hint = hints::for_misfit_word(self.words, word, expect).filter(|_| self.is_raw);
         let hint = hint.map(|hint| format!("; {hint}")).unwrap_or_default();
         invalid!("byte {offset}: {number} {}{hint}", expect.objection(number))
     }
 
-    fn cut_off(&self, left: usize, offset: u64, store: &Store) -> Error {
+    fn cut_off(&self, left: usize, offset: u64, store: &Store) -> ToolError {
         let (width, whole) = (self.words.width, offset / self.words.width as u64);
         let mut cures = Vec::new();
         if self.is_raw && self.words.kind != WordKind::Real {

@@ -14,7 +14,7 @@ use std::thread;
 const PROOF: usize = if cfg!(any(test, fuzzing)) { 256 } else { 2 << 20 };
 /// Enough jobs to keep the helper from ever sleeping, and few enough to stay in the cache.
 const HELPER_JOBS: usize = 4;
-const MOST_JOBS: usize = 8;
+const MAX_JOBS: usize = 8;
 /// The end of a line shorter than this is waited for.
 const SHORT_LINE: usize = 1024;
 /// After a try that takes nothing, this many are passed up.
@@ -140,7 +140,7 @@ impl Bulk {
         let lent: usize = self.lengths.iter().sum();
         let is_needed = |bytes: &Bytes| ((lent + bytes.window().len()) as u64) < sink.room();
         if self.streak < PROOF
-            || self.queue.len() >= MOST_JOBS
+            || self.queue.len() >= MAX_JOBS
             || !(sink.may_read_ahead && bytes.can_lend() && is_needed(bytes))
         {
             return Ok(false);

@@ -5,8 +5,8 @@ use super::decoder::Decoder;
 use crate::decode::container::bytes::Bytes;
 use crate::decode::message::{at_line, quoted};
 use crate::decode::values::sink::Sink;
-use crate::encode::format::Endian;
 use crate::error::{Result, bail, invalid};
+use crate::sample::Endian;
 
 /// How the lines of a dump are written.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -8,7 +8,7 @@ use crate::decode::container::bytes::Bytes;
 use crate::decode::selection::paths::{Event, PathPicker};
 use crate::decode::values::number::Number;
 use crate::decode::values::sink::Sink;
-use crate::error::{Error, Result, invalid};
+use crate::error::{Result, ToolError, invalid};
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde_json::error::Category;
 use std::cell::RefCell;
@@ -36,7 +36,7 @@ pub fn walk(
 }
 
 /// The JSON starts on `first_line` of the input.
-pub fn explained(error: &serde_json::Error, first_line: u64) -> Error {
+pub fn explained(error: &serde_json::Error, first_line: u64) -> ToolError {
     let (line, column, whole) = (error.line(), error.column(), error.to_string());
     let cause = whole.strip_suffix(&format!(" at line {line} column {column}")).unwrap_or(&whole);
     let place = format!("line {}, character {column}", first_line + line as u64 - 1);
@@ -141,8 +141,8 @@ struct Parser {
 impl Parser {
     /// Fails once the caller has gone, which unwinds the parse and ends the thread.
     fn pause(&mut self) -> Result<()> {
-        self.back.send(mem::take(&mut self.turn)).map_err(|_| Error::OutputClosed)?;
-        self.turn = self.next.recv().map_err(|_| Error::OutputClosed)?;
+        self.back.send(mem::take(&mut self.turn)).map_err(|_| ToolError::OutputClosed)?;
+        self.turn = self.next.recv().map_err(|_| ToolError::OutputClosed)?;
         Ok(())
     }
 

@@ -2,8 +2,8 @@
 
 use crate::decode::container::bytes::Bytes;
 use crate::decode::values::words::{WordKind, Words};
-use crate::encode::format::Endian;
 use crate::error::{Result, bail, invalid};
+use crate::sample::Endian;
 use byteorder::{ByteOrder, LittleEndian};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";

@@ -3,7 +3,8 @@
 use crate::decode::container::bytes::Bytes;
 use crate::decode::selection::picker::Layout;
 use crate::decode::selection::record::Record;
-use crate::error::{Result, bail, invalid, printable};
+use crate::error::{Result, bail, invalid};
+use crate::escape::printable;
 use csv_core::{ReadRecordResult, ReaderBuilder};
 use std::borrow::Cow;
 use std::str::FromStr;

@@ -1,7 +1,7 @@
 //! The symbols of `--alphabet`: characters, or words.
 
 use crate::decode::message::{lossy, quoted};
-use crate::error::{Error, Result, invalid};
+use crate::error::{Result, ToolError, invalid};
 use crate::sample::Range;
 use std::collections::HashMap;
 use std::str::FromStr;
@@ -145,7 +145,7 @@ impl Alphabet {
         (known, unknown)
     }
 
-    pub fn stranger(&self, symbol: &[u8]) -> Error {
+    pub fn stranger(&self, symbol: &[u8]) -> ToolError {
         let advice = match symbol {
             b"-" | b"_" | b":" | b"=" | b"." if !self.is_of_words() => {
                 format!(", or remove it with `tr -d '{}'`", lossy(symbol))

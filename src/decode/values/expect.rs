@@ -11,6 +11,8 @@ pub enum Expect {
     Reals(Hypothesis),
     /// Any finite real, for conversion.
     AnyReal,
+    /// Any finite number, whole or not, for a comparison of two samples.
+    AnyNumber,
     /// Not known until the first row has listed the possible values.
     FirstRow,
 }
@@ -56,7 +58,7 @@ impl Expect {
                 "is outside 0 to 1: for integers add --range LO..HI, for other reals --dist (such as uniform:A,B or normal)".to_owned()
             }
             Self::Reals(hypothesis) => format!("is not a possible value of {hypothesis}"),
-            Self::AnyReal | Self::FirstRow => "is not a finite number".to_owned(),
+            Self::AnyReal | Self::AnyNumber | Self::FirstRow => "is not a finite number".to_owned(),
         }
     }
 }

@@ -11,13 +11,13 @@ pub type Span = std::ops::Range<u32>;
 /// The bytes up to a line's end that are looked at.
 const REACH: usize = 24;
 const GROUPS: usize = REACH / 8;
-const MOST_DIGITS: usize = 19;
+const MAX_DIGITS: usize = 19;
 const ZEROS: u64 = 0x3030_3030_3030_3030;
 
 /// For each number of digits k, 2^shift / 10^k with its top bit set, and that shift.
-const RECIPROCALS: [(u64, u64); MOST_DIGITS + 1] = {
-    let (mut table, mut digits) = ([(0, 0); MOST_DIGITS + 1], 1);
-    while digits <= MOST_DIGITS {
+const RECIPROCALS: [(u64, u64); MAX_DIGITS + 1] = {
+    let (mut table, mut digits) = ([(0, 0); MAX_DIGITS + 1], 1);
+    while digits <= MAX_DIGITS {
         let power = 10u128.pow(digits as u32);
         let shift = 64 + power.ilog2();
         table[digits] = (((1 << shift) / power) as u64, shift as u64);
@@ -66,7 +66,7 @@ fn places(text: &[u8], length: usize) -> Option<([u64; GROUPS], usize)> {
     let carriage = usize::from(text.ends_with(b"\r"));
     let tail: &[u8; REACH] = text[..text.len() - carriage].last_chunk()?;
     let digits = length.wrapping_sub(2 + carriage);
-    if !(1..=MOST_DIGITS).contains(&digits) || tail[REACH - 2 - digits..][..2] != *b"0." {
+    if !(1..=MAX_DIGITS).contains(&digits) || tail[REACH - 2 - digits..][..2] != *b"0." {
         return None;
     }
     let (bytes, keep) = (tail.as_chunks().0, KEEP[digits..].as_chunks().0);
@@ -117,7 +117,7 @@ mod tests {
     fn agrees_with_the_standard_library_and_seldom_gives_up() {
         let mut declined = 0;
         for index in 0..1_000_000 {
-            let digits = index as usize % MOST_DIGITS + 1;
+            let digits = index as usize % MAX_DIGITS + 1;
             let line = format!(
                 "0.{:0digits$}",
                 (mix(index) % 10u64.pow(digits as u32)) >> (index % 7 * 3)

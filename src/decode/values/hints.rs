@@ -4,9 +4,10 @@ use super::alphabet::Alphabet;
 use super::expect::Expect;
 use super::words::{WordKind, Words};
 use crate::decode::message::listed;
-use crate::encode::format::Endian;
-use crate::error::{Error, invalid};
+use crate::error::{ToolError, invalid};
+use crate::message::Message;
 use crate::model::{Distribution, Model};
+use crate::sample::Endian;
 use crate::sample::{Block, Range};
 use std::collections::HashSet;
 
@@ -32,7 +33,7 @@ fn likely_range(least: i128, most: i128, count: usize) -> String {
 }
 
 /// The error for integers whose range was not declared.
-pub fn needs_range(seen: &[i128]) -> Error {
+pub fn needs_range(seen: &[i128]) -> ToolError {
     let clamped = seen.iter().map(|&z| z.clamp(-1 << 100, 1 << 100));
     let (least, most) = (clamped.clone().min().unwrap_or(0), clamped.max().unwrap_or(0));
     if most - least > u64::MAX.into() {
@@ -245,5 +246,25 @@ pub fn for_failed_symbols(block: Block, alphabet: &Alphabet) -> Option<String> {
 pub fn for_failed_uuids(version: Option<u8>) -> Option<String> {
     (version == Some(7)).then(|| {
         "version 7 may keep a counter or a finer time in its first random bits: `rngcat --from uuid --skip 1 --every 2 -f int` gives the last 37 alone, to test with --bits 37".to_owned()
+    })
+}
+
+/// Advice for rows of `length` integers in which no row repeats a value. They are shuffles or draws,
+/// which a test of independent values would misjudge.
+pub fn for_rows_without_repeats(block: Block, range: Range, length: usize) -> Option<Message> {
+    // Independent values must avoid every repeat with a probability under e^-9, about 1 in 8,000.
+    const LN_MAX_PROBABILITY: f64 = -9.0;
+    let (size, rows) = (range.size() as f64, block.len() / length);
+    let ln_per_row: f64 = (1..length).map(|before| (-(before as f64) / size).ln_1p()).sum();
+    let is_distinct = |row: usize| {
+        let mut seen = HashSet::new();
+        (row * length..(row + 1) * length).all(|index| seen.insert(block.word(index)))
+    };
+    let (what, command) = match length as f64 == size {
+        true => ("a shuffle", "tochi --shuffles"),
+        false => ("a draw without replacement", "tochi --draws"),
+    };
+    (ln_per_row * (rows as f64) < LN_MAX_PROBABILITY && (0..rows).all(is_distinct)).then(|| {
+        format!("no line repeats a value, so the values are not independent: if each line is {what}, use {command}").into()
     })
 }

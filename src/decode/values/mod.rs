@@ -5,12 +5,12 @@ pub mod expect;
 pub mod fraction;
 pub mod hints;
 pub mod number;
-pub mod recast;
+
 pub mod reduce;
 pub mod rows;
 pub mod sink;
 pub mod spelling;
 pub mod store;
 pub mod uuid;
-pub mod watch;
+
 pub mod words;

@@ -1,7 +1,7 @@
 //! One token as a number.
 
 use crate::decode::message::{quoted, shortened_print};
-use crate::error::{Error, invalid};
+use crate::error::{ToolError, invalid};
 use std::fmt;
 
 /// bc prints numbers of any length; nothing else comes near.
@@ -164,7 +164,7 @@ pub fn is_ellipsis(text: &[u8]) -> bool {
         || ["..", "⋮", "·"].iter().any(|mark| text == mark.as_bytes())
 }
 
-pub fn not_a_number(text: &[u8]) -> Error {
+pub fn not_a_number(text: &[u8]) -> ToolError {
     match text {
         _ if text.len() > MAX_TOKEN => {
             invalid!("{} is longer than the limit of {MAX_TOKEN} bytes for a number", quoted(text))

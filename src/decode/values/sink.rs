@@ -8,7 +8,7 @@ use super::spelling::{Spelling, bare, hex_digits, parts};
 use super::store::Store;
 use super::uuid;
 use crate::decode::message::quoted;
-use crate::error::{Error, Result, bail, invalid};
+use crate::error::{Result, ToolError, bail, invalid};
 use crate::sample::Range;
 
 /// Its errors say what is wrong, and the syntax adds where.
@@ -139,7 +139,7 @@ impl Sink {
     }
 
     #[cold]
-    fn misfit(&self, number: Number, text: &[u8]) -> Error {
+    fn misfit(&self, number: Number, text: &[u8]) -> ToolError {
         let written = number.to_string();
         let text = if text.is_empty() { written.as_bytes() } else { text };
         if self.listed_by_first_row {
@@ -180,7 +180,7 @@ impl Sink {
     }
 }
 
-fn not_listed(text: &[u8]) -> Error {
+fn not_listed(text: &[u8]) -> ToolError {
     invalid!(
         "{} is not among the first row's values: declare them all with --range or --alphabet",
         quoted(text)

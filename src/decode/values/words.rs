@@ -1,7 +1,7 @@
 //! The layout of a binary word.
 
 use super::number::Number;
-use crate::encode::format::Endian;
+use crate::sample::Endian;
 use crate::sample::Range;
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
 

@@ -26,14 +26,14 @@ pub fn compression(series: &Series, primer: usize) -> Option<f64> {
     }
     let mean = sum / tested;
     let spread = SPREAD_FACTOR * (squares / (tested - 1.0) - mean * mean).max(0.0).sqrt();
-    let least_mean = mean - Z * spread / tested.sqrt();
-    if least_mean <= 0.0 {
+    let min_mean = mean - Z * spread / tested.sqrt();
+    if min_mean <= 0.0 {
         return Some(0.0);
     }
     let others = (PATTERNS - 1) as f64;
     let likeliest = bisect(1.0 / PATTERNS as f64, |p| {
         let mut share = |chance| expected_sum(chance, primer, blocks.len(), &mut logs) / tested;
-        share(p) + others * share((1.0 - p) / others) > least_mean
+        share(p) + others * share((1.0 - p) / others) > min_mean
     });
     Some(bits_of(likeliest) / BLOCK_BITS as f64)
 }

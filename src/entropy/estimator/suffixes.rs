@@ -7,7 +7,7 @@ const BUCKET_BITS: u32 = 13;
 /// The bits that one round of sorting compares.
 const WINDOW: u32 = 32;
 /// Past this many rounds a suffix, on average, the suffix array is the quicker way.
-const MOST_ROUNDS: usize = 20;
+const MAX_ROUNDS: usize = 20;
 
 pub fn common_prefixes(series: &Series) -> Vec<u32> {
     let quick = series.is_binary().then(|| by_windows(series)).flatten();
@@ -65,7 +65,7 @@ fn by_windows(series: &Series) -> Option<Vec<u32>> {
         }
         keys.clear();
         keys.extend(places.iter().map(|&length| u64::from(length)));
-        let allowed = series.len() + MOST_ROUNDS * end - work;
+        let allowed = series.len() + MAX_ROUNDS * end - work;
         work += sort_bucket(&mut keys, places, allowed, |length, skipped| {
             window(total - length + skipped)
         })?;

@@ -5,7 +5,7 @@ use crate::entropy::series::Series;
 use crate::math::kernel::{WORD, kernel};
 
 /// Two words of history hold this many lags.
-const MOST_LAGS: usize = 2 * WORD;
+const MAX_LAGS: usize = 2 * WORD;
 
 pub fn lag(series: &Series, lags: usize) -> Option<f64> {
     let trials = series.len().checked_sub(1).filter(|&trials| trials >= 2)?;
@@ -30,7 +30,7 @@ kernel! {
                 skipped => u64::MAX << skipped,
             };
             let present = !from(series.len());
-            let mut right = [present; MOST_LAGS];
+            let mut right = [present; MAX_LAGS];
             for plane in &planes {
                 let (older, old, now) = (plane[word], plane[word + 1], plane[word + 2]);
                 for index in 0..WORD {
@@ -38,7 +38,7 @@ kernel! {
                     right[WORD + index] &= !(now ^ (old << index << 1 | older >> (WORD - 1 - index)));
                 }
             }
-            if start < MOST_LAGS {
+            if start < MAX_LAGS {
                 (1..).zip(&mut right).for_each(|(lag, right)| *right &= from(lag));
             }
             board.play(&right[..lags], |_| present);

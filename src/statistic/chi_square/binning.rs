@@ -7,7 +7,7 @@ use crate::sample::{Block, Range};
 /// Puts a decimal on an edge into the upper bin, though 0.29 * 100 is 28.999999999999996.
 const NUDGE: f64 = 1.0 + 4.0 * f64::EPSILON;
 
-const MOST_VALUES: f64 = (1 << 18) as f64;
+const MAX_VALUES: f64 = (1 << 18) as f64;
 const GROUPS: u32 = 100;
 
 pub enum Binning {
@@ -31,7 +31,7 @@ impl Binning {
             Distribution::Weighted(_) => law.bounds(),
             _ => (law.quantile(1e-12), law.quantile(1.0 - 1e-12)),
         };
-        if last - first > MOST_VALUES {
+        if last - first > MAX_VALUES {
             return Self::new(model, GROUPS);
         }
         Self::Edges(

@@ -33,7 +33,7 @@ impl Counted {
     /// Known in advance only for a finite law.
     fn chance_of_place(&self, place: usize) -> Option<f64> {
         match self.hypothesis.distribution {
-            Distribution::Weighted(weights) => weights.chances.get(place).copied(),
+            Distribution::Weighted(weights) => weights.probabilities.get(place).copied(),
             law => {
                 (law.is_discrete() && place as f64 > law.bounds().1 - law.bounds().0).then_some(0.0)
             }
@@ -64,9 +64,10 @@ impl Statistic for Counted {
         let cells = self.counts.len();
         let Hypothesis { mut distribution, estimated } = self.hypothesis;
         if let Distribution::Weighted(weights) = distribution
-            && weights.chances.len() != cells
+            && weights.probabilities.len() != cells
         {
-            let reason = format!("there are {cells} counts and {} weights", weights.chances.len());
+            let reason =
+                format!("there are {cells} counts and {} weights", weights.probabilities.len());
             return vec![Outcome::new(NAME, "X²").skipped(reason)];
         }
         if estimated {
@@ -89,8 +90,7 @@ impl Statistic for Counted {
             |cell: usize| if cell == cells { 1.0 } else { distribution.below(least + cell as f64) };
         let chance =
             |cell| if discrete { below(cell + 1) - below(cell) } else { 1.0 / cells as f64 };
-        let table =
-            Table::merged_to(self.rules.least_expected, &self.counts, (0..cells).map(chance));
+        let table = Table::merged_to(self.rules.min_expected, &self.counts, (0..cells).map(chance));
         let count = self.rules.fitted + usize::from(estimated);
         let estimates = Estimates { count, cost: count as f64 };
         let mut outcome = table.outcome(NAME, estimates, 1, context);

@@ -8,11 +8,11 @@ mod worst;
 
 pub use binning::Binning;
 pub use counted::Counted;
-pub use table::{Estimates, LEAST_EXPECTED, Table};
+pub use table::{Estimates, MIN_EXPECTED, Table};
 pub use worst::worst_cell;
 
 use super::whole_sample::WholeSample;
-use super::{Context, MOST_ROWS, Manner, Outcome, Statistic};
+use super::{Context, MAX_ROWS, Outcome, ReportOptions, Statistic};
 use crate::error::{Result, bail};
 use crate::model::{Model, Rounding};
 use crate::sample::Block;
@@ -42,14 +42,14 @@ pub struct Serial {
 #[derive(Debug, Clone, Copy)]
 pub struct Rules {
     /// Cells that expect fewer are merged.
-    pub least_expected: f64,
+    pub min_expected: f64,
     /// Parameters that were estimated elsewhere, from the same values.
     pub fitted: usize,
 }
 
 impl Default for Rules {
     fn default() -> Self {
-        Self { least_expected: LEAST_EXPECTED, fitted: 0 }
+        Self { min_expected: MIN_EXPECTED, fitted: 0 }
     }
 }
 
@@ -85,10 +85,10 @@ pub fn new(
     bins: Option<u32>,
     dimension: usize,
     rules: Rules,
-    manner: Manner,
+    options: ReportOptions,
 ) -> Result<Box<dyn Statistic>> {
     let serial = Serial::on(binning(model, bins, dimension), dimension, rules)?;
-    if manner.table && serial.counts.len() > MOST_ROWS {
+    if options.table && serial.counts.len() > MAX_ROWS {
         bail!("--table shows at most 2^20 cells: lower --bins or --dim");
     }
     if !model.hypothesis.estimated {
@@ -153,11 +153,7 @@ impl Serial {
                 .fold((cell, 1.0), |(rest, p), _| (rest / bins, p * chances[rest % bins]))
                 .1
         };
-        Table::merged_to(
-            self.rules.least_expected,
-            &self.counts,
-            (0..self.counts.len()).map(chance),
-        )
+        Table::merged_to(self.rules.min_expected, &self.counts, (0..self.counts.len()).map(chance))
     }
 
     /// The textbook's equal chances while the sample cannot tell them from the exact ones.
@@ -169,7 +165,7 @@ impl Serial {
         let table = |&rounding: &Rounding| {
             let mut chances = self.binning.chances(model, rounding);
             let drift: f64 = chances.iter().map(|p| (p - 1.0 / bins).powi(2) * bins * values).sum();
-            let is_even = drift < 0.003 * bins.sqrt() || context.manner.textbook;
+            let is_even = drift < 0.003 * bins.sqrt() || context.options.textbook;
             if is_even && !model.hypothesis.is_discrete() {
                 chances.fill(1.0 / bins);
             }
@@ -285,7 +281,7 @@ impl Statistic for Fitted {
         };
         let best = context
             .model
-            .readings(values, values.len() as u64)
+            .per_rounding(values, values.len() as u64)
             .into_iter()
             .map(judge)
             .max_by(|a, b| fit(a).total_cmp(&fit(b)));

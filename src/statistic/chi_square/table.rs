@@ -6,7 +6,7 @@ use crate::pvalue::pearson::{self, Cell};
 use crate::pvalue::{chi_square, critical_value};
 use crate::statistic::{Context, Outcome, Row, cell_row};
 
-pub const LEAST_EXPECTED: f64 = 5.0;
+pub const MIN_EXPECTED: f64 = 5.0;
 const SHOWN_WHOLE: usize = 30;
 const SHOWN_WORST: usize = 8;
 
@@ -17,7 +17,7 @@ pub struct Table {
     total: u64,
     /// The fewest values that would give two cells.
     least_total: f64,
-    least_expected: f64,
+    min_expected: f64,
     deflation: f64,
 }
 
@@ -31,11 +31,11 @@ pub struct Estimates {
 
 impl Table {
     pub fn merged(counts: &[u64], chances: impl Iterator<Item = f64>) -> Self {
-        Self::merged_to(LEAST_EXPECTED, counts, chances)
+        Self::merged_to(MIN_EXPECTED, counts, chances)
     }
 
     pub fn merged_to(
-        least_expected: f64,
+        min_expected: f64,
         counts: &[u64],
         chances: impl Iterator<Item = f64>,
     ) -> Self {
@@ -48,7 +48,7 @@ impl Table {
             open.expected += chance * total as f64;
             cumulative += chance;
             best_split = best_split.max(f64::min(cumulative, 1.0 - cumulative));
-            if open.expected >= least_expected - 1e-9 && open.expected > 1e-9 {
+            if open.expected >= min_expected - 1e-9 && open.expected > 1e-9 {
                 cells.push(std::mem::replace(&mut open, Cell { observed: 0.0, expected: 0.0 }));
                 ends.push(index as u32);
             }
@@ -62,8 +62,8 @@ impl Table {
             cells,
             ends,
             total,
-            least_total: (least_expected / best_split - 1e-6).ceil(),
-            least_expected,
+            least_total: (min_expected / best_split - 1e-6).ceil(),
+            min_expected,
             deflation: 1.0,
         }
     }
@@ -103,7 +103,7 @@ impl Table {
         let outcome = Outcome::new(test, "X²");
         let least_cells = estimates.count + 2;
         if self.len() < least_cells {
-            let needs = self.least_total.max(self.least_expected * least_cells as f64);
+            let needs = self.least_total.max(self.min_expected * least_cells as f64);
             let needs = if needs as u64 > self.total { needs as u64 } else { 2 * self.total };
             return match self.least_total < 1e15 || self.total == 0 {
                 true => outcome.needs(needs.min(1 << 50) * values_per_count),
@@ -129,7 +129,7 @@ impl Table {
                 |x| {
                     chi_square::ln_upper(
                         x,
-                        if context.manner.textbook { df as f64 } else { true_df },
+                        if context.options.textbook { df as f64 } else { true_df },
                     )
                 },
                 level,
@@ -153,7 +153,7 @@ impl Table {
         label: impl Fn(usize, usize) -> String,
     ) -> Outcome {
         let mut shown: Vec<usize> = (0..self.len()).filter(|_| context.level.is_some()).collect();
-        if shown.len() > SHOWN_WHOLE && !context.manner.table {
+        if shown.len() > SHOWN_WHOLE && !context.options.table {
             let worse = |a: &usize, b: &usize| {
                 self.cells[*b].term().total_cmp(&self.cells[*a].term()).then(a.cmp(b))
             };
@@ -167,7 +167,7 @@ impl Table {
                 cell_row(label(*span.start(), *span.end()), cell.observed as u64, cell.expected);
             row.extend(
                 context
-                    .manner
+                    .options
                     .table
                     .then(|| ("term".to_owned(), (cell.term() / self.deflation).into())),
             );

@@ -5,14 +5,14 @@ mod sums;
 use super::{Context, Outcome, Statistic, row};
 use crate::error::Result;
 use crate::math::dither::Dither;
-use crate::model::{Ends, Grid, Hypothesis, Model, Moments, Support};
+use crate::model::{Ends, Grid, Hypothesis, Model, Moments, Support, UniformTransform};
 use crate::pvalue::{critical_value, normal};
 use crate::sample::Block;
 use sums::{PairSums, Sums};
 
 pub const MAX_LAG: u64 = 1_000_000;
 pub const MAX_LAGS: usize = 10_000;
-pub const LEAST_PAIRS: u64 = 30;
+pub const MIN_PAIRS: u64 = 30;
 /// From this many pairs, and out to this z, the plain normal tail holds its rate to about 1%.
 const AMPLE_PAIRS: f64 = 4000.0;
 const PLAIN_Z: f64 = 3.5;
@@ -37,7 +37,7 @@ pub struct Correlation {
     disjoint: bool,
     sums: Sums,
     /// A discrete law, whose values are first spread into uniform ones.
-    discrete: Option<Model>,
+    discrete: Option<UniformTransform>,
     dither: Option<Dither>,
 }
 
@@ -61,7 +61,7 @@ enum Departure {
 
 impl Correlation {
     pub fn new(model: &Model, tests: &[CorrelationTest], lags: &[usize], disjoint: bool) -> Self {
-        let discrete = model.hypothesis.is_discrete().then_some(*model);
+        let discrete = model.hypothesis.is_discrete().then(|| UniformTransform::new(*model));
         Self {
             tests: tests.to_vec(),
             lags: lags.to_vec(),
@@ -95,7 +95,7 @@ impl Correlation {
                     "its mean depends on how the values were rounded; the centred test does not",
                 );
             }
-            (CorrelationTest::Centred, None) if model.largest_atom() > 0.5 => {
+            (CorrelationTest::Centred, None) if model.max_point_mass() > 0.5 => {
                 return outcome
                     .skipped("the values are rounded too coarsely for this distribution");
             }
@@ -108,7 +108,7 @@ impl Correlation {
             .with("pairs", sums.pairs);
         outcome.allowance = (!is_continuous && model.range().is_none())
             .then_some("the mean and variance are those of rounded values");
-        if context.manner.table && sums.pairs > 0 {
+        if context.options.table && sums.pairs > 0 {
             outcome.table.push(row([
                 ("test", test.name().into()),
                 ("lag", lag.into()),
@@ -121,7 +121,7 @@ impl Correlation {
             ]));
         }
         // A course works its examples on a handful of pairs.
-        let least = if context.manner.textbook { 2 } else { LEAST_PAIRS };
+        let least = if context.options.textbook { 2 } else { MIN_PAIRS };
         if sums.pairs < least {
             return outcome
                 .needs(least + if self.disjoint { least.div_ceil(lag) * lag } else { lag });
@@ -199,8 +199,8 @@ impl Standardised {
         };
         normal::ln_two_sided(match self.departure {
             _ if pairs >= AMPLE_PAIRS && z.abs() < PLAIN_Z => z,
-            Departure::Skewness(skewness) => normal::unskewed(z, skewness),
-            Departure::Kurtosis(kurtosis) => normal::untailed(z, kurtosis),
+            Departure::Skewness(skewness) => normal::corrected_for_skewness(z, skewness),
+            Departure::Kurtosis(kurtosis) => normal::corrected_for_kurtosis(z, kurtosis),
         })
     }
 }
@@ -208,10 +208,10 @@ impl Standardised {
 impl Statistic for Correlation {
     fn feed(&mut self, block: Block) -> Result<()> {
         match (self.discrete, block) {
-            (Some(model), Block::Real(counts)) => {
+            (Some(transform), Block::Real(counts)) => {
                 let (dither, mut units) =
                     (*self.dither.get_or_insert_with(|| Dither::keyed_by(block)), Vec::new());
-                model.append_units(counts, dither, self.sums.count, &mut units);
+                transform.append(counts, dither, self.sums.count, &mut units);
                 self.sums.add(Block::Real(&units));
             }
             _ => self.sums.add(block),

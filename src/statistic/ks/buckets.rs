@@ -6,11 +6,11 @@ use crate::model::Distribution;
 /// Below this a plain sort is as quick.
 const SORTED_WHOLE: u64 = 512;
 /// The counts fit the second-level cache.
-const MOST_BUCKETS: u64 = 1 << 16;
+const MAX_BUCKETS: u64 = 1 << 16;
 
 /// How many buckets suit a sample of this size.
 pub fn count_for(values: u64) -> usize {
-    if values <= SORTED_WHOLE { 1 } else { (values / 4).min(MOST_BUCKETS) as usize }
+    if values <= SORTED_WHOLE { 1 } else { (values / 4).min(MAX_BUCKETS) as usize }
 }
 
 /// Even near the centre, and wider in proportion further out.

@@ -6,10 +6,10 @@ mod extremes;
 mod split_counter;
 
 use super::whole_sample::WholeSample;
-use super::{Context, MOST_ROWS, Manner, Outcome, Row, Statistic, row};
+use super::{Context, MAX_ROWS, Outcome, ReportOptions, Row, Statistic, row};
 use crate::error::{Result, bail};
 use crate::model::{Distribution, Model};
-use crate::pvalue::lilliefors::{self, FittedLaw};
+use crate::pvalue::lilliefors::{self, FittedFamily};
 use crate::pvalue::{Tails, critical_value, discrete_ks, kolmogorov};
 use crate::sample::Block;
 use buckets::Buckets;
@@ -18,18 +18,18 @@ use extremes::{Contenders, Extremes};
 use std::collections::HashSet;
 
 const NAME: &str = "ks";
-const LEAST_COUNT: u64 = 5;
+const MIN_COUNT: u64 = 5;
 /// With more levels than this the continuous tail is within a few percent of the discrete one.
-const MOST_EXACT_LEVELS: usize = 4096;
+const MAX_EXACT_LEVELS: usize = 4096;
 /// With so few levels the estimates can bend the curve through nearly all of them.
-const MOST_FITTED_ATOM: f64 = 0.45;
+const MAX_FITTED_ATOM: f64 = 0.45;
 /// A full store is digested this many values at a time.
 const BATCH: usize = 1 << 15;
 const STEPHENS_LEVELS: [f64; 5] = [0.15, 0.10, 0.05, 0.025, 0.01];
 
 pub struct Ks {
     model: Model,
-    manner: Manner,
+    options: ReportOptions,
     store: WholeSample,
     /// Takes over from the store when that is full.
     digest: Option<Digest>,
@@ -37,8 +37,8 @@ pub struct Ks {
 }
 
 impl Ks {
-    pub fn new(model: &Model, manner: Manner) -> Self {
-        Self { model: *model, manner, store: WholeSample::new(model), digest: None, count: 0 }
+    pub fn new(model: &Model, options: ReportOptions) -> Self {
+        Self { model: *model, options, store: WholeSample::new(model), digest: None, count: 0 }
     }
 
     /// Each sorted value, with the gaps on either side of its step.
@@ -67,8 +67,8 @@ impl Ks {
 
     fn outcome(&self, context: &Context) -> Outcome {
         let outcome = Outcome::new(NAME, "D");
-        if self.count < LEAST_COUNT {
-            return outcome.needs(LEAST_COUNT);
+        if self.count < MIN_COUNT {
+            return outcome.needs(MIN_COUNT);
         }
         let measure = |model: Model| {
             let null = Null::new(&Context { model, ..*context }, self.count);
@@ -86,13 +86,13 @@ impl Ks {
         };
         // Where the rounding is unknown, the reading that fits best is the one judged.
         let measured =
-            context.model.readings(&self.store.reals, self.count).into_iter().map(measure);
+            context.model.per_rounding(&self.store.reals, self.count).into_iter().map(measure);
         let Some((found, textbook, upper_bound, null, model)) =
             measured.min_by(|a, b| a.0.distance().total_cmp(&b.0.distance()))
         else {
             return outcome.skipped("the parameters cannot be estimated from these values");
         };
-        if family(&model).is_some() && null.atom > MOST_FITTED_ATOM {
+        if family(&model).is_some() && null.atom > MAX_FITTED_ATOM {
             return outcome.skipped(
                 "the values are rounded too coarsely to judge a fitted distribution; tochi can",
             );
@@ -104,7 +104,7 @@ impl Ks {
             cautious: model.rounding.is_some() || fitted_counts,
             allowance: (is_rounded && textbook.distance() != found.distance())
                 .then_some("D allows for the rounding of the values"),
-            table: if self.manner.table {
+            table: if self.options.table {
                 self.working(&model, null.atom == 0.0)
             } else {
                 Vec::new()
@@ -197,7 +197,7 @@ impl Ks {
 impl Statistic for Ks {
     fn feed(&mut self, block: Block) -> Result<()> {
         self.count += block.len() as u64;
-        if self.manner.table && self.count > MOST_ROWS as u64 {
+        if self.options.table && self.count > MAX_ROWS as u64 {
             bail!("--table shows at most 2^20 values: use -n 2^20");
         }
         if !self.store.has_room_for(block) && !self.model.hypothesis.estimated {
@@ -225,11 +225,11 @@ fn tidy(gap: f64) -> f64 {
 }
 
 /// The continuous family whose parameters are estimated, if any.
-pub fn family(model: &Model) -> Option<FittedLaw> {
+pub fn family(model: &Model) -> Option<FittedFamily> {
     match model.distribution() {
-        Distribution::Normal { .. } if model.hypothesis.estimated => Some(FittedLaw::Normal),
+        Distribution::Normal { .. } if model.hypothesis.estimated => Some(FittedFamily::Normal),
         Distribution::Exponential { .. } if model.hypothesis.estimated => {
-            Some(FittedLaw::Exponential)
+            Some(FittedFamily::Exponential)
         }
         _ => None,
     }
@@ -238,7 +238,7 @@ pub fn family(model: &Model) -> Option<FittedLaw> {
 /// The null distribution of D for one model and sample size.
 struct Null {
     count: u64,
-    estimated: Option<FittedLaw>,
+    estimated: Option<FittedFamily>,
     /// The chance of the likeliest value; 0 when the sample is too small to feel it.
     atom: f64,
     steps: Option<Vec<f64>>,
@@ -248,8 +248,8 @@ impl Null {
     fn new(context: &Context, count: u64) -> Self {
         let (model, discrete) = (&context.model, !context.is_continuous(count));
         let estimated = family(model);
-        let steps = discrete.then(|| model.steps(MOST_EXACT_LEVELS)).flatten();
-        Self { count, estimated, atom: if discrete { model.largest_atom() } else { 0.0 }, steps }
+        let steps = discrete.then(|| model.steps(MAX_EXACT_LEVELS)).flatten();
+        Self { count, estimated, atom: if discrete { model.max_point_mass() } else { 0.0 }, steps }
     }
 
     fn continuous(&self, d: f64) -> Tails {
@@ -277,10 +277,10 @@ impl Null {
         let root = n.sqrt();
         match self.estimated {
             None => ((root + 0.12 + 0.11 / root) * d, [1.138, 1.224, 1.358, 1.480, 1.628]),
-            Some(FittedLaw::Normal) => {
+            Some(FittedFamily::Normal) => {
                 ((root - 0.01 + 0.85 / root) * d, [0.775, 0.819, 0.895, 0.955, 1.035])
             }
-            Some(FittedLaw::Exponential) => {
+            Some(FittedFamily::Exponential) => {
                 ((root + 0.26 + 0.5 / root) * (d - 0.2 / n), [0.926, 0.990, 1.094, 1.190, 1.308])
             }
         }

@@ -7,8 +7,8 @@ use crate::pvalue::{chi_square, critical_value};
 use crate::statistic::{Context, Outcome, cell_row};
 use std::sync::LazyLock;
 
-pub const LEAST_FOR_ASCENDING: u64 = 4000;
-pub const LEAST_FOR_ALTERNATING: u64 = 1000;
+pub const MIN_FOR_ASCENDING: u64 = 4000;
+pub const MIN_FOR_ALTERNATING: u64 = 1000;
 const ALTERNATING: usize = RunKind::Alternating.classes();
 
 /// Knuth, The Art of Computer Programming, 3.3.2 G, with the digits that the book rounds away.
@@ -30,7 +30,7 @@ pub fn ascending(outcome: Outcome, slopes: &Slopes, count: u64, context: &Contex
     let row = |i: usize| gaps[i] * (0..6).map(|j| KNUTH_A[i][j] * gaps[j]).sum::<f64>();
     let v = (0..6).map(row).sum::<f64>() / (n - 6.0).max(0.0);
     let outcome = tabulated(outcome, &counts, &KNUTH_B.map(|rate| rate * n));
-    judged(outcome, RunKind::Ascending, v, count, LEAST_FOR_ASCENDING, context)
+    judged(outcome, RunKind::Ascending, v, count, MIN_FOR_ASCENDING, context)
 }
 
 pub fn alternating(outcome: Outcome, slopes: &Slopes, count: u64, context: &Context) -> Outcome {
@@ -54,7 +54,7 @@ pub fn alternating(outcome: Outcome, slopes: &Slopes, count: u64, context: &Cont
         RunKind::Alternating,
         v,
         count,
-        LEAST_FOR_ALTERNATING,
+        MIN_FOR_ALTERNATING,
         context,
     )
 }
@@ -117,7 +117,7 @@ fn judged(
     }
     let (ln_upper, df) = (|v| run_length::ln_upper(runs, v, count), runs.classes());
     let for_critical =
-        |v| if context.manner.textbook { chi_square::ln_upper(v, df as f64) } else { ln_upper(v) };
+        |v| if context.options.textbook { chi_square::ln_upper(v, df as f64) } else { ln_upper(v) };
     outcome
         .statistic(v)
         .with("df", df)

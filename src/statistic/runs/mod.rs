@@ -5,7 +5,7 @@ mod listing;
 mod tally;
 
 use super::whole_sample::WholeSample;
-use super::{Context, Manner, Outcome, Row, Statistic};
+use super::{Context, Outcome, ReportOptions, Row, Statistic};
 use crate::error::{Result, bail};
 use crate::math::dither::Dither;
 use crate::model::Model;
@@ -14,9 +14,9 @@ use crate::pvalue::{counts, critical_value, normal};
 use crate::sample::{Block, with_values};
 use tally::{Sides, Slopes, add_sides, add_slopes};
 
-const LEAST_FOR_COUNTS: u64 = 20;
+const MIN_FOR_COUNTS: u64 = 20;
 /// A course works its examples on a dozen values.
-const LEAST_BY_HAND: u64 = 3;
+const MIN_BY_HAND: u64 = 3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum RunsTest {
@@ -58,7 +58,12 @@ pub struct Runs {
 }
 
 impl Runs {
-    pub fn new(model: &Model, tests: &[RunsTest], cutoff: Cutoff, manner: Manner) -> Result<Self> {
+    pub fn new(
+        model: &Model,
+        tests: &[RunsTest],
+        cutoff: Cutoff,
+        options: ReportOptions,
+    ) -> Result<Self> {
         let threshold = match (cutoff, model.range()) {
             (Cutoff::At(x), Some(range)) => {
                 let offset = x.floor() as i128 - range.low;
@@ -86,11 +91,11 @@ impl Runs {
             }
             (_, None) => (0, model.distribution().quantile(0.5)),
         };
-        let keeps =
-            manner.table || cutoff == Cutoff::SampleMedian && tests.contains(&RunsTest::AboveBelow);
+        let keeps = options.table
+            || cutoff == Cutoff::SampleMedian && tests.contains(&RunsTest::AboveBelow);
         let (sides, slopes, store) = (
             Sides::EMPTY,
-            Slopes { breaks_ties: !manner.textbook, ..Slopes::EMPTY },
+            Slopes { breaks_ties: !options.textbook, ..Slopes::EMPTY },
             keeps.then(|| WholeSample::new(model)),
         );
         Ok(Self {
@@ -100,7 +105,7 @@ impl Runs {
             sides,
             slopes,
             store,
-            least: if manner.textbook { LEAST_BY_HAND } else { LEAST_FOR_COUNTS },
+            least: if options.textbook { MIN_BY_HAND } else { MIN_FOR_COUNTS },
             last: None,
             count: 0,
         })
@@ -157,15 +162,15 @@ impl Runs {
             );
         }
         let outcome = outcome.with("runs", runs);
-        if self.count < LEAST_FOR_COUNTS {
-            return outcome.needs(LEAST_FOR_COUNTS);
+        if self.count < MIN_FOR_COUNTS {
+            return outcome.needs(MIN_FOR_COUNTS);
         }
         if self.cutoff != Cutoff::HypothesisMedian {
             return outcome.skipped("every value is on one side of the cutoff");
         }
         let likelier_side = match context.model.distribution().below(cutoff) {
             below if context.model.hypothesis.is_discrete() => below.max(1.0 - below),
-            _ => (0.5 + context.model.largest_atom()).min(2.0 / 3.0),
+            _ => (0.5 + context.model.max_point_mass()).min(2.0 / 3.0),
         };
         let outcome = outcome.meaning("Every value is on one side of the median.");
         outcome.ln_p((2f64.ln() + self.count as f64 * likelier_side.ln()).min(0.0))
@@ -187,7 +192,7 @@ impl Runs {
     }
 
     fn listed(&self, context: &Context, list: impl FnOnce(&[f64]) -> Vec<Row>) -> Vec<Row> {
-        let store = self.store.as_ref().filter(|_| context.manner.table);
+        let store = self.store.as_ref().filter(|_| context.options.table);
         store.map(|store| list(&store.values().collect::<Vec<_>>())).unwrap_or_default()
     }
 
@@ -199,7 +204,7 @@ impl Runs {
         };
         let runs = self.slopes.comparisons - self.slopes.continuations.counts[0];
         if self.count < 3 {
-            return outcome.with("runs", runs).needs(LEAST_FOR_COUNTS);
+            return outcome.with("runs", runs).needs(MIN_FOR_COUNTS);
         }
         self.counted(outcome, run_count::up_and_down(runs, self.count, context.jitter), context)
     }
@@ -217,7 +222,7 @@ impl Runs {
             ..outcome
         };
         let generous_chance =
-            (1.5 * model.largest_atom()).clamp(1e-4, 0.999_f64.max(model.largest_atom()));
+            (1.5 * model.max_point_mass()).clamp(1e-4, 0.999_f64.max(model.max_point_mass()));
         let ln_p = counts::binomial(ties, comparisons, generous_chance).ln_upper;
         outcome.alarm(ln_p, "far too many values equal their neighbour")
     }
@@ -288,7 +293,7 @@ mod tests {
             let sorted = sorted.min(values.len());
             values[..sorted].sort_unstable();
             let model = Model::integers(Range::of_bits(32));
-            let mut runs = Runs::new(&model, &RunsTest::ALL, Cutoff::HypothesisMedian, Manner::default()).unwrap();
+            let mut runs = Runs::new(&model, &RunsTest::ALL, Cutoff::HypothesisMedian, ReportOptions::default()).unwrap();
             values.chunks(cut).for_each(|part| runs.feed(Block::Narrow(part)).unwrap());
             let found = runs.outcomes(&Context::plain(model));
 

@@ -1,6 +1,6 @@
 //! Draws without replacement, as in a lottery.
 
-use super::dealer::Dealer;
+use super::rows::RowSplitter;
 use crate::error::{Result, bail};
 use crate::model::Model;
 use crate::pvalue::chi_square;
@@ -9,10 +9,10 @@ use crate::statistic::chi_square::{Estimates, NAME, Rules, Table};
 use crate::statistic::{Context, Outcome, Statistic};
 
 /// Pairs of numbers are counted for a range and a row up to these sizes.
-const MOST_PAIRED: (usize, usize) = (1000, 50);
+const MAX_PAIRED: (usize, usize) = (1000, 50);
 
 pub struct Draws {
-    rows: Dealer,
+    rows: RowSplitter,
     counts: Vec<u64>,
     /// How often each two numbers were drawn together, both ways round; empty if too many.
     pairs: Vec<u64>,
@@ -21,14 +21,14 @@ pub struct Draws {
 
 impl Draws {
     pub fn new(model: &Model, length: usize, rules: Rules) -> Result<Self> {
-        let rows = Dealer::new(model, length, "--draws")?;
+        let rows = RowSplitter::new(model, length, "--draws")?;
         if length >= rows.items() {
             bail!(
                 "a row of {length} holds every value of the range: for whole shuffles use --shuffles, or else give the --range drawn from"
             );
         }
         let k = rows.items();
-        let is_paired = k <= MOST_PAIRED.0 && length <= MOST_PAIRED.1.min(k / 2);
+        let is_paired = k <= MAX_PAIRED.0 && length <= MAX_PAIRED.1.min(k / 2);
         Ok(Self {
             counts: vec![0; k],
             pairs: vec![0; if is_paired { k * k } else { 0 }],
@@ -95,7 +95,7 @@ impl Statistic for Draws {
     fn outcomes(&self, context: &Context) -> Vec<Outcome> {
         let (k, m) = (self.counts.len() as f64, self.rows.length as f64);
         // A number is left out of a draw as rarely as the deflation says, so that must be common too.
-        let least = self.rules.least_expected * (m / (k - m)).max(1.0);
+        let least = self.rules.min_expected * (m / (k - m)).max(1.0);
         let table = Table::merged_to(least, &self.counts, std::iter::repeat(1.0 / k))
             .deflated((k - m) / (k - 1.0));
         let label = |first, last| {

@@ -7,7 +7,7 @@ use crate::statistic::Outcome;
 use crate::statistic::chi_square::MAX_CELLS;
 
 /// Cuts the stream into rows, and refuses one that repeats a value.
-pub struct Dealer {
+pub struct RowSplitter {
     model: Model,
     pub length: usize,
     current: Vec<usize>,
@@ -16,7 +16,7 @@ pub struct Dealer {
     pub count: u64,
 }
 
-impl Dealer {
+impl RowSplitter {
     pub fn new(model: &Model, length: usize, flag: &str) -> Result<Self> {
         let Some(size) = model.range().map(Range::size).filter(|&size| size <= MAX_CELLS.into())
         else {

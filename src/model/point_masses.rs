@@ -3,14 +3,14 @@
 //! A gamma of shape 0.001 underflows to 0 half of the time, and a beta with b = 0.05 rounds to 1.
 //! Samplers differ in their last digits there, so all the values near such an end count as one.
 
-use super::{Distribution, Grid, Model, Rounding, Support};
-use crate::math::dither::Dither;
+use super::{Distribution, Grid, Model, Support};
 
 /// Ends with more than this chance are spread before any test sees them.
 const PILED: f64 = 1e-5;
 
 impl Model {
-    fn grid(&self) -> Option<Grid> {
+    /// The grid of a continuous distribution other than the standard uniform one.
+    pub(super) fn variate_grid(&self) -> Option<Grid> {
         match self.support {
             Support::Reals { grid, .. }
                 if !self.is_standard() && !self.hypothesis.is_discrete() =>
@@ -24,7 +24,7 @@ impl Model {
     /// The values at or beyond which a continuous law's ends count as one.
     pub fn end_zones(&self) -> (f64, f64) {
         let (least, greatest) = self.distribution().bounds();
-        let (relative, absolute) = match self.grid() {
+        let (relative, absolute) = match self.variate_grid() {
             Some(Grid::Continuous) => (1e-12, 1e-300),
             Some(Grid::Float32) => (1e-5, 1e-36),
             // Printing may have been of single precision.
@@ -44,15 +44,15 @@ impl Model {
         )
     }
 
-    /// The chances of the two end zones.
-    pub fn end_chances(&self) -> (f64, f64) {
+    /// The probabilities of the two end zones.
+    pub fn end_probabilities(&self) -> (f64, f64) {
         let ((low, high), law) = (self.end_zones(), self.distribution());
         (law.tails(low).ln_lower.exp(), law.tails(high).ln_upper.exp())
     }
 
     /// Whether values pile up at an end, far beyond what its width would hold of a flat law.
-    pub fn has_piles(&self) -> bool {
-        let (low, high) = self.end_chances();
+    pub fn has_mass_at_ends(&self) -> bool {
+        let (low, high) = self.end_probabilities();
         low > PILED
             || high > PILED.max(10.0 * (self.distribution().bounds().1 - self.end_zones().1))
     }
@@ -61,40 +61,7 @@ impl Model {
     pub fn has_few_doubles(&self) -> bool {
         let law = self.distribution();
         let atom = |x: f64| law.below(x.next_up()) - law.below(x);
-        self.grid() == Some(Grid::Continuous)
+        self.variate_grid() == Some(Grid::Continuous)
             && [0.1, 0.5, 0.9].into_iter().any(|p| atom(law.quantile(p)) > 1e-9)
-    }
-
-    /// Appends the place of each real in the distribution, from 0 to 1. A value that stands for a
-    /// stretch of places is put at a random one, by noise that starts at `index`.
-    pub fn append_units(&self, reals: &[f64], dither: Dither, index: u64, out: &mut Vec<f64>) {
-        let spread = |index: u64, (below, at_most): (f64, f64)| {
-            below + (at_most - below) * dither.unit(index)
-        };
-        if self.hypothesis.is_discrete() {
-            // The same few values come again and again, and their chances are slow to compute.
-            let mut known = vec![(f64::NAN, (0.0, 0.0)); reals.len().next_power_of_two()];
-            let last = known.len() - 1;
-            return out.extend((index..).zip(reals).map(|(index, &x)| {
-                let slot = &mut known[x as i64 as usize & last];
-                if slot.0 != x {
-                    *slot = (x, self.interval(x, Rounding::Down));
-                }
-                spread(index, slot.1)
-            }));
-        }
-        let (law, (low, high), (under, over)) =
-            (self.distribution(), self.end_zones(), self.end_chances());
-        let (has_piles, has_few_doubles) = (self.has_piles(), self.has_few_doubles());
-        out.extend((index..).zip(reals).map(|(index, &x)| match self.grid() {
-            _ if has_piles && x <= low => spread(index, (0.0, under)),
-            _ if has_piles && x >= high => spread(index, (1.0 - over, 1.0)),
-            Some(Grid::Continuous) if has_piles || has_few_doubles => {
-                let [down, here, up] = [x.next_down(), x, x.next_up()].map(|x| law.below(x));
-                spread(index, (down.midpoint(here), here.midpoint(up)))
-            }
-            Some(_) if has_piles => spread(index, self.interval(x, Rounding::Nearest)),
-            _ => law.below(x),
-        }));
     }
 }

@@ -1,22 +1,22 @@
 //! Shuffles: whole permutations, or items by place and by neighbour.
 
-use super::dealer::Dealer;
+use super::rows::RowSplitter;
 use crate::error::{Result, bail};
 use crate::math::notation::times;
 use crate::model::Model;
 use crate::pvalue::{chi_square, counts, critical_value};
 use crate::sample::Block;
 use crate::statistic::chi_square::{Estimates, NAME, Table, worst_cell};
-use crate::statistic::{Context, MOST_ROWS, Manner, Outcome, Statistic, cell_row};
+use crate::statistic::{Context, MAX_ROWS, Outcome, ReportOptions, Statistic, cell_row};
 
 /// Two tables of this many squared cells are kept.
-const MOST_ITEMS: usize = 1000;
+const MAX_ITEMS: usize = 1000;
 /// Whole permutations are counted for up to this many items.
-const MOST_COUNTED_WHOLE: usize = 9;
-const LEAST_ROWS: u64 = 20;
+const MAX_COUNTED_WHOLE: usize = 9;
+const MIN_ROWS: u64 = 20;
 
 pub struct Shuffles {
-    rows: Dealer,
+    rows: RowSplitter,
     /// By Lehmer code; empty for a long row.
     whole: Vec<u64>,
     /// By item, then by its place or by the item after it. The first follows the last.
@@ -25,18 +25,18 @@ pub struct Shuffles {
 }
 
 impl Shuffles {
-    pub fn new(model: &Model, length: usize, manner: Manner) -> Result<Self> {
-        let rows = Dealer::new(model, length, "--shuffles")?;
+    pub fn new(model: &Model, length: usize, options: ReportOptions) -> Result<Self> {
+        let rows = RowSplitter::new(model, length, "--shuffles")?;
         if length != rows.items() {
             bail!(
                 "a row holds {length} of {} possible values: for a part of them use --draws",
                 rows.items()
             );
         }
-        if length > MOST_ITEMS || manner.table && 2 * length * length > MOST_ROWS {
-            bail!("--shuffles takes rows of at most {MOST_ITEMS} items, or 724 with --table");
+        if length > MAX_ITEMS || options.table && 2 * length * length > MAX_ROWS {
+            bail!("--shuffles takes rows of at most {MAX_ITEMS} items, or 724 with --table");
         }
-        let orders = if length <= MOST_COUNTED_WHOLE { (1..=length).product() } else { 0 };
+        let orders = if length <= MAX_COUNTED_WHOLE { (1..=length).product() } else { 0 };
         let square = || vec![0; length * length];
         Ok(Self { rows, whole: vec![0; orders], places: square(), followers: square() })
     }
@@ -119,7 +119,7 @@ impl Shuffles {
         let mut outcome = self
             .judged(Outcome::new(NAME, "X²"), sum, (k - 1).pow(2), due, context)
             .with("counted", "items by place");
-        if context.manner.table {
+        if context.options.table {
             let row = |(cell, &seen): (usize, &u64)| {
                 let mut row = cell_row(
                     format!("{} in place {}", self.rows.name(cell / k), cell % k + 1),
@@ -165,7 +165,7 @@ impl Shuffles {
         let mut outcome = self
             .judged(outcome, cells().map(term).sum(), k * (k - 3) + 1, due, context)
             .with("counted", "items by neighbour");
-        if context.manner.table {
+        if context.options.table {
             let row = |cell: usize| {
                 let mut row = cell_row(
                     format!("{} then {}", self.rows.name(cell / k), self.rows.name(cell % k)),
@@ -215,7 +215,7 @@ impl Statistic for Shuffles {
 
     fn outcomes(&self, context: &Context) -> Vec<Outcome> {
         let (k, rows, orders) = (self.rows.length as u64, self.rows.count, self.whole.len() as u64);
-        let least = if k < 4 { 5 * orders } else { LEAST_ROWS.max(k / 2) };
+        let least = if k < 4 { 5 * orders } else { MIN_ROWS.max(k / 2) };
         if rows < least {
             let skip = Outcome::new(NAME, "X²").needs(least * k);
             return vec![skip.with("rows", rows).with("rows_needed", least)];

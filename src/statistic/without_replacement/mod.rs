@@ -1,7 +1,7 @@
 //! Rows that hold no value twice: shuffles, and draws without replacement.
 
-mod dealer;
 mod draws;
+mod rows;
 mod shuffles;
 
 pub use draws::Draws;

@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 
 pub type Parameters = [f64; 2];
 
-pub struct Law {
+pub struct DistributionFamily {
     pub name: &'static str,
     pub parameters: &'static [(&'static str, Domain)],
     pub is_discrete: bool,
@@ -27,7 +27,7 @@ pub enum Domain {
 }
 
 /// Counts stay whole, with room to spare, up to here.
-pub const MOST_COUNT: f64 = 1e14;
+pub const MAX_COUNT: f64 = 1e14;
 
 impl Domain {
     pub fn holds(self, x: f64) -> bool {
@@ -35,7 +35,7 @@ impl Domain {
             Self::Any => x.abs() <= 1e300,
             Self::Positive => (1e-300..=1e300).contains(&x),
             Self::Chance => (1e-13..1.0).contains(&x),
-            Self::Count => (1.0..=MOST_COUNT).contains(&x) && x.fract() == 0.0,
+            Self::Count => (1.0..=MAX_COUNT).contains(&x) && x.fract() == 0.0,
         }
     }
 
@@ -45,13 +45,13 @@ impl Domain {
     }
 }
 
-impl PartialEq for Law {
+impl PartialEq for DistributionFamily {
     fn eq(&self, other: &Self) -> bool {
         self.name == other.name
     }
 }
 
-impl std::fmt::Debug for Law {
+impl std::fmt::Debug for DistributionFamily {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(self.name)
     }
@@ -67,8 +67,8 @@ const fn continuous(
     parameters: &'static [(&'static str, Domain)],
     bounds: fn(Parameters) -> (f64, f64),
     tails: fn(Parameters, f64) -> Tails,
-) -> Law {
-    Law { name, parameters, is_discrete: false, bounds, tails }
+) -> DistributionFamily {
+    DistributionFamily { name, parameters, is_discrete: false, bounds, tails }
 }
 
 const fn discrete(
@@ -76,12 +76,12 @@ const fn discrete(
     parameters: &'static [(&'static str, Domain)],
     bounds: fn(Parameters) -> (f64, f64),
     tails: fn(Parameters, f64) -> Tails,
-) -> Law {
-    Law { is_discrete: true, ..continuous(name, parameters, bounds, tails) }
+) -> DistributionFamily {
+    DistributionFamily { is_discrete: true, ..continuous(name, parameters, bounds, tails) }
 }
 
 #[rustfmt::skip]
-pub static LAWS: &[Law] = &[
+pub static DISTRIBUTIONS: &[DistributionFamily] = &[
     continuous("gamma", &[("shape", Positive), ("scale", Positive)], FROM_ZERO, |[shape, scale], x| gamma(shape, x / scale)),
     continuous("beta", &[("a", Positive), ("b", Positive)], |_| (0.0, 1.0), |[a, b], x| beta(a, b, x, 1.0 - x)),
     continuous("t", &[("df", Positive)], ALL_REALS, |[df, _], x| student(df, x)),

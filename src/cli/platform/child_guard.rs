@@ -22,12 +22,12 @@ kill -s KILL 0"#;
 /// Keeps the child in a process group away from the terminal's Ctrl-C, and ends it when dropped.
 /// The group's leader waits on a pipe from us and then kills the group, so that not even our own
 /// sudden death leaves the child behind.
-pub struct Leash {
+pub struct ChildGuard {
     child: Child,
     watcher: Option<Child>,
 }
 
-impl Leash {
+impl ChildGuard {
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
         let mut watcher = Command::new("/bin/sh");
         watcher.args(["-c", WATCH]).process_group(0);
@@ -36,9 +36,9 @@ impl Leash {
         if let Some(watcher) = &watcher {
             command.process_group(watcher.id() as i32);
         }
-        let mut leash = Self { child: command.spawn()?, watcher };
-        leash.tell_watcher(&format!("{}\n", leash.child.id()));
-        Ok(leash)
+        let mut guard = Self { child: command.spawn()?, watcher };
+        guard.tell_watcher(&format!("{}\n", guard.child.id()));
+        Ok(guard)
     }
 
     pub fn stdout(&self) -> Option<&ChildStdout> {
@@ -71,7 +71,7 @@ impl Leash {
     }
 }
 
-impl Drop for Leash {
+impl Drop for ChildGuard {
     fn drop(&mut self) {
         let watcher = self.watcher.as_ref().map(|watcher| watcher.id() as i32);
         let child = self.is_running().then(|| self.child.id() as i32);

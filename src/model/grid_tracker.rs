@@ -1,18 +1,18 @@
 //! Follows the grid that a stream of reals lies on.
 
 use crate::math::kernel::kernel;
-use crate::math::notation::grouped;
+
 use crate::model::{Ends, Grid, Support, infer};
 
 /// Printed fractions this coarse are put back on their grid, or printing would move them across
 /// bin edges.
 const SNAPPED_DENOMINATOR: u64 = 1 << 20;
-const MOST_CHANGES: usize = 4;
+const MAX_CHANGES: usize = 4;
 /// The grid is judged from this many values, however short the blocks are.
 const EVIDENCE: usize = 1 << 15;
 
 #[derive(Default)]
-pub struct Watch {
+pub struct GridTracker {
     grid: Option<Grid>,
     /// Short decimals that were stored in single precision, by their power of ten.
     stored_decimals: Option<f64>,
@@ -21,10 +21,18 @@ pub struct Watch {
     count: u64,
     zeros: u64,
     ones: u64,
-    pub notes: Vec<String>,
+    pub changes: Vec<GridChange>,
 }
 
-impl Watch {
+/// The grid stopped fitting `after` this many values, and another took its place.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct GridChange {
+    pub after: u64,
+    pub from: Grid,
+    pub to: Grid,
+}
+
+impl GridTracker {
     /// Takes the next block. `unit` says that it should be uniform on 0 to 1.
     pub fn see(&mut self, values: &mut [f64], unit: bool) -> Support {
         let seen = self.count as usize;
@@ -53,15 +61,12 @@ impl Watch {
             Some(grid) if doubled || is_early && !grid.holds(values) => from_early(),
             Some(grid) if grid.holds(values) => grid,
             Some(earlier) => {
-                let later = if self.notes.len() < MOST_CHANGES {
+                let later = if self.changes.len() < MAX_CHANGES {
                     infer::grid(values, unit)
                 } else {
                     Grid::Continuous
                 };
-                self.notes.push(format!(
-                    "after {} values the resolution changes from {earlier} to {later}",
-                    grouped(self.count)
-                ));
+                self.changes.push(GridChange { after: self.count, from: earlier, to: later });
                 later
             }
         };

@@ -1,0 +1,110 @@
+//! Keeps a stream's model up to date as its values arrive.
+//!
+//! A hypothesis alone is not enough to judge reals: the tests must also know the grid that the values
+//! lie on, and that is inferred from the values. Both the file reader and the library pass their
+//! blocks through a [`ModelTracker`], so the same values get the same model from either.
+
+use super::grid_tracker::{GridChange, GridTracker};
+use super::recast::{Recast, ZeroWeight};
+use super::{Hypothesis, Model};
+use crate::sample::Block;
+
+pub struct ModelTracker {
+    /// The model of the values as they arrive, before any recasting.
+    given: Model,
+    /// What the user asked to test. It differs from the model's own when integers have weights.
+    hypothesis: Hypothesis,
+    /// `None` when no grid is looked for.
+    grid: Option<GridTracker>,
+    /// Decided with the first block, since it depends on the grid.
+    recast: Option<Recast>,
+    may_recast: bool,
+    /// The number of values before the current block.
+    count: u64,
+}
+
+/// Something that the tracker did or saw, which a report should mention.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum ModelNote {
+    GridChanged(GridChange),
+    /// Variates of this distribution were tested as uniform values, by its distribution function.
+    Transformed(Hypothesis),
+}
+
+impl ModelTracker {
+    /// A tracker for values that are to be tested against `hypothesis`. With `infers_grid` false,
+    /// reals keep the grid that `given` has.
+    pub fn new(given: Model, hypothesis: Hypothesis, infers_grid: bool) -> Self {
+        let infers_grid = infers_grid && given.range().is_none() && !hypothesis.is_discrete();
+        let grid = infers_grid.then(GridTracker::default);
+        Self { given, hypothesis, grid, recast: None, may_recast: true, count: 0 }
+    }
+
+    /// A tracker that changes neither the values nor the model, for input that is not tested.
+    pub fn fixed(given: Model) -> Self {
+        Self { may_recast: false, ..Self::new(given, given.hypothesis, false) }
+    }
+
+    /// Takes the next block of reals. Values that printing has moved off their grid are put back.
+    pub fn accept_reals(&mut self, reals: &mut [f64]) -> Result<(), ZeroWeight> {
+        if let Some(grid) = self.grid.as_mut().filter(|_| !reals.is_empty()) {
+            self.given.support = grid.see(reals, self.given.is_standard());
+        }
+        self.accept(Block::Real(reals))
+    }
+
+    /// Takes the next block, when it needs no grid: integers, or reals that have been given one.
+    pub fn accept(&mut self, block: Block) -> Result<(), ZeroWeight> {
+        if std::mem::take(&mut self.may_recast) {
+            self.recast = Recast::if_needed(self.given, self.hypothesis);
+            self.grid.take_if(|_| self.recast.is_some());
+        }
+        if let Some(recast) = &mut self.recast {
+            recast.convert(block, self.count)?;
+        }
+        self.count += block.len() as u64;
+        Ok(())
+    }
+
+    /// The block to test, given the one that was accepted last.
+    pub fn tested<'a>(&'a self, accepted: Block<'a>) -> Block<'a> {
+        self.recast.as_ref().map_or(accepted, |recast| Block::Real(&recast.reals))
+    }
+
+    /// The model of the blocks that [`Self::tested`] gives.
+    pub fn model(&self) -> Model {
+        self.recast.as_ref().map_or(self.given, |recast| recast.model)
+    }
+
+    /// The model of the values as they arrive.
+    pub fn given(&self) -> Model {
+        self.given
+    }
+
+    pub fn is_recast(&self) -> bool {
+        self.recast.is_some()
+    }
+
+    pub fn notes(&self) -> impl Iterator<Item = ModelNote> {
+        let changes = self.grid.iter().flat_map(|grid| &grid.changes);
+        let is_transformed = self.is_recast() && self.model().is_standard();
+        changes
+            .map(|&change| ModelNote::GridChanged(change))
+            .chain(is_transformed.then_some(ModelNote::Transformed(self.hypothesis)))
+    }
+}
+
+impl std::fmt::Display for ModelNote {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::GridChanged(GridChange { after, from, to }) => {
+                let after = crate::math::notation::grouped(*after);
+                write!(f, "after {after} values the resolution changes from {from} to {to}")
+            }
+            Self::Transformed(hypothesis) => write!(
+                f,
+                "{hypothesis} gives values that round onto the end of its range, so each value was tested as its place in that law, from 0 to 1"
+            ),
+        }
+    }
+}
