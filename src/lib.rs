@@ -1,94 +1,136 @@
-//! Unix filters that generate random numbers and test anyone's, over pipes.
+//! Test a random number generator or a sampler from Rust, and learn what is wrong with it.
 //!
-//! The binaries are the product; see the README. The library offers one thing: running
-//! `rngcheck`'s battery on a generator inside your own process, as from a test.
+//! rngpipe is a set of Unix filters, which the README describes. This library runs the battery of its
+//! `rngcheck` inside your own process, as from a `#[test]`. Leave out the default feature `cli`,
+//! which holds the binaries and their dependencies:
+//!
+//! ```console
+//! cargo add --dev rngpipe --git URL --no-default-features
+//! ```
+//!
+//! A [`Check`] takes a `rand_core` generator, a slice or an iterator, and gives a [`Report`]. Good
+//! values fail once in a million runs at most.
 //!
 //! ```
-//! use rngpipe::{Check, Verdict};
+//! use rand_chacha::{ChaCha20Rng, rand_core::SeedableRng};
+//! use rngpipe::{Check, Finding};
 //!
-//! let mut state = 1u64;
-//! let splitmix = || {
-//!     state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-//!     let z = (state ^ state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-//!     let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-//!     z ^ z >> 31
-//! };
-//! let report = Check::new(100_000).u64s(splitmix)?;
-//! assert_eq!(report.verdict(), Verdict::Pass, "{report}");
+//! let report = Check::new(10_000).rng(&mut ChaCha20Rng::seed_from_u64(1))?;
+//! assert!(report.passed(), "{report}");
 //!
-//! let mut z = 1u64;
-//! let randu = || {
-//!     z = z * 65539 % (1 << 31);
-//!     z
-//! };
-//! let report = Check::new(100_000).integers(0..=(1 << 31) - 1, randu)?;
-//! assert_eq!(report.verdict(), Verdict::Fail);
+//! // RANDU is notorious: its successive triples lie on 15 planes.
+//! let randu = std::iter::successors(Some(1u64), |z| Some(z * 65539 % (1 << 31)));
+//! let report = Check::new(10_000).range(0..=(1 << 31) - 1).iter(randu)?;
+//! assert!(matches!(report.findings()[0], Finding::Planes { count: 15, .. }));
 //! assert!(report.to_string().contains("9 U(i) - 6 U(i+1) + U(i+2)"));
-//! # Ok::<(), rngpipe::Error>(())
+//! # Ok::<(), rngpipe::CheckError>(())
+//! ```
+//!
+//! To test a sampler, name its [`Distribution`]. The battery is slow in an unoptimised build, so
+//! put this in your `Cargo.toml`:
+//!
+//! ```toml
+//! [profile.dev.package.rngpipe]
+//! opt-level = 2
 //! ```
 //!
 //! # Architecture
 //!
-//! Data flows one way, in blocks, and no stage imports a later one.
+//! The rest of this page is for contributors. `cargo doc --document-private-items --open` shows the
+//! modules that it names.
+//!
+//! The core does no I/O and guesses no formats. It is given a *model*, which says what good data looks
+//! like, and *blocks* of values, and it returns typed results. Files, flags and sentences belong to
+//! the layers around it. No decision is made from a name, a message or a JSON value.
 //!
 //! ```text
-//! generator -> encode -> (pipe) -> decode -> statistic -> filter  -> report
-//!                                         \-> structure -> battery -/
-//!                                         \-> plot, reshape
+//! generator -> encode -> (pipe) -> decode -\      /-> filter --(statistic)-------------\
+//!                                           blocks                                      -> report
+//!        values in memory -------> source -/      \-> battery -(statistic, structure)--/
 //! ```
 //!
-//! | module | job |
+//! | module of the core | job |
 //! |---|---|
-//! | `sample` | a block of values and their support |
-//! | `generator`, `encode` | one file a family and one table of names; stream formats, and bytes from blocks |
-//! | `theory`, `math` | periods and the spectral test; modular arithmetic, GF(2), lattices, numbers as people type them |
-//! | `decode` | the one input layer: blocks of fixed length from any bytes, or a diagnosis |
-//! | `model` | what good data looks like: a distribution, seen through a range or a grid |
-//! | `pvalue` | null distributions, in logarithms; the only user of statrs |
-//! | `statistic` | accumulators that take blocks and do no I/O |
-//! | `filter` | drives one accumulator to a report, or to a p-value for each block |
-//! | `battery`, `structure` | `rngcheck`: a table of tests, and the searches for a rule |
-//! | `entropy` | `rngentropy`: the estimators of NIST SP 800-90B |
-//! | `report` | one value, rendered as text, JSON or HTML |
-//! | `plot`, `reshape` | `rngplot`'s pictures and `rngcat`'s steps |
-//! | `cli` | one file a tool; the only user of clap and the standard streams |
+//! | `sample`, `model` | a block of values; the distribution, range and grid that they should have |
+//! | `math`, `pvalue` | arithmetic; null distributions, in logarithms (the only user of statrs) |
+//! | `statistic` | the single tests, which accumulate blocks and give outcomes |
+//! | `structure` | the searches for a rule behind the values |
+//! | `finding` | what a test found, as data, and which finding explains which |
+//! | `filter` | runs one statistic to a report, or to a p-value for each block |
+//! | `battery` | runs the whole catalogue of tests and searches to one verdict |
+//!
+//! | module around it | job |
+//! |---|---|
+//! | `report` | results and verdicts as data, and their renderings as text, JSON and HTML |
+//! | `source`, `library` | blocks from values in memory; the public interface |
+//! | `decode`, `input` | blocks from any bytes, or a diagnosis; what a report says of its input |
+//! | `generator`, `encode` | `gen`'s generators; bytes from blocks |
+//! | `entropy`, `theory`, `plot`, `reshape` | the work of `rngentropy`, `rngtheory`, `rngplot` and `rngcat` |
+//! | `message`, `error`, `escape` | advice with typed flags; the error that ends a tool; safe printing |
+//! | `cli` | one file for each tool; the only user of clap and the standard streams |
 //!
 //! Integers stay integers all the way to the bit-level tests. Hot loops are compiled once for each
 //! vector unit (`math::kernel`) and add in a fixed order, so results do not depend on the CPU.
+//!
+//! | to add | start from the comment at the top of |
+//! |---|---|
+//! | a test to the battery | `src/battery/catalogue.rs` |
+//! | a distribution | `src/model/families.rs` |
+//! | a generator | `src/generator/table.rs` |
+//!
+//! Tests of statistics run in-process, in each module's `tests`. `tests/cli` starts the binaries, for
+//! what only a process can show, and `tests/library.rs` uses the public interface.
+
+#![warn(missing_docs)]
+// Without the tools, the parts of the core that only they call are unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod battery;
-#[doc(hidden)]
-pub mod cli;
-mod decode;
-mod encode;
-mod entropy;
-mod error;
 mod escape;
 mod filter;
-mod generator;
+mod finding;
 mod input;
+mod library;
 mod math;
-mod message;
 mod model;
-mod plot;
 mod pvalue;
 mod report;
-mod reshape;
 mod sample;
+mod source;
 mod statistic;
 mod structure;
+#[cfg(test)]
+mod testing;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "cli")]
+mod decode;
+#[cfg(feature = "cli")]
+mod encode;
+#[cfg(feature = "cli")]
+mod entropy;
+#[cfg(feature = "cli")]
+mod error;
+#[cfg(feature = "cli")]
+mod generator;
+#[cfg(feature = "cli")]
+mod message;
+#[cfg(feature = "cli")]
+mod plot;
+#[cfg(feature = "cli")]
+mod reshape;
+#[cfg(feature = "cli")]
 mod theory;
 
-pub use battery::library::{Check, Report};
-#[cfg(fuzzing)]
+#[cfg(all(fuzzing, feature = "cli"))]
+#[doc(hidden)]
 pub use decode::exercise::exercise;
-pub use error::ToolError as Error;
+pub use finding::{Finding, TestedBit, ValueRange};
+pub use library::{Check, CheckError, Distribution, Error, Sample};
 pub use model::Value;
-pub use report::Verdict;
+pub use report::{Report, TestResult, Verdict};
 
-/// Property tests draw the same cases on every run.
 #[cfg(test)]
-fn seeded_cases(cases: u32) -> proptest::test_runner::Config {
-    use proptest::test_runner::{Config, RngSeed};
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
-}
+use testing::seeded_cases;

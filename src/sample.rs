@@ -87,6 +87,42 @@ impl<'a> Block<'a> {
     }
 }
 
+/// Values that are held for a block. Only one of the three vectors is in use.
+#[derive(Debug, Default)]
+pub struct Buffer {
+    pub narrow: Vec<u32>,
+    pub wide: Vec<u64>,
+    pub reals: Vec<f64>,
+}
+
+impl Buffer {
+    pub fn len(&self) -> usize {
+        self.block().len()
+    }
+
+    pub fn clear(&mut self) {
+        self.narrow.clear();
+        self.wide.clear();
+        self.reals.clear();
+    }
+
+    pub fn extend(&mut self, block: Block) {
+        match block {
+            Block::Narrow(words) => self.narrow.extend_from_slice(words),
+            Block::Wide(words) => self.wide.extend_from_slice(words),
+            Block::Real(reals) => self.reals.extend_from_slice(reals),
+        }
+    }
+
+    pub fn block(&self) -> Block<'_> {
+        match (self.narrow.is_empty(), self.wide.is_empty()) {
+            (false, _) => Block::Narrow(&self.narrow),
+            (_, false) => Block::Wide(&self.wide),
+            _ => Block::Real(&self.reals),
+        }
+    }
+}
+
 /// The integers `low` to `low + max_offset`: at most 2^64 of them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Range {

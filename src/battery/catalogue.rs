@@ -1,177 +1,227 @@
-//! The battery as a table. A test is a view of the stream and a statistic, so a new pairing is one
-//! row; `--list` and `--only` follow from it.
+//! The battery as a table: one row for each statistical test, and one for each search for structure.
+//!
+//! `rngcheck --list`, `--only` and the report all follow from these rows. A row's name is only ever
+//! shown, or matched against a name that the user gives: nothing else depends on it.
+//!
+//! # Adding a test
+//!
+//! 1. Write a file in `battery/probe/` with a type that implements [`probe::Probe`], and a function
+//!    that makes it from a [`Shape`]. `probe/bits.rs` has a short example in `Ones`. Export the
+//!    function from `probe/mod.rs`.
+//! 2. Give its outcome a finding: a variant of [`crate::finding::Symptom`], with a sentence in
+//!    `report/sentences.rs`.
+//! 3. Add a row to [`STATISTICAL`], which pairs the function with a [`View`] of the stream.
+//! 4. In `battery/tests/`, plant the fault that the test is for, and see that it is found. The tests
+//!    of the false-alarm rate there cover a new row by themselves.
+//! 5. Describe it in `man/guide/detection.md`.
 
+use super::coverage::Coverage;
 use super::probe::{self, Made};
-use super::share::Share;
 use super::view::{Shape, View, View::*};
+use crate::finding::explanation::Aspect::{self, Frequencies, Order, OrderDespiteBias, Tails};
+use crate::report::{GroupId, TestGroup};
 use crate::statistic::Outcome;
 use crate::structure::{self, Segment};
-use Role::{Extremes, Order, Robust, Spread};
 
-/// A statistical test: it can make the verdict `fail`.
+#[derive(Debug)]
+pub struct Catalogue {
+    pub statistical: &'static [Statistical],
+    pub structural: &'static [Structural],
+}
+
+pub const CATALOGUE: Catalogue = Catalogue { statistical: STATISTICAL, structural: STRUCTURAL };
+
+/// A statistical test, which can make the verdict `Fail`.
+#[derive(Debug, Clone, Copy)]
 pub struct Statistical {
     pub name: &'static str,
+    /// The items that the statistic is given.
     pub view: View,
     pub make: fn(&Shape) -> Made,
-    pub share: Share,
-    pub role: Role,
+    /// How much of a long stream it is given.
+    pub coverage: Coverage,
+    /// What its first outcome is about. Further outcomes of a test of frequencies are about order.
+    pub aspect: Aspect,
+    /// One line for the list of tests.
     pub about: &'static str,
+    family: Option<TestFamily>,
 }
 
-/// What a failure says about the source.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Role {
-    /// Its frequencies are uneven. Any further results of the test are on order.
-    Spread,
-    /// Its values depend on each other, if its frequencies are even.
-    Order,
-    /// Something that uneven frequencies do not explain.
-    Robust,
-    /// Its rarest values come too often or too seldom.
-    Extremes,
+/// A search for structure, which can make the verdict `Structured`.
+#[derive(Debug, Clone, Copy)]
+pub struct Structural {
+    pub name: &'static str,
+    /// It is given one value in this many.
+    pub stride: usize,
+    pub search: fn(&Segment) -> Vec<Outcome>,
+    pub about: &'static str,
+    /// Whether what it finds can be a rule that gives every value, which `rngentropy` looks for.
+    pub can_find_rule: bool,
 }
 
-impl Role {
-    /// The role of the same test on several values joined, whose frequencies are a matter of order.
-    pub fn on_joined_values(self) -> Self {
-        if self == Robust { Robust } else { Order }
+/// A method that has several rows. A report treats those as one group.
+#[derive(Debug, Clone, Copy)]
+enum TestFamily {
+    Frequency,
+    Serial,
+    Gaps,
+    Birthday,
+    Collisions,
+    Repeats,
+    Window,
+    Xor,
+    Bytes,
+    Blocks,
+}
+
+impl TestFamily {
+    fn label(self) -> &'static str {
+        match self {
+            Self::Frequency => "frequency",
+            Self::Serial => "serial",
+            Self::Gaps => "gaps",
+            Self::Birthday => "birthday",
+            Self::Collisions => "collisions",
+            Self::Repeats => "repeats",
+            Self::Window => "window",
+            Self::Xor => "xor",
+            Self::Bytes => "bytes",
+            Self::Blocks => "blocks",
+        }
     }
 }
 
-/// How closely the values keep to a rule that was found.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Hold {
-    /// So loosely that uneven frequencies could explain it.
-    Leaning,
-    Firm,
-    /// It gives the values, which noise never does.
-    Exact,
+impl Statistical {
+    /// Puts the row in a family.
+    const fn of(self, family: TestFamily) -> Self {
+        Self { family: Some(family), ..self }
+    }
+
+    /// The group of the test in this `row`: its family, or else the test alone.
+    pub fn group(&self, row: usize) -> TestGroup {
+        match self.family {
+            Some(family) => TestGroup { id: GroupId::Family(family as u8), label: family.label() },
+            None => TestGroup { id: GroupId::Test(row), label: self.name },
+        }
+    }
 }
 
-fn by_strength(strength: f64) -> Hold {
-    if strength < 0.9 { Hold::Leaning } else { Hold::Firm }
-}
+impl Structural {
+    const fn finding_rules(self) -> Self {
+        Self { can_find_rule: true, ..self }
+    }
 
-/// A bit that never changes has a complexity of 0 or 1.
-fn by_length(length: f64) -> Hold {
-    if length > 1.0 { Hold::Exact } else { Hold::Firm }
-}
-
-/// A search for structure: it can make the verdict `structured`.
-pub struct Structural {
-    pub name: &'static str,
-    /// It sees one value in this many.
-    pub stride: usize,
-    pub search: fn(&Segment) -> Vec<Outcome>,
-    /// From the statistic of a finding.
-    pub hold: fn(f64) -> Hold,
-    pub about: &'static str,
+    /// Each search is a group of its own.
+    pub fn group(&self, row: usize) -> TestGroup {
+        TestGroup { id: GroupId::Search(row), label: self.name }
+    }
 }
 
 const fn test(
     name: &'static str,
     view: View,
     make: fn(&Shape) -> Made,
-    share: Share,
-    role: Role,
+    coverage: Coverage,
+    aspect: Aspect,
     about: &'static str,
 ) -> Statistical {
-    Statistical { name, view, make, share, role, about }
+    Statistical { name, view, make, coverage, aspect, about, family: None }
 }
 
 const fn search(
     name: &'static str,
     stride: usize,
     search: fn(&Segment) -> Vec<Outcome>,
-    hold: fn(f64) -> Hold,
     about: &'static str,
 ) -> Structural {
-    Structural { name, stride, search, hold, about }
+    Structural { name, stride, search, about, can_find_rule: false }
 }
 
-const ALL: Share = Share::All;
-/// All of the first 16Mi values, 4Mi values, 1Mi values and 256Ki values.
-const MOST: Share = Share::Spread(256);
-const MUCH: Share = Share::Spread(64);
-const SOME: Share = Share::Spread(16);
-const LITTLE: Share = Share::Spread(4);
-/// All after the first 4Mi values; or all of those to 32Mi, and then a sixteenth.
-const LATE: Share = Share::Late(1);
-const LATE_PART: Share = Share::Late(16);
+// A costly test is given all of the first so many values, and parts of the stream after that. The
+// amounts are a design choice: a test gets less the more it costs and the less it finds alone.
+const ALL: Coverage = Coverage::All;
+const FIRST_16MI: Coverage = Coverage::Spread(256);
+const FIRST_4MI: Coverage = Coverage::Spread(64);
+const FIRST_1MI: Coverage = Coverage::Spread(16);
+const FIRST_256KI: Coverage = Coverage::Spread(4);
+/// Every value after the first 4Mi.
+const LATE: Coverage = Coverage::Late(1);
+/// Every value from 4Mi to 32Mi, and then a sixteenth of them.
+const LATE_THINNED: Coverage = Coverage::Late(16);
 
 #[rustfmt::skip]
-pub const STATISTICAL: &[Statistical] = &[
-    test("frequency", Values, probe::frequency, ALL, Spread, "chi-square on up to 1,024 bins"),
-    test("frequency-counts", AsRead, probe::discrete_fit, ALL, Spread, "chi-square on each value of a discrete law"),
-    test("ks", Top, probe::ks, LITTLE, Spread, "Kolmogorov-Smirnov"),
-    test("tails", AsRead, probe::tails, ALL, Extremes, "each tail at shrinking depths, and the extremes"),
-    test("bit-frequency", Values, probe::bit_frequency, ALL, Spread, "the share of ones in each bit"),
-    test("dependence", Values, probe::dependence, MUCH, Robust, "neighbours, given the frequencies seen"),
-    test("serial-high-2", Values, probe::serial_high::<2>, MOST, Order, "pairs, by their leading digits"),
-    test("serial-high-3", Values, probe::serial_high::<3>, MOST, Order, "triples, by their leading digits"),
-    test("serial-high-6", Values, probe::serial_high::<6>, MUCH, Order, "groups of six, by their leading digits"),
-    test("serial-low-2", Low, probe::serial_low::<2>, MOST, Order, "pairs, by up to 6 low bits"),
-    test("serial-low-4", Low, probe::serial_low::<4>, MUCH, Order, "groups of four, by up to 3 low bits"),
-    test("serial-low-12", Low, probe::serial_low::<12>, MUCH, Order, "groups of twelve, by their lowest bit"),
-    test("runs", Values, probe::runs, MOST, Order, "above-below, up-lengths, up-down and up-down-lengths"),
-    test("correlation", Values, probe::correlation, MUCH, Order, "centred-1 to centred-10"),
-    test("autocorrelation", Top, probe::autocorrelation, MUCH, Order, "the worst of every lag to 8,191"),
-    test("gaps-16", Top, probe::gaps::<16>, MOST, Order, "waits between values in the lowest 1/16"),
-    test("gaps-256", Top, probe::gaps::<256>, ALL, Order, "waits between values in the lowest 1/256"),
-    test("permutations", Top, probe::permutations::<5>, MUCH, Order, "the order of five values"),
-    test("maximum-of-8", Top, probe::maximum_of_8, MUCH, Order, "the largest of eight values"),
+const STATISTICAL: &[Statistical] = &[
+    test("frequency", Values, probe::frequency, ALL, Frequencies, "chi-square on up to 1,024 bins").of(TestFamily::Frequency),
+    test("frequency-counts", AsRead, probe::discrete_fit, ALL, Frequencies, "chi-square on each value of a discrete law").of(TestFamily::Frequency),
+    test("ks", Top, probe::ks, FIRST_256KI, Frequencies, "Kolmogorov-Smirnov"),
+    test("tails", AsRead, probe::tails, ALL, Tails, "each tail at shrinking depths, and the extremes"),
+    test("bit-frequency", Values, probe::bit_frequency, ALL, Frequencies, "the share of ones in each bit"),
+    test("dependence", Values, probe::dependence, FIRST_4MI, OrderDespiteBias, "neighbours, given the frequencies seen"),
+    test("serial-high-2", Values, probe::serial_high::<2>, FIRST_16MI, Order, "pairs, by their leading digits").of(TestFamily::Serial),
+    test("serial-high-3", Values, probe::serial_high::<3>, FIRST_16MI, Order, "triples, by their leading digits").of(TestFamily::Serial),
+    test("serial-high-6", Values, probe::serial_high::<6>, FIRST_4MI, Order, "groups of six, by their leading digits").of(TestFamily::Serial),
+    test("serial-low-2", Low, probe::serial_low::<2>, FIRST_16MI, Order, "pairs, by up to 6 low bits").of(TestFamily::Serial),
+    test("serial-low-4", Low, probe::serial_low::<4>, FIRST_4MI, Order, "groups of four, by up to 3 low bits").of(TestFamily::Serial),
+    test("serial-low-12", Low, probe::serial_low::<12>, FIRST_4MI, Order, "groups of twelve, by their lowest bit").of(TestFamily::Serial),
+    test("runs", Values, probe::runs, FIRST_16MI, Order, "above-below, up-lengths, up-down and up-down-lengths"),
+    test("correlation", Values, probe::correlation, FIRST_4MI, Order, "centred-1 to centred-10"),
+    test("autocorrelation", Top, probe::autocorrelation, FIRST_4MI, Order, "the worst of every lag to 8,191"),
+    test("gaps-16", Top, probe::gaps::<16>, FIRST_16MI, Order, "waits between values in the lowest 1/16").of(TestFamily::Gaps),
+    test("gaps-256", Top, probe::gaps::<256>, ALL, Order, "waits between values in the lowest 1/256").of(TestFamily::Gaps),
+    test("permutations", Top, probe::permutations::<5>, FIRST_4MI, Order, "the order of five values"),
+    test("maximum-of-8", Top, probe::maximum_of_8, FIRST_4MI, Order, "the largest of eight values"),
     test("hamming-weights", Bits, probe::hamming_weights, ALL, Order, "the numbers of ones in six successive values"),
-    test("birthday-1", Values, probe::birthday::<1>, LITTLE, Order, "birthday spacings of single values"),
-    test("birthday-2", Top, probe::birthday::<2>, LITTLE, Order, "birthday spacings of pairs"),
-    test("birthday-3", Top, probe::birthday::<3>, LITTLE, Order, "birthday spacings of triples"),
-    test("birthday-8", Top, probe::birthday::<8>, SOME, Order, "birthday spacings in 8 dimensions"),
-    test("birthday-16", Top, probe::birthday::<16>, SOME, Order, "birthday spacings in 16 dimensions"),
-    test("birthday-low-4", Low, probe::birthday::<4>, LITTLE, Order, "birthday spacings of low bits in 4 dimensions"),
-    test("birthday-large-2", Top, probe::large_birthday::<2>, LATE, Order, "the same on millions of 64-bit points, from pairs"),
-    test("birthday-large-low-2", Low, probe::large_birthday::<2>, LATE, Order, "the same from the low halves of wider values, in pairs"),
-    test("birthday-large-low-8", Low, probe::large_birthday::<8>, LATE, Order, "the same from low bits, in 8 dimensions"),
-    test("collisions-2", Top, probe::collisions::<2>, SOME, Order, "pairs that land in the same small cell"),
-    test("collisions-4", Top, probe::collisions::<4>, SOME, Order, "the same in 4 dimensions"),
-    test("collisions-12", Top, probe::collisions::<12>, MUCH, Order, "the same in 12 dimensions"),
-    test("repeats-adjacent", Values, probe::repeats_adjacent, ALL, Order, "values equal to the one before"),
-    test("repeats-anywhere", Values, probe::repeats_anywhere, ALL, Order, "values equal to any earlier one"),
-    test("replay", Values, probe::replay, ALL, Robust, "cycles, and stretches sent twice"),
-    test("residues", Residues, probe::tuples, MUCH, Order, "up to nine successive values, modulo 3"),
-    test("window-1", LowWindow(1, 20), probe::cells, LATE_PART, Order, "every XOR of the lowest bits of 20 successive values"),
-    test("window-4", LowWindow(4, 5), probe::cells, LATE_PART, Order, "the same on 4 low bits of 5"),
-    test("xor-1", Xor(1), probe::weights, MUCH, Order, "the number of bits in which neighbours differ"),
-    test("xor-2", Xor(2), probe::weights, MUCH, Order, "the same for values 2 places apart"),
-    test("xor-4", Xor(4), probe::weights, MUCH, Order, "the same, 4 apart"),
-    test("xor-8", Xor(8), probe::weights, MUCH, Order, "the same, 8 apart"),
-    test("xor-16", Xor(16), probe::weights, MUCH, Order, "the same, 16 apart"),
-    test("xor-32", Xor(32), probe::weights, MUCH, Order, "the same, 32 apart"),
-    test("xor-64", Xor(64), probe::weights, MUCH, Order, "the same, 64 apart"),
-    test("xor-128", Xor(128), probe::weights, MUCH, Order, "the same, 128 apart"),
-    test("xor-256", Xor(256), probe::weights, MUCH, Order, "the same, 256 apart"),
-    test("xor-4096", Xor(4096), probe::weights, MUCH, Order, "the same, 4,096 apart"),
-    test("ones", Words, probe::ones, ALL, Spread, "the share of ones among all the bits"),
-    test("bytes", Halves(0), probe::bytes_and_pairs, ALL, Spread, "the 256 bytes, their 65,536 pairs, and every XOR of their bits"),
-    test("bytes-repeats", Bytes, probe::repeats_adjacent, MUCH, Order, "bytes equal to the one before"),
-    test("bytes-correlation", Bytes, probe::neighbour_correlation, SOME, Order, "the correlation of neighbouring bytes"),
-    test("agreement", Words, probe::agreement, MUCH, Robust, "bits 1 to 16 places apart, in both bit orders"),
-    test("xor-packed", WordXor, probe::weights, MUCH, Order, "the number of bits in which neighbouring 32-bit words differ"),
-    test("bytes-pairs-odd", Halves(1), probe::cells, SOME, Order, "the pairs of bytes that start at odd places"),
-    test("waits", Halves(0), probe::waits, LATE_PART, Order, "the waits between repeats of every 16-bit value"),
+    test("birthday-1", Values, probe::birthday::<1>, FIRST_256KI, Order, "birthday spacings of single values").of(TestFamily::Birthday),
+    test("birthday-2", Top, probe::birthday::<2>, FIRST_256KI, Order, "birthday spacings of pairs").of(TestFamily::Birthday),
+    test("birthday-3", Top, probe::birthday::<3>, FIRST_256KI, Order, "birthday spacings of triples").of(TestFamily::Birthday),
+    test("birthday-8", Top, probe::birthday::<8>, FIRST_1MI, Order, "birthday spacings in 8 dimensions").of(TestFamily::Birthday),
+    test("birthday-16", Top, probe::birthday::<16>, FIRST_1MI, Order, "birthday spacings in 16 dimensions").of(TestFamily::Birthday),
+    test("birthday-low-4", Low, probe::birthday::<4>, FIRST_256KI, Order, "birthday spacings of low bits in 4 dimensions").of(TestFamily::Birthday),
+    test("birthday-large-2", Top, probe::large_birthday::<2>, LATE, Order, "the same on millions of 64-bit points, from pairs").of(TestFamily::Birthday),
+    test("birthday-large-low-2", Low, probe::large_birthday::<2>, LATE, Order, "the same from the low halves of wider values, in pairs").of(TestFamily::Birthday),
+    test("birthday-large-low-8", Low, probe::large_birthday::<8>, LATE, Order, "the same from low bits, in 8 dimensions").of(TestFamily::Birthday),
+    test("collisions-2", Top, probe::collisions::<2>, FIRST_1MI, Order, "pairs that land in the same small cell").of(TestFamily::Collisions),
+    test("collisions-4", Top, probe::collisions::<4>, FIRST_1MI, Order, "the same in 4 dimensions").of(TestFamily::Collisions),
+    test("collisions-12", Top, probe::collisions::<12>, FIRST_4MI, Order, "the same in 12 dimensions").of(TestFamily::Collisions),
+    test("repeats-adjacent", Values, probe::repeats_adjacent, ALL, Order, "values equal to the one before").of(TestFamily::Repeats),
+    test("repeats-anywhere", Values, probe::repeats_anywhere, ALL, Order, "values equal to any earlier one").of(TestFamily::Repeats),
+    test("replay", Values, probe::replay, ALL, OrderDespiteBias, "cycles, and stretches sent twice"),
+    test("residues", Residues, probe::tuples, FIRST_4MI, Order, "up to nine successive values, modulo 3"),
+    test("window-1", LowWindow(1, 20), probe::cells, LATE_THINNED, Order, "every XOR of the lowest bits of 20 successive values").of(TestFamily::Window),
+    test("window-4", LowWindow(4, 5), probe::cells, LATE_THINNED, Order, "the same on 4 low bits of 5").of(TestFamily::Window),
+    test("xor-1", Xor(1), probe::weights, FIRST_4MI, Order, "the number of bits in which neighbours differ").of(TestFamily::Xor),
+    test("xor-2", Xor(2), probe::weights, FIRST_4MI, Order, "the same for values 2 places apart").of(TestFamily::Xor),
+    test("xor-4", Xor(4), probe::weights, FIRST_4MI, Order, "the same, 4 apart").of(TestFamily::Xor),
+    test("xor-8", Xor(8), probe::weights, FIRST_4MI, Order, "the same, 8 apart").of(TestFamily::Xor),
+    test("xor-16", Xor(16), probe::weights, FIRST_4MI, Order, "the same, 16 apart").of(TestFamily::Xor),
+    test("xor-32", Xor(32), probe::weights, FIRST_4MI, Order, "the same, 32 apart").of(TestFamily::Xor),
+    test("xor-64", Xor(64), probe::weights, FIRST_4MI, Order, "the same, 64 apart").of(TestFamily::Xor),
+    test("xor-128", Xor(128), probe::weights, FIRST_4MI, Order, "the same, 128 apart").of(TestFamily::Xor),
+    test("xor-256", Xor(256), probe::weights, FIRST_4MI, Order, "the same, 256 apart").of(TestFamily::Xor),
+    test("xor-4096", Xor(4096), probe::weights, FIRST_4MI, Order, "the same, 4,096 apart").of(TestFamily::Xor),
+    test("ones", Words, probe::ones, ALL, Frequencies, "the share of ones among all the bits"),
+    test("bytes", Halves(0), probe::bytes_and_pairs, ALL, Frequencies, "the 256 bytes, their 65,536 pairs, and every XOR of their bits").of(TestFamily::Bytes),
+    test("bytes-repeats", Bytes, probe::repeats_adjacent, FIRST_4MI, Order, "bytes equal to the one before").of(TestFamily::Bytes),
+    test("bytes-correlation", Bytes, probe::neighbour_correlation, FIRST_1MI, Order, "the correlation of neighbouring bytes").of(TestFamily::Bytes),
+    test("agreement", Words, probe::agreement, FIRST_4MI, OrderDespiteBias, "bits 1 to 16 places apart, in both bit orders"),
+    test("xor-packed", WordXor, probe::weights, FIRST_4MI, Order, "the number of bits in which neighbouring 32-bit words differ").of(TestFamily::Xor),
+    test("bytes-pairs-odd", Halves(1), probe::cells, FIRST_1MI, Order, "the pairs of bytes that start at odd places").of(TestFamily::Bytes),
+    test("waits", Halves(0), probe::waits, LATE_THINNED, Order, "the waits between repeats of every 16-bit value"),
     test("evenness", Eighth, probe::cells, LATE, Order, "counts in 2^21 cells of the words, too even or too uneven"),
-    test("blocks-32", Weights(1), probe::tuples, MUCH, Order, "the numbers of ones in up to nine successive blocks of 32 bits"),
-    test("blocks-64", Weights(2), probe::tuples, MUCH, Order, "the same in blocks of 64 bits"),
-    test("blocks-256", Weights(8), probe::tuples, MOST, Order, "the same in blocks of 256 bits"),
-    test("blocks-8192", Weights(256), probe::tuples, MOST, Order, "the same in blocks of 8,192 bits"),
+    test("blocks-32", Weights(1), probe::tuples, FIRST_4MI, Order, "the numbers of ones in up to nine successive blocks of 32 bits").of(TestFamily::Blocks),
+    test("blocks-64", Weights(2), probe::tuples, FIRST_4MI, Order, "the same in blocks of 64 bits").of(TestFamily::Blocks),
+    test("blocks-256", Weights(8), probe::tuples, FIRST_16MI, Order, "the same in blocks of 256 bits").of(TestFamily::Blocks),
+    test("blocks-8192", Weights(256), probe::tuples, FIRST_16MI, Order, "the same in blocks of 8,192 bits").of(TestFamily::Blocks),
 ];
 
 #[rustfmt::skip]
-pub const STRUCTURAL: &[Structural] = &[
-    search("recurrence", 1, structure::recurrence, |_| Hold::Exact, "a linear, quadratic or inversive generator whose whole state is output"),
-    search("lagged", 1, structure::lagged, by_strength, "a sum or difference of two earlier values, on any range"),
-    search("linear-complexity", 1, structure::linear_complexity, by_length, "a shift register behind the highest, the lowest or a middle bit"),
-    search("binary-rank", 1, structure::binary_rank, |_| Hold::Firm, "linear dependence among all the bits"),
-    search("planes", 1, structure::planes, by_strength, "points on parallel planes, in up to 48 dimensions"),
-    search("carry-complexity", 1, structure::carry_complexity, |_| Hold::Firm, "a multiply-with-carry or subtract-with-borrow generator"),
-    search("parity", 1, structure::parity, by_strength, "a few nearby bits whose XOR leans one way"),
-    search("differences", structure::DIFFERENCE_STRIDE, structure::differences, by_strength, "a polynomial map modulo a power of two, behind its top bits"),
+const STRUCTURAL: &[Structural] = &[
+    search("recurrence", 1, structure::recurrence, "a linear, quadratic or inversive generator whose whole state is output").finding_rules(),
+    search("lagged", 1, structure::lagged, "a sum or difference of two earlier values, on any range").finding_rules(),
+    search("linear-complexity", 1, structure::linear_complexity, "a shift register behind the highest, the lowest or a middle bit").finding_rules(),
+    search("binary-rank", 1, structure::binary_rank, "linear dependence among all the bits"),
+    search("planes", 1, structure::planes, "points on parallel planes, in up to 48 dimensions").finding_rules(),
+    search("carry-complexity", 1, structure::carry_complexity, "a multiply-with-carry or subtract-with-borrow generator").finding_rules(),
+    search("parity", 1, structure::parity, "a few nearby bits whose XOR leans one way"),
+    search("differences", structure::DIFFERENCE_STRIDE, structure::differences, "a polynomial map modulo a power of two, behind its top bits"),
 ];

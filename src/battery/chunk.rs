@@ -1,10 +1,10 @@
 //! A block of the input as uniform integers, with the forms that most views start from.
 
+use super::BatteryError;
 use super::levels::Levels;
-use crate::error::{Result, bail};
 use crate::math::dither::Dither;
-use crate::model::Model;
-use crate::sample::Block;
+use crate::model::{Model, UniformTransform};
+use crate::sample::{BLOCK_LEN, Block};
 
 #[derive(Default)]
 pub struct Chunk {
@@ -21,17 +21,32 @@ pub struct Chunk {
     reals: Vec<f64>,
 }
 
-impl Chunk {
-    pub fn new(
-        block: Block,
-        levels: &Levels,
-        model: &Model,
-        index: u64,
-        start: u64,
-    ) -> Result<Self> {
+/// Values that are rounded to a grid can be off by the probability of one grid point, and the
+/// tests resolve about 1 / sqrt(n). The battery refuses to go on once the first is this fraction of
+/// the second, since an unknown rounding could then decide the verdict.
+const MAX_ROUNDING_EFFECT: f64 = 0.1;
+
+/// Turns a stream's blocks into chunks.
+pub struct ChunkMaker {
+    pub levels: Levels,
+    /// `None` unless the variates have to be spread: see [`UniformTransform`].
+    transform: Option<UniformTransform>,
+}
+
+impl ChunkMaker {
+    /// The `first` block decides which integers the whole stream is tested as.
+    pub fn new(model: &Model, first: Block) -> Self {
+        let levels = Levels::new(model, first);
+        let is_spread = model.hypothesis.is_discrete() || levels.has_few_doubles;
+        Self { levels, transform: is_spread.then(|| UniformTransform::new(*model)) }
+    }
+
+    /// The chunk for a block that has `start` values before it.
+    pub fn make(&mut self, block: Block, model: &Model, start: u64) -> Result<Chunk, BatteryError> {
+        let (levels, index) = (&self.levels, start / BLOCK_LEN as u64);
         let dither = Dither::keyed_by(block);
         let noise = |i: usize| dither.word(start + i as u64);
-        let mut chunk = Self { index, start, ..Self::default() };
+        let mut chunk = Chunk { index, start, ..Chunk::default() };
         match block {
             Block::Narrow(words) => chunk.narrow = words.to_vec(),
             Block::Wide(words) => chunk.wide = words.to_vec(),
@@ -40,29 +55,22 @@ impl Chunk {
                 if !model.is_standard()
                     && !levels.exact
                     && model.roundings().len() > 1
-                    && model.max_point_mass() * (count as f64).sqrt() > 0.1
+                    && model.max_point_mass() * (count as f64).sqrt() > MAX_ROUNDING_EFFECT
                 {
-                    let most = (0.1 / model.max_point_mass()).powi(2).floor();
-                    let fewer = if most < 64.0 {
-                        String::new()
-                    } else {
-                        format!("test at most -n {most}, ")
-                    };
-                    bail!(
-                        "with {} it would matter whether the values were rounded or cut: {fewer}print more digits, or use tochi and ksu",
-                        model.resolution()
-                    );
+                    let max_count = (MAX_ROUNDING_EFFECT / model.max_point_mass()).powi(2) as u64;
+                    return Err(BatteryError::AmbiguousRounding {
+                        model: Box::new(*model),
+                        max_count,
+                    });
                 }
                 chunk.reals = reals.to_vec();
                 let mut units = Vec::new();
-                if model.hypothesis.is_discrete() || levels.has_few_doubles {
+                if let Some(transform) = &mut self.transform {
+                    if transform.model != *model {
+                        *transform = UniformTransform::new(*model);
+                    }
                     // The other half of the noise, since the views spread levels with the first.
-                    crate::model::UniformTransform::new(*model).append(
-                        reals,
-                        dither,
-                        start | 1 << 63,
-                        &mut units,
-                    );
+                    transform.append(reals, dither, start | 1 << 63, &mut units);
                 }
                 let wrapped = reals.iter().enumerate().map(|(i, &x)| match units.get(i) {
                     Some(u) => ((u * levels.size()) as u64).min(levels.range.max_offset),
@@ -105,7 +113,9 @@ impl Chunk {
         }
         Ok(chunk)
     }
+}
 
+impl Chunk {
     /// A chunk of the packed stream.
     pub fn of_words(narrow: Vec<u32>, index: u64, start: u64) -> Self {
         Self { index, start, narrow, ..Self::default() }

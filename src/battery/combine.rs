@@ -1,276 +1,212 @@
-//! One verdict from the JSON reports of many independent jobs.
+//! One verdict from the reports of many independent jobs.
+//!
+//! There are two ways to fail. One job's p-value may be too small even allowing for the number of
+//! jobs (Šidák's correction). Or one test's p-values may be a little too small in every job: Fisher's
+//! (1932) sum of -2 ln p over k jobs is chi-square with 2k degrees of freedom.
 
-use super::TOOL;
-use crate::error::{Result, bail, invalid};
-use crate::input::InputSummary;
-use crate::math::notation::{counted, grouped};
+use crate::finding::Symptom;
 use crate::pvalue::{chi_square, ln_smallest_of};
-use crate::report::{Report, TestResult, Verdict};
-use crate::statistic::Outcome;
-use serde::Deserialize;
+use crate::report::stored::StoredReport;
+use crate::report::{NoVerdict, Note, SweepGaps, TestKind, TestReport, TestResult, Verdict};
+use crate::statistic::{Field, Outcome, OwnHypothesis};
 use std::collections::{BTreeMap, BTreeSet};
-use std::f64::consts::LN_10;
-use std::io::{BufRead, Read};
 
-const MAX_LINE: u64 = 16 << 20;
-const MAX_TESTS: usize = 100_000;
-const NAMED: usize = 10;
+/// Bounds the memory for the sums. The largest real report, `corr` with every lag, has 20,000.
+pub const MAX_TESTS: usize = 100_000;
+/// How many missing or unfinished jobs are named.
+const MAX_NAMED: usize = 10;
+/// The parts of alpha, which add up to 1. The two main ways to fail have equal parts. Alarms and
+/// structure come with tiny p-values, so small parts serve them.
+const WORST_JOB_PART: f64 = 0.45;
+const SUMS_PART: f64 = 0.45;
+const ALARM_PART: f64 = 0.05;
+const STRUCTURE_PART: f64 = 0.05;
 
-/// The parts of a report that are combined. A sweep adds `job` and `jobs` to it.
-#[derive(Deserialize)]
-struct Job {
-    verdict: Verdict,
-    p_value: Option<f64>,
-    log10_p: Option<f64>,
-    #[serde(default)]
-    results: Vec<JobResult>,
-    input: Option<JobInput>,
-    error: Option<String>,
-    job: Option<u64>,
-    /// The first and last job of the sweep.
-    jobs: Option<(u64, u64)>,
+/// Why reports cannot be combined.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum CombineError {
+    /// The job with this number has a report already.
+    RepeatedJob(u64),
+    ImpossiblePValue,
+    TooManyTests,
+    NoReports,
 }
 
-#[derive(Deserialize)]
-struct JobInput {
-    count: Option<u64>,
-}
-
-#[derive(Deserialize)]
-struct JobResult {
-    test: String,
-    p_value: Option<f64>,
-    log10_p: Option<f64>,
-    alarm_log10_p: Option<f64>,
-    kind: Option<String>,
-}
-
-fn ln_p(p_value: Option<f64>, log10_p: Option<f64>) -> Option<f64> {
-    log10_p.map(|log| log * LN_10).or(p_value.map(|p| p.max(f64::MIN_POSITIVE).ln()))
+/// Takes the reports one by one, in memory that grows only with the numbers of jobs and tests.
+#[derive(Default)]
+pub struct Combiner {
+    /// The number of jobs that finished, and of the values that they tested.
+    pub finished: u64,
+    values: u64,
+    worst_job: Smallest,
+    worst_alarm: Smallest,
+    worst_structure: Smallest,
+    /// For each test's name, the sum of ln p and the number of jobs in that sum.
+    sums: BTreeMap<String, (f64, u64)>,
+    numbers: BTreeSet<u64>,
+    /// The first and last job that any report says there should be.
+    span: Option<(u64, u64)>,
+    unfinished: u64,
+    notes: Vec<Note>,
 }
 
 /// The smallest of many p-values, and whose it was.
 #[derive(Default)]
-struct Worst {
+struct Smallest {
     ln_p: f64,
-    job: String,
+    owner: String,
     count: usize,
 }
 
-impl Worst {
-    fn add(&mut self, ln_p: f64, job: &str) {
+impl Smallest {
+    fn add(&mut self, ln_p: f64, owner: &str) {
         self.count += 1;
         if ln_p < self.ln_p || self.count == 1 {
-            (self.ln_p, self.job) = (ln_p, job.to_owned());
+            (self.ln_p, self.owner) = (ln_p, owner.to_owned());
         }
     }
 
-    fn outcome(&self, test: &str, meaning: &str) -> Option<Outcome> {
-        let outcome = Outcome::new(test, "least p")
-            .statistic(self.ln_p.exp())
-            .with("job", self.job.clone())
-            .with("among", self.count);
+    fn outcome(&self, name: &str, symptom: fn(String) -> Symptom) -> Option<Outcome> {
         (self.count > 0).then(|| {
-            outcome
+            Outcome::named(name, "least p")
+                .statistic(self.ln_p.exp())
+                .with(Field::Job, self.owner.clone())
+                .with(Field::Among, self.count)
                 .ln_p(ln_smallest_of(self.ln_p, self.count))
-                .meaning(format!("{meaning}: {}.", self.job))
+                .finding(symptom(self.owner.clone()))
         })
     }
 }
 
-#[derive(Default)]
-struct Totals {
-    judged: u64,
-    values: u64,
-    worst: Worst,
-    alarms: Worst,
-    structure: Worst,
-    /// For each test, the sum of ln p and the number of jobs.
-    sums: BTreeMap<String, (f64, u64)>,
-    seen: BTreeSet<u64>,
-    span: Option<(u64, u64)>,
-    failed: Vec<String>,
-    failures: u64,
-}
-
-pub fn combine(mut input: impl BufRead, alpha: f64, expected_jobs: Option<u64>) -> Result<Report> {
-    let (mut tally, mut line) = (Totals::default(), Vec::new());
-    for number in 1u64.. {
-        line.clear();
-        if input
-            .by_ref()
-            .take(MAX_LINE)
-            .read_until(b'\n', &mut line)
-            .map_err(|error| invalid!("cannot read the input: {error}"))?
-            == 0
-        {
-            break;
+impl Combiner {
+    /// Adds a report. One that has no job number is known by its `line`.
+    pub fn add(&mut self, report: StoredReport, line: u64) -> Result<(), CombineError> {
+        let job = report.job.map_or(format!("line {line}"), |number| format!("job {number}"));
+        if let Some(number) = report.job.filter(|&number| !self.numbers.insert(number)) {
+            return Err(CombineError::RepeatedJob(number));
         }
-        if !line.trim_ascii().is_empty() {
-            let job = serde_json::from_slice(&line).map_err(|error| {
-                invalid!("line {number} is not a JSON report, as --json writes: {error}")
-            })?;
-            tally.add(job, number)?;
+        if let Some((first, last)) = report.jobs {
+            let (min, max) = self.span.unwrap_or((first, last));
+            self.span = Some((min.min(first), max.max(last)));
         }
-    }
-    tally.report(alpha, expected_jobs)
-}
-
-impl Totals {
-    fn add(&mut self, job: Job, line: u64) -> Result<()> {
-        let name = job.job.map_or(format!("line {line}"), |id| format!("job {id}"));
-        if job.job.is_some_and(|id| !self.seen.insert(id)) {
-            bail!("line {line}: {name} appears twice, and would be counted twice");
-        }
-        if let Some((first, last)) = job.jobs {
-            self.span =
-                Some(self.span.map_or((first, last), |span| (span.0.min(first), span.1.max(last))));
-        }
-        let Some(top) = ln_p(job.p_value, job.log10_p).filter(|_| job.verdict != Verdict::Error)
-        else {
-            self.failures += 1;
-            self.failed.extend((self.failed.len() < NAMED).then(|| {
-                format!(
-                    "{name} did not finish: {}",
-                    job.error.as_deref().unwrap_or("it has no p-value")
-                )
-            }));
+        let Some(job_ln_p) = report.ln_p() else {
+            self.unfinished += 1;
+            if self.notes.len() < MAX_NAMED {
+                self.notes.push(Note::UnfinishedJob { job, error: report.error });
+            }
             return Ok(());
         };
-        let every_p = job.results.iter().map(|result| result.p_value).chain([job.p_value]);
-        if top > 0.0 || every_p.flatten().any(|p| !(0.0..=1.0).contains(&p)) {
-            bail!("line {line}: a p-value is outside 0 to 1");
+        let p_values = report.results.iter().map(|result| result.p_value).chain([report.p_value]);
+        if job_ln_p > 0.0 || p_values.flatten().any(|p| !(0.0..=1.0).contains(&p)) {
+            return Err(CombineError::ImpossiblePValue);
         }
-        self.judged += 1;
-        self.values =
-            self.values.saturating_add(job.input.and_then(|input| input.count).unwrap_or(0));
-        let mut own = Worst::default();
-        for result in &job.results {
-            let Some(ln_p) = ln_p(result.p_value, result.log10_p) else { continue };
-            let whose = format!("{name}, {}", result.test);
-            if result.kind.as_deref() == Some("structure") {
-                self.structure.add(ln_p, &whose);
+        self.finished += 1;
+        self.values = self.values.saturating_add(report.count());
+        let mut worst_test = Smallest::default();
+        for result in &report.results {
+            let Some(ln_p) = result.ln_p() else { continue };
+            let owner = format!("{job}, {}", result.test);
+            if result.kind == Some(TestKind::Structure) {
+                self.worst_structure.add(ln_p, &owner);
                 continue;
             }
-            own.add(ln_p, &whose);
-            self.alarms.add(result.alarm_log10_p.map_or(0.0, |log| log * LN_10), &whose);
-            let sum = self.sums.entry(result.test.clone()).or_default();
-            *sum = (sum.0 + ln_p, sum.1 + 1);
+            worst_test.add(ln_p, &owner);
+            self.worst_alarm.add(result.ln_alarm(), &owner);
+            self.add_to_sum(&result.test, ln_p);
         }
         if self.sums.len() > MAX_TESTS {
-            bail!("line {line}: the reports name more than the limit of {MAX_TESTS} tests");
+            return Err(CombineError::TooManyTests);
         }
-        if job.results.is_empty() {
-            let sum = self.sums.entry("jobs".to_owned()).or_default();
-            *sum = (sum.0 + top, sum.1 + 1);
+        if report.results.is_empty() {
+            self.add_to_sum("jobs", job_ln_p);
         }
-        // Under --strict a structured job's own p-value is its structure's.
-        let top = if job.verdict == Verdict::Structured {
-            (own.ln_p + (own.count.max(1) as f64).ln()).min(0.0)
-        } else {
-            top
+        // A strict run's p-value covers its structure, so that of its tests alone is made again.
+        let ln_p = match report.verdict {
+            Verdict::Structured => {
+                (worst_test.ln_p + (worst_test.count.max(1) as f64).ln()).min(0.0)
+            }
+            _ => job_ln_p,
         };
-        self.worst.add(top, if own.count > 0 { &own.job } else { &name });
+        self.worst_job.add(ln_p, if worst_test.count > 0 { &worst_test.owner } else { &job });
         Ok(())
     }
 
-    /// Why the set of jobs is not whole, if it is not.
-    fn shortfall(&self, expected_jobs: Option<u64>) -> Option<String> {
-        let present = self.judged + self.failures;
-        let mut faults = Vec::new();
-        if let Some((first, last)) = self.span.filter(|span| span.0 <= span.1) {
-            let missing =
-                (last - first).saturating_add(1) - self.seen.range(first..=last).count() as u64;
-            let named: Vec<String> = (first..=last)
-                .filter(|id| !self.seen.contains(id))
-                .take(NAMED)
-                .map(|id| id.to_string())
-                .collect();
-            let more = if missing > NAMED as u64 { ", ..." } else { "" };
-            faults.extend((missing > 0).then(|| {
-                format!("{} missing ({}{more})", counted(missing, "job"), named.join(", "))
-            }));
-        }
-        faults.extend(expected_jobs.filter(|&expected| expected != present).map(|expected| {
-            format!("{} present and {} expected", counted(present, "job"), grouped(expected))
-        }));
-        faults.extend(
-            (self.failures > 0).then(|| format!("{} failed to run", counted(self.failures, "job"))),
-        );
-        (!faults.is_empty()).then(|| format!("the sweep is incomplete: {}", faults.join("; ")))
+    fn add_to_sum(&mut self, test: &str, ln_p: f64) {
+        let (sum, jobs) = self.sums.entry(test.to_owned()).or_default();
+        *sum += ln_p;
+        *jobs += 1;
     }
 
-    fn report(self, alpha: f64, expected_jobs: Option<u64>) -> Result<Report> {
-        if self.judged + self.failures == 0 {
-            bail!("no reports in the input");
+    /// What the set of jobs lacks, if anything.
+    fn gaps(&self, expected_jobs: Option<u64>) -> Option<SweepGaps> {
+        let present = self.finished + self.unfinished;
+        let mut gaps = SweepGaps {
+            miscount: expected_jobs.filter(|&jobs| jobs != present).map(|jobs| (present, jobs)),
+            unfinished: self.unfinished,
+            ..SweepGaps::default()
+        };
+        if let Some((first, last)) = self.span.filter(|(first, last)| first <= last) {
+            let reported = self.numbers.range(first..=last).count() as u64;
+            gaps.missing = (last - first).saturating_add(1) - reported;
+            let missing = (first..=last).filter(|number| !self.numbers.contains(number));
+            gaps.first_missing = missing.take(MAX_NAMED).collect();
         }
-        // Fisher's (1932) sum, test by test, finds a fault that is weak in every job.
-        let summed = self.sums.iter().map(|(test, &(sum, jobs))| {
-            let outcome = Outcome::new(format!("summed-{test}"), "X²")
-                .statistic(-2.0 * sum)
-                .with("df", 2 * jobs);
-            let meaning = format!(
-                "The p-values of {test} are too small across the {jobs} jobs taken together."
-            );
-            (
-                outcome.ln_p(chi_square::ln_upper(-2.0 * sum, 2.0 * jobs as f64)).meaning(meaning),
-                0.45 / self.sums.len() as f64,
-                false,
-            )
-        });
+        (gaps != SweepGaps::default()).then_some(gaps)
+    }
+
+    /// Each outcome with its part of alpha and its kind.
+    fn outcomes(&self) -> Vec<(Outcome, f64, TestKind)> {
+        let job = self.worst_job.outcome("worst-job", |job| Symptom::WorstJob { job });
+        let alarm = self.worst_alarm.outcome("worst-alarm", |job| Symptom::WorstAlarm { job });
+        let structure =
+            self.worst_structure.outcome("worst-structure", |job| Symptom::WorstStructure { job });
         let worst = [
-            (
-                self.worst
-                    .outcome("worst-job", "One job is rejected even allowing for their number"),
-                0.45,
-                false,
-            ),
-            (
-                self.alarms.outcome(
-                    "worst-alarm",
-                    "One job is too regular or too repetitive even allowing for their number",
-                ),
-                0.05,
-                false,
-            ),
-            (
-                self.structure.outcome("worst-structure", "One job's values are predictable"),
-                0.05,
-                true,
-            ),
+            job.map(|outcome| (outcome, WORST_JOB_PART, TestKind::Statistical)),
+            alarm.map(|outcome| (outcome, ALARM_PART, TestKind::Statistical)),
+            structure.map(|outcome| (outcome, STRUCTURE_PART, TestKind::Structure)),
         ];
+        let summed = self.sums.iter().map(|(test, &(sum, jobs))| {
+            let outcome = Outcome::named(format!("summed-{test}"), "X²")
+                .statistic(-2.0 * sum)
+                .with(Field::Df, 2 * jobs)
+                .ln_p(chi_square::ln_upper(-2.0 * sum, 2.0 * jobs as f64))
+                .finding(Symptom::SummedEvidence { test: test.clone(), jobs });
+            (outcome, SUMS_PART / self.sums.len() as f64, TestKind::Statistical)
+        });
+        worst.into_iter().flatten().chain(summed).collect()
+    }
+
+    pub fn finish(
+        self,
+        alpha: f64,
+        expected_jobs: Option<u64>,
+    ) -> Result<TestReport, CombineError> {
+        if self.finished + self.unfinished == 0 {
+            return Err(CombineError::NoReports);
+        }
         let (mut results, mut ln_p) = (Vec::new(), 0.0f64);
-        for (outcome, share, is_structure) in worst
-            .into_iter()
-            .filter_map(|(outcome, share, kind)| Some((outcome?, share, kind)))
-            .chain(summed)
-        {
-            ln_p = if is_structure { ln_p } else { ln_p.min(outcome.ln_p - f64::ln(share)) };
-            let mut result = TestResult::judged(outcome, |ln_p| ln_p < (alpha * share).ln(), 0.0);
-            if is_structure && result.verdict == Verdict::Fail {
+        for (outcome, part, kind) in self.outcomes() {
+            if kind == TestKind::Statistical {
+                ln_p = ln_p.min(outcome.ln_p - part.ln());
+            }
+            let rejects = |ln_p| ln_p < (alpha * part).ln();
+            let mut result = TestResult::judged(outcome.own_name(), outcome, rejects, 0.0);
+            if kind == TestKind::Structure && result.verdict == Verdict::Fail {
                 result.verdict = Verdict::Structured;
             }
             results.push(result);
         }
-        let input = InputSummary {
-            format: "reports",
-            count: self.values,
-            resolution: format!("{} jobs", self.judged),
-            qualifiers: Vec::new(),
-            file: None,
-            jobs: Some(self.judged),
-        };
-        let mut report =
-            Report::new(TOOL, input, "each job's hypothesis".to_owned(), alpha, results, ln_p);
-        if let Some(shortfall) = self.shortfall(expected_jobs) {
-            // A failure among the jobs present stands; a pass does not.
-            if report.verdict == Verdict::Fail {
-                report.notes.push(shortfall);
-            } else {
-                (report.verdict, report.error) = (Verdict::Error, Some(shortfall));
+        let mut report = TestReport::new(self.values, alpha, results, ln_p);
+        report.own_hypothesis = Some(OwnHypothesis::EachJob);
+        // A failure among the jobs that are present stands, and a pass does not.
+        match self.gaps(expected_jobs) {
+            Some(gaps) if report.verdict == Verdict::Fail => {
+                report.notes.push(Note::IncompleteSweep(gaps))
             }
+            Some(gaps) => report.withdraw_verdict(NoVerdict::IncompleteSweep(gaps)),
+            None => {}
         }
-        report.notes.extend(self.failed);
+        report.notes.extend(self.notes);
         Ok(report)
     }
 }

@@ -1,126 +1,228 @@
-//! Every test in one pass, and one verdict whose false-alarm rate is alpha.
+//! The battery: every test in one pass, and one verdict whose false-alarm rate is alpha.
 //!
-//! Alpha is split between the looks at the data, and at each look between the tests (Bonferroni),
-//! so it holds whatever their dependence.
+//! A [`Battery`] is built from a model and settings, is fed blocks, and returns a report. It does no
+//! I/O. `rngcheck`, the library and `rngentropy` all call it in the same way.
+//!
+//! Each block becomes a [`chunk::Chunk`] of uniform integers. The [`catalogue`] lists the tests, each
+//! as a [`view`] of the chunks and a statistic from [`probe`], and the searches for structure.
+//! [`streams`] runs them on worker threads, and [`verdict`] judges their outcomes.
+//!
+//! A long run can stop early. At each checkpoint, which comes whenever the count has doubled, the
+//! results so far are judged. Alpha is split between the checkpoints, and at each one between the
+//! tests. By Bonferroni's inequality it then holds however the tests depend on each other.
 
-mod catalogue;
+pub mod catalogue;
 mod chunk;
 pub mod combine;
+mod coverage;
 mod levels;
-pub mod library;
 mod packing;
 mod probe;
 mod schedule;
 mod searches;
 mod selection;
-mod share;
 mod streams;
+#[cfg(test)]
+mod tests;
 mod units;
 mod verdict;
 mod view;
 
-pub use selection::Selection;
-pub use verdict::TOOL;
+pub use selection::{Selection, UnknownTest};
 
-use crate::decode::Reader;
-use crate::error::{Result, invalid};
-use crate::math::notation::grouped;
-use crate::report::{Report, Verdict};
-use chunk::Chunk;
-use levels::Levels;
+use crate::model::Model;
+use crate::report::{Note, TestReport, Verdict};
+use crate::sample::{BLOCK_LEN, Block, Buffer, Endian};
+use chunk::ChunkMaker;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::sync::Arc;
 use streams::Streams;
-use units::Units;
 use verdict::Judge;
 
+/// With this alpha, a build that is gated on the battery fails by chance once in a million runs.
 pub const DEFAULT_ALPHA: f64 = 1e-6;
-const FIRST_LOOK: u64 = 1 << 16;
-/// A run that is known to end is cut short only if it is a long one.
-const FIRST_LOOK_IF_FINITE: u64 = 1 << 26;
-/// Beyond this the longest test sets the pace.
-const MAX_THREADS: usize = 8;
+/// An endless stream is first judged once the searches have had their first segment.
+const FIRST_CHECKPOINT: u64 = 1 << 16;
+/// A stream that is known to end is cut short only if it is a long one, since each checkpoint
+/// spends some of alpha.
+const FIRST_CHECKPOINT_IF_FINITE: u64 = 1 << 26;
+/// The default never exceeds this. With more threads, the slowest single test sets the pace.
+const MAX_DEFAULT_THREADS: usize = 8;
 
+#[derive(Debug, Clone, Copy)]
 pub struct Settings {
+    /// The probability that good data is rejected.
     pub alpha: f64,
-    /// Structure counts against the source, and ends the run.
+    /// Whether structure counts against the source, as a failure does.
     pub strict: bool,
     pub selection: Selection,
-    /// The number of values asked for.
-    pub count: Option<u64>,
-    /// The run is known to end, from a count or a file.
-    pub finite: bool,
-    /// One for each core, if none.
+    /// Whether the stream is known to end.
+    pub is_finite: bool,
+    /// The number of worker threads, or `None` for one on each core. No result depends on it.
     pub threads: Option<usize>,
+    /// The order in which the values' bytes were stored, which the tests of bytes restore.
+    pub endian: Endian,
 }
 
-/// What happens during a run.
-pub trait Observer {
-    fn read(&mut self, _reader: &Reader) -> Result<()> {
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            alpha: DEFAULT_ALPHA,
+            strict: false,
+            selection: Selection::ALL,
+            is_finite: true,
+            threads: None,
+            endian: Endian::Little,
+        }
+    }
+}
+
+/// Why the battery cannot go on.
+#[derive(Debug, Clone, PartialEq)]
+pub enum BatteryError {
+    /// The system would not start the worker threads, for this reason.
+    NoThreads(String),
+    /// The variates are so coarsely rounded that, past `max_count` values, it would matter whether
+    /// they were rounded or cut.
+    AmbiguousRounding { model: Box<Model>, max_count: u64 },
+}
+
+/// What a checkpoint found.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Checkpoint {
+    /// The first `count` values were not rejected.
+    Passed { count: u64 },
+    /// The run is over, and further values are ignored. [`Battery::finish`] gives the report.
+    Rejected,
+}
+
+pub struct Battery {
+    settings: Settings,
+    model: Model,
+    pool: Arc<ThreadPool>,
+    /// `None` until the first chunk arrives, since its values decide how the tests are sized.
+    running: Option<(ChunkMaker, Streams)>,
+    /// Values that do not fill a chunk yet.
+    pending: Buffer,
+    /// The number of values that the tests have been given.
+    count: u64,
+    next_checkpoint: u64,
+    checkpoints: u32,
+    /// The report of the checkpoint that ended the run, if one has.
+    rejection: Option<TestReport>,
+}
+
+impl Battery {
+    pub fn new(model: Model, settings: Settings) -> Result<Self, BatteryError> {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = settings.threads.unwrap_or_else(|| cores().min(MAX_DEFAULT_THREADS));
+        let pool = ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .map_err(|error| BatteryError::NoThreads(error.to_string()))?;
+        Ok(Self {
+            settings,
+            model,
+            pool: Arc::new(pool),
+            running: None,
+            pending: Buffer::default(),
+            count: 0,
+            next_checkpoint: match settings.is_finite {
+                true => FIRST_CHECKPOINT_IF_FINITE,
+                false => FIRST_CHECKPOINT,
+            },
+            checkpoints: 0,
+            rejection: None,
+        })
+    }
+
+    /// Replaces the model with one that later values have refined, as when a grid proves finer.
+    pub fn refine(&mut self, model: Model) {
+        self.model = model;
+    }
+
+    /// Takes the next values, in a block of any length. Returns the last checkpoint that they passed.
+    pub fn feed(&mut self, mut block: Block) -> Result<Option<Checkpoint>, BatteryError> {
+        let mut checkpoint = None;
+        while !block.is_empty() && self.rejection.is_none() {
+            // A checkpoint waits for the value after it, so that it is known not to be the end.
+            if self.count == self.next_checkpoint {
+                checkpoint = Some(self.check());
+                continue;
+            }
+            let length = block.len().min(BLOCK_LEN - self.pending.len());
+            if length == BLOCK_LEN {
+                self.test(block.slice(0..length))?;
+            } else {
+                self.pending.extend(block.slice(0..length));
+                if self.pending.len() == BLOCK_LEN {
+                    self.test_pending()?;
+                }
+            }
+            block = block.slice(length..block.len());
+        }
+        Ok(self.rejection.as_ref().map(|_| Checkpoint::Rejected).or(checkpoint))
+    }
+
+    pub fn finish(mut self) -> Result<TestReport, BatteryError> {
+        if let Some(rejection) = self.rejection {
+            return Ok(rejection);
+        }
+        if self.pending.len() > 0 {
+            self.test_pending()?;
+        }
+        self.running.iter_mut().for_each(|(_, streams)| streams.finish());
+        // The checkpoints on the way have half of alpha between them, and the end has the rest.
+        Ok(self.judge(if self.checkpoints == 0 { 1.0 } else { 0.5 }))
+    }
+
+    fn test_pending(&mut self) -> Result<(), BatteryError> {
+        let pending = std::mem::take(&mut self.pending);
+        self.test(pending.block())
+    }
+
+    /// Gives the tests one chunk. Only the last may be short.
+    fn test(&mut self, block: Block) -> Result<(), BatteryError> {
+        let (maker, streams) = self.running.get_or_insert_with(|| {
+            let maker = ChunkMaker::new(&self.model, block);
+            let streams = Streams::new(&self.pool, &self.settings, self.model, maker.levels);
+            (maker, streams)
+        });
+        streams.feed(maker.make(block, &self.model, self.count)?);
+        self.count += block.len() as u64;
         Ok(())
     }
 
-    /// A look at the first `count` values found no failure.
-    fn survived(&mut self, _count: u64) {}
-}
-
-impl Observer for () {}
-
-pub fn run(
-    reader: &mut Reader,
-    settings: &Settings,
-    observer: &mut dyn Observer,
-) -> Result<Report> {
-    let cores =
-        || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MAX_THREADS));
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(settings.threads.unwrap_or_else(cores))
-        .build()
-        .map_err(|error| invalid!("cannot start a thread: {error}"))?;
-    let levels = Levels::new(&reader.model(), reader.block());
-    let units = Units::new(reader.model(), levels);
-    let mut streams =
-        Streams::new(&pool, &settings.selection, &units, reader.endian().unwrap_or_default());
-    let on_rows = reader.row_hint().map(|m| m.to_string());
-    let judge = |weight| Judge {
-        alpha: settings.alpha,
-        strict: settings.strict,
-        weight,
-        levels,
-        on_rows: on_rows.clone(),
-    };
-    let mut next_look = if settings.finite { FIRST_LOOK_IF_FINITE } else { FIRST_LOOK };
-    let (mut chunks, mut count, mut looks) = (0, 0, 0u32);
-    while reader.advance()? {
-        // A look is taken only once it is known not to be the last.
-        if count == next_look {
-            (next_look, looks) = (2 * next_look, looks + 1);
-            // The looks on the way share half of alpha; the k-th gets 1 / (k (k + 1)) of that.
-            let judge = judge(0.5 / f64::from(looks * (looks + 1)));
-            let entries = [streams.measured(reader.model()), streams.searched()].concat();
-            let mut report = judge.report(reader, entries);
-            if report.verdict == Verdict::Fail
-                || settings.strict && report.verdict == Verdict::Structured
-            {
-                report.input.count = count;
-                report
-                    .notes
-                    .push(format!("stopped at the first failure, after {} values", grouped(count)));
-                return Ok(report);
-            }
-            observer.survived(count);
+    fn check(&mut self) -> Checkpoint {
+        self.next_checkpoint *= 2;
+        self.checkpoints += 1;
+        // The fractions 1 / (k (k + 1)) add up to 1, however many checkpoints there are.
+        let k = self.checkpoints;
+        let mut report = self.judge(0.5 / f64::from(k * (k + 1)));
+        if report.is_rejection() {
+            report.notes.push(Note::StoppedEarly { count: self.count });
+            self.rejection = Some(report);
+            return Checkpoint::Rejected;
         }
-        streams.feed(Chunk::new(reader.block(), &levels, &reader.model(), chunks, count)?);
-        observer.read(reader)?;
-        (chunks, count) = (chunks + 1, reader.count());
+        Checkpoint::Passed { count: self.count }
     }
-    streams.finish();
-    let entries = [streams.measured(reader.model()), streams.searched()].concat();
-    let mut report = judge(if looks == 0 { 1.0 } else { 0.5 }).report(reader, entries);
-    report.allow_for_shortfall(reader, settings.count);
-    Ok(report)
-}
 
-/// The name, kind and description of each chosen test.
-pub fn listing(selection: &Selection) -> impl Iterator<Item = [&'static str; 3]> {
-    let statistical = selection.statistical().map(|test| [test.name, "statistical", test.about]);
-    statistical.chain(selection.structural().map(|test| [test.name, "structure", test.about]))
+    /// The report on the values so far, spending `weight` of alpha.
+    fn judge(&mut self, weight: f64) -> TestReport {
+        let Settings { alpha, strict, .. } = self.settings;
+        let Some((maker, streams)) = &mut self.running else {
+            return TestReport::new(0, alpha, Vec::new(), 0.0);
+        };
+        let judge = Judge { alpha, strict, weight, count: self.count };
+        let mut report = judge.report(streams.entries(self.model));
+        if !maker.levels.exact && !self.model.hypothesis.is_discrete() {
+            report.notes.push(Note::TestedAsLevels(maker.levels.size() as u64));
+        }
+        // A converter's samples are whole bits, so no other range suggests hardware.
+        let has_whole_bits = self.model.range().is_some_and(|range| range.exact_bits().is_some());
+        if has_whole_bits && report.verdict == Verdict::Fail && report.looks_like_raw_noise() {
+            report.notes.push(Note::MayBeRawNoise);
+        }
+        report
+    }
 }

@@ -1,12 +1,13 @@
 //! Runs the statistical tests of one stream on worker threads. Each test sees its chunks in
 //! order, so the results do not depend on the number of threads.
 
-use super::catalogue::{Role, Statistical};
+use super::catalogue::Statistical;
 use super::chunk::Chunk;
+use super::coverage::{Coverage, LATE_START};
 use super::probe::Made;
-use super::share::{LATE_START, Share};
 use super::units::Units;
 use super::view::{Scratch, View};
+use crate::finding::explanation::Aspect;
 use crate::model::Model;
 use crate::sample::BLOCK_LEN;
 use crate::statistic::Outcome;
@@ -17,8 +18,8 @@ use std::sync::{Arc, Mutex};
 /// Chunks that a test takes at one go, while its table is in the cache.
 const BATCH: usize = 8;
 
-pub struct Schedule<'a> {
-    pool: &'a ThreadPool,
+pub struct Schedule {
+    pool: Arc<ThreadPool>,
     groups: Vec<Arc<Mutex<Group>>>,
     batch: Vec<Arc<Chunk>>,
     /// Disconnects when the batch before is done.
@@ -34,7 +35,10 @@ struct Group {
 }
 
 struct Member {
+    /// Its position among the tests of this stream, which is the order of the results.
     place: usize,
+    /// Its row in the catalogue.
+    row: usize,
     test: &'static Statistical,
     /// Made with its first chunk.
     probe: Option<Made>,
@@ -44,28 +48,31 @@ struct Member {
     end: u64,
 }
 
-/// An outcome, with what its test is about and how many of the stream's values it saw.
+/// One outcome of the test in this `row` of the catalogue.
 pub struct Measured {
-    pub view: View,
-    pub role: Role,
+    pub row: usize,
+    pub test: &'static Statistical,
+    pub aspect: Aspect,
     pub outcome: Outcome,
-    pub saw: u64,
+    /// How many of the stream's values the test was given.
+    pub values_given: u64,
 }
 
-impl<'a> Schedule<'a> {
+impl Schedule {
     /// The tests of values stop at the chunk `values_end`.
     pub fn new(
-        pool: &'a ThreadPool,
-        tests: &[&'static Statistical],
+        pool: Arc<ThreadPool>,
+        tests: &[(usize, &'static Statistical)],
         units: &Units,
         values_end: u64,
     ) -> Self {
         let mut groups: Vec<Group> = Vec::new();
-        for (place, &test) in tests.iter().enumerate() {
+        for (place, &(row, test)) in tests.iter().enumerate() {
             let (view, member) = (
                 test.view,
                 Member {
                     place,
+                    row,
                     test,
                     probe: None,
                     saw: 0,
@@ -94,7 +101,7 @@ impl<'a> Schedule<'a> {
     }
 
     /// The outcomes so far, in the catalogue's order. `model` is the input's, as it now stands.
-    pub fn look(&mut self, model: Model) -> Vec<Measured> {
+    pub fn results(&mut self, model: Model) -> Vec<Measured> {
         self.dispatch();
         let mut all: Vec<_> =
             self.on_each_group(move |group| group.outcomes(&model)).into_iter().flatten().collect();
@@ -138,7 +145,7 @@ impl Group {
         for member in self
             .members
             .iter_mut()
-            .filter(|member| chunk.index < member.end && member.test.share.takes(chunk.index))
+            .filter(|member| chunk.index < member.end && member.test.coverage.takes(chunk.index))
         {
             if member.made(&self.units).is_ok() {
                 member.saw += chunk.values().len() as u64;
@@ -156,26 +163,29 @@ impl Group {
         let mut all = Vec::new();
         for member in &mut self.members {
             let (test, saw) = (member.test, member.saw);
-            let unseen = if matches!(test.share, Share::Late(_)) {
+            let unseen = if matches!(test.coverage, Coverage::Late(_)) {
                 LATE_START * BLOCK_LEN as u64
             } else {
                 0
             };
             let outcomes = match member.made(&self.units) {
                 Ok(probe) => probe.outcomes(model),
-                Err(reason) => vec![Outcome::default().skipped(reason.clone())],
+                Err(skip) => vec![Outcome::default().skipped(*skip)],
             };
-            let single = outcomes.len() == 1;
+
             for (index, outcome) in outcomes.into_iter().enumerate() {
-                let role =
-                    if index > 0 && test.role == Role::Spread { Role::Order } else { test.role };
-                let mut outcome = outcome.with_needs(|items| {
+                let aspect = match test.aspect {
+                    Aspect::Frequencies if index > 0 => Aspect::Order,
+                    aspect => aspect,
+                };
+                let outcome = outcome.with_needs(|items| {
                     unseen + (items as f64 / test.view.density()).ceil() as u64
                 });
-                if single {
-                    outcome.test = test.name.to_owned();
-                }
-                all.push((member.place, Measured { view: test.view, role, outcome, saw }));
+
+                all.push((
+                    member.place,
+                    Measured { row: member.row, test, aspect, outcome, values_given: saw },
+                ));
             }
         }
         all

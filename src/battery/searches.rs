@@ -1,6 +1,6 @@
 //! Runs the structure searches beside the statistical tests, on ever longer stretches.
 
-use super::catalogue::{Hold, Structural};
+use super::catalogue::Structural;
 use super::chunk::Chunk;
 use super::levels::Levels;
 use crate::sample::BLOCK_LEN;
@@ -20,15 +20,25 @@ const STRIDED_LEN: usize = 1 << 10;
 /// A finding this sure is not looked for again.
 const LN_SURE: f64 = -40.0;
 
-pub struct Searches<'a> {
-    pool: &'a ThreadPool,
+pub struct Searches {
+    pool: Arc<ThreadPool>,
     levels: Levels,
     searches: Vec<Search>,
     gathered: Segment,
     stretches: u32,
 }
 
+/// One outcome of the search in this `row` of the catalogue.
+pub struct Searched {
+    pub row: usize,
+    pub search: &'static Structural,
+    pub outcome: Outcome,
+    /// How many of the stream's values the search was given.
+    pub values_given: u64,
+}
+
 struct Search {
+    row: usize,
     test: &'static Structural,
     /// Its own values, if it takes one in many.
     strided: Segment,
@@ -52,9 +62,14 @@ fn gather(stretch: &mut Segment, chunk: &Chunk, stride: usize) {
     stretch.low.extend(chunk.low().iter().step_by(stride));
 }
 
-impl<'a> Searches<'a> {
-    pub fn new(pool: &'a ThreadPool, tests: &[&'static Structural], levels: Levels) -> Self {
-        let search = |&test| Search {
+impl Searches {
+    pub fn new(
+        pool: Arc<ThreadPool>,
+        tests: &[(usize, &'static Structural)],
+        levels: Levels,
+    ) -> Self {
+        let search = |&(row, test)| Search {
+            row,
             test,
             strided: empty(&levels, 0, 0),
             running: None,
@@ -94,12 +109,12 @@ impl<'a> Searches<'a> {
         let next = empty(&self.levels, start, self.stretches.min(MAX_EFFORT));
         let stretch = Arc::new(std::mem::replace(&mut self.gathered, next));
         for search in self.searches.iter_mut().filter(|search| search.test.stride == 1) {
-            search.launch(self.pool, stretch.clone());
+            search.launch(&self.pool, stretch.clone());
         }
     }
 
     /// Waits for the searches. A stream that has ended short of one stretch is searched as it is.
-    pub fn look(&mut self, has_ended: bool) -> Vec<(Outcome, Hold)> {
+    pub fn results(&mut self, has_ended: bool) -> Vec<Searched> {
         if self.stretches == 0 && has_ended {
             self.launch();
         }
@@ -108,12 +123,14 @@ impl<'a> Searches<'a> {
             if search.test.stride > 1 && search.strided.values.len() as u64 > search.saw {
                 (search.saw, search.tries) = (0, 0);
                 search.best.clear();
-                search.launch(self.pool, Arc::new(search.strided.clone()));
+                search.launch(&self.pool, Arc::new(search.strided.clone()));
             }
             search.collect();
-            let marked = |outcome: &Outcome| {
-                let hold = (search.test.hold)(outcome.statistic.unwrap_or(0.0));
-                (outcome.clone().with("saw", search.saw).with("kind", "structure"), hold)
+            let marked = |outcome: &Outcome| Searched {
+                row: search.row,
+                search: search.test,
+                outcome: outcome.clone(),
+                values_given: search.saw,
             };
             outcomes.extend(search.best.iter().map(marked));
         }

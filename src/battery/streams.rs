@@ -1,55 +1,64 @@
-//! The two streams that are tested: the values, and their bits packed end to end.
+//! The two streams that the battery tests: the values, and their bits packed end to end.
+//!
+//! The tests of bytes and words run on the packed stream, so the same bytes get the same results in
+//! any word size. Where the values are narrower or wider than 32 bits, the tests of values run a
+//! second time on its 32-bit words, in case those are the generator's real output.
 
-use super::catalogue::{Role, Statistical, Structural};
+use super::Settings;
+use super::catalogue::{Statistical, Structural};
 use super::chunk::Chunk;
+use super::coverage::Coverage;
 use super::levels::Levels;
 use super::packing::Packer;
 use super::schedule::{Measured, Schedule};
-use super::searches::Searches;
-use super::selection::Selection;
-use super::share::Share;
+use super::searches::{Searched, Searches};
 use super::units::Units;
-use super::verdict::{Entry, Purse};
+use super::verdict::{AlphaBudget, Entry};
 use super::view::View;
+use crate::finding::explanation::Aspect;
 use crate::model::Model;
+use crate::report::{Origin, TestKind};
 use crate::sample::BLOCK_LEN;
-use crate::sample::Endian;
-use crate::statistic::Outcome;
+use crate::statistic::{Outcome, Skip};
 use rayon::ThreadPool;
 use std::sync::Arc;
 
-/// Marks a test of values that ran a second time, on the 32-bit words of values of another width.
+/// Ends the name of a test of values when it runs again on the packed words.
 const ON_WORDS: &str = "-words";
-/// The halves of 64-bit values get that second run for this many chunks.
+/// The halves of 64-bit values get their second run for this many chunks, which is 2 MiB. It would
+/// otherwise triple the work.
 const SPLIT_CHUNKS: u64 = 16;
 
-pub struct Streams<'a> {
-    pool: &'a ThreadPool,
-    values: Stream<'a>,
+pub struct Streams {
+    pool: Arc<ThreadPool>,
+    values: Stream,
+    /// `None` if the values are not a whole number of bits.
     packer: Option<Packer>,
-    packed_tests: (Vec<&'static Statistical>, Vec<&'static Structural>),
-    /// Begun with its first chunk, whose length sizes the tests.
-    packed: Option<Stream<'a>>,
+    packed_plan: Plan,
+    /// `None` until its first chunk arrives, since that chunk's length sizes the tests.
+    packed: Option<Stream>,
     values_per_word: f64,
     has_ended: bool,
 }
 
-struct Stream<'a> {
-    schedule: Schedule<'a>,
-    searches: Searches<'a>,
+/// The catalogue's rows that run on one stream, each with its index.
+#[derive(Default)]
+struct Plan {
+    tests: Vec<(usize, &'static Statistical)>,
+    searches: Vec<(usize, &'static Structural)>,
 }
 
-impl<'a> Stream<'a> {
-    fn new(
-        pool: &'a ThreadPool,
-        tests: &[&'static Statistical],
-        searches: &[&'static Structural],
-        units: &Units,
-        values_end: u64,
-    ) -> Self {
+struct Stream {
+    schedule: Schedule,
+    searches: Searches,
+}
+
+impl Stream {
+    /// The tests of values are given no chunk from `values_end` on.
+    fn new(pool: &Arc<ThreadPool>, plan: &Plan, units: &Units, values_end: u64) -> Self {
         Self {
-            schedule: Schedule::new(pool, tests, units, values_end),
-            searches: Searches::new(pool, searches, units.levels),
+            schedule: Schedule::new(pool.clone(), &plan.tests, units, values_end),
+            searches: Searches::new(pool.clone(), &plan.searches, units.levels),
         }
     }
 
@@ -59,39 +68,43 @@ impl<'a> Stream<'a> {
     }
 }
 
-impl<'a> Streams<'a> {
-    pub fn new(pool: &'a ThreadPool, selection: &Selection, units: &Units, endian: Endian) -> Self {
-        let (mut packed, plain): (Vec<_>, Vec<_>) =
-            selection.statistical().partition(|test| test.view.is_packed());
-        let searches: Vec<_> = selection.structural().collect();
-        let (packer, mut searches_again) = (Packer::new(&units.levels, endian), Vec::new());
+impl Streams {
+    pub fn new(pool: &Arc<ThreadPool>, settings: &Settings, model: Model, levels: Levels) -> Self {
+        let (on_packed, on_values): (Vec<_>, Vec<_>) =
+            settings.selection.statistical().partition(|(_, test)| test.view.is_packed());
+        let plan = Plan { tests: on_values, searches: settings.selection.structural().collect() };
+        let mut packed_plan = Plan { tests: on_packed, searches: Vec::new() };
+        let packer = Packer::new(&levels, settings.endian);
         if packer.as_ref().is_some_and(Packer::joins_values) {
-            packed.extend(&plain);
-            searches_again.clone_from(&searches);
+            packed_plan.tests.extend(&plan.tests);
+            packed_plan.searches.clone_from(&plan.searches);
         }
         if packer.as_ref().is_some_and(Packer::splits_values) {
-            packed.extend(plain.iter().filter(|test| !matches!(test.share, Share::Late(_))));
+            let starts_early =
+                |(_, test): &&(_, &Statistical)| !matches!(test.coverage, Coverage::Late(_));
+            packed_plan.tests.extend(plan.tests.iter().filter(starts_early));
         }
         Self {
-            pool,
-            values: Stream::new(pool, &plain, &searches, units, u64::MAX),
+            pool: pool.clone(),
+            values: Stream::new(pool, &plan, &Units::new(model, levels), u64::MAX),
             packer,
-            packed_tests: (packed, searches_again),
+            packed_plan,
             packed: None,
+            values_per_word: 32.0 / f64::from(levels.bits()),
             has_ended: false,
-            values_per_word: 32.0 / f64::from(units.levels.bits()),
         }
     }
 
     pub fn feed(&mut self, chunk: Chunk) {
-        let wanted = !(self.packed_tests.0.is_empty() && self.packed_tests.1.is_empty());
+        let Plan { tests, searches } = &self.packed_plan;
+        let is_wanted = !(tests.is_empty() && searches.is_empty());
         let packed =
-            self.packer.as_mut().filter(|_| wanted).map(|packer| packer.add(chunk.values()));
+            self.packer.as_mut().filter(|_| is_wanted).map(|packer| packer.add(chunk.values()));
         packed.into_iter().flatten().for_each(|chunk| self.feed_packed(chunk));
         self.values.feed(chunk);
     }
 
-    /// Gives the packed stream its last bytes.
+    /// Marks the end of the values, and gives the packed stream its last bytes.
     pub fn finish(&mut self) {
         self.has_ended = true;
         if let Some(last) = self.packer.as_mut().and_then(Packer::finish) {
@@ -102,85 +115,89 @@ impl<'a> Streams<'a> {
     fn feed_packed(&mut self, chunk: Chunk) {
         let begin = || {
             let units = Units::new(Model::WORDS, Levels::of_words(chunk.values().len()));
-            Stream::new(
-                self.pool,
-                &self.packed_tests.0,
-                &self.packed_tests.1,
-                &units,
-                if self.values_per_word < 1.0 { SPLIT_CHUNKS } else { u64::MAX },
-            )
+            let values_end = if self.values_per_word < 1.0 { SPLIT_CHUNKS } else { u64::MAX };
+            Stream::new(&self.pool, &self.packed_plan, &units, values_end)
         };
         self.packed.get_or_insert_with(begin).feed(chunk);
     }
 
-    /// The statistical tests' outcomes so far.
-    pub fn measured(&mut self, model: Model) -> Vec<Entry> {
-        let entry = |Measured { view, role, mut outcome, saw }: Measured| {
-            outcome.details.entry("saw").or_insert(saw.into());
-            let purse = match (view, role) {
-                (view, Role::Spread) if view.is_packed() => Purse::Bytes,
-                (view, _) if view.is_packed() => Purse::Packed,
-                _ => Purse::Values,
-            };
-            Entry { outcome, role, purse, hold: None }
-        };
+    /// Waits for the workers, and gives every outcome so far. `model` is the input's latest one.
+    pub fn entries(&mut self, model: Model) -> Vec<Entry> {
         let mut entries: Vec<Entry> =
-            self.values.schedule.look(model).into_iter().map(entry).collect();
-        let Some(packed) = &mut self.packed else {
-            let unrun = |test: &'static Statistical| {
-                let outcome = Outcome::new(test.name, "");
-                let outcome = match self.packer {
-                    Some(_) => outcome.needs((BLOCK_LEN as f64 * self.values_per_word) as u64),
-                    None => outcome.skipped("needs values that are a whole number of bits"),
-                };
-                entry(Measured { view: test.view, role: test.role, outcome, saw: 0 })
-            };
-            entries.extend(
-                self.packed_tests.0.iter().copied().filter(|test| test.view.is_packed()).map(unrun),
-            );
-            return entries;
-        };
-        for Measured { view, role, outcome, saw } in packed.schedule.look(Model::WORDS) {
-            let again = !view.is_packed();
-            let joined = again || matches!(view, View::Halves(_)) && self.values_per_word > 4.0;
-            let more = entry(Measured { view, role, outcome, saw });
-            entries.push(Entry {
-                outcome: self.restated(more.outcome, again),
-                role: if joined { role.on_joined_values() } else { role },
-                ..more
-            });
+            self.values.schedule.results(model).into_iter().map(test_entry).collect();
+        match self.packed.as_mut().map(|packed| packed.schedule.results(Model::WORDS)) {
+            Some(all) => entries.extend(all.into_iter().map(|test| self.packed_test_entry(test))),
+            None => entries.extend(self.unstarted_tests().map(test_entry)),
         }
+        entries.extend(self.values.searches.results(self.has_ended).into_iter().map(search_entry));
+        let again = self.packed.as_mut().map(|packed| packed.searches.results(self.has_ended));
+        let again = again.into_iter().flatten().map(search_entry);
+        entries.extend(again.map(|entry| on_words(self.counted_in_values(entry))));
         entries
     }
 
-    /// The searches' outcomes so far.
-    pub fn searched(&mut self) -> Vec<Entry> {
-        let mut outcomes = self.values.searches.look(self.has_ended);
-        let again = self.packed.as_mut().map(|packed| packed.searches.look(self.has_ended));
-        outcomes.extend(
-            again.into_iter().flatten().map(|(outcome, hold)| (self.restated(outcome, true), hold)),
-        );
-        outcomes
-            .into_iter()
-            .map(|(outcome, hold)| Entry {
-                outcome,
-                role: Role::Order,
-                purse: Purse::Structure,
-                hold: Some(hold),
-            })
-            .collect()
+    /// The packed stream's own tests as skipped ones, for when it has had no chunk.
+    fn unstarted_tests(&self) -> impl Iterator<Item = Measured> {
+        let skip = match self.packer {
+            Some(_) => Skip::NeedsValues((BLOCK_LEN as f64 * self.values_per_word) as u64),
+            None => Skip::NeedsWholeBits,
+        };
+        let own = self.packed_plan.tests.iter().filter(|(_, test)| test.view.is_packed());
+        own.map(move |&(row, test)| {
+            let outcome = Outcome::default().skipped(skip);
+            Measured { row, test, aspect: test.aspect, outcome, values_given: 0 }
+        })
     }
 
-    /// An outcome of the packed stream, with its counts in the input's values.
-    fn restated(&self, outcome: Outcome, again: bool) -> Outcome {
-        let saw = outcome.details.get("saw").and_then(|saw| saw.as_f64()).unwrap_or(0.0);
-        let mut outcome = outcome
-            .with("saw", (saw * self.values_per_word).round() as u64)
-            .with_needs(|words| (words as f64 * self.values_per_word).ceil() as u64);
-        if again {
-            outcome.test += ON_WORDS;
-            outcome.meaning = outcome.meaning.map(|meaning| format!("As 32-bit words: {meaning}"));
+    fn packed_test_entry(&self, measured: Measured) -> Entry {
+        let view = measured.test.view;
+        let mut entry = self.counted_in_values(test_entry(measured));
+        // A byte holds several values if they are narrower than it is.
+        let counts_joined_bytes = matches!(view, View::Halves(_)) && self.values_per_word > 4.0;
+        if !view.is_packed() || counts_joined_bytes {
+            entry.origin.aspect = entry.origin.aspect.of_joined_values();
         }
-        outcome
+        if view.is_packed() { entry } else { on_words(entry) }
     }
+
+    /// Restates an entry of the packed stream, which counts words, in the input's values.
+    fn counted_in_values(&self, mut entry: Entry) -> Entry {
+        let in_values = |words: u64| words as f64 * self.values_per_word;
+        entry.origin.values_seen = in_values(entry.origin.values_seen).round() as u64;
+        Entry { outcome: entry.outcome.with_needs(|words| in_values(words).ceil() as u64), ..entry }
+    }
+}
+
+fn test_entry(Measured { row, test, aspect, outcome, values_given }: Measured) -> Entry {
+    let budget = match (test.view.is_packed(), aspect) {
+        (true, Aspect::Frequencies) => AlphaBudget::Bytes,
+        (true, _) => AlphaBudget::Packed,
+        (false, _) => AlphaBudget::Values,
+    };
+    let origin = Origin {
+        kind: TestKind::Statistical,
+        group: test.group(row),
+        aspect,
+        values_seen: outcome.values_used.unwrap_or(values_given),
+        is_on_words: false,
+    };
+    Entry { name: outcome.name_under(test.name), outcome, origin, budget }
+}
+
+fn search_entry(Searched { row, search, outcome, values_given }: Searched) -> Entry {
+    let origin = Origin {
+        kind: TestKind::Structure,
+        group: search.group(row),
+        aspect: Aspect::Order,
+        values_seen: values_given,
+        is_on_words: false,
+    };
+    Entry { name: outcome.name_under(search.name), outcome, origin, budget: AlphaBudget::Structure }
+}
+
+/// Marks the entry of a test or search that ran again on the packed words.
+fn on_words(mut entry: Entry) -> Entry {
+    entry.name += ON_WORDS;
+    entry.origin.is_on_words = true;
+    entry
 }

@@ -1,7 +1,8 @@
 //! Levels in the user's own terms, for findings.
 
 use super::levels::Levels;
-use crate::model::Model;
+use crate::finding::ValueRange;
+use crate::model::{Model, Value};
 
 #[derive(Debug, Clone)]
 pub struct Units {
@@ -16,10 +17,10 @@ impl Units {
     }
 
     /// An integer of the input, from its offset.
-    pub fn integer(&self, offset: u64) -> String {
+    pub fn integer(&self, offset: u64) -> Value {
         match self.model.symbols {
-            Some(_) => self.model.shown(offset as f64),
-            None => (self.levels.range.low + i128::from(offset)).to_string(),
+            Some(_) => self.model.value(offset as f64),
+            None => Value::Integer(self.levels.range.low + i128::from(offset)),
         }
     }
 
@@ -28,25 +29,25 @@ impl Units {
         (bin as u128 * self.levels.range.size()).div_ceil(all as u128)
     }
 
-    /// The values in some of `all` bins, as the subject of a sentence.
-    pub fn bins(&self, bins: std::ops::Range<usize>, all: usize) -> String {
+    /// The values in some of `all` bins.
+    pub fn bins(&self, bins: std::ops::Range<usize>, all: usize) -> ValueRange {
         let (first, last) = (
             self.first_level(bins.start, all) as u64,
             (self.first_level(bins.end, all) - 1) as u64,
         );
         if self.model.range().is_some() {
             return match first == last {
-                true => self.integer(first),
-                false => format!("values from {} to {}", self.integer(first), self.integer(last)),
+                true => ValueRange::One(self.integer(first)),
+                false => ValueRange::Between(self.integer(first), self.integer(last)),
             };
         }
         let edge = |level: f64| {
-            self.model.shown(self.model.distribution().quantile(level / self.levels.size()))
+            self.model.value(self.model.distribution().quantile(level / self.levels.size()))
         };
         match (first, last == self.levels.range.max_offset) {
-            (0, _) => format!("values up to {}", edge(last as f64 + 1.0)),
-            (_, true) => format!("values from {} up", edge(first as f64)),
-            _ => format!("values from {} to {}", edge(first as f64), edge(last as f64 + 1.0)),
+            (0, _) => ValueRange::AtMost(edge(last as f64 + 1.0)),
+            (_, true) => ValueRange::AtLeast(edge(first as f64)),
+            _ => ValueRange::Between(edge(first as f64), edge(last as f64 + 1.0)),
         }
     }
 }

@@ -2,10 +2,12 @@
 
 use super::chunk::Chunk;
 use super::units::Units;
+use crate::finding::Subject;
 use crate::math::kernel::{WORD, kernel, mask};
 use crate::pvalue::counts::ln_choose;
 use crate::sample::BLOCK_LEN;
 use crate::sample::{Block, Range, Unsigned};
+use crate::statistic::Skip;
 
 /// Residues modulo 3 of fewer bits are measurably uneven.
 const MIN_RESIDUE_BITS: u32 = 24;
@@ -94,32 +96,28 @@ impl View {
         }
     }
 
-    /// Its items, as the subject of a sentence.
-    pub fn noun(self) -> String {
+    /// What a finding calls its items.
+    pub fn subject(self) -> Subject {
         match self {
-            Self::AsRead | Self::Values | Self::Top | Self::Bits => "values".to_owned(),
-            Self::Low => "low bits of the values".to_owned(),
-            Self::Xor(1) => "XORs of neighbouring values".to_owned(),
-            Self::Xor(lag) => format!("XORs of values {lag} places apart"),
-            Self::Residues => "values modulo 3".to_owned(),
-            Self::LowWindow(1, values) => format!("lowest bits of {values} successive values"),
-            Self::LowWindow(bits, values) => {
-                format!("low {bits} bits of {values} successive values")
-            }
-            Self::Bytes => "bytes".to_owned(),
-            Self::Halves(_) => "pairs of bytes".to_owned(),
-            Self::Words => "32-bit words".to_owned(),
-            Self::WordXor => "XORs of neighbouring 32-bit words".to_owned(),
-            Self::Eighth => "top 24 bits of the 32-bit words".to_owned(),
-            Self::Weights(words) => format!("numbers of ones in blocks of {} bits", 32 * words),
+            Self::AsRead | Self::Values | Self::Top | Self::Bits => Subject::Values,
+            Self::Low => Subject::LowBits,
+            Self::Xor(lag) => Subject::Xors { lag },
+            Self::Residues => Subject::Residues,
+            Self::LowWindow(bits, values) => Subject::LowWindows { bits, values },
+            Self::Bytes => Subject::Bytes,
+            Self::Halves(_) => Subject::BytePairs,
+            Self::Words => Subject::Words,
+            Self::WordXor => Subject::WordXors,
+            Self::Eighth => Subject::WordTops,
+            Self::Weights(words) => Subject::BlockWeights { bits: 32 * words },
         }
     }
 
     /// The error says why this source has no such view.
-    pub fn shape(self, units: &Units) -> Result<Shape, String> {
+    pub fn shape(self, units: &Units) -> Result<Shape, Skip> {
         let levels = &units.levels;
         let bits = levels.range.exact_bits().unwrap_or(levels.low_bits);
-        let needs = |least: u32| Err(format!("needs {least} bits in a value"));
+        let needs = |bits: u32| Err(Skip::NeedsBits(bits));
         let whole = |bits| (Range::of_bits(bits), bits);
         let (range, good_bits) = match self {
             Self::AsRead | Self::Values => (levels.range, levels.bits()),

@@ -6,16 +6,24 @@ use super::interrupt::Interrupt;
 use super::single::{OutputFlags, alpha, epilogue};
 use super::{Status, Tool, streams};
 
-use crate::battery::{self, Observer, Selection, Settings, TOOL, combine};
+use crate::battery::combine::Combiner;
+use crate::battery::{Battery, Checkpoint, Selection, Settings};
 use crate::decode::{Options, Purpose, Reader};
-use crate::error::{Result, bail};
+use crate::error::{Result, ToolError, bail, invalid};
+use crate::input::InputSummary;
 use crate::math::notation::{self, grouped};
+use crate::model::Hypothesis;
 use crate::plot::Gallery;
-use crate::report::{Report, Verdict, findings, html};
+use crate::report::battery_text::{self, TextStyle};
+use crate::report::stored::StoredReport;
+use crate::report::{Report, html};
 use clap::Parser;
-
-use std::io::BufReader;
+use std::io::{BufRead, BufReader, Read};
 use std::path::PathBuf;
+
+const TOOL: &str = "rngcheck";
+/// The longest line of a stored report that is read, which bounds the memory for one.
+const MAX_REPORT_BYTES: u64 = 16 << 20;
 
 /// Every test in one pass, one verdict, and the structure of the source
 ///
@@ -65,9 +73,9 @@ pub struct Rngcheck {
 
 impl Tool for Rngcheck {
     fn run(self) -> Result<Status> {
-        let selection = Selection::new(&self.only)?;
+        let selection = Selection::named(&self.only)?;
         if self.list {
-            return streams::print(&listing(&selection, self.output.json)).map(|()| Status::Done);
+            return streams::print(&listing(selection, self.output.json)).map(|()| Status::Done);
         }
         if self.html.as_ref().is_some_and(|path| path.as_os_str() == "-") {
             bail!("--html needs a file of its own, since the report goes to stdout");
@@ -75,81 +83,114 @@ impl Tool for Rngcheck {
         let page =
             self.html.as_ref().map(|path| self.input.destination("--html", path)).transpose()?;
         if self.combine {
-            let lines = BufReader::new(
-                Interrupt::default().guard(files::open_input(TOOL, self.input.file.as_deref())?),
-            );
-            return self.deliver(combine::combine(lines, self.alpha, self.jobs)?, page, None);
+            return self.deliver(&self.combined()?, page, None);
         }
         self.input.require_known_distribution()?;
-        let settings = Settings {
-            alpha: self.alpha,
-            strict: self.strict,
-            selection,
-            count: self.input.count,
-            finite: self.input.is_finite(),
-            threads: self.threads.map(usize::from),
-        };
+
         let options = Options { may_fall_short: true, ..self.input.options(Purpose::Sample)? };
         let ((report, gallery), mut reader) =
             self.input.read(TOOL, &options, self.output.pass, |reader| {
-                let mut onlooker =
-                    Onlooker { gallery: page.is_some().then(|| Gallery::new(&reader.model())) };
-                Ok((battery::run(reader, &settings, &mut onlooker)?, onlooker.gallery))
+                let mut gallery = page.is_some().then(|| Gallery::new(&reader.model()));
+                Ok((self.test(reader, selection, gallery.as_mut())?, gallery))
             })?;
-        let status = self.deliver(report, page, gallery)?;
+        let status = self.deliver(&report, page, gallery)?;
         reader.pass_rest()?;
         Ok(status)
     }
 }
 
 impl Rngcheck {
+    /// Runs the battery on all that `reader` gives, or until a checkpoint rejects it.
+    fn test(
+        &self,
+        reader: &mut Reader,
+        selection: Selection,
+        mut gallery: Option<&mut Gallery>,
+    ) -> Result<Report> {
+        let settings = Settings {
+            alpha: self.alpha,
+            strict: self.strict,
+            selection,
+            is_finite: self.input.is_finite(),
+            threads: self.threads.map(usize::from),
+            endian: reader.endian().unwrap_or_default(),
+        };
+        let mut battery = Battery::new(reader.model(), settings)?;
+        let row_hint = reader.row_hint();
+        while reader.advance()? {
+            battery.refine(reader.model());
+            match battery.feed(reader.block())? {
+                Some(Checkpoint::Rejected) => break,
+                Some(Checkpoint::Passed { count }) => {
+                    let note =
+                        format!("no failure in 2^{} ({}) values", count.ilog2(), grouped(count));
+                    streams::note(TOOL, &note);
+                }
+                None => {}
+            }
+            if let Some(gallery) = &mut gallery {
+                gallery.feed(reader.block(), &reader.model());
+            }
+        }
+        Ok(self.input.report(TOOL, reader, battery.finish()?, row_hint))
+    }
+
+    /// One report from the stored ones in the input, which has one on each line.
+    fn combined(&self) -> Result<Report> {
+        let file = files::open_input(TOOL, self.input.file.as_deref())?;
+        let mut lines = BufReader::new(Interrupt::default().guard(file));
+        let (mut combiner, mut line) = (Combiner::default(), Vec::new());
+        for number in 1u64.. {
+            line.clear();
+            let read = lines.by_ref().take(MAX_REPORT_BYTES).read_until(b'\n', &mut line);
+            if read.map_err(|error| invalid!("cannot read the input: {error}"))? == 0 {
+                break;
+            }
+            if line.trim_ascii().is_empty() {
+                continue;
+            }
+            let stored = StoredReport::parse(&line).map_err(|error| {
+                invalid!("line {number} is not a JSON report, as --json writes: {error}")
+            })?;
+            combiner
+                .add(stored, number)
+                .map_err(|error| ToolError::from(error).at(format!("line {number}")))?;
+        }
+        let jobs = combiner.finished;
+        let mut tests = combiner.finish(self.alpha, self.jobs)?;
+        tests.strict = self.strict;
+        let input = InputSummary {
+            file: self.input.file_name(),
+            jobs: Some(jobs),
+            ..InputSummary::new("reports", tests.count, format!("{jobs} jobs"))
+        };
+        Ok(Report::new(TOOL, input, Hypothesis::STANDARD, tests))
+    }
+
     fn deliver(
         &self,
-        mut report: Report,
+        report: &Report,
         page: Option<Destination>,
         gallery: Option<Gallery>,
     ) -> Result<Status> {
-        report.input.file = self.input.file_name();
         if let Some(page) = page {
             let pictures = gallery.map(Gallery::pictures).unwrap_or_default();
-            page.write(html::page(&report, &pictures, &command_line()).as_bytes())?;
+            page.write(html::page(report, &pictures, &command_line()).as_bytes())?;
         }
-        let status = self.output.deliver(&report, |report| findings::text(report, self.verbose))?;
-        Ok(if self.strict && report.verdict == Verdict::Structured {
-            Status::Rejected
-        } else {
-            status
-        })
+        let style = TextStyle { verbose: self.verbose, verbose_flag: "--verbose", coloured: true };
+        self.output.deliver(report, |report| battery_text::text(report, style))
     }
 }
 
-struct Onlooker {
-    gallery: Option<Gallery>,
-}
-
-impl Observer for Onlooker {
-    fn read(&mut self, reader: &Reader) -> Result<()> {
-        self.gallery.iter_mut().for_each(|gallery| gallery.feed(reader.block(), &reader.model()));
-        Ok(())
-    }
-
-    fn survived(&mut self, count: u64) {
-        streams::note(
-            TOOL,
-            &format!("no failure in 2^{} ({}) values", count.ilog2(), grouped(count)),
-        );
-    }
-}
-
-fn listing(selection: &Selection, json: bool) -> String {
-    let rows = battery::listing(selection);
+fn listing(selection: Selection, json: bool) -> String {
+    let rows = selection.listing().map(|(name, kind, about)| (name, kind.name(), about));
     if json {
         let objects = rows.map(
-            |[name, kind, about]| serde_json::json!({"name": name, "kind": kind, "about": about}),
+            |(name, kind, about)| serde_json::json!({"name": name, "kind": kind, "about": about}),
         );
         return format!("{}\n", serde_json::Value::from_iter(objects));
     }
-    rows.map(|[name, kind, about]| format!("{name:<22}{kind:<13}{about}\n")).collect()
+    rows.map(|(name, kind, about)| format!("{name:<22}{kind:<13}{about}\n")).collect()
 }
 
 /// The command as a shell would need it typed.

@@ -5,8 +5,9 @@ use super::progress::Progress;
 use super::single::OutputFlags;
 use super::{Status, Tool};
 use crate::decode::{Purpose, Reader};
-use crate::encode::format::Format;
-use crate::entropy::{self, Samples, TOOL};
+use crate::sample::Range;
+
+use crate::entropy::{self, MAX_SAMPLES, Samples, TOOL};
 use crate::error::{Result, bail};
 use crate::math::notation::grouped;
 use crate::report::Verdict;
@@ -55,7 +56,7 @@ pub struct Rngentropy {
 
 impl Tool for Rngentropy {
     fn run(self) -> Result<Status> {
-        entropy::check_limit(self.input.count.unwrap_or(0))?;
+        check_limit(self.input.count.unwrap_or(0))?;
         let options = self.input.options(Purpose::Sample)?;
         let ((samples, guess), mut reader) =
             self.input.read(TOOL, &options, self.output.pass, |reader| self.samples(reader))?;
@@ -75,7 +76,7 @@ impl Tool for Rngentropy {
         found.warnings.extend(guess);
         found.notes.splice(..0, reader.notes().iter().map(ToString::to_string));
 
-        self.output.print(|| found.to_json(), || entropy::text(&found))?;
+        self.output.print(|| found.to_json(), || entropy::text(&found).into())?;
         reader.pass_rest()?;
         Ok(if found.verdict == Some(Verdict::Fail) { Status::Rejected } else { Status::Done })
     }
@@ -86,16 +87,52 @@ impl Rngentropy {
     fn samples(&self, reader: &mut Reader) -> Result<(Samples, Option<String>)> {
         let values = &self.input.values;
         let declared = values.range.is_some() || values.bits.or(values.resolution).is_some();
-        let samples = Samples::read(reader, declared)?;
+        let mut whole = Vec::new();
+        while let Some(block) = reader.next_block()? {
+            whole.extend((0..block.len()).map(|index| block.word(index)));
+            check_limit(reader.count())?;
+        }
+        if reader.is_raw_binary() && is_column_of_numbers(&whole, reader.model().range()) {
+            bail!("the input is numbers as text, not binary: use -f text");
+        }
+        let samples = Samples::new(whole, &reader.model(), declared)?;
         if reader.shortfall().is_some() {
             bail!("interrupted after {} samples, short of -n", grouped(reader.count()));
         }
         let guessed = self.input.format.0.is_none()
             && !declared
-            && reader.summary().format == Format::U32.name();
-        let warning = guessed.then(|| entropy::check_guessed_words(&samples)).transpose()?;
+            && reader.is_raw_binary()
+            && reader.model().range() == Some(Range::of_bits(32));
+        const ADVICE: &str = "add -f u8 if each byte is a sample, or else -f u16 or -f u32";
+        if guessed && entropy::depends_on_word_size(&samples) {
+            bail!("the input is binary, and the figure depends on how wide a sample is: {ADVICE}");
+        }
+        let warning = guessed.then(|| {
+            format!("no format was named, so the bytes were read as 32-bit words: {ADVICE}")
+        });
         Ok((samples, warning))
     }
+}
+
+/// A declared range makes the input layer take any bytes as meant, even these.
+fn is_column_of_numbers(offsets: &[u64], range: Option<Range>) -> bool {
+    let Some(Range { low, .. }) = range else { return false };
+    let bytes = || offsets.iter().map(|&z| u8::try_from(low + i128::from(z)).unwrap_or(0));
+    bytes().all(|byte| b"0123456789 \t\r\n,;.+-".contains(&byte))
+        && bytes().any(|byte| byte == b'\n')
+        && bytes().any(|byte| byte.is_ascii_digit())
+        && offsets.len() >= 32
+}
+
+/// Refuses a count that is past the limit.
+fn check_limit(count: u64) -> Result<()> {
+    if count > MAX_SAMPLES {
+        bail!(
+            "the limit is {} samples, as all are held in memory: take fewer with -n (the standard asks for -n 1e6)",
+            grouped(MAX_SAMPLES)
+        );
+    }
+    Ok(())
 }
 
 fn bits_a_sample(text: &str) -> std::result::Result<f64, &'static str> {

@@ -35,7 +35,7 @@ impl ValueEnum for Format {
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
-        let (_, name, help) = Self::TABLE[*self as usize];
+        let (_, name, help) = Self::TABLE.into_iter().find(|row| row.0 == *self)?;
         Some(PossibleValue::new(name).help(help))
     }
 }

@@ -8,9 +8,12 @@ use super::streams;
 use super::values::{InputFormat, ValueFlags};
 use crate::decode::{Alphabet, Options, Purpose, Reader, Tee};
 use crate::error::{Result, bail};
+use crate::input::InputSummary;
 use crate::math::notation;
+use crate::message::Message;
 use crate::model::weights::{self, Weights};
 use crate::model::{self, Distribution, Hypothesis};
+use crate::report::{Report, TestReport, Verdict};
 use clap::Args;
 use indicatif::ProgressBar;
 use std::cell::{Cell, RefCell};
@@ -87,6 +90,29 @@ impl InputFlags {
 
     pub fn file_name(&self) -> Option<String> {
         files::named(self.file.as_deref()).map(|path| path.display().to_string())
+    }
+
+    /// The tests' report, with what `reader` has to say about the input. `row_hint` is advice that
+    /// holds whatever the verdict; the reader's own is given only for a failure.
+    pub fn report(
+        &self,
+        tool: &'static str,
+        reader: &Reader,
+        tests: TestReport,
+        row_hint: Option<Message>,
+    ) -> Report {
+        let advice = row_hint.or(reader.failure_hint().filter(|_| tests.verdict == Verdict::Fail));
+        let input = InputSummary { file: self.file_name(), ..reader.summary() };
+        let mut report = Report::new(tool, input, reader.hypothesis(), tests);
+        report.input_notes = reader.notes().iter().map(Message::to_string).collect();
+        report.advice = advice.as_ref().map(Message::to_string);
+        // A run that a checkpoint has ended needs no more values.
+        if let Some(shortfall) =
+            reader.shortfall().filter(|short| short.count == report.tests.count)
+        {
+            report.tests.allow_for(shortfall);
+        }
+        report
     }
 
     /// Whether the input is sure to end.

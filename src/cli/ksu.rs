@@ -3,6 +3,7 @@
 use super::single::{FilterFlags, epilogue};
 use super::{Status, Tool, files, streams};
 use crate::decode::{Options, Purpose, Reader};
+use crate::statistic::error::TestError;
 
 use crate::error::{Result, bail};
 
@@ -48,21 +49,21 @@ enum Distance {
 
 impl Tool for Ksu {
     fn run(self) -> Result<Status> {
-        let (options, manner) =
+        let (options, report_options) =
             (self.common.options(Purpose::Sample)?, self.common.report_options());
         if let Some(path) = &self.against {
             return self.compare(path, options);
         }
         self.common.run(TOOL, &options, None, &|model, _| match self.test {
-            Distance::Ks => Ok(Box::new(Ks::new(model, manner))),
-            Distance::Ad => Ok(Box::new(AndersonDarling::new(model, manner)?)),
+            Distance::Ks => Ok(Box::new(Ks::new(model, report_options))),
+            Distance::Ad => Ok(Box::new(AndersonDarling::new(model, report_options)?)),
         })
     }
 }
 
 impl Ksu {
     fn compare(&self, path: &Path, options: Options) -> Result<Status> {
-        let (input, manner) = (&self.common.input, self.common.report_options());
+        let (input, report_options) = (&self.common.input, self.common.report_options());
         if self.test == Distance::Ad {
             bail!("--against compares two samples by D alone: leave out --test ad");
         }
@@ -73,7 +74,7 @@ impl Ksu {
         let options = Options { verbatim: true, any_number: true, ..options };
         let whole = Options { limit: None, ..options.clone() };
         let keep = |reader: &mut Reader| {
-            let mut kept = Kept::new(&reader.model(), manner);
+            let mut kept = Kept::new(&reader.model(), report_options);
             while let Some(block) = reader.next_block()? {
                 kept.add(block)?;
             }
@@ -88,17 +89,14 @@ impl Ksu {
             bail!("interrupted while reading {name}");
         }
         reader.notes().iter().for_each(|note| streams::note(TOOL, &format!("{name}: {note}")));
-        let (range, label) =
-            (reader.model().range(), format!("the {} values of {name}", reference.len()));
+        let range = reader.model().range();
         self.common.run(TOOL, &options, None, &|model, _| match model.range() == range {
             true => Ok(Box::new(TwoSample {
-                sample: Kept::new(model, manner),
+                sample: Kept::new(model, report_options),
                 reference: reference.clone(),
-                label: label.clone(),
+                name: name.clone(),
             })),
-            false => bail!(
-                "the two samples hold different kinds of value: write both as text with rngcat"
-            ),
+            false => Err(TestError::UnlikeSamples),
         })
     }
 }

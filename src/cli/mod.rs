@@ -5,6 +5,7 @@ mod check;
 mod choice;
 mod corr;
 mod entropy;
+mod errors;
 mod files;
 mod flags;
 mod generate;

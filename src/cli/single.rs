@@ -2,14 +2,21 @@
 
 use super::input::InputFlags;
 use super::{Status, progress, streams};
-use crate::decode::{Options, Purpose};
+use crate::decode::{Options, Purpose, Reader};
 use crate::error::{Result, ToolError, bail};
-use crate::filter::{Factory, Filter};
+use crate::filter::{BlockTest, FilterSettings, SingleTest};
 use crate::math::notation;
+use crate::model::Model;
+use crate::report::prose::Prose;
 use crate::report::{Report, Verdict, text};
-use crate::statistic::ReportOptions;
+use crate::statistic::error::TestError;
+use crate::statistic::{ReportOptions, Statistic};
 use clap::Args;
 use std::io::{self, IsTerminal, Write};
+
+/// Makes a statistic for a model, given the number of values in each row if that is fixed.
+pub type Factory<'a> =
+    &'a dyn Fn(&Model, Option<usize>) -> std::result::Result<Box<dyn Statistic>, TestError>;
 
 /// The text after a test's flags: its exit statuses, then the examples given.
 macro_rules! epilogue {
@@ -39,11 +46,7 @@ pub struct OutputFlags {
 
 impl OutputFlags {
     /// Prints one of a report's two forms. A closed stdout is no error, so the status stands.
-    pub fn print(
-        &self,
-        json: impl FnOnce() -> String,
-        text: impl FnOnce() -> String,
-    ) -> Result<()> {
+    pub fn print(&self, json: impl FnOnce() -> String, text: impl FnOnce() -> Prose) -> Result<()> {
         if self.pass && io::stderr().is_terminal() {
             // A later test in the chain may be showing its progress.
             let _ = io::stderr().write_all(progress::CLEAR_LINE.as_bytes());
@@ -56,15 +59,15 @@ impl OutputFlags {
         printed.or_else(|error| if error == ToolError::OutputClosed { Ok(()) } else { Err(error) })
     }
 
-    pub fn deliver(&self, report: &Report, as_text: impl Fn(&Report) -> String) -> Result<Status> {
+    pub fn deliver(&self, report: &Report, as_text: impl Fn(&Report) -> Prose) -> Result<Status> {
         self.print(|| report.to_json(), || as_text(report))?;
-        if let Some(error) = report.error.as_ref().filter(|_| !self.pass) {
-            streams::note(report.tool, error);
+        if let Some(error) = report.error_words().filter(|_| !self.pass) {
+            streams::note(report.tool, &error);
         }
-        Ok(match report.verdict {
-            Verdict::Fail => Status::Rejected,
-            Verdict::Error | Verdict::Skipped => Status::Unusable,
-            Verdict::Pass | Verdict::Structured => Status::Done,
+        Ok(match report.tests.verdict {
+            _ if report.tests.is_rejection() => Status::Rejected,
+            Verdict::Error => Status::Unusable,
+            _ => Status::Done,
         })
     }
 }
@@ -123,33 +126,55 @@ impl FilterFlags {
             bail!("--block needs a single statistic: {advice}");
         }
         let is_sample = options.purpose == Purpose::Sample;
-        let filter =
-            Filter { tool, factory, alpha: self.alpha, is_sample, options: self.report_options() };
+        let settings =
+            FilterSettings { alpha: self.alpha, is_sample, options: self.report_options() };
+        if let Some(length) = self.block {
+            let work = |reader: &mut Reader| self.print_p_values(reader, factory, settings, length);
+            let (left_over, reader) = self.input.read(tool, options, false, work)?;
+            reader.notes().iter().for_each(|note| streams::note(tool, &note.to_string()));
+            if left_over > 0 {
+                streams::note(
+                    tool,
+                    &format!("the last {left_over} values do not fill a block and were not tested"),
+                );
+            }
+            return Ok(Status::Done);
+        }
+        let (report, _) = self.input.read(tool, options, self.output.pass, |reader| {
+            let statistic = factory(&reader.model(), reader.row_len())?;
+            let row_hint =
+                reader.row_hint().filter(|_| is_sample && statistic.own_hypothesis().is_none());
+            let mut test = SingleTest::new(statistic, reader.model(), settings);
+            while let Some(block) = reader.next_block()? {
+                test.feed(block)?;
+            }
+            test.refine(reader.model());
+            Ok(self.input.report(tool, reader, test.finish(), row_hint))
+        })?;
+        self.output.deliver(&report, |report| text::single_test(report).into())
+    }
 
-        let Some(length) = self.block else {
-            let (mut report, reader) =
-                self.input.read(tool, options, self.output.pass, |reader| filter.report(reader))?;
-            report.input.file = self.input.file_name();
-            report.allow_for_shortfall(&reader, self.input.count);
-            return self.output.deliver(&report, text::filter);
-        };
+    /// Prints the p-value of each `length` values as soon as it is known, and returns how many values
+    /// were left over.
+    fn print_p_values(
+        &self,
+        reader: &mut Reader,
+        factory: Factory,
+        settings: FilterSettings,
+        length: u64,
+    ) -> Result<u64> {
+        let (row_len, smooth) = (reader.row_len(), !self.unsmoothed && !self.textbook);
+        let make = |model: &Model| factory(model, row_len);
+        let mut test = BlockTest::new(make, reader.model(), settings, length, smooth)?;
         let mut digits = zmij::Buffer::new();
-        let emit = |p_values: &[f64]| {
+        while reader.advance()? {
+            test.refine(reader.model());
+            let p_values = test.feed(reader.block())?;
             streams::print(
                 &p_values.iter().map(|&p| format!("{}\n", digits.format(p))).collect::<String>(),
-            )
-        };
-        let (left_over, reader) = self.input.read(tool, options, false, |reader| {
-            filter.blocks(reader, length, !self.unsmoothed && !self.textbook, emit)
-        })?;
-        reader.notes().iter().for_each(|note| streams::note(tool, &note.to_string()));
-        if left_over > 0 {
-            streams::note(
-                tool,
-                &format!("the last {left_over} values do not fill a block and were not tested"),
-            );
+            )?;
         }
-        Ok(Status::Done)
+        Ok(test.finish()?)
     }
 }
 

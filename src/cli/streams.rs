@@ -5,6 +5,7 @@ use super::progress;
 use crate::encode::format::Format;
 use crate::error::{Result, bail};
 use crate::escape::printable;
+use crate::report::prose::Prose;
 use crate::report::text::wrapped;
 use anstream::{AutoStream, ColorChoice};
 use std::fs::File;
@@ -43,7 +44,7 @@ impl<W: Write + Stream> Write for BlockingWriter<W> {
 pub fn note(tool: &str, message: &str) {
     let lines: Vec<String> = message.lines().map(printable).collect();
     // There is nowhere left to report a broken stderr.
-    let _ = print_prose(&format!("{tool}: {}\n", lines.join("\n")), true);
+    let _ = print_prose(&format!("{tool}: {}\n", lines.join("\n")).into(), true);
 }
 
 /// Writes text to stdout. Its colour is dropped off a terminal and under `NO_COLOR`.
@@ -52,14 +53,15 @@ pub fn print(text: &str) -> Result<()> {
 }
 
 /// As [`print_report`], with long lines wrapped to a terminal's width.
-pub fn print_prose(text: &str, to_stderr: bool) -> Result<()> {
+pub fn print_prose(text: &Prose, to_stderr: bool) -> Result<()> {
     let size =
         if to_stderr { terminal_size_of(io::stderr()) } else { terminal_size_of(io::stdout()) };
     match size {
-        Some((Width(columns), _)) => {
-            print_report(&wrapped(text, NARROWEST.max(columns.into())), to_stderr)
-        }
-        None => print_report(text, to_stderr),
+        Some((Width(columns), _)) => print_report(
+            &text.fitted(|lines| wrapped(lines, NARROWEST.max(columns.into()))),
+            to_stderr,
+        ),
+        None => print_report(&text.to_string(), to_stderr),
     }
 }
 

@@ -219,7 +219,7 @@ impl Theory {
         }
         match self.json {
             true => streams::print(&format!("{head}\n"))?,
-            false => streams::print_prose(&text, false)?,
+            false => streams::print_prose(&text.into(), false)?,
         }
         Ok(Status::Done)
     }

@@ -6,6 +6,7 @@ use crate::decode::{Options, Purpose};
 use crate::error::{Result, bail};
 use crate::math::notation;
 use crate::statistic::chi_square::{self, Counted, MAX_CELLS, MAX_DIMENSION, MIN_EXPECTED, Rules};
+use crate::statistic::error::TestError;
 use crate::statistic::without_replacement::{Draws, Shuffles};
 use clap::{Parser, value_parser};
 
@@ -64,13 +65,17 @@ impl Tool for Tochi {
             min_expected: self.min_expected.unwrap_or(MIN_EXPECTED),
             fitted: self.fitted.unwrap_or(0).into(),
         };
-        let manner = self.common.report_options();
+        let report_options = self.common.report_options();
         self.common.run("tochi", &options, None, &|model, row_len| match row_len {
             _ if self.counts => Ok(Box::new(Counted::new(options.hypothesis, rules)?)),
-            _ if !options.rows => chi_square::new(model, self.bins, self.dim.into(), rules, manner),
-            Some(length) if self.shuffles => Ok(Box::new(Shuffles::new(model, length, manner)?)),
+            _ if !options.rows => {
+                chi_square::new(model, self.bins, self.dim.into(), rules, report_options)
+            }
+            Some(length) if self.shuffles => {
+                Ok(Box::new(Shuffles::new(model, length, report_options)?))
+            }
             Some(length) => Ok(Box::new(Draws::new(model, length, rules)?)),
-            None => bail!("--shuffles and --draws need text with two or more values on each line"),
+            None => Err(TestError::NoRows),
         })
     }
 }

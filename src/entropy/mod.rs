@@ -16,28 +16,33 @@ mod series;
 #[cfg(test)]
 mod tests;
 mod text;
-mod workers;
 
-pub use samples::{Samples, check_limit};
+pub use samples::{MAX_SAMPLES, Samples};
 pub use text::text;
 
-use crate::error::{Result, bail};
+use crate::error::{Result, invalid};
 use crate::input::InputSummary;
 use crate::math::notation::counted;
 use crate::report::Verdict;
 use assessment::{Assessment, EstimatorResult, LowestEstimate};
 use catalogue::{Estimator, GROUPS};
 use health::HealthCutoffs;
+use rayon::ThreadPoolBuilder;
 use series::{Series, changes};
-use workers::WorkItem;
 
 pub const TOOL: &str = "rngentropy";
 /// The count that the standard asks for (section 3.1.1).
 const ENOUGH_SAMPLES: u64 = 1_000_000;
 const NO_CERTIFICATION: &str = "an estimate is not a certification: no test of samples can show that a source is unpredictable, and SP 800-90B also asks for a model of the noise, restart tests and health tests";
 
+/// Two tasks take most of the time, so more threads than this would only hold more memory.
+const MAX_THREADS: usize = 4;
+
+/// A piece of the work, which stores its own result.
+type Task<'a> = Box<dyn FnOnce() + Send + 'a>;
+
 /// For each group of estimators, its members' figures; empty where the group did not run.
-type Figures = [Vec<Option<f64>>; GROUPS.len()];
+type Estimates = [Vec<Option<f64>>; GROUPS.len()];
 
 /// `progress` is told the number of tasks each time that one ends.
 pub fn assess(
@@ -58,10 +63,10 @@ pub fn assess(
             samples.levels
         )
     });
-    let (mut on_samples, mut on_bits) = (Figures::default(), Figures::default());
+    let (mut on_samples, mut on_bits) = (Estimates::default(), Estimates::default());
     let (mut structure, mut flaws, mut shannon_entropy) = (Ok(None), Vec::new(), 0.0);
     // The long tasks come first, so that the threads end together.
-    let mut tasks: Vec<WorkItem> = vec![Box::new(|| structure = predictable::exact_rule(samples))];
+    let mut tasks: Vec<Task> = vec![Box::new(|| structure = predictable::exact_rule(samples))];
     if let Some(bits) = &bits {
         tasks.extend(estimations(bits, &mut on_bits));
     }
@@ -70,8 +75,7 @@ pub fn assess(
     if original.alphabet() > 1 {
         tasks.push(Box::new(|| flaws = flaws::flaws(&original, samples.levels)));
     }
-    let count = tasks.len() as u64;
-    workers::run_all(tasks, || progress(count));
+    run_all(tasks, progress)?;
 
     let (structure, results) = (structure?, results(&on_samples, &on_bits, width));
     let (min_entropy, set_by) = lowest(&results);
@@ -120,25 +124,39 @@ pub fn assess(
     })
 }
 
-/// For binary input that was taken as 32-bit words only because no format was named. Even bytes
+/// Starts the tasks in order, and tells `progress` their number each time that one ends.
+fn run_all(tasks: Vec<Task>, progress: impl Fn(u64) + Sync) -> Result<()> {
+    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
+    let pool = ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()
+        .map_err(|error| invalid!("cannot start a thread: {error}"))?;
+    let (count, progress) = (tasks.len() as u64, &progress);
+    pool.scope_fifo(|scope| {
+        for task in tasks {
+            scope.spawn_fifo(move |_| {
+                task();
+                progress(count);
+            });
+        }
+    });
+    Ok(())
+}
+
+/// Whether the figure would change if these 32-bit words were read as narrower samples. Even bytes
 /// score alike at any width. Raw noise does not: one byte in four would hide its stickiness.
-pub fn check_guessed_words(samples: &Samples) -> Result<String> {
-    const ADVICE: &str = "add -f u8 if each byte is a sample, or else -f u16 or -f u32";
-    let bytes = rereadings::bytes_of_words(&samples.whole, 4);
-    if !bytes.looks_even() && changes(&samples.whole) > 0 {
-        bail!("the input is binary, and the figure depends on how wide a sample is: {ADVICE}");
-    }
-    Ok(format!("no format was named, so the bytes were read as 32-bit words: {ADVICE}"))
+pub fn depends_on_word_size(samples: &Samples) -> bool {
+    !rereadings::bytes_of_words(&samples.whole, 4).looks_even() && changes(&samples.whole) > 0
 }
 
 /// A task for each group of estimators that applies.
-fn estimations<'a>(series: &'a Series, figures: &'a mut Figures) -> Vec<WorkItem<'a>> {
+fn estimations<'a>(series: &'a Series, figures: &'a mut Estimates) -> Vec<Task<'a>> {
     let groups = GROUPS.iter().zip(figures);
     let mut groups: Vec<_> =
         groups.filter(|(group, _)| !group.bits_only || series.alphabet() <= 2).collect();
     // The pair that sorts suffixes takes the longest.
     groups.sort_by_key(|(group, _)| std::cmp::Reverse(group.members.len()));
-    let tasks = groups.into_iter().map(|(group, figures)| -> WorkItem {
+    let tasks = groups.into_iter().map(|(group, figures)| -> Task {
         Box::new(move || {
             *figures = match series.alphabet() {
                 1 => vec![Some(0.0); group.members.len()],
@@ -149,7 +167,7 @@ fn estimations<'a>(series: &'a Series, figures: &'a mut Figures) -> Vec<WorkItem
     tasks.collect()
 }
 
-fn results(on_samples: &Figures, on_bits: &Figures, width: u32) -> Vec<EstimatorResult> {
+fn results(on_samples: &Estimates, on_bits: &Estimates, width: u32) -> Vec<EstimatorResult> {
     let mut results = Vec::new();
     for ((group, on_samples), on_bits) in GROUPS.iter().zip(on_samples).zip(on_bits) {
         for (index, &Estimator { name, section, .. }) in group.members.iter().enumerate() {

@@ -6,15 +6,18 @@
 use super::rereadings::{Rereading, as_bits, as_words};
 use super::samples::Samples;
 use super::series::changes;
-use crate::battery::{self, Selection, Settings};
-use crate::decode::{Options, Reader};
-use crate::encode::format::Format;
+use crate::battery::{Selection, Settings};
 use crate::error::Result;
+use crate::finding::{Finding, Lags, Symptom, TestedBit};
 use crate::math::notation::{counted, grouped};
-use crate::report::{TestResult, Verdict};
+use crate::model::Hypothesis;
+use crate::report::TestResult;
 use crate::sample::Range;
+use crate::source::{MemorySource, SourceError};
 use serde::Serialize;
 
+/// Each sample is searched in a dozen readings, so each search has a far smaller alpha than usual.
+const RULE_ALPHA: f64 = 1e-9;
 /// A rule is believed only once it has foretold this many changes of value. Noise that seldom
 /// moves obeys almost any rule.
 const MIN_CHANGES: usize = 32;
@@ -42,68 +45,74 @@ pub fn exact_rule(samples: &Samples) -> Result<Option<ExactRule>> {
         }
         for result in structure_in(&reading)? {
             if let Some(meaning) = if_exact(&result, &reading) {
-                return Ok(Some(ExactRule { test: result.test, found_in: reading.name, meaning }));
+                return Ok(Some(ExactRule { test: result.name, found_in: reading.name, meaning }));
             }
         }
     }
     Ok(None)
 }
 
-/// What `rngcheck --only structure` finds.
+/// The results of the searches for a rule, run on one reading of the samples.
 fn structure_in(reading: &Rereading) -> Result<Vec<TestResult>> {
-    let bytes: Vec<u8> = reading.values.iter().flat_map(|value| value.to_le_bytes()).collect();
-    let format = Some(if reading.size.is_some() { Format::U64 } else { Format::F64 });
-    let options = Options { format, range: reading.size.map(Range::of_size), ..Options::default() };
-    // Words that look like text, and reals outside 0 to 1, are refused: neither is a generator's.
-    let Ok(mut reader) = Reader::open(&bytes[..], &options, None) else { return Ok(Vec::new()) };
-    let selection = Selection::new(
-        &["recurrence", "planes", "lagged", "carry-complexity", "linear-complexity"]
-            .map(str::to_owned),
-    )?;
-    let settings = Settings {
-        alpha: 1e-9,
-        strict: true,
-        selection,
-        count: None,
-        finite: true,
-        threads: Some(1),
+    let values = reading.values.iter().copied();
+    let mut source = match reading.size {
+        Some(size) => MemorySource::integers(Range::of_size(size), values.map(|z| Ok(z.into()))),
+        None => MemorySource::reals(Hypothesis::STANDARD, values.map(f64::from_bits)),
     };
-    let mut results = battery::run(&mut reader, &settings, &mut ())?.results;
-    results.retain(|result| matches!(result.verdict, Verdict::Structured | Verdict::Fail));
-    Ok(results)
+    let settings = Settings {
+        alpha: RULE_ALPHA,
+        strict: true,
+        selection: Selection::rule_searches(),
+        threads: Some(1),
+        ..Settings::default()
+    };
+    match source.run_battery(settings) {
+        Ok(report) => Ok(report.results),
+        // Reals outside 0 to 1 are not a generator's output.
+        Err(SourceError::Value(_)) => Ok(Vec::new()),
+        Err(SourceError::Battery(error)) => Err(error.into()),
+    }
 }
 
-/// The find in words, if it is one that noise cannot give.
+/// The result's finding in words, if it is a rule that noise cannot give.
 fn if_exact(result: &TestResult, reading: &Rereading) -> Option<String> {
+    let finding = result.rejected_for()?;
     if reading.size == Some(2) {
-        let length = result.statistic.filter(|_| result.test == "linear-complexity-low")?;
-        return shift_register(&reading.values, length as usize);
+        return match finding {
+            Finding::ShiftRegister { bit: TestedBit::Lowest, length } if !result.is_on_words() => {
+                shift_register(&reading.values, *length)
+            }
+            _ => None,
+        };
     }
-    let numbers = |name: &str| -> Option<Vec<i64>> {
-        result.details.get(name)?.as_array()?.iter().map(|number| number.as_i64()).collect()
+    let holds_at_lags = |near: usize, far: usize| {
+        [(1, 1), (1, -1), (-1, 1), (-1, -1)].into_iter().any(|(first, second)| {
+            let terms = [(0, first), (far.abs_diff(near), second), (far.max(near), 1)];
+            holds_but_for_rounding(&terms, reading)
+        })
     };
-    let exact = match &result.test[..] {
-        // A linear recurrence was checked on every value; these others on the first ones only.
-        "recurrence" if result.details.contains_key("a") => true,
-        "recurrence" | "carry-complexity" => reading.size > Some(256) && reading.looks_even(),
-        "planes" => {
-            let terms = numbers("vector")?.into_iter().enumerate().filter(|term| term.1 != 0);
+    let is_exact = match finding {
+        // The packed words are a reading of their own, and are checked as one.
+        _ if result.is_on_words() => false,
+        // A linear recurrence was checked on every value, and these others on the first ones only.
+        Finding::LinearRecurrence { .. } => true,
+        Finding::Other(Symptom::Polynomial { .. } | Symptom::Fraction { .. }) => {
+            reading.size > Some(256) && reading.looks_even()
+        }
+        Finding::Planes { vector, .. } => {
+            let terms = vector.iter().copied().enumerate().filter(|term| term.1 != 0);
             holds_but_for_rounding(&terms.collect::<Vec<_>>(), reading)
         }
-        "lagged" => {
-            let [near, far] = numbers("lags")?[..] else { return None };
-            [(1, 1), (1, -1), (-1, 1), (-1, -1)].into_iter().any(|(first, second)| {
-                let terms = [
-                    (0, first),
-                    (far.abs_diff(near) as usize, second),
-                    (far.max(near) as usize, 1),
-                ];
-                holds_but_for_rounding(&terms, reading)
-            })
+        Finding::Other(
+            Symptom::LaggedSum { lags: Lags { near, far, .. }, .. }
+            | Symptom::LaggedBias { lags: Lags { near, far, .. }, .. },
+        ) => holds_at_lags(*near, *far),
+        Finding::Other(Symptom::LaggedBits { lags, .. }) => {
+            matches!(lags[..], [near, far] if holds_at_lags(near, far))
         }
         _ => false,
     };
-    result.meaning.clone().filter(|_| exact)
+    is_exact.then(|| finding.to_string())
 }
 
 /// Whether a sum of (offset, coefficient) terms is the same everywhere, modulo the range, to within

@@ -2,9 +2,9 @@
 
 use super::confidence::bits_of;
 use super::series::histogram;
-use crate::decode::Reader;
 use crate::error::{Result, bail};
-use crate::math::notation::{counted, grouped};
+use crate::math::notation::counted;
+use crate::model::Model;
 use crate::sample::Range;
 
 /// The estimators hold all the samples, and the bits of all of them, in memory.
@@ -23,34 +23,16 @@ pub struct Samples {
     pub notes: Vec<String>,
 }
 
-/// Refuses a count that is past the limit.
-pub fn check_limit(count: u64) -> Result<()> {
-    if count > MAX_SAMPLES {
-        bail!(
-            "the limit is {} samples, as all are held in memory: take fewer with -n (the standard asks for -n 1e6)",
-            grouped(MAX_SAMPLES)
-        );
-    }
-    Ok(())
-}
-
 impl Samples {
-    /// Reads to the end, or to the limit.
-    pub fn read(reader: &mut Reader, width_declared: bool) -> Result<Self> {
-        let mut whole = Vec::new();
-        while let Some(block) = reader.next_block()? {
-            whole.extend((0..block.len()).map(|index| block.word(index)));
-            check_limit(reader.count())?;
-        }
+    /// `whole` holds the values as `Block::word` gives them. `width_declared` says whether the user
+    /// gave their range.
+    pub fn new(whole: Vec<u64>, model: &Model, width_declared: bool) -> Result<Self> {
         if whole.len() < 2 {
             bail!("too little data for any estimator: 1 sample, and the least demanding needs 2");
         }
-        if reader.is_raw_binary() && is_column_of_numbers(&whole, reader.model().range()) {
-            bail!("the input is numbers as text, not binary: use -f text");
-        }
-        Ok(match reader.model().range() {
+        Ok(match model.range() {
             Some(range) => Self::of_integers(whole, range, width_declared),
-            None => Self::of_reals(whole, reader.model().is_standard()),
+            None => Self::of_reals(whole, model.is_standard()),
         })
     }
 
@@ -161,16 +143,6 @@ impl Samples {
 /// The bits needed to write a number.
 pub fn width_of(number: u64) -> u32 {
     number.max(1).ilog2() + 1
-}
-
-/// A declared range makes the input layer take any bytes as meant, even these.
-fn is_column_of_numbers(offsets: &[u64], range: Option<Range>) -> bool {
-    let Some(Range { low, .. }) = range else { return false };
-    let bytes = || offsets.iter().map(|&z| u8::try_from(low + i128::from(z)).unwrap_or(0));
-    bytes().all(|byte| b"0123456789 \t\r\n,;.+-".contains(&byte))
-        && bytes().any(|byte| byte == b'\n')
-        && bytes().any(|byte| byte.is_ascii_digit())
-        && offsets.len() >= 32
 }
 
 fn named_bits(bits: &[u32]) -> String {

@@ -1,7 +1,7 @@
 //! A report as one self-contained page.
 
-use super::findings::{Finding, WHAT_STRUCTURE_MEANS, echoes, findings, tally};
-use super::text::{self, conclusion, verdict_name, what_was_read};
+use super::battery_text::{CauseWords, SECTIONS, WHAT_STRUCTURE_MEANS, side_effects, tally};
+use super::text::{self, conclusion, what_was_read};
 use super::{Report, Verdict};
 use crate::escape::printable;
 use std::fmt::Write;
@@ -38,7 +38,7 @@ pub fn escaped(text: &str) -> String {
 
 /// `pictures` are SVG documents, and `command` is what made the report.
 pub fn page(report: &Report, pictures: &[String], command: &str) -> String {
-    let verdict = verdict_name(report.verdict);
+    let verdict = report.tests.verdict.name();
     let mut page = format!("{HEAD}<title>{}: {verdict}</title>\n</head>\n<body>\n", report.tool);
     _ = writeln!(
         page,
@@ -46,20 +46,19 @@ pub fn page(report: &Report, pictures: &[String], command: &str) -> String {
         escaped(&conclusion(report, false)),
         escaped(&what_was_read(report))
     );
-    for note in &report.notes {
+    for note in &report.note_words(true) {
         _ = writeln!(page, "<p>Note: {}</p>", escaped(note));
     }
-    for (verdict, heading, lead) in [
-        (Verdict::Fail, "What is wrong", ""),
-        (Verdict::Structured, "Structure", WHAT_STRUCTURE_MEANS),
-    ] {
-        let items: String = findings(report, verdict).iter().map(item).collect();
+    for (verdict, heading) in SECTIONS {
+        let lead = if verdict == Verdict::Structured { WHAT_STRUCTURE_MEANS } else { "" };
+        let items: String =
+            report.tests.causes(verdict).into_iter().map(CauseWords::of).map(item).collect();
         if !items.is_empty() {
             _ = writeln!(page, "<h2>{heading}</h2>\n<p>{lead}</p>\n<ul>\n{items}</ul>");
         }
     }
-    if let Some(echoes) = echoes(report) {
-        _ = writeln!(page, "<p>{}</p>", escaped(&echoes));
+    if let Some(sentence) = side_effects(&report.tests) {
+        _ = writeln!(page, "<p>{}</p>", escaped(&sentence));
     }
     if !pictures.is_empty() {
         _ = writeln!(
@@ -74,11 +73,11 @@ pub fn page(report: &Report, pictures: &[String], command: &str) -> String {
     _ = writeln!(
         page,
         "<h2>Every test</h2>\n<p>{}</p>\n<div class=\"results\"><table>",
-        tally(report)
+        tally(&report.tests)
     );
     _ = writeln!(page, "<tr>{}<th>verdict</th></tr>", row("th", &text::COLUMNS.map(str::to_owned)));
-    for result in &report.results {
-        let verdict = verdict_name(result.verdict);
+    for result in &report.tests.results {
+        let verdict = result.verdict.name();
         _ = writeln!(
             page,
             "<tr>{}<td class=\"{verdict}\">{verdict}{}</td></tr>",
@@ -95,16 +94,16 @@ pub fn page(report: &Report, pictures: &[String], command: &str) -> String {
     page
 }
 
-fn item(Finding { result, p, sentence, relation, command }: &Finding) -> String {
+fn item(CauseWords { test, p, sentence, relation, command }: CauseWords) -> String {
     let relation =
-        relation.map(|relation| format!("<pre>{}</pre>", escaped(relation))).unwrap_or_default();
+        relation.map(|relation| format!("<pre>{}</pre>", escaped(&relation))).unwrap_or_default();
     let command = command
         .as_ref()
         .map(|(lead, command)| format!(" {lead}:<pre>{}</pre>", escaped(command)))
         .unwrap_or_default();
     format!(
         "<li><b>{}</b> (p = {p}). {}{relation}{command}</li>\n",
-        escaped(&result.test),
-        escaped(sentence)
+        escaped(&test),
+        escaped(&sentence)
     )
 }

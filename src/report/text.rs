@@ -1,202 +1,194 @@
-//! A filter's report as text, and the pieces that the battery's report shares.
+//! A single test's report as text, and the pieces that the battery's report shares with it.
 
+use super::result::log10;
 use super::{Report, TestResult, Verdict};
 use crate::escape::printable;
 use crate::math::notation::grouped;
 pub use crate::math::notation::six_digits as real;
-use crate::statistic::Row;
-use serde_json::Value;
+use crate::statistic::{Field, Figure, Figures};
 use std::fmt::Write;
 
-/// More results than this are shown as a table, a line each.
-const SHOWN_IN_FULL: usize = 4;
+/// More results than this are shown as a table, one line each.
+const MAX_SHOWN_IN_FULL: usize = 4;
+/// The headings of the table of results.
+pub const COLUMNS: [&str; 5] = ["test", "statistic", "z or df", "p", "values seen"];
 
-pub fn filter(report: &Report) -> String {
+/// The report of `tochi`, `ksu`, `runs` or `corr`, with a terminal's colour codes.
+pub fn single_test(report: &Report) -> String {
+    let results = &report.tests.results;
     let mut text = format!("{}: {}\n{}", report.tool, what_was_read(report), advice(report));
-    if report.results.len() <= SHOWN_IN_FULL {
-        report.results.iter().for_each(|result| text += &in_full(result));
+    if results.len() <= MAX_SHOWN_IN_FULL {
+        text.extend(results.iter().map(in_full));
     } else {
-        text += &table(&report.results);
-        text += &working(
-            &report.results.iter().flat_map(|result| &result.table).collect::<Vec<_>>(),
-            false,
-        );
+        let rows: Vec<_> = results.iter().flat_map(|result| &result.outcome.table).collect();
+        text += &table(results, true);
+        text += &working(&rows, false);
     }
     format!("{text}\n{}{}\n", notes(report), conclusion(report, true))
 }
 
 pub fn what_was_read(report: &Report) -> String {
     let input = &report.input;
+    let count = grouped(input.count);
     if let Some(jobs) = input.jobs {
-        return format!(
-            "the reports of {} jobs, on {} values in all",
-            grouped(jobs),
-            grouped(input.count)
-        );
+        return format!("the reports of {} jobs, on {count} values in all", grouped(jobs));
     }
-    let qualifiers: String =
-        input.qualifiers.iter().map(|qualifiers| format!(", {qualifiers}")).collect();
+    let qualifiers: String = input.qualifiers.iter().map(|words| format!(", {words}")).collect();
     let file =
         input.file.as_ref().map(|file| format!(" from {}", printable(file))).unwrap_or_default();
     format!(
-        "{} values{file}, read as {}{qualifiers} ({}), against {}",
-        grouped(input.count),
+        "{count} values{file}, read as {}{qualifiers} ({}), against {}",
         input.format,
         input.resolution,
-        report.hypothesis
+        report.hypothesis_words()
     )
 }
 
-/// A likely format mistake, which goes before the findings that it would explain.
+/// The line on a likely format mistake. It goes before the findings that it would explain.
 pub fn advice(report: &Report) -> String {
     report.advice.iter().map(|advice| format!("check the input: {}\n", printable(advice))).collect()
 }
 
 pub fn notes(report: &Report) -> String {
-    report
-        .notes
-        .iter()
-        .filter(|&note| Some(note) != report.advice.as_ref())
-        .map(|note| format!("note: {}\n", printable(note)))
-        .collect()
+    report.note_words(false).iter().map(|note| format!("note: {}\n", printable(note))).collect()
 }
 
 /// The verdict in words.
 pub fn conclusion(report: &Report, coloured: bool) -> String {
-    let judged = report.results.iter().filter(|result| result.verdict != Verdict::Skipped).count();
+    let tests = &report.tests;
+    let judged = tests.results.iter().filter(|result| result.verdict != Verdict::Skipped).count();
     let corrected =
         if judged > 1 { format!(", corrected for {judged} results") } else { String::new() };
-    let (alpha, p) = (real(report.alpha), p_value(report.log10_p));
+    let (alpha, p) = (real(tests.alpha), p_value(tests.ln_p.map(log10)));
     let figures = format!("(p = {p}{corrected}; alpha = {alpha})");
-    let alarm = report
-        .results
-        .iter()
-        .find(|result| result.verdict == Verdict::Fail)
-        .and_then(|result| result.reason.as_ref());
-    let words = match (report.verdict, alarm) {
-        (Verdict::Fail, Some(reason)) if report.p_value >= Some(report.alpha) => reason.clone(),
+    let first_failure = tests.results.iter().find(|result| result.verdict == Verdict::Fail);
+    // The p-value leaves out a single test's alarms, and structure unless the run is strict.
+    let p_passes = tests.ln_p.map(f64::exp) >= Some(tests.alpha);
+    let words = match (tests.verdict, first_failure.and_then(|result| result.alarm)) {
+        (Verdict::Fail, Some(alarm)) if p_passes => alarm.kind.to_string(),
         (Verdict::Fail, _) => format!("the hypothesis is rejected {figures}"),
-        // The p-value covers structure only under --strict.
-        (Verdict::Structured, _) if report.p_value >= Some(report.alpha) => {
+        (Verdict::Structured, _) if p_passes => {
             format!("no statistical test failed {figures}, but the values are predictable")
         }
         (Verdict::Structured, _) => {
             format!("no statistical test failed, but the values are predictable {figures}")
         }
         (Verdict::Pass, _) => format!("no evidence against the hypothesis {figures}"),
-        _ => printable(report.error.as_deref().unwrap_or_default()),
+        _ => printable(&report.error_words().unwrap_or_default()),
     };
-    let name = verdict_name(report.verdict).to_uppercase();
-    format!("{}: {words}", if coloured { paint(report.verdict, &name) } else { name })
+    let name = tests.verdict.name().to_uppercase();
+    format!("{}: {words}", if coloured { paint(tests.verdict, &name) } else { name })
 }
 
-pub fn verdict_name(verdict: Verdict) -> &'static str {
-    ["pass", "structured", "fail", "skipped", "error"][verdict as usize]
-}
-
+/// The text in the verdict's colour: bold green, yellow or red, or faint.
 pub fn paint(verdict: Verdict, text: &str) -> String {
-    format!("\x1b[{}m{text}\x1b[0m", ["1;32", "1;33", "1;31", "2", "1;31"][verdict as usize])
+    let code = match verdict {
+        Verdict::Pass => "1;32",
+        Verdict::Structured => "1;33",
+        Verdict::Fail | Verdict::Error => "1;31",
+        Verdict::Skipped => "2",
+    };
+    format!("\x1b[{code}m{text}\x1b[0m")
 }
 
+/// One result with each of its figures on a line, and then its working.
 fn in_full(result: &TestResult) -> String {
-    let mut text =
-        format!("\n{}: {}", result.test, paint(result.verdict, verdict_name(result.verdict)));
-    text += &format!("{}\n", reason(result));
+    let outcome = &result.outcome;
+    let verdict = paint(result.verdict, result.verdict.name());
+    let mut text = format!("\n{}: {verdict}{}\n", result.name, reason(result));
     let mut row = |label: &str, value: String| _ = writeln!(text, "  {label:<22}{value}");
-    if let Some(statistic) = result.statistic {
-        row(result.symbol, real(statistic));
+    if let Some(statistic) = outcome.statistic {
+        row(outcome.symbol, real(statistic));
     }
-    for (name, value) in result.details.iter().filter(|(name, _)| *name != "counts") {
-        let label = match name.as_str() {
-            "critical" if result.symbol == "z" || result.details.contains_key("z") => {
-                "critical |z|".to_owned()
-            }
-            "critical" => format!("critical {}", result.symbol),
-            "d_plus" => "D+".to_owned(),
-            "d_minus" => "D-".to_owned(),
-            "d_textbook" => "D ignoring ties".to_owned(),
-            "d_upper_bound" => "D is at most".to_owned(),
-            "adjusted" => "Stephens' adjusted".to_owned(),
-            "adjusted_critical" => "critical adjusted".to_owned(),
-            name => name.replace('_', " "),
-        };
-        row(&label, detail(value));
+    for (field, figure) in outcome.details.iter() {
+        match field {
+            // The working shows these counts.
+            Field::Counts => {}
+            Field::Critical => row(&format!("critical {}", outcome.symbol), shown(figure)),
+            _ => row(&label(*field), shown(figure)),
+        }
     }
-    if result.log10_p.is_some() {
-        let textbook = result.p_textbook.filter(|p| Some(real(*p)) != result.p_value.map(real));
-        row(
-            "p",
-            p_value(result.log10_p)
-                + &textbook
-                    .map(|p| format!("  (textbook approximation: {})", real(p)))
-                    .unwrap_or_default(),
-        );
+    if let Some(ln_p) = result.ln_p() {
+        let textbook = outcome.ln_p_textbook.map(|ln_p| real(ln_p.exp()));
+        let textbook = textbook
+            .filter(|textbook| *textbook != real(ln_p.exp()))
+            .map(|textbook| format!("  (textbook approximation: {textbook})"));
+        row("p", p_value(Some(log10(ln_p))) + &textbook.unwrap_or_default());
     }
-    if let Some(meaning) = &result.meaning {
-        _ = writeln!(text, "  {}", printable(meaning));
+    if let Some(meaning) = result.meaning() {
+        _ = writeln!(text, "  {}", printable(&meaning));
     }
-    let cells = result.details.get("cells").and_then(Value::as_u64);
-    text + &working(
-        &result.table.iter().collect::<Vec<_>>(),
-        cells > Some(result.table.len() as u64),
-    )
+    let is_partial = matches!(
+        outcome.details.get(Field::Cells),
+        Some(&Figure::Count(cells)) if cells > outcome.table.len() as u64
+    );
+    text + &working(&Vec::from_iter(&outcome.table), is_partial)
 }
 
-/// Rows with the same columns, aligned. They may be only the `worst` cells.
-fn working(rows: &[&Row], worst: bool) -> String {
+fn label(field: Field) -> String {
+    match field {
+        Field::CriticalZ => "critical |z|",
+        Field::DPlus => "D+",
+        Field::DMinus => "D-",
+        Field::DTextbook => "D ignoring ties",
+        Field::DUpperBound => "D is at most",
+        Field::Adjusted => "Stephens' adjusted",
+        Field::AdjustedCritical => "critical adjusted",
+        Field::Ecdf => "i/n",
+        Field::Cdf => "F(x)",
+        _ => field.key(),
+    }
+    .replace('_', " ")
+}
+
+/// Rows with the same columns, aligned. If it `is_partial`, they are only a table's worst cells.
+fn working(rows: &[&Figures], is_partial: bool) -> String {
     let Some(first) = rows.first() else { return String::new() };
-    let heading = |name: &String| match &name[..] {
-        "cell" if worst => "worst cells".to_owned(),
-        "d_plus" => "D+".to_owned(),
-        "d_minus" => "D-".to_owned(),
-        "share" => "i/n".to_owned(),
-        "cdf" => "F(x)".to_owned(),
-        name => name.replace('_', " "),
+    let heading = |(field, _): &(Field, Figure)| match field {
+        Field::Cell if is_partial => "worst cells".to_owned(),
+        _ => label(*field),
     };
-    let entry = |(name, value): (&String, &Value)| match value.as_f64() {
-        Some(expected @ 1.0..) if name == "expected" => format!("{expected:.2}"),
-        Some(x) if name == "value" => x.to_string(),
-        _ => detail(value),
+    let entry = |(field, figure): &(Field, Figure)| match (field, figure) {
+        (Field::Expected, Figure::Real(expected @ 1.0..)) => format!("{expected:.2}"),
+        (Field::Value, Figure::Real(x)) => x.to_string(),
+        _ => shown(figure),
     };
-    let mut lines: Vec<Vec<String>> = vec![first.keys().map(heading).collect()];
+    let mut lines: Vec<Vec<String>> = vec![first.iter().map(heading).collect()];
     lines.extend(rows.iter().map(|row| row.iter().map(entry).collect()));
     let width =
         |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
     let columns: Vec<(usize, bool)> = first
-        .values()
+        .iter()
         .enumerate()
-        .map(|(column, value)| (width(column), value.is_string()))
+        .map(|(column, (_, figure))| (width(column), matches!(figure, Figure::Label(_))))
         .collect();
-    let padded = |(entry, &(width, is_text)): (&String, &(usize, bool))| {
-        if is_text { format!("  {entry:<width$}") } else { format!("   {entry:>width$}") }
+    let padded = |(entry, &(width, is_label)): (&String, &(usize, bool))| {
+        if is_label { format!("  {entry:<width$}") } else { format!("   {entry:>width$}") }
     };
     lines.iter().fold("\n".to_owned(), |text, line| {
         text + &line.iter().zip(&columns).map(padded).collect::<String>() + "\n"
     })
 }
 
-pub const COLUMNS: [&str; 5] = ["test", "statistic", "z or df", "p", "values seen"];
-
 /// A result's entries under [`COLUMNS`].
 pub fn cells(result: &TestResult) -> [String; 5] {
-    let scale = result.details.get("z").or(result.details.get("df")).map(detail);
-    let saw = result.details.get("saw").and_then(Value::as_u64).map(grouped);
-    let statistic = result.statistic.map(real);
+    let details = &result.outcome.details;
     [
-        printable(&result.test),
-        statistic.unwrap_or_default(),
-        scale.unwrap_or_default(),
-        p_value(result.log10_p),
-        saw.unwrap_or_default(),
+        printable(&result.name),
+        result.outcome.statistic.map(real).unwrap_or_default(),
+        details.get(Field::Z).or(details.get(Field::Df)).map(shown).unwrap_or_default(),
+        p_value(result.ln_p().map(log10)),
+        result.origin.map(|origin| grouped(origin.values_seen)).unwrap_or_default(),
     ]
 }
 
+/// The result's reason in brackets, to follow its verdict.
 pub fn reason(result: &TestResult) -> String {
-    result.reason.as_ref().map(|reason| format!(" ({})", printable(reason))).unwrap_or_default()
+    result.reason().map(|reason| format!(" ({reason})")).unwrap_or_default()
 }
 
-/// One line a result.
-pub fn table(results: &[TestResult]) -> String {
+/// One line for each result. A column that no result has an entry for is left out.
+pub fn table(results: &[TestResult], coloured: bool) -> String {
     let rows: Vec<[String; 5]> = results.iter().map(cells).collect();
     let widths: Vec<usize> = (0..COLUMNS.len())
         .map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0))
@@ -210,32 +202,29 @@ pub fn table(results: &[TestResult]) -> String {
     };
     let mut text = format!("\n{}  verdict\n", line(&COLUMNS.map(str::to_owned)));
     for (row, result) in rows.iter().zip(results) {
-        _ = writeln!(
-            text,
-            "{}  {}{}",
-            line(row),
-            paint(result.verdict, verdict_name(result.verdict)),
-            reason(result)
-        );
+        let name = result.verdict.name();
+        let verdict = if coloured { paint(result.verdict, name) } else { name.to_owned() };
+        _ = writeln!(text, "{}  {verdict}{}", line(row), reason(result));
     }
-    if let Some(critical) = results.iter().find_map(|result| {
-        result.details.get("critical").filter(|_| result.details.contains_key("z"))
-    }) {
-        _ = writeln!(text, "\n  critical |z|  {}", detail(critical));
+    let critical = results.iter().find_map(|result| result.outcome.details.get(Field::CriticalZ));
+    if let Some(critical) = critical {
+        _ = writeln!(text, "\n  {}  {}", label(Field::CriticalZ), shown(critical));
     }
     text
 }
 
-pub fn detail(value: &Value) -> String {
-    match value {
-        Value::String(text) => printable(text),
-        Value::Number(number) if number.is_f64() => real(number.as_f64().unwrap_or(f64::NAN)),
-        Value::Null => String::new(),
-        other => other.to_string(),
+fn shown(figure: &Figure) -> String {
+    match figure {
+        Figure::Count(count) => count.to_string(),
+        Figure::Real(x) if x.is_finite() => real(*x),
+        Figure::Real(_) => String::new(),
+        Figure::Flag(flag) => flag.to_string(),
+        Figure::Label(label) => printable(label),
+        Figure::Counts(counts) => format!("{counts:?}"),
     }
 }
 
-/// A p-value from its logarithm, however small.
+/// A p-value from its common logarithm. One too small for a double is given as a power of ten.
 pub fn p_value(log10_p: Option<f64>) -> String {
     match log10_p {
         None => String::new(),
@@ -245,20 +234,18 @@ pub fn p_value(log10_p: Option<f64>) -> String {
     }
 }
 
-/// Breaks the long lines of a report to `width`. Commands stay whole.
+/// Breaks each long line to `width`, and keeps its indent.
+#[cfg(feature = "cli")]
 pub fn wrapped(text: &str, width: usize) -> String {
     let fit = |line: &str| {
         let words = line.trim_start();
-        if words.starts_with("Reproduced ") {
-            return format!("{line}\n");
-        }
         let indent = &line[..line.len() - words.len()];
-        let options =
-            textwrap::Options::new(width).initial_indent(indent).subsequent_indent(indent);
-        textwrap::fill(
-            words,
-            options.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation),
-        ) + "\n"
+        let options = textwrap::Options::new(width)
+            .initial_indent(indent)
+            .subsequent_indent(indent)
+            .break_words(false)
+            .word_splitter(textwrap::WordSplitter::NoHyphenation);
+        textwrap::fill(words, options) + "\n"
     };
     text.lines().map(fit).collect()
 }

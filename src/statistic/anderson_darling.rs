@@ -2,12 +2,12 @@
 
 use super::ks::family;
 use super::two_sample::Kept;
-use super::{Context, Outcome, ReportOptions, Statistic, row};
-use crate::error::{Result, bail};
+use super::{Allowance, Context, Field, Outcome, ReportOptions, Skip, Statistic, row};
 use crate::math::dither::Dither;
 use crate::model::{Model, Support};
 use crate::pvalue::{Tails, anderson_darling, critical_value, ln_sum};
 use crate::sample::Block;
+use crate::statistic::error::{Result, TestError};
 use rayon::prelude::*;
 
 const MIN_COUNT: u64 = 5;
@@ -25,7 +25,7 @@ pub struct AndersonDarling {
 impl AndersonDarling {
     pub fn new(model: &Model, options: ReportOptions) -> Result<Self> {
         if model.hypothesis.estimated && model.hypothesis.is_discrete() {
-            bail!("--test ad needs the mean of a Poisson: give it, or let tochi estimate it");
+            return Err(TestError::FittedDiscrete);
         }
         Ok(Self { sample: Kept::new(model, options), dither: None })
     }
@@ -76,15 +76,13 @@ impl AndersonDarling {
         if context.options.textbook
             && placed.iter().any(|(_, tails)| !tails.ln_lower.min(tails.ln_upper).is_finite())
         {
-            return Outcome::new("ad", "A²").skipped("by hand A² is infinite, since a value is at the very end of the law; leave out --textbook to allow for rounding");
+            return Outcome::named("ad", "A²").skipped(Skip::InfiniteByHand);
         }
         if model.hypothesis.estimated
             && !context.is_continuous(count)
             && model.max_point_mass() > MAX_FITTED_ATOM
         {
-            return Outcome::new("ad", "A²").skipped(
-                "the values are rounded too coarsely to judge a fitted distribution; tochi can",
-            );
+            return Outcome::named("ad", "A²").skipped(Skip::TooCoarseToFit);
         }
         let floored = |ln: f64| if ln.is_finite() { ln } else { LN_EDGE };
         // The 1 spreads the formula's -n over the terms, so that their sum stays small.
@@ -100,30 +98,29 @@ impl AndersonDarling {
                 |family| anderson_darling::ln_upper_fitted(family, a2, count),
             )
         };
-        let mut outcome = Outcome::new("ad", "A²").statistic(a2).ln_p(ln_upper(a2));
-        outcome.cautious = model.rounding.is_some();
+        let mut outcome = Outcome::named("ad", "A²").statistic(a2).ln_p(ln_upper(a2));
+        outcome.is_conservative = model.rounding.is_some();
         if model.range().is_none()
             && !model.hypothesis.is_discrete()
             && !context.is_continuous(count)
         {
-            outcome.allowance =
-                Some("each rounded value is spread over the values that it stands for");
+            outcome.allowance = Some(Allowance::SpreadValues);
         }
         if context.options.table {
             let row = |(i, (x, tails)): (usize, &(f64, Tails))| {
                 row([
-                    ("i", (i + 1).into()),
-                    ("value", model.as_given(*x).into()),
-                    ("cdf", tails.ln_lower.exp().into()),
-                    ("term", term(i).into()),
+                    (Field::Rank, (i + 1).into()),
+                    (Field::Value, model.as_given(*x).into()),
+                    (Field::Cdf, tails.ln_lower.exp().into()),
+                    (Field::Term, term(i).into()),
                 ])
             };
             outcome.table = placed.iter().enumerate().map(row).collect();
         }
         outcome
-            .with_some("critical", context.level.map(|level| critical_value(ln_upper, level)))
+            .with_some(Field::Critical, context.level.map(|level| critical_value(ln_upper, level)))
             .with_some(
-                "fitted",
+                Field::Fitted,
                 model.hypothesis.estimated.then(|| model.distribution().to_string()),
             )
     }
@@ -136,7 +133,7 @@ impl Statistic for AndersonDarling {
     }
 
     fn outcomes(&self, context: &Context) -> Vec<Outcome> {
-        let (sorted, blank) = (self.sample.sorted(), Outcome::new("ad", "A²"));
+        let (sorted, blank) = (self.sample.sorted(), Outcome::named("ad", "A²"));
         let least = if context.model.hypothesis.estimated { MIN_FITTED } else { MIN_COUNT };
         if (sorted.len() as u64) < least {
             return vec![blank.needs(least)];
@@ -146,6 +143,6 @@ impl Statistic for AndersonDarling {
         let best = readings
             .map(|model| self.outcome(&sorted, &Context { model, ..*context }))
             .max_by(|a, b| b.skip.is_some().cmp(&a.skip.is_some()).then(a.ln_p.total_cmp(&b.ln_p)));
-        vec![best.unwrap_or(blank.skipped("the parameters cannot be estimated from these values"))]
+        vec![best.unwrap_or(blank.skipped(Skip::CannotEstimate))]
     }
 }

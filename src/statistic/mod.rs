@@ -1,9 +1,15 @@
-//! The tests. Each takes blocks, keeps its own boundary state and does no I/O.
+//! The single tests: chi-square, Kolmogorov-Smirnov, Anderson-Darling, runs and lag correlation.
+//!
+//! Each is a [`Statistic`]: it is fed blocks of values, keeps what it needs from one block to the
+//! next, and gives typed [`Outcome`]s. None does any I/O or draws a verdict. `filter` turns the
+//! outcomes into a report, and the battery runs several of the same tests.
 
 pub mod anderson_darling;
 pub mod chi_square;
 pub mod correlation;
 pub mod counter;
+pub mod error;
+mod figures;
 pub mod ks;
 mod memory;
 mod outcome;
@@ -12,29 +18,43 @@ pub mod two_sample;
 mod whole_sample;
 pub mod without_replacement;
 
-pub use outcome::{MAX_ROWS, Outcome, Row};
-use outcome::{cell_row, row};
+pub use figures::{Field, Figure, Figures, MAX_ROWS};
+use figures::{cell_row, row};
+pub use outcome::{Alarm, AlarmKind, Allowance, Outcome, OutcomeName, Skip};
 
-use crate::error::Result;
 use crate::model::Model;
 use crate::sample::Block;
+use error::Result;
 
-/// An accumulator. The filters, `--block` and the battery all drive the same ones.
+/// A test that accumulates blocks of values. Its outcomes do not depend on how they were cut.
 pub trait Statistic: Send {
     fn feed(&mut self, block: Block) -> Result<()>;
 
-    /// The results so far. Feeding may go on afterwards.
+    /// The outcomes for the values so far. Feeding may go on afterwards.
     fn outcomes(&self, context: &Context) -> Vec<Outcome>;
 
     /// What is tested, if that is not that the values are independent draws from the model.
-    fn own_hypothesis(&self) -> Option<String> {
+    fn own_hypothesis(&self) -> Option<OwnHypothesis> {
         None
     }
 
-    /// How many of the results are not skipped, and so share alpha.
+    /// How many of the outcomes are not skipped, and so share alpha.
     fn result_count(&self, _context: &Context) -> usize {
         1
     }
+}
+
+/// A null hypothesis other than independent draws from a distribution.
+#[derive(Debug, Clone, PartialEq)]
+pub enum OwnHypothesis {
+    /// Each row is a uniformly random permutation.
+    Shuffles { items: usize },
+    /// Each row is a uniformly random set of `drawn` of the items.
+    Draws { drawn: usize, items: usize },
+    /// The values share their distribution with a reference sample.
+    Reference { name: String, count: usize },
+    /// Each of several jobs' own hypotheses holds.
+    EachJob,
 }
 
 /// What a statistic is judged against.
@@ -42,31 +62,33 @@ pub trait Statistic: Send {
 pub struct Context {
     /// The model as it stands after the last block: the grid can turn out finer than it looked.
     pub model: Model,
-    /// Uniform on (0,1) under `--block`, where a whole-number statistic is spread over its
-    /// step so that its p-values are uniform and not just valid.
+    /// A uniform number from 0 to 1, given when p-values are to be smoothed. A discrete statistic
+    /// is then put at that point of its step, which makes its p-value uniform and not only valid.
     pub jitter: Option<f64>,
-    /// The level for critical values, when they are wanted.
+    /// The significance level to give critical values for, if they are wanted.
     pub level: Option<f64>,
     pub options: ReportOptions,
 }
 
-/// What the user asked of a single test.
+/// What the user asked of a single test's report.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct ReportOptions {
-    /// The hand calculation is the result.
+    /// The hand calculation is the result, with no allowance for rounding.
     pub textbook: bool,
     /// The whole working is shown.
     pub table: bool,
 }
 
 impl Context {
-    /// The model with no allowance for its grid or range, under `--textbook`.
+    /// A context with no smoothing, critical values or working.
+    pub fn plain(model: Model) -> Self {
+        Self { model, jitter: None, level: None, options: ReportOptions::default() }
+    }
+
+    /// Whether `count` values are to be treated as continuous: either the textbook's calculation
+    /// was asked for, or they are too few for their grid to matter.
     pub fn is_continuous(&self, count: u64) -> bool {
         self.options.textbook && !self.model.hypothesis.is_discrete()
             || self.model.looks_continuous(count)
-    }
-
-    pub fn plain(model: Model) -> Self {
-        Self { model, jitter: None, level: None, options: ReportOptions::default() }
     }
 }

@@ -1,63 +1,186 @@
-//! What a statistic found, before any verdict.
+//! What a statistic measured, before any verdict is drawn from it.
 
-use serde_json::{Map, Value};
+use super::figures::{Field, Figure, Figures};
+use crate::finding::Finding;
 
+/// One statistic with its p-value. Build it with [`Outcome::new`] and the methods that follow.
 #[derive(Debug, Clone, Default)]
 pub struct Outcome {
-    pub test: String,
-    /// The statistic's textbook symbol.
+    pub name: OutcomeName,
+    /// The statistic's symbol in a textbook, such as "D".
     pub symbol: &'static str,
     pub statistic: Option<f64>,
-    /// The logarithm of the p-value; meaningless when skipped.
+    /// The natural logarithm of the p-value. It has no meaning if the test was skipped.
     pub ln_p: f64,
+    /// The same by the textbook's approximation, where that differs.
     pub ln_p_textbook: Option<f64>,
     pub skip: Option<Skip>,
-    /// The p-value errs towards passing by more than any smoothing can mend.
-    pub cautious: bool,
+    /// True if the p-value is valid but too large to be uniform, even after smoothing.
+    pub is_conservative: bool,
     pub alarms: Vec<Alarm>,
-    /// Further named figures, in the order they are shown.
-    pub details: Map<String, Value>,
-    /// The working: cells, sorted values, runs by length or lags.
-    pub table: Vec<Row>,
+    pub details: Figures,
+    /// The working: a row for each cell, sorted value, length of run or lag.
+    pub table: Vec<Figures>,
     /// What was allowed for that a hand calculation ignores, where that changed the statistic.
-    pub allowance: Option<&'static str>,
-    /// What a small p-value says about the source, in a sentence.
-    pub meaning: Option<String>,
+    pub allowance: Option<Allowance>,
+    /// What a small p-value would say about the source. It is shown only if the test rejects.
+    pub finding: Option<Finding>,
+    /// Set by a test that used fewer values than it was given.
+    pub values_used: Option<u64>,
 }
 
-#[derive(Debug, Clone)]
-pub struct Skip {
-    pub reason: String,
-    /// The count at which the test would run, where more data would help.
-    pub needs: Option<u64>,
+/// How an outcome is named in a report.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub enum OutcomeName {
+    /// By the name of the catalogue's row that it comes from.
+    #[default]
+    OfRow,
+    /// By that name, a hyphen and this suffix, where one row gives several outcomes.
+    Suffixed(&'static str),
+    /// By a name of its own, as the single tests' outcomes are.
+    Own(String),
 }
 
-/// A second way to fail, held to a much smaller level than the p-value.
-#[derive(Debug, Clone)]
+/// Why a test gave no p-value.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Skip {
+    /// It would run on this many values.
+    NeedsValues(u64),
+    /// A table of counts would be judged with more cells, or with this total.
+    NeedsTotal(u64),
+    /// Each value must have this many bits.
+    NeedsBits(u32),
+    /// The range must hold this many values.
+    NeedsRange(u128),
+    /// The range's size must be a power of two.
+    NeedsWholeBits,
+    /// The values must be the generator's own integers, and not a rounding of them.
+    NeedsExactValues,
+    NeedsDiscreteDistribution,
+    /// Another test already covers these bits, since they are the whole value.
+    LowBitsAreWholeValue,
+    TooFewDistinctValues,
+    /// The values have no variance to divide by.
+    NoVariance,
+    /// The values are constant, but so few that this could be chance.
+    ShortConstant,
+    AllOnOneSide,
+    /// One cell has all the probability, so the counts can show nothing.
+    SingleCell,
+    /// The table has another number of counts than the hypothesis has weights.
+    WeightsMismatch {
+        counts: usize,
+        weights: usize,
+    },
+    /// A Poisson mean cannot be estimated from counts that are all at 0.
+    ZeroMean,
+    CannotEstimate,
+    TooCoarseToFit,
+    TooCoarseForDistribution,
+    /// The null mean depends on whether the values were rounded or cut, and that is not known.
+    UnknownRounding,
+    /// A value at the very end of the distribution makes the textbook's A² infinite.
+    InfiniteByHand,
+    /// Integers above 2^53 were read as reals, which makes different ones equal.
+    IntegersLoseDigits,
+    /// The p-value came out as NaN.
+    NotComputable,
+}
+
+/// A second way to fail. It is held to a much smaller level than the p-value, so that it adds
+/// almost nothing to the false-alarm rate.
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Alarm {
+    pub kind: AlarmKind,
+    /// The logarithm of the probability that good data would go this far.
     pub ln_p: f64,
-    pub reason: &'static str,
-    /// The outcome's meaning gives the particulars.
-    pub is_explained: bool,
 }
 
-/// One line of the working, by column.
-pub type Row = Map<String, Value>;
-
-/// The most rows that `--table` shows.
-pub const MAX_ROWS: usize = 1 << 20;
-
-pub fn row<const N: usize>(columns: [(&str, Value); N]) -> Row {
-    columns.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum AlarmKind {
+    /// The statistic is in its lower tail: the fit is too close to be chance.
+    TooRegular,
+    /// The same for a large table of counts, where it points to a small state.
+    TooEven,
+    Constant,
+    /// Far too many values equal their neighbour.
+    Ties,
+    /// Some pairs of numbers are in the same draw far too often.
+    DrawnTogether,
+    /// One cell of a long table is far off, though the sum over all cells may not be.
+    OutlyingCell,
+    /// In shuffles, one item is in one position far too often or too seldom.
+    ItemPosition,
+    /// In shuffles, items keep their position far too often or too seldom.
+    FixedPoints,
+    /// In shuffles, one item follows another far too often or too seldom.
+    ItemSuccessor,
 }
 
-pub fn cell_row(cell: String, observed: u64, expected: f64) -> Row {
-    row([("cell", cell.into()), ("observed", observed.into()), ("expected", expected.into())])
+/// An allowance for rounded values that a hand calculation does not make.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Allowance {
+    /// The cells hold unequal numbers of grid points, so their expected counts differ.
+    UnequalCells,
+    /// D is measured against the distribution of the rounded values.
+    RoundedDistance,
+    /// Each value was put at a random point among the true values that round to it.
+    SpreadValues,
+    /// The finer of two samples was rounded to match the other.
+    MatchedDecimals,
+    /// Equal neighbours were ordered at random.
+    BrokenTies,
+    /// The null mean and variance are those of rounded values.
+    RoundedMoments,
+}
+
+impl Skip {
+    /// The count at which the test would run, where more data would help.
+    pub fn needs(self) -> Option<u64> {
+        match self {
+            Self::NeedsValues(count) | Self::NeedsTotal(count) => Some(count),
+            _ => None,
+        }
+    }
+}
+
+impl AlarmKind {
+    /// Whether the outcome's finding gives the particulars of this alarm.
+    pub fn is_described_by_finding(self) -> bool {
+        matches!(
+            self,
+            Self::OutlyingCell | Self::ItemPosition | Self::FixedPoints | Self::ItemSuccessor
+        )
+    }
 }
 
 impl Outcome {
-    pub fn new(test: impl Into<String>, symbol: &'static str) -> Self {
-        Self { test: test.into(), symbol, ..Self::default() }
+    /// An outcome of the battery, which takes its name from the catalogue.
+    pub fn new(symbol: &'static str) -> Self {
+        Self { symbol, ..Self::default() }
+    }
+
+    /// An outcome of a single test, with a name of its own.
+    pub fn named(name: impl Into<String>, symbol: &'static str) -> Self {
+        Self { name: OutcomeName::Own(name.into()), ..Self::new(symbol) }
+    }
+
+    pub fn suffixed(self, suffix: &'static str) -> Self {
+        Self { name: OutcomeName::Suffixed(suffix), ..self }
+    }
+
+    /// Its name in a report. `row` is the name of the catalogue's row that it comes from.
+    pub fn name_under(&self, row: &str) -> String {
+        match &self.name {
+            OutcomeName::OfRow => row.to_owned(),
+            OutcomeName::Suffixed(suffix) => format!("{row}-{suffix}"),
+            OutcomeName::Own(name) => name.clone(),
+        }
+    }
+
+    /// The name of a single test's outcome, which comes from no row.
+    pub fn own_name(&self) -> String {
+        self.name_under("")
     }
 
     pub fn statistic(self, statistic: f64) -> Self {
@@ -68,63 +191,51 @@ impl Outcome {
         Self { ln_p, ..self }
     }
 
-    /// Keeps the textbook's p-value where it differs from ours. Call after [`Self::ln_p`].
+    /// Keeps the textbook's p-value if it differs from ours by more than rounding error. Call it
+    /// after [`Self::ln_p`].
     pub fn textbook(self, ln_p: f64) -> Self {
         let differs = (ln_p - self.ln_p).abs() > 1e-9;
         Self { ln_p_textbook: differs.then_some(ln_p), ..self }
     }
 
-    pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
-        self.details.insert(name.to_owned(), value.into());
+    pub fn with(mut self, field: Field, figure: impl Into<Figure>) -> Self {
+        self.details.push(field, figure);
         self
     }
 
-    pub fn with_some(self, name: &str, value: Option<impl Into<Value>>) -> Self {
-        match value {
-            Some(value) => self.with(name, value),
-            None => self,
-        }
+    pub fn with_some(self, field: Field, figure: Option<impl Into<Figure>>) -> Self {
+        figure.into_iter().fold(self, |outcome, figure| outcome.with(field, figure))
     }
 
-    pub fn meaning(self, meaning: impl Into<String>) -> Self {
-        Self { meaning: Some(meaning.into()), ..self }
+    pub fn finding(self, finding: impl Into<Finding>) -> Self {
+        Self { finding: Some(finding.into()), ..self }
     }
 
-    pub fn alarm(mut self, ln_p: f64, reason: &'static str) -> Self {
-        self.alarms.push(Alarm { ln_p, reason, is_explained: false });
+    pub fn alarm(mut self, ln_p: f64, kind: AlarmKind) -> Self {
+        self.alarms.push(Alarm { kind, ln_p });
         self
     }
 
-    /// An alarm for the cell that the meaning names.
-    pub fn stands_out(mut self, ln_p: f64, reason: &'static str) -> Self {
-        self.alarms.push(Alarm { ln_p, reason, is_explained: true });
-        self
-    }
-
-    /// As a course decides: by the usual approximation, and with no second way to fail.
+    /// The outcome as a course decides it: by the usual approximation, and with no alarms.
     pub fn by_hand(mut self) -> Self {
         self.alarms.clear();
         Self { ln_p: self.ln_p_textbook.take().unwrap_or(self.ln_p), allowance: None, ..self }
     }
 
-    pub fn too_regular(self, ln_lower: f64) -> Self {
-        self.alarm(ln_lower, "too regular: the fit is closer than chance allows, as with a counter or a whole period")
+    pub fn skipped(self, skip: Skip) -> Self {
+        Self { skip: Some(skip), ..self }
     }
 
+    /// Skips the test for want of data.
     pub fn needs(self, count: u64) -> Self {
-        let reason = format!("needs {} values", crate::math::notation::grouped(count));
-        Self { skip: Some(Skip { reason, needs: Some(count) }), ..self }
+        self.skipped(Skip::NeedsValues(count))
     }
 
     /// Restates what a skipped test needs, as when its items are not the stream's values.
     pub fn with_needs(self, restate: impl FnOnce(u64) -> u64) -> Self {
-        match self.skip.as_ref().and_then(|skip| skip.needs) {
+        match self.skip.and_then(Skip::needs) {
             Some(count) => self.needs(restate(count)),
             None => self,
         }
-    }
-
-    pub fn skipped(self, reason: impl Into<String>) -> Self {
-        Self { skip: Some(Skip { reason: reason.into(), needs: None }), ..self }
     }
 }

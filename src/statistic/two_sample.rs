@@ -1,11 +1,15 @@
 //! The two-sample Kolmogorov-Smirnov test (Smirnov 1939).
 
 use super::whole_sample::WholeSample;
-use super::{Context, MAX_ROWS, Outcome, ReportOptions, Statistic, row};
-use crate::error::{Result, bail};
+use super::{
+    Allowance, Context, Field, MAX_ROWS, Outcome, OwnHypothesis, ReportOptions, Skip, Statistic,
+    row,
+};
+use crate::finding::Symptom;
 use crate::model::Model;
 use crate::pvalue::smirnov;
 use crate::sample::Block;
+use crate::statistic::error::{Result, SampleUse, TestError, Working};
 use rayon::prelude::*;
 
 const MIN_COUNT: u64 = 2;
@@ -34,14 +38,12 @@ impl Kept {
                 .sum::<usize>()
                 > reals.len()
         {
-            bail!(
-                "many values are above 1e150 or below 1e-308, as when integers are read as doubles: name the format with -f"
-            );
+            return Err(TestError::AbsurdMagnitudes);
         }
         if self.store.block().len() + block.len() > self.limit {
-            bail!("--table shows at most 2^19 values of each sample: use -n 2^19");
+            return Err(TestError::WorkingTooLong(Working::TwoSamples));
         }
-        self.store.keep(block, "this test")
+        self.store.keep(block, SampleUse::Sorting)
     }
 
     pub fn sorted(&self) -> Vec<f64> {
@@ -55,12 +57,13 @@ pub struct TwoSample {
     pub sample: Kept,
     /// Sorted.
     pub reference: std::sync::Arc<[f64]>,
-    pub label: String,
+    /// What the user knows the reference by.
+    pub name: String,
 }
 
 impl Statistic for TwoSample {
-    fn own_hypothesis(&self) -> Option<String> {
-        Some(self.label.clone())
+    fn own_hypothesis(&self) -> Option<OwnHypothesis> {
+        Some(OwnHypothesis::Reference { name: self.name.clone(), count: self.reference.len() })
     }
 
     fn feed(&mut self, block: Block) -> Result<()> {
@@ -75,10 +78,7 @@ impl Statistic for TwoSample {
             })
         };
         if has_lost_digits(&first) && has_lost_digits(second) {
-            return vec![
-                Outcome::new("ks", "D")
-                    .skipped("integers this large lose digits as reals: give their --range"),
-            ];
+            return vec![Outcome::named("ks", "D").skipped(Skip::IntegersLoseDigits)];
         }
         let plain = compare(&first, second, context);
         let (own, other) = (coarse_scale(&first), coarse_scale(second));
@@ -97,8 +97,7 @@ impl Statistic for TwoSample {
                         .map(|x| to_whole((x * scale * 1e4).round() / 1e4) / scale)
                         .collect::<Vec<f64>>()
                 };
-                let allowance =
-                    Some("one sample has fewer decimals, so the other was rounded to match");
+                let allowance = Some(Allowance::MatchedDecimals);
                 Outcome { allowance, ..compare(&snapped(&first), &snapped(second), context) }
             });
         alike
@@ -120,7 +119,7 @@ fn coarse_scale(sorted: &[f64]) -> Option<f64> {
 }
 
 fn compare(first: &[f64], second: &[f64], context: &Context) -> Outcome {
-    let mut outcome = Outcome::new("ks", "D");
+    let mut outcome = Outcome::named("ks", "D");
     let (m, n) = (first.len() as u64, second.len() as u64);
     if m < MIN_COUNT {
         return outcome.needs(MIN_COUNT);
@@ -143,24 +142,24 @@ fn compare(first: &[f64], second: &[f64], context: &Context) -> Outcome {
             let (own, other) = (i as f64 / m as f64, j as f64 / n as f64);
             let value = context.model.as_given(x).into();
             outcome.table.push(row([
-                ("value", value),
-                ("sample", own.into()),
-                ("reference", other.into()),
-                ("gap", share(gap).into()),
+                (Field::Value, value),
+                (Field::Sample, own.into()),
+                (Field::Reference, other.into()),
+                (Field::Gap, share(gap).into()),
             ]));
         }
     }
-    let ((gap, at), more) = if plus.0 >= minus.0 { (plus, "more") } else { (minus, "fewer") };
+    let has_more_below = plus.0 >= minus.0;
+    let (gap, at) = if has_more_below { plus } else { minus };
     let (ln_p, exact) = smirnov::ln_upper(gap as u64, [m, n], &ends);
-    let meaning = format!(
-        "The samples differ most at {}: this one has {more} of its values at or below that.",
-        context.model.shown(context.model.as_given(at))
-    );
-    let outcome =
-        outcome.statistic(share(gap)).with("d_plus", share(plus.0)).with("d_minus", share(minus.0));
+    let at = context.model.value(context.model.as_given(at));
     let outcome = outcome
-        .with("reference_count", n)
-        .with("ties", m + n - ends.len() as u64)
-        .with("exact", exact);
-    outcome.ln_p(ln_p).meaning(meaning)
+        .statistic(share(gap))
+        .with(Field::DPlus, share(plus.0))
+        .with(Field::DMinus, share(minus.0));
+    let outcome = outcome
+        .with(Field::ReferenceCount, n)
+        .with(Field::Ties, m + n - ends.len() as u64)
+        .with(Field::Exact, exact);
+    outcome.ln_p(ln_p).finding(Symptom::SamplesDiffer { at, has_more_below })
 }

@@ -1,9 +1,9 @@
 //! The whole sample, for the few statistics that need it.
 
 use super::memory::{HUGE_PAGE, prefer_huge_pages};
-use crate::error::{Result, bail};
 use crate::model::Model;
 use crate::sample::{Block, Range};
+use crate::statistic::error::{Result, SampleUse, TestError};
 
 /// 512 MiB of doubles, or 256 MiB of narrow integers.
 pub const LIMIT: usize = 1 << 26;
@@ -34,12 +34,10 @@ impl WholeSample {
         self.block().len() + block.len() <= LIMIT
     }
 
-    /// `purpose` names what needs the sample, for the error at the limit.
-    pub fn keep(&mut self, block: Block, purpose: &str) -> Result<()> {
+    /// `purpose` is what needs the sample, for the error at the limit.
+    pub fn keep(&mut self, block: Block, purpose: SampleUse) -> Result<()> {
         if !self.has_room_for(block) {
-            bail!(
-                "{purpose} needs the whole sample, and at most 2^26 values are kept: use -n 2^26 or --block"
-            );
+            return Err(TestError::SampleTooLong(purpose));
         }
         match block {
             Block::Narrow(words) if make_room(&mut self.narrow, words.len()) => {
@@ -48,10 +46,7 @@ impl WholeSample {
             Block::Wide(_) | Block::Real(_) if make_room(&mut self.reals, block.len()) => {
                 block.append_reals(self.range, &mut self.reals)
             }
-            _ => bail!(
-                "out of memory after {} values: {purpose} needs the whole sample",
-                self.block().len()
-            ),
+            _ => return Err(TestError::OutOfMemory { kept: self.block().len(), purpose }),
         }
         Ok(())
     }

@@ -5,9 +5,10 @@
 //! from twice as many digits as q has.
 
 use super::Segment;
+use crate::finding::Symptom;
 use crate::math::euclid::small_fraction;
-use crate::math::notation::grouped;
-use crate::statistic::Outcome;
+
+use crate::statistic::{Outcome, Skip};
 use num_bigint::BigUint;
 use std::f64::consts::LN_2;
 
@@ -16,9 +17,9 @@ const BITS: [f64; 7] = [6e4, 1.6e5, 6.4e5, 6.4e5, 1.3e6, 2.6e6, 5.2e6];
 const MIN_BITS: f64 = 256.0;
 
 pub fn carry_complexity(stretch: &Segment) -> Vec<Outcome> {
-    let (outcome, size) = (Outcome::new("carry-complexity", "digits"), stretch.range.size());
+    let (outcome, size) = (Outcome::new("digits"), stretch.range.size());
     if !stretch.exact {
-        return vec![outcome.skipped("needs the generator's own integers, not rounded values")];
+        return vec![outcome.skipped(Skip::NeedsExactValues)];
     }
     let digit_bits = (size as f64).log2();
     let digits = &stretch.values
@@ -28,11 +29,10 @@ pub fn carry_complexity(stretch: &Segment) -> Vec<Outcome> {
     }
     let reversed: Vec<u64> = digits.iter().rev().copied().collect();
     // Complementary generators work in base 2^w - 1; long division gives the highest digit first.
-    let readings =
-        [(size, digits, "lowest"), (size - 1, digits, "lowest"), (size, &reversed[..], "highest")];
+    let readings = [(size, digits, true), (size - 1, digits, true), (size, &reversed[..], false)];
     let mut best = outcome.clone();
     // Fractions by long division are short ones, so a long stretch saves that reading.
-    for &(base, digits, first) in &readings[..if stretch.effort < 2 { 3 } else { 2 }] {
+    for &(base, digits, lowest_digit_first) in &readings[..if stretch.effort < 2 { 3 } else { 2 }] {
         if base < 2 || digits.iter().any(|&digit| u128::from(digit) >= base) {
             continue;
         }
@@ -43,17 +43,8 @@ pub fn carry_complexity(stretch: &Segment) -> Vec<Outcome> {
             - digits.len() as f64 * (base as f64).ln();
         let length = (bits as f64 / digit_bits).ceil() as u64;
         if ln_p < best.ln_p || best.statistic.is_none() {
-            let meaning = format!(
-                "The values are the digits in base {base}, {first} first, of a fraction whose terms have {} digits, so about {} of them predict all the rest. That is the mark of a generator with a carry or a borrow.",
-                grouped(length),
-                grouped(2 * length)
-            );
-            best = outcome
-                .clone()
-                .statistic(length as f64)
-                .with("base", base.to_string())
-                .ln_p(ln_p.min(0.0))
-                .meaning(meaning);
+            let finding = Symptom::Fraction { base, lowest_digit_first, length };
+            best = outcome.clone().statistic(length as f64).ln_p(ln_p.min(0.0)).finding(finding);
         }
         if best.ln_p < -100.0 {
             break;

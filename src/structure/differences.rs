@@ -5,7 +5,8 @@
 
 use super::Segment;
 use super::relation::Relation;
-use crate::math::notation::grouped;
+use crate::finding::Symptom;
+
 use crate::statistic::Outcome;
 
 pub const DIFFERENCE_STRIDE: usize = 1 << 12;
@@ -13,7 +14,7 @@ const HIGHEST_ORDER: usize = 24;
 const MIN_COUNT: usize = 64;
 
 pub fn differences(stretch: &Segment) -> Vec<Outcome> {
-    let outcome = Outcome::new("differences", "strength");
+    let outcome = Outcome::new("strength");
     if stretch.top.len() < MIN_COUNT {
         return vec![outcome.needs((MIN_COUNT * DIFFERENCE_STRIDE) as u64)];
     }
@@ -34,10 +35,8 @@ pub fn differences(stretch: &Segment) -> Vec<Outcome> {
     let Some((order, evidence)) = tried.min_by(|a, b| a.1.ln_p.total_cmp(&b.1.ln_p)) else {
         return vec![outcome];
     };
-    let meaning = format!(
-        "Taken {} places apart, the values follow a polynomial: their differences of order {order} are nearly constant. That is the mark of a congruential generator modulo a power of two.",
-        grouped(DIFFERENCE_STRIDE as u64)
-    );
+    let finding =
+        Symptom::Differences { stride: DIFFERENCE_STRIDE, order, strength: evidence.strength };
     let ln_p = (evidence.ln_p + (HIGHEST_ORDER as f64).ln()).min(0.0);
-    vec![outcome.statistic(evidence.strength).with("order", order).ln_p(ln_p).meaning(meaning)]
+    vec![outcome.statistic(evidence.strength).ln_p(ln_p).finding(finding)]
 }

@@ -1,9 +1,10 @@
 //! Lagged-Fibonacci and subtract-with-borrow generators: each value is, to within a carry, the
 //! sum or difference of two far earlier ones.
 
-use super::relation::{Evidence, Lags};
+use super::Segment;
+use super::relation::{Evidence, Relation};
 use super::three_point::{self, three_point};
-use super::{Segment, listed};
+use crate::finding::{Lags, Seed, Symptom};
 use crate::statistic::Outcome;
 
 const LONGEST_LAG: usize = 2048;
@@ -19,7 +20,7 @@ pub fn lagged(stretch: &Segment) -> Vec<Outcome> {
     let (count, is_wide) = (stretch.top.len(), stretch.range.size().ilog2() >= MIN_BITS);
     let least = if is_wide { MIN_COUNT } else { three_point::MIN_COUNT };
     if count < least {
-        return vec![Outcome::new("lagged", "strength").needs(least as u64)];
+        return vec![Outcome::new("strength").needs(least as u64)];
     }
     // Wide values seldom hide their lags, so a short run saves the costlier search.
     let exact = is_wide.then(|| to_a_carry(stretch));
@@ -35,7 +36,7 @@ pub fn lagged(stretch: &Segment) -> Vec<Outcome> {
 
 fn to_a_carry(stretch: &Segment) -> Outcome {
     let (outcome, words, bits) =
-        (Outcome::new("lagged", "strength"), &stretch.top, stretch.range.size().ilog2());
+        (Outcome::new("strength"), &stretch.top, stretch.range.size().ilog2());
     // On second differences the search also sees through an added arithmetic sequence.
     let differences = |series: &[u32]| -> Vec<u32> {
         series.windows(2).map(|pair| pair[1].wrapping_sub(pair[0])).collect()
@@ -51,7 +52,8 @@ fn to_a_carry(stretch: &Segment) -> Outcome {
         .take(MAX_CANDIDATES);
 
     let tried = candidates.flat_map(|lags| {
-        let evidence = |series: &[u32]| lags.relation().confirm(series, unseen - lags.far, 1);
+        let evidence =
+            |series: &[u32]| Relation::of_lags(lags).confirm(series, unseen - lags.far, 1);
         [(lags, false, evidence(words)), (lags, true, evidence(&steps))]
     });
     let clearly_better = |best: (Lags, bool, Evidence), next: (Lags, bool, Evidence)| {
@@ -61,23 +63,11 @@ fn to_a_carry(stretch: &Segment) -> Outcome {
         return outcome;
     };
 
-    let extra = if differenced { " plus an arithmetic sequence" } else { "" };
-    let meaning = format!(
-        "Each value follows from two earlier ones: U(i) = {}{extra} (mod 1), to within a carry.",
-        lags.written()
-    );
+    let seed = additive_seed(stretch, lags);
+    let finding =
+        Symptom::LaggedSum { lags, with_sequence: differenced, strength: evidence.strength, seed };
     let ln_p = (evidence.ln_p + (2.0 * MAX_CANDIDATES as f64).ln()).min(0.0);
-    let outcome = outcome
-        .statistic(evidence.strength)
-        .with("lags", [lags.near, lags.far])
-        .ln_p(ln_p)
-        .meaning(meaning);
-    match stretch.states().filter(|_| lags.near_sign > 0 && lags.far_sign > 0) {
-        Some(states) => {
-            stretch.with_command(outcome, &additive_spec(stretch, &states, lags), &states, 0)
-        }
-        None => outcome,
-    }
+    outcome.statistic(evidence.strength).ln_p(ln_p).finding(finding)
 }
 
 /// The lags that fit at `anchor` and just after it, shortest first.
@@ -113,8 +103,10 @@ fn matches_at(steps: &[u32], anchor: usize, longest: usize, tolerance: u32) -> V
     found
 }
 
-/// The additive generator with these lags, its seed found by running it backwards.
-fn additive_spec(stretch: &Segment, states: &[u64], Lags { near, far, .. }: Lags) -> String {
+/// The seed of the additive generator with these lags, if that generator gives the whole segment
+/// exactly. The seed is found by running the generator backwards.
+fn additive_seed(stretch: &Segment, Lags { near, far, near_sign, far_sign }: Lags) -> Option<Seed> {
+    let states = stretch.states().filter(|_| near_sign > 0 && far_sign > 0)?;
     let modulus = stretch.range.size() << u8::from(stretch.midpoints);
     let mut history = [vec![0; far], states[..far].to_vec()].concat();
     for i in (0..far).rev() {
@@ -122,5 +114,14 @@ fn additive_spec(stretch: &Segment, states: &[u64], Lags { near, far, .. }: Lags
             - u128::from(history[i + far - near]) % modulus)
             % modulus) as u64;
     }
-    format!("fibonacci --lags {near},{far} -m {modulus} --seed {}", listed(&history[..far]))
+    history.truncate(far);
+    let whole = [&history[..], &states].concat();
+    let holds = |i: usize| {
+        (u128::from(whole[i - near]) + u128::from(whole[i - far])) % modulus == whole[i].into()
+    };
+    (far..whole.len()).all(holds).then(|| Seed {
+        modulus,
+        state: history,
+        position: stretch.start + 1,
+    })
 }

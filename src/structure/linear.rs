@@ -1,8 +1,9 @@
 //! The shortest shift register behind one bit of the values.
 
 use super::Segment;
+use crate::finding::{Finding, TestedBit};
 use crate::math::kernel::kernel;
-use crate::statistic::Outcome;
+use crate::statistic::{Field, Outcome};
 use std::f64::consts::LN_2;
 
 const MIN_BITS: usize = 128;
@@ -16,35 +17,33 @@ pub fn linear_complexity(stretch: &Segment) -> Vec<Outcome> {
     let (width, whole) = stretch.whole_bits();
     let middle = |place: usize| whole(place) >> (width / 2) & 1 == 1;
     let short = values.len().min(if stretch.effort == 0 { SHORT_BITS / 8 } else { SHORT_BITS });
-    let series: [(&str, &str, Vec<bool>); 4] = [
-        ("high", "The highest bit", values.iter().map(high).collect()),
-        ("low", "The lowest bit", values.iter().map(low).collect()),
+    let series: [(TestedBit, Vec<bool>); 4] = [
+        (TestedBit::Highest, values.iter().map(high).collect()),
+        (TestedBit::Lowest, values.iter().map(low).collect()),
         // A 64-bit generator read as 32-bit words shows its lowest bit every other time.
         (
-            "low-alternate",
-            "The lowest bit of every other value",
+            TestedBit::LowestOfEveryOther,
             values.iter().step_by(2).take(SHORT_BITS).map(low).collect(),
         ),
-        ("middle", "A middle bit", (0..short).map(middle).collect()),
+        (TestedBit::Middle, (0..short).map(middle).collect()),
     ];
-    let judge = |(name, what, bits): (&str, &str, Vec<bool>)| {
-        let outcome = Outcome::new(format!("linear-complexity-{name}"), "L");
+    let judge = |(bit, bits): (TestedBit, Vec<bool>)| {
+        let (suffix, values_per_bit) = match bit {
+            TestedBit::Highest => ("high", 1),
+            TestedBit::Lowest => ("low", 1),
+            TestedBit::LowestOfEveryOther => ("low-alternate", 2),
+            TestedBit::Middle => ("middle", 1),
+        };
+        let outcome = Outcome::new("L").suffixed(suffix);
         if bits.len() < MIN_BITS {
-            return outcome
-                .needs((MIN_BITS * if name.ends_with("alternate") { 2 } else { 1 }) as u64);
+            return outcome.needs(MIN_BITS as u64 * values_per_bit);
         }
         let length = berlekamp_massey(&bits);
         // Fewer than 2^(2L+1) sequences are this simple, and an odd range favours one bit a little.
         let ln_likeliest_bit = (size.div_ceil(2) as f64 / size as f64).ln();
         let ln_p = ((2 * length + 1) as f64 * LN_2 + bits.len() as f64 * ln_likeliest_bit).min(0.0);
-        let meaning = match length {
-            0 | 1 => format!("{what} never changes."),
-            _ => format!(
-                "{what} follows a linear recurrence (a shift register) of length {length}, so {} of them predict all the rest.",
-                2 * length
-            ),
-        };
-        outcome.statistic(length as f64).with("bits", bits.len()).ln_p(ln_p).meaning(meaning)
+        let finding = Finding::ShiftRegister { bit, length };
+        outcome.statistic(length as f64).with(Field::Bits, bits.len()).ln_p(ln_p).finding(finding)
     };
     series.map(judge).into()
 }

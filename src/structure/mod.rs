@@ -20,13 +20,11 @@ pub use differences::{DIFFERENCE_STRIDE, differences};
 pub use lagged::lagged;
 pub use linear::linear_complexity;
 pub use parity::parity;
-pub use planes::{HARMFUL, planes, planes_in};
+pub use planes::{planes, planes_in};
 pub use rank::binary_rank;
 pub use recurrence::recurrence;
 
-use crate::generator;
 use crate::sample::Range;
-use crate::statistic::Outcome;
 
 /// A stretch of the stream.
 #[derive(Clone)]
@@ -67,25 +65,4 @@ impl Segment {
         };
         self.values.iter().map(state).collect::<Option<_>>().filter(|_| self.exact)
     }
-
-    /// Adds the `gen` command to a finding, if it does give `states` from `skipped` on.
-    fn with_command(
-        &self,
-        outcome: Outcome,
-        spec: &str,
-        states: &[u64],
-        skipped: usize,
-    ) -> Outcome {
-        let wanted = &states[skipped..];
-        if !generator::first_values(spec, wanted.len()).is_ok_and(|made| made == wanted) {
-            return outcome;
-        }
-        outcome
-            .with("command", format!("gen {spec}"))
-            .with("command_starts_at", self.start + skipped as u64 + 1)
-    }
-}
-
-fn listed(numbers: &[u64]) -> String {
-    numbers.iter().map(u64::to_string).collect::<Vec<_>>().join(",")
 }

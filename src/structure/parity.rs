@@ -3,7 +3,8 @@
 
 use super::Segment;
 use super::triples::{BitSeries, Columns, Lean, confirm_parity};
-use crate::statistic::Outcome;
+use crate::finding::Symptom;
+use crate::statistic::{Outcome, Skip};
 
 /// Bits in the window, and the words that each triple is screened on. A stretch tries the plans
 /// for its effort: a wide window for strong relations, and a narrow one for weak ones.
@@ -21,9 +22,9 @@ const MIN_BITS: usize = 8;
 
 pub fn parity(stretch: &Segment) -> Vec<Outcome> {
     let (outcome, (bits, value), count) =
-        (Outcome::new("parity", "strength"), stretch.whole_bits(), stretch.values.len());
+        (Outcome::new("strength"), stretch.whole_bits(), stretch.values.len());
     if bits < MIN_BITS {
-        return vec![outcome.skipped(format!("needs {MIN_BITS} bits in a value"))];
+        return vec![outcome.skipped(Skip::NeedsBits(MIN_BITS as u32))];
     }
     if count < MIN_COUNT {
         return vec![outcome.needs(MIN_COUNT as u64)];
@@ -65,16 +66,6 @@ fn search(series: &[BitSeries], count: usize, (window, screened): (usize, usize)
         terms.iter().fold(false, |odd, &(lag, bit)| odd ^ series[bit].bit(place - lag))
     };
     let (share, ln_p) = confirm_parity((unseen..count).filter(is_odd).count(), count - unseen);
-    let named = |&(lag, bit): &(usize, usize)| {
-        if lag == 0 { format!("bit {bit} of Z(i)") } else { format!("bit {bit} of Z(i-{lag})") }
-    };
-    let meaning = format!(
-        "The XOR of {} is 1 in {:.1}% of the places, where 50% is due: some bits predict others.",
-        terms.iter().map(named).collect::<Vec<_>>().join(", "),
-        100.0 * share
-    );
-    Outcome::new("parity", "strength")
-        .statistic((1.0 - 2.0 * share).abs())
-        .ln_p(ln_p)
-        .meaning(meaning)
+    let finding = Symptom::Parity { terms, odd: share };
+    Outcome::new("strength").statistic((1.0 - 2.0 * share).abs()).ln_p(ln_p).finding(finding)
 }

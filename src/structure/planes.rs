@@ -6,9 +6,10 @@
 
 use super::Segment;
 use super::relation::{Evidence, Relation};
+use crate::finding::Finding;
 use crate::math::lattice;
-use crate::math::notation::counted;
-use crate::statistic::Outcome;
+
+use crate::statistic::{Outcome, Skip};
 
 /// Dimensions, each with the number of windows searched.
 const SEARCHES: [(usize, usize); 8] =
@@ -24,15 +25,8 @@ const MIN_FOR_LARGE: usize = 4096;
 /// The search stops at a relation this sure.
 const LN_CONVINCING: f64 = -50.0;
 
-/// The detail that marks planes which are a failure, and not mere structure.
-pub const HARMFUL: &str = "harmful";
-/// In up to so many dimensions, so few planes leave gaps that a picture shows and that a
-/// simulation of a few variables falls into.
-const HARMFUL_PLANES: [(usize, u64); 2] = [(3, 64), (6, 16)];
-
 pub struct Planes {
     pub normal: Vec<i64>,
-    relation: Relation,
     evidence: Evidence,
     /// The relation holds at every place, or only at every `stride`-th.
     stride: usize,
@@ -48,26 +42,15 @@ impl Planes {
             .max(1)
     }
 
-    fn are_harmful(&self) -> bool {
-        let is_under = |&(dimension, most): &(usize, u64)| {
-            self.normal.len() <= dimension && self.count() <= most
-        };
-        self.stride == 1
-            && self.evidence.strength > 0.9
-            && self.normal.len() > 1
-            && HARMFUL_PLANES.iter().any(is_under)
-    }
-
     pub fn hold_every_point(&self) -> bool {
         self.ln_p < -20.0 && self.stride == 1 && self.evidence.strength > 0.9
     }
 }
 
 pub fn planes(stretch: &Segment) -> Vec<Outcome> {
-    let (outcome, bits) =
-        (Outcome::new("planes", "strength"), stretch.range.size().ilog2().min(32));
+    let (outcome, bits) = (Outcome::new("strength"), stretch.range.size().ilog2().min(32));
     if bits < MIN_BITS {
-        return vec![outcome.skipped(format!("needs {MIN_BITS} bits in a value"))];
+        return vec![outcome.skipped(Skip::NeedsBits(MIN_BITS))];
     }
     if stretch.top.len() < MIN_COUNT {
         return vec![outcome.needs(MIN_COUNT as u64)];
@@ -78,38 +61,16 @@ pub fn planes(stretch: &Segment) -> Vec<Outcome> {
         return vec![outcome];
     }
     let spacing = found.normal.iter().map(|&h| (h as f64).powi(2)).sum::<f64>().sqrt().recip();
-    let normal = found.normal.iter().map(i64::to_string).collect::<Vec<_>>().join(", ");
-    let relation = match found.normal.len() {
-        ..=4 => format!("{}, that is h = ({normal})", found.relation.written()),
-        length => format!("h.(U(i), ..., U(i+{})) with h = ({normal})", length - 1),
-    };
-    let places = if found.stride > 1 {
-        format!(" as i goes in steps of {}", found.stride)
-    } else {
-        String::new()
-    };
-    let (harmful, count) = (found.are_harmful(), found.count());
-    let planes = if harmful {
-        format!("just {},", counted(count, "plane"))
-    } else {
-        "parallel planes".to_owned()
-    };
-    let meaning = format!(
-        "Successive values, as points in {} dimensions, lie on {planes} {spacing:.2e} apart: this sum {} {} (mod 1){places}.",
-        found.normal.len(),
-        if found.evidence.strength > 0.8 { "stays near" } else { "leans towards" },
-        found.evidence.constant
-    );
-    vec![
-        outcome
-            .with("dim", found.normal.len())
-            .with("vector", found.normal)
-            .with("relation", relation)
-            .with("spacing", spacing)
-            .with("planes", count)
-            .with_some(HARMFUL, harmful.then_some(true))
-            .meaning(meaning),
-    ]
+    let Evidence { strength, constant, .. } = found.evidence;
+    let (count, stride) = (found.count(), found.stride);
+    vec![outcome.finding(Finding::Planes {
+        vector: found.normal,
+        constant,
+        count,
+        spacing,
+        strength,
+        stride,
+    })]
 }
 
 /// The best relation in up to `most_dimensions`, among words with `bits` good bits.
@@ -136,13 +97,7 @@ pub fn planes_in(words: &[u32], bits: u32, most_dimensions: usize) -> Option<Pla
                 // A relation that holds everywhere is the better finding, so the search goes on for one.
                 let settled = stride == 1 && ln_p < LN_CONVINCING && evidence.strength > 0.5;
                 if settled || best.as_ref().is_none_or(|best| ln_p < best.ln_p) {
-                    best = Some(Planes {
-                        normal: relation.vector(),
-                        relation: relation.clone(),
-                        evidence,
-                        stride,
-                        ln_p,
-                    });
+                    best = Some(Planes { normal: relation.vector(), evidence, stride, ln_p });
                 }
                 if settled {
                     return best;

@@ -3,6 +3,7 @@
 //! Each state y and the one before it, x, make 1, x, and two of x^2, y and xy dependent modulo m.
 //! So m divides every determinant of four such rows, and three rows give the coefficients.
 
+use crate::finding::PolynomialRule;
 use crate::math::determinant::determinant;
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -13,26 +14,16 @@ const DETERMINANTS: usize = 32;
 const SEARCHED: usize = DETERMINANTS + 4;
 pub const CHECKED: usize = 40;
 
-/// The rule in words, and its modulus.
-pub fn polynomial(states: &[u64]) -> Option<(String, BigInt)> {
+/// The rule and its modulus, if the states obey one.
+pub fn polynomial(states: &[u64]) -> Option<(PolynomialRule, BigInt)> {
     let states: Vec<BigInt> = states[..SEARCHED + CHECKED].iter().map(|&z| z.into()).collect();
-    let quadratic = dependence(&states, |x, y| [1.into(), x.clone(), x * x, y.clone()]).map(
-        |([c, b, a], m)| {
-            (format!("a quadratic recurrence: Z(i) = ({a} Z(i-1)^2 + {b} Z(i-1) + {c}) mod {m}"), m)
-        },
-    );
+    let quadratic = dependence(&states, |x, y| [1.into(), x.clone(), x * x, y.clone()])
+        .map(|([c, b, a], m)| (PolynomialRule::Quadratic { a, b, c }, m));
     quadratic.or_else(|| {
         let ([a, b, c], m) = dependence(&states, |x, y| [1.into(), x.clone(), y.clone(), x * y])?;
         // Where the divisor has no inverse, more than one next state would fit.
         let is_determined = states.iter().all(|x| (x - &c).modinv(&m).is_some());
-        is_determined.then(|| {
-            (
-                format!(
-                    "an inversive recurrence: Z(i) = ({a} + {b} Z(i-1)) / (Z(i-1) - {c}) mod {m}"
-                ),
-                m,
-            )
-        })
+        is_determined.then_some((PolynomialRule::Inversive { a, b, c }, m))
     })
 }
 

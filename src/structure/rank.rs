@@ -5,8 +5,9 @@
 //! overlap, since it ends on a bit that no earlier window has at that place.
 
 use super::Segment;
+use crate::finding::Symptom;
 use crate::math::kernel::kernel;
-use crate::statistic::Outcome;
+use crate::statistic::{Field, Outcome};
 use std::f64::consts::LN_2;
 
 /// Columns, by effort.
@@ -17,7 +18,7 @@ const SPARE_ROWS: usize = 64;
 const STRIDES: [usize; 6] = [48, 24, 12, 4, 2, 1];
 
 pub fn binary_rank(stretch: &Segment) -> Vec<Outcome> {
-    let (outcome, (bits, value)) = (Outcome::new("binary-rank", "rank"), stretch.whole_bits());
+    let (outcome, (bits, value)) = (Outcome::new("rank"), stretch.whole_bits());
     let needs = |size: usize, stride: usize| (size + SPARE_ROWS - 1) * stride + size.div_ceil(bits);
     let count = stretch.values.len();
     let Some(size) = (32..WIDTHS[stretch.effort as usize] + 1)
@@ -42,10 +43,8 @@ pub fn binary_rank(stretch: &Segment) -> Vec<Outcome> {
     }
     let rank = eliminate(&mut matrix, words);
     let ln_p = if rank < size { -(SPARE_ROWS as f64) * LN_2 } else { 0.0 };
-    let meaning = format!(
-        "The bits are linearly dependent: a {height} by {size} matrix of them has rank {rank}."
-    );
-    vec![outcome.statistic(rank as f64).with("size", size).ln_p(ln_p).meaning(meaning)]
+    let finding = Symptom::LowRank { rows: height, columns: size, rank };
+    vec![outcome.statistic(rank as f64).with(Field::Size, size).ln_p(ln_p).finding(finding)]
 }
 
 kernel! {

@@ -3,11 +3,12 @@
 //! A recurrence of order k makes every Hankel determinant of order k + 1 a multiple of m, so
 //! their greatest common divisor gives m (Marsaglia 2003); Cramer's rule then gives the rest.
 
+use super::Segment;
 use super::polynomial::{self, polynomial};
-use super::{Segment, listed};
+use crate::finding::{Finding, Symptom};
 use crate::math::determinant::determinant;
 use crate::math::modular::{inverse, mul_mod};
-use crate::statistic::Outcome;
+use crate::statistic::{Outcome, Skip};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, ToPrimitive, Zero};
@@ -26,9 +27,9 @@ struct Congruence {
 }
 
 pub fn recurrence(stretch: &Segment) -> Vec<Outcome> {
-    let outcome = Outcome::new("recurrence", "order");
+    let outcome = Outcome::new("order");
     let Some(states) = stretch.states() else {
-        return vec![outcome.skipped("needs the generator's own integers, not rounded values")];
+        return vec![outcome.skipped(Skip::NeedsExactValues)];
     };
     if states.len() < MIN_COUNT {
         return vec![outcome.needs(MIN_COUNT as u64)];
@@ -39,36 +40,20 @@ pub fn recurrence(stretch: &Segment) -> Vec<Outcome> {
     else {
         let Some((rule, modulus)) = polynomial(&states) else { return vec![outcome] };
         let ln_p = 2f64.ln() - polynomial::CHECKED as f64 * (stretch.range.size() as f64).ln();
-        let outcome = outcome.statistic(1.0).with("m", modulus.to_string()).ln_p(ln_p);
-        return vec![outcome.meaning(format!("The values follow {rule}."))];
+        let outcome = outcome.statistic(1.0).ln_p(ln_p);
+        return vec![outcome.finding(Symptom::Polynomial { rule, modulus })];
     };
 
-    let Congruence { multipliers, increment, modulus } = &found;
-    let terms = (1..)
-        .zip(multipliers)
-        .filter(|term| *term.1 != 0)
-        .map(|(lag, a)| format!("{a} Z(i-{lag})"));
-    let sum: Vec<String> = terms.chain((*increment != 0).then(|| increment.to_string())).collect();
-    let meaning = format!(
-        "The values follow a linear recurrence: Z(i) = ({}) mod {modulus}.",
-        sum.join(" + ")
-    );
+    let order = found.multipliers.len();
+    // A recurrence that cannot be run backwards takes the first values themselves as its seed.
+    let (seed, skipped) =
+        found.seed(&states).map_or((states[..order].to_vec(), order), |seed| (seed, 0));
+    let position = stretch.start + skipped as u64 + 1;
     let ln_p = (HIGHEST_ORDER as f64).ln()
         - (states.len() - SEARCHED) as f64 * (stretch.range.size() as f64).ln();
-    let outcome = outcome
-        .statistic(multipliers.len() as f64)
-        .with("a", listed(multipliers))
-        .with("c", increment.to_string());
-    let outcome = outcome.with("m", modulus.to_string()).ln_p(ln_p).meaning(meaning);
-
-    let (seed, skipped) = found
-        .seed(&states)
-        .map_or((states[..multipliers.len()].to_vec(), multipliers.len()), |seed| (seed, 0));
-    let spec = match multipliers[..] {
-        [a] => format!("lcg -a {a} -c {increment} -m {modulus} --seed {}", seed[0]),
-        _ => format!("mrg -a {} -m {modulus} --seed {}", listed(multipliers), listed(&seed)),
-    };
-    vec![stretch.with_command(outcome, &spec, &states, skipped)]
+    let Congruence { multipliers, increment, modulus } = found;
+    let finding = Finding::LinearRecurrence { multipliers, increment, modulus, seed, position };
+    vec![outcome.statistic(order as f64).ln_p(ln_p).finding(finding)]
 }
 
 impl Congruence {

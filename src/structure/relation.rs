@@ -1,5 +1,6 @@
 //! A sum of multiples of nearby values that may be nearly constant modulo 1.
 
+use crate::finding::Lags;
 use std::f64::consts::{PI, TAU};
 
 /// Enough for a p-value far below any alpha.
@@ -69,44 +70,8 @@ impl Relation {
         }
     }
 
-    /// As in `9 U(i) - 6 U(i+1) + U(i+2)`.
-    pub fn written(&self) -> String {
-        let term = |&(offset, h): &(usize, i64)| {
-            let sign = if h < 0 {
-                " - "
-            } else if offset > 0 {
-                " + "
-            } else {
-                ""
-            };
-            let times = if h.abs() == 1 { String::new() } else { format!("{} ", h.abs()) };
-            format!(
-                "{sign}{times}U(i{})",
-                if offset > 0 { format!("+{offset}") } else { String::new() }
-            )
-        };
-        self.0.iter().map(term).collect()
-    }
-}
-
-/// U(i) = near_sign U(i - near) + far_sign U(i - far).
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Lags {
-    pub near: usize,
-    pub far: usize,
-    pub near_sign: i64,
-    pub far_sign: i64,
-}
-
-impl Lags {
-    /// As in `U(i-24) - U(i-55)`.
-    pub fn written(self) -> String {
-        let (first, second) =
-            (if self.near_sign < 0 { "-" } else { "" }, if self.far_sign < 0 { "-" } else { "+" });
-        format!("{first}U(i-{}) {second} U(i-{})", self.near, self.far)
-    }
-
-    pub fn relation(self) -> Relation {
-        Relation(vec![(0, -self.far_sign), (self.far - self.near, -self.near_sign), (self.far, 1)])
+    /// The lagged relation with all its terms on one side.
+    pub fn of_lags(Lags { near, far, near_sign, far_sign }: Lags) -> Self {
+        Self(vec![(0, -far_sign), (far - near, -near_sign), (far, 1)])
     }
 }

@@ -5,8 +5,9 @@
 //! the search runs on one bit a value. What it finds is confirmed on values that it never saw.
 
 use super::Segment;
-use super::relation::{Lags, Relation};
+use super::relation::Relation;
 use super::triples::{BitSeries, Columns, Lean, confirm_parity};
+use crate::finding::{Lags, Symptom};
 use crate::statistic::Outcome;
 
 /// The longest lag and the words that every pair of lags is screened on, by effort.
@@ -77,18 +78,11 @@ fn of_values(stretch: &Segment, lean: Lean, plan: &LagWindow) -> Outcome {
         far_sign,
     });
     let confirm = |relation: Relation| relation.confirm(&stretch.top, plan.unseen - far, 1);
-    let tried = signed.into_iter().map(|lags| (lags, confirm(lags.relation())));
+    let tried = signed.into_iter().map(|lags| (lags, confirm(Relation::of_lags(lags))));
     let (lags, evidence) =
         tried.min_by(|a, b| a.1.ln_p.total_cmp(&b.1.ln_p)).expect("there are signs");
-    let meaning = format!(
-        "Each value leans towards what two earlier ones give: U(i) is near {} (mod 1), as from a lagged generator.",
-        lags.written()
-    );
-    Outcome::new("lagged", "strength")
-        .statistic(evidence.strength)
-        .with("lags", [near, far])
-        .ln_p(evidence.ln_p)
-        .meaning(meaning)
+    let finding = Symptom::LaggedBias { lags, strength: evidence.strength };
+    Outcome::new("strength").statistic(evidence.strength).ln_p(evidence.ln_p).finding(finding)
 }
 
 fn of_bits(series: &BitSeries, lags: &[usize], plan: &LagWindow, count: usize) -> Outcome {
@@ -97,16 +91,8 @@ fn of_bits(series: &BitSeries, lags: &[usize], plan: &LagWindow, count: usize) -
     };
     let (share, ln_p) =
         confirm_parity((plan.unseen..count).filter(is_odd).count(), count - plan.unseen);
-    let listed = lags.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
-    let meaning = format!(
-        "The lowest bit equals the XOR of those {listed} places before it {:.1}% of the time, as from a lagged generator.",
-        100.0 * (1.0 - share)
-    );
-    Outcome::new("lagged", "strength")
-        .statistic((1.0 - 2.0 * share).abs())
-        .with("lags", lags)
-        .ln_p(ln_p)
-        .meaning(meaning)
+    let finding = Symptom::LaggedBits { lags: lags.to_vec(), differing: share };
+    Outcome::new("strength").statistic((1.0 - 2.0 * share).abs()).ln_p(ln_p).finding(finding)
 }
 
 /// In top bits alone, three values are independent: the carry is an even chance. But it is

@@ -3,12 +3,13 @@
 use super::bits::count_ones;
 use super::{Made, Probe};
 use crate::battery::view::Shape;
+use crate::finding::{Occurrences, Symptom};
 use crate::math::kernel::kernel;
-use crate::math::notation::{counted, grouped};
+
 use crate::model::Model;
 use crate::pvalue::{counts, normal};
 use crate::sample::Block;
-use crate::statistic::Outcome;
+use crate::statistic::{Field, Outcome};
 
 const LAGS: usize = 16;
 
@@ -49,19 +50,11 @@ impl Agreement {
         let ln_given_bias =
             normal::ln_two_sided(2.0 * (changes as f64 - due) / (pairs as f64).sqrt());
         let ln_p = counts::binomial(changes, pairs, 0.5).ln_two_sided().max(ln_given_bias);
-        let (fault, order) = (
-            if changes as f64 > due { "change too often" } else { "stick" },
-            if sequence.high_first { "high" } else { "low" },
-        );
-        let meaning = format!(
-            "The bits {fault}: of {} pairs {} apart, {} differ where {} should (each byte read {order} bit first).",
-            grouped(pairs),
-            counted(lag as u64, "place"),
-            grouped(changes),
-            grouped(due.round() as u64)
-        );
-        let outcome = Outcome::new("", "share unequal").statistic(changes as f64 / pairs as f64);
-        outcome.with("lag", lag).ln_p(ln_p).meaning(meaning)
+        let differing = Occurrences { observed: changes, expected: due };
+        let finding =
+            Symptom::BitAgreement { lag, pairs, differing, high_bit_first: sequence.high_first };
+        let outcome = Outcome::new("share unequal").statistic(changes as f64 / pairs as f64);
+        outcome.with(Field::Lag, lag).ln_p(ln_p).finding(finding)
     }
 }
 

@@ -5,12 +5,13 @@
 
 use super::{Made, Probe};
 use crate::battery::view::Shape;
+use crate::finding::Symptom;
 use crate::model::Model;
 use crate::model::Moments;
 use crate::pvalue::normal;
 use crate::sample::Block;
-use crate::statistic::Outcome;
 use crate::statistic::correlation::centred_kurtosis;
+use crate::statistic::{Field, Outcome};
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 use std::sync::Arc;
@@ -103,7 +104,7 @@ impl Probe for Autocorrelation {
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         self.round_into_sums();
-        let outcome = Outcome::new("", "r");
+        let outcome = Outcome::new("r");
         let lags: Vec<usize> =
             (1..self.sums.len()).filter(|&lag| self.pairs(lag) >= MIN_PAIRS).collect();
         let z = |lag: usize| self.sums[lag] / VARIANCE / (self.pairs(lag) as f64).sqrt();
@@ -124,17 +125,15 @@ impl Probe for Autocorrelation {
         };
         let r = z(lag) / (self.pairs(lag) as f64).sqrt();
         let ln_p = (normal::ln_two_sided(score) + (lags.len() as f64).ln()).min(0.0);
-        let meaning = format!(
-            "Values {lag} places apart are correlated (r = {r:.4}): the stream echoes itself."
-        );
+        let finding = Symptom::Autocorrelation { lag, r };
         vec![
             outcome
                 .statistic(r)
-                .with("z", z(lag))
-                .with("lag", lag)
-                .with("lags_tested", lags.len())
+                .with(Field::Z, z(lag))
+                .with(Field::Lag, lag)
+                .with(Field::LagsTested, lags.len())
                 .ln_p(ln_p)
-                .meaning(meaning),
+                .finding(finding),
         ]
     }
 }

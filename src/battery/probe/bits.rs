@@ -2,13 +2,14 @@
 
 use super::{Made, Probe};
 use crate::battery::view::Shape;
+use crate::finding::{Finding, Symptom};
 use crate::math::kernel::kernel;
-use crate::math::notation::grouped;
+
 use crate::model::Model;
 use crate::pvalue::counts;
-use crate::report::findings::PATTERN;
+
 use crate::sample::{Block, Unsigned};
-use crate::statistic::Outcome;
+use crate::statistic::{Field, Outcome};
 
 struct BitFrequency {
     size: u128,
@@ -28,24 +29,12 @@ pub fn bit_frequency(shape: &Shape) -> Made {
 }
 
 impl BitFrequency {
-    fn stuck_bits(&self, bits: u32) -> String {
-        let at = |value: u64| {
-            let stuck: Vec<u32> = (0..bits)
-                .filter(|&bit| self.ones[bit as usize] == value * self.count)
-                .map(|bit| bit + self.lowest)
-                .collect();
-            let span = |run: &[u32]| match run {
-                [first, _, .., last] => format!("{first} to {last}"),
-                _ => run.iter().map(u32::to_string).collect::<Vec<_>>().join(", "),
-            };
-            let list = stuck.chunk_by(|a, b| a + 1 == *b).map(span).collect::<Vec<_>>().join(", ");
-            match stuck.len() {
-                0 => None,
-                1 => Some(format!("Bit {list} is stuck at {value}. ")),
-                _ => Some(format!("Bits {list} are stuck at {value}. ")),
-            }
-        };
-        [0, 1].into_iter().filter_map(at).collect::<String>() + "Bit 0 is the lowest."
+    /// The bits, among the lowest `bits`, that are 1 in exactly `ones` of the values.
+    fn bits_with(&self, ones: u64, bits: u32) -> Vec<u32> {
+        (0..bits)
+            .filter(|&bit| self.ones[bit as usize] == ones)
+            .map(|bit| bit + self.lowest)
+            .collect()
     }
 }
 
@@ -63,7 +52,7 @@ impl Probe for BitFrequency {
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
-        let outcome = Outcome::new("", "share of ones");
+        let outcome = Outcome::new("share of ones");
         let bits = (self.size - 1).ilog2() + 1;
         let judge = |bit: u32| {
             let period = 2u128 << bit;
@@ -80,20 +69,21 @@ impl Probe for BitFrequency {
             (0..bits).map(judge).min_by(|a, b| a.0.total_cmp(&b.0)).expect("a range has a bit");
         let share = self.ones[bit as usize] as f64 / self.count as f64;
         let is_stuck = self.size.is_power_of_two() && (share == 0.0 || share == 1.0);
-        let stuck = is_stuck.then(|| self.stuck_bits(bits));
+
         let bit = bit + self.lowest;
-        let meaning = format!(
-            "Bit {bit} (0 is the lowest) is 1 in {:.3}% of the values, and should be in {:.3}%.",
-            100.0 * share,
-            100.0 * chance
-        );
+        let finding = match is_stuck {
+            true => Finding::StuckBits {
+                at_zero: self.bits_with(0, bits),
+                at_one: self.bits_with(self.count, bits),
+            },
+            false => Finding::BiasedBit { bit, observed: share, expected: chance },
+        };
         vec![
             outcome
                 .statistic(share)
-                .with("bit", bit)
+                .with(Field::Bit, bit)
                 .ln_p((ln_p + f64::from(bits).ln()).min(0.0))
-                .with_some(PATTERN, is_stuck.then_some("stuck bit"))
-                .meaning(stuck.unwrap_or(meaning)),
+                .finding(finding),
         ]
     }
 }
@@ -116,14 +106,9 @@ impl Probe for Ones {
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let share = self.ones as f64 / self.bits as f64;
-        let meaning = format!(
-            "The bits are biased: {} of {} are ones ({:.3}%), where half should be.",
-            grouped(self.ones),
-            grouped(self.bits),
-            100.0 * share
-        );
+        let finding = Symptom::BiasedBits { ones: self.ones, bits: self.bits };
         let ln_p = counts::binomial(self.ones, self.bits, 0.5).ln_two_sided();
-        vec![Outcome::new("", "share of ones").statistic(share).ln_p(ln_p).meaning(meaning)]
+        vec![Outcome::new("share of ones").statistic(share).ln_p(ln_p).finding(finding)]
     }
 }
 

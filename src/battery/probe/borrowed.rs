@@ -2,13 +2,14 @@
 
 use super::{Made, Probe};
 use crate::battery::view::Shape;
+use crate::finding::Symptom;
 use crate::model::Model;
 use crate::sample::{Block, Range};
 use crate::statistic::chi_square::Serial;
 use crate::statistic::correlation::{Correlation, CorrelationTest};
 use crate::statistic::ks::Ks;
 use crate::statistic::runs::{Cutoff, Runs, RunsTest};
-use crate::statistic::{Context, Outcome, ReportOptions, Statistic};
+use crate::statistic::{Context, Outcome, OutcomeName, ReportOptions, Statistic};
 
 const MAX_CELLS: usize = 4096;
 
@@ -17,7 +18,8 @@ struct Borrowed<S> {
     model: Model,
     /// The bits of each item that are kept, and room for them.
     masked: Option<(u32, Vec<u32>)>,
-    meaning: Box<dyn Fn(&Outcome) -> String + Send>,
+    /// The finding for the outcome with this index, if the statistic gives none of its own.
+    symptom: Box<dyn Fn(usize, &Outcome) -> Symptom + Send>,
 }
 
 impl<S: Statistic> Probe for Borrowed<S> {
@@ -35,17 +37,20 @@ impl<S: Statistic> Probe for Borrowed<S> {
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
-        let explained = |outcome: Outcome| {
-            let meaning = outcome.meaning.clone().unwrap_or_else(|| (self.meaning)(&outcome));
-            Outcome { table: Vec::new(), ..outcome }.meaning(meaning)
+        let outcomes = self.statistic.outcomes(&Context::plain(self.model));
+        let is_alone = outcomes.len() == 1;
+        let adopted = |(index, mut outcome): (usize, Outcome)| {
+            let finding =
+                outcome.finding.take().unwrap_or_else(|| (self.symptom)(index, &outcome).into());
+            let name = if is_alone { OutcomeName::OfRow } else { outcome.name };
+            Outcome { name, table: Vec::new(), finding: Some(finding), ..outcome }
         };
-        self.statistic.outcomes(&Context::plain(self.model)).into_iter().map(explained).collect()
+        outcomes.into_iter().enumerate().map(adopted).collect()
     }
 }
 
-fn borrowed<S: Statistic>(statistic: S, model: Model, meaning: impl Into<String>) -> Borrowed<S> {
-    let meaning = meaning.into();
-    Borrowed { statistic, model, masked: None, meaning: Box::new(move |_| meaning.clone()) }
+fn borrowed<S: Statistic>(statistic: S, model: Model, symptom: Symptom) -> Borrowed<S> {
+    Borrowed { statistic, model, masked: None, symptom: Box::new(move |_, _| symptom.clone()) }
 }
 
 /// The most bins an axis can have with `cells` at most, and ten tuples a cell in a short sample.
@@ -60,34 +65,25 @@ pub fn serial(model: &Model, bins: u32, dimension: usize) -> Serial {
 
 pub fn serial_high<const DIMENSION: usize>(shape: &Shape) -> Made {
     let (model, bins) = (Model::integers(shape.range), bins_for(shape, DIMENSION, MAX_CELLS));
-    let meaning = format!(
-        "Groups of {DIMENSION} successive values do not fill their cube evenly: the leading digits depend on earlier values."
-    );
-    Ok(Box::new(borrowed(serial(&model, bins, DIMENSION), model, meaning)))
+    let symptom = Symptom::LeadingDigits { dimension: DIMENSION };
+    Ok(Box::new(borrowed(serial(&model, bins, DIMENSION), model, symptom)))
 }
 
 pub fn serial_low<const DIMENSION: usize>(shape: &Shape) -> Made {
     let bits = bins_for(shape, DIMENSION, MAX_CELLS).ilog2().min(shape.good_bits);
     let model = Model::integers(Range::of_bits(bits));
-    let meaning = format!(
-        "The low bits show patterns: taken modulo {}, groups of {DIMENSION} successive values are not random.",
-        1 << bits
-    );
+    let symptom = Symptom::LowBits { dimension: DIMENSION, modulus: 1 << bits };
     let masked = Some(((1 << bits) - 1, Vec::new()));
     Ok(Box::new(Borrowed {
         masked,
-        ..borrowed(serial(&model, 1 << bits, DIMENSION), model, meaning)
+        ..borrowed(serial(&model, 1 << bits, DIMENSION), model, symptom)
     }))
 }
 
 pub fn ks(shape: &Shape) -> Made {
     let model = Model::integers(shape.range);
     let ks = Ks::new(&model, ReportOptions::default());
-    Ok(Box::new(borrowed(
-        ks,
-        model,
-        "The distribution function strays too far from the hypothesis's.",
-    )))
+    Ok(Box::new(borrowed(ks, model, Symptom::DistributionFunction)))
 }
 
 pub fn runs(shape: &Shape) -> Made {
@@ -95,8 +91,7 @@ pub fn runs(shape: &Shape) -> Made {
     let runs =
         Runs::new(&model, &RunsTest::ALL, Cutoff::HypothesisMedian, ReportOptions::default())
             .expect("a range has two sides");
-    let meaning = "The values rise, fall or stay on one side for too long or too briefly: their order is not random.";
-    Ok(Box::new(borrowed(runs, model, meaning)))
+    Ok(Box::new(borrowed(runs, model, Symptom::Runs)))
 }
 
 pub fn correlation(shape: &Shape) -> Made {
@@ -108,13 +103,13 @@ pub fn neighbour_correlation(shape: &Shape) -> Made {
 }
 
 fn correlation_to(last_lag: usize, shape: &Shape) -> Made {
-    let (model, noun) = (Model::integers(shape.range), shape.view.noun());
+    let (model, subject) = (Model::integers(shape.range), shape.view.subject());
     let statistic =
         Correlation::new(&model, &[CorrelationTest::Centred], &Vec::from_iter(1..=last_lag), false);
-    let meaning = move |outcome: &Outcome| {
-        let (lag, r) =
-            (outcome.test.trim_start_matches("centred-"), outcome.statistic.unwrap_or(0.0));
-        format!("The {noun} are correlated at a lag of {lag} (r = {r:.4}).")
+    let symptom = move |index: usize, outcome: &Outcome| Symptom::Correlation {
+        subject,
+        lag: index as u64 + 1,
+        r: outcome.statistic.unwrap_or(0.0),
     };
-    Ok(Box::new(Borrowed { statistic, model, masked: None, meaning: Box::new(meaning) }))
+    Ok(Box::new(Borrowed { statistic, model, masked: None, symptom: Box::new(symptom) }))
 }

@@ -1,15 +1,16 @@
 //! One count for each possible item, judged three ways: Pearson's sum, the worst cell, and the
 //! Walsh-Hadamard transform, which gives the bias of every XOR of an item's bits at once.
 
-use super::{Made, Probe, strongest, times};
+use super::{Made, Probe, strongest};
 use crate::battery::view::{Shape, View};
+use crate::finding::Symptom;
 use crate::math::kernel::kernel;
 use crate::model::Model;
 use crate::pvalue::{counts, occupancy};
 use crate::sample::Block;
-use crate::statistic::Outcome;
 use crate::statistic::chi_square::worst_cell;
 use crate::statistic::counter::Counter;
+use crate::statistic::{AlarmKind, Field, Outcome, Skip};
 
 const MAX_BITS: u32 = 22;
 const MAX_TRANSFORMED_BITS: u32 = 20;
@@ -26,7 +27,7 @@ struct Cells {
 }
 
 fn counting(shape: &Shape, halved: bool) -> Made {
-    let width = shape.range.exact_bits().ok_or("needs values that are a whole number of bits")?;
+    let width = shape.range.exact_bits().ok_or(Skip::NeedsWholeBits)?;
     let bits = width.min(MAX_BITS);
     Ok(Box::new(Cells {
         view: shape.view,
@@ -71,50 +72,45 @@ impl Counts {
             (occupancy::min_mean(1 << bits) * f64::from(1 << bits)) as u64
         };
         if self.total < needs {
-            return Outcome::new("", "X²").needs(needs);
+            return Outcome::new("X²").needs(needs);
         }
         let (pearson, ln_lower) = (!overlap).then(|| self.pearson()).flatten().unzip();
         let worst = (small && !overlap).then(|| self.worst()).flatten();
         let ways = [(0.7, pearson), (0.15, worst), (0.15, small.then(|| self.parity()).flatten())];
         let outcome = strongest(ways.into_iter().filter_map(|(part, way)| Some((part, way?))))
             .unwrap_or_default();
-        let too_even = "too regular: the counts are more even than chance allows, as when a small state runs through much of its period";
-        ln_lower.into_iter().fold(outcome, |outcome, ln_lower| outcome.alarm(ln_lower, too_even))
+        ln_lower
+            .into_iter()
+            .fold(outcome, |outcome, ln_lower| outcome.alarm(ln_lower, AlarmKind::TooEven))
     }
 
     /// Pearson's sum, with the chance of one as small.
     fn pearson(&self) -> Option<(Outcome, f64)> {
         let (cells, total) = (self.seen.len() as u64, self.total);
-        let (due, noun) = (total as f64 / cells as f64, self.view.noun());
+        let due = total as f64 / cells as f64;
         if due < occupancy::min_mean(cells) {
             return None;
         }
         let sum = self.seen.iter().map(|&count| (count as f64 - due).powi(2)).sum::<f64>() / due;
         let tails = occupancy::tails(sum, total, cells);
-        let meaning = format!(
-            "The {noun} are not equally common: X² is {sum:.1}, where about {} is due.",
-            cells - 1
-        );
-        let outcome = Outcome::new("", "X²").statistic(sum).with("df", cells - 1);
-        Some((outcome.ln_p(tails.ln_upper).meaning(meaning), tails.ln_lower))
+        let finding =
+            Symptom::UnevenItems { subject: self.view.subject(), statistic: sum, df: cells - 1 };
+        let outcome = Outcome::new("X²").statistic(sum).with(Field::Df, cells - 1);
+        Some((outcome.ln_p(tails.ln_upper).finding(finding), tails.ln_lower))
     }
 
     fn worst(&self) -> Option<Outcome> {
         let worst = worst_cell(&self.seen, std::iter::repeat(1.0 / self.seen.len() as f64))?;
-        let item = match self.view {
-            View::Halves(_) => format!("{:#04x} {:#04x}", worst.cell & 0xff, worst.cell >> 8),
-            _ => format!("{:#04x}", worst.cell),
+        let finding = Symptom::BiasedItem {
+            subject: self.view.subject(),
+            item: worst.cell,
+            count: worst.count,
         };
-        let meaning = format!(
-            "Among the {}, {item} came up {}.",
-            self.view.noun(),
-            times(worst.seen, worst.due)
-        );
         Some(
-            Outcome::new("", "count")
-                .statistic(worst.seen as f64)
+            Outcome::new("count")
+                .statistic(worst.count.observed as f64)
                 .ln_p(worst.ln_p)
-                .meaning(meaning),
+                .finding(finding),
         )
     }
 
@@ -128,17 +124,13 @@ impl Counts {
         let odd = ((total as i64 - sum) / 2) as u64;
         let ln_p = counts::binomial(odd, total, 0.5).ln_two_sided() + (self.seen.len() as f64).ln();
         let share = odd as f64 / total as f64;
-        let meaning = format!(
-            "Among the {}, the bits under the mask {mask:#x} hold an odd number of ones {:.3}% of the time, where 50% is due.",
-            self.view.noun(),
-            100.0 * share
-        );
+        let finding = Symptom::BiasedParity { subject: self.view.subject(), mask, odd: share };
         Some(
-            Outcome::new("", "share odd")
+            Outcome::new("share odd")
                 .statistic(share)
-                .with("mask", mask)
+                .with(Field::Mask, mask)
                 .ln_p(ln_p.min(0.0))
-                .meaning(meaning),
+                .finding(finding),
         )
     }
 }
@@ -167,8 +159,7 @@ impl Probe for Cells {
         if !self.halved {
             return vec![outcome];
         }
-        let named = |outcome: Outcome, test: &str| Outcome { test: test.to_owned(), ..outcome };
-        vec![named(counts.of_bytes().outcome(8), "bytes"), named(outcome, "bytes-pairs")]
+        vec![counts.of_bytes().outcome(8), outcome.suffixed("pairs")]
     }
 }
 

@@ -1,13 +1,14 @@
 //! Whether each value is independent of the one before, whatever their frequencies.
 
-use super::{Made, Probe, times};
+use super::{Made, Probe};
 use crate::battery::units::Units;
 use crate::battery::view::Shape;
+use crate::finding::{Occurrences, Symptom};
 use crate::model::Model;
 use crate::pvalue::pearson::{self, Cell};
 use crate::sample::Block;
-use crate::statistic::Outcome;
 use crate::statistic::chi_square::Binning;
+use crate::statistic::{Field, Outcome, Skip};
 
 const CLASSES: usize = 16;
 /// Neighbouring classes are pooled until every pair of them expects this many.
@@ -60,9 +61,9 @@ impl Probe for Dependence {
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let total = self.pairs.iter().flatten().sum::<u64>() as f64;
         let (outcome, pools) =
-            (Outcome::new("", "X²"), self.pools((MIN_EXPECTED * total).sqrt().max(1.0)));
+            (Outcome::new("X²"), self.pools((MIN_EXPECTED * total).sqrt().max(1.0)));
         if pools.len() < 2 {
-            return vec![outcome.skipped("too few of the values differ")];
+            return vec![outcome.skipped(Skip::TooFewDistinctValues)];
         }
         let (all, size) = (0..self.binning.bins(), pools.len());
         let count = |rows: &std::ops::Range<usize>, columns: &std::ops::Range<usize>| {
@@ -82,20 +83,22 @@ impl Probe for Dependence {
             .unwrap_or(0);
         let name =
             |pool: &std::ops::Range<usize>| self.units.bins(pool.clone(), self.binning.bins());
-        let meaning = format!(
-            "Values depend on the one before, even allowing for their frequencies: after {} came {} {}.",
-            name(&pools[worst / size]),
-            name(&pools[worst % size]),
-            times(cells[worst].observed as u64, cells[worst].expected)
-        );
+        let finding = Symptom::Dependence {
+            before: name(&pools[worst / size]),
+            after: name(&pools[worst % size]),
+            count: Occurrences {
+                observed: cells[worst].observed as u64,
+                expected: cells[worst].expected,
+            },
+        };
         let df = (size - 1).pow(2);
         let ln_p = pearson::tails(&cells, df as f64, None).ln_upper;
         vec![
             outcome
                 .statistic(pearson::statistic(&cells))
-                .with("df", df)
+                .with(Field::Df, df)
                 .ln_p(ln_p)
-                .meaning(meaning),
+                .finding(finding),
         ]
     }
 }

@@ -1,16 +1,17 @@
 //! Chi-square on the values, with the pattern of a failure put in words.
 
 use super::borrowed::{bins_for, serial};
-use super::{Made, Probe, times};
+use super::{Made, Probe};
 use crate::battery::units::Units;
 use crate::battery::view::Shape;
+use crate::finding::{Finding, FrequencyPattern, Occurrences, RangeCount, Symptom};
 use crate::model::Model;
 use crate::pvalue::chi_square;
-use crate::report::findings::PATTERN;
+
 use crate::sample::Block;
 use crate::statistic::chi_square::Serial;
 use crate::statistic::chi_square::worst_cell;
-use crate::statistic::{Context, Outcome, Statistic};
+use crate::statistic::{Context, Outcome, OutcomeName, Skip, Statistic};
 use std::ops::Range;
 
 const MAX_BINS: usize = 1024;
@@ -37,7 +38,7 @@ struct DiscreteFit(Serial);
 pub fn discrete_fit(shape: &Shape) -> Made {
     let model = &shape.units.model;
     if !model.hypothesis.is_discrete() {
-        return Err("needs a discrete --dist or --weights".to_owned());
+        return Err(Skip::NeedsDiscreteDistribution);
     }
     Ok(Box::new(DiscreteFit(Serial::per_value(model))))
 }
@@ -48,7 +49,7 @@ impl Probe for DiscreteFit {
     }
 
     fn outcomes(&mut self, model: &Model) -> Vec<Outcome> {
-        let named = |outcome: Outcome| outcome.with(PATTERN, "one value");
+        let named = |outcome: Outcome| Outcome { name: OutcomeName::OfRow, ..outcome };
         self.0.outcomes(&Context::plain(*model)).into_iter().map(named).collect()
     }
 }
@@ -61,8 +62,8 @@ impl Probe for Frequency {
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let explained = |outcome: Outcome| {
             let bins = Bins::new(self.serial.counts(), &self.units);
-            let (pattern, meaning) = bins.diagnosis(outcome.ln_p < LN_FITS);
-            outcome.with_some(PATTERN, pattern).meaning(meaning)
+            let finding = bins.diagnosis(outcome.ln_p < LN_FITS);
+            Outcome { name: OutcomeName::OfRow, finding, ..outcome }
         };
         self.serial.outcomes(&Context::plain(self.model)).into_iter().map(explained).collect()
     }
@@ -107,21 +108,27 @@ impl<'a> Bins<'a> {
         all.map(term).sum()
     }
 
-    fn came_up(&self, bins: Range<usize>) -> String {
-        let (seen, due) = self.totals(bins.clone());
-        format!("{} came up {}", self.units.bins(bins, self.seen.len()), times(seen, due))
+    fn came_up(&self, bins: Range<usize>) -> RangeCount {
+        let (observed, expected) = self.totals(bins.clone());
+        RangeCount {
+            values: self.units.bins(bins, self.seen.len()),
+            count: Occurrences { observed, expected },
+        }
     }
 
     /// Patterns are looked for only if there is a `misfit` to explain.
-    fn diagnosis(&self, misfit: bool) -> (Option<&'static str>, String) {
+    fn diagnosis(&self, misfit: bool) -> Option<Finding> {
         let (count, total) = (self.seen.len(), self.due.iter().sum::<f64>());
-        let Some(worst) = worst_cell(self.seen, self.due.iter().map(|due| due / total)) else {
-            return (None, String::new());
-        };
+        let worst = worst_cell(self.seen, self.due.iter().map(|due| due / total))?;
         let one = worst.cell..worst.cell + 1;
-        let plain = format!("The values are not equally common: {}.", self.came_up(one.clone()));
+        let biased_value = |is_only_bias| {
+            let RangeCount { values, count: Occurrences { observed, expected } } =
+                self.came_up(one.clone());
+            Finding::BiasedValue { values, observed, expected, is_only_bias }
+        };
+        let named = |pattern| Finding::from(Symptom::FrequencyPattern { pattern, bins: count });
         if count == 2 || !misfit {
-            return (misfit.then_some("one value"), plain);
+            return Some(biased_value(misfit));
         }
         let empty = |seen: &&u64| **seen == 0;
         let ends = [
@@ -135,16 +142,13 @@ impl<'a> Bins<'a> {
         let is_flat =
             chi_square::ln_upper((self.misfit(is_empty) - partial).max(0.0), inner.len() as f64)
                 > LN_FITS;
-        let missing: Vec<String> = ends
+        let missing: Vec<RangeCount> = ends
             .into_iter()
             .filter(|end| self.totals(end.clone()).1 > 12.0)
             .map(|end| self.came_up(end))
             .collect();
         if !missing.is_empty() && is_flat && !inner.clone().any(|bin| is_empty(&bin)) {
-            return (
-                Some("missing end"),
-                format!("An end of the range is missing: {}.", missing.join(", and ")),
-            );
+            return Some(named(FrequencyPattern::MissingEnds(missing)));
         }
         let step = |split: usize| self.misfit(|&bin| bin < split);
         let split = (1..count)
@@ -152,44 +156,33 @@ impl<'a> Bins<'a> {
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .map_or(1, |best| best.1);
         let (low, high) = (self.rate(0..split), self.rate(split..count));
-        let stepped = match low > high && self.units.model.range().is_some() {
-            true => (
-                "modulo bias",
-                "That step is the mark of modulo bias: a remainder was taken of a range that is no multiple of this one.",
-            ),
-            false => ("step", "The frequency changes there in one step."),
+        let stepped = FrequencyPattern::Step {
+            below: self.came_up(0..split),
+            above: self.came_up(split..count),
+            is_modulo_bias: low > high && self.units.model.range().is_some(),
         };
         let is_end = |bin: &usize| *bin == 0 || *bin == count - 1;
         let mut patterns = vec![
-            (self.misfit(|bin| one.contains(bin)), "one value", plain.clone()),
-            (
-                step(split),
-                stepped.0,
-                format!(
-                    "The values are not equally common: {}, and {}. {}",
-                    self.came_up(0..split),
-                    self.came_up(split..count),
-                    stepped.1
-                ),
-            ),
+            (self.misfit(|bin| one.contains(bin)), biased_value(true)),
+            (step(split), named(stepped)),
         ];
         if count > 3
             && (0.35..0.65)
                 .contains(&(self.rate([0, count - 1].into_iter()) / self.rate(1..count - 1)))
         {
-            let ends = format!("{}, and {}", self.came_up(0..1), self.came_up(count - 1..count));
-            patterns.push((self.misfit(is_end), "halved ends", format!("Both ends of the range come up half as often as the rest, as when a scaled real is rounded and not cut: {ends}.")));
+            let ends = [self.came_up(0..1), self.came_up(count - 1..count)];
+            patterns.push((self.misfit(is_end), named(FrequencyPattern::HalvedEnds(ends))));
         }
         // A step inside a bin fits a little worse than one on its edge.
         let slack = self.misfit(|_| false) / count as f64;
         match patterns.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((misfit, pattern, meaning))
+            Some((misfit, finding))
                 if chi_square::ln_upper((misfit - slack).max(0.0), count as f64 - 2.0)
                     > LN_FITS =>
             {
-                (Some(pattern), meaning)
+                Some(finding)
             }
-            _ => (None, plain),
+            _ => Some(biased_value(false)),
         }
     }
 }

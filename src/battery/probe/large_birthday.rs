@@ -6,7 +6,7 @@ use crate::battery::view::{Shape, View};
 use crate::math::dither::GOLDEN;
 use crate::model::Model;
 use crate::sample::Block;
-use crate::statistic::Outcome;
+use crate::statistic::{Outcome, Skip};
 use rayon::prelude::*;
 
 /// The first sample: in 8 dimensions it ends with the 2^26th value. Later ones are twice as large,
@@ -35,10 +35,10 @@ pub fn large_birthday<const DIMENSION: usize>(shape: &Shape) -> Made {
     let (dimension, low) = (DIMENSION as u32, shape.view == View::Low);
     let bits = shape.good_bits.min(64 / dimension);
     if bits * dimension < MIN_CELL_BITS {
-        return Err(format!("needs {} bits in a value", MIN_CELL_BITS.div_ceil(dimension)));
+        return Err(Skip::NeedsBits(MIN_CELL_BITS.div_ceil(dimension)));
     }
     if low && bits >= shape.units.levels.bits() {
-        return Err("the low bits are the whole value".to_owned());
+        return Err(Skip::LowBitsAreWholeValue);
     }
     Ok(Box::new(LargeBirthday {
         dimension: DIMENSION,
@@ -124,7 +124,7 @@ impl Probe for LargeBirthday {
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         if self.points == 0 && self.expected == 0.0 {
-            return vec![Outcome::new("", SYMBOL).needs(self.dimension as u64)];
+            return vec![Outcome::new(SYMBOL).needs(self.dimension as u64)];
         }
         let (equal, expected) = self.tally();
         vec![spacings_outcome(

@@ -34,10 +34,9 @@ pub use tuples::tuples;
 pub use waits::waits;
 pub use weights::weights;
 
-use crate::math::notation::times;
 use crate::model::Model;
 use crate::sample::Block;
-use crate::statistic::Outcome;
+use crate::statistic::{Outcome, Skip};
 
 /// A statistic as the battery drives it. It counts, and states its needs, in its view's items.
 pub trait Probe: Send {
@@ -48,7 +47,7 @@ pub trait Probe: Send {
 }
 
 /// A statistic, or why it has no valid form for this source.
-pub type Made = Result<Box<dyn Probe>, String>;
+pub type Made = Result<Box<dyn Probe>, Skip>;
 
 /// The most telling of several ways to judge one table. Each comes with its part of the level.
 fn strongest(ways: impl IntoIterator<Item = (f64, Outcome)>) -> Option<Outcome> {

@@ -1,14 +1,15 @@
 //! Classical tests that count patterns in a table: Knuth, The Art of Computer Programming, 3.3.2.
 
-use super::{Made, Probe, times};
+use super::{Made, Probe};
 use crate::battery::view::{Shape, class_chances, light_limit};
+use crate::finding::{HammingClass, Symptom};
 use crate::math::kernel::{WORD, kernel, mask};
 use crate::model::Model;
-use crate::statistic::chi_square::worst_cell;
+use crate::statistic::chi_square::{WorstCell, worst_cell};
 
 use crate::sample::{Block, Range, Unsigned};
 use crate::statistic::chi_square::{Estimates, Table};
-use crate::statistic::{Context, Outcome};
+use crate::statistic::{Context, Outcome, OutcomeName};
 
 /// Adds a block's patterns to the counts.
 type Counting = Box<dyn FnMut(Block, &mut [u64]) + Send>;
@@ -18,9 +19,8 @@ struct Patterns {
     counts: Vec<u64>,
     chances: Vec<f64>,
     values_per_count: u64,
-    meaning: &'static str,
-    /// Names a cell, for the one that stands out.
-    label: fn(usize) -> String,
+    /// Makes the finding, given the cell that stands out if one does.
+    symptom: fn(Option<WorstCell>) -> Symptom,
 }
 
 impl Probe for Patterns {
@@ -33,47 +33,33 @@ impl Probe for Patterns {
         let context = Context::plain(Model::integers(Range::of_bits(32)));
         let worst = worst_cell(&self.counts, self.chances.iter().copied())
             .filter(|worst| worst.ln_p < -10.0);
-        let worst = worst.map(|worst| {
-            format!(" {} came up {}.", (self.label)(worst.cell), times(worst.seen, worst.due))
-        });
-        let meaning = format!("{}{}", self.meaning, worst.unwrap_or_default());
-        vec![
-            table
-                .outcome("", Estimates::default(), self.values_per_count, &context)
-                .meaning(meaning),
-        ]
+        let outcome = table.outcome(Estimates::default(), self.values_per_count, &context);
+        vec![Outcome { name: OutcomeName::OfRow, ..outcome }.finding((self.symptom)(worst))]
     }
 }
 
 fn patterns(
     chances: Vec<f64>,
     values_per_count: u64,
-    (meaning, label): (&'static str, fn(usize) -> String),
+    symptom: fn(Option<WorstCell>) -> Symptom,
     counting: impl FnMut(Block, &mut [u64]) + Send + 'static,
 ) -> Made {
     let (counting, counts) = (Box::new(counting), vec![0; chances.len()]);
-    Ok(Box::new(Patterns { counting, counts, chances, values_per_count, meaning, label }))
+    Ok(Box::new(Patterns { counting, counts, chances, values_per_count, symptom }))
 }
 
 /// Waits between values in the lowest 1/ONE_IN of the range.
 pub fn gaps<const ONE_IN: u32>(_: &Shape) -> Made {
     let (p, longest) = (1.0 / f64::from(ONE_IN), 12 * ONE_IN as i32);
     let chance = |gap| (1.0 - p).powi(gap) * if gap == longest { 1.0 } else { p };
-    let meaning =
-        "The waits between small values have the wrong lengths: they come in bursts or too evenly.";
-    let label = |gap| {
-        let more = if gap == 12 * ONE_IN as usize { " or more" } else { "" };
-        format!("A gap of {gap}{more} other values")
+    let symptom = |worst: Option<WorstCell>| Symptom::Gaps {
+        max_gap: 12 * ONE_IN as usize,
+        worst: worst.map(|worst| (worst.cell, worst.count)),
     };
     let mut waited = 0;
-    patterns(
-        (0..=longest).map(chance).collect(),
-        ONE_IN.into(),
-        (meaning, label),
-        move |block, counts| {
-            count_gaps(block.narrow(), u32::MAX / ONE_IN, &mut waited, counts);
-        },
-    )
+    patterns((0..=longest).map(chance).collect(), ONE_IN.into(), symptom, move |block, counts| {
+        count_gaps(block.narrow(), u32::MAX / ONE_IN, &mut waited, counts);
+    })
 }
 
 kernel! {
@@ -96,15 +82,17 @@ kernel! {
 /// The order of T values, by its Lehmer code.
 pub fn permutations<const T: usize>(_: &Shape) -> Made {
     let orders: usize = (1..=T).product();
-    let meaning = "Some orderings of successive values come up too often.";
-    let label = |code: usize| {
-        let mut unused: Vec<usize> = (1..=T).collect();
-        let rank = |place: usize| {
-            unused.remove(code / (1..T - place).product::<usize>() % (T - place)).to_string()
+    let symptom = |worst: Option<WorstCell>| {
+        let ranks = |code: usize| {
+            let mut unused: Vec<usize> = (1..=T).collect();
+            let rank = |place: usize| {
+                unused.remove(code / (1..T - place).product::<usize>() % (T - place))
+            };
+            (0..T).map(rank).collect()
         };
-        format!("The order {} (1 is the least)", (0..T).map(rank).collect::<Vec<_>>().join(" "))
+        Symptom::Orderings { worst: worst.map(|worst| (ranks(worst.cell), worst.count)) }
     };
-    patterns(vec![1.0 / orders as f64; orders], T as u64, (meaning, label), |block, counts| {
+    patterns(vec![1.0 / orders as f64; orders], T as u64, symptom, |block, counts| {
         for group in block.narrow().as_chunks::<T>().0 {
             let smaller_after =
                 |i: usize| (i + 1..T).map(|j| usize::from(group[j] < group[i])).sum::<usize>();
@@ -116,9 +104,11 @@ pub fn permutations<const T: usize>(_: &Shape) -> Made {
 /// The largest of eight values, whose eighth power is uniform.
 pub fn maximum_of_8(_: &Shape) -> Made {
     const BINS: usize = 128;
-    let meaning = "The largest of eight successive values has the wrong distribution.";
-    let label = |bin| format!("Part {} of its {BINS} equally likely parts", bin + 1);
-    patterns(vec![1.0 / BINS as f64; BINS], 8, (meaning, label), |block, counts| {
+    let symptom = |worst: Option<WorstCell>| Symptom::Maxima {
+        bins: BINS,
+        worst: worst.map(|worst| (worst.cell, worst.count)),
+    };
+    patterns(vec![1.0 / BINS as f64; BINS], 8, symptom, |block, counts| {
         for group in block.narrow().as_chunks::<8>().0 {
             let largest = group.iter().fold(0, |largest, &word| word.max(largest));
             let square = ((f64::from(largest) + 0.5) / 2f64.powi(32)).powi(2);
@@ -138,15 +128,21 @@ pub fn hamming_weights(shape: &Shape) -> Made {
     let class: [u8; 65] = std::array::from_fn(|ones| {
         u8::from(ones as u32 > light_limit) + u8::from(ones as u32 >= bits - light_limit)
     });
-    let meaning = "The number of 1 bits in a value depends on the numbers in its neighbours.";
-    let label = |cell: usize| {
-        let word = |place: u32| ["few", "middling", "many"][cell / 3usize.pow(place) % 3];
-        format!("The run {}", (0..WORDS as u32).rev().map(word).collect::<Vec<_>>().join(", "))
+    let symptom = |worst: Option<WorstCell>| {
+        let classes = |cell: usize| {
+            let class = |place: u32| match cell / 3usize.pow(place) % 3 {
+                0 => HammingClass::Low,
+                1 => HammingClass::Middle,
+                _ => HammingClass::High,
+            };
+            (0..WORDS as u32).rev().map(class).collect()
+        };
+        Symptom::HammingRuns { worst: worst.map(|worst| (classes(worst.cell), worst.count)) }
     };
     patterns(
         (0..3usize.pow(WORDS as u32)).map(chance).collect(),
         WORDS as u64,
-        (meaning, label),
+        symptom,
         move |block, counts| match block {
             Block::Wide(words) => count_weights(words, &class, counts),
             _ => count_weights(block.narrow(), &class, counts),

@@ -3,11 +3,12 @@
 use super::{Made, Probe};
 use crate::battery::levels::Levels;
 use crate::battery::view::Shape;
+use crate::finding::{Occurrences, Symptom};
 use crate::math::kernel::{WORD, kernel, mask};
 use crate::model::Model;
 use crate::pvalue::{Tails, counts};
 use crate::sample::{Block, Unsigned};
-use crate::statistic::Outcome;
+use crate::statistic::{Field, Outcome, Skip};
 
 const MAX_KEPT: usize = 1 << 19;
 
@@ -42,7 +43,7 @@ impl Probe for Adjacent {
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
-        let outcome = Outcome::new("", "repeats");
+        let outcome = Outcome::new("repeats");
         let (pairs, chance) = (self.count.saturating_sub(1), 1.0 / self.shape.range.size() as f64);
         let tails = Tails {
             ln_upper: counts::binomial(
@@ -54,17 +55,14 @@ impl Probe for Adjacent {
             ln_lower: counts::binomial(self.equal, pairs, chance).ln_lower,
         };
         let expected = pairs as f64 * chance;
-        let meaning = format!(
-            "{} {} equal the one before, where {expected:.2} should.",
-            self.equal,
-            self.shape.view.noun()
-        );
+        let count = Occurrences { observed: self.equal, expected };
+        let finding = Symptom::AdjacentRepeats { subject: self.shape.view.subject(), count };
         vec![
             outcome
                 .statistic(self.equal as f64)
-                .with("expected", expected)
+                .with(Field::Expected, expected)
                 .ln_p(tails.ln_two_sided())
-                .meaning(meaning),
+                .finding(finding),
         ]
     }
 }
@@ -86,7 +84,7 @@ struct Anywhere {
 pub fn repeats_anywhere(shape: &Shape) -> Made {
     let levels = &shape.units.levels;
     if levels.bits() < 10 {
-        return Err("needs 10 bits in a value".to_owned());
+        return Err(Skip::NeedsBits(10));
     }
     Ok(Box::new(Anywhere {
         levels: *levels,
@@ -117,7 +115,7 @@ impl Probe for Anywhere {
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
-        let outcome = Outcome::new("", "repeats");
+        let outcome = Outcome::new("repeats");
         self.kept.sort_unstable();
         let seen = self.kept.windows(2).filter(|pair| pair[0] == pair[1]).count() as f64;
         let cells = self.largest_kept as f64 + 1.0;
@@ -126,16 +124,16 @@ impl Probe for Anywhere {
             ln_upper: counts::poisson(seen, expected * self.levels.repeat_allowance()).ln_upper,
             ln_lower: counts::poisson(seen, expected).ln_lower,
         };
-        let cause = match seen < expected {
-            true => "Values repeat too seldom, as when a generator outputs its whole state",
-            false => "Values repeat too often, as when a generator reaches only part of its range",
-        };
-        let meaning = format!("{cause}: {seen} repeats where {expected:.1} are due.");
+        let finding = Symptom::Repeats { count: Occurrences { observed: seen as u64, expected } };
         let outcome = outcome
             .statistic(seen)
-            .with("expected", expected)
-            .with("share_of_range", cells / self.levels.size());
-        vec![outcome.with("saw", self.count).ln_p(tails.ln_two_sided()).meaning(meaning)]
+            .with(Field::Expected, expected)
+            .with(Field::ShareOfRange, cells / self.levels.size());
+        vec![
+            Outcome { values_used: Some(self.count), ..outcome }
+                .ln_p(tails.ln_two_sided())
+                .finding(finding),
+        ]
     }
 }
 

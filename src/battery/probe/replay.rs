@@ -5,6 +5,7 @@
 
 use super::{Made, Probe};
 use crate::battery::view::Shape;
+use crate::finding::Finding;
 use crate::math::dither::{GOLDEN, mix};
 use crate::math::kernel::{WORD, kernel, mask};
 use crate::model::Model;
@@ -132,7 +133,7 @@ impl Probe for Replay {
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
-        let outcome = Outcome::new("", "distance");
+        let outcome = Outcome::new("distance");
         if self.count <= self.window as u64 {
             return vec![outcome.needs(self.window as u64 + 1)];
         }
@@ -141,15 +142,12 @@ impl Probe for Replay {
         let comparisons =
             self.count as f64 * (self.count as f64).min(2f64.powi(SLOT_BITS as i32 + 2));
         let (distance, start) = (second - first, second + 1 - self.window as u64);
-        let meaning = format!(
-            "The stream repeats itself: the values from position {start} were already seen {distance} places earlier. It has entered a cycle, or a stretch was sent twice."
-        );
+        let finding = Finding::Cycle { period: distance, position: start };
         vec![
             outcome
                 .statistic(distance as f64)
-                .with("position", start)
                 .ln_p(comparisons.ln() - f64::from(WINDOW_BITS - 1) * 2f64.ln())
-                .meaning(meaning),
+                .finding(finding),
         ]
     }
 }

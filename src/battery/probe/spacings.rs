@@ -5,10 +5,11 @@
 use super::repeats::expected_repeats;
 use super::{Made, Probe};
 use crate::battery::view::{Shape, View};
+use crate::finding::{Occurrences, Symptom};
 use crate::model::Model;
 use crate::pvalue::counts;
 use crate::sample::Block;
-use crate::statistic::Outcome;
+use crate::statistic::{Field, Outcome, Skip};
 
 pub const SYMBOL: &str = "equal spacings";
 const MAX_POINTS: usize = 1 << 17;
@@ -41,7 +42,7 @@ pub fn birthday<const DIMENSION: usize>(shape: &Shape) -> Made {
     let dimension = DIMENSION as u32;
     let (low, offered) = (shape.view == View::Low, shape.good_bits.min(64 / dimension));
     if offered * dimension < MIN_CELL_BITS {
-        return Err(format!("needs {} bits in a value", MIN_CELL_BITS.div_ceil(dimension)));
+        return Err(Skip::NeedsBits(MIN_CELL_BITS.div_ceil(dimension)));
     }
     // n^3 / 4k equal spacings are expected; the sizes keep that at 4 or under.
 
@@ -98,7 +99,7 @@ impl Probe for Birthday {
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         if self.seen < MIN_POINTS {
-            return vec![Outcome::new("", SYMBOL).needs((MIN_POINTS * self.dimension) as u64)];
+            return vec![Outcome::new(SYMBOL).needs((MIN_POINTS * self.dimension) as u64)];
         }
         let (equal, expected) = self.tally();
         vec![spacings_outcome(
@@ -111,17 +112,15 @@ impl Probe for Birthday {
 }
 
 pub fn spacings_outcome(equal: u64, expected: f64, dimension: usize, low: bool) -> Outcome {
-    let what = if low { "The low bits of the values" } else { "The values" };
-    let meaning = format!(
-        "{what}, taken {dimension} at a time, lie on a regular grid: {equal} gaps between points repeat, where chance gives {expected:.2}."
-    );
+    let count = Occurrences { observed: equal, expected };
+    let finding = Symptom::EqualSpacings { dimension, in_low_bits: low, count };
     // The true mean is a little under the Poisson's, so only the upper tail is sound.
     let ln_p = counts::poisson(equal as f64, expected).ln_upper;
-    Outcome::new("", SYMBOL)
+    Outcome::new(SYMBOL)
         .statistic(equal as f64)
-        .with("expected", expected)
+        .with(Field::Expected, expected)
         .ln_p(ln_p)
-        .meaning(meaning)
+        .finding(finding)
 }
 
 /// Knuth's collision test, on cells kept as a bit set.
@@ -138,7 +137,7 @@ pub fn collisions<const DIMENSION: usize>(shape: &Shape) -> Made {
     let most = if shape.whole_len.is_some() { 20 } else { 24 };
     let bits = shape.good_bits.min((most / DIMENSION as u32).max(1));
     if bits * (DIMENSION as u32) < 12 {
-        return Err(format!("needs {} bits in a value", 12usize.div_ceil(DIMENSION)));
+        return Err(Skip::NeedsBits(12u32.div_ceil(DIMENSION as u32)));
     }
     let occupied = vec![0; 1 << (bits as usize * DIMENSION - 6)];
     Ok(Box::new(Collisions::<DIMENSION> {
@@ -174,24 +173,21 @@ impl<const DIMENSION: usize> Probe for Collisions<DIMENSION> {
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
-        let outcome = Outcome::new("", "collisions");
+        let outcome = Outcome::new("collisions");
         if self.expected == 0.0 && self.points < 16 {
             return vec![outcome.needs(16 * DIMENSION as u64)];
         }
         let seen = self.collisions as f64;
         let expected =
             self.expected + expected_repeats(self.points as f64, 64.0 * self.occupied.len() as f64);
-        let meaning = format!(
-            "Points in {} dimensions {}: {seen} land in a cell already taken, where {expected:.1} should.",
-            DIMENSION,
-            if seen > expected { "clump together" } else { "avoid each other" }
-        );
+        let count = Occurrences { observed: self.collisions, expected };
+        let finding = Symptom::Collisions { dimension: DIMENSION, count };
         vec![
             outcome
                 .statistic(seen)
-                .with("expected", expected)
+                .with(Field::Expected, expected)
                 .ln_p(counts::poisson(seen, expected).ln_two_sided())
-                .meaning(meaning),
+                .finding(finding),
         ]
     }
 }

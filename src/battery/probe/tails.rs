@@ -1,17 +1,18 @@
 //! The two tails of the distribution: how many values lie beyond each of a row of shrinking
 //! depths, and how far out the extremes are. Every count has its exact binomial law.
 
-use super::{Made, Probe, strongest, times};
+use super::{Made, Probe, strongest};
 use crate::battery::units::Units;
 use crate::battery::view::Shape;
+use crate::finding::{Finding, Occurrences, Symptom};
 use crate::math::kernel::{WORD, kernel, mask};
-use crate::math::notation::grouped;
+
 use crate::math::order::{key_of, real_of};
-use crate::model::{Distribution, Grid, Model, Support};
+use crate::model::{Distribution, Grid, Model, Support, Value};
 use crate::pvalue::{Tails, counts, ln_complement, ln_sum};
 
 use crate::sample::Block;
-use crate::statistic::Outcome;
+use crate::statistic::{Field, Outcome, Skip};
 
 /// Depths fall by half an octave, down to 2^-44.
 const DEEPEST: i32 = 88;
@@ -44,7 +45,7 @@ struct TailCounts {
 pub fn tails(shape: &Shape) -> Made {
     let model = shape.units.model;
     if model.equal_levels().is_some_and(|levels| levels < MIN_LEVELS) {
-        return Err(format!("needs a range of {MIN_LEVELS} values"));
+        return Err(Skip::NeedsRange(MIN_LEVELS));
     }
     let half_octaves =
         SHALLOWEST[usize::from(model.is_standard() && shape.whole_len.is_none())]..DEEPEST + 1;
@@ -138,18 +139,17 @@ struct Beyond {
 }
 
 impl TailCounts {
-    fn shown(&self, side: &Side, key: Key, model: &Model) -> String {
+    fn value(&self, side: &Side, key: Key, model: &Model) -> Value {
         if model.range().is_some() {
             self.units.integer(key ^ side.flip)
         } else {
-            model.shown(real_of(key ^ side.flip))
+            model.value(real_of(key ^ side.flip))
         }
     }
 
     fn of_extreme(&self, side: &Side, model: &Model) -> Outcome {
         let ((key, place), n) = (side.extreme, self.count as f64);
-        let (value, word) =
-            (self.shown(side, key, model), if side.flip == 0 { "low" } else { "high" });
+        let (value, is_high) = (self.value(side, key, model), side.flip != 0);
         let ln_too_far = side.ln_chance(key, &self.units, model).1 + n.ln();
         // One step further out nothing came.
         let next = match (model.range(), model.support) {
@@ -165,7 +165,7 @@ impl TailCounts {
         let ln_beyond =
             next.map_or(f64::NEG_INFINITY, |next| side.ln_chance(next, &self.units, model).0);
         let ln_too_near = n * ln_complement(ln_beyond);
-        let outcome = Outcome::new("", "extreme").with("position", place);
+        let outcome = Outcome::new("extreme").with(Field::Position, place);
         let outcome = if model.range().is_some() {
             outcome
         } else {
@@ -174,31 +174,29 @@ impl TailCounts {
         let outcome =
             outcome.ln_p(Tails { ln_upper: ln_too_far, ln_lower: ln_too_near }.ln_two_sided());
         if ln_too_near < ln_too_far {
-            let meaning = format!(
-                "The {word} end is missing: the {word}est value is {value}, and values beyond it came up {}.",
-                times(0, n * ln_beyond.exp())
-            );
-            return outcome.meaning(meaning);
+            let expected = n * ln_beyond.exp();
+            return outcome.finding(Symptom::MissingTail { is_high, extreme: value, expected });
         }
-        let how_far = match model.distribution() {
-            Distribution::Normal { mean, sd } => format!(
-                ", {:.1} standard deviations out",
-                ((real_of(key ^ side.flip) - mean) / sd).abs()
-            ),
-            _ => String::new(),
+        let standard_deviations = match model.distribution() {
+            Distribution::Normal { mean, sd } => {
+                Some(((real_of(key ^ side.flip) - mean) / sd).abs())
+            }
+            _ => None,
         };
-        let meaning = format!(
-            "Value {} is {value}{how_far}: too {word} to be chance among {} values.",
-            grouped(place),
-            grouped(self.count)
-        );
-        outcome.meaning(meaning)
+        outcome.finding(Finding::Outlier {
+            position: place,
+            value,
+            is_high,
+            standard_deviations,
+            among: self.count,
+        })
     }
 
     fn of_count(
         &self,
         Beyond { seen, chances: (least, most) }: Beyond,
-        place: impl Fn() -> String,
+        at_most: Option<Value>,
+        at_least: Option<Value>,
     ) -> Outcome {
         let too_many = counts::binomial(seen, self.count, most.min(1.0 - 1e-9)).ln_upper;
         let too_few = if least > 0.0 {
@@ -207,14 +205,16 @@ impl TailCounts {
             0.0
         };
         let due = (least + most) / 2.0 * self.count as f64;
-        let fault = if too_many < too_few { "heavy" } else { "light" };
-        let outcome = Outcome::new("", "count").statistic(seen as f64).with("expected", due);
+
+        let outcome = Outcome::new("count").statistic(seen as f64).with(Field::Expected, due);
         let ln_p = Tails { ln_upper: too_many, ln_lower: too_few }.ln_two_sided();
-        outcome.ln_p(ln_p).meaning(format!(
-            "The tail is too {fault}: values {} came up {}.",
-            place(),
-            times(seen, due)
-        ))
+        outcome.ln_p(ln_p).finding(Symptom::TailCount {
+            at_most,
+            at_least,
+            is_heavy: too_many < too_few,
+            count: Occurrences { observed: seen, expected: due },
+            furthest: None,
+        })
     }
 }
 
@@ -255,16 +255,17 @@ impl Probe for TailCounts {
                     chances: (ln_least.exp(), ln_most.exp()),
                 }
             };
-            let below = || format!("of {} or less", self.shown(low, low.limits[depth], model));
-            let above = || format!("of {} or more", self.shown(high, high.limits[depth], model));
+            let below = || Some(self.value(low, low.limits[depth], model));
+            let above = || Some(self.value(high, high.limits[depth], model));
             let (under, over) = (beyond(low), beyond(high));
             let both = Beyond {
                 seen: under.seen + over.seen,
                 chances: (under.chances.0 + over.chances.0, under.chances.1 + over.chances.1),
             };
-            let mut counted = vec![self.of_count(under, below), self.of_count(over, above)];
+            let mut counted =
+                vec![self.of_count(under, below(), None), self.of_count(over, None, above())];
             if low.limits[depth] < high.limits[depth] ^ high.flip {
-                counted.push(self.of_count(both, || format!("{}, or {},", below(), above())));
+                counted.push(self.of_count(both, below(), above()));
             }
             ways.extend(counted.into_iter().map(|outcome| (0.5 / (3 * depths) as f64, outcome)));
         }
@@ -272,14 +273,16 @@ impl Probe for TailCounts {
             let ln_chance = |side: &Side| side.ln_chance(side.extreme.0, &self.units, model).1;
             ln_chance(a).total_cmp(&ln_chance(b))
         });
-        let named = |outcome: Outcome| match (furthest, &outcome.meaning) {
-            (Some(side), Some(meaning)) if outcome.symbol == "count" => {
-                let (value, place) = (self.shown(side, side.extreme.0, model), side.extreme.1);
-                let meaning =
-                    format!("{meaning} The furthest out is {value}, value {}.", grouped(place));
-                outcome.with("position", place).meaning(meaning)
+        let named = |mut outcome: Outcome| {
+            if let Some(side) = furthest
+                && let Some(Finding::Other(Symptom::TailCount { furthest, .. })) =
+                    &mut outcome.finding
+            {
+                let (key, position) = side.extreme;
+                *furthest = Some((self.value(side, key, model), position));
+                outcome.details.push(Field::Position, position);
             }
-            _ => outcome,
+            outcome
         };
         strongest(ways).map(named).into_iter().collect()
     }

@@ -6,12 +6,13 @@
 
 use super::{Made, Probe, strongest};
 use crate::battery::view::{Shape, View, class_chances};
+use crate::finding::Symptom;
 use crate::math::kernel::kernel;
 use crate::model::Model;
 use crate::pvalue::{chi_square, normal};
 use crate::sample::Block;
-use crate::statistic::Outcome;
 use crate::statistic::counter::Counter;
+use crate::statistic::{Field, Outcome};
 
 const LENGTH: usize = 9;
 /// A length is judged once its rarest tuple expects this many, where the far tails hold.
@@ -69,13 +70,12 @@ impl Probe for Tuples {
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
-        let (rarest, noun) = (self.chances[0].min(self.chances[1]), self.view.noun());
+        let (rarest, subject) = (self.chances[0].min(self.chances[1]), self.view.subject());
         let has_enough =
             |length: &u32| self.counter.total as f64 * rarest.powi(*length as i32) >= MIN_EXPECTED;
         let Some(longest) = (2..=LENGTH as u32).take_while(has_enough).last() else {
             return vec![
-                Outcome::new("", "X²")
-                    .needs((MIN_EXPECTED / rarest.powi(2)) as u64 + LENGTH as u64),
+                Outcome::new("X²").needs((MIN_EXPECTED / rarest.powi(2)) as u64 + LENGTH as u64),
             ];
         };
         let scores = self.scores();
@@ -89,18 +89,19 @@ impl Probe for Tuples {
             };
             let (sum, df) = (own().map(|z| z * z).sum::<f64>(), own().count());
             let z = own().fold(0.0, |largest: f64, z| largest.max(z.abs()));
-            let meaning = format!(
-                "The {noun} depend on each other: some runs of {length} of them come up too often."
-            );
-            let pearson = Outcome::new("", "X²")
+
+            let pearson = Outcome::new("X²")
                 .statistic(sum)
-                .with("df", df)
+                .with(Field::Df, df)
                 .ln_p(chi_square::ln_upper(sum, df as f64));
             let largest =
-                Outcome::new("", "z").statistic(z).ln_p(normal::ln_two_sided(z) + (df as f64).ln());
+                Outcome::new("z").statistic(z).ln_p(normal::ln_two_sided(z) + (df as f64).ln());
             // Half of the level is held back for the error of the two approximations.
             [pearson, largest].map(|way| {
-                (0.25 / f64::from(longest - 1), way.with("length", length).meaning(&meaning))
+                (
+                    0.25 / f64::from(longest - 1),
+                    way.with(Field::Length, length).finding(Symptom::Tuples { subject, length }),
+                )
             })
         });
         strongest(ways).into_iter().collect()

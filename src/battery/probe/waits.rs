@@ -3,15 +3,16 @@
 //! Each wait has exactly the geometric law. They are a little more even than independent ones,
 //! since their sum is fixed, so the multinomial's upper tails are on the safe side.
 
-use super::{Made, Probe, strongest, times};
+use super::{Made, Probe, strongest};
 use crate::battery::view::Shape;
-use crate::math::notation::grouped;
+use crate::finding::Symptom;
+
 use crate::model::Model;
 use crate::pvalue::pearson::{self, Cell};
 use crate::sample::Block;
-use crate::statistic::Outcome;
 use crate::statistic::chi_square::worst_cell;
 use crate::statistic::counter::Counter;
+use crate::statistic::{Field, Outcome};
 
 const ITEMS: usize = 1 << 16;
 /// Longer waits share a cell, and so many items go by before counting starts.
@@ -29,9 +30,7 @@ struct Waits {
 }
 
 pub fn waits(shape: &Shape) -> Made {
-    if shape.range.size() != ITEMS as u128 {
-        return Err("needs 16-bit items".to_owned());
-    }
+    assert_eq!(shape.range.size(), ITEMS as u128, "this test is for a view of 16-bit items");
     let counter = Counter::new(LONGEST as usize);
     Ok(Box::new(Waits {
         last_seen: Box::new([0; ITEMS]),
@@ -63,9 +62,9 @@ fn pooled(counts: &[u64], total: f64, classes: f64) -> Outcome {
         cells[open].expected += chance * total;
     }
     let df = cells.len() - 1;
-    let meaning = "The waits between repeats of a 16-bit value have the wrong lengths, as when a small state makes repeats too regular.";
-    let outcome = Outcome::new("", "X²").statistic(pearson::statistic(&cells)).with("df", df);
-    outcome.ln_p(pearson::tails(&cells, df as f64, None).ln_upper).meaning(meaning)
+    let finding = Symptom::RepeatDistances;
+    let outcome = Outcome::new("X²").statistic(pearson::statistic(&cells)).with(Field::Df, df);
+    outcome.ln_p(pearson::tails(&cells, df as f64, None).ln_upper).finding(finding)
 }
 
 impl Probe for Waits {
@@ -85,23 +84,22 @@ impl Probe for Waits {
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         if self.counter.total < LONGEST.into() {
-            return vec![Outcome::new("", "X²").needs(2 * u64::from(LONGEST))];
+            return vec![Outcome::new("X²").needs(2 * u64::from(LONGEST))];
         }
         let (counts, total): (Vec<u64>, _) =
             (self.counter.counts().collect(), self.counter.total as f64);
         let worst = worst_cell(&counts, chances()).map(|worst| {
             let wait = worst.cell as u64 + 1;
-            let more = if wait == u64::from(LONGEST) { " or more" } else { "" };
-            let meaning = format!(
-                "A 16-bit value came again after {}{more} places {}.",
-                grouped(wait),
-                times(worst.seen, worst.due)
-            );
-            Outcome::new("", "count")
-                .statistic(worst.seen as f64)
-                .with("gap", wait)
+            let finding = Symptom::RepeatDistance {
+                distance: wait,
+                or_more: wait == u64::from(LONGEST),
+                count: worst.count,
+            };
+            Outcome::new("count")
+                .statistic(worst.count.observed as f64)
+                .with(Field::Gap, wait)
                 .ln_p(worst.ln_p)
-                .meaning(meaning)
+                .finding(finding)
         });
         let ways = CLASSES.iter().map(|&classes| pooled(&counts, total, classes)).chain(worst);
         strongest(ways.map(|way| (0.25, way))).into_iter().collect()

@@ -2,13 +2,14 @@
 
 use super::{Made, Probe, strongest};
 use crate::battery::view::{Shape, View, weight_chance};
+use crate::finding::{Occurrences, Symptom};
 use crate::math::kernel::kernel;
 use crate::model::Model;
 use crate::pvalue::counts;
 use crate::sample::{Block, Unsigned};
-use crate::statistic::Context;
 use crate::statistic::Outcome;
 use crate::statistic::chi_square::{Estimates, Table};
+use crate::statistic::{Context, OutcomeName, Skip};
 
 const MIN_BITS: u32 = 8;
 const MIN_COUNT: u64 = 64;
@@ -21,7 +22,7 @@ struct WeightCounts {
 
 pub fn weights(shape: &Shape) -> Made {
     if shape.good_bits < MIN_BITS {
-        return Err(format!("needs {MIN_BITS} bits in a value"));
+        return Err(Skip::NeedsBits(MIN_BITS));
     }
     Ok(Box::new(WeightCounts { view: shape.view, bits: shape.good_bits, counts: [0; 65] }))
 }
@@ -35,41 +36,36 @@ impl Probe for WeightCounts {
     }
 
     fn outcomes(&mut self, model: &Model) -> Vec<Outcome> {
-        let (seen, bits, noun) = (&self.counts[..=self.bits as usize], self.bits, self.view.noun());
+        let (seen, bits, subject) =
+            (&self.counts[..=self.bits as usize], self.bits, self.view.subject());
         let total: u64 = seen.iter().sum();
         if total < MIN_COUNT {
             let lost = if let View::Xor(lag) = self.view { lag as u64 } else { 0 };
-            return vec![Outcome::new("", "X²").needs(MIN_COUNT + lost)];
+            return vec![Outcome::new("X²").needs(MIN_COUNT + lost)];
         }
         let chances: Vec<f64> = (0..=bits).map(|ones| weight_chance(bits, ones)).collect();
         let table = Table::merged(seen, chances.iter().copied()).outcome(
-            "",
             Estimates::default(),
             1,
             &Context::plain(*model),
         );
-        let shape = Outcome { alarms: Vec::new(), ..table }
-            .meaning(format!("The {noun} have too many or too few ones too often: the bits of one value tell of the other's."));
+        let shape = Outcome { name: OutcomeName::OfRow, alarms: Vec::new(), ..table }
+            .finding(Symptom::HammingDistribution { subject });
         let ones: u64 = (0..).zip(seen).map(|(ones, count)| ones * count).sum();
         let mean = ones as f64 / total as f64;
-        let average = Outcome::new("", "mean ones")
+        let average = Outcome::new("mean ones")
             .statistic(mean)
             .ln_p(counts::binomial(ones, total * u64::from(bits), 0.5).ln_two_sided())
-            .meaning(format!(
-                "The {noun} hold {mean:.4} ones on average, where {} are due.",
-                f64::from(bits) / 2.0
-            ));
+            .finding(Symptom::HammingMean { subject, mean, bits });
         // A few items far too light or too heavy are lost in the table's pooled ends.
         let ends = (0..bits as usize / 2).map(|ones| {
             let within = |cell: &usize| *cell <= ones || *cell >= bits as usize - ones;
             let (count, chance) = (0..seen.len())
                 .filter(within)
                 .fold((0, 0.0), |sum, cell| (sum.0 + seen[cell], sum.1 + chances[cell]));
-            let meaning = format!(
-                "The {noun} had at most {ones} ones, or as few zeros, {}.",
-                super::times(count, chance * total as f64)
-            );
-            let outcome = Outcome::new("", "count").statistic(count as f64).meaning(meaning);
+            let observed = Occurrences { observed: count, expected: chance * total as f64 };
+            let finding = Symptom::HammingTails { subject, ones, count: observed };
+            let outcome = Outcome::new("count").statistic(count as f64).finding(finding);
             (
                 0.6 / f64::from(bits),
                 outcome.ln_p(counts::binomial(count, total, chance).ln_two_sided()),

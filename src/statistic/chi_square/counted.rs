@@ -1,10 +1,10 @@
 //! Chi-square on a table of counts that someone else made.
 
 use super::{Estimates, MAX_CELLS, NAME, Rules, Table};
-use crate::error::{Result, bail};
 use crate::model::{Distribution, Hypothesis};
 use crate::sample::Block;
-use crate::statistic::{Context, Outcome, Statistic};
+use crate::statistic::error::{Result, TestError};
+use crate::statistic::{Context, Field, Outcome, Skip, Statistic};
 
 /// Counts stay exact as doubles up to here.
 const MAX_TOTAL: u64 = 1 << 53;
@@ -21,15 +21,11 @@ pub struct Counted {
 impl Counted {
     pub fn new(hypothesis: Hypothesis, rules: Rules) -> Result<Self> {
         if hypothesis != Hypothesis::STANDARD && !hypothesis.is_discrete() {
-            bail!(
-                "--counts has no cell edges, so it takes equal cells (the default), --weights or a discrete --dist"
-            );
+            return Err(TestError::CountsOfContinuous);
         }
         Ok(Self { hypothesis, counts: Vec::new(), total: 0, rules })
     }
-}
 
-impl Counted {
     /// Known in advance only for a finite law.
     fn chance_of_place(&self, place: usize) -> Option<f64> {
         match self.hypothesis.distribution {
@@ -46,14 +42,11 @@ impl Statistic for Counted {
         for count in (0..block.len()).map(|index| block.word(index)) {
             self.total = self.total.saturating_add(count);
             if self.total > MAX_TOTAL || self.counts.len() as u64 == MAX_CELLS {
-                bail!("a table of counts holds at most 2^24 cells and a total of 2^53");
+                return Err(TestError::TooManyCounts);
             }
             if count > 0 && self.chance_of_place(self.counts.len()) == Some(0.0) {
-                bail!(
-                    "count {} is {count}, where {} allows none",
-                    self.counts.len() + 1,
-                    self.hypothesis
-                );
+                let (cell, hypothesis) = (self.counts.len() + 1, self.hypothesis);
+                return Err(TestError::ImpossibleCount { cell, count, hypothesis });
             }
             self.counts.push(count);
         }
@@ -66,9 +59,9 @@ impl Statistic for Counted {
         if let Distribution::Weighted(weights) = distribution
             && weights.probabilities.len() != cells
         {
-            let reason =
-                format!("there are {cells} counts and {} weights", weights.probabilities.len());
-            return vec![Outcome::new(NAME, "X²").skipped(reason)];
+            let skip =
+                Skip::WeightsMismatch { counts: cells, weights: weights.probabilities.len() };
+            return vec![Outcome::named(NAME, "X²").skipped(skip)];
         }
         if estimated {
             let sum: f64 = (0..)
@@ -76,7 +69,7 @@ impl Statistic for Counted {
                 .map(|(value, &count)| f64::from(value) * count as f64)
                 .sum();
             if sum == 0.0 {
-                return vec![Outcome::new(NAME, "X²").skipped("the mean of these counts is 0")];
+                return vec![Outcome::named(NAME, "X²").skipped(Skip::ZeroMean)];
             }
             distribution = Distribution::Poisson { mean: sum / self.total as f64 };
         }
@@ -93,12 +86,9 @@ impl Statistic for Counted {
         let table = Table::merged_to(self.rules.min_expected, &self.counts, (0..cells).map(chance));
         let count = self.rules.fitted + usize::from(estimated);
         let estimates = Estimates { count, cost: count as f64 };
-        let mut outcome = table.outcome(NAME, estimates, 1, context);
-        if let Some(needs) = outcome.skip.as_ref().and_then(|skip| skip.needs) {
-            outcome
-                .skip
-                .iter_mut()
-                .for_each(|skip| skip.reason = format!("needs more cells, or a total of {needs}"));
+        let mut outcome = table.outcome(estimates, 1, context);
+        if let Some(Skip::NeedsValues(total)) = outcome.skip {
+            outcome.skip = Some(Skip::NeedsTotal(total));
         }
         let (origin, is_open) = (least as usize, distribution.bounds().1 >= least + cells as f64);
         let outcome = table.tabulated(outcome, context, |first, last| {
@@ -108,7 +98,7 @@ impl Statistic for Counted {
                 (first, last) => format!("{first}..{last}"),
             }
         });
-        let outcome = outcome.with("total", self.total);
-        vec![outcome.with_some("fitted", estimated.then(|| distribution.to_string()))]
+        let outcome = outcome.with(Field::Total, self.total);
+        vec![outcome.with_some(Field::Fitted, estimated.then(|| distribution.to_string()))]
     }
 }

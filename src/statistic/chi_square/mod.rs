@@ -9,13 +9,13 @@ mod worst;
 pub use binning::Binning;
 pub use counted::Counted;
 pub use table::{Estimates, MIN_EXPECTED, Table};
-pub use worst::worst_cell;
+pub use worst::{WorstCell, worst_cell};
 
 use super::whole_sample::WholeSample;
-use super::{Context, MAX_ROWS, Outcome, ReportOptions, Statistic};
-use crate::error::{Result, bail};
+use super::{Allowance, Context, Field, MAX_ROWS, Outcome, ReportOptions, Skip, Statistic};
 use crate::model::{Model, Rounding};
 use crate::sample::Block;
+use crate::statistic::error::{Result, SampleUse, TestError, Working};
 
 use tally::Tally;
 
@@ -89,14 +89,14 @@ pub fn new(
 ) -> Result<Box<dyn Statistic>> {
     let serial = Serial::on(binning(model, bins, dimension), dimension, rules)?;
     if options.table && serial.counts.len() > MAX_ROWS {
-        bail!("--table shows at most 2^20 cells: lower --bins or --dim");
+        return Err(TestError::WorkingTooLong(Working::Cells));
     }
     if !model.hypothesis.estimated {
         return Ok(Box::new(serial));
     }
-    let least_bins = model.distribution().parameter_count() + 2;
-    if dimension > 1 || bins.is_some_and(|bins| (bins as usize) < least_bins) {
-        bail!("estimated parameters need --dim 1 and at least {least_bins} bins");
+    let min_bins = model.distribution().parameter_count() + 2;
+    if dimension > 1 || bins.is_some_and(|bins| (bins as usize) < min_bins) {
+        return Err(TestError::TooFewBinsToFit { min_bins });
     }
     Ok(Box::new(Fitted { store: WholeSample::new(model), bins, rules }))
 }
@@ -115,10 +115,7 @@ impl Serial {
     fn on(binning: Binning, dimension: usize, rules: Rules) -> Result<Self> {
         let cells = (binning.bins() as u64).checked_pow(dimension as u32);
         let Some(cells) = cells.filter(|&cells| cells <= MAX_CELLS) else {
-            bail!(
-                "{} bins in {dimension} dimensions make more than the limit of 2^24 cells: lower --bins or --dim",
-                binning.bins()
-            );
+            return Err(TestError::TooManyCells { bins: binning.bins(), dimension });
         };
         Ok(Self { binning, dimension, counts: vec![0; cells as usize], pending: Vec::new(), rules })
     }
@@ -200,26 +197,28 @@ impl Serial {
             let cost = |parameter| self.information_kept(&table, model, rounding, parameter);
             estimates.cost = (0..estimates.count).map(cost).sum();
         }
-        let mut outcome = table.outcome(NAME, estimates, self.dimension as u64, context);
+        let mut outcome = table.outcome(estimates, self.dimension as u64, context);
         let unknown_rounding = model.rounding.is_some() || model.roundings().len() > 1;
-        outcome.cautious = unknown_rounding && !model.looks_continuous(self.counts.iter().sum());
+        outcome.is_conservative =
+            unknown_rounding && !model.looks_continuous(self.counts.iter().sum());
         let label = |first, last| self.label(model, first, last);
         if model.hypothesis.is_discrete() {
             outcome = table.with_worst_cell(outcome, label);
         } else if !is_even {
-            outcome.allowance = Some(
-                "the cells hold unequal shares of the possible values, so they do not expect equal counts",
-            );
+            outcome.allowance = Some(Allowance::UnequalCells);
         }
         let merged = self.counts.len() - table.len();
         table
             .tabulated(
-                outcome.with("bins", self.binning.bins()).with("dim", self.dimension),
+                outcome.with(Field::Bins, self.binning.bins()).with(Field::Dim, self.dimension),
                 context,
                 label,
             )
-            .with_some("thin_cells_merged", (merged > 0 && table.len() > 0).then_some(merged))
-            .with_some("values_left_over", (!self.pending.is_empty()).then_some(self.pending.len()))
+            .with_some(Field::ThinCellsMerged, (merged > 0 && table.len() > 0).then_some(merged))
+            .with_some(
+                Field::ValuesLeftOver,
+                (!self.pending.is_empty()).then_some(self.pending.len()),
+            )
     }
 
     /// The share of one parameter's Fisher information that survives binning.
@@ -262,18 +261,18 @@ impl Statistic for Serial {
 
 impl Statistic for Fitted {
     fn feed(&mut self, block: Block) -> Result<()> {
-        self.store.keep(block, "estimating the parameters")
+        self.store.keep(block, SampleUse::Estimating)
     }
 
     fn outcomes(&self, context: &Context) -> Vec<Outcome> {
         let values = &self.store.reals;
         let judge = |model: Model| {
             let mut serial = Serial::on(binning(&model, self.bins, 1), 1, self.rules)
-                .expect("--bins is within the cell limit");
+                .expect("the number of bins was checked when the test was made");
             serial.count(Block::Real(values));
             serial
                 .outcome(&Context { model, ..*context })
-                .with("fitted", model.distribution().to_string())
+                .with(Field::Fitted, model.distribution().to_string())
         };
         // Where the rounding is unknown, the reading that fits best is the one judged.
         let fit = |outcome: &Outcome| {
@@ -285,8 +284,6 @@ impl Statistic for Fitted {
             .into_iter()
             .map(judge)
             .max_by(|a, b| fit(a).total_cmp(&fit(b)));
-        vec![best.unwrap_or_else(|| {
-            Outcome::new(NAME, "X²").skipped("the parameters cannot be estimated from these values")
-        })]
+        vec![best.unwrap_or_else(|| Outcome::named(NAME, "X²").skipped(Skip::CannotEstimate))]
     }
 }

@@ -1,10 +1,12 @@
 //! Pearson's test on a table of counts, with thin cells merged into their neighbours.
 
+use super::NAME;
 use super::worst::worst_cell;
-use crate::math::notation::times;
+use crate::finding::Symptom;
+
 use crate::pvalue::pearson::{self, Cell};
 use crate::pvalue::{chi_square, critical_value};
-use crate::statistic::{Context, Outcome, Row, cell_row};
+use crate::statistic::{AlarmKind, Context, Field, Figures, Outcome, Skip, cell_row};
 
 pub const MIN_EXPECTED: f64 = 5.0;
 const SHOWN_WHOLE: usize = 30;
@@ -95,19 +97,19 @@ impl Table {
     /// `values_per_count` turns the count that a thin table needs into values of the stream.
     pub fn outcome(
         &self,
-        test: &str,
+
         estimates: Estimates,
         values_per_count: u64,
         context: &Context,
     ) -> Outcome {
-        let outcome = Outcome::new(test, "X²");
+        let outcome = Outcome::named(NAME, "X²");
         let least_cells = estimates.count + 2;
         if self.len() < least_cells {
             let needs = self.least_total.max(self.min_expected * least_cells as f64);
             let needs = if needs as u64 > self.total { needs as u64 } else { 2 * self.total };
             return match self.least_total < 1e15 || self.total == 0 {
                 true => outcome.needs(needs.min(1 << 50) * values_per_count),
-                false => outcome.skipped("one cell holds every possible value"),
+                false => outcome.skipped(Skip::SingleCell),
             };
         }
         let (x, df) = (self.statistic(), self.len() - 1 - estimates.count);
@@ -137,11 +139,11 @@ impl Table {
         };
         outcome
             .statistic(x)
-            .with("df", df)
-            .with_some("critical", context.level.map(critical))
+            .with(Field::Df, df)
+            .with_some(Field::Critical, context.level.map(critical))
             .ln_p(tails.ln_upper)
             .textbook(chi_square::ln_upper(x, df as f64))
-            .too_regular(tails.ln_lower)
+            .alarm(tails.ln_lower, AlarmKind::TooRegular)
     }
 
     /// Adds the cells to a report's outcome: all of a small table, or the worst of a large one.
@@ -161,20 +163,17 @@ impl Table {
             shown.truncate(SHOWN_WORST);
             shown.sort_by(worse);
         }
-        let row = |index: usize| -> Row {
+        let row = |index: usize| -> Figures {
             let (cell, span) = (self.cells[index], self.span(index));
             let mut row =
                 cell_row(label(*span.start(), *span.end()), cell.observed as u64, cell.expected);
-            row.extend(
-                context
-                    .options
-                    .table
-                    .then(|| ("term".to_owned(), (cell.term() / self.deflation).into())),
-            );
+            if context.options.table {
+                row.push(Field::Term, cell.term() / self.deflation);
+            }
             row
         };
         outcome.table = shown.into_iter().map(row).collect();
-        outcome.with("cells", self.len())
+        outcome.with(Field::Cells, self.len())
     }
 
     /// Names the cell that is furthest off. In a long table it can fail the test alone, since
@@ -189,13 +188,10 @@ impl Table {
             worst_cell(&seen, self.cells.iter().map(|cell| cell.expected / self.total as f64));
         let Some(worst) = worst.filter(|_| outcome.skip.is_none()) else { return outcome };
         let span = self.span(worst.cell);
-        let outcome = outcome.meaning(format!(
-            "Furthest off: {} came up {}.",
-            label(*span.start(), *span.end()),
-            times(worst.seen, worst.due)
-        ));
+        let cell = label(*span.start(), *span.end());
+        let outcome = outcome.finding(Symptom::FurthestCell { cell, count: worst.count });
         if self.len() > SHOWN_WHOLE {
-            outcome.stands_out(worst.ln_p, "one cell is far off")
+            outcome.alarm(worst.ln_p, AlarmKind::OutlyingCell)
         } else {
             outcome
         }

@@ -1,12 +1,12 @@
 //! The one cell of a table that stands out.
 
+use crate::finding::Occurrences;
 use crate::pvalue::counts;
 
 /// The count that is least likely, allowing for the number of cells.
 pub struct WorstCell {
     pub cell: usize,
-    pub seen: u64,
-    pub due: f64,
+    pub count: Occurrences,
     pub deviance: f64,
     pub ln_p: f64,
 }
@@ -26,9 +26,8 @@ pub fn worst_cell(seen: &[u64], chances: impl Iterator<Item = f64>) -> Option<Wo
     let (deviance, cell, chance) = worst;
     (deviance > 0.0).then(|| WorstCell {
         cell,
-        seen: seen[cell],
+        count: Occurrences { observed: seen[cell], expected: chance * total as f64 },
         deviance,
-        due: chance * total as f64,
         ln_p: (counts::binomial(seen[cell], total, chance).ln_two_sided()
             + (seen.len() as f64).ln())
         .min(0.0),

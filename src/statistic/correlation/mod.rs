@@ -2,12 +2,12 @@
 
 mod sums;
 
-use super::{Context, Outcome, Statistic, row};
-use crate::error::Result;
+use super::{Allowance, Context, Field, Outcome, Skip, Statistic, row};
 use crate::math::dither::Dither;
 use crate::model::{Ends, Grid, Hypothesis, Model, Moments, Support, UniformTransform};
 use crate::pvalue::{critical_value, normal};
 use crate::sample::Block;
+use crate::statistic::error::Result;
 use sums::{PairSums, Sums};
 
 pub const MAX_LAG: u64 = 1_000_000;
@@ -27,7 +27,17 @@ impl CorrelationTest {
     pub const ALL: [Self; 2] = [Self::Product, Self::Centred];
 
     pub fn name(self) -> &'static str {
-        ["product", "centred"][self as usize]
+        match self {
+            Self::Product => "product",
+            Self::Centred => "centred",
+        }
+    }
+
+    fn symbol(self) -> &'static str {
+        match self {
+            Self::Product => "c",
+            Self::Centred => "r",
+        }
     }
 }
 
@@ -79,7 +89,7 @@ impl Correlation {
         };
         let (lag, sums, model) = (self.lags[index] as u64, self.sums.at(index), &context.model);
         let is_continuous = context.is_continuous(self.sums.count);
-        let outcome = Outcome::new(format!("{}-{lag}", test.name()), ["c", "r"][test as usize]);
+        let outcome = Outcome::named(format!("{}-{lag}", test.name()), test.symbol());
         let known = if is_continuous { Some(Moments::CONTINUOUS) } else { model.moments() };
         // Pairs that have a value in common, counted once.
         let chained = if self.disjoint { 0.0 } else { sums.pairs.saturating_sub(lag) as f64 };
@@ -91,33 +101,30 @@ impl Correlation {
             (CorrelationTest::Product, Some(moments)) => product(sums, chained, moments, levels),
             (CorrelationTest::Centred, Some(moments)) => centred(sums, chained, moments, levels),
             (CorrelationTest::Product, None) => {
-                return outcome.skipped(
-                    "its mean depends on how the values were rounded; the centred test does not",
-                );
+                return outcome.skipped(Skip::UnknownRounding);
             }
             (CorrelationTest::Centred, None) if model.max_point_mass() > 0.5 => {
-                return outcome
-                    .skipped("the values are rounded too coarsely for this distribution");
+                return outcome.skipped(Skip::TooCoarseForDistribution);
             }
             (CorrelationTest::Centred, None) => self.centred_on_sample(sums, chained),
         };
         let mut outcome = outcome
             .statistic(found.value)
-            .with("z", found.z(0.0))
-            .with("lag", lag)
-            .with("pairs", sums.pairs);
-        outcome.allowance = (!is_continuous && model.range().is_none())
-            .then_some("the mean and variance are those of rounded values");
+            .with(Field::Z, found.z(0.0))
+            .with(Field::Lag, lag)
+            .with(Field::Pairs, sums.pairs);
+        outcome.allowance =
+            (!is_continuous && model.range().is_none()).then_some(Allowance::RoundedMoments);
         if context.options.table && sums.pairs > 0 {
             outcome.table.push(row([
-                ("test", test.name().into()),
-                ("lag", lag.into()),
-                ("pairs", sums.pairs.into()),
-                ("sum", (found.value * sums.pairs as f64).into()),
-                ("statistic", found.value.into()),
-                ("mean", found.mean.into()),
-                ("sd", found.sd.into()),
-                ("z", found.z(0.0).into()),
+                (Field::Test, test.name().into()),
+                (Field::Lag, lag.into()),
+                (Field::Pairs, sums.pairs.into()),
+                (Field::Sum, (found.value * sums.pairs as f64).into()),
+                (Field::Statistic, found.value.into()),
+                (Field::Mean, found.mean.into()),
+                (Field::Sd, found.sd.into()),
+                (Field::Z, found.z(0.0).into()),
             ]));
         }
         // A course works its examples on a handful of pairs.
@@ -127,11 +134,11 @@ impl Correlation {
                 .needs(least + if self.disjoint { least.div_ceil(lag) * lag } else { lag });
         }
         if !found.z(0.0).is_finite() {
-            return outcome.skipped("the values do not vary");
+            return outcome.skipped(Skip::NoVariance);
         }
         let critical = context.level.map(|level| critical_value(normal::ln_two_sided, level));
         outcome
-            .with_some("critical", critical)
+            .with_some(Field::CriticalZ, critical)
             .ln_p(found.ln_p(sums.pairs as f64, context.jitter))
             .textbook(normal::ln_two_sided(found.z(0.0)))
     }

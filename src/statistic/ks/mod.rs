@@ -6,12 +6,15 @@ mod extremes;
 mod split_counter;
 
 use super::whole_sample::WholeSample;
-use super::{Context, MAX_ROWS, Outcome, ReportOptions, Row, Statistic, row};
-use crate::error::{Result, bail};
+use super::{
+    AlarmKind, Allowance, Context, Field, Figures, MAX_ROWS, Outcome, ReportOptions, Skip,
+    Statistic, row,
+};
 use crate::model::{Distribution, Model};
 use crate::pvalue::lilliefors::{self, FittedFamily};
 use crate::pvalue::{Tails, critical_value, discrete_ks, kolmogorov};
 use crate::sample::Block;
+use crate::statistic::error::{Result, SampleUse, TestError, Working};
 use buckets::Buckets;
 use digest::Digest;
 use extremes::{Contenders, Extremes};
@@ -42,7 +45,7 @@ impl Ks {
     }
 
     /// Each sorted value, with the gaps on either side of its step.
-    fn working(&self, model: &Model, is_continuous: bool) -> Vec<Row> {
+    fn working(&self, model: &Model, is_continuous: bool) -> Vec<Figures> {
         let (mut sorted, n): (Vec<f64>, _) = (self.store.values().collect(), self.count as f64);
         sorted.sort_unstable_by(f64::total_cmp);
         let row = |(i, x): (usize, f64)| {
@@ -54,19 +57,19 @@ impl Ks {
             };
             let (before, share) = (i as f64 / n, (i + 1) as f64 / n);
             row([
-                ("i", (i + 1).into()),
-                ("value", model.as_given(x).into()),
-                ("share", share.into()),
-                ("cdf", at_most.into()),
-                ("d_plus", tidy(share - at_most).into()),
-                ("d_minus", tidy(below - before).into()),
+                (Field::Rank, (i + 1).into()),
+                (Field::Value, model.as_given(x).into()),
+                (Field::Ecdf, share.into()),
+                (Field::Cdf, at_most.into()),
+                (Field::DPlus, tidy(share - at_most).into()),
+                (Field::DMinus, tidy(below - before).into()),
             ])
         };
         sorted.into_iter().enumerate().map(row).collect()
     }
 
     fn outcome(&self, context: &Context) -> Outcome {
-        let outcome = Outcome::new(NAME, "D");
+        let outcome = Outcome::named(NAME, "D");
         if self.count < MIN_COUNT {
             return outcome.needs(MIN_COUNT);
         }
@@ -90,20 +93,18 @@ impl Ks {
         let Some((found, textbook, upper_bound, null, model)) =
             measured.min_by(|a, b| a.0.distance().total_cmp(&b.0.distance()))
         else {
-            return outcome.skipped("the parameters cannot be estimated from these values");
+            return outcome.skipped(Skip::CannotEstimate);
         };
         if family(&model).is_some() && null.atom > MAX_FITTED_ATOM {
-            return outcome.skipped(
-                "the values are rounded too coarsely to judge a fitted distribution; tochi can",
-            );
+            return outcome.skipped(Skip::TooCoarseToFit);
         }
         // An estimated mean only brings a Poisson closer, so its p-value as a known law is safe.
         let fitted_counts = model.hypothesis.estimated && model.hypothesis.is_discrete();
         let is_rounded = model.range().is_none() && !model.hypothesis.is_discrete();
         let outcome = Outcome {
-            cautious: model.rounding.is_some() || fitted_counts,
+            is_conservative: model.rounding.is_some() || fitted_counts,
             allowance: (is_rounded && textbook.distance() != found.distance())
-                .then_some("D allows for the rounding of the values"),
+                .then_some(Allowance::RoundedDistance),
             table: if self.options.table {
                 self.working(&model, null.atom == 0.0)
             } else {
@@ -134,19 +135,19 @@ impl Ks {
         let ties = countable.then(|| self.count - levels().len() as u64);
         outcome
             .statistic(d)
-            .with_some("critical", critical)
-            .with("d_plus", found.plus)
-            .with("d_minus", found.minus)
-            .with_some("ties", ties)
-            .with_some("d_upper_bound", upper_bound)
-            .with_some("adjusted", continuous.then_some(adjusted))
+            .with_some(Field::Critical, critical)
+            .with(Field::DPlus, found.plus)
+            .with(Field::DMinus, found.minus)
+            .with_some(Field::Ties, ties)
+            .with_some(Field::DUpperBound, upper_bound)
+            .with_some(Field::Adjusted, continuous.then_some(adjusted))
             .with_some(
-                "adjusted_critical",
+                Field::AdjustedCritical,
                 adjusted_critical.or(critical.map(|d| null.stephens(d).0)).filter(|_| continuous),
             )
-            .with_some("d_textbook", (textbook != found).then(|| textbook.distance()))
+            .with_some(Field::DTextbook, (textbook != found).then(|| textbook.distance()))
             .with_some(
-                "fitted",
+                Field::Fitted,
                 model.hypothesis.estimated.then(|| model.distribution().to_string()),
             )
             .ln_p(tails.ln_upper)
@@ -155,7 +156,7 @@ impl Ks {
             } else {
                 null.continuous(textbook.distance()).ln_upper
             })
-            .too_regular(if fitted_counts { 0.0 } else { ln_lower })
+            .alarm(if fitted_counts { 0.0 } else { ln_lower }, AlarmKind::TooRegular)
     }
 
     /// The extremes allowing for the resolution, and the textbook's, which ignore it.
@@ -198,7 +199,7 @@ impl Statistic for Ks {
     fn feed(&mut self, block: Block) -> Result<()> {
         self.count += block.len() as u64;
         if self.options.table && self.count > MAX_ROWS as u64 {
-            bail!("--table shows at most 2^20 values: use -n 2^20");
+            return Err(TestError::WorkingTooLong(Working::Values));
         }
         if !self.store.has_room_for(block) && !self.model.hypothesis.estimated {
             let store = std::mem::replace(&mut self.store, WholeSample::new(&self.model));
@@ -209,7 +210,7 @@ impl Statistic for Ks {
         }
         match &mut self.digest {
             Some(digest) => digest.add(block),
-            None => self.store.keep(block, "the test")?,
+            None => self.store.keep(block, SampleUse::Sorting)?,
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use super::tally::Slopes;
 use crate::pvalue::counts::{ln_choose, ln_factorial};
 use crate::pvalue::run_length::{self, RunKind};
 use crate::pvalue::{chi_square, critical_value};
-use crate::statistic::{Context, Outcome, cell_row};
+use crate::statistic::{Context, Field, Outcome, cell_row};
 use std::sync::LazyLock;
 
 pub const MIN_FOR_ASCENDING: u64 = 4000;
@@ -101,7 +101,7 @@ fn tabulated(mut outcome: Outcome, counts: &[u64], expected: &[f64]) -> Outcome 
         cell_row(format!("length {}{more}", k + 1), counts[k], expected[k])
     };
     outcome.table = (0..counts.len()).map(row).collect();
-    outcome.with("counts", counts)
+    outcome.with(Field::Counts, counts)
 }
 
 fn judged(
@@ -120,8 +120,8 @@ fn judged(
         |v| if context.options.textbook { chi_square::ln_upper(v, df as f64) } else { ln_upper(v) };
     outcome
         .statistic(v)
-        .with("df", df)
-        .with_some("critical", context.level.map(|level| critical_value(for_critical, level)))
+        .with(Field::Df, df)
+        .with_some(Field::Critical, context.level.map(|level| critical_value(for_critical, level)))
         .ln_p(ln_upper(v))
         .textbook(chi_square::ln_upper(v, df as f64))
 }

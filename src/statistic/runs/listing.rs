@@ -1,34 +1,37 @@
 //! The runs of a stored sample by their exact lengths, for `--table`.
 
 use crate::math::dither::Dither;
-use crate::statistic::{Row, row};
+use crate::statistic::{Field, Figures, row};
 use std::collections::BTreeMap;
 
-pub fn of_sides(values: &[f64], cutoff: f64) -> Vec<Row> {
-    by_length(&values.iter().map(|&x| x > cutoff).collect::<Vec<_>>(), ["above", "below"])
+pub fn of_sides(values: &[f64], cutoff: f64) -> Vec<Figures> {
+    by_length(&values.iter().map(|&x| x > cutoff).collect::<Vec<_>>(), [Field::Above, Field::Below])
 }
 
 /// With a dither, ties are ordered as the test orders them.
-pub fn of_slopes(values: &[f64], dither: Option<Dither>) -> Vec<Row> {
+pub fn of_slopes(values: &[f64], dither: Option<Dither>) -> Vec<Figures> {
     let rises = |(index, pair): (u64, &[f64])| {
         pair[0] < pair[1]
             || pair[0] == pair[1]
                 && dither.is_some_and(|dither| dither.word(index) < dither.word(index + 1))
     };
-    by_length(&(0..).zip(values.windows(2)).map(rises).collect::<Vec<_>>(), ["up", "down"])
+    by_length(
+        &(0..).zip(values.windows(2)).map(rises).collect::<Vec<_>>(),
+        [Field::Up, Field::Down],
+    )
 }
 
-fn by_length(signs: &[bool], [plus, minus]: [&str; 2]) -> Vec<Row> {
+fn by_length(signs: &[bool], [plus, minus]: [Field; 2]) -> Vec<Figures> {
     let mut counts: BTreeMap<usize, [u64; 2]> = BTreeMap::new();
     for run in signs.chunk_by(|a, b| a == b) {
         counts.entry(run.len()).or_default()[usize::from(run[0])] += 1;
     }
     let listed = |(length, [lower, upper]): (usize, [u64; 2])| {
         row([
-            ("length", length.into()),
+            (Field::Length, length.into()),
             (plus, upper.into()),
             (minus, lower.into()),
-            ("runs", (upper + lower).into()),
+            (Field::Runs, (upper + lower).into()),
         ])
     };
     counts.into_iter().map(listed).collect()

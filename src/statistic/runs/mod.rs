@@ -5,13 +5,16 @@ mod listing;
 mod tally;
 
 use super::whole_sample::WholeSample;
-use super::{Context, Outcome, ReportOptions, Row, Statistic};
-use crate::error::{Result, bail};
+use super::{
+    AlarmKind, Allowance, Context, Field, Figures, Outcome, ReportOptions, Skip, Statistic,
+};
+use crate::finding::Symptom;
 use crate::math::dither::Dither;
 use crate::model::Model;
 use crate::pvalue::run_count::{self, RunCount};
 use crate::pvalue::{counts, critical_value, normal};
 use crate::sample::{Block, with_values};
+use crate::statistic::error::{Result, SampleUse, TestError};
 use tally::{Sides, Slopes, add_sides, add_slopes};
 
 const MIN_FOR_COUNTS: u64 = 20;
@@ -31,7 +34,12 @@ impl RunsTest {
         [Self::AboveBelow, Self::UpLengths, Self::UpDown, Self::UpDownLengths];
 
     pub fn name(self) -> &'static str {
-        ["above-below", "up-lengths", "up-down", "up-down-lengths"][self as usize]
+        match self {
+            Self::AboveBelow => "above-below",
+            Self::UpLengths => "up-lengths",
+            Self::UpDown => "up-down",
+            Self::UpDownLengths => "up-down-lengths",
+        }
     }
 }
 
@@ -68,7 +76,7 @@ impl Runs {
             (Cutoff::At(x), Some(range)) => {
                 let offset = x.floor() as i128 - range.low;
                 if !(0..i128::from(range.max_offset)).contains(&offset) {
-                    bail!("--cutoff {x} leaves all of {range} on one side");
+                    return Err(TestError::CutoffOutsideRange { cutoff: x, range });
                 }
                 (offset as u64, x)
             }
@@ -153,7 +161,8 @@ impl Runs {
         let outcome = Outcome { table, ..outcome };
         let (runs, above) = (sides.count - sides.repeats, sides.above.counts[0]);
         let below = sides.count - above;
-        let outcome = outcome.with("cutoff", cutoff).with("above", above).with("below", below);
+        let outcome =
+            outcome.with(Field::Cutoff, cutoff).with(Field::Above, above).with(Field::Below, below);
         if above.min(below) > 0 && self.count > 2 {
             return self.counted(
                 outcome,
@@ -161,18 +170,18 @@ impl Runs {
                 context,
             );
         }
-        let outcome = outcome.with("runs", runs);
+        let outcome = outcome.with(Field::Runs, runs);
         if self.count < MIN_FOR_COUNTS {
             return outcome.needs(MIN_FOR_COUNTS);
         }
         if self.cutoff != Cutoff::HypothesisMedian {
-            return outcome.skipped("every value is on one side of the cutoff");
+            return outcome.skipped(Skip::AllOnOneSide);
         }
         let likelier_side = match context.model.distribution().below(cutoff) {
             below if context.model.hypothesis.is_discrete() => below.max(1.0 - below),
             _ => (0.5 + context.model.max_point_mass()).min(2.0 / 3.0),
         };
-        let outcome = outcome.meaning("Every value is on one side of the median.");
+        let outcome = outcome.finding(Symptom::OneSided);
         outcome.ln_p((2f64.ln() + self.count as f64 * likelier_side.ln()).min(0.0))
     }
 
@@ -182,16 +191,19 @@ impl Runs {
         (count, ln_p): (RunCount, f64),
         context: &Context,
     ) -> Outcome {
-        let outcome = outcome.statistic(count.z()).with("runs", count.runs as u64);
-        let outcome = outcome.with("mean", count.mean).with("variance", count.variance);
+        let outcome = outcome.statistic(count.z()).with(Field::Runs, count.runs as u64);
+        let outcome = outcome.with(Field::Mean, count.mean).with(Field::Variance, count.variance);
         if self.count < self.least {
             return outcome.needs(self.least);
         }
         let critical = context.level.map(|level| critical_value(normal::ln_two_sided, level));
-        outcome.with_some("critical", critical).ln_p(ln_p).textbook(normal::ln_two_sided(count.z()))
+        outcome
+            .with_some(Field::CriticalZ, critical)
+            .ln_p(ln_p)
+            .textbook(normal::ln_two_sided(count.z()))
     }
 
-    fn listed(&self, context: &Context, list: impl FnOnce(&[f64]) -> Vec<Row>) -> Vec<Row> {
+    fn listed(&self, context: &Context, list: impl FnOnce(&[f64]) -> Vec<Figures>) -> Vec<Figures> {
         let store = self.store.as_ref().filter(|_| context.options.table);
         store.map(|store| list(&store.values().collect::<Vec<_>>())).unwrap_or_default()
     }
@@ -204,7 +216,7 @@ impl Runs {
         };
         let runs = self.slopes.comparisons - self.slopes.continuations.counts[0];
         if self.count < 3 {
-            return outcome.with("runs", runs).needs(MIN_FOR_COUNTS);
+            return outcome.with(Field::Runs, runs).needs(MIN_FOR_COUNTS);
         }
         self.counted(outcome, run_count::up_and_down(runs, self.count, context.jitter), context)
     }
@@ -212,19 +224,16 @@ impl Runs {
     /// Breaking ties at random would hide a source that sticks, so their number is watched.
     fn with_ties(&self, outcome: Outcome, model: &Model) -> Outcome {
         let Slopes { ties, comparisons, .. } = self.slopes;
-        let outcome = outcome.with("ties", ties);
+        let outcome = outcome.with(Field::Ties, ties);
         if ties == 0 || outcome.skip.is_some() {
             return outcome;
         }
         let is_rounded = model.range().is_none() && !model.hypothesis.is_discrete();
-        let outcome = Outcome {
-            allowance: is_rounded.then_some("equal neighbours were put in a random order"),
-            ..outcome
-        };
+        let outcome = Outcome { allowance: is_rounded.then_some(Allowance::BrokenTies), ..outcome };
         let generous_chance =
             (1.5 * model.max_point_mass()).clamp(1e-4, 0.999_f64.max(model.max_point_mass()));
         let ln_p = counts::binomial(ties, comparisons, generous_chance).ln_upper;
-        outcome.alarm(ln_p, "far too many values equal their neighbour")
+        outcome.alarm(ln_p, AlarmKind::Ties)
     }
 }
 
@@ -236,7 +245,7 @@ impl Statistic for Runs {
         self.count += block.len() as u64;
         self.store
             .iter_mut()
-            .try_for_each(|store| store.keep(block, "--cutoff median, or --table,"))?;
+            .try_for_each(|store| store.keep(block, SampleUse::MedianOrWorking))?;
         match block {
             Block::Narrow(values) => add_sides(&mut self.sides, values, self.threshold.0 as u32),
             Block::Wide(values) => add_sides(&mut self.sides, values, self.threshold.0),
@@ -261,7 +270,7 @@ impl Statistic for Runs {
 
     fn outcomes(&self, context: &Context) -> Vec<Outcome> {
         let outcome = |&test: &RunsTest| {
-            let named = |symbol| Outcome::new(test.name(), symbol);
+            let named = |symbol| Outcome::named(test.name(), symbol);
             let outcome = match test {
                 RunsTest::AboveBelow => return self.above_below(named("z"), context),
                 RunsTest::UpDown => self.up_down(named("z"), context),
@@ -301,10 +310,10 @@ mod tests {
             let (mut ascending, mut alternating) = ([0u64; 6], [0u64; 4]);
             values.chunk_by(|a, b| a < b).for_each(|run| ascending[run.len().min(6) - 1] += 1);
             rises.chunk_by(|a, b| a == b).for_each(|run| alternating[run.len().min(4) - 1] += 1);
-            prop_assert_eq!(&found[0].details["runs"], values.chunk_by(|a, b| a >> 31 == b >> 31).count());
-            prop_assert_eq!(&found[1].details["counts"], &serde_json::json!(ascending));
-            prop_assert_eq!(&found[2].details["runs"], alternating.iter().sum::<u64>());
-            prop_assert_eq!(&found[3].details["counts"], &serde_json::json!(alternating));
+            prop_assert_eq!(found[0].details.get(Field::Runs), Some(&values.chunk_by(|a, b| a >> 31 == b >> 31).count().into()));
+            prop_assert_eq!(found[1].details.get(Field::Counts), Some(&ascending[..].into()));
+            prop_assert_eq!(found[2].details.get(Field::Runs), Some(&alternating.iter().sum::<u64>().into()));
+            prop_assert_eq!(found[3].details.get(Field::Counts), Some(&alternating[..].into()));
         }
     }
 }

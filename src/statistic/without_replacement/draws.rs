@@ -1,12 +1,12 @@
 //! Draws without replacement, as in a lottery.
 
 use super::rows::RowSplitter;
-use crate::error::{Result, bail};
 use crate::model::Model;
 use crate::pvalue::chi_square;
 use crate::sample::Block;
-use crate::statistic::chi_square::{Estimates, NAME, Rules, Table};
-use crate::statistic::{Context, Outcome, Statistic};
+use crate::statistic::chi_square::{Estimates, Rules, Table};
+use crate::statistic::error::{Result, RowKind, TestError};
+use crate::statistic::{AlarmKind, Context, Field, Outcome, OwnHypothesis, Statistic};
 
 /// Pairs of numbers are counted for a range and a row up to these sizes.
 const MAX_PAIRED: (usize, usize) = (1000, 50);
@@ -21,11 +21,9 @@ pub struct Draws {
 
 impl Draws {
     pub fn new(model: &Model, length: usize, rules: Rules) -> Result<Self> {
-        let rows = RowSplitter::new(model, length, "--draws")?;
+        let rows = RowSplitter::new(model, length, RowKind::Draw)?;
         if length >= rows.items() {
-            bail!(
-                "a row of {length} holds every value of the range: for whole shuffles use --shuffles, or else give the --range drawn from"
-            );
+            return Err(TestError::DrawIsWhole { length });
         }
         let k = rows.items();
         let is_paired = k <= MAX_PAIRED.0 && length <= MAX_PAIRED.1.min(k / 2);
@@ -73,8 +71,8 @@ impl Draws {
 }
 
 impl Statistic for Draws {
-    fn own_hypothesis(&self) -> Option<String> {
-        Some(format!("fair draws of {} from {}", self.rows.length, self.counts.len()))
+    fn own_hypothesis(&self) -> Option<OwnHypothesis> {
+        Some(OwnHypothesis::Draws { drawn: self.rows.length, items: self.counts.len() })
     }
 
     fn feed(&mut self, block: Block) -> Result<()> {
@@ -100,18 +98,18 @@ impl Statistic for Draws {
             .deflated((k - m) / (k - 1.0));
         let label = |first, last| {
             if first == last {
-                self.rows.name(first)
+                self.rows.value(first).to_string()
             } else {
-                format!("{}..{}", self.rows.name(first), self.rows.name(last))
+                format!("{}..{}", self.rows.value(first), self.rows.value(last))
             }
         };
-        let outcome =
-            table.with_worst_cell(table.outcome(NAME, Estimates::default(), 1, context), label);
-        let outcome = self.ln_pairs().into_iter().fold(outcome, |outcome, ln_p| {
-            outcome.alarm(ln_p, "some numbers are drawn together far too often")
-        });
+        let outcome = table.with_worst_cell(table.outcome(Estimates::default(), 1, context), label);
+        let outcome = self
+            .ln_pairs()
+            .into_iter()
+            .fold(outcome, |outcome, ln_p| outcome.alarm(ln_p, AlarmKind::DrawnTogether));
         vec![table.tabulated(
-            self.rows.described(outcome).with("drawn", self.rows.length),
+            self.rows.described(outcome).with(Field::Drawn, self.rows.length),
             context,
             label,
         )]

@@ -1,10 +1,10 @@
 //! The stream as rows without repeats.
 
-use crate::error::{Result, bail};
-use crate::model::Model;
+use crate::model::{Model, Value};
 use crate::sample::{Block, Range};
-use crate::statistic::Outcome;
 use crate::statistic::chi_square::MAX_CELLS;
+use crate::statistic::error::{Result, RowKind, TestError};
+use crate::statistic::{Field, Outcome};
 
 /// Cuts the stream into rows, and refuses one that repeats a value.
 pub struct RowSplitter {
@@ -17,12 +17,10 @@ pub struct RowSplitter {
 }
 
 impl RowSplitter {
-    pub fn new(model: &Model, length: usize, flag: &str) -> Result<Self> {
+    pub fn new(model: &Model, length: usize, kind: RowKind) -> Result<Self> {
         let Some(size) = model.range().map(Range::size).filter(|&size| size <= MAX_CELLS.into())
         else {
-            bail!(
-                "{flag} needs integers or symbols, from a range of at most 2^24 values: give --range or --alphabet"
-            );
+            return Err(TestError::RowsNeedRange(kind));
         };
         Ok(Self {
             model: *model,
@@ -38,18 +36,18 @@ impl RowSplitter {
         self.last_in.len()
     }
 
-    pub fn name(&self, item: usize) -> String {
-        self.model.shown(self.model.range().map_or(0.0, |range| range.low as f64) + item as f64)
+    /// The item with this offset, as the user knows it.
+    pub fn value(&self, item: usize) -> Value {
+        self.model.value(self.model.range().map_or(0.0, |range| range.low as f64) + item as f64)
     }
 
     pub fn feed(&mut self, block: Block, mut each: impl FnMut(&[usize])) -> Result<()> {
         for item in (0..block.len()).map(|index| block.word(index) as usize) {
             if std::mem::replace(&mut self.last_in[item], self.count + 1) > self.count {
-                bail!(
-                    "row {} of the values holds {} twice, so it was not drawn without replacement",
-                    self.count + 1,
-                    self.name(item)
-                );
+                return Err(TestError::RepeatInRow {
+                    row: self.count + 1,
+                    value: self.value(item),
+                });
             }
             self.current.push(item);
             if self.current.len() == self.length {
@@ -62,8 +60,9 @@ impl RowSplitter {
     }
 
     pub fn described(&self, outcome: Outcome) -> Outcome {
-        outcome
-            .with("rows", self.count)
-            .with_some("values_left_over", (!self.current.is_empty()).then_some(self.current.len()))
+        outcome.with(Field::Rows, self.count).with_some(
+            Field::ValuesLeftOver,
+            (!self.current.is_empty()).then_some(self.current.len()),
+        )
     }
 }

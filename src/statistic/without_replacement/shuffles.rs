@@ -1,13 +1,16 @@
 //! Shuffles: whole permutations, or items by place and by neighbour.
 
 use super::rows::RowSplitter;
-use crate::error::{Result, bail};
-use crate::math::notation::times;
+use crate::finding::{ItemCount, Occurrences, Symptom};
+use crate::statistic::error::{Result, RowKind, TestError};
+
 use crate::model::Model;
 use crate::pvalue::{chi_square, counts, critical_value};
 use crate::sample::Block;
 use crate::statistic::chi_square::{Estimates, NAME, Table, worst_cell};
-use crate::statistic::{Context, MAX_ROWS, Outcome, ReportOptions, Statistic, cell_row};
+use crate::statistic::{
+    AlarmKind, Context, Field, MAX_ROWS, Outcome, OwnHypothesis, ReportOptions, Statistic, cell_row,
+};
 
 /// Two tables of this many squared cells are kept.
 const MAX_ITEMS: usize = 1000;
@@ -26,15 +29,12 @@ pub struct Shuffles {
 
 impl Shuffles {
     pub fn new(model: &Model, length: usize, options: ReportOptions) -> Result<Self> {
-        let rows = RowSplitter::new(model, length, "--shuffles")?;
+        let rows = RowSplitter::new(model, length, RowKind::Shuffle)?;
         if length != rows.items() {
-            bail!(
-                "a row holds {length} of {} possible values: for a part of them use --draws",
-                rows.items()
-            );
+            return Err(TestError::ShuffleIsPartial { length, items: rows.items() });
         }
         if length > MAX_ITEMS || options.table && 2 * length * length > MAX_ROWS {
-            bail!("--shuffles takes rows of at most {MAX_ITEMS} items, or 724 with --table");
+            return Err(TestError::ShuffleTooLong { max_items: MAX_ITEMS });
         }
         let orders = if length <= MAX_COUNTED_WHOLE { (1..=length).product() } else { 0 };
         let square = || vec![0; length * length];
@@ -45,45 +45,46 @@ impl Shuffles {
         let k = self.rows.length;
         let mut unused: Vec<usize> = (0..k).collect();
         let item = |place: usize| {
-            self.rows.name(unused.remove(code / (1..k - place).product::<usize>() % (k - place)))
+            self.rows
+                .value(unused.remove(code / (1..k - place).product::<usize>() % (k - place)))
+                .to_string()
         };
         (0..k).map(item).collect::<Vec<_>>().join(" ")
     }
 
-    /// The cell of a square table that is furthest off, in words, and its chance.
-    fn worst(
+    /// The cell of a square table that is furthest off, and the logarithm of its p-value.
+    /// `column` says what a column of the table stands for.
+    fn worst<T>(
         &self,
         table: &[u64],
         chance: impl Fn(usize) -> f64,
-        words: impl Fn(usize, usize) -> String,
-    ) -> (String, f64) {
+        column: impl Fn(usize) -> T,
+    ) -> (Option<ItemCount<T>>, f64) {
         let k = self.rows.length;
         let of_item = |item: usize| {
             Some((item, worst_cell(&table[item * k..][..k], (item * k..).map(&chance))?))
         };
         let worst = (0..k).filter_map(of_item).max_by(|a, b| a.1.deviance.total_cmp(&b.1.deviance));
-        worst.map_or((String::new(), 0.0), |(item, worst)| {
-            (
-                format!("{} {}", words(item, worst.cell), times(worst.seen, worst.due)),
-                worst.ln_p + (k as f64).ln(),
-            )
+        worst.map_or((None, 0.0), |(item, worst)| {
+            let cell = ItemCount {
+                item: self.rows.value(item),
+                with: column(worst.cell),
+                count: worst.count,
+            };
+            (Some(cell), worst.ln_p + (k as f64).ln())
         })
     }
 
-    fn worst_place(&self) -> (String, f64) {
-        let words = |item, place: usize| {
-            format!("item {} came in place {}", self.rows.name(item), place + 1)
-        };
-        self.worst(&self.places, |_| 1.0 / self.rows.length as f64, words)
+    fn worst_place(&self) -> (Option<ItemCount<usize>>, f64) {
+        self.worst(&self.places, |_| 1.0 / self.rows.length as f64, |position| position)
     }
 
     fn of_whole(&self, context: &Context) -> Outcome {
         let table = Table::merged(&self.whole, std::iter::repeat(1.0 / self.whole.len() as f64));
         let outcome = table
-            .outcome(NAME, Estimates::default(), self.rows.length as u64, context)
-            .with("counted", "whole permutations");
-        let outcome =
-            outcome.meaning(format!("Some orders are too common; {}.", self.worst_place().0));
+            .outcome(Estimates::default(), self.rows.length as u64, context)
+            .with(Field::Counted, "whole permutations");
+        let outcome = outcome.finding(Symptom::UnevenPermutations { worst: self.worst_place().0 });
         table.tabulated(self.rows.described(outcome), context, |code, _| self.order(code))
     }
 
@@ -103,11 +104,13 @@ impl Shuffles {
             |x: f64| chi_square::ln_upper(((x - degrees) / scale + matched).max(0.0), matched);
         let outcome = outcome
             .statistic(sum)
-            .with("df", df)
-            .with_some("critical", context.level.map(|level| critical_value(ln_upper, level)));
+            .with(Field::Df, df)
+            .with_some(Field::Critical, context.level.map(|level| critical_value(ln_upper, level)));
         let outcome = outcome.ln_p(ln_upper(sum)).textbook(chi_square::ln_upper(sum, degrees));
         // The sum moves in steps, so a perfect fit has a chance of its own.
-        self.rows.described(outcome).too_regular(chi_square::ln_lower(sum + 2.0 / due, degrees))
+        self.rows
+            .described(outcome)
+            .alarm(chi_square::ln_lower(sum + 2.0 / due, degrees), AlarmKind::TooRegular)
     }
 
     /// Each row is a permutation matrix, so Pearson's sum is k / (k - 1) times a chi-square.
@@ -117,16 +120,16 @@ impl Shuffles {
         let term = |seen: u64| (seen as f64 - due).powi(2) / due * (k - 1) as f64 / k as f64;
         let sum = self.places.iter().copied().map(term).sum();
         let mut outcome = self
-            .judged(Outcome::new(NAME, "X²"), sum, (k - 1).pow(2), due, context)
-            .with("counted", "items by place");
+            .judged(Outcome::named(NAME, "X²"), sum, (k - 1).pow(2), due, context)
+            .with(Field::Counted, "items by place");
         if context.options.table {
             let row = |(cell, &seen): (usize, &u64)| {
                 let mut row = cell_row(
-                    format!("{} in place {}", self.rows.name(cell / k), cell % k + 1),
+                    format!("{} in place {}", self.rows.value(cell / k), cell % k + 1),
                     seen,
                     due,
                 );
-                row.insert("term".to_owned(), term(seen).into());
+                row.push(Field::Term, term(seen));
                 row
             };
             outcome.table = self.places.iter().enumerate().map(row).collect();
@@ -135,14 +138,12 @@ impl Shuffles {
         // Items that keep their place are nearly Poisson, with one due in each row.
         let unmoved: u64 = self.places.iter().step_by(k + 1).sum();
         let ln_unmoved = counts::poisson(unmoved as f64, rows).ln_two_sided();
-        let kept = format!(" Items kept their place in sorted order {}.", times(unmoved, rows));
+        let fixed_points =
+            (ln_unmoved < -7.0).then_some(Occurrences { observed: unmoved, expected: rows });
         outcome
-            .stands_out(ln_worst, "one item comes in one place far too often or too seldom")
-            .stands_out(ln_unmoved, "items keep their place far too often or too seldom")
-            .meaning(format!(
-                "Furthest off: {worst}.{}",
-                if ln_unmoved < -7.0 { &kept } else { "" }
-            ))
+            .alarm(ln_worst, AlarmKind::ItemPosition)
+            .alarm(ln_unmoved, AlarmKind::FixedPoints)
+            .finding(Symptom::ItemPositions { worst, fixed_points })
     }
 
     /// Each row is a random cycle. The symmetric part of its matrix has variance 1 / (k - 1) in
@@ -158,21 +159,19 @@ impl Shuffles {
                 / due
         };
         let cells = || (0..k * k).filter(|cell| cell % (k + 1) != 0);
-        let words = |item, next| {
-            format!("item {} was followed by {}", self.rows.name(item), self.rows.name(next))
-        };
-        let outcome = Outcome::new(format!("{NAME}-neighbours"), "X²");
+
+        let outcome = Outcome::named(format!("{NAME}-neighbours"), "X²");
         let mut outcome = self
             .judged(outcome, cells().map(term).sum(), k * (k - 3) + 1, due, context)
-            .with("counted", "items by neighbour");
+            .with(Field::Counted, "items by neighbour");
         if context.options.table {
             let row = |cell: usize| {
                 let mut row = cell_row(
-                    format!("{} then {}", self.rows.name(cell / k), self.rows.name(cell % k)),
+                    format!("{} then {}", self.rows.value(cell / k), self.rows.value(cell % k)),
                     self.followers[cell],
                     due,
                 );
-                row.insert("term".to_owned(), term(cell).into());
+                row.push(Field::Term, term(cell));
                 row
             };
             outcome.table = cells().map(row).collect();
@@ -180,17 +179,15 @@ impl Shuffles {
         let (worst, ln_worst) = self.worst(
             &self.followers,
             |cell| if cell % (k + 1) == 0 { 0.0 } else { 1.0 / (size - 1.0) },
-            words,
+            |next| self.rows.value(next),
         );
-        outcome
-            .stands_out(ln_worst, "one item follows another far too often or too seldom")
-            .meaning(format!("Furthest off: {worst}."))
+        outcome.alarm(ln_worst, AlarmKind::ItemSuccessor).finding(Symptom::ItemSuccessors { worst })
     }
 }
 
 impl Statistic for Shuffles {
-    fn own_hypothesis(&self) -> Option<String> {
-        Some(format!("fair shuffles of {}", self.rows.length))
+    fn own_hypothesis(&self) -> Option<OwnHypothesis> {
+        Some(OwnHypothesis::Shuffles { items: self.rows.length })
     }
 
     fn feed(&mut self, block: Block) -> Result<()> {
@@ -217,8 +214,8 @@ impl Statistic for Shuffles {
         let (k, rows, orders) = (self.rows.length as u64, self.rows.count, self.whole.len() as u64);
         let least = if k < 4 { 5 * orders } else { MIN_ROWS.max(k / 2) };
         if rows < least {
-            let skip = Outcome::new(NAME, "X²").needs(least * k);
-            return vec![skip.with("rows", rows).with("rows_needed", least)];
+            let skip = Outcome::named(NAME, "X²").needs(least * k);
+            return vec![skip.with(Field::Rows, rows).with(Field::RowsNeeded, least)];
         }
         if orders > 0 && rows >= 5 * orders {
             vec![self.of_whole(context)]

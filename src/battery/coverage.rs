@@ -9,7 +9,7 @@ const LATE_WHOLE: u64 = 1 << 10;
 const LATE_RUN: u64 = 1 << 7;
 
 #[derive(Debug, Clone, Copy)]
-pub enum Share {
+pub enum Coverage {
     All,
     /// Every chunk at first, then this many of them in each doubling, evenly spaced.
     Spread(u64),
@@ -17,7 +17,7 @@ pub enum Share {
     Late(u64),
 }
 
-impl Share {
+impl Coverage {
     pub fn takes(self, index: u64) -> bool {
         match self {
             Self::All => true,
@@ -35,7 +35,7 @@ impl Share {
 
 #[test]
 fn twice_the_stream_gives_a_test_twice_the_data_in_the_end() {
-    for share in [Share::Spread(4), Share::Spread(256), Share::Late(4)] {
+    for share in [Coverage::Spread(4), Coverage::Spread(256), Coverage::Late(4)] {
         let taken = |from: u64| (from..2 * from).filter(|&index| share.takes(index)).count();
         assert!(taken(1 << 14) > 0 && taken(1 << 15) == 2 * taken(1 << 14));
     }

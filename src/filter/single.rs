@@ -1,0 +1,80 @@
+//! One statistic's report on a whole stream.
+//!
+//! A statistic may give several results, as `corr` does with one for each lag. They share alpha
+//! equally, by Šidák's correction: each is held to 1 - (1 - alpha)^(1/k) when there are k.
+
+use super::FilterSettings;
+use super::constant::ConstantGuard;
+use crate::model::Model;
+use crate::pvalue::{ln_complement, ln_smallest_of};
+use crate::report::{Note, TestReport, TestResult, Verdict};
+use crate::sample::Block;
+use crate::statistic::error::Result;
+use crate::statistic::{Context, Outcome, Statistic};
+
+/// An alarm is held to this level, or to a hundredth of alpha if that is less. So alarms add
+/// almost nothing to the false-alarm rate, and the results keep all of alpha.
+const MAX_ALARM_LEVEL: f64 = 1e-6;
+
+pub struct SingleTest {
+    guard: ConstantGuard,
+    model: Model,
+    settings: FilterSettings,
+}
+
+impl SingleTest {
+    pub fn new(statistic: Box<dyn Statistic>, model: Model, settings: FilterSettings) -> Self {
+        Self { guard: ConstantGuard::new(statistic, settings.is_sample), model, settings }
+    }
+
+    /// Replaces the model with one that later values have refined, as when a grid proves finer.
+    pub fn refine(&mut self, model: Model) {
+        self.model = model;
+    }
+
+    pub fn feed(&mut self, block: Block) -> Result<()> {
+        self.guard.feed(block)
+    }
+
+    pub fn finish(self) -> TestReport {
+        let FilterSettings { alpha, options, .. } = self.settings;
+        let mut context = Context { options, ..Context::plain(self.model) };
+        let results = self.guard.statistic.result_count(&context).max(1);
+        context.level = Some(match results == 1 || options.textbook {
+            true => alpha,
+            false => -(ln_complement(alpha.ln()) / results as f64).exp_m1(),
+        });
+        let outcomes = self.guard.outcomes(&context, alpha);
+        let allowance = outcomes.iter().filter(has_run).find_map(|outcome| outcome.allowance);
+        let mut report = self.judge(outcomes);
+        report.own_hypothesis = self.guard.statistic.own_hypothesis();
+        report.notes.extend(allowance.map(Note::Allowance));
+        report
+    }
+
+    /// A course holds each result to all of alpha, and so does the textbook option. The verdict on
+    /// the whole allows for their number either way.
+    fn judge(&self, outcomes: Vec<Outcome>) -> TestReport {
+        let FilterSettings { alpha, options, .. } = self.settings;
+        let results = outcomes.iter().filter(has_run).count().max(1);
+        let smallest =
+            outcomes.iter().filter(has_run).map(|outcome| outcome.ln_p).fold(0.0, f64::min);
+        let ln_p = ln_smallest_of(smallest, results);
+        let sharing = if options.textbook { 1 } else { results };
+        let rejects = |ln_p| ln_smallest_of(ln_p, sharing) < alpha.ln();
+        let ln_alarm_level = (alpha / 100.0).min(MAX_ALARM_LEVEL).ln();
+        let judged = outcomes.into_iter().map(|outcome| {
+            TestResult::judged(outcome.own_name(), outcome, rejects, ln_alarm_level)
+        });
+        let mut report = TestReport::new(self.guard.count, alpha, judged.collect(), ln_p);
+        if options.textbook && report.verdict == Verdict::Fail && ln_p >= alpha.ln() {
+            report.verdict = Verdict::Pass;
+            report.notes.push(Note::RejectedOnlyAlone { results });
+        }
+        report
+    }
+}
+
+fn has_run(outcome: &&Outcome) -> bool {
+    outcome.skip.is_none()
+}

@@ -1,0 +1,185 @@
+//! What a test found, as data.
+//!
+//! A test returns a p-value, and with it a [`Finding`] that says what a small p-value would mean: a
+//! cycle and its period, planes and their vector, a stuck bit. `report` makes the sentences and the
+//! JSON from it. [`explanation`] says which findings explain which.
+
+pub mod explanation;
+mod symptom;
+
+pub use symptom::{
+    FrequencyPattern, HammingClass, ItemCount, Lags, Occurrences, PolynomialRule, RangeCount, Seed,
+    Subject, Symptom,
+};
+
+use crate::model::Value;
+
+/// What is wrong with the values, or what makes them predictable. It displays as a sentence.
+///
+/// Positions count from 1, and bit 0 is the lowest. U(i) is the i-th value scaled to 0 to 1.
+///
+/// ```
+/// use rngpipe::{Check, Finding};
+///
+/// // Z = 5 Z + 1 mod 16 comes back to its start after 16 steps.
+/// let values = std::iter::successors(Some(3u8), |z| Some((5 * z + 1) % 16));
+/// let report = Check::new(1000).range(0..=15).iter(values)?;
+/// assert!(matches!(report.findings()[0], Finding::Cycle { period: 16, .. }));
+/// # Ok::<(), rngpipe::CheckError>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Finding {
+    /// The stream repeats itself: it has entered a cycle, or a segment was sent twice.
+    #[non_exhaustive]
+    Cycle {
+        /// The distance between two copies. For a long cycle it may be a multiple of the true period.
+        period: u64,
+        /// A position at which the values are a second copy.
+        position: u64,
+    },
+    /// Successive values, taken as points, lie on parallel planes.
+    #[non_exhaustive]
+    Planes {
+        /// The planes' normal h: h[0] U(i) + h[1] U(i+1) + ... is nearly constant modulo 1.
+        vector: Vec<i64>,
+        /// That constant, from 0 to 1.
+        constant: f64,
+        /// How many of the planes cross the unit cube.
+        count: u64,
+        /// The distance between neighbouring planes.
+        spacing: f64,
+        /// How closely the points keep to the planes: 1 is exactly, and 0 is not at all.
+        strength: f64,
+        /// 1 if every point obeys; otherwise only the points that start this many values apart do.
+        stride: usize,
+    },
+    /// Some bits never change.
+    #[non_exhaustive]
+    StuckBits {
+        /// The bits that are always 0.
+        at_zero: Vec<u32>,
+        /// The bits that are always 1.
+        at_one: Vec<u32>,
+    },
+    /// One bit is 1 too often or too seldom.
+    #[non_exhaustive]
+    BiasedBit {
+        /// The bit that is furthest off.
+        bit: u32,
+        /// The proportion of the values in which it is 1.
+        observed: f64,
+        /// The proportion that the hypothesis gives.
+        expected: f64,
+    },
+    /// A value, or a range of values, comes up too often or too seldom.
+    #[non_exhaustive]
+    BiasedValue {
+        /// The values that are furthest off.
+        values: ValueRange,
+        /// How often they came up.
+        observed: u64,
+        /// How often they should have.
+        expected: f64,
+        /// True if the other values' frequencies are in order.
+        is_only_bias: bool,
+    },
+    /// One value is further out than chance allows.
+    #[non_exhaustive]
+    Outlier {
+        /// Where it is in the stream.
+        position: u64,
+        /// The value itself.
+        value: Value,
+        /// True in the upper tail, and false in the lower.
+        is_high: bool,
+        /// Its distance from the mean in standard deviations, under a normal distribution.
+        standard_deviations: Option<f64>,
+        /// The number of values that it was the most extreme of.
+        among: u64,
+    },
+    /// The values obey Z(i) = (a1 Z(i-1) + ... + ak Z(i-k) + c) mod m.
+    #[non_exhaustive]
+    LinearRecurrence {
+        /// a1 to ak. A linear congruential generator has only one.
+        multipliers: Vec<u64>,
+        /// c.
+        increment: u64,
+        /// m.
+        modulus: u128,
+        /// The k values, oldest first, from which the recurrence gives the stream at `position`.
+        seed: Vec<u64>,
+        /// The position of the first value that the seed gives.
+        position: u64,
+    },
+    /// One bit of the values is the output of a linear feedback shift register.
+    #[non_exhaustive]
+    ShiftRegister {
+        /// Which bit it is.
+        bit: TestedBit,
+        /// The register's length, which is the bits' linear complexity. 0 or 1 is a constant bit.
+        length: usize,
+    },
+    /// Any other finding. Its data is private, so read it as a sentence. A later release may give
+    /// one of these a variant of its own.
+    Other(Symptom),
+}
+
+/// Some neighbouring values of the distribution. It displays as the subject of a sentence.
+///
+/// ```
+/// use rngpipe::{Value, ValueRange};
+///
+/// let low_half = ValueRange::Between(Value::Integer(1), Value::Integer(3));
+/// assert_eq!(low_half.to_string(), "values from 1 to 3");
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum ValueRange {
+    /// A single value.
+    One(Value),
+    /// The values from the first to the second.
+    Between(Value, Value),
+    /// The lower tail, as far as this value.
+    AtMost(Value),
+    /// The upper tail, from this value.
+    AtLeast(Value),
+}
+
+/// The bit of each value in which a shift register is looked for.
+///
+/// ```
+/// use rngpipe::{Check, Finding, TestedBit};
+///
+/// // Marsaglia's xorshift32 is linear, so each of its bits comes from a register of 32.
+/// let xorshift = std::iter::successors(Some(1u32), |&z| {
+///     let z = z ^ z << 13;
+///     let z = z ^ z >> 17;
+///     Some(z ^ z << 5)
+/// });
+/// let report = Check::new(1000).only(["linear-complexity"])?.iter(xorshift)?;
+/// assert!(report.results().iter().any(|result| matches!(
+///     result.finding(),
+///     Some(Finding::ShiftRegister { bit: TestedBit::Lowest, length: 32, .. })
+/// )));
+/// # Ok::<(), rngpipe::CheckError>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TestedBit {
+    /// Whether the value is in the upper half of its range.
+    Highest,
+    /// Whether the value is odd.
+    Lowest,
+    /// The lowest bit of every second value, which is where a 64-bit generator that is read as
+    /// 32-bit words has its own lowest bit.
+    LowestOfEveryOther,
+    /// The bit halfway between the highest and the lowest.
+    Middle,
+}
+
+impl From<Symptom> for Finding {
+    fn from(symptom: Symptom) -> Self {
+        Self::Other(symptom)
+    }
+}

@@ -1,0 +1,160 @@
+//! What a caller can ask of a [`Report`] and of its results.
+
+use crate::finding::Finding;
+use crate::report::battery_text::{TextStyle, text};
+use crate::report::{BiasRole, Report, TestResult, Verdict};
+use std::fmt;
+
+impl Report {
+    /// `Pass`, `Structured` or `Fail`.
+    ///
+    /// ```
+    /// let report = rngpipe::Check::new(1000).iter(0u32..)?;
+    /// assert_eq!(report.verdict(), rngpipe::Verdict::Fail);
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn verdict(&self) -> Verdict {
+        self.tests.verdict
+    }
+
+    /// Whether `rngcheck` would exit 0: no test failed and, in a strict check, no structure was found.
+    ///
+    /// ```
+    /// assert!(!rngpipe::Check::new(1000).iter(0u32..)?.passed());
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn passed(&self) -> bool {
+        !self.tests.is_rejection()
+    }
+
+    /// The statistical tests' p-value, corrected for their number. In a strict check it covers the
+    /// searches for structure too.
+    ///
+    /// ```
+    /// assert!(rngpipe::Check::new(1000).iter(0u32..)?.p_value() < 1e-6);
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn p_value(&self) -> f64 {
+        self.tests.ln_p.map_or(1.0, f64::exp)
+    }
+
+    /// The number of values that were tested.
+    ///
+    /// ```
+    /// assert_eq!(rngpipe::Check::new(1000).iter(0u32..)?.count(), 1000);
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn count(&self) -> u64 {
+        self.tests.count
+    }
+
+    /// Every test's result, the skipped ones included.
+    ///
+    /// ```
+    /// let report = rngpipe::Check::new(1000).only(["gaps"])?.iter(0u32..)?;
+    /// assert_eq!(report.results().len(), 2);
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn results(&self) -> &[TestResult] {
+        &self.tests.results
+    }
+
+    /// The findings that the text report shows: the causes of a failure, the likeliest first, and
+    /// then any structure. One that another finding explains is left out.
+    ///
+    /// ```
+    /// use rngpipe::{Check, Finding};
+    ///
+    /// let randu = std::iter::successors(Some(1u64), |z| Some(z * 65539 % (1 << 31)));
+    /// let report = Check::new(1000).range(0..=(1 << 31) - 1).iter(randu)?;
+    /// let Finding::Planes { vector, count, .. } = report.findings()[0] else { panic!("{report}") };
+    /// assert_eq!((&vector[..], *count), (&[9, -6, 1][..], 15));
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn findings(&self) -> Vec<&Finding> {
+        let causes = [Verdict::Fail, Verdict::Structured].map(|verdict| self.tests.causes(verdict));
+        causes.into_iter().flatten().filter_map(TestResult::finding).collect()
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let style = TextStyle { verbose: f.alternate(), verbose_flag: "{:#}", coloured: false };
+        text(self, style).fmt(f)
+    }
+}
+
+impl TestResult {
+    /// The name that the result has in `rngcheck`'s reports.
+    ///
+    /// ```
+    /// let report = rngpipe::Check::new(1000).only(["ks"])?.iter(0u32..)?;
+    /// assert_eq!(report.results()[0].name(), "ks");
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// `Pass`, `Structured`, `Fail` or `Skipped`.
+    ///
+    /// ```
+    /// let report = rngpipe::Check::new(1000).only(["ks"])?.iter(0u32..)?;
+    /// assert_eq!(report.results()[0].verdict(), rngpipe::Verdict::Fail);
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// The test's statistic, if it has one.
+    ///
+    /// ```
+    /// // Every value is near 0, so Kolmogorov's D is nearly 1.
+    /// let report = rngpipe::Check::new(1000).only(["ks"])?.iter(0u32..)?;
+    /// assert!(report.results()[0].statistic() > Some(0.999));
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn statistic(&self) -> Option<f64> {
+        self.outcome.statistic
+    }
+
+    /// The test's own p-value, with no correction for the other tests. It is `None` if the test was
+    /// skipped.
+    ///
+    /// ```
+    /// let report = rngpipe::Check::new(1000).only(["ks"])?.iter(0u32..)?;
+    /// assert_eq!(report.results()[0].p_value(), Some(0.0));
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn p_value(&self) -> Option<f64> {
+        self.ln_p().map(f64::exp)
+    }
+
+    /// The common logarithm of the p-value. It stays finite where the p-value underflows to 0.
+    ///
+    /// ```
+    /// let report = rngpipe::Check::new(1000).only(["ks"])?.iter(0u32..)?;
+    /// assert!(report.results()[0].log10_p().is_some_and(|log| log.is_finite() && log < -308.0));
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn log10_p(&self) -> Option<f64> {
+        self.ln_p().map(crate::report::log10)
+    }
+
+    /// What the test found, if it rejected the values. It is `None` where a bias in the frequencies
+    /// could be all that set this test off, and for a fit that is merely too close.
+    ///
+    /// ```
+    /// use rngpipe::{Check, Finding};
+    ///
+    /// let odd = (0..1000u32).map(|i| i.wrapping_mul(0x9e37_79b9) | 1);
+    /// let report = Check::all().only(["bit-frequency"])?.iter(odd)?;
+    /// let finding = report.results()[0].finding();
+    /// assert!(matches!(finding, Some(Finding::StuckBits { at_one, .. }) if at_one == &[0]));
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn finding(&self) -> Option<&Finding> {
+        self.rejected_for().filter(|_| self.bias_role != Some(BiasRole::SideEffect))
+    }
+}

@@ -1,0 +1,183 @@
+//! A report as one line of JSON. Scripts depend on its keys, so one may be added but never changed.
+
+use super::result::log10;
+use super::sentences::{command, joined, relation};
+use super::{BiasRole, Report, TestKind, TestResult, Verdict};
+use crate::finding::{Finding, FrequencyPattern, Symptom};
+use crate::input::InputSummary;
+use crate::statistic::{Figure, Figures, Skip};
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+
+#[derive(Serialize)]
+struct JsonReport<'a> {
+    tool: &'static str,
+    input: &'a InputSummary,
+    hypothesis: String,
+    alpha: f64,
+    verdict: Verdict,
+    p_value: Option<f64>,
+    log10_p: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+    results: Vec<JsonResult<'a>>,
+    notes: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    advice: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct JsonResult<'a> {
+    test: &'a str,
+    statistic: Option<f64>,
+    #[serde(skip_serializing_if = "str::is_empty")]
+    symbol: &'static str,
+    p_value: Option<f64>,
+    log10_p: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    p_textbook: Option<f64>,
+    verdict: Verdict,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    needs: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    alarm_log10_p: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    meaning: Option<String>,
+    #[serde(flatten)]
+    details: &'a Figures,
+    #[serde(flatten, serialize_with = "as_object")]
+    battery_fields: Vec<(&'static str, Value)>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    table: &'a [Figures],
+}
+
+impl Report {
+    /// The report as `rngcheck --json` writes it: one line, with its line break.
+    ///
+    /// ```
+    /// let report = rngpipe::Check::new(1000).iter(0u32..)?;
+    /// assert!(report.to_json().contains(r#""verdict":"fail""#));
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn to_json(&self) -> String {
+        let tests = &self.tests;
+        let report = JsonReport {
+            tool: self.tool,
+            input: &self.input,
+            hypothesis: self.hypothesis_words(),
+            alpha: tests.alpha,
+            verdict: tests.verdict,
+            p_value: tests.ln_p.map(f64::exp),
+            log10_p: tests.ln_p.map(log10),
+            error: self.error_words(),
+            results: tests.results.iter().map(JsonResult::of).collect(),
+            notes: self.note_words(true),
+            advice: self.advice.as_deref(),
+        };
+        serde_json::to_string(&report).expect("a report has only string keys") + "\n"
+    }
+}
+
+impl<'a> JsonResult<'a> {
+    fn of(result: &'a TestResult) -> Self {
+        let outcome = &result.outcome;
+        Self {
+            test: &result.name,
+            statistic: outcome.statistic,
+            symbol: outcome.symbol,
+            p_value: result.ln_p().map(f64::exp),
+            log10_p: result.ln_p().map(log10),
+            p_textbook: outcome.ln_p_textbook.map(f64::exp),
+            verdict: result.verdict,
+            reason: result.reason(),
+            needs: outcome.skip.and_then(Skip::needs),
+            alarm_log10_p: result.alarm.map(|alarm| log10(alarm.ln_p)),
+            meaning: result.meaning(),
+            details: &outcome.details,
+            battery_fields: battery_fields(result),
+            table: &outcome.table,
+        }
+    }
+}
+
+/// The fields that only the battery's results have: the finding's data, and the test's part in the run.
+fn battery_fields(result: &TestResult) -> Vec<(&'static str, Value)> {
+    let Some(origin) = result.origin else { return Vec::new() };
+    let mut fields = result.outcome.finding.as_ref().map(finding_fields).unwrap_or_default();
+    fields.push(("saw", json!(origin.values_seen)));
+    fields.extend((origin.kind == TestKind::Structure).then(|| ("kind", json!(origin.kind))));
+    fields.extend(result.bias_role.map(|role| match role {
+        BiasRole::Evidence => ("concerns", json!("frequencies")),
+        BiasRole::SideEffect => ("echo", json!(true)),
+    }));
+    fields
+}
+
+/// Integers that may pass 2^53 are strings, since many readers of JSON would round them.
+fn finding_fields(finding: &Finding) -> Vec<(&'static str, Value)> {
+    let pattern = |name: &str| vec![("pattern", json!(name))];
+    let mut fields = match finding {
+        Finding::Cycle { position, .. } => vec![("position", json!(position))],
+        Finding::Planes { vector, count, spacing, .. } => vec![
+            ("dim", json!(vector.len())),
+            ("vector", json!(vector)),
+            ("relation", json!(relation(vector))),
+            ("spacing", json!(spacing)),
+            ("planes", json!(count)),
+        ],
+        Finding::StuckBits { .. } => pattern("stuck bit"),
+        Finding::BiasedValue { is_only_bias: true, .. } => pattern("one value"),
+        Finding::LinearRecurrence { multipliers, increment, modulus, .. } => vec![
+            ("a", json!(joined(multipliers, ","))),
+            ("c", json!(increment.to_string())),
+            ("m", json!(modulus.to_string())),
+        ],
+        Finding::Other(symptom) => match symptom {
+            Symptom::FurthestCell { .. } => pattern("one value"),
+            Symptom::FrequencyPattern { pattern: shape, .. } => pattern(match shape {
+                FrequencyPattern::MissingEnds(_) => "missing end",
+                FrequencyPattern::Step { is_modulo_bias: true, .. } => "modulo bias",
+                FrequencyPattern::Step { .. } => "step",
+                FrequencyPattern::HalvedEnds(_) => "halved ends",
+            }),
+            Symptom::Polynomial { modulus, .. } => vec![("m", json!(modulus.to_string()))],
+            Symptom::LaggedSum { lags, .. } | Symptom::LaggedBias { lags, .. } => {
+                vec![("lags", json!([lags.near, lags.far]))]
+            }
+            Symptom::LaggedBits { lags, .. } => vec![("lags", json!(lags))],
+            Symptom::Fraction { base, .. } => vec![("base", json!(base.to_string()))],
+            Symptom::Differences { order, .. } => vec![("order", json!(order))],
+            _ => Vec::new(),
+        },
+        _ => Vec::new(),
+    };
+    fields.extend(finding.is_harmful().then_some(("harmful", json!(true))));
+    if let Some((command, position)) = command(finding) {
+        fields.extend([("command", json!(command)), ("command_starts_at", json!(position))]);
+    }
+    fields
+}
+
+fn as_object<S: Serializer>(fields: &[(&str, Value)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(fields.iter().map(|(key, value)| (key, value)))
+}
+
+impl Serialize for Figures {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter().map(|(field, figure)| (field.key(), figure)))
+    }
+}
+
+impl Serialize for Figure {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Count(count) => count.serialize(serializer),
+            Self::Real(x) => x.serialize(serializer),
+            Self::Flag(flag) => flag.serialize(serializer),
+            Self::Label(label) => label.serialize(serializer),
+            Self::Counts(counts) => counts.serialize(serializer),
+        }
+    }
+}

@@ -1,0 +1,480 @@
+//! The sentence for each finding.
+
+use crate::finding::{
+    Finding, FrequencyPattern, HammingClass, ItemCount, Lags, Occurrences, PolynomialRule,
+    RangeCount, Seed, Subject, Symptom, TestedBit, ValueRange,
+};
+use crate::math::notation::{counted, grouped, times};
+use std::fmt::{self, Display, Formatter};
+
+/// Above this strength a sum is said to stay near its constant, and not just to lean towards it.
+const MIN_STRENGTH_TO_STAY: f64 = 0.8;
+/// A relation with more terms than this is given as a vector alone.
+const MAX_WRITTEN_TERMS: usize = 4;
+
+impl Display for Finding {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Cycle { period, position } => write!(
+                f,
+                "The stream repeats itself: the values from position {position} were already seen {period} places earlier. It has entered a cycle, or a stretch was sent twice."
+            ),
+            Self::Planes { vector, constant, count, spacing, strength, stride } => {
+                let planes = match self.is_harmful() {
+                    true => format!("just {},", counted(*count, "plane")),
+                    false => "parallel planes".to_owned(),
+                };
+                let keeps =
+                    if *strength > MIN_STRENGTH_TO_STAY { "stays near" } else { "leans towards" };
+                let steps = (*stride > 1).then(|| format!(" as i goes in steps of {stride}"));
+                write!(
+                    f,
+                    "Successive values, as points in {} dimensions, lie on {planes} {spacing:.2e} apart: this sum {keeps} {constant} (mod 1){}.",
+                    vector.len(),
+                    steps.unwrap_or_default()
+                )
+            }
+            Self::StuckBits { at_zero, at_one } => {
+                write!(f, "{}{}Bit 0 is the lowest.", stuck(at_zero, 0), stuck(at_one, 1))
+            }
+            Self::BiasedBit { bit, observed, expected } => write!(
+                f,
+                "Bit {bit} (0 is the lowest) is 1 in {:.3}% of the values, and should be in {:.3}%.",
+                100.0 * observed,
+                100.0 * expected
+            ),
+            Self::BiasedValue { values, observed, expected, .. } => {
+                let count = Occurrences { observed: *observed, expected: *expected };
+                write!(f, "The values are not equally common: {values} came up {count}.")
+            }
+            Self::Outlier { position, value, is_high, standard_deviations, among } => {
+                let how_far =
+                    standard_deviations.map(|z| format!(", {z:.1} standard deviations out"));
+                write!(
+                    f,
+                    "Value {} is {value}{}: too {} to be chance among {} values.",
+                    grouped(*position),
+                    how_far.unwrap_or_default(),
+                    side(*is_high),
+                    grouped(*among)
+                )
+            }
+            Self::LinearRecurrence { multipliers, increment, modulus, .. } => {
+                let terms = (1..).zip(multipliers).filter(|(_, a)| **a != 0);
+                let terms = terms.map(|(lag, a)| format!("{a} Z(i-{lag})"));
+                let sum =
+                    joined(terms.chain((*increment != 0).then(|| increment.to_string())), " + ");
+                write!(f, "The values follow a linear recurrence: Z(i) = ({sum}) mod {modulus}.")
+            }
+            Self::ShiftRegister { bit, length } => {
+                let bit = match bit {
+                    TestedBit::Highest => "The highest bit",
+                    TestedBit::Lowest => "The lowest bit",
+                    TestedBit::LowestOfEveryOther => "The lowest bit of every other value",
+                    TestedBit::Middle => "A middle bit",
+                };
+                match length {
+                    0 | 1 => write!(f, "{bit} never changes."),
+                    _ => write!(
+                        f,
+                        "{bit} follows a linear recurrence (a shift register) of length {length}, so {} of them predict all the rest.",
+                        2 * length
+                    ),
+                }
+            }
+            Self::Other(symptom) => symptom.fmt(f),
+        }
+    }
+}
+
+impl Display for Symptom {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(&match self {
+            Self::FrequencyPattern { pattern, .. } => pattern.to_string(),
+            Self::FurthestCell { cell, count } => format!("Furthest off: {cell} came up {count}."),
+            Self::DistributionFunction => "The distribution function strays too far from the hypothesis's.".to_owned(),
+            Self::BiasedBits { ones, bits } => format!(
+                "The bits are biased: {} of {} are ones ({:.3}%), where half should be.",
+                grouped(*ones),
+                grouped(*bits),
+                100.0 * (*ones as f64 / *bits as f64)
+            ),
+            Self::UnevenItems { subject, statistic, df } => format!(
+                "The {subject} are not equally common: X² is {statistic:.1}, where about {df} is due."
+            ),
+            Self::BiasedItem { subject, item, count } => {
+                let item = match subject {
+                    Subject::BytePairs => format!("{:#04x} {:#04x}", item & 0xff, item >> 8),
+                    _ => format!("{item:#04x}"),
+                };
+                format!("Among the {subject}, {item} came up {count}.")
+            }
+            Self::BiasedParity { subject, mask, odd } => format!(
+                "Among the {subject}, the bits under the mask {mask:#x} hold an odd number of ones {:.3}% of the time, where 50% is due.",
+                100.0 * odd
+            ),
+            Self::MissingTail { is_high, extreme, expected } => format!(
+                "The {0} end is missing: the {0}est value is {extreme}, and values beyond it came up {1}.",
+                side(*is_high),
+                Occurrences { observed: 0, expected: *expected }
+            ),
+            Self::TailCount { at_most, at_least, is_heavy, count, furthest } => {
+                let values = match (at_most, at_least) {
+                    (Some(low), Some(high)) => format!(" of {low} or less, or of {high} or more,"),
+                    (Some(low), None) => format!(" of {low} or less"),
+                    (None, high) => joined(high.iter().map(|high| format!(" of {high} or more")), ""),
+                };
+                let furthest = furthest.as_ref().map(|(value, position)| {
+                    format!(" The furthest out is {value}, value {}.", grouped(*position))
+                });
+                format!(
+                    "The tail is too {}: values{values} came up {count}.{}",
+                    if *is_heavy { "heavy" } else { "light" },
+                    furthest.unwrap_or_default()
+                )
+            }
+            Self::SamplesDiffer { at, has_more_below } => format!(
+                "The samples differ most at {at}: this one has {} of its values at or below that.",
+                if *has_more_below { "more" } else { "fewer" }
+            ),
+
+            Self::Dependence { before, after, count } => format!(
+                "Values depend on the one before, even allowing for their frequencies: after {before} came {after} {count}."
+            ),
+            Self::BitAgreement { lag, pairs, differing, high_bit_first } => format!(
+                "The bits {}: of {} pairs {} apart, {} differ where {} should (each byte read {} bit first).",
+                if differing.is_excess() { "change too often" } else { "stick" },
+                grouped(*pairs),
+                counted(*lag as u64, "place"),
+                grouped(differing.observed),
+                grouped(differing.expected.round() as u64),
+                side(*high_bit_first)
+            ),
+            Self::LeadingDigits { dimension } => format!(
+                "Groups of {dimension} successive values do not fill their cube evenly: the leading digits depend on earlier values."
+            ),
+            Self::LowBits { dimension, modulus } => format!(
+                "The low bits show patterns: taken modulo {modulus}, groups of {dimension} successive values are not random."
+            ),
+            Self::Runs => "The values rise, fall or stay on one side for too long or too briefly: their order is not random.".to_owned(),
+            Self::OneSided => "Every value is on one side of the median.".to_owned(),
+            Self::Correlation { subject, lag, r } => {
+                format!("The {subject} are correlated at a lag of {lag} (r = {r:.4}).")
+            }
+            Self::Autocorrelation { lag, r } => format!(
+                "Values {lag} places apart are correlated (r = {r:.4}): the stream echoes itself."
+            ),
+            Self::Gaps { max_gap, worst } => with_worst(
+                "The waits between small values have the wrong lengths: they come in bursts or too evenly.",
+                worst,
+                |gap| format!("A gap of {gap}{} other values", or_more(gap == max_gap)),
+            ),
+            Self::Orderings { worst } => with_worst(
+                "Some orderings of successive values come up too often.",
+                worst,
+                |ranks| format!("The order {} (1 is the least)", joined(ranks, " ")),
+            ),
+            Self::Maxima { bins, worst } => with_worst(
+                "The largest of eight successive values has the wrong distribution.",
+                worst,
+                |bin| format!("Part {} of its {bins} equally likely parts", bin + 1),
+            ),
+            Self::HammingRuns { worst } => with_worst(
+                "The number of 1 bits in a value depends on the numbers in its neighbours.",
+                worst,
+                |classes| format!("The run {}", joined(classes, ", ")),
+            ),
+            Self::HammingDistribution { subject } => format!(
+                "The {subject} have too many or too few ones too often: the bits of one value tell of the other's."
+            ),
+            Self::HammingMean { subject, mean, bits } => format!(
+                "The {subject} hold {mean:.4} ones on average, where {} are due.",
+                f64::from(*bits) / 2.0
+            ),
+            Self::HammingTails { subject, ones, count } => {
+                format!("The {subject} had at most {ones} ones, or as few zeros, {count}.")
+            }
+            Self::Tuples { subject, length } => format!(
+                "The {subject} depend on each other: some runs of {length} of them come up too often."
+            ),
+            Self::EqualSpacings { dimension, in_low_bits, count } => format!(
+                "{}, taken {dimension} at a time, lie on a regular grid: {} gaps between points repeat, where chance gives {:.2}.",
+                if *in_low_bits { "The low bits of the values" } else { "The values" },
+                count.observed,
+                count.expected
+            ),
+            Self::Collisions { dimension, count } => format!(
+                "Points in {dimension} dimensions {}: {} land in a cell already taken, where {:.1} should.",
+                if count.is_excess() { "clump together" } else { "avoid each other" },
+                count.observed,
+                count.expected
+            ),
+            Self::AdjacentRepeats { subject, count: Occurrences { observed, expected } } => {
+                format!("{observed} {subject} equal the one before, where {expected:.2} should.")
+            }
+            Self::Repeats { count } => {
+                let cause = match count.is_excess() {
+                    true => "too often, as when a generator reaches only part of its range",
+                    false => "too seldom, as when a generator outputs its whole state",
+                };
+                let Occurrences { observed, expected } = count;
+                format!("Values repeat {cause}: {observed} repeats where {expected:.1} are due.")
+            }
+            Self::RepeatDistances => "The waits between repeats of a 16-bit value have the wrong lengths, as when a small state makes repeats too regular.".to_owned(),
+            Self::RepeatDistance { distance, or_more: is_open, count } => format!(
+                "A 16-bit value came again after {}{} places {count}.",
+                grouped(*distance),
+                or_more(*is_open)
+            ),
+
+            Self::UnevenPermutations { worst } => {
+                format!("Some orders are too common; {}.", item_in_position(worst))
+            }
+            Self::ItemPositions { worst, fixed_points } => {
+                let kept = fixed_points.map(|count| format!(" Items kept their place in sorted order {count}."));
+                format!("Furthest off: {}.{}", item_in_position(worst), kept.unwrap_or_default())
+            }
+            Self::ItemSuccessors { worst } => {
+                let followed = worst.iter().map(|ItemCount { item, with, count }| {
+                    format!("item {item} was followed by {with} {count}")
+                });
+                format!("Furthest off: {}.", joined(followed, ""))
+            }
+
+            Self::Polynomial { rule: PolynomialRule::Quadratic { a, b, c }, modulus } => format!(
+                "The values follow a quadratic recurrence: Z(i) = ({a} Z(i-1)^2 + {b} Z(i-1) + {c}) mod {modulus}."
+            ),
+            Self::Polynomial { rule: PolynomialRule::Inversive { a, b, c }, modulus } => format!(
+                "The values follow an inversive recurrence: Z(i) = ({a} + {b} Z(i-1)) / (Z(i-1) - {c}) mod {modulus}."
+            ),
+            Self::LaggedSum { lags, with_sequence, .. } => format!(
+                "Each value follows from two earlier ones: U(i) = {lags}{} (mod 1), to within a carry.",
+                if *with_sequence { " plus an arithmetic sequence" } else { "" }
+            ),
+            Self::LaggedBias { lags, .. } => format!(
+                "Each value leans towards what two earlier ones give: U(i) is near {lags} (mod 1), as from a lagged generator."
+            ),
+            Self::LaggedBits { lags, differing } => format!(
+                "The lowest bit equals the XOR of those {} places before it {:.1}% of the time, as from a lagged generator.",
+                joined(lags, ", "),
+                100.0 * (1.0 - differing)
+            ),
+            Self::Parity { terms, odd } => {
+                let named = terms.iter().map(|(lag, bit)| match lag {
+                    0 => format!("bit {bit} of Z(i)"),
+                    _ => format!("bit {bit} of Z(i-{lag})"),
+                });
+                format!(
+                    "The XOR of {} is 1 in {:.1}% of the places, where 50% is due: some bits predict others.",
+                    joined(named, ", "),
+                    100.0 * odd
+                )
+            }
+            Self::LowRank { rows, columns, rank } => format!(
+                "The bits are linearly dependent: a {rows} by {columns} matrix of them has rank {rank}."
+            ),
+            Self::Fraction { base, lowest_digit_first, length } => format!(
+                "The values are the digits in base {base}, {}est first, of a fraction whose terms have {} digits, so about {} of them predict all the rest. That is the mark of a generator with a carry or a borrow.",
+                side(!lowest_digit_first),
+                grouped(*length),
+                grouped(2 * length)
+            ),
+            Self::Differences { stride, order, .. } => format!(
+                "Taken {} places apart, the values follow a polynomial: their differences of order {order} are nearly constant. That is the mark of a congruential generator modulo a power of two.",
+                grouped(*stride as u64)
+            ),
+
+            Self::WorstJob { job } => {
+                format!("One job is rejected even allowing for their number: {job}.")
+            }
+            Self::WorstAlarm { job } => format!(
+                "One job is too regular or too repetitive even allowing for their number: {job}."
+            ),
+            Self::WorstStructure { job } => format!("One job's values are predictable: {job}."),
+            Self::SummedEvidence { test, jobs } => format!(
+                "The p-values of {test} are too small across the {jobs} jobs taken together."
+            ),
+        })
+    }
+}
+
+impl Display for FrequencyPattern {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::MissingEnds(ends) => {
+                write!(f, "An end of the range is missing: {}.", joined(ends, ", and "))
+            }
+            Self::Step { below, above, is_modulo_bias } => {
+                let cause = match is_modulo_bias {
+                    true => {
+                        "That step is the mark of modulo bias: a remainder was taken of a range that is no multiple of this one."
+                    }
+                    false => "The frequency changes there in one step.",
+                };
+                write!(f, "The values are not equally common: {below}, and {above}. {cause}")
+            }
+            Self::HalvedEnds([first, last]) => write!(
+                f,
+                "Both ends of the range come up half as often as the rest, as when a scaled real is rounded and not cut: {first}, and {last}."
+            ),
+        }
+    }
+}
+
+impl Display for ValueRange {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::One(value) => value.fmt(f),
+            Self::Between(low, high) => write!(f, "values from {low} to {high}"),
+            Self::AtMost(high) => write!(f, "values up to {high}"),
+            Self::AtLeast(low) => write!(f, "values from {low} up"),
+        }
+    }
+}
+
+impl Display for RangeCount {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{} came up {}", self.values, self.count)
+    }
+}
+
+impl Display for Occurrences {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(&times(self.observed, self.expected))
+    }
+}
+
+impl Occurrences {
+    fn is_excess(self) -> bool {
+        self.observed as f64 > self.expected
+    }
+}
+
+impl Display for HammingClass {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Low => "few",
+            Self::Middle => "middling",
+            Self::High => "many",
+        })
+    }
+}
+
+impl Display for Subject {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Values => write!(f, "values"),
+            Self::LowBits => write!(f, "low bits of the values"),
+            Self::Xors { lag: 1 } => write!(f, "XORs of neighbouring values"),
+            Self::Xors { lag } => write!(f, "XORs of values {lag} places apart"),
+            Self::Residues => write!(f, "values modulo 3"),
+            Self::LowWindows { bits: 1, values } => {
+                write!(f, "lowest bits of {values} successive values")
+            }
+            Self::LowWindows { bits, values } => {
+                write!(f, "low {bits} bits of {values} successive values")
+            }
+            Self::Bytes => write!(f, "bytes"),
+            Self::BytePairs => write!(f, "pairs of bytes"),
+            Self::Words => write!(f, "32-bit words"),
+            Self::WordXors => write!(f, "XORs of neighbouring 32-bit words"),
+            Self::WordTops => write!(f, "top 24 bits of the 32-bit words"),
+            Self::BlockWeights { bits } => write!(f, "numbers of ones in blocks of {bits} bits"),
+        }
+    }
+}
+
+/// As in `U(i-24) - U(i-55)`.
+impl Display for Lags {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let first = if self.near_sign < 0 { "-" } else { "" };
+        let second = if self.far_sign < 0 { "-" } else { "+" };
+        write!(f, "{first}U(i-{}) {second} U(i-{})", self.near, self.far)
+    }
+}
+
+/// The sum that is nearly constant on the planes with this normal vector.
+pub fn relation(vector: &[i64]) -> String {
+    let listed = joined(vector, ", ");
+    if vector.len() > MAX_WRITTEN_TERMS {
+        return format!("h.(U(i), ..., U(i+{})) with h = ({listed})", vector.len() - 1);
+    }
+    let term = |(offset, &h): (usize, &i64)| {
+        let factor = if h.abs() == 1 { String::new() } else { format!("{} ", h.abs()) };
+        match offset {
+            0 => format!("{factor}U(i)"),
+            _ => format!(" {} {factor}U(i+{offset})", if h < 0 { '-' } else { '+' }),
+        }
+    };
+    let sum: String = vector.iter().enumerate().filter(|(_, h)| **h != 0).map(term).collect();
+    format!("{sum}, that is h = ({listed})")
+}
+
+/// The `gen` command that reproduces the stream, and the position of the first value that it gives.
+pub fn command(finding: &Finding) -> Option<(String, u64)> {
+    match finding {
+        Finding::LinearRecurrence { multipliers, increment, modulus, seed, position } => {
+            let name_and_terms = match multipliers[..] {
+                [a] => format!("lcg -a {a} -c {increment}"),
+                _ => format!("mrg -a {}", joined(multipliers, ",")),
+            };
+            Some((
+                format!("gen {name_and_terms} -m {modulus} --seed {}", joined(seed, ",")),
+                *position,
+            ))
+        }
+        Finding::Other(Symptom::LaggedSum { lags, seed: Some(seed), .. }) => {
+            let (Lags { near, far, .. }, Seed { modulus, state, position }) = (lags, seed);
+            let state = joined(state, ",");
+            Some((
+                format!("gen fibonacci --lags {near},{far} -m {modulus} --seed {state}"),
+                *position,
+            ))
+        }
+        _ => None,
+    }
+}
+
+pub fn joined(items: impl IntoIterator<Item = impl Display>, separator: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+}
+
+fn side(is_high: bool) -> &'static str {
+    if is_high { "high" } else { "low" }
+}
+
+fn or_more(is_open: bool) -> &'static str {
+    if is_open { " or more" } else { "" }
+}
+
+/// The sentence, and then how often the cell that stands out came up, if one does.
+fn with_worst<T>(
+    sentence: &str,
+    worst: &Option<(T, Occurrences)>,
+    name: impl Fn(&T) -> String,
+) -> String {
+    match worst {
+        Some((cell, count)) => format!("{sentence} {} came up {count}.", name(cell)),
+        None => sentence.to_owned(),
+    }
+}
+
+fn item_in_position(worst: &Option<ItemCount<usize>>) -> String {
+    worst.as_ref().map_or_else(String::new, |ItemCount { item, with: position, count }| {
+        format!("item {item} came in place {} {count}", position + 1)
+    })
+}
+
+/// A sentence on the `bits` that are always `value`, with three or more in a row as a range.
+fn stuck(bits: &[u32], value: u8) -> String {
+    let span = |run: &[u32]| match run {
+        [first, _, .., last] => format!("{first} to {last}"),
+        _ => joined(run, ", "),
+    };
+    let list = joined(bits.chunk_by(|a, b| a + 1 == *b).map(span), ", ");
+    match bits.len() {
+        0 => String::new(),
+        1 => format!("Bit {list} is stuck at {value}. "),
+        _ => format!("Bits {list} are stuck at {value}. "),
+    }
+}

@@ -1,0 +1,70 @@
+//! Reads back the parts of a JSON report that are needed to combine it with others.
+//!
+//! Unknown fields are ignored, so the reports of every release can be read. `scripts/sweep` adds
+//! `job` and `jobs` to each line.
+
+use super::{TestKind, Verdict};
+use serde::Deserialize;
+use std::f64::consts::LN_10;
+
+#[derive(Debug, Deserialize)]
+pub struct StoredReport {
+    pub verdict: Verdict,
+    pub p_value: Option<f64>,
+    log10_p: Option<f64>,
+    #[serde(default)]
+    pub results: Vec<StoredResult>,
+    input: Option<StoredInput>,
+    pub error: Option<String>,
+    /// The job's number in its sweep.
+    pub job: Option<u64>,
+    /// The numbers of the sweep's first and last jobs.
+    pub jobs: Option<(u64, u64)>,
+}
+
+#[derive(Debug, Deserialize)]
+struct StoredInput {
+    count: Option<u64>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct StoredResult {
+    pub test: String,
+    pub p_value: Option<f64>,
+    log10_p: Option<f64>,
+    alarm_log10_p: Option<f64>,
+    pub kind: Option<TestKind>,
+}
+
+impl StoredReport {
+    pub fn parse(line: &[u8]) -> serde_json::Result<Self> {
+        serde_json::from_slice(line)
+    }
+
+    /// The logarithm of the job's p-value, or `None` if the job did not finish.
+    pub fn ln_p(&self) -> Option<f64> {
+        ln_p(self.p_value, self.log10_p).filter(|_| self.verdict != Verdict::Error)
+    }
+
+    /// The number of values that the job tested, or 0 if the report does not say.
+    pub fn count(&self) -> u64 {
+        self.input.as_ref().and_then(|input| input.count).unwrap_or(0)
+    }
+}
+
+impl StoredResult {
+    /// The logarithm of the p-value, or `None` if the test was skipped.
+    pub fn ln_p(&self) -> Option<f64> {
+        ln_p(self.p_value, self.log10_p)
+    }
+
+    /// The logarithm of the alarm's probability, or 0 if no alarm was raised.
+    pub fn ln_alarm(&self) -> f64 {
+        self.alarm_log10_p.map_or(0.0, |log| log * LN_10)
+    }
+}
+
+/// The logarithm is preferred, since the p-value itself may have underflowed to 0.
+fn ln_p(p_value: Option<f64>, log10_p: Option<f64>) -> Option<f64> {
+    log10_p.map(|log| log * LN_10).or(p_value.map(|p| p.max(f64::MIN_POSITIVE).ln()))
+}

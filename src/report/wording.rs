@@ -1,0 +1,221 @@
+//! The English for a report's typed parts, other than its findings: why a test was skipped, what an
+//! alarm means, the notes, and why there is no verdict. Every rendering takes its words from here.
+
+use super::sentences::joined;
+use super::{BiasRole, NoVerdict, Note, Report, SweepGaps, TestResult, Verdict};
+use crate::math::notation::{counted, grouped};
+use crate::statistic::{AlarmKind, Allowance, OwnHypothesis, Skip};
+use std::fmt::{self, Display, Formatter};
+
+const SIDE_EFFECT: &str =
+    "This test assumes even frequencies, so its failure may only echo the bias.";
+
+impl Verdict {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Structured => "structured",
+            Self::Fail => "fail",
+            Self::Skipped => "skipped",
+            Self::Error => "error",
+        }
+    }
+}
+
+impl TestResult {
+    /// Why the test was skipped, or why it failed whatever its p-value.
+    pub(crate) fn reason(&self) -> Option<String> {
+        let alarm = || self.alarm.map(|alarm| alarm.kind.to_string());
+        self.outcome.skip.map(|skip| skip.to_string()).or_else(alarm)
+    }
+
+    /// What the rejection says about the source, in a sentence.
+    pub(crate) fn meaning(&self) -> Option<String> {
+        if self.bias_role == Some(BiasRole::SideEffect) {
+            return Some(SIDE_EFFECT.to_owned());
+        }
+        let lead = if self.is_on_words() { "As 32-bit words: " } else { "" };
+        self.rejected_for().map(|finding| format!("{lead}{finding}"))
+    }
+}
+
+impl Report {
+    /// What the values were tested against.
+    pub(crate) fn hypothesis_words(&self) -> String {
+        match &self.tests.own_hypothesis {
+            None => self.hypothesis.to_string(),
+            Some(OwnHypothesis::Shuffles { items }) => format!("fair shuffles of {items}"),
+            Some(OwnHypothesis::Draws { drawn, items }) => {
+                format!("fair draws of {drawn} from {items}")
+            }
+            Some(OwnHypothesis::Reference { name, count }) => {
+                format!("the {count} values of {name}")
+            }
+            Some(OwnHypothesis::EachJob) => "each job's hypothesis".to_owned(),
+        }
+    }
+
+    /// Why there is no verdict, if there is none.
+    pub(crate) fn error_words(&self) -> Option<String> {
+        let count = self.tests.count;
+        Some(match self.tests.no_verdict.as_ref()? {
+            NoVerdict::TooFewValues { needs } => format!(
+                "too little data for any test: {count} values, and the least demanding needs {needs}"
+            ),
+            NoVerdict::NoTestRan(Some(skip)) => format!("no test could run: {skip}"),
+            NoVerdict::NoTestRan(None) => "no test could run: none was chosen".to_owned(),
+            NoVerdict::Shortfall { shortfall, so_far } => {
+                let evidence = match so_far {
+                    Verdict::Fail => {
+                        format!("those already fail, as -n {} will confirm", shortfall.count)
+                    }
+                    Verdict::Error => "they are too few for any test".to_owned(),
+                    _ => "no test had failed".to_owned(),
+                };
+                format!("{}; {evidence}", shortfall.described("-n"))
+            }
+            NoVerdict::IncompleteSweep(gaps) => gaps.to_string(),
+        })
+    }
+
+    /// The notes in the order in which they are shown: on the verdict, the input, the method, and
+    /// what to do next. The advice stands among them if it is `with_advice`.
+    pub(crate) fn note_words(&self, with_advice: bool) -> Vec<String> {
+        let notes_on = |topic: NoteTopic| {
+            self.tests.notes.iter().filter(move |note| note.topic() == topic).map(Note::to_string)
+        };
+        notes_on(NoteTopic::Verdict)
+            .chain(self.input_notes.iter().cloned())
+            .chain(notes_on(NoteTopic::Method))
+            .chain(self.advice.clone().filter(|_| with_advice))
+            .chain(notes_on(NoteTopic::Run))
+            .collect()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum NoteTopic {
+    Verdict,
+    Method,
+    Run,
+}
+
+impl Note {
+    fn topic(&self) -> NoteTopic {
+        match self {
+            Self::RejectedOnlyAlone { .. } => NoteTopic::Verdict,
+            Self::Allowance(_) | Self::TestedAsLevels(_) => NoteTopic::Method,
+            Self::MayBeRawNoise
+            | Self::StoppedEarly { .. }
+            | Self::IncompleteSweep(_)
+            | Self::UnfinishedJob { .. } => NoteTopic::Run,
+        }
+    }
+}
+
+impl Display for Note {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::RejectedOnlyAlone { results } => write!(
+                f,
+                "each result is decided alone, as by hand; among {results} of them, one so far out is no surprise"
+            ),
+            Self::Allowance(allowance) => {
+                write!(f, "{allowance}; --textbook gives the hand calculation")
+            }
+            Self::TestedAsLevels(levels) => write!(
+                f,
+                "the generator's own steps are unknown, so the values were tested as {} levels",
+                grouped(*levels)
+            ),
+            Self::MayBeRawNoise => f.write_str(
+                "raw noise from hardware is never uniform: if that is what this is, rngentropy, with the same input flags, says how much entropy it holds",
+            ),
+            Self::StoppedEarly { count } => {
+                write!(f, "stopped at the first failure, after {} values", grouped(*count))
+            }
+            Self::IncompleteSweep(gaps) => gaps.fmt(f),
+            Self::UnfinishedJob { job, error } => {
+                write!(f, "{job} did not finish: {}", error.as_deref().unwrap_or("it has no p-value"))
+            }
+        }
+    }
+}
+
+impl Display for SweepGaps {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let more = if self.missing > self.first_missing.len() as u64 { ", ..." } else { "" };
+        let gaps = [
+            (self.missing > 0).then(|| {
+                let first = joined(&self.first_missing, ", ");
+                format!("{} missing ({first}{more})", counted(self.missing, "job"))
+            }),
+            self.miscount.map(|(present, expected)| {
+                format!("{} present and {} expected", counted(present, "job"), grouped(expected))
+            }),
+            (self.unfinished > 0)
+                .then(|| format!("{} failed to run", counted(self.unfinished, "job"))),
+        ];
+        write!(f, "the sweep is incomplete: {}", joined(gaps.into_iter().flatten(), "; "))
+    }
+}
+
+impl Display for Skip {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NeedsValues(count) => return write!(f, "needs {} values", grouped(*count)),
+            Self::NeedsTotal(total) => return write!(f, "needs more cells, or a total of {total}"),
+            Self::NeedsBits(bits) => return write!(f, "needs {bits} bits in a value"),
+            Self::NeedsRange(size) => return write!(f, "needs a range of {size} values"),
+            Self::WeightsMismatch { counts, weights } => {
+                return write!(f, "there are {counts} counts and {weights} weights");
+            }
+            Self::NeedsWholeBits => "needs values that are a whole number of bits",
+            Self::NeedsExactValues => "needs the generator's own integers, not rounded values",
+            Self::NeedsDiscreteDistribution => "needs a discrete --dist or --weights",
+            Self::LowBitsAreWholeValue => "the low bits are the whole value",
+            Self::TooFewDistinctValues => "too few of the values differ",
+            Self::NoVariance => "the values do not vary",
+            Self::ShortConstant => "every value is the same, but there are too few to rule out chance",
+            Self::AllOnOneSide => "every value is on one side of the cutoff",
+            Self::SingleCell => "one cell holds every possible value",
+            Self::ZeroMean => "the mean of these counts is 0",
+            Self::CannotEstimate => "the parameters cannot be estimated from these values",
+            Self::TooCoarseToFit => "the values are rounded too coarsely to judge a fitted distribution; tochi can",
+            Self::TooCoarseForDistribution => "the values are rounded too coarsely for this distribution",
+            Self::UnknownRounding => "its mean depends on how the values were rounded; the centred test does not",
+            Self::InfiniteByHand => "by hand A² is infinite, since a value is at the very end of the law; leave out --textbook to allow for rounding",
+            Self::IntegersLoseDigits => "integers this large lose digits as reals: give their --range",
+            Self::NotComputable => "its p-value could not be computed",
+        })
+    }
+}
+
+impl Display for AlarmKind {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::TooRegular => "too regular: the fit is closer than chance allows, as with a counter or a whole period",
+            Self::TooEven => "too regular: the counts are more even than chance allows, as when a small state runs through much of its period",
+            Self::Constant => "every value is the same",
+            Self::Ties => "far too many values equal their neighbour",
+            Self::DrawnTogether => "some numbers are drawn together far too often",
+            Self::OutlyingCell => "one cell is far off",
+            Self::ItemPosition => "one item comes in one place far too often or too seldom",
+            Self::FixedPoints => "items keep their place far too often or too seldom",
+            Self::ItemSuccessor => "one item follows another far too often or too seldom",
+        })
+    }
+}
+
+impl Display for Allowance {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::UnequalCells => "the cells hold unequal shares of the possible values, so they do not expect equal counts",
+            Self::RoundedDistance => "D allows for the rounding of the values",
+            Self::SpreadValues => "each rounded value is spread over the values that it stands for",
+            Self::MatchedDecimals => "one sample has fewer decimals, so the other was rounded to match",
+            Self::BrokenTies => "equal neighbours were put in a random order",
+            Self::RoundedMoments => "the mean and variance are those of rounded values",
+        })
+    }
+}
