@@ -1,7 +1,10 @@
-//! The map z -> (az + c) mod m, at any size.
+//! This module represents the map z -> (az + c) mod m, for integers of any size. It is the step of
+//! a linear congruential generator (LCG), and its powers let generators jump ahead and `theory`
+//! find periods.
 
 use num_bigint::BigUint;
 
+/// The map z -> (az + c) mod m, with multiplier `a`, increment `c` and modulus `m`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Affine {
     pub a: BigUint,
@@ -18,19 +21,20 @@ impl Affine {
         (&self.a * z + &self.c) % &self.m
     }
 
-    /// The map applied `times` times: Brown, "Random number generation with arbitrary strides"
-    /// (1994).
+    /// Returns the map composed with itself `times` times, by repeated squaring, as in Brown,
+    /// "Random number generation with arbitrary strides" (1994).
     pub fn repeated(&self, times: &BigUint) -> Self {
-        let mut total = Self::new(1u8, 0u8, self.m.clone());
+        let mut power = Self::new(1u8, 0u8, self.m.clone());
         for bit in (0..times.bits()).rev() {
-            total = total.after(&total);
+            power = power.after(&power);
             if times.bit(bit) {
-                total = self.after(&total);
+                power = self.after(&power);
             }
         }
-        total
+        power
     }
 
+    /// Returns the map that applies `first` and then `self`. The two must have the same modulus.
     fn after(&self, first: &Self) -> Self {
         Self { a: &self.a * &first.a % &self.m, c: self.apply(&first.c), m: self.m.clone() }
     }

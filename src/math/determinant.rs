@@ -1,11 +1,15 @@
-//! Exact determinants of integer matrices.
+//! This module computes exact determinants of integer matrices, which the tests in `structure` use
+//! to recover a generator's parameters from its output.
 
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
-/// Bareiss's (1968) fraction-free elimination.
+/// Returns the determinant of a square matrix, by Bareiss's (1968) fraction-free elimination. Every
+/// updated entry is a minor of the matrix, so each division by the previous pivot is exact, and the
+/// last pivot is the determinant up to the sign of the row swaps.
 pub fn determinant(mut matrix: Vec<Vec<BigInt>>) -> BigInt {
-    let (mut previous, mut sign) = (BigInt::one(), 1);
+    let mut previous_pivot = BigInt::one();
+    let mut sign = 1;
     for k in 0..matrix.len() {
         let Some(row) = (k..matrix.len()).find(|&row| !matrix[row][k].is_zero()) else {
             return BigInt::zero();
@@ -15,10 +19,11 @@ pub fn determinant(mut matrix: Vec<Vec<BigInt>>) -> BigInt {
         let (pivot, below) = matrix[k..].split_first_mut().expect("row k exists");
         for row in below {
             for column in k + 1..pivot.len() {
-                row[column] = (&row[column] * &pivot[k] - &row[k] * &pivot[column]) / &previous;
+                row[column] =
+                    (&row[column] * &pivot[k] - &row[k] * &pivot[column]) / &previous_pivot;
             }
         }
-        previous = pivot[k].clone();
+        previous_pivot = pivot[k].clone();
     }
-    previous * sign
+    previous_pivot * sign
 }

@@ -1,85 +1,117 @@
-//! Half of Euclid's algorithm on large numbers, in less than quadratic time: the early quotients
-//! depend only on the leading bits (Lehmer 1938; Schönhage 1971).
+//! This module does rational reconstruction: it finds a fraction with small terms that equals a
+//! given number modulo another. `structure::carry` uses it to detect generators with a carry.
+//!
+//! The fraction comes from the extended Euclidean algorithm, stopped halfway. The early quotients
+//! depend only on the leading bits (Lehmer 1938; Schönhage 1971), so they are found recursively on
+//! shorter numbers, which takes less than quadratic time.
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
-/// Leading bits beyond those that the quotients need.
-const GUARD: u64 = 4;
+/// The unit of the margins kept when low bits are dropped. It is a design choice: a wider margin
+/// makes a wrong quotient rarer, but each recursive call then achieves less.
+const GUARD_BITS: u64 = 4;
+/// The size of number, in bits, that fits in an `i128` with a bit to spare.
 const MACHINE_BITS: u64 = 126;
 
-/// Two remainders, the larger first, each with its multiples of the two numbers it came from.
-struct Remainders([(BigInt, [BigInt; 2]); 2]);
+/// A remainder in Euclid's algorithm. It is never negative.
+struct Remainder {
+    value: BigInt,
+    /// The u and v for which `value` is ux + vy, where x and y are the numbers at the start.
+    cofactors: [BigInt; 2],
+}
 
-/// The bits in the larger term of a fraction p/q with q `number` = p modulo `modulus`. If there is
-/// one with both terms well under the square root of `modulus`, it is that one.
+/// The two latest remainders in Euclid's algorithm.
+struct Remainders {
+    larger: Remainder,
+    smaller: Remainder,
+}
+
+/// Finds a fraction p/q with q * `number` = p modulo `modulus`, and returns the number of bits in
+/// the larger of its terms. If there is such a fraction with both terms well under the square root
+/// of `modulus`, that is the one found.
 pub fn small_fraction(number: &BigUint, modulus: &BigUint) -> u64 {
-    let Remainders([_, (p, [_, q])]) =
-        reduce(modulus.clone().into(), number.clone().into(), modulus.bits() / 2);
+    let pair = reduce(modulus.clone().into(), number.clone().into(), modulus.bits() / 2);
+    let Remainder { value: p, cofactors: [_, q] } = pair.smaller;
     p.bits().max(q.bits())
 }
 
-/// Runs until the smaller remainder has at most `stop` bits.
-fn reduce(larger: BigInt, smaller: BigInt, stop: u64) -> Remainders {
+/// Runs Euclid's algorithm until the smaller remainder has at most `stop_bits` bits.
+fn reduce(larger: BigInt, smaller: BigInt, stop_bits: u64) -> Remainders {
     if let (Some(larger), Some(smaller)) = (larger.to_i128(), smaller.to_i128()) {
-        return reduce_small(larger, smaller, stop);
+        return reduce_small(larger, smaller, stop_bits);
     }
-    let mut pair = Remainders([(larger, [1.into(), 0.into()]), (smaller, [0.into(), 1.into()])]);
-    let most_at_once = ((pair.0[0].0.bits().saturating_sub(stop)).div_ceil(2) + GUARD)
-        .max(MACHINE_BITS / 2 - 2 * GUARD);
-    while pair.0[1].0.bits() > stop {
-        let Remainders([(larger, _), (smaller, _)]) = &pair;
-        let gain = (larger.bits() - stop).min(most_at_once);
-        let shift = larger.bits().saturating_sub(2 * gain + 2 * GUARD);
-        if shift > 0 && smaller.bits() > shift + gain + 3 * GUARD {
-            let leading = reduce(larger >> shift, smaller >> shift, gain + 3 * GUARD);
-            pair.follow(leading, shift);
+    // Each recursive call removes about half of the bits that must go, but is not made so small
+    // that it leaves most of an `i128` unused.
+    let max_gain = (larger.bits().saturating_sub(stop_bits).div_ceil(2) + GUARD_BITS)
+        .max(MACHINE_BITS / 2 - 2 * GUARD_BITS);
+    let mut pair = Remainders {
+        larger: Remainder { value: larger, cofactors: [1.into(), 0.into()] },
+        smaller: Remainder { value: smaller, cofactors: [0.into(), 1.into()] },
+    };
+    while pair.smaller.value.bits() > stop_bits {
+        let (larger, smaller) = (&pair.larger.value, &pair.smaller.value);
+        // The quotients that shorten the pair by `gain` bits depend on about twice as many leading
+        // bits. The recursion stops a little early, before the dropped bits matter.
+        let gain = (larger.bits() - stop_bits).min(max_gain);
+        let shift = larger.bits().saturating_sub(2 * gain + 2 * GUARD_BITS);
+        if shift > 0 && smaller.bits() > shift + gain + 3 * GUARD_BITS {
+            let leading = reduce(larger >> shift, smaller >> shift, gain + 3 * GUARD_BITS);
+            pair.apply_steps(leading, shift);
         }
-        if pair.0[1].0.bits() > stop {
+        if pair.smaller.value.bits() > stop_bits {
             pair.divide();
         }
     }
     pair
 }
 
-fn reduce_small(larger: i128, smaller: i128, stop: u64) -> Remainders {
+/// Does the work of [`reduce`] in machine integers.
+fn reduce_small(larger: i128, smaller: i128, stop_bits: u64) -> Remainders {
+    // Each array holds a remainder and then its two cofactors.
     let (mut first, mut second) = ([larger, 1, 0], [smaller, 0, 1]);
-    while second[0] >> stop.min(127) != 0 {
+    while second[0] >> stop_bits.min(127) != 0 {
         let quotient = first[0] / second[0];
         (first, second) = (second, [0, 1, 2].map(|i| first[i] - quotient * second[i]));
     }
-    Remainders([first, second].map(|[remainder, u, v]| (remainder.into(), [u.into(), v.into()])))
+    let widen = |[value, u, v]: [i128; 3]| Remainder {
+        value: value.into(),
+        cofactors: [u.into(), v.into()],
+    };
+    Remainders { larger: widen(first), smaller: widen(second) }
 }
 
 impl Remainders {
+    /// Takes one step of Euclid's algorithm.
     fn divide(&mut self) {
-        let [(larger, multiples), (smaller, others)] = &mut self.0;
-        let quotient;
-        (quotient, *larger) = larger.div_rem(smaller);
-        multiples
-            .iter_mut()
-            .zip(others)
-            .for_each(|(multiple, other)| *multiple -= &quotient * &*other);
-        self.0.swap(0, 1);
+        let Self { larger, smaller } = self;
+        let (quotient, remainder) = larger.value.div_rem(&smaller.value);
+        larger.value = remainder;
+        for (cofactor, other) in larger.cofactors.iter_mut().zip(&smaller.cofactors) {
+            *cofactor -= &quotient * other;
+        }
+        std::mem::swap(larger, smaller);
     }
 
-    /// Takes the steps that were found for the bits from `shift` up. If the last was one too many,
-    /// the pair still spans the same lattice, and only its signs and order need mending.
-    fn follow(&mut self, leading: Self, shift: u64) {
-        let [(larger, first), (smaller, second)] = &self.0;
-        let low = [larger, smaller].map(|whole| whole - (whole >> shift << shift));
-        self.0 = leading.0.map(|(top, [u, v])| {
-            let remainder = (top << shift) + &u * &low[0] + &v * &low[1];
-            let multiples = [0, 1].map(|i| &u * &first[i] + &v * &second[i]);
-            if remainder.is_negative() {
-                (-remainder, multiples.map(|multiple| -multiple))
+    /// Applies to the whole numbers the steps that `leading` took on their bits from `shift` up. If
+    /// the last step was one too many, the pair still spans the same lattice, and only its signs
+    /// and order need correcting.
+    fn apply_steps(&mut self, leading: Self, shift: u64) {
+        let Self { larger, smaller } = &*self;
+        let low = [&larger.value, &smaller.value].map(|whole| whole - (whole >> shift << shift));
+        let extend = |Remainder { value: top, cofactors: [u, v] }| {
+            let value = (top << shift) + &u * &low[0] + &v * &low[1];
+            let cofactors = [0, 1].map(|i| &u * &larger.cofactors[i] + &v * &smaller.cofactors[i]);
+            if value.is_negative() {
+                Remainder { value: -value, cofactors: cofactors.map(|cofactor| -cofactor) }
             } else {
-                (remainder, multiples)
+                Remainder { value, cofactors }
             }
-        });
-        if self.0[0].0 < self.0[1].0 {
-            self.0.swap(0, 1);
+        };
+        *self = Self { larger: extend(leading.larger), smaller: extend(leading.smaller) };
+        if self.larger.value < self.smaller.value {
+            std::mem::swap(&mut self.larger, &mut self.smaller);
         }
     }
 }

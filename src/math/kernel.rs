@@ -1,4 +1,6 @@
-//! Loops compiled once for each vector unit and chosen at run time.
+//! This module helps hot loops throughout the crate to use SIMD instructions. The `kernel!` macro
+//! compiles a function once for each instruction set and picks a version at run time, and [`mask`]
+//! packs the results of many comparisons into one word.
 
 /// Defines a function with AVX-512, AVX2 and portable builds of one body. Rust never fuses or
 /// reorders floating-point operations, so the three give the same bits.
@@ -16,7 +18,9 @@ macro_rules! kernel {
         ))]
         $visibility fn $name $(<$type: $bound $(+ $more)*>)?
         ($($parameter: $parameter_type),*) $(-> $output)? {
-            // A closure written out here would be tied to one unit, and so not inlined.
+            // The body is a separate function because a closure written directly in the outer one
+            // would inherit its target features. It could then not be inlined into code that lacks
+            // them, such as an iterator adapter.
             #[inline(always)]
             fn body $(<$type: $bound $(+ $more)*>)?
             ($($parameter: $parameter_type),*) $(-> $output)? $body
@@ -27,16 +31,19 @@ macro_rules! kernel {
 }
 pub(crate) use kernel;
 
-/// The values that one [`mask`] covers.
+/// The number of values that one [`mask`] covers, one for each bit of a `u64`.
 pub const WORD: usize = 64;
 
-/// Bit i says whether `test` holds for the i-th pair, of up to [`WORD`].
+/// The sum of 2^(56 - 7i) for i from 0 to 7. Multiplying eight bytes that are each 0 or 1 by it
+/// moves bit 8i to bit 56 + i, and so gathers them in the top byte.
+const GATHER_LOW_BITS: u64 = 0x0102_0408_1020_4080;
+
+/// Returns a word whose bit i says whether `test(left[i], right[i])` holds. Only the first [`WORD`]
+/// pairs count, and bits beyond the shorter slice are zero.
 #[inline(always)]
 pub fn mask<T: Copy>(left: &[T], right: &[T], test: impl Fn(T, T) -> bool) -> u64 {
     let mut flags = [0u8; WORD];
     flags.iter_mut().zip(left).zip(right).for_each(|((flag, &a), &b)| *flag = test(a, b).into());
-    // The product gathers the low bits of eight bytes into its top byte.
-    let gather =
-        |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    let gather = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(GATHER_LOW_BITS) >> 56;
     flags.as_chunks().0.iter().rev().fold(0, |mask, bytes| mask << 8 | gather(bytes))
 }

@@ -1,23 +1,30 @@
-//! Integers as people type them: `10k`, `4Mi`, `1e6`, `0x41A7`, `2^31-1`.
+//! This module parses integers as people type them (`10k`, `4Mi`, `1e6`, `0x41A7`, `2^31-1`), for
+//! command-line flags and generator parameters. It also formats numbers for reports.
+//!
+//! The grammar has no parentheses: an integer is a sum of products, and each factor is a literal
+//! with an optional `^exponent`.
 
 use num_bigint::BigInt;
 use num_traits::{Num, Pow, Zero};
 
+/// The size limit on a product, in bits. It is a design choice: a higher limit would admit larger
+/// numbers, but let a typing slip such as `9^99999999` cost more time and memory.
 const MAX_BITS: u64 = 1 << 16;
 
-/// A sum or difference of products of powers, of any size up to 65,536 bits.
+/// Parses a sum or difference of products of powers. Each product may have up to 65,536 bits.
+/// Underscores are ignored, and `**` means the same as `^`.
 pub fn integer(text: &str) -> Result<BigInt, String> {
     sum(&text.trim().replace('_', "").replace("**", "^")).ok_or_else(|| {
         "expected a whole number such as 10000, 1e6, 10k, 4Mi, 0x41A7 or 2^31-1".to_owned()
     })
 }
 
-/// An [`integer`] from 0 to 2^64 - 1.
+/// Parses an [`integer`] from 0 to 2^64 - 1.
 pub fn count(text: &str) -> Result<u64, String> {
     u64::try_from(integer(text)?).map_err(|_| "expected a count from 0 to 2^64-1".to_owned())
 }
 
-/// A [`count`] of at least 1.
+/// Parses a [`count`] of at least 1.
 pub fn positive_count(text: &str) -> Result<u64, String> {
     match count(text)? {
         0 => Err("expected a count of at least 1".to_owned()),
@@ -25,7 +32,7 @@ pub fn positive_count(text: &str) -> Result<u64, String> {
     }
 }
 
-/// `LO..HI`, both ends included.
+/// Parses `LO..HI` or `LO..=HI`. Both forms include both ends.
 pub fn interval(text: &str) -> Result<(BigInt, BigInt), String> {
     let (low, high) = text.split_once("..").ok_or("expected LO..HI, such as 1..6")?;
     let (low, high) = (integer(low)?, integer(high.strip_prefix('=').unwrap_or(high))?);
@@ -35,7 +42,7 @@ pub fn interval(text: &str) -> Result<(BigInt, BigInt), String> {
     Ok((low, high))
 }
 
-/// A count with thousands separators, for reports.
+/// Formats a count with thousands separators.
 pub fn grouped(count: u64) -> String {
     let digits = count.to_string();
     let mut text = String::new();
@@ -48,17 +55,19 @@ pub fn grouped(count: u64) -> String {
     text
 }
 
-/// "1 job", "1,000 jobs".
+/// Formats a count with its noun in the singular or plural, as in "1 job" and "1,000 jobs".
 pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 
+/// Evaluates products joined by `+` and `-`.
 fn sum(text: &str) -> Option<BigInt> {
     let bytes = text.as_bytes();
     let mut total = BigInt::zero();
     let mut start = 0;
     for end in 1..=bytes.len() {
         let term = text.get(start..end).unwrap_or_default();
+        // The sign in `2.5e+3` belongs to the exponent, but in `0x1e+1` the `e` is a hex digit.
         let in_exponent = term.ends_with(['e', 'E']) && !term.contains(['x', 'X']);
         if end == bytes.len() || (matches!(bytes[end], b'+' | b'-') && !in_exponent) {
             match term.strip_prefix('-') {
@@ -71,6 +80,7 @@ fn sum(text: &str) -> Option<BigInt> {
     (start > 0).then_some(total)
 }
 
+/// Evaluates factors joined by `*`.
 fn product(text: &str) -> Option<BigInt> {
     text.split('*').try_fold(BigInt::from(1), |product, factor| {
         let factor = match factor.split_once('^') {
@@ -81,10 +91,14 @@ fn product(text: &str) -> Option<BigInt> {
     })
 }
 
+/// Computes a power, unless it would be far above [`MAX_BITS`]. For a base of 2 or more, bits times
+/// exponent is at most twice the true size, so no such power within the limit is refused.
 fn power(base: BigInt, exponent: u32) -> Option<BigInt> {
     (base.bits() * u64::from(exponent) <= 2 * MAX_BITS).then(|| base.pow(exponent))
 }
 
+/// Parses a hexadecimal number, or a decimal with an optional fraction, exponent and suffix. The
+/// value must be whole, so `2.5k` is accepted and `2.5` is not.
 fn literal(text: &str) -> Option<BigInt> {
     const SUFFIXES: [(&str, u64); 9] = [
         ("Ki", 1 << 10),
@@ -113,18 +127,20 @@ fn literal(text: &str) -> Option<BigInt> {
     (&scaled % &divisor).is_zero().then(|| scaled / divisor)
 }
 
-/// As in "1,482 times where 1,000 are due".
-pub fn times(seen: u64, due: f64) -> String {
-    let due = match due {
-        ..0.01 => format!("{due:.1e}"),
-        ..1.0 => format!("{due:.2}"),
-        ..100.0 => format!("{due:.1}"),
-        _ => grouped(due.round() as u64),
+/// Compares an observed count with its expected value, as in "1,482 times where 1,000 are due".
+/// Smaller expected values get more decimal places, so that they do not round to zero.
+pub fn times(observed: u64, expected: f64) -> String {
+    let expected = match expected {
+        ..0.01 => format!("{expected:.1e}"),
+        ..1.0 => format!("{expected:.2}"),
+        ..100.0 => format!("{expected:.1}"),
+        _ => grouped(expected.round() as u64),
     };
-    format!("{} where {due} are due", counted(seen, "time"))
+    format!("{} where {expected} are due", counted(observed, "time"))
 }
 
-/// Six significant digits.
+/// Formats `x` to six significant digits. Below 10^-4 and from 10^12 up, where plain notation gets
+/// long, it uses scientific notation with four.
 pub fn six_digits(x: f64) -> String {
     let rounded: f64 = format!("{x:.5e}").parse().unwrap_or(x);
     if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) {

@@ -1,5 +1,10 @@
-//! The period of an LCG: Hull and Dobell, "Random number generators" (1962), and Knuth, TAOCP
-//! volume 2, section 3.2.1.2.
+//! This module finds the period of a linear congruential generator (LCG), Z(i) = a Z(i-1) + c mod
+//! m, for [`super::period`]. It also reports which of the conditions for the longest period hold.
+//! The theory is in Hull and Dobell, "Random number generators" (1962), and Knuth, TAOCP volume 2,
+//! section 3.2.1.2.
+//!
+//! Throughout, lambda is Carmichael's function of m: the largest multiplicative order of a unit,
+//! that is, of an integer coprime to m. It equals m - 1 exactly when m is prime.
 
 use super::orbit::{Condition, Orbit, Period};
 use crate::error::Result;
@@ -9,6 +14,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
+/// Returns the period and tail of `step` from `seed`, with the conditions that explain them.
 pub fn period(step: &Affine, seed: &BigUint) -> Result<Period> {
     let modulus = Factors::of(&step.m)?;
     let lambda = modulus.carmichael()?;
@@ -31,39 +37,47 @@ pub fn period(step: &Affine, seed: &BigUint) -> Result<Period> {
     Ok(Period { full_period: full, conditions, notes, ..report })
 }
 
+/// Finds the period by removing prime factors from a known multiple of it, and then the tail.
+/// `modulus` is the factorisation of m.
 fn orbit(step: &Affine, seed: &BigUint, modulus: &Factors, lambda: &Factors) -> Orbit {
-    // Modulo p^e the period divides p^e when a = 1 mod p, and lambda(p^e) otherwise. When p
-    // divides a, the state is fixed after e steps.
+    // Modulo a prime power p^e in m, the period divides p^e when a = 1 mod p, and lambda(p^e)
+    // otherwise. The whole period therefore divides the lcm of m and lambda.
     let mut multiple = modulus.clone();
-    multiple.include(lambda.clone());
+    multiple.lcm_with(lambda.clone());
+    // A tail comes only from a prime p that divides a, and the state modulo p^e is then fixed after
+    // e steps. No exponent e exceeds the number of bits in m.
     let on_cycle = step.repeated(&step.m.bits().into()).apply(seed);
-    let returns = |steps: &BigUint| step.repeated(steps).apply(&on_cycle) == on_cycle;
-    let period = multiple.least_divisor(returns).value();
-    let lap = step.repeated(&period);
+    let is_period = |steps: &BigUint| step.repeated(steps).apply(&on_cycle) == on_cycle;
+    let period = multiple.minimal_period(is_period).value();
+    let one_period = step.repeated(&period);
     let states = std::iter::successors(Some(seed.clone()), |z| Some(step.apply(z)));
-    Orbit { period, tail: states.take_while(|z| lap.apply(z) != *z).count() as u64 }
+    Orbit { period, tail: states.take_while(|z| one_period.apply(z) != *z).count() as u64 }
 }
 
+/// Returns the three conditions of the Hull-Dobell theorem, which all hold exactly when the period
+/// is m.
 fn hull_dobell(Affine { a, c, m }: &Affine, modulus: &Factors) -> Vec<Condition> {
-    let divides_a_less_one = |divisor: &BigUint| (a % divisor).is_one();
+    let divides_a_minus_one = |divisor: &BigUint| (a % divisor).is_one();
     let condition = |name, holds, detail| Condition { test: "Hull-Dobell", name, holds, detail };
     let common = c.gcd(m);
     let primes = modulus
         .0
         .keys()
-        .map(|p| format!("{p} {}", if divides_a_less_one(p) { "does" } else { "does not" }));
-    let (has_four, four) = ((m % 4u8).is_zero(), divides_a_less_one(&4u8.into()));
+        .map(|p| format!("{p} {}", if divides_a_minus_one(p) { "does" } else { "does not" }));
+    let four_divides_m = (m % 4u8).is_zero();
+    let four_divides_a_minus_one = divides_a_minus_one(&4u8.into());
     vec![
         condition("c and m are coprime", common.is_one(), format!("gcd(c, m) = {common}")),
         condition(
             "every prime of m divides a-1",
-            modulus.0.keys().all(divides_a_less_one),
+            modulus.0.keys().all(divides_a_minus_one),
             primes.collect::<Vec<_>>().join(", "),
         ),
         condition(
             "4 divides a-1 if it divides m",
-            !has_four || four,
-            match has_four {
+            !four_divides_m || four_divides_a_minus_one,
+            match four_divides_m {
+                // Adding 3 is subtracting 1 modulo 4, and cannot go below zero when a is 0.
                 true => format!("4 divides m, and a-1 = {} mod 4", (a + 3u8) % 4u8),
                 false => "4 does not divide m".to_owned(),
             },
@@ -71,6 +85,8 @@ fn hull_dobell(Affine { a, c, m }: &Affine, modulus: &Factors) -> Vec<Condition>
     ]
 }
 
+/// Returns the two conditions under which an LCG with c = 0 has period lambda: the multiplier has
+/// order lambda, and the seed is coprime to m.
 fn primitive_element(
     Affine { a, m, .. }: &Affine,
     seed: &BigUint,
@@ -86,7 +102,8 @@ fn primitive_element(
         Some(q) => (false, format!("a^({symbol}/{q}) = 1 mod m")),
         None => (true, format!("a^({symbol}/q) is not 1 mod m for any prime q of {symbol}")),
     };
-    let (test, common) = ("primitive root", seed.gcd(m));
+    let test = "primitive root";
+    let common = seed.gcd(m);
     let coprime = format!("gcd(seed, m) = {common}");
     [
         Condition { test, name, holds, detail },
@@ -99,7 +116,8 @@ fn primitive_element(
     ]
 }
 
-/// A prime q with a^(lambda/q) = 1 mod m. A unit without one has order lambda.
+/// Returns a prime q of lambda with a^(lambda/q) = 1 mod m, which proves that the order of `a` is
+/// below lambda. If there is none and `a` is coprime to m, its order is lambda.
 pub fn short_order_witness<'a>(
     a: &BigUint,
     m: &BigUint,

@@ -1,4 +1,10 @@
-//! What can be proved about a generator from its parameters: periods, moments and lattices.
+//! This module works out what can be proved about a generator from its parameters, without testing
+//! its output. It is the library behind `rngtheory`.
+//!
+//! A generator describes its own step as a [`crate::generator::Transition`]. From that, [`period`]
+//! finds the period from one seed, [`cycles`] lists every cycle, [`moments`] gives the exact mean
+//! and variance, and [`spectral`] measures the lattice that tuples of values lie on. [`search`]
+//! ranks multipliers by that measure. The arithmetic itself is in [`crate::math`].
 
 mod congruential;
 pub mod cycles;

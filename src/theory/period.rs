@@ -1,4 +1,7 @@
-//! The period and tail of a generator's state, from its seed.
+//! This module finds the period and tail of a generator's state from its seed, by a method that
+//! suits its [`Transition`]. LCGs go to `congruential` and linear recurrences to `recursive`. A
+//! generator made of parts is analysed part by part, and one that has no theory is stepped until a
+//! state repeats.
 
 use super::orbit::{Orbit, Period};
 use super::{congruential, recursive};
@@ -9,7 +12,8 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
-/// `max_steps` bounds cycle detection, for models that have no theory.
+/// Analyses the orbit of the state in `transition`. `max_steps` limits cycle detection, which is
+/// used for generators that have no theory.
 pub fn of(transition: &Transition, max_steps: u64) -> Result<Period> {
     Ok(match transition {
         Transition::Lcg { step, z } => congruential::period(step, z)?,
@@ -36,72 +40,103 @@ pub fn of(transition: &Transition, max_steps: u64) -> Result<Period> {
     })
 }
 
-/// The orbit when it takes only milliseconds, for a warning about a run of `reach` values.
-pub fn if_quick(transition: &Transition, reach: &BigUint) -> Option<Orbit> {
-    const STEPS: u64 = 1 << 18;
-    fn is_quick(transition: &Transition, state_bits: usize) -> bool {
+/// Returns the orbit if it can be found in milliseconds, so that a run that ends `end_position`
+/// values from the seed can warn that it passes the period.
+///
+/// The limits are design choices, which trade missed warnings against a delay before every run.
+pub fn if_quick(transition: &Transition, end_position: &BigUint) -> Option<Orbit> {
+    /// The limit on cycle detection.
+    const MAX_STEPS: u64 = 1 << 18;
+    /// The largest state of a recurrence or squaring generator that is normally analysed. The
+    /// analysis factors numbers of about this size.
+    const MAX_STATE_BITS: usize = 64;
+    /// The same limit for a run that ends at or beyond 2^64.
+    const MAX_STATE_BITS_AFTER_JUMP: usize = 100;
+    fn is_quick(transition: &Transition, max_state_bits: usize) -> bool {
         match transition {
             Transition::Recurrence { rule, .. } => {
-                rule.order * rule.m.ilog2() as usize <= state_bits
+                rule.order * rule.m.ilog2() as usize <= max_state_bits
             }
-            Transition::Squaring { p, q, .. } => (p.bits() + q.bits()) as usize <= state_bits,
+            Transition::Squaring { p, q, .. } => (p.bits() + q.bits()) as usize <= max_state_bits,
             Transition::Grouped { inner, .. } | Transition::Scrambled(inner) => {
-                is_quick(inner, state_bits)
+                is_quick(inner, max_state_bits)
             }
             Transition::Combined { parts, .. } => {
-                parts.iter().all(|part| is_quick(part, state_bits))
+                parts.iter().all(|part| is_quick(part, max_state_bits))
             }
             _ => true,
         }
     }
-    // Only a long jump can pass the period of a larger state.
-    let state_bits = if reach.bits() > 64 { 100 } else { 64 };
-    let report = is_quick(transition, state_bits).then(|| of(transition, STEPS))?.ok()?;
+    // A larger state normally has a period above 2^64, which only a long jump can pass.
+    let max_state_bits = if end_position.bits() > MAX_STATE_BITS as u64 {
+        MAX_STATE_BITS_AFTER_JUMP
+    } else {
+        MAX_STATE_BITS
+    };
+    let report = is_quick(transition, max_state_bits).then(|| of(transition, MAX_STEPS))?.ok()?;
     Some(Orbit { period: report.period, tail: report.tail })
 }
 
-/// Brent, "An improved Monte Carlo factorization algorithm" (1980).
+/// Finds the orbit by stepping, in constant memory, as in Brent, "An improved Monte Carlo
+/// factorization algorithm" (1980). The state is saved after each power of two of steps. Once a
+/// saved state is on the cycle and is kept for long enough, it recurs after one period.
 fn detect_cycle(step: impl Fn(u64) -> u64, seed: u64, max_steps: u64) -> Option<Orbit> {
-    let (mut anchor, mut anchored_at, mut z) = (seed, 0, seed);
-    for taken in 1..=max_steps {
+    let mut tortoise = seed;
+    let mut tortoise_steps = 0;
+    let mut z = seed;
+    for steps in 1..=max_steps {
         z = step(z);
-        // Meeting the seed again ends a pure cycle in one lap.
+        // A seed that is on the cycle recurs after one period, sooner than a saved state would.
         if z == seed {
-            return Some(Orbit { period: taken.into(), tail: 0 });
+            return Some(Orbit { period: steps.into(), tail: 0 });
         }
-        if z == anchor {
-            let period = taken - anchored_at;
-            let (mut early, mut late, mut tail) = (seed, (0..period).fold(seed, |z, _| step(z)), 0);
-            while early != late {
-                (early, late, tail) = (step(early), step(late), tail + 1);
+        if z == tortoise {
+            let period = steps - tortoise_steps;
+            // Two states that are one period apart first agree where the tail ends.
+            let mut behind = seed;
+            let mut ahead = (0..period).fold(seed, |z, _| step(z));
+            let mut tail = 0;
+            while behind != ahead {
+                behind = step(behind);
+                ahead = step(ahead);
+                tail += 1;
             }
             return Some(Orbit { period: period.into(), tail });
         }
-        if taken.is_power_of_two() {
-            (anchor, anchored_at) = (z, taken);
+        if steps.is_power_of_two() {
+            tortoise = z;
+            tortoise_steps = steps;
         }
     }
     None
 }
 
-/// When x has order 2^t d with d odd, the tail is t and the period is the order of 2 modulo d.
+/// Analyses x -> x^2 mod pq, the step of Blum Blum Shub. After i steps the state is x^(2^i). So
+/// when x has multiplicative order 2^t d with d odd, the tail is t and the period is the order of 2
+/// modulo d.
 fn squaring(primes: [&BigUint; 2], x: &BigUint) -> Result<Period> {
-    let (mut order, mut greatest) = (Factors::default(), Factors::default());
+    let mut order = Factors::default();
+    // This becomes lcm(p - 1, q - 1), the largest order that any x has.
+    let mut lambda = Factors::default();
     for p in primes {
-        let group = Factors::of(&(p - 1u8))?;
-        greatest.include(group.clone());
+        let group_order = Factors::of(&(p - 1u8))?;
+        lambda.lcm_with(group_order.clone());
+        // A state that is 0 modulo p stays so, and p then has no effect on the orbit.
         if !(x % p).is_zero() {
-            order.include(group.least_divisor(|n| x.modpow(n, p).is_one()));
+            order.lcm_with(group_order.minimal_period(|n| x.modpow(n, p).is_one()));
         }
     }
     let two = BigUint::from(2u8);
     let tail = order.0.remove(&two).unwrap_or(0).into();
-    greatest.0.remove(&two);
-    let (odd, longest) = (order.value(), greatest.carmichael()?);
-    let period = order.carmichael()?.least_divisor(|n| two.modpow(n, &odd).is_one()).value();
+    lambda.0.remove(&two);
+    let odd_order = order.value();
+    let longest = lambda.carmichael()?;
+    let period = order.carmichael()?.minimal_period(|n| two.modpow(n, &odd_order).is_one()).value();
     Ok(Period::new(Orbit { period, tail }, Some(longest.value()), "number theory"))
 }
 
+/// Converts the analysis of a generator of bits to that of its values, which take `stride` steps
+/// each. The period is divided by its gcd with `stride`.
 fn grouped(mut report: Period, stride: u32) -> Period {
     let shared = report.period.gcd(&stride.into());
     if !shared.is_one() {
@@ -114,6 +149,7 @@ fn grouped(mut report: Period, stride: u32) -> Period {
     Period { period: &report.period / shared, tail: report.tail.div_ceil(stride.into()), ..report }
 }
 
+/// Joins the analyses of parts that step together. The whole state repeats when every part does.
 fn combined(components: Vec<Period>) -> Period {
     let period = components.iter().fold(BigUint::one(), |period, part| period.lcm(&part.period));
     let tail = components.iter().map(|part| part.tail).max().unwrap_or(0);

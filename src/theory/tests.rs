@@ -1,4 +1,5 @@
-//! Theory against brute force, on small moduli.
+//! These tests compare the results of `theory` with brute force, on moduli small enough to visit
+//! every state.
 
 use super::linear::Linear;
 use super::{cycles, moments, period, spectral};
@@ -7,15 +8,20 @@ use num_bigint::BigUint;
 use proptest::prelude::*;
 use std::collections::{BTreeMap, HashMap};
 
+/// A limit on stepping that is high enough for every cycle in these tests.
+const MAX_STEPS: u64 = 1 << 20;
+
 fn start(spec: &str) -> Box<dyn Generator> {
     build(&Spec::parse(spec).unwrap()).unwrap()
 }
 
-/// The tail and the values on the cycle, by remembering every state.
+/// Returns the length of the tail and the values on the cycle, found by remembering every state.
 fn walk(spec: &str) -> (u64, Vec<u64>) {
-    let (mut generator, mut seen, mut values) = (start(spec), HashMap::new(), Vec::new());
+    let mut generator = start(spec);
+    let mut first_visit = HashMap::new();
+    let mut values = Vec::new();
     loop {
-        if let Some(tail) = seen.insert(generator.save().unwrap(), values.len()) {
+        if let Some(tail) = first_visit.insert(generator.save().unwrap(), values.len()) {
             return (tail as u64, values.split_off(tail));
         }
         let mut value = [0];
@@ -26,31 +32,42 @@ fn walk(spec: &str) -> (u64, Vec<u64>) {
 
 fn check_period_and_moments(spec: &str) {
     let (tail, cycle) = walk(spec);
-    let report = period::of(&start(spec).transition(), 1 << 20).unwrap();
+    let report = period::of(&start(spec).transition(), MAX_STEPS).unwrap();
     assert_eq!((report.tail, &report.period), (tail, &cycle.len().into()), "{spec}");
     assert!(report.longest_period.is_none_or(|longest| longest >= report.period), "{spec}");
-    let (m, count) = (start(spec).output().range.size() as f64, cycle.len() as f64);
+    let m = start(spec).output().range.size() as f64;
+    let count = cycle.len() as f64;
     let mean = cycle.iter().map(|&z| z as f64 / m).sum::<f64>() / count;
     let variance = cycle.iter().map(|&z| (z as f64 / m - mean).powi(2)).sum::<f64>() / count;
-    let found = moments::of(start(spec).as_mut(), 1 << 20).unwrap();
+    let found = moments::of(start(spec).as_mut(), MAX_STEPS).unwrap();
     assert!((found.mean - mean).abs() + (found.variance - variance).abs() < 1e-11, "{spec}");
 }
 
+/// Reduces `values` modulo `m` and joins them with commas, as a generator flag takes them.
 fn list(values: &[u64], m: u64) -> String {
     values.iter().map(|value| (value % m).to_string()).collect::<Vec<_>>().join(",")
 }
 
-/// The least nu^2, over every vector with entries up to `reach`.
-fn exhaustive_nu_squared(spec: &str, order: usize, m: i64, dim: u32, reach: i64) -> Option<i64> {
+/// Returns the minimum squared length of a nonzero vector of the dual lattice, among all vectors
+/// whose entries are at most `max_entry` in absolute value.
+fn exhaustive_nu_squared(
+    spec: &str,
+    order: usize,
+    m: i64,
+    dim: u32,
+    max_entry: i64,
+) -> Option<i64> {
+    // The tuples that start from the unit seeds generate all the others, by linearity.
     let tuple = |unit: usize| {
         let mut z: Vec<u64> = (0..order).map(|index| (index == unit).into()).collect();
         let seeded = format!("{spec} --seed {}", list(&z, m as u64));
         z.extend(crate::generator::first_values(&seeded, dim as usize).unwrap());
         z
     };
-    let (tuples, width) = ((0..order).map(tuple).collect::<Vec<_>>(), 2 * reach + 1);
+    let tuples: Vec<_> = (0..order).map(tuple).collect();
+    let width = 2 * max_entry + 1;
     let vectors = (0..width.pow(dim))
-        .map(|code| (0..dim).map(|i| code / width.pow(i) % width - reach).collect::<Vec<_>>());
+        .map(|code| (0..dim).map(|i| code / width.pow(i) % width - max_entry).collect::<Vec<_>>());
     let is_dual = |h: &Vec<i64>| {
         tuples.iter().all(|z| h.iter().zip(z).map(|(h, &z)| h * z as i64).sum::<i64>() % m == 0)
     };
@@ -64,6 +81,7 @@ fn every_tiny_lcg_has_the_period_that_its_conditions_promise() {
             let spec = format!("lcg -a {a} -c {c} -m {m}");
             check_period_and_moments(&spec);
             let report = period::of(&start(&spec).transition(), 0).unwrap();
+            // The three Hull-Dobell conditions come first, and those for c = 0 follow.
             let (hull_dobell, primitive) = report.conditions.split_at(3);
             let holds =
                 |all: &[super::orbit::Condition]| all.iter().all(|condition| condition.holds);
@@ -100,19 +118,23 @@ proptest! {
         let (a_list, z_list) = (list(&a[..order], m), list(&z[..order], m));
         check_period_and_moments(&format!("mrg -a {a_list} -m {m} --seed {z_list}"));
         check_period_and_moments(&format!("fibonacci -m {} --seed {}", m * q, list(&z[..2], m * q)));
-        let (r, seed) = (1 + a[0] % (q - 1), z[0] % (1 << q));
+        let r = 1 + a[0] % (q - 1);
+        let seed = z[0] % (1 << q);
         check_period_and_moments(&format!("tausworthe -r {r} -q {q} --bits {m} --seed {seed}"));
     }
 
     #[test]
     fn cycles_equal_the_walks_from_every_seed(m in 2..60u64, [a, c, a2]: [u64; 3]) {
         let spec = format!("quadratic --a2 {} -a {} -c {} -m {m}", a2 % m, a % m, c % m);
+        // Each cycle length maps to its number of cycles, number of seeds and longest tail.
         let mut expected = BTreeMap::<u64, (u64, u64, u64)>::new();
         for seed in 0..m {
             let (tail, cycle) = walk(&format!("{spec} --seed {seed}"));
             let (count, seeds, longest) = expected.entry(cycle.len() as u64).or_default();
+            // A cycle is counted once, at its smallest state.
             *count += u64::from(cycle.iter().min() == Some(&seed));
-            (*seeds, *longest) = (*seeds + 1, tail.max(*longest));
+            *seeds += 1;
+            *longest = tail.max(*longest);
         }
         let groups = cycles::of(&start(&spec).transition()).unwrap().lengths.into_iter();
         let found = groups.map(|g| (g.length, (g.count, g.seeds, g.longest_tail.into())));
@@ -126,22 +148,23 @@ proptest! {
         let linear = Linear::of(&start(&spec).transition()).unwrap();
         for found in spectral::of(&linear, 2..=5).unwrap().dimensions {
             let claimed = i64::try_from(&found.nu_squared).unwrap();
-            let least = exhaustive_nu_squared(&spec, order, m as i64, found.dim as u32, claimed.isqrt());
-            assert_eq!(least, Some(claimed), "{spec} in {} dimensions", found.dim);
+            let minimum = exhaustive_nu_squared(&spec, order, m as i64, found.dim as u32, claimed.isqrt());
+            assert_eq!(minimum, Some(claimed), "{spec} in {} dimensions", found.dim);
         }
     }
 
     #[test]
-    fn no_more_planes_are_met_than_reported(m in 2..500i64, a: u16, c: u16, mixed: bool) {
-        let (a, c) = (i64::from(a) % m, i64::from(c) % m * i64::from(mixed));
+    fn points_lie_on_no_more_planes_than_reported(m in 2..500i64, a: u16, c: u16, mixed: bool) {
+        let a = i64::from(a) % m;
+        let c = if mixed { i64::from(c) % m } else { 0 };
         let linear = Linear::of(&start(&format!("lcg -a {a} -c {c} -m {m}")).transition()).unwrap();
         for found in spectral::of(&linear, 2..=4).unwrap().dimensions {
             let plane = |z: i64| {
                 let tuple = std::iter::successors(Some(z), |z| Some((a * z + c) % m));
                 found.vector.iter().zip(tuple).map(|(h, z)| i64::try_from(h).unwrap() * z).sum()
             };
-            let met: std::collections::BTreeSet<i64> = (0..m).map(plane).collect();
-            assert!(*found.planes.magnitude() >= BigUint::from(met.len()));
+            let occupied: std::collections::BTreeSet<i64> = (0..m).map(plane).collect();
+            assert!(*found.planes.magnitude() >= BigUint::from(occupied.len()));
         }
     }
 }
