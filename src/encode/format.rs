@@ -1,4 +1,5 @@
-//! The stream formats, shared by the writers and the readers.
+//! This module names the stream formats. The writers in `encode`, the readers in `decode` and the
+//! command-line flags all use this one list.
 
 /// How values are laid out as bytes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,7 +22,7 @@ pub enum Format {
 }
 
 impl Format {
-    /// Each format with its name and a line of help.
+    /// Each format with its name and a line of help. The formats that can be written come first.
     pub const TABLE: [(Self, &'static str, &'static str); 15] = [
         (Self::Text, "text", "decimal numbers; written as U in [0,1), one a line"),
         (Self::Int, "int", "decimal integers, one a line"),
@@ -40,22 +41,26 @@ impl Format {
         (Self::Uuid, "uuid", "the random bits of UUIDs of version 4 or 7"),
     ];
 
-    /// The formats in the table after this many are only read.
+    /// The number of leading rows of [`Self::TABLE`] that can be written. The rest are only read.
     pub const WRITTEN: usize = 12;
 
+    /// The name by which the command line and the reports refer to the format.
     pub fn name(self) -> &'static str {
-        Self::TABLE[self as usize].1
+        let row = Self::TABLE.into_iter().find(|&(format, ..)| format == self);
+        let (_, name, _) = row.expect("every format has a row in the table");
+        name
     }
 
+    /// Whether the format can be written as well as read.
     pub fn is_written(self) -> bool {
-        (self as usize) < Self::WRITTEN
+        Self::TABLE[..Self::WRITTEN].iter().any(|&(format, ..)| format == self)
     }
 
     pub fn is_binary(self) -> bool {
         self == Self::Npy || self.word_bytes().is_some()
     }
 
-    /// The size of a value in raw binary.
+    /// The size of one value in bytes, for the raw binary formats, which have no header.
     pub fn word_bytes(self) -> Option<usize> {
         match self {
             Self::U8 => Some(1),

@@ -1,4 +1,9 @@
-//! Bytes from blocks of values.
+//! This module turns blocks of values into the bytes of a stream format. `gen` uses it to write a
+//! generator's output and `rngcat` to write converted input; `decode` does the reverse.
+//!
+//! An integer arrives as an offset into its range, and stands for the uniform value U = offset /
+//! size of the range. The `int` format writes the integer itself. The other formats write U, either
+//! as a real number or as its leading bits. "Narrow" words have 32 bits and "wide" words 64.
 
 pub mod format;
 mod fraction;
@@ -11,7 +16,14 @@ use crate::sample::Endian;
 use crate::sample::{Block, Range};
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
 
-/// Appends words through byteorder's slice writer for their type.
+/// The magnitude below which a whole real is written as an integer. It is the largest power of ten
+/// that fits an `i128`, whose limit is 1.7e38.
+const INTEGER_LIMIT: f64 = 1e38;
+/// 2^24. An `f32` has a 24-bit significand, so it holds the top 24 bits of a word exactly.
+const TWO_24: f32 = 16_777_216.0;
+
+/// Appends a slice of numbers to `$out` in the byte order `$endian`. `$write` is the `byteorder`
+/// function for their type.
 macro_rules! append {
     ($write:ident, $words:expr, $endian:expr, $out:expr) => {{
         let (words, start) = (&$words[..], $out.len());
@@ -28,6 +40,7 @@ macro_rules! append {
 pub struct Encoder {
     format: Format,
     endian: Endian,
+    // These are scratch buffers for converted values, kept to save an allocation for each block.
     narrow: Vec<u32>,
     wide: Vec<u64>,
     reals: Vec<f64>,
@@ -35,12 +48,13 @@ pub struct Encoder {
 
 impl Encoder {
     pub fn new(format: Format, endian: Endian) -> Self {
-        // The npy header declares little-endian.
+        // The npy header always declares little-endian data.
         let endian = if format == Format::Npy { Endian::Little } else { endian };
         Self { format, endian, narrow: Vec::new(), wide: Vec::new(), reals: Vec::new() }
     }
 
-    /// What comes before `count` values from `range` (`None` for reals): nothing in most formats.
+    /// Writes the header for `count` values from `range`, which is `None` for reals. Only the
+    /// dieharder and npy formats have a header.
     pub fn header(&self, range: Option<Range>, count: u64, out: &mut Vec<u8>) -> Result<()> {
         match self.format {
             Format::Dieharder => {
@@ -50,10 +64,13 @@ impl Encoder {
                 out.extend(format!("type: d\ncount: {count}\nnumbit: 32\n").bytes());
             }
             Format::Npy => {
+                // The size of the data in bytes, 8 a value, must fit a signed 64-bit integer.
                 if count > i64::MAX as u64 / 8 {
                     bail!("an npy file cannot hold {count} values");
                 }
-                // Version 1.0, padded so that the data starts at byte 128.
+                // This is npy version 1.0. Ten bytes give the magic string, the version and the
+                // length of the rest, 0x76 = 118, which is padded so that the data starts at byte
+                // 128.
                 let shape = format!("'shape': ({count},), }}");
                 let fields = format!("{{'descr': '<f8', 'fortran_order': False, {shape}");
                 out.extend(b"\x93NUMPY\x01\x00\x76\x00");
@@ -64,8 +81,8 @@ impl Encoder {
         Ok(())
     }
 
-    /// Writes offsets into `range`: as integers in `int`, otherwise as U = offset / size.
-    /// A block of reals has no offsets, and is a caller's mistake.
+    /// Writes a block of offsets into `range`: as integers in the `int` format, and otherwise as U
+    /// = offset / size. It panics on a block of reals, which belongs in [`Self::reals`].
     pub fn integers(&mut self, block: Block, range: Range, out: &mut Vec<u8>) {
         match (self.format, block) {
             (_, Block::Real(_)) => unreachable!("reals go to Encoder::reals"),
@@ -80,6 +97,7 @@ impl Encoder {
             (Format::U64, Block::Wide(words)) if range.exact_bits() == Some(64) => {
                 self.wide_words(words, out);
             }
+            // Hexadecimal words have 64 bits only when the range needs more than 32.
             (Format::U64 | Format::Hex, _) if self.format == Format::U64 || !range.is_narrow() => {
                 uniform::wide_words(block, range, &mut self.wide);
                 self.wide_words(&self.wide, out);
@@ -91,19 +109,23 @@ impl Encoder {
         }
     }
 
-    /// Writes integers too long for a block, as `int` does.
+    /// Writes integers that may exceed 64 bits, and so do not fit a block, in the `int` format.
     pub fn long_integers(&self, values: &[u128], out: &mut Vec<u8>) {
         text::decimal(values.iter().copied(), out);
     }
 
-    /// Writes reals as they are, or as words when they lie in [0,1].
+    /// Writes reals, or fails if the format cannot hold one of them. The formats for reals and
+    /// `int` write the value itself. The others write its leading bits, and need it to lie in [0,
+    /// 1].
     pub fn reals(&mut self, values: &[f64], out: &mut Vec<u8>) -> Result<()> {
         let name = self.format.name();
-        let require = |what: &str, holds: fn(f64) -> bool| match values.iter().find(|x| !holds(**x))
-        {
-            Some(value) => bail!("{value:?} cannot be written as {name}, which needs {what}"),
-            None => Ok(()),
-        };
+        let require =
+            |requirement: &str, holds: fn(f64) -> bool| match values.iter().find(|x| !holds(**x)) {
+                Some(value) => {
+                    bail!("{value:?} cannot be written as {name}, which needs {requirement}")
+                }
+                None => Ok(()),
+            };
         match self.format {
             Format::Text | Format::F64 | Format::Npy => {
                 require("finite numbers", f64::is_finite)?;
@@ -111,16 +133,16 @@ impl Encoder {
             }
             Format::F32 => {
                 require("numbers within single precision", |x| (x as f32).is_finite())?;
-                let singles: Vec<f32> = values.iter().map(|&x| single(x)).collect();
+                let singles: Vec<f32> = values.iter().map(|&x| to_f32(x)).collect();
                 append!(write_f32_into, singles, self.endian, out);
             }
             Format::Int => {
-                require("whole numbers", |x| x.fract() == 0.0 && x.abs() < 1e38)?;
+                require("whole numbers", |x| x.fract() == 0.0 && x.abs() < INTEGER_LIMIT)?;
                 text::decimal(values.iter().map(|&x| x as i128), out);
             }
             _ => {
                 require("values from 0 to 1", |x| (0.0..=1.0).contains(&x))?;
-                // The casts saturate, which takes 1.0 to the top word.
+                // The casts saturate, so 1.0 becomes the largest word.
                 if self.format == Format::U64 {
                     self.wide.clear();
                     self.wide.extend(values.iter().map(|x| (x * uniform::TWO_64) as u64));
@@ -149,29 +171,29 @@ impl Encoder {
         }
     }
 
+    /// Writes 32-bit words. A format with fewer bits keeps the leading ones.
     fn narrow_words(&self, words: &[u32], out: &mut Vec<u8>) {
-        let each = words.iter().copied();
+        let values = words.iter().copied();
         match self.format {
-            Format::U8 => out.extend(each.map(|word| (word >> 24) as u8)),
+            Format::U8 => out.extend(values.map(|word| (word >> 24) as u8)),
             Format::U16 => {
-                let halves: Vec<u16> = each.map(|word| (word >> 16) as u16).collect();
+                let halves: Vec<u16> = values.map(|word| (word >> 16) as u16).collect();
                 append!(write_u16_into, halves, self.endian, out);
             }
             Format::F32 => {
-                let singles: Vec<f32> =
-                    each.map(|word| (word >> 8) as f32 / 16_777_216.0).collect();
+                let singles: Vec<f32> = values.map(|word| (word >> 8) as f32 / TWO_24).collect();
                 append!(write_f32_into, singles, self.endian, out);
             }
-            Format::Hex => each.for_each(|word| text::hex::<8>(word.into(), out)),
-            Format::Bits => out.extend(each.flat_map(|word| [b'0' + (word >> 31) as u8, b'\n'])),
-            Format::Dieharder => text::decimal(each, out),
+            Format::Hex => values.for_each(|word| text::hex::<8>(word.into(), out)),
+            Format::Bits => out.extend(values.flat_map(|word| [b'0' + (word >> 31) as u8, b'\n'])),
+            Format::Dieharder => text::decimal(values, out),
             _ => append!(write_u32_into, words, self.endian, out),
         }
     }
 }
 
-/// The nearest single, except that a value below 1 stays below 1.
-fn single(x: f64) -> f32 {
+/// The nearest `f32`, except that a value below 1 is never rounded up to 1.
+fn to_f32(x: f64) -> f32 {
     if x < 1.0 { (x as f32).min(1f32.next_down()) } else { x as f32 }
 }
 

@@ -1,4 +1,6 @@
-//! U = offset / size, as a double or as its leading bits. Each function replaces `out`.
+//! This module converts integers, given as offsets into a range, to the uniform value U = offset /
+//! size that the encoder writes: either as a double or as the leading 32 or 64 bits of its binary
+//! expansion. Each function replaces the contents of `out`.
 
 use crate::math::modular::Fraction;
 use crate::sample::{Block, Range};
@@ -8,20 +10,22 @@ const BELOW_ONE: f64 = 1f64.next_down();
 pub const TWO_32: f64 = (1u64 << 32) as f64;
 pub const TWO_64: f64 = TWO_32 * TWO_32;
 
-/// The double nearest to U, but never 1.
+/// Converts each offset to the double nearest to U, except that U is never rounded up to 1.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn reals(block: Block, range: Range, out: &mut Vec<f64>) {
     let size = range.size() as f64;
     match block {
         Block::Narrow(values) if range.is_narrow() => map(values, out, |z| f64::from(z) / size),
+        // There is only one rounding if both operands are exact as doubles, or if the divisor is a
+        // power of two.
         _ if range.size() <= 1 << 53 || range.exact_bits().is_some() => {
             map_offsets(block, out, |z| (z as f64 / size).min(BELOW_ONE));
         }
-        _ => map_offsets(block, out, |z| long_ratio(z, range.size()).min(BELOW_ONE)),
+        _ => map_offsets(block, out, |z| rounded_ratio(z, range.size()).min(BELOW_ONE)),
     }
 }
 
-/// floor(U 2^32).
+/// Converts each offset to floor(U 2^32).
 #[multiversion(targets("x86_64+avx2"))]
 pub fn narrow_words(block: Block, range: Range, out: &mut Vec<u32>) {
     let fraction = Fraction::new(range.size());
@@ -35,7 +39,7 @@ pub fn narrow_words(block: Block, range: Range, out: &mut Vec<u32>) {
     }
 }
 
-/// floor(U 2^64).
+/// Converts each offset to floor(U 2^64).
 #[multiversion(targets("x86_64+avx2"))]
 pub fn wide_words(block: Block, range: Range, out: &mut Vec<u64>) {
     let fraction = Fraction::new(range.size());
@@ -45,11 +49,12 @@ pub fn wide_words(block: Block, range: Range, out: &mut Vec<u64>) {
     }
 }
 
-/// z / size rounded once, when neither need be exact as a double.
-fn long_ratio(z: u64, size: u128) -> f64 {
+/// The double nearest to z / size, even when the operands are not exact as doubles.
+fn rounded_ratio(z: u64, size: u128) -> f64 {
     let shift = z.leading_zeros().min(63) + 64;
     let scaled = u128::from(z) << shift;
-    // The quotient has at least 63 bits; its last records whether anything was left over.
+    // Unless z is 0, the quotient has more than 63 bits, of which a double keeps 53. Setting its
+    // lowest bit when there is a remainder (a sticky bit) makes the conversion round correctly.
     let quotient = (scaled / size) | u128::from(!scaled.is_multiple_of(size));
     quotient as f64 / (1u128 << shift) as f64
 }
@@ -63,7 +68,8 @@ fn map_offsets<T: Copy + Default>(block: Block, out: &mut Vec<T>, convert: impl 
     }
 }
 
-/// A plain loop, unlike `extend`, is sure to be compiled for its caller's vector unit.
+/// Replaces `out` with the converted values. It is a plain loop because that, unlike `Vec::extend`,
+/// is sure to be inlined and so compiled with its caller's vector instructions.
 #[inline(always)]
 fn map<Z: Copy, T: Copy + Default>(values: &[Z], out: &mut Vec<T>, convert: impl Fn(Z) -> T) {
     out.resize(values.len(), T::default());

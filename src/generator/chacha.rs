@@ -1,21 +1,25 @@
-//! The ChaCha20 key stream as 32-bit words: Bernstein, "ChaCha, a variant of Salsa20" (2008).
+//! This module offers the ChaCha20 key stream as a generator of 32-bit words: Bernstein, "ChaCha, a
+//! variant of Salsa20" (2008). The cipher comes from the `rand_chacha` crate, which calls a nonce a
+//! stream. Any position can be computed directly, so a skip takes constant time.
 
-use super::{Built, Generator, Output, SavedWords, Spec, Transition, fill_widened};
+use super::{BuildResult, Generator, Output, SavedWords, Spec, Transition, fill_widened};
 use crate::error::{Result, bail};
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive};
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
-/// A nonce has 2^64 blocks of 16 words.
-const NONCE_BITS: u32 = 68;
-const PERIOD_BITS: u32 = NONCE_BITS + 64;
+/// The bits in the index of a word under one nonce, which has 2^64 blocks of 2^4 words.
+const WORD_INDEX_BITS: u32 = 68;
+/// The base-2 logarithm of the period, which runs through all 2^64 nonces.
+const PERIOD_BITS: u32 = WORD_INDEX_BITS + 64;
 
-/// One sequence: every word under nonce 0, then nonce 1, and so on.
+/// The key streams of all nonces as one sequence: every word under nonce 0, then nonce 1, and so
+/// on.
 struct ChaCha(ChaCha20Rng);
 
 /// The seed is the key: one little-endian number, or eight 32-bit words.
-pub fn chacha20(spec: &Spec) -> Built {
+pub fn chacha20(spec: &Spec) -> BuildResult {
     let mut key = [0; 32];
     match spec.list("--seed") {
         None => {}
@@ -36,13 +40,15 @@ pub fn chacha20(spec: &Spec) -> Built {
 }
 
 impl ChaCha {
+    /// The index of the next word in the whole sequence.
     fn position(&self) -> BigUint {
-        (BigUint::from(self.0.get_stream()) << NONCE_BITS) + self.0.get_word_pos()
+        (BigUint::from(self.0.get_stream()) << WORD_INDEX_BITS) + self.0.get_word_pos()
     }
 
+    /// Moves to `position` modulo the period.
     fn seek(&mut self, position: &BigUint) {
-        self.0.set_stream((position >> NONCE_BITS).iter_u64_digits().next().unwrap_or(0));
-        self.0.set_word_pos((position % (1u128 << NONCE_BITS)).to_u128().expect("68 bits"));
+        self.0.set_stream((position >> WORD_INDEX_BITS).iter_u64_digits().next().unwrap_or(0));
+        self.0.set_word_pos((position % (1u128 << WORD_INDEX_BITS)).to_u128().expect("68 bits"));
     }
 }
 
@@ -59,15 +65,16 @@ impl Generator for ChaCha {
         let mut buffer = [[0; 4]; super::CHUNK];
         let mut rest = out;
         while !rest.is_empty() {
-            let left_in_nonce = (1 << NONCE_BITS) - self.0.get_word_pos();
+            let left_in_nonce = (1 << WORD_INDEX_BITS) - self.0.get_word_pos();
             let count = left_in_nonce.min(rest.len().min(buffer.len()) as u128) as usize;
-            let (now, later) = rest.split_at_mut(count);
+            let (head, tail) = rest.split_at_mut(count);
             self.0.fill_bytes(buffer[..count].as_flattened_mut());
-            now.iter_mut().zip(&buffer).for_each(|(slot, &word)| *slot = u32::from_le_bytes(word));
+            head.iter_mut().zip(&buffer).for_each(|(slot, &word)| *slot = u32::from_le_bytes(word));
+            // The crate would wrap around to the start of the same nonce.
             if count as u128 == left_in_nonce {
-                self.seek(&((BigUint::from(self.0.get_stream()) + 1u8) << NONCE_BITS));
+                self.seek(&((BigUint::from(self.0.get_stream()) + 1u8) << WORD_INDEX_BITS));
             }
-            rest = later;
+            rest = tail;
         }
         Ok(())
     }
@@ -78,7 +85,7 @@ impl Generator for ChaCha {
     }
 
     fn spacing(&self) -> BigUint {
-        BigUint::one() << NONCE_BITS
+        BigUint::one() << WORD_INDEX_BITS
     }
 
     fn save(&self) -> Result<Vec<BigUint>> {
@@ -86,7 +93,7 @@ impl Generator for ChaCha {
     }
 
     fn load(&mut self, words: &mut SavedWords) -> Result<()> {
-        self.seek(&words.big(&(BigUint::one() << PERIOD_BITS))?);
+        self.seek(&words.below(&(BigUint::one() << PERIOD_BITS))?);
         Ok(())
     }
 

@@ -1,57 +1,79 @@
-//! Combined LCGs: L'Ecuyer, "Efficient and portable combined random number generators" (1988), and
-//! Wichmann and Hill, "Algorithm AS 183" (1982).
+//! This module implements two published combinations of multiplicative LCGs that step together.
+//! Combinations of arbitrary generators are in `composite`.
+//!
+//! L'Ecuyer, "Efficient and portable combined random number generators" (1988), subtracts two
+//! components modulo m1 - 1, giving a Z from 1 to m1 - 1. Wichmann and Hill, "Algorithm AS 183"
+//! (1982), add the U of three components modulo 1. Their Z is the numerator of that sum over the
+//! product of the moduli.
 
 use super::lcg::Lcg;
-use super::{Built, CHUNK, Generator, Output, SavedWords, Spec, Transition, Unit, spacing_within};
+use super::{
+    BuildResult, CHUNK, Generator, Output, SavedWords, Spec, Transition, Unit, spacing_within,
+};
 use crate::error::{Result, bail};
 use crate::math::modular::add_mod;
 use num_bigint::{BigInt, BigUint};
 
-/// Each component's multiplier and modulus.
-const LECUYER: [(u32, u32); 2] = [(40014, 2_147_483_563), (40692, 2_147_483_399)];
-const WICHMANN_HILL: [(u32, u32); 3] = [(171, 30269), (172, 30307), (170, 30323)];
+/// The parameters of one component, Z = aZ mod m, as its paper gives them.
+struct LcgComponent {
+    a: u32,
+    m: u32,
+}
+
+const LECUYER: [LcgComponent; 2] =
+    [LcgComponent { a: 40014, m: 2_147_483_563 }, LcgComponent { a: 40692, m: 2_147_483_399 }];
+const WICHMANN_HILL: [LcgComponent; 3] = [
+    LcgComponent { a: 171, m: 30269 },
+    LcgComponent { a: 172, m: 30307 },
+    LcgComponent { a: 170, m: 30323 },
+];
 /// The modulus of the single LCG that Wichmann-Hill equals (Zeisel, 1986).
-const PRODUCT: u64 = 30269 * 30307 * 30323;
+const WICHMANN_HILL_MODULUS: u64 = 30269 * 30307 * 30323;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum CombinedKind {
     Lecuyer,
     WichmannHill,
 }
 
-struct Combined {
-    kind: Kind,
+struct CombinedLcg {
+    kind: CombinedKind,
     parts: Vec<Lcg>,
 }
 
-pub fn lecuyer88(spec: &Spec) -> Built {
-    Ok(Box::new(Combined { kind: Kind::Lecuyer, parts: seeded(spec, &LECUYER)? }))
+pub fn lecuyer88(spec: &Spec) -> BuildResult {
+    Ok(Box::new(CombinedLcg { kind: CombinedKind::Lecuyer, parts: seeded(spec, &LECUYER)? }))
 }
 
-pub fn wichmann_hill(spec: &Spec) -> Built {
-    Ok(Box::new(Combined { kind: Kind::WichmannHill, parts: seeded(spec, &WICHMANN_HILL)? }))
+pub fn wichmann_hill(spec: &Spec) -> BuildResult {
+    Ok(Box::new(CombinedLcg {
+        kind: CombinedKind::WichmannHill,
+        parts: seeded(spec, &WICHMANN_HILL)?,
+    }))
 }
 
 /// The seed is a word for each component, or one for them all.
-fn seeded(spec: &Spec, components: &[(u32, u32)]) -> Result<Vec<Lcg>> {
+fn seeded(spec: &Spec, components: &[LcgComponent]) -> Result<Vec<Lcg>> {
     let default = [BigInt::from(1)];
-    let (words, count) = (spec.list("--seed").unwrap_or(&default), components.len());
+    let words = spec.list("--seed").unwrap_or(&default);
+    let count = components.len();
     if words.len() != 1 && words.len() != count {
         bail!("{} takes a seed of 1 or {count} words, not {}", spec.name, words.len());
     }
-    let component = |(&(a, m), word): (&(u32, u32), _)| {
+    let component = |(&LcgComponent { a, m }, word): (&LcgComponent, _)| {
         let max = u128::from(m) - 1;
         Ok(Lcg::new(a.into(), 0, max, spec.within("seed words", word, 0..=max)?))
     };
     components.iter().zip(words.iter().cycle()).map(component).collect()
 }
 
-impl Combined {
+impl CombinedLcg {
+    /// Steps all N components and fills `out` with `combine_values` of their values.
     #[inline(always)]
     fn combine<const N: usize, T>(
         &mut self,
         out: &mut [T],
-        join: impl Fn([u32; N]) -> T,
+        combine_values: impl Fn([u32; N]) -> T,
     ) -> Result<()> {
         let mut buffers = [[0; CHUNK]; N];
         for chunk in out.chunks_mut(CHUNK) {
@@ -59,39 +81,50 @@ impl Combined {
                 part.fill_narrow(&mut buffer[..chunk.len()])?;
             }
             for (index, slot) in (0..CHUNK).zip(chunk) {
-                *slot = join(std::array::from_fn(|part| buffers[part][index]));
+                *slot = combine_values(std::array::from_fn(|part| buffers[part][index]));
             }
         }
         Ok(())
     }
 }
 
-impl Generator for Combined {
+impl Generator for CombinedLcg {
     fn output(&self) -> Output {
         match self.kind {
-            Kind::Lecuyer => Output { has_zero: false, ..Output::modulo(LECUYER[0].1.into()) },
-            Kind::WichmannHill => Output { unit: Unit::Own, ..Output::modulo(PRODUCT.into()) },
+            CombinedKind::Lecuyer => {
+                Output { has_zero: false, ..Output::modulo(LECUYER[0].m.into()) }
+            }
+            CombinedKind::WichmannHill => {
+                Output { unit: Unit::Reference, ..Output::modulo(WICHMANN_HILL_MODULUS.into()) }
+            }
         }
     }
 
     fn fill(&mut self, out: &mut [u64]) -> Result<()> {
         match self.kind {
-            Kind::Lecuyer => self
-                .combine(out, |[x, y]| u64::from(x + if x > y { 0 } else { LECUYER[0].1 - 1 } - y)),
-            Kind::WichmannHill => self.combine(out, |z: [u32; 3]| {
-                let term = |i: usize| u64::from(z[i]) * (PRODUCT / u64::from(WICHMANN_HILL[i].1));
-                add_mod(add_mod(term(0), term(1), PRODUCT.into()), term(2), PRODUCT.into())
+            CombinedKind::Lecuyer => self
+                .combine(out, |[x, y]| u64::from(x + if x > y { 0 } else { LECUYER[0].m - 1 } - y)),
+            CombinedKind::WichmannHill => self.combine(out, |z: [u32; 3]| {
+                let term = |i: usize| {
+                    u64::from(z[i]) * (WICHMANN_HILL_MODULUS / u64::from(WICHMANN_HILL[i].m))
+                };
+                add_mod(
+                    add_mod(term(0), term(1), WICHMANN_HILL_MODULUS.into()),
+                    term(2),
+                    WICHMANN_HILL_MODULUS.into(),
+                )
             }),
         }
     }
 
     fn fill_reals(&mut self, out: &mut [f64]) -> Result<()> {
-        if self.kind == Kind::Lecuyer {
-            return super::fill_mapped(self, out, |z| z as f64 / f64::from(LECUYER[0].1));
+        if self.kind == CombinedKind::Lecuyer {
+            return super::fill_mapped(self, out, |z| z as f64 / f64::from(LECUYER[0].m));
         }
         self.combine(out, |z: [u32; 3]| {
-            let term = |i: usize| f64::from(z[i]) / f64::from(WICHMANN_HILL[i].1);
+            let term = |i: usize| f64::from(z[i]) / f64::from(WICHMANN_HILL[i].m);
             let sum = term(0) + term(1) + term(2);
+            // The sum is below 3, so this takes its fractional part.
             sum - f64::from(u8::from(sum >= 1.0) + u8::from(sum >= 2.0))
         })
     }
@@ -102,7 +135,8 @@ impl Generator for Combined {
 
     fn spacing(&self) -> BigUint {
         let states: BigUint = self.parts.iter().map(|part| part.output().range.size()).product();
-        // The components' periods share a factor of 2.
+        // The period is the least common multiple of the components' periods. Those are all even,
+        // so it is at most their product halved once for each component after the first.
         spacing_within(&(states >> (self.parts.len() - 1)), false)
     }
 
@@ -115,7 +149,10 @@ impl Generator for Combined {
     }
 
     fn transition(&self) -> Transition {
-        let signs = if self.kind == Kind::Lecuyer { vec![1, -1] } else { vec![1; 3] };
+        let signs = match self.kind {
+            CombinedKind::Lecuyer => vec![1, -1],
+            CombinedKind::WichmannHill => vec![1; 3],
+        };
         Transition::Combined {
             parts: self.parts.iter().map(Lcg::transition).collect(),
             signs: Some(signs),

@@ -1,4 +1,6 @@
-//! One generator from successive seeds: every seed's first value, then every seed's second.
+//! This module implements `gen --seeds`, which runs one generator from a range of successive seeds
+//! and interleaves the results: the first value of every seed, then the second of every seed, and
+//! so on. Testing that sequence reveals correlation between nearby seeds.
 
 use super::{Generator, Output, SavedWords, Spec, Transition, build};
 use crate::error::{Result, bail};
@@ -6,124 +8,151 @@ use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
 
-/// The memory for live generators. Further seeds are set up again for each of their values.
-const LIVE_BYTES: usize = 16 << 20;
+/// The approximate memory for generators that are kept between calls. A seed that does not fit is
+/// rebuilt and skipped ahead each time it is needed. The value is a design choice, which trades
+/// memory against that time.
+const MAX_CACHE_BYTES: usize = 16 << 20;
+/// A rough allowance for the memory of one generator apart from its state.
+const BYTES_PER_GENERATOR: usize = 512;
+/// A rough allowance for each word of state: four times a `u64`, since some generators keep past
+/// values as well.
+const BYTES_PER_STATE_WORD: usize = 32;
+/// The most bits in a saved round number. It is a design choice, which bounds the cost of the jump
+/// to that round.
+const MAX_ROUND_BITS: u32 = 4096;
 
+/// A generator that takes one value from each seed in turn. One pass over the seeds is a round.
 pub struct Interleave {
     spec: Spec,
     first_seed: BigInt,
-    seeds: u64,
-    /// The first seed's generator, never advanced.
-    sample: Box<dyn Generator>,
-    live: Vec<Option<Box<dyn Generator>>>,
-    /// The next value is number `round` of seed number `turn`, both counted from 0.
+    seed_count: u64,
+    /// The first seed's generator, which is never advanced and only supplies the range and spacing.
+    prototype: Box<dyn Generator>,
+    /// The generators of the first seeds, each ready to give its next value. An entry is `None`
+    /// before its first use and after a skip or a load.
+    cache: Vec<Option<Box<dyn Generator>>>,
+    /// The number of completed rounds.
     round: BigUint,
-    turn: u64,
+    /// The index, counted from 0, of the seed that gives the next value.
+    seed_index: u64,
 }
 
 impl Interleave {
+    /// Interleaves the seeds from `first_seed` to `last_seed` inclusive.
     pub fn new(spec: &Spec, (first_seed, last_seed): &(BigInt, BigInt)) -> Result<Self> {
         if spec.list("--seed").is_some() {
             bail!("give --seed or --seeds, not both");
         }
-        let Some(seeds) = (last_seed - first_seed + 1u8).to_u64() else {
+        let Some(seed_count) = (last_seed - first_seed + 1u8).to_u64() else {
             bail!("--seeds takes fewer than 2^64 seeds");
         };
-        let sample = build(&spec.with_seed(vec![first_seed.clone()]))?;
+        let prototype = build(&spec.with_seed(vec![first_seed.clone()]))?;
+        // This reports a last seed that is out of range before any value is written.
         build(&spec.with_seed(vec![last_seed.clone()]))?;
-        let bytes_each = 512 + 32 * sample.save()?.len();
-        let live = (0..seeds).take(LIVE_BYTES / bytes_each).map(|_| None).collect();
-        let (spec, first_seed) = (spec.clone(), first_seed.clone());
-        Ok(Self { spec, first_seed, seeds, sample, live, round: BigUint::zero(), turn: 0 })
+        let bytes_each = BYTES_PER_GENERATOR + BYTES_PER_STATE_WORD * prototype.save()?.len();
+        let cache = (0..seed_count).take(MAX_CACHE_BYTES / bytes_each).map(|_| None).collect();
+        Ok(Self {
+            spec: spec.clone(),
+            first_seed: first_seed.clone(),
+            seed_count,
+            prototype,
+            cache,
+            round: BigUint::zero(),
+            seed_index: 0,
+        })
     }
 
-    fn seeded(&self, turn: u64) -> Result<Box<dyn Generator>> {
-        build(&self.spec.with_seed(vec![&self.first_seed + turn]))
+    /// A new generator for the seed at `seed_index`.
+    fn seeded(&self, seed_index: u64) -> Result<Box<dyn Generator>> {
+        build(&self.spec.with_seed(vec![&self.first_seed + seed_index]))
     }
 
-    /// Takes each seed's share of `out` in one call to `fill`.
-    fn deal<T: Copy + Default>(
+    /// Fills `out`, calling `fill` once for each seed to get all the values that the seed
+    /// contributes.
+    fn fill_interleaved<T: Copy + Default>(
         &mut self,
         out: &mut [T],
         fill: impl Fn(&mut dyn Generator, &mut [T]) -> Result<()>,
     ) -> Result<()> {
-        let stride = usize::try_from(self.seeds).unwrap_or(usize::MAX);
-        let mut share = Vec::new();
+        let stride = usize::try_from(self.seed_count).unwrap_or(usize::MAX);
+        let mut values = Vec::new();
         for offset in 0..stride.min(out.len()) {
-            let (carry, turn) = self.after(offset);
-            let slot = usize::try_from(turn).unwrap_or(usize::MAX);
-            let mut generator = match self.live.get_mut(slot).and_then(Option::take) {
+            let (rounds, seed_index) = self.position_after(offset);
+            let slot = usize::try_from(seed_index).unwrap_or(usize::MAX);
+            let mut generator = match self.cache.get_mut(slot).and_then(Option::take) {
                 Some(generator) => generator,
                 None => {
-                    let (mut generator, round) = (self.seeded(turn)?, &self.round + carry);
+                    let mut generator = self.seeded(seed_index)?;
+                    let round = &self.round + rounds;
                     if !round.is_zero() {
                         generator.skip(&round)?;
                     }
                     generator
                 }
             };
-            share.resize((out.len() - offset).div_ceil(stride), T::default());
-            fill(generator.as_mut(), &mut share)?;
-            out[offset..].iter_mut().step_by(stride).zip(&share).for_each(|(slot, &z)| *slot = z);
-            if let Some(kept) = self.live.get_mut(slot) {
-                *kept = Some(generator);
+            values.resize((out.len() - offset).div_ceil(stride), T::default());
+            fill(generator.as_mut(), &mut values)?;
+            out[offset..].iter_mut().step_by(stride).zip(&values).for_each(|(slot, &z)| *slot = z);
+            if let Some(cached) = self.cache.get_mut(slot) {
+                *cached = Some(generator);
             }
         }
-        let (carry, turn) = self.after(out.len());
-        self.round += carry;
-        self.turn = turn;
+        let (rounds, seed_index) = self.position_after(out.len());
+        self.round += rounds;
+        self.seed_index = seed_index;
         Ok(())
     }
 
-    /// The rounds completed and whose turn it is, `count` values from now.
-    fn after(&self, count: usize) -> (u64, u64) {
-        let (rounds, turn) = (u128::from(self.turn) + count as u128).div_rem(&self.seeds.into());
-        (rounds as u64, turn as u64)
+    /// The number of further rounds completed, and the seed index, after `count` more values.
+    fn position_after(&self, count: usize) -> (u64, u64) {
+        let (rounds, seed_index) =
+            (u128::from(self.seed_index) + count as u128).div_rem(&self.seed_count.into());
+        (rounds as u64, seed_index as u64)
     }
 }
 
 impl Generator for Interleave {
     fn output(&self) -> Output {
-        self.sample.output()
+        self.prototype.output()
     }
 
     fn fill(&mut self, out: &mut [u64]) -> Result<()> {
-        self.deal(out, |generator, share| generator.fill(share))
+        self.fill_interleaved(out, |generator, values| generator.fill(values))
     }
 
     fn fill_narrow(&mut self, out: &mut [u32]) -> Result<()> {
-        self.deal(out, |generator, share| generator.fill_narrow(share))
+        self.fill_interleaved(out, |generator, values| generator.fill_narrow(values))
     }
 
     fn fill_long(&mut self, out: &mut [u128]) -> Result<()> {
-        self.deal(out, |generator, share| generator.fill_long(share))
+        self.fill_interleaved(out, |generator, values| generator.fill_long(values))
     }
 
     fn fill_reals(&mut self, out: &mut [f64]) -> Result<()> {
-        self.deal(out, |generator, share| generator.fill_reals(share))
+        self.fill_interleaved(out, |generator, values| generator.fill_reals(values))
     }
 
     fn skip(&mut self, count: &BigUint) -> Result<()> {
-        let (rounds, turn) = (count + self.turn).div_rem(&self.seeds.into());
+        let (rounds, seed_index) = (count + self.seed_index).div_rem(&self.seed_count.into());
         self.round += rounds;
-        self.turn = turn.to_u64().expect("less than the number of seeds");
-        self.live.fill_with(|| None);
+        self.seed_index = seed_index.to_u64().expect("less than the number of seeds");
+        self.cache.fill_with(|| None);
         Ok(())
     }
 
-    /// Every seed moves on by one of its own streams.
+    /// Moving on by one stream moves every seed on by one of its own streams.
     fn spacing(&self) -> BigUint {
-        self.sample.spacing() * self.seeds
+        self.prototype.spacing() * self.seed_count
     }
 
     fn save(&self) -> Result<Vec<BigUint>> {
-        Ok(vec![self.round.clone(), self.turn.into()])
+        Ok(vec![self.round.clone(), self.seed_index.into()])
     }
 
     fn load(&mut self, words: &mut SavedWords) -> Result<()> {
-        self.round = words.big(&(BigUint::from(1u8) << 4096))?;
-        self.turn = words.up_to(self.seeds - 1)?;
-        self.live.fill_with(|| None);
+        self.round = words.below(&(BigUint::from(1u8) << MAX_ROUND_BITS))?;
+        self.seed_index = words.up_to(self.seed_count - 1)?;
+        self.cache.fill_with(|| None);
         Ok(())
     }
 
@@ -131,9 +160,11 @@ impl Generator for Interleave {
         Transition::Opaque("each seed has a period of its own")
     }
 
-    /// Those of the first two seeds, which cover seed 0 and the even ones.
+    /// The warnings of the first two seeds only. One of them is even, and one is 0 if the range
+    /// starts there, so they cover the usual poor seeds.
     fn warnings(&self) -> Vec<String> {
-        let generators = (0..self.seeds.min(2)).filter_map(|turn| self.seeded(turn).ok());
+        let generators =
+            (0..self.seed_count.min(2)).filter_map(|seed_index| self.seeded(seed_index).ok());
         let mut warnings: Vec<_> = generators.flat_map(|generator| generator.warnings()).collect();
         warnings.dedup();
         warnings

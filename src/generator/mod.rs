@@ -1,4 +1,15 @@
-//! The generators: one file a family, and one [`table`] of names.
+//! This module holds the random number generators, one file for each family of algorithms.
+//!
+//! A [`Spec`] is a generator's name and parameters as the user wrote them. [`build`] looks the name
+//! up in the [`table`] and returns a seeded [`Generator`]. A [`Source`] draws blocks from it for
+//! the encoder, [`Saved`] stores its state, and [`Transition`] describes its recurrence to the
+//! `theory` module.
+//!
+//! These terms are used throughout:
+//!
+//! - Z is a generator's integer output, from 0 to m - 1, and U is Z scaled to lie in [0, 1).
+//! - A jump advances the state by n values in O(log n) operations, without generating them.
+//! - A stream is a segment of the sequence: stream J starts J times the spacing past the seed.
 
 mod bbs;
 mod chacha;
@@ -37,31 +48,40 @@ use crate::sample::Range;
 use num_bigint::BigUint;
 use state::SavedWords;
 
-/// Values made at a time in a buffer on the stack.
+/// The length of the stack buffers that hold intermediate values. It is a design choice: long
+/// enough to spread the cost of a virtual call, and at 8 KiB short enough for a first-level cache.
 const CHUNK: usize = 1024;
-/// The most values that a generator without a jump is asked to step over.
+/// The most values that a generator without a jump will generate and discard. It is a design
+/// choice, which refuses skips that would look like a hang. The error in [`step_over`] quotes it.
 const MAX_STEPS: u64 = 10_000_000_000;
-/// The spacing of streams that are reached by stepping.
+/// The stream spacing of generators without a jump. It is a design choice, equal to simlib's:
+/// longer streams would take longer to reach.
 const STEPPED_SPACING: u32 = 100_000;
+/// The number of streams that [`spacing_within`] fits into a period. It is a design choice, which
+/// trades the number of streams against their length.
+const MIN_STREAMS: u32 = 10_000;
 
-/// A deterministic generator's output does not depend on how it is cut into calls.
+/// A seeded generator. Unless it is the system's source, it gives the same sequence however the
+/// values are divided among calls.
 pub trait Generator {
+    /// The range of Z, and how U is computed from it.
     fn output(&self) -> Output;
 
-    /// The next integers Z; their top 64 bits when they are longer.
+    /// Fills `out` with the next integers Z, or with their top 64 bits if they are longer.
     fn fill(&mut self, out: &mut [u64]) -> Result<()>;
 
-    /// As `fill`, for a modulus up to 2^32.
+    /// Like `fill`, but only for a modulus of at most 2^32.
     fn fill_narrow(&mut self, out: &mut [u32]) -> Result<()> {
         fill_mapped(self, out, |z| z as u32)
     }
 
-    /// As `fill`, with every bit of Z.
+    /// Like `fill`, but with every bit of a Z that is longer than 64 bits.
     fn fill_long(&mut self, out: &mut [u128]) -> Result<()> {
         fill_mapped(self, out, u128::from)
     }
 
-    /// The next values of U, for a generator whose [`Output::unit`] is not `Ratio`.
+    /// Fills `out` with the next values of U. It is needed only when [`Output::unit`] is not
+    /// `Ratio`, since the encoder computes Z / m itself.
     fn fill_reals(&mut self, out: &mut [f64]) -> Result<()> {
         let Output { unit, range, .. } = self.output();
         match unit {
@@ -70,85 +90,98 @@ pub trait Generator {
         }
     }
 
-    /// Drops `count` values: by stepping, unless the generator knows a jump.
+    /// Discards the next `count` values. A generator that can jump overrides this default, which
+    /// generates them all.
     fn skip(&mut self, count: &BigUint) -> Result<()> {
         step_over(self, count)
     }
 
-    /// The default distance between streams.
+    /// The default number of values from the start of one stream to the start of the next.
     fn spacing(&self) -> BigUint {
         STEPPED_SPACING.into()
     }
 
-    /// The state as words, in the order that `load` takes them. The order is a stored format.
+    /// The state as words, in the order that `load` reads them. Saved files depend on that order,
+    /// so it must not change.
     fn save(&self) -> Result<Vec<BigUint>>;
 
+    /// Replaces the state with the one that `save` gave, taking only its own words from `words`.
     fn load(&mut self, words: &mut SavedWords) -> Result<()>;
 
+    /// The recurrence and its current state, for the `theory` module to analyse.
     fn transition(&self) -> Transition;
 
-    /// What is poor about the present state as a seed.
+    /// Messages that say why the current state is a poor seed, if it is one.
     fn warnings(&self) -> Vec<String> {
         Vec::new()
     }
 }
 
-type Built = Result<Box<dyn Generator>>;
+/// What a family's constructor returns: a seeded generator, or why its parameters are invalid.
+type BuildResult = Result<Box<dyn Generator>>;
 
-/// What a generator's values are.
+/// A description of the values that a generator gives.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Output {
-    /// 0 to m - 1, for what [`Generator::fill`] gives.
+    /// The range of the values that [`Generator::fill`] gives, which starts at 0.
     pub range: Range,
-    /// Whether 0 is among the values of a healthy sequence.
+    /// Whether Z can be 0 when the seed is a valid one.
     pub has_zero: bool,
-    /// The low bits of Z that `fill` leaves out.
+    /// The number of low bits of Z that `fill` leaves out, which is 0 unless m exceeds 2^64.
     pub dropped_bits: u32,
     pub unit: Unit,
 }
 
-/// How U comes from Z.
+/// How the value U in the unit interval is computed from Z.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Unit {
-    /// Z / m.
+    /// U is Z / m.
     Ratio,
-    /// The top 53 of 64 bits, over 2^53.
+    /// U is the top 53 of Z's 64 bits, divided by 2^53.
     Top53,
-    /// The reference implementation's floating-point formula, within rounding of Z / m.
-    Own,
+    /// U follows the floating-point formula of the reference implementation, so it is close to Z /
+    /// m but need not equal it.
+    Reference,
 }
 
 impl Output {
+    /// The output of a generator whose Z is any integer from 0 to m - 1.
     const fn modulo(m: u128) -> Self {
         Self { range: Range::of_size(m), has_zero: true, dropped_bits: 0, unit: Unit::Ratio }
     }
 
+    /// The output of a generator whose Z is any word of `bits` bits.
     const fn words(bits: u32) -> Self {
         Self::modulo(1 << bits)
     }
 
-    /// 64-bit words whose authors make doubles from the top 53 bits.
+    /// The output of a 64-bit generator whose authors make a double from the top 53 bits.
     const TOP_53: Self = Self { unit: Unit::Top53, ..Self::words(64) };
 
-    /// The least and the greatest Z.
+    /// The minimum and the maximum of Z, including any bits that `fill` drops.
     pub fn support(self) -> (u128, u128) {
-        let dropped = (1 << self.dropped_bits) - 1;
-        ((!self.has_zero).into(), u128::from(self.range.max_offset) << self.dropped_bits | dropped)
+        let min = if self.has_zero { 0 } else { 1 };
+        let dropped_mask = (1 << self.dropped_bits) - 1;
+        let max = u128::from(self.range.max_offset) << self.dropped_bits | dropped_mask;
+        (min, max)
     }
 
-    /// The bits that it takes to write Z.
+    /// The number of bits in the largest Z.
     pub fn bits(self) -> u32 {
-        128 - self.support().1.leading_zeros()
+        let (_, max) = self.support();
+        u128::BITS - max.leading_zeros()
     }
 }
 
-/// The first integers Z of a generator written as for `gen`; their top 64 bits when longer.
+/// The first `count` values that [`Generator::fill`] gives for the generator that `spec` names, in
+/// the syntax of [`Spec::parse`].
 pub fn first_values(spec: &str, count: usize) -> Result<Vec<u64>> {
     let mut values = vec![0; count];
     build(&Spec::parse(spec)?)?.fill(&mut values)?;
     Ok(values)
 }
 
+/// Fills `out` with the generator's next integers, each passed through `convert`.
 fn fill_mapped<G: Generator + ?Sized, T>(
     generator: &mut G,
     out: &mut [T],
@@ -162,7 +195,8 @@ fn fill_mapped<G: Generator + ?Sized, T>(
     Ok(())
 }
 
-/// `fill`, for a generator whose own kernel is `fill_narrow`.
+/// Implements `fill` for a generator that computes its values in `fill_narrow`. The generator must
+/// override `fill_narrow`, whose default calls `fill`.
 fn fill_widened(generator: &mut impl Generator, out: &mut [u64]) -> Result<()> {
     let mut buffer = [0; CHUNK];
     for chunk in out.chunks_mut(CHUNK) {
@@ -172,30 +206,34 @@ fn fill_widened(generator: &mut impl Generator, out: &mut [u64]) -> Result<()> {
     Ok(())
 }
 
+/// Skips `count` values by generating and discarding them.
 fn step_over<G: Generator + ?Sized>(generator: &mut G, count: &BigUint) -> Result<()> {
-    let Some(mut left) = u64::try_from(count).ok().filter(|&count| count <= MAX_STEPS) else {
+    let Some(mut remaining) = u64::try_from(count).ok().filter(|&count| count <= MAX_STEPS) else {
         bail!("this generator has no jump, and steps over at most 1e10 values, not {count}");
     };
-    while left > 0 {
-        let now = left.min(CHUNK as u64);
-        generator.fill(&mut [0; CHUNK][..now as usize])?;
-        left -= now;
+    while remaining > 0 {
+        let length = remaining.min(CHUNK as u64);
+        generator.fill(&mut [0; CHUNK][..length as usize])?;
+        remaining -= length;
     }
     Ok(())
 }
 
-/// A spacing that leaves room for 10,000 streams in a period of about `period`, and is below 2^128.
+/// A stream spacing below 2^128 that fits [`MIN_STREAMS`] streams into about `period` values. It is
+/// 1 if the period is too short for that.
 ///
-/// It is a power of ten, as in simulation texts, except under an even modulus: there streams a
-/// multiple of 2^k apart would share their low k bits, so it is a power of three.
+/// It is a power of ten, as in simulation texts, except under an even modulus. There, streams that
+/// are a multiple of 2^k apart would share their low k bits, so it is a power of three.
 fn spacing_within(period: &BigUint, even_modulus: bool) -> BigUint {
-    let room = u128::try_from(period / 10_000u32).unwrap_or(u128::MAX).max(1);
+    let max_spacing = u128::try_from(period / MIN_STREAMS).unwrap_or(u128::MAX).max(1);
     let base: u128 = if even_modulus { 3 } else { 10 };
-    base.pow(room.ilog(base)).into()
+    base.pow(max_spacing.ilog(base)).into()
 }
 
-/// The warning for a state of zeros, if this is one.
+/// A warning if every word of `state` is zero, since a linear recurrence never leaves that state.
 fn zero_state_warning(state: &[u64]) -> Vec<String> {
-    let stuck = state.iter().all(|&word| word == 0);
-    Vec::from_iter(stuck.then(|| "the seed is all zero, so the state stays 0 for ever".to_owned()))
+    let is_zero = state.iter().all(|&word| word == 0);
+    Vec::from_iter(
+        is_zero.then(|| "the seed is all zero, so the state stays 0 for ever".to_owned()),
+    )
 }

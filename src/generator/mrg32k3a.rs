@@ -1,7 +1,16 @@
-//! MRG32k3a: L'Ecuyer, "Good parameters and implementations for combined multiple recursive random
-//! number generators" (1999), with the streams of L'Ecuyer, Simard, Chen and Kelton (2002).
+//! This module implements MRG32k3a: L'Ecuyer, "Good parameters and implementations for combined
+//! multiple recursive random number generators" (1999), with the streams of L'Ecuyer, Simard, Chen
+//! and Kelton (2002). It combines two recurrences of order 3, with the paper's constants:
+//!
+//! ```text
+//! x(i) = (A12 x(i-2) - A13_NEGATED x(i-3)) mod M1
+//! y(i) = (A21 y(i-1) - A23_NEGATED y(i-3)) mod M2
+//! Z(i) = (x(i) - y(i)) mod M1, with M1 in place of 0
+//! ```
 
-use super::{Built, Generator, Output, SavedWords, Spec, Transition, Unit, fill_mapped, state};
+use super::{
+    BuildResult, Generator, Output, SavedWords, Spec, Transition, Unit, fill_mapped, state,
+};
 use crate::error::{Result, bail};
 use crate::math::recurrence::Recurrence;
 use num_bigint::BigUint;
@@ -13,19 +22,24 @@ const A12: u64 = 1_403_580;
 const A13_NEGATED: u64 = 810_728;
 const A21: u64 = 527_612;
 const A23_NEGATED: u64 = 1_370_589;
-/// The reference code multiplies by this, which can differ from dividing in the last place.
+/// The factor that turns Z into U. The reference code multiplies by it, and dividing by M1 + 1
+/// instead could change the last bit.
 const NORM: f64 = 1.0 / (M1 + 1) as f64;
+/// Every word of the default seed, as in the reference code.
+const DEFAULT_SEED_WORD: u64 = 12345;
+/// The last two decimal digits of the code by which R identifies this generator.
+const R_KIND: u8 = 7;
 
-/// Each component's three words, oldest first.
+/// The last three values of x and of y, oldest first.
 struct Mrg32k3a([[u64; 3]; 2]);
 
 /// The seed is six words, or one that stands for all six.
-pub fn mrg32k3a(spec: &Spec) -> Built {
-    let mut state = [[12345; 3]; 2];
+pub fn mrg32k3a(spec: &Spec) -> BuildResult {
+    let mut state = [[DEFAULT_SEED_WORD; 3]; 2];
     if let Some(words) = spec.list("--seed") {
-        // R's .Random.seed starts with a code for the kind of generator, which ends in 07.
+        // A whole `.Random.seed` from R is accepted too. Its first word identifies the generator.
         let words = match words {
-            [kind, rest @ ..] if rest.len() == 6 && kind % 100 == 7.into() => rest,
+            [kind, rest @ ..] if rest.len() == 6 && kind % 100 == R_KIND.into() => rest,
             _ => words,
         };
         if !matches!(words.len(), 1 | 6) {
@@ -39,6 +53,7 @@ pub fn mrg32k3a(spec: &Spec) -> Built {
     Ok(Box::new(Mrg32k3a(state)))
 }
 
+/// The recurrences of x and y in the general form that jumps and the theory use.
 fn rules() -> [Recurrence; 2] {
     [
         Recurrence::new(&[0, A12, M1 - A13_NEGATED], M1.into()),
@@ -48,7 +63,7 @@ fn rules() -> [Recurrence; 2] {
 
 impl Generator for Mrg32k3a {
     fn output(&self) -> Output {
-        Output { has_zero: false, unit: Unit::Own, ..Output::modulo(u128::from(M1) + 1) }
+        Output { has_zero: false, unit: Unit::Reference, ..Output::modulo(u128::from(M1) + 1) }
     }
 
     fn fill(&mut self, out: &mut [u64]) -> Result<()> {
@@ -69,12 +84,13 @@ impl Generator for Mrg32k3a {
 
     fn skip(&mut self, count: &BigUint) -> Result<()> {
         for (state, rule) in self.0.iter_mut().zip(rules()) {
-            let later = rule.jump(state, count);
-            state.copy_from_slice(&later);
+            let jumped = rule.jump(state, count);
+            state.copy_from_slice(&jumped);
         }
         Ok(())
     }
 
+    /// The distance between streams in the 2002 paper.
     fn spacing(&self) -> BigUint {
         BigUint::one() << 127
     }

@@ -1,55 +1,66 @@
-//! Permuted congruential generators: O'Neill, "PCG: a family of simple fast space-efficient
-//! statistically good algorithms for random number generation" (2014).
+//! This module implements the permuted congruential generators of O'Neill, "PCG: a family of simple
+//! fast space-efficient statistically good algorithms for random number generation" (2014).
+//!
+//! The state is an [`Lcg`] modulo 2^64 or 2^128. The output XORs the high bits of the state into
+//! the lower ones, keeps half the width, and rotates the result by the state's top bits. The
+//! multipliers and the shifts are those of the reference implementation.
 
 use super::lcg::Lcg;
-use super::{Built, Generator, Output, SavedWords, Spec, Transition};
+use super::{BuildResult, Generator, Output, SavedWords, Spec, Transition};
 use crate::error::{Result, bail};
 use num_bigint::BigUint;
 
 /// The seed and sequence of the reference demonstration program.
 const DEFAULT_SEED: [u128; 2] = [42, 54];
+const MULTIPLIER_64: u128 = 6_364_136_223_846_793_005;
+const MULTIPLIER_128: u128 = 0x2360_ED05_1FC6_5DA4_4385_DF64_9FCC_F645;
 
-/// XSH RR on a 64-bit state, or XSL RR on a 128-bit one.
+/// Either pcg32, which is the output function XSH RR on a 64-bit state, or pcg64, which is XSL RR
+/// on a 128-bit state.
 struct Pcg {
     lcg: Lcg,
-    is_long: bool,
+    is_pcg64: bool,
 }
 
-pub fn pcg32(spec: &Spec) -> Built {
-    // It permutes the state from before each step, so the LCG is kept one step behind.
-    let lcg = seeded(spec, 6_364_136_223_846_793_005, u64::MAX.into())?;
-    Ok(Box::new(Pcg { lcg, is_long: false }))
+pub fn pcg32(spec: &Spec) -> BuildResult {
+    // The reference pcg32 permutes the state from before each step, whereas `fill` permutes the
+    // state after it. Leaving out the last step of the seeding makes up for that.
+    let lcg = seeded(spec, MULTIPLIER_64, u64::MAX.into())?;
+    Ok(Box::new(Pcg { lcg, is_pcg64: false }))
 }
 
-pub fn pcg64(spec: &Spec) -> Built {
-    let mut lcg = seeded(spec, 0x2360_ED05_1FC6_5DA4_4385_DF64_9FCC_F645, u128::MAX)?;
+pub fn pcg64(spec: &Spec) -> BuildResult {
+    let mut lcg = seeded(spec, MULTIPLIER_128, u128::MAX)?;
     lcg.next();
-    Ok(Box::new(Pcg { lcg, is_long: true }))
+    Ok(Box::new(Pcg { lcg, is_pcg64: true }))
 }
 
-/// `srandom_r(seed, sequence)`, short of its last step.
+/// The LCG with multiplier `a` and modulus `max + 1`, seeded as by the reference `srandom_r(state,
+/// sequence)` but without the step that ends that function.
 fn seeded(spec: &Spec, a: u128, max: u128) -> Result<Lcg> {
-    let (mut seed, given) = (DEFAULT_SEED, spec.list("--seed").unwrap_or_default());
+    let mut seed = DEFAULT_SEED;
+    let given = spec.list("--seed").unwrap_or_default();
     if given.len() > 2 {
         bail!("{} takes --seed STATE or STATE,SEQUENCE, not {} words", spec.name, given.len());
     }
     for (slot, word) in seed.iter_mut().zip(given) {
-        // C wraps a negative argument.
+        // A negative word wraps, as it does when passed to an unsigned parameter in C.
         let wrapped =
             i64::try_from(word).ok().filter(|&word| word < 0).map(|word| word as u128 & max);
         *slot = wrapped.map_or_else(|| spec.within("seed words", word, 0..=max), Ok)?;
     }
-    let c = (seed[1] << 1 | 1) & max;
-    Ok(Lcg::new(a, c, max, c.wrapping_add(seed[0]) & max))
+    let [state, sequence] = seed;
+    let c = (sequence << 1 | 1) & max;
+    Ok(Lcg::new(a, c, max, c.wrapping_add(state) & max))
 }
 
 impl Generator for Pcg {
     fn output(&self) -> Output {
-        if self.is_long { Output::TOP_53 } else { Output::words(32) }
+        if self.is_pcg64 { Output::TOP_53 } else { Output::words(32) }
     }
 
     fn fill(&mut self, out: &mut [u64]) -> Result<()> {
-        if self.is_long {
+        if self.is_pcg64 {
             out.fill_with(|| {
                 let z = self.lcg.next();
                 ((z ^ z >> 64) as u64).rotate_right((z >> 122) as u32)

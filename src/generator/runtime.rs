@@ -1,62 +1,75 @@
-//! The doubles of Python, NumPy, R and Java, from the seeds that they take.
+//! This module reproduces the doubles that Python, NumPy, R and Java give for a seed. Each runtime
+//! uses a generator from a neighbouring file, and adds its own seeding and its own conversion to a
+//! double. The constants are those of the runtimes, and cannot change without changing the
+//! sequence.
 
 use super::{
-    Built, Generator, Output, SavedWords, Spec, Transition, Unit, fill_mapped, lcg, pcg, twister,
+    BuildResult, Generator, Output, SavedWords, Spec, Transition, Unit, fill_mapped, lcg, pcg,
+    twister,
 };
 use crate::error::{Result, bail};
 use num_bigint::{BigInt, BigUint};
 use num_traits::Signed;
 
 const DEFAULT_SEED: u32 = 1;
+/// The bits in a double's significand.
+const DOUBLE_BITS: u32 = f64::MANTISSA_DIGITS;
+/// Python and NumPy's `RandomState` make a double from 27 bits of one word and 26 of the next.
+const PYTHON_HIGH_BITS: u32 = 27;
+/// Java makes a double from 26 bits of one word and 27 of the next.
+const JAVA_HIGH_BITS: u32 = 26;
 
-/// 53 bits from the tops of two 32-bit words.
-struct Joined {
+/// Makes each 53-bit value from the top bits of two successive 32-bit words.
+struct WordPairs {
     words: Box<dyn Generator>,
-    /// How many come from the first.
+    /// The number of bits taken from the first word. The second supplies the rest.
     high_bits: u32,
 }
 
-/// R's Mersenne Twister, whose U is never 0.
-struct NeverZero(Box<dyn Generator>);
+/// R's Mersenne Twister, which differs from the plain one in that U is never 0.
+struct RTwister(Box<dyn Generator>);
 
-/// An integer as 32-bit words, lowest first; 0 is one word.
-fn key_of(seed: &BigInt) -> Vec<u32> {
+/// The magnitude of `seed` as 32-bit words, lowest first. Zero gives one word rather than none.
+fn seed_words(seed: &BigInt) -> Vec<u32> {
     let words = seed.magnitude().to_u32_digits();
     if words.is_empty() { vec![0] } else { words }
 }
 
-/// `random.seed(S)` takes any integer, and drops its sign.
-pub fn python(spec: &Spec) -> Built {
-    let key = spec.single("--seed")?.map_or(vec![DEFAULT_SEED], key_of);
-    Ok(Box::new(Joined { words: twister::from_key(&key), high_bits: 27 }))
+/// Python's `random.random()` after `random.seed(S)`, which takes any integer and ignores its sign.
+pub fn python(spec: &Spec) -> BuildResult {
+    let key = spec.single("--seed")?.map_or(vec![DEFAULT_SEED], seed_words);
+    Ok(Box::new(WordPairs { words: twister::from_key(&key), high_bits: PYTHON_HIGH_BITS }))
 }
 
-/// `RandomState(S)` takes a 32-bit integer or a list of them.
-pub fn numpy_legacy(spec: &Spec) -> Built {
+/// NumPy's `RandomState(S).rand()`, where S is a 32-bit integer or a list of them.
+pub fn numpy_legacy(spec: &Spec) -> BuildResult {
     let word = |word| spec.within("seed words", word, 0..=u32::MAX);
     let words = match spec.list("--seed") {
         None => twister::from_word(DEFAULT_SEED),
         Some([seed]) => twister::from_word(word(seed)?),
         Some(key) => twister::from_key(&key.iter().map(word).collect::<Result<Vec<_>>>()?),
     };
-    Ok(Box::new(Joined { words, high_bits: 27 }))
+    Ok(Box::new(WordPairs { words, high_bits: PYTHON_HIGH_BITS }))
 }
 
-/// `default_rng(S)` takes an integer of any size from 0, or a list of them.
-pub fn numpy(spec: &Spec) -> Built {
+/// NumPy's `default_rng(S).random()`, where S is a non-negative integer or a list of them.
+pub fn numpy(spec: &Spec) -> BuildResult {
     let default = [DEFAULT_SEED.into()];
     let seeds = spec.list("--seed").unwrap_or(&default);
     if let Some(seed) = seeds.iter().find(|seed| seed.is_negative()) {
         bail!("numpy needs a seed of 0 or more, as NumPy does, not {seed}");
     }
-    let words = seed_sequence(&seeds.iter().flat_map(key_of).collect::<Vec<_>>());
-    // Each 128-bit number is two 64-bit ones, the high one first.
+    let words = seed_sequence(&seeds.iter().flat_map(seed_words).collect::<Vec<_>>());
+    // The eight words are PCG's state and sequence. NumPy joins each 128-bit number from two 64-bit
+    // halves, high half first, and each half from two words, low word first.
     let number = |w: &[u32]| BigUint::new(vec![w[2], w[3], w[0], w[1]]).into();
     pcg::pcg64(&spec.with_seed(words.chunks(4).map(number).collect()))
 }
 
-/// NumPy's `SeedSequence`, after O'Neill's `seed_seq_fe` (2015): eight words from a pool of four.
+/// NumPy's `SeedSequence`, after O'Neill's `seed_seq_fe` (2015). It hashes `entropy` into a pool of
+/// four words, mixes each word into the others, and hashes the pool into eight output words.
 fn seed_sequence(entropy: &[u32]) -> [u32; 8] {
+    // A hasher has state: its factor is multiplied by `step` at every call.
     let hasher = |mut factor: u32, step: u32| {
         move |word: u32| {
             let word = word ^ factor;
@@ -65,46 +78,51 @@ fn seed_sequence(entropy: &[u32]) -> [u32; 8] {
             word ^ word >> 16
         }
     };
-    let mixed = |x: u32, y: u32| {
+    let mix = |x: u32, y: u32| {
         let word = x.wrapping_mul(0xca01_f9dd).wrapping_sub(y.wrapping_mul(0x4973_f715));
         word ^ word >> 16
     };
     let mut hash = hasher(0x43b0_d7e5, 0x931e_8875);
     let mut pool: [u32; 4] =
-        std::array::from_fn(|place| hash(entropy.get(place).copied().unwrap_or(0)));
+        std::array::from_fn(|index| hash(entropy.get(index).copied().unwrap_or(0)));
     for from in 0..pool.len() {
         for to in (0..pool.len()).filter(|&to| to != from) {
-            pool[to] = mixed(pool[to], hash(pool[from]));
+            pool[to] = mix(pool[to], hash(pool[from]));
         }
     }
     for &word in entropy.iter().skip(pool.len()) {
-        pool = pool.map(|held| mixed(held, hash(word)));
+        pool = pool.map(|pooled| mix(pooled, hash(word)));
     }
     let mut hash = hasher(0x8b51_f9dd, 0x58f3_8ded);
-    std::array::from_fn(|place| hash(pool[place % pool.len()]))
+    std::array::from_fn(|index| hash(pool[index % pool.len()]))
 }
 
-/// `set.seed(S)` fills the state from an LCG, after 50 steps and one for the position.
-pub fn r(spec: &Spec) -> Built {
+/// R's `runif` after `set.seed(S)`, which fills the state from the LCG Z = 69069 Z + 1 mod 2^32.
+pub fn r(spec: &Spec) -> BuildResult {
+    /// The seed itself, R's 50 scrambling steps, and one step for the word in which R keeps its
+    /// position in the state.
+    const DISCARDED: usize = 52;
     let seed = spec.number("--seed", 1, -i32::MAX..=i32::MAX)? as u32;
     let steps = std::iter::successors(Some(seed), |z| Some(z.wrapping_mul(69069).wrapping_add(1)));
-    Ok(Box::new(NeverZero(twister::from_state(steps.skip(52)))))
+    Ok(Box::new(RTwister(twister::from_state(steps.skip(DISCARDED)))))
 }
 
-pub fn java_double(spec: &Spec) -> Built {
-    Ok(Box::new(Joined { words: lcg::java(spec)?, high_bits: 26 }))
+/// Java's `new Random(S).nextDouble()`.
+pub fn java_double(spec: &Spec) -> BuildResult {
+    Ok(Box::new(WordPairs { words: lcg::java(spec)?, high_bits: JAVA_HIGH_BITS }))
 }
 
-impl Generator for Joined {
+impl Generator for WordPairs {
     fn output(&self) -> Output {
-        Output::words(53)
+        Output::words(DOUBLE_BITS)
     }
 
     fn fill(&mut self, out: &mut [u64]) -> Result<()> {
-        let (mut words, low_bits) = ([0; 2 * super::CHUNK], 53 - self.high_bits);
-        for part in out.chunks_mut(super::CHUNK) {
-            self.words.fill_narrow(&mut words[..2 * part.len()])?;
-            for (slot, &[high, low]) in part.iter_mut().zip(words.as_chunks().0) {
+        let mut words = [0; 2 * super::CHUNK];
+        let low_bits = DOUBLE_BITS - self.high_bits;
+        for chunk in out.chunks_mut(super::CHUNK) {
+            self.words.fill_narrow(&mut words[..2 * chunk.len()])?;
+            for (slot, &[high, low]) in chunk.iter_mut().zip(words.as_chunks().0) {
                 *slot = u64::from(high >> (32 - self.high_bits)) << low_bits
                     | u64::from(low >> (32 - low_bits));
             }
@@ -140,9 +158,9 @@ impl Generator for Joined {
     }
 }
 
-impl Generator for NeverZero {
+impl Generator for RTwister {
     fn output(&self) -> Output {
-        Output { unit: Unit::Own, ..self.0.output() }
+        Output { unit: Unit::Reference, ..self.0.output() }
     }
 
     fn fill(&mut self, out: &mut [u64]) -> Result<()> {
@@ -154,8 +172,9 @@ impl Generator for NeverZero {
     }
 
     fn fill_reals(&mut self, out: &mut [f64]) -> Result<()> {
-        const FOR_ZERO: f64 = 0.5 * 2.328_306_437_080_797e-10;
-        fill_mapped(self, out, |z| if z == 0 { FOR_ZERO } else { z as f64 / 2f64.powi(32) })
+        /// R returns this for a word of 0. It is half of R's constant for 1 / (2^32 - 1).
+        const ZERO_REPLACEMENT: f64 = 0.5 * 2.328_306_437_080_797e-10;
+        fill_mapped(self, out, |z| if z == 0 { ZERO_REPLACEMENT } else { z as f64 / 2f64.powi(32) })
     }
 
     fn skip(&mut self, count: &BigUint) -> Result<()> {

@@ -1,11 +1,14 @@
-//! A generator with buffers, giving blocks of the kind that its range calls for.
+//! This module adapts a [`Generator`], which fills slices, to the encoder, which takes blocks.
 
 use super::Generator;
 use crate::error::Result;
 use crate::sample::Block;
 
+/// A generator together with the buffers that its values are drawn into. Each method returns the
+/// next `count` values.
 pub struct Source<'a> {
     generator: &'a mut dyn Generator,
+    /// Whether the generator's integers fit 32 bits.
     is_narrow: bool,
     narrow: Vec<u32>,
     wide: Vec<u64>,
@@ -19,6 +22,7 @@ impl<'a> Source<'a> {
         Self { generator, is_narrow, narrow: vec![], wide: vec![], long: vec![], reals: vec![] }
     }
 
+    /// The next integers Z, in a block of 32-bit words if they fit and of 64-bit words otherwise.
     pub fn integers(&mut self, count: usize) -> Result<Block<'_>> {
         if self.is_narrow {
             self.narrow.resize(count, 0);
@@ -31,12 +35,14 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// The next integers Z with all their bits, for a modulus above 2^64.
     pub fn long_integers(&mut self, count: usize) -> Result<&[u128]> {
         self.long.resize(count, 0);
         self.generator.fill_long(&mut self.long)?;
         Ok(&self.long)
     }
 
+    /// The next values of U, as [`Generator::fill_reals`] computes them.
     pub fn reals(&mut self, count: usize) -> Result<&[f64]> {
         self.reals.resize(count, 0.0);
         self.generator.fill_reals(&mut self.reals)?;

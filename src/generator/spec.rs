@@ -1,4 +1,8 @@
-//! A generator as the user names it: `lcg -a 5 -c 3 -m 16 --seed 7`, or `xor (minstd) (randu)`.
+//! This module parses and prints a generator as the user names it, such as `lcg -a 5 -c 3 -m 16
+//! --seed 7` or `xor (minstd) (randu)`.
+//!
+//! Parsing checks only the syntax. `table::build` checks the name and the flags, and each family's
+//! constructor checks the values through the accessors of [`Spec`].
 
 use crate::error::{Result, bail, invalid};
 use crate::math::notation;
@@ -7,10 +11,13 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::RangeInclusive;
 
-/// Composites of composites may nest this deep.
+/// How deeply composite generators may nest. The value is a design choice: it bounds the recursion
+/// on untrusted text, and still allows 2^8 parts.
 const MAX_DEPTH: usize = 8;
 
+/// A flag that passes numbers to a generator.
 pub struct Parameter {
+    /// The usual form, with its dashes, which is also the key in [`Spec::values`].
     pub flag: &'static str,
     /// The long form, without its dashes.
     pub long: &'static str,
@@ -18,6 +25,7 @@ pub struct Parameter {
     pub help: &'static str,
 }
 
+/// Every generator parameter. `--seed` must stay first, since printing a [`Spec`] relies on that.
 pub const PARAMETERS: [Parameter; 12] = {
     const fn row([flag, long, value_name, help]: [&'static str; 4]) -> Parameter {
         Parameter { flag, long, value_name, help }
@@ -38,6 +46,7 @@ pub const PARAMETERS: [Parameter; 12] = {
     ]
 };
 
+/// A generator's name and parameters, not yet checked against the table of families.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Spec {
     pub name: String,
@@ -48,6 +57,7 @@ pub struct Spec {
 }
 
 impl Spec {
+    /// Parses a name followed by flags with their values and by any parts of a composite.
     pub fn parse(text: &str) -> Result<Self> {
         Self::parse_nested(text, 0)
     }
@@ -65,8 +75,9 @@ impl Spec {
                 continue;
             }
             let (flag, attached) = word.split_once('=').map_or((word, None), |(f, v)| (f, Some(v)));
-            let known = |p: &&Parameter| p.flag == flag || flag.strip_prefix("--") == Some(p.long);
-            let Some(parameter) = PARAMETERS.iter().find(known) else {
+            let matches_flag =
+                |p: &&Parameter| p.flag == flag || flag.strip_prefix("--") == Some(p.long);
+            let Some(parameter) = PARAMETERS.iter().find(matches_flag) else {
                 bail!("in '{text}', {flag} is not a generator parameter");
             };
             let Some(value) = attached.or_else(|| words.next()) else {
@@ -80,17 +91,19 @@ impl Spec {
         Ok(spec)
     }
 
+    /// The numbers given to `flag`, if it was given.
     pub fn list(&self, flag: &str) -> Option<&[BigInt]> {
         self.values.get(flag).map(Vec::as_slice)
     }
 
+    /// A copy whose `--seed` is `seed`.
     pub fn with_seed(&self, seed: Vec<BigInt>) -> Self {
         let mut spec = self.clone();
         spec.values.insert("--seed", seed);
         spec
     }
 
-    /// The single number given to `flag`, if any.
+    /// The number given to `flag`, if it was given. A list of several numbers is an error.
     pub fn single(&self, flag: &str) -> Result<Option<&BigInt>> {
         match self.list(flag) {
             None => Ok(None),
@@ -108,6 +121,7 @@ impl Spec {
         }
     }
 
+    /// Converts `value` to `T`, or fails if it is outside `allowed`. The error calls it `what`.
     pub fn within<T: Bounded>(&self, what: &str, value: &BigInt, allowed: Allowed<T>) -> Result<T> {
         T::try_from(value.clone()).ok().filter(|value| allowed.contains(value)).ok_or_else(|| {
             let (name, low, high) = (&self.name, allowed.start(), allowed.end());
@@ -115,28 +129,30 @@ impl Spec {
         })
     }
 
-    /// The seed as C and Java take a 64-bit integer: signed or not.
+    /// The seed as a 64-bit word. A negative seed wraps to its two's complement, as in C and Java.
     pub fn seed_word(&self, default: u64) -> Result<u64> {
         Ok(self.number("--seed", default.into(), i128::from(i64::MIN)..=u64::MAX.into())? as u64)
     }
 
-    /// A word of R's `.Random.seed`, which prints its top half as negative numbers.
+    /// Converts a word of R's `.Random.seed`, which must be at most `max`. R stores these words as
+    /// signed integers, so those from 2^31 up appear as negative numbers.
     pub fn r_word(&self, word: &BigInt, max: u32) -> Result<u32> {
         let unsigned = i32::try_from(word).map_or(word.clone(), |signed| (signed as u32).into());
         self.within("seed words", &unsigned, 0..=max)
     }
 
-    /// `-m`, from 2 to 2^64.
+    /// The modulus given to `-m`, or else `default`. It must be from 2 to 2^64.
     pub fn modulus(&self, default: u128) -> Result<u128> {
         self.number("-m", default, 2..=1 << 64)
     }
 }
 
+/// An integer type that can hold a parameter. Its values can be compared with limits and printed.
 pub trait Bounded: TryFrom<BigInt> + PartialOrd + fmt::Display {}
 impl<T: TryFrom<BigInt> + PartialOrd + fmt::Display> Bounded for T {}
 type Allowed<T> = RangeInclusive<T>;
 
-/// The text that [`Spec::parse`] reads back.
+/// Writes text that [`Spec::parse`] reads back, with the seed last.
 impl fmt::Display for Spec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.name)?;
@@ -151,12 +167,13 @@ impl fmt::Display for Spec {
     }
 }
 
-/// A comma-separated list of integers.
+/// Parses a comma-separated list of integers.
 pub fn numbers(text: &str) -> std::result::Result<Vec<BigInt>, String> {
     text.split(',').map(notation::integer).collect()
 }
 
-/// Splits at spaces. Parentheses or quotes make one word of what they enclose.
+/// Splits `text` into words at white space. Text in parentheses or quotes is one word, returned
+/// without them. Parentheses may nest.
 fn split(text: &str) -> Result<Vec<&str>> {
     let mut words = Vec::new();
     let mut rest = text.trim();

@@ -1,4 +1,7 @@
-//! Saved states. The format is documented in man/guide/generators.md; later releases must open it.
+//! This module writes and reads the JSON files of `gen --save-state` and `gen --resume`. Each
+//! generator supplies its state as a list of integers, called words.
+//!
+//! The format is documented in man/guide/generators.md, and later releases must be able to read it.
 
 use super::{Generator, Spec};
 use crate::error::{Result, bail, invalid};
@@ -6,20 +9,25 @@ use num_bigint::{BigInt, BigUint};
 use serde::{Deserialize, Serialize};
 
 const VERSION: u64 = 1;
-/// Far above any state word, and short enough to parse at once.
+/// The most digits that a saved number may have, which bounds the time spent parsing it. The value
+/// is a design choice, well above the 2,467 digits of the largest `bbs` state (8,192 bits).
 const MAX_DIGITS: usize = 20_000;
 
-/// Everything needed to go on where a run stopped.
+/// Everything that is needed to resume a run where it stopped.
 pub struct Saved {
     pub spec: Spec,
+    /// The first and last seed, if the run interleaves a range of seeds.
     pub seeds: Option<(BigInt, BigInt)>,
-    /// Values between the seed and this state.
+    /// The number of values generated or skipped since the seed.
     pub position: BigUint,
-    /// The position at which the next stream begins, when the run was on a stream.
+    /// The position at which the next stream begins, if the run was given a stream or a spacing.
     pub stream_end: Option<BigUint>,
+    /// The state, as [`Generator::save`] gives it.
     pub words: Vec<BigUint>,
 }
 
+/// The JSON form of [`Saved`]. Integers are decimal strings, since they may exceed 64 bits. Serde's
+/// error messages quote the name of this type.
 #[derive(Serialize, Deserialize)]
 struct File {
     version: u64,
@@ -46,13 +54,13 @@ impl Saved {
     }
 
     pub fn from_json(bytes: &[u8]) -> Result<Self> {
-        let damaged = |why: serde_json::Error| invalid!("not a saved state: {why}");
-        // The version comes first, since a later one may have other fields.
-        let value: serde_json::Value = serde_json::from_slice(bytes).map_err(damaged)?;
+        let malformed = |why: serde_json::Error| invalid!("not a saved state: {why}");
+        // The version is checked first, since a later version may have different fields.
+        let value: serde_json::Value = serde_json::from_slice(bytes).map_err(malformed)?;
         if let Some(version) = value["version"].as_u64().filter(|&version| version != VERSION) {
             bail!("the state is in format version {version}; this release reads version {VERSION}");
         }
-        let file = File::deserialize(value).map_err(damaged)?;
+        let file = File::deserialize(value).map_err(malformed)?;
         let number = |text: &String| {
             let parsed = (text.len() <= MAX_DIGITS).then(|| text.parse::<BigUint>().ok());
             parsed.flatten().ok_or_else(|| invalid!("'{text:.40}' is not a decimal integer"))
@@ -67,6 +75,7 @@ impl Saved {
         })
     }
 
+    /// Loads the state into a generator that was built from the same `spec` and `seeds`.
     pub fn restore(&self, generator: &mut dyn Generator) -> Result<()> {
         let mut words = SavedWords(self.words.iter());
         generator.load(&mut words)?;
@@ -77,11 +86,12 @@ impl Saved {
     }
 }
 
-/// The words of a saved state, checked as they are taken.
+/// A cursor over the words of a saved state, which checks the range of each word that it returns.
 pub struct SavedWords<'a>(std::slice::Iter<'a, BigUint>);
 
 impl SavedWords<'_> {
-    pub fn big(&mut self, limit: &BigUint) -> Result<BigUint> {
+    /// The next word, which must be less than `limit`.
+    pub fn below(&mut self, limit: &BigUint) -> Result<BigUint> {
         match self.0.next() {
             Some(word) if word < limit => Ok(word.clone()),
             Some(word) => bail!("the state word {word} is not below {limit}"),
@@ -89,12 +99,13 @@ impl SavedWords<'_> {
         }
     }
 
-    /// The next word, from 0 to `max`.
+    /// The next word, which must be at most `max`.
     pub fn up_to<T: Into<BigUint> + TryFrom<BigUint>>(&mut self, max: T) -> Result<T> {
-        let word = self.big(&(max.into() + 1u8))?;
+        let word = self.below(&(max.into() + 1u8))?;
         T::try_from(word).map_err(|_| invalid!("a state word is too large"))
     }
 
+    /// Fills `state` with the next words, each of which must be at most `max`.
     pub fn fill<T>(&mut self, state: &mut [T], max: T) -> Result<()>
     where
         T: Copy + Into<BigUint> + TryFrom<BigUint>,
@@ -106,7 +117,7 @@ impl SavedWords<'_> {
     }
 }
 
-/// Machine words as state words.
+/// Converts machine integers to the words that [`Generator::save`] returns.
 pub fn words<T: Copy + Into<BigUint>>(state: &[T]) -> Vec<BigUint> {
     state.iter().map(|&word| word.into()).collect()
 }

@@ -1,12 +1,13 @@
-//! The operating system's random source, as 32-bit words.
+//! This module offers the operating system's random source as a generator of 32-bit words. It has
+//! no seed and no visible state, so it cannot skip, save or resume.
 
-use super::{Built, CHUNK, Generator, Output, SavedWords, Spec, Transition, fill_widened};
+use super::{BuildResult, CHUNK, Generator, Output, SavedWords, Spec, Transition, fill_widened};
 use crate::error::{Result, bail, invalid};
 use num_bigint::BigUint;
 
 struct System;
 
-pub fn system(_: &Spec) -> Built {
+pub fn system(_: &Spec) -> BuildResult {
     Ok(Box::new(System))
 }
 

@@ -1,53 +1,67 @@
-//! Every generator's name. Help, `--list` and the man page follow from this table.
+//! This module lists every generator by name, and builds one from a [`Spec`]. The help text, `gen
+//! --list` and the man page are all generated from [`FAMILIES`], so a new generator needs only its
+//! constructor and one row here.
 
 use super::lcg::MERSENNE_31;
-use super::{Built, Spec, bbs, chacha, combined, composite, lcg, mrg, mrg32k3a, nonlinear};
+use super::{BuildResult, Spec, bbs, chacha, combined, composite, lcg, mrg, mrg32k3a, nonlinear};
 use super::{pcg, runtime, splitmix, super_duper, system, tausworthe, twister, xorshift};
 use crate::error::{Result, bail, invalid};
 
+/// One named generator: the text that describes it to the user, and its constructor.
 pub struct Family {
     pub name: &'static str,
+    /// The recurrence or algorithm, with its source.
     pub definition: &'static str,
     pub period: &'static str,
+    /// The number of bits in each value.
     pub bits: &'static str,
+    /// Whether to use it, and why.
     pub advice: &'static str,
-    /// How it takes `--seed`, with the default in brackets.
+    /// How it interprets `--seed`, with the default in parentheses.
     pub seed: &'static str,
-    /// The parameters that it takes.
+    /// The parameters that it accepts. [`build`] rejects any other.
     pub flags: &'static [&'static str],
-    make: fn(&Spec) -> Built,
+    construct: fn(&Spec) -> BuildResult,
 }
 
 /// The families that are made of two other generators.
 const COMPOSITES: [&str; 3] = ["shuffle", "xor", "difference"];
 
+/// An unknown name is answered with the names that share this many leading letters with it. The
+/// value is a design choice: a shorter prefix forgives more mistakes and suggests more wrong names.
+const SUGGESTION_PREFIX_LEN: usize = 3;
+/// With more candidates than this, the error points to `--list` instead, to stay short.
+const MAX_SUGGESTIONS: usize = 4;
+
+/// The family called `name`, or an error that suggests similar names.
 pub fn family(name: &str) -> Result<&'static Family> {
     FAMILIES.iter().find(|family| family.name == name).ok_or_else(|| {
-        let start: String = name.to_lowercase().chars().take(3).collect();
+        let prefix: String = name.to_lowercase().chars().take(SUGGESTION_PREFIX_LEN).collect();
         let names = FAMILIES.iter().map(|family| family.name);
-        let near: Vec<&str> = names.filter(|name| name.starts_with(&start)).collect();
-        match near.len() {
-            1..=4 => {
-                invalid!("no generator is called '{name}'; did you mean {}?", near.join(" or "))
+        let similar: Vec<&str> = names.filter(|name| name.starts_with(&prefix)).collect();
+        match similar.len() {
+            1..=MAX_SUGGESTIONS => {
+                invalid!("no generator is called '{name}'; did you mean {}?", similar.join(" or "))
             }
             _ => invalid!("no generator is called '{name}'; gen --list names them"),
         }
     })
 }
 
-/// The generator that `spec` names, at its seed.
-pub fn build(spec: &Spec) -> Built {
-    let Family { name, flags, make, .. } = family(&spec.name)?;
+/// Builds the generator that `spec` names, positioned at its seed.
+pub fn build(spec: &Spec) -> BuildResult {
+    let Family { name, flags, construct, .. } = family(&spec.name)?;
     if let Some(flag) = spec.values.keys().find(|flag| !flags.contains(flag)) {
-        let taken = if flags.is_empty() { "no parameters".to_owned() } else { flags.join(", ") };
-        bail!("{name} does not take {flag}: it takes {taken}");
+        let accepted = if flags.is_empty() { "no parameters".to_owned() } else { flags.join(", ") };
+        bail!("{name} does not take {flag}: it takes {accepted}");
     }
     if let Some(part) = spec.parts.first().filter(|_| !COMPOSITES.contains(name)) {
         bail!("unexpected '{part}' after {name}: only {} take generators", COMPOSITES.join(", "));
     }
-    make(spec)
+    construct(spec)
 }
 
+/// Every generator. The constants of a preset are those of the source named in its definition.
 pub const FAMILIES: &[Family] = &[
     Family {
         name: "lcg",
@@ -57,7 +71,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "for study: judge parameters with rngtheory",
         seed: "Z0, below m (1)",
         flags: &["-a", "-c", "-m", "--seed"],
-        make: lcg::custom,
+        construct: lcg::custom,
     },
     Family {
         name: "minstd",
@@ -67,7 +81,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "obsolete: used up in seconds",
         seed: "Z0, below m (1)",
         flags: &["--seed"],
-        make: |spec| lcg::preset(spec, 16807, 0, MERSENNE_31),
+        construct: |spec| lcg::preset(spec, 16807, 0, MERSENNE_31),
     },
     Family {
         name: "minstd48271",
@@ -77,7 +91,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "obsolete: used up in seconds",
         seed: "Z0, below m (1)",
         flags: &["--seed"],
-        make: |spec| lcg::preset(spec, 48271, 0, MERSENNE_31),
+        construct: |spec| lcg::preset(spec, 48271, 0, MERSENNE_31),
     },
     Family {
         name: "randu",
@@ -87,7 +101,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "never: triples lie on 15 planes",
         seed: "Z0, below m (1)",
         flags: &["--seed"],
-        make: |spec| lcg::preset(spec, 65539, 0, 1 << 31),
+        construct: |spec| lcg::preset(spec, 65539, 0, 1 << 31),
     },
     Family {
         name: "lehmer",
@@ -97,7 +111,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "never: pairs lie on 23 lines",
         seed: "Z0, below m (1)",
         flags: &["--seed"],
-        make: |spec| lcg::preset(spec, 23, 0, 100_000_001),
+        construct: |spec| lcg::preset(spec, 23, 0, 100_000_001),
     },
     Family {
         name: "simlib",
@@ -107,7 +121,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "only to repeat textbook runs",
         seed: "Z0, below m (1973272912)",
         flags: &["--seed"],
-        make: lcg::simlib,
+        construct: lcg::simlib,
     },
     Family {
         name: "gpss-h",
@@ -117,7 +131,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "obsolete: a good lattice, far too short",
         seed: "Z0, below m (1)",
         flags: &["--seed"],
-        make: |spec| lcg::preset(spec, 742_938_285, 0, MERSENNE_31),
+        construct: |spec| lcg::preset(spec, 742_938_285, 0, MERSENNE_31),
     },
     Family {
         name: "gpss-pc",
@@ -127,7 +141,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "obsolete: used up in seconds",
         seed: "Z0, below m (1)",
         flags: &["--seed"],
-        make: |spec| lcg::preset(spec, 397_204_094, 0, MERSENNE_31),
+        construct: |spec| lcg::preset(spec, 397_204_094, 0, MERSENNE_31),
     },
     Family {
         name: "kobayashi",
@@ -137,7 +151,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "no: short, and its low bits cycle",
         seed: "Z0, below m (1)",
         flags: &["--seed"],
-        make: |spec| lcg::preset(spec, 314_159_269, 453_806_245, 1 << 31),
+        construct: |spec| lcg::preset(spec, 314_159_269, 453_806_245, 1 << 31),
     },
     Family {
         name: "coveyou-macpherson",
@@ -147,7 +161,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "no: short, and its low bits cycle",
         seed: "Z0, below m (1)",
         flags: &["--seed"],
-        make: |spec| lcg::preset(spec, 5u128.pow(15), 1, 1 << 35),
+        construct: |spec| lcg::preset(spec, 5u128.pow(15), 1, 1 << 35),
     },
     Family {
         name: "ansi-c",
@@ -157,7 +171,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "no: short, and its low bits cycle",
         seed: "Z0, below m (1)",
         flags: &["--seed"],
-        make: |spec| lcg::preset(spec, 1_103_515_245, 12345, 1 << 31),
+        construct: |spec| lcg::preset(spec, 1_103_515_245, 12345, 1 << 31),
     },
     Family {
         name: "drand48",
@@ -167,7 +181,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "only to match C programs: its low bits cycle",
         seed: "as srand48 (1)",
         flags: &["--seed"],
-        make: lcg::drand48,
+        construct: lcg::drand48,
     },
     Family {
         name: "java",
@@ -177,7 +191,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "only to match Java programs",
         seed: "as new Random (1)",
         flags: &["--seed"],
-        make: lcg::java,
+        construct: lcg::java,
     },
     Family {
         name: "midsquare",
@@ -187,7 +201,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "never: it soon sticks",
         seed: "Z0 (7182)",
         flags: &["--digits", "--seed"],
-        make: nonlinear::midsquare,
+        construct: nonlinear::midsquare,
     },
     Family {
         name: "quadratic",
@@ -197,7 +211,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "for study: no longer than an LCG",
         seed: "Z0, below m (2)",
         flags: &["--a2", "-a", "-c", "-m", "--seed"],
-        make: nonlinear::quadratic,
+        construct: nonlinear::quadratic,
     },
     Family {
         name: "fibonacci",
@@ -207,7 +221,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "no: every value is the sum of two others",
         seed: "the state, oldest first (1,1), or one word that splitmix64 spreads",
         flags: &["--lags", "-m", "--seed"],
-        make: mrg::fibonacci,
+        construct: mrg::fibonacci,
     },
     Family {
         name: "glibc-random",
@@ -217,7 +231,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "only to match C programs: triples are tied",
         seed: "as srandom (1)",
         flags: &["--seed"],
-        make: mrg::glibc_random,
+        construct: mrg::glibc_random,
     },
     Family {
         name: "mrg",
@@ -227,7 +241,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "for study: judge parameters with rngtheory",
         seed: "the state, oldest first, or one word that splitmix64 spreads (1)",
         flags: &["-a", "-m", "--seed"],
-        make: mrg::mrg,
+        construct: mrg::mrg,
     },
     Family {
         name: "mrg32k3a",
@@ -237,7 +251,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "good: the standard for simulation streams",
         seed: "six words as in R's .Random.seed, or one for all (12345); not as set.seed",
         flags: &["--seed"],
-        make: mrg32k3a::mrg32k3a,
+        construct: mrg32k3a::mrg32k3a,
     },
     Family {
         name: "lecuyer88",
@@ -247,7 +261,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "dated: fit for small studies",
         seed: "two words, or one for both (1)",
         flags: &["--seed"],
-        make: combined::lecuyer88,
+        construct: combined::lecuyer88,
     },
     Family {
         name: "wichmann-hill",
@@ -257,7 +271,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "obsolete: one LCG in disguise",
         seed: "three words, or one for all (1)",
         flags: &["--seed"],
-        make: combined::wichmann_hill,
+        construct: combined::wichmann_hill,
     },
     Family {
         name: "super-duper",
@@ -267,7 +281,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "only to match S-PLUS and R",
         seed: "two words as in R's .Random.seed (12345,6789), or one for both",
         flags: &["--seed"],
-        make: super_duper::super_duper,
+        construct: super_duper::super_duper,
     },
     Family {
         name: "tausworthe",
@@ -277,7 +291,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "no: every bit is the XOR of two others",
         seed: "q bits, oldest first (all ones)",
         flags: &["-r", "-q", "--bits", "--seed"],
-        make: tausworthe::tausworthe,
+        construct: tausworthe::tausworthe,
     },
     Family {
         name: "shuffle",
@@ -287,7 +301,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "hides order, not bad values; cannot jump",
         seed: "S for the first part that has none, and S+1 for the next",
         flags: &["--table", "--seed"],
-        make: composite::shuffle,
+        construct: composite::shuffle,
     },
     Family {
         name: "xor",
@@ -297,7 +311,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "for study: use unrelated parts",
         seed: "as for shuffle",
         flags: &["--seed"],
-        make: composite::xor,
+        construct: composite::xor,
     },
     Family {
         name: "difference",
@@ -307,7 +321,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "for study: use unrelated parts",
         seed: "as for shuffle",
         flags: &["-m", "--seed"],
-        make: composite::difference,
+        construct: composite::difference,
     },
     Family {
         name: "bbs",
@@ -317,7 +331,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "sound but very slow; not for secrets",
         seed: "X0 (2^1000 mod pq)",
         flags: &["-p", "-q", "--bits", "--seed"],
-        make: bbs::bbs,
+        construct: bbs::bbs,
     },
     Family {
         name: "mt19937",
@@ -327,7 +341,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "fine for simulation; linear, so predictable",
         seed: "as C++ std::mt19937 (5489)",
         flags: &["--seed"],
-        make: twister::mt19937,
+        construct: twister::mt19937,
     },
     Family {
         name: "mt19937-64",
@@ -337,7 +351,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "fine for simulation; linear, so predictable",
         seed: "as C++ std::mt19937_64 (5489)",
         flags: &["--seed"],
-        make: twister::mt19937_64,
+        construct: twister::mt19937_64,
     },
     Family {
         name: "xorshift128plus",
@@ -347,7 +361,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "superseded: its low bits are linear",
         seed: "two words, or one word that splitmix64 spreads (1)",
         flags: &["--seed"],
-        make: xorshift::xorshift128plus,
+        construct: xorshift::xorshift128plus,
     },
     Family {
         name: "xoshiro256pp",
@@ -357,7 +371,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "good: a fast first choice",
         seed: "four words, or one word that splitmix64 spreads (1)",
         flags: &["--seed"],
-        make: xorshift::xoshiro256pp,
+        construct: xorshift::xoshiro256pp,
     },
     Family {
         name: "splitmix64",
@@ -367,7 +381,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "good, though no value ever repeats",
         seed: "as Java's SplittableRandom (1)",
         flags: &["--seed"],
-        make: splitmix::splitmix64,
+        construct: splitmix::splitmix64,
     },
     Family {
         name: "pcg32",
@@ -377,7 +391,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "good",
         seed: "state and sequence, as PCG's srandom_r (42,54)",
         flags: &["--seed"],
-        make: pcg::pcg32,
+        construct: pcg::pcg32,
     },
     Family {
         name: "pcg64",
@@ -387,7 +401,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "good: the generator behind numpy",
         seed: "state and sequence, as PCG's srandom_r (42,54); not as NumPy",
         flags: &["--seed"],
-        make: pcg::pcg64,
+        construct: pcg::pcg64,
     },
     Family {
         name: "chacha20",
@@ -397,7 +411,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "the best control: cryptographic quality",
         seed: "the key: one number (0), or eight 32-bit words",
         flags: &["--seed"],
-        make: chacha::chacha20,
+        construct: chacha::chacha20,
     },
     Family {
         name: "python",
@@ -407,7 +421,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "to match Python; linear, so predictable",
         seed: "as random.seed, any integer (1)",
         flags: &["--seed"],
-        make: runtime::python,
+        construct: runtime::python,
     },
     Family {
         name: "numpy",
@@ -417,7 +431,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "good: matches NumPy",
         seed: "as default_rng, an integer from 0 or a list (1)",
         flags: &["--seed"],
-        make: runtime::numpy,
+        construct: runtime::numpy,
     },
     Family {
         name: "numpy-legacy",
@@ -427,7 +441,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "to match np.random.seed; linear",
         seed: "as RandomState, a 32-bit word or a list (1)",
         flags: &["--seed"],
-        make: runtime::numpy_legacy,
+        construct: runtime::numpy_legacy,
     },
     Family {
         name: "r",
@@ -437,7 +451,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "to match R; linear, so predictable",
         seed: "as set.seed, less any fraction, which R drops (1)",
         flags: &["--seed"],
-        make: runtime::r,
+        construct: runtime::r,
     },
     Family {
         name: "java-double",
@@ -447,7 +461,7 @@ pub const FAMILIES: &[Family] = &[
         advice: "only to match Java programs",
         seed: "as new Random (1)",
         flags: &["--seed"],
-        make: runtime::java_double,
+        construct: runtime::java_double,
     },
     Family {
         name: "system",
@@ -457,6 +471,6 @@ pub const FAMILIES: &[Family] = &[
         advice: "good, but cannot be repeated",
         seed: "none",
         flags: &[],
-        make: system::system,
+        construct: system::system,
     },
 ];

@@ -1,9 +1,11 @@
-//! Properties that every generator must have.
+//! These tests check the properties that every deterministic generator must have: skipping,
+//! dividing the output among calls, and saving the state all leave the sequence unchanged.
 
 use super::table::FAMILIES;
 use super::*;
 use proptest::prelude::*;
 
+/// Each deterministic family with its default parameters, and variants that reach other code paths.
 fn specs() -> Vec<String> {
     let variants = [
         "lcg -a 2^63+5 -c 9 -m 2^64-59",
@@ -28,7 +30,7 @@ fn specs() -> Vec<String> {
     plain.chain(variants).map(str::to_owned).collect()
 }
 
-fn start(spec: &str) -> Box<dyn Generator> {
+fn build_from(spec: &str) -> Box<dyn Generator> {
     build(&Spec::parse(spec).unwrap()).unwrap()
 }
 
@@ -44,7 +46,7 @@ proptest! {
     #[test]
     fn skipping_equals_dropping(before in 0..700usize, skipped in 0..6000usize) {
         for spec in specs() {
-            let mut generator = start(&spec);
+            let mut generator = build_from(&spec);
             take(generator.as_mut(), before);
             generator.skip(&skipped.into()).unwrap();
             let all = first_values(&spec, before + skipped + 700).unwrap();
@@ -52,11 +54,11 @@ proptest! {
         }
     }
 
-    /// Short calls take the scalar path, so this also holds the vector kernels to it.
+    /// Short calls take the scalar path, so this also checks that the vector kernels agree with it.
     #[test]
     fn output_does_not_depend_on_call_sizes(size in 1..130usize) {
         for spec in specs() {
-            let mut generator = start(&spec);
+            let mut generator = build_from(&spec);
             let pieces: Vec<u64> = (0..30).flat_map(|_| take(generator.as_mut(), size)).collect();
             assert_eq!(pieces, first_values(&spec, 30 * size).unwrap(), "{spec}");
         }
@@ -65,7 +67,7 @@ proptest! {
     #[test]
     fn blocks_hold_the_same_values(size in 1..1500usize) {
         for spec in specs() {
-            let mut generator = start(&spec);
+            let mut generator = build_from(&spec);
             let mut source = Source::new(generator.as_mut());
             for expected in first_values(&spec, 3 * size).unwrap().chunks(size) {
                 let block = source.integers(size).unwrap();
@@ -75,9 +77,9 @@ proptest! {
     }
 
     #[test]
-    fn a_saved_state_goes_on_exactly(before in 0..2000usize) {
+    fn a_saved_state_resumes_exactly(before in 0..2000usize) {
         for text in specs() {
-            let mut generator = start(&text);
+            let mut generator = build_from(&text);
             take(generator.as_mut(), before);
             let (spec, words) = (Spec::parse(&text).unwrap(), generator.save().unwrap());
             let saved = Saved { spec, seeds: None, position: before.into(), stream_end: None, words };
@@ -91,14 +93,15 @@ proptest! {
 
 #[test]
 fn the_twisters_jump_from_anywhere_in_a_block() {
-    const FAR: usize = (1 << 20) + 77;
+    /// This is above `twister::MIN_JUMP`, so the skip is a jump.
+    const DISTANCE: usize = (1 << 20) + 77;
     for spec in ["mt19937", "mt19937-64"] {
-        let all = first_values(spec, FAR + 2000).unwrap();
+        let all = first_values(spec, DISTANCE + 2000).unwrap();
         for before in [0, 1, 311, 624, 625] {
-            let mut generator = start(spec);
+            let mut generator = build_from(spec);
             take(generator.as_mut(), before);
-            generator.skip(&FAR.into()).unwrap();
-            assert_eq!(take(generator.as_mut(), 700), all[before + FAR..][..700]);
+            generator.skip(&DISTANCE.into()).unwrap();
+            assert_eq!(take(generator.as_mut(), 700), all[before + DISTANCE..][..700]);
         }
     }
 }
@@ -106,7 +109,7 @@ fn the_twisters_jump_from_anywhere_in_a_block() {
 #[test]
 fn values_lie_in_the_declared_support() {
     for spec in specs() {
-        let (mut generator, mut values) = (start(&spec), vec![0; 5000]);
+        let (mut generator, mut values) = (build_from(&spec), vec![0; 5000]);
         generator.fill_long(&mut values).unwrap();
         let (low, high) = generator.output().support();
         assert!(values.iter().all(|z| (low..=high).contains(z)), "{spec}");

@@ -1,21 +1,30 @@
-//! Scrambled linear generators: Vigna, "Further scramblings of Marsaglia's xorshift generators"
-//! (2017), and Blackman and Vigna, "Scrambled linear pseudorandom number generators" (2021).
+//! This module implements two scrambled linear generators: xorshift128+, from Vigna, "Further
+//! scramblings of Marsaglia's xorshift generators" (2017), and xoshiro256++, from Blackman and
+//! Vigna, "Scrambled linear pseudorandom number generators" (2021).
+//!
+//! The state is updated by shifts, rotations and XORs, which are linear over GF(2), so `math::gf2`
+//! can jump it. The output scrambles the state by integer addition, which is not linear. The shift
+//! and rotation counts are the authors'.
 
 use super::splitmix::seed_state;
-use super::{Built, Generator, Output, SavedWords, Spec, Transition, state, zero_state_warning};
+use super::{
+    BuildResult, Generator, Output, SavedWords, Spec, Transition, state, zero_state_warning,
+};
 use crate::error::Result;
 use crate::math::gf2;
 use num_bigint::BigUint;
 use num_traits::One;
 
-struct Xorshifter<const N: usize, F> {
+/// A generator with N words of state. Every state but zero lies on one cycle, of length 2^(64N) -
+/// 1.
+struct ScrambledLinear<const N: usize, F> {
     state: [u64; N],
-    /// Gives a value and steps the state.
+    /// The function that returns the next value and advances the state.
     next: F,
 }
 
-/// With the shifts 23, 18, 5.
-pub fn xorshift128plus(spec: &Spec) -> Built {
+/// This is the variant of xorshift128+ with the shifts 23, 18 and 5.
+pub fn xorshift128plus(spec: &Spec) -> BuildResult {
     seeded(spec, |state: &mut [u64; 2]| {
         let [old, new] = *state;
         let mixed = old ^ old << 23;
@@ -24,7 +33,7 @@ pub fn xorshift128plus(spec: &Spec) -> Built {
     })
 }
 
-pub fn xoshiro256pp(spec: &Spec) -> Built {
+pub fn xoshiro256pp(spec: &Spec) -> BuildResult {
     seeded(spec, |state: &mut [u64; 4]| {
         let [a, b, c, d] = *state;
         *state = [a ^ b ^ d, a ^ b ^ c, a ^ c ^ b << 17, (b ^ d).rotate_left(45)];
@@ -32,12 +41,15 @@ pub fn xoshiro256pp(spec: &Spec) -> Built {
     })
 }
 
-fn seeded<const N: usize>(spec: &Spec, next: impl Fn(&mut [u64; N]) -> u64 + 'static) -> Built {
+fn seeded<const N: usize>(
+    spec: &Spec,
+    next: impl Fn(&mut [u64; N]) -> u64 + 'static,
+) -> BuildResult {
     let words = seed_state(spec, N, 1 << 64)?;
-    Ok(Box::new(Xorshifter { state: std::array::from_fn(|index| words[index]), next }))
+    Ok(Box::new(ScrambledLinear { state: std::array::from_fn(|index| words[index]), next }))
 }
 
-impl<const N: usize, F: Fn(&mut [u64; N]) -> u64> Generator for Xorshifter<N, F> {
+impl<const N: usize, F: Fn(&mut [u64; N]) -> u64> Generator for ScrambledLinear<N, F> {
     fn output(&self) -> Output {
         Output::TOP_53
     }
@@ -52,7 +64,7 @@ impl<const N: usize, F: Fn(&mut [u64; N]) -> u64> Generator for Xorshifter<N, F>
         Ok(())
     }
 
-    /// The authors' `jump`: the square root of the period.
+    /// The distance of the authors' `jump` function, which is about the square root of the period.
     fn spacing(&self) -> BigUint {
         BigUint::one() << (32 * N)
     }
@@ -66,8 +78,12 @@ impl<const N: usize, F: Fn(&mut [u64; N]) -> u64> Generator for Xorshifter<N, F>
     }
 
     fn transition(&self) -> Transition {
-        let stuck = self.state == [0; N];
-        Transition::Proved(if stuck { BigUint::one() } else { (BigUint::one() << (64 * N)) - 1u8 })
+        let is_zero = self.state == [0; N];
+        Transition::Proved(if is_zero {
+            BigUint::one()
+        } else {
+            (BigUint::one() << (64 * N)) - 1u8
+        })
     }
 
     fn warnings(&self) -> Vec<String> {
