@@ -1,11 +1,27 @@
-//! Distribution functions, their tails and their estimates.
+//! This module computes the probabilities and quantiles of the distributions that data can be
+//! tested against, and estimates their parameters.
+//!
+//! A [`Distribution`] is exact and knows nothing of rounding, which [`super::Model`] adds. Four
+//! common families have variants of their own, for their closed forms and their estimators. The
+//! others are rows of the table in [`super::families`], which is where a new one belongs.
 
-use super::families::{DistributionFamily, MAX_COUNT, Parameters};
+use super::families::{DistributionFamily, MAX_COUNT, Parameter, Parameters};
 use super::weights::Weights;
 use crate::math::order::{key_of, real_of};
 use crate::pvalue::{Tails, incomplete, normal};
 use std::fmt;
 
+/// A quantile is accepted when the logarithm of its tail is this close to the target. That is a
+/// relative error of 1e-14 in the probability, or some tens of rounding errors.
+const LN_TOLERANCE: f64 = 1e-14;
+/// The search for a discrete quantile stays below 6.4e15. That is far above any allowed mean, and
+/// below 2^53 = 9.0e15, where doubles stop holding every whole number.
+const MAX_DISCRETE_QUANTILE: f64 = 64.0 * MAX_COUNT;
+/// After this many steps of the search for a continuous quantile, every other step is a bisection.
+/// The value is a design choice: secant steps are faster, but only bisection is sure to converge.
+const SECANT_ONLY_STEPS: i32 = 8;
+
+/// A distribution with values for all of its parameters.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Distribution {
     Uniform {
@@ -22,15 +38,16 @@ pub enum Distribution {
     Poisson {
         mean: f64,
     },
-    /// A row of the table of laws.
+    /// A family from the table in [`super::families`], with its parameters.
     Named(&'static DistributionFamily, Parameters),
+    /// A finite distribution, from `--weights`.
     Weighted(&'static Weights),
 }
 
 impl Distribution {
     pub const STANDARD: Self = Self::Uniform { low: 0.0, high: 1.0 };
 
-    /// P(X < x).
+    /// Returns P(X < x).
     #[inline]
     pub fn below(self, x: f64) -> f64 {
         match self {
@@ -45,24 +62,26 @@ impl Distribution {
     /// Whether the values are whole numbers.
     pub fn is_discrete(self) -> bool {
         match self {
-            Self::Named(law, _) => law.is_discrete,
+            Self::Named(family, _) => family.is_discrete,
             _ => matches!(self, Self::Poisson { .. } | Self::Weighted(_)),
         }
     }
 
-    /// P(X >= x) and P(X < x), far into either tail.
+    /// Returns the logarithms of P(X >= x) and P(X < x), which are accurate far into either tail.
     pub fn tails(self, x: f64) -> Tails {
-        let (x, (least, greatest)) = (if self.is_discrete() { x.ceil() } else { x }, self.bounds());
+        let x = if self.is_discrete() { x.ceil() } else { x };
+        let (min, max) = self.bounds();
         match self {
-            _ if x <= least => Tails::from_upper(0.0),
-            _ if x > greatest => Tails::from_lower(0.0),
+            _ if x <= min => Tails::from_upper(0.0),
+            _ if x > max => Tails::from_lower(0.0),
             Self::Uniform { low, high } => {
                 Tails { ln_upper: ((high - x) / (high - low)).ln(), ln_lower: self.below(x).ln() }
             }
             Self::Normal { mean, sd } => normal::tails((x - mean) / sd),
             Self::Exponential { rate } => Tails::from_upper(-rate * x),
+            // There are at least x events when the xth one, a gamma variable, comes by time `mean`.
             Self::Poisson { mean } => incomplete::gamma(x, mean).swapped_if(true),
-            Self::Named(law, parameters) => (law.tails)(parameters, x),
+            Self::Named(family, parameters) => (family.tails)(parameters, x),
             Self::Weighted(weights) => {
                 let (below, at_least) = weights.split_at(x);
                 Tails { ln_upper: at_least.ln(), ln_lower: below.ln() }
@@ -80,14 +99,15 @@ impl Distribution {
         }
     }
 
-    /// The same by search, when it is known to be from `low` to `high`.
+    /// Searches for the `p` quantile, which must lie from `low` to `high`.
     pub fn quantile_within(self, p: f64, (low, high): (f64, f64)) -> f64 {
-        // Rises with x, and has all its digits in the nearer tail.
+        // The search compares logarithms in the smaller tail, which keeps all of its digits.
         let (ln_p, is_upper) = if p > 0.5 {
             ((-p.min(1.0 - f64::EPSILON / 2.0)).ln_1p(), true)
         } else {
             (p.ln(), false)
         };
+        // This rises with x, and crosses 0 at the quantile.
         let excess = |x: f64| {
             let tails = self.tails(x);
             if is_upper { ln_p - tails.ln_upper } else { tails.ln_lower - ln_p }
@@ -96,10 +116,10 @@ impl Distribution {
             return low;
         }
         if self.is_discrete() {
-            let (mut low, mut high) = (low, high.min(64.0 * MAX_COUNT));
+            let (mut low, mut high) = (low, high.min(MAX_DISCRETE_QUANTILE));
             while low < high {
                 let middle = ((low + high) / 2.0).floor();
-                (low, high) = if excess(middle + 1.0) >= -1e-14 {
+                (low, high) = if excess(middle + 1.0) >= -LN_TOLERANCE {
                     (low, middle)
                 } else {
                     (middle + 1.0, high)
@@ -107,35 +127,45 @@ impl Distribution {
             }
             return low;
         }
-        // Secant steps on the doubles in their order, which is nearly a logarithmic scale; a step
-        // that leaves the bracket, or comes late, halves it.
+        // The secant method runs on keys, which number the doubles in order and so form a nearly
+        // logarithmic scale. A step that would leave the bracket is replaced by a bisection.
         let (mut low, mut high) = (key_of(low), key_of(high));
         let mut last = [low, high].map(|key| (key, excess(real_of(key))));
         for step in 0.. {
             let [(older, f_older), (newer, f_newer)] = last;
             let shift =
                 (i128::from(older) - i128::from(newer)) as f64 * f_newer / (f_newer - f_older);
-            let is_sound = f_older.is_finite() && shift.is_finite();
-            if high - low <= 1 || is_sound && f_newer.abs() < 1e-14 {
+            let is_secant_usable = f_older.is_finite() && shift.is_finite();
+            if high - low <= 1 || is_secant_usable && f_newer.abs() < LN_TOLERANCE {
                 return real_of(if high - low <= 1 { high } else { newer });
             }
             let secant = u64::try_from(i128::from(newer) + shift.clamp(-1e20, 1e20) as i128).ok();
             let key = secant
-                .filter(|&key| is_sound && (step < 8 || step % 2 == 0) && low < key && key < high)
+                .filter(|&key| {
+                    is_secant_usable
+                        && (step < SECANT_ONLY_STEPS || step % 2 == 0)
+                        && low < key
+                        && key < high
+                })
                 .unwrap_or(low.midpoint(high));
-            last = [last[1], (key, excess(real_of(key)))];
-            *(if last[1].1 >= 0.0 { &mut high } else { &mut low }) = key;
+            let f_key = excess(real_of(key));
+            last = [(newer, f_newer), (key, f_key)];
+            if f_key >= 0.0 {
+                high = key;
+            } else {
+                low = key;
+            }
         }
         unreachable!("the bracket shrinks at every step")
     }
 
-    /// The least and greatest possible values.
+    /// The smallest and largest possible values. `f64::MIN` and `f64::MAX` stand for no bound.
     pub fn bounds(self) -> (f64, f64) {
         match self {
             Self::Uniform { low, high } => (low, high),
             Self::Normal { .. } => (f64::MIN, f64::MAX),
             Self::Exponential { .. } | Self::Poisson { .. } => (0.0, f64::MAX),
-            Self::Named(law, parameters) => (law.bounds)(parameters),
+            Self::Named(family, parameters) => (family.bounds)(parameters),
             Self::Weighted(weights) => weights.bounds(),
         }
     }
@@ -145,7 +175,8 @@ impl Distribution {
         if matches!(self, Self::Normal { .. }) { 2 } else { 1 }
     }
 
-    /// The same family with the textbook estimates from `values`; none if they are degenerate.
+    /// The same family with the textbook estimates from `values`, or `None` if they are degenerate.
+    /// A family with no estimator is returned unchanged.
     pub fn fitted_to(self, values: &[f64]) -> Option<Self> {
         let n = values.len() as f64;
         let mean = values.iter().sum::<f64>() / n;
@@ -158,31 +189,37 @@ impl Distribution {
             Self::Exponential { .. } => Self::Exponential { rate: 1.0 / mean },
             Self::Poisson { .. } => Self::Poisson { mean },
         };
-        fitted.is_proper().then_some(fitted)
+        fitted.is_valid().then_some(fitted)
     }
 
-    /// The same from the intervals that rounded values stand for, with Sheppard's correction.
+    /// Like [`Self::fitted_to`], for rounded values that each stand for an interval. It fits the
+    /// midpoints, and then removes the effect of the rounding by Sheppard's correction.
     pub fn fitted_to_intervals(self, intervals: impl Iterator<Item = (f64, f64)>) -> Option<Self> {
-        let (least, mut spread) = (self.bounds().0, 0.0);
+        let (min, _) = self.bounds();
+        let mut rounding_variance = 0.0;
         let middle = |(low, high): (f64, f64)| {
-            let (low, high) = (low.max(least), high.max(least));
-            spread += (high - low).powi(2) / 12.0;
+            let (low, high) = (low.max(min), high.max(min));
+            rounding_variance += (high - low).powi(2) / 12.0;
             low + (high - low) / 2.0
         };
-        let middles: Vec<f64> = intervals.map(middle).collect();
-        let spread = spread / middles.len() as f64;
-        let fitted = match self.fitted_to(&middles)? {
-            Self::Normal { mean, sd } => Self::Normal { mean, sd: (sd * sd - spread).sqrt() },
-            // The middles' mean is 1 / rate + rate * spread.
+        let midpoints: Vec<f64> = intervals.map(middle).collect();
+        let rounding_variance = rounding_variance / midpoints.len() as f64;
+        let fitted = match self.fitted_to(&midpoints)? {
+            Self::Normal { mean, sd } => {
+                Self::Normal { mean, sd: (sd * sd - rounding_variance).sqrt() }
+            }
+            // The midpoints have a mean of about 1 / r + r * rounding_variance, where r is the true
+            // rate. This solves that quadratic for r.
             Self::Exponential { rate } => Self::Exponential {
-                rate: 2.0 * rate / (1.0 + (1.0 - 4.0 * spread * rate * rate).sqrt()),
+                rate: 2.0 * rate / (1.0 + (1.0 - 4.0 * rounding_variance * rate * rate).sqrt()),
             },
             other => other,
         };
-        fitted.is_proper().then_some(fitted)
+        fitted.is_valid().then_some(fitted)
     }
 
-    /// The distribution with one parameter moved by `amount` of its standard error at n = 1.
+    /// Moves the parameter with this index by `amount` times its standard error for a sample of
+    /// one. Differences taken this way measure Fisher information as a share of the whole.
     pub fn nudged(self, parameter: usize, amount: f64) -> Self {
         match self {
             Self::Uniform { .. } | Self::Named(..) | Self::Weighted(_) => self,
@@ -197,7 +234,8 @@ impl Distribution {
         }
     }
 
-    pub(super) fn is_proper(self) -> bool {
+    /// Whether the parameters describe a distribution that can be computed with.
+    pub(super) fn is_valid(self) -> bool {
         let positive = |x: f64| x.is_normal() && x > 0.0;
         match self {
             Self::Uniform { low, high } => positive(high - low),
@@ -217,13 +255,16 @@ impl fmt::Display for Distribution {
             Self::Normal { mean, sd } => write!(f, "normal:{mean},{sd}"),
             Self::Exponential { rate } => write!(f, "exp:{rate}"),
             Self::Poisson { mean } => write!(f, "poisson:{mean}"),
-            Self::Named(law, values) => {
+            Self::Named(family, values) => {
+                // Very small and very large values would otherwise print as long rows of zeros.
                 let each =
-                    law.parameters.iter().zip(values).map(|((name, _), value)| match value.abs() {
-                        0.0 | 1e-5..1e15 => format!("{name}={value}"),
-                        _ => format!("{name}={value:e}"),
+                    family.parameters.iter().zip(values).map(|(Parameter { name, .. }, value)| {
+                        match value.abs() {
+                            0.0 | 1e-5..1e15 => format!("{name}={value}"),
+                            _ => format!("{name}={value:e}"),
+                        }
                     });
-                write!(f, "{}:{}", law.name, each.collect::<Vec<_>>().join(","))
+                write!(f, "{}:{}", family.name, each.collect::<Vec<_>>().join(","))
             }
             Self::Weighted(weights) => weights.fmt(f),
         }
@@ -249,15 +290,16 @@ mod tests {
                 wrong.extend(((found - ln_p).abs() > 0.01).then(|| format!("{line}: {found}")));
                 continue;
             }
-            let law = spec.parse::<Hypothesis>().unwrap().distribution;
-            let found = law.tails(x).swapped_if(side == "lower").ln_upper;
+            let distribution = spec.parse::<Hypothesis>().unwrap().distribution;
+            let found = distribution.tails(x).swapped_if(side == "lower").ln_upper;
             wrong.extend(
                 ((found - ln_p).abs() > 1e-7 * (1.0 - ln_p)).then(|| format!("{line}: {found}")),
             );
             if side == "lower" && ln_p > -600.0 {
-                // For a discrete law, just past P(X < x) is x.
-                let back =
-                    law.quantile(ln_p.exp() * if law.is_discrete() { 1.0 + 1e-7 } else { 1.0 });
+                // For a discrete distribution, the quantile just above P(X < x) is x.
+                let back = distribution.quantile(
+                    ln_p.exp() * if distribution.is_discrete() { 1.0 + 1e-7 } else { 1.0 },
+                );
                 wrong.extend(
                     ((back - x).abs() > 1e-6 * x.abs()).then(|| format!("{line}: back to {back}")),
                 );

@@ -1,27 +1,35 @@
-//! How likely 0 and 1 are among uniform reals on a grid.
+//! This module decides how likely 0 and 1 are, among uniform reals on a [`Grid`].
+//!
+//! Generators and printers differ in whether they can give exactly 0 or 1. On a coarse grid that
+//! changes the probability of every level, so the convention is inferred from the numbers of zeros
+//! and ones, by maximum likelihood with a preference for the usual one.
 
 use super::Grid;
 
-/// Another convention than the usual one must explain the ends e^5 times better.
-const LN_ODDS: f64 = 5.0;
+/// Another convention must be e^5 = 148 times as likely as the usual one to replace it. The value
+/// is a design choice. A lower one would recognise an unusual convention sooner, but would more
+/// often be misled by a random excess or lack of zeros and ones.
+const LN_PRIOR_ODDS: f64 = 5.0;
 
+/// Which values of Z occur in Z / m, where m is the number of parts that the grid cuts 0 to 1 into.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub enum Ends {
-    /// Z / m for Z from 0 to m - 1.
+    /// Z runs from 0 to m - 1, as when values are truncated.
     #[default]
     Cut,
-    /// 0 and 1 are each half as likely as the other values.
+    /// Z runs from 0 to m, but 0 and m are each half as likely as the rest, as when values are
+    /// rounded.
     Rounded,
-    /// Z from 1 to m, as in 1 - U.
-    Raised,
-    /// Z from 1 to m - 1, as from a multiplicative generator.
+    /// Z runs from 1 to m, as in 1 - U.
+    LeftOpen,
+    /// Z runs from 1 to m - 1, as from a multiplicative generator.
     Open,
-    /// Z from 0 to m, as in rand() / RAND_MAX.
+    /// Z runs from 0 to m, all equally likely, as in rand() / RAND_MAX.
     Closed,
 }
 
 impl Ends {
-    /// The convention that `zeros` and `ones` among `count` values point to.
+    /// Infers the convention from the numbers of `zeros` and `ones` among `count` values.
     pub fn judged(grid: Grid, zeros: u64, ones: u64, count: u64) -> Self {
         let usual = match grid {
             _ if ones == 0 => Self::Cut,
@@ -31,36 +39,46 @@ impl Ends {
         let Some(parts) = grid.parts().filter(|_| !grid.has_midpoints()) else { return usual };
         let ln_likelihood = |ends: Self| {
             let (first, last) = ends.weights();
-            let term =
-                |seen: u64, weight: f64| if seen == 0 { 0.0 } else { seen as f64 * weight.ln() };
+            let term = |observed: u64, weight: f64| {
+                if observed == 0 { 0.0 } else { observed as f64 * weight.ln() }
+            };
+            // The weights of all the levels add up to parts - 1 + first + last. The factor `parts`
+            // is the same for every convention, so it is divided out.
             let ln_total = ((first + last - 1.0) / parts as f64).ln_1p();
             term(zeros, first) + term(ones, last) - count as f64 * ln_total
-                + if ends == usual { LN_ODDS } else { 0.0 }
+                + if ends == usual { LN_PRIOR_ODDS } else { 0.0 }
         };
-        let all = [Self::Cut, Self::Rounded, Self::Raised, Self::Open, Self::Closed];
+        let all = [Self::Cut, Self::Rounded, Self::LeftOpen, Self::Open, Self::Closed];
         all.into_iter()
             .max_by(|a, b| ln_likelihood(*a).total_cmp(&ln_likelihood(*b)))
             .unwrap_or(usual)
     }
 
-    /// The probabilities of 0 and of 1, over that of any other value.
+    /// The probabilities of 0 and of 1, relative to that of any other level.
     fn weights(self) -> (f64, f64) {
-        [(1.0, 0.0), (0.5, 0.5), (0.0, 1.0), (0.0, 0.0), (1.0, 1.0)][self as usize]
+        match self {
+            Self::Cut => (1.0, 0.0),
+            Self::Rounded => (0.5, 0.5),
+            Self::LeftOpen => (0.0, 1.0),
+            Self::Open => (0.0, 0.0),
+            Self::Closed => (1.0, 1.0),
+        }
     }
 
-    /// The first Z and the number of them, when all are equally likely.
+    /// The first Z and the number of levels, or `None` if they are not equally likely.
     pub fn levels(self, parts: u64) -> Option<(u64, u64)> {
         let (first, last) = self.weights();
         (self != Self::Rounded).then(|| (1 - first as u64, parts - 1 + first as u64 + last as u64))
     }
 
-    pub fn remark(self) -> &'static str {
-        [
-            "",
-            ", with 1.0 present",
-            ", with 1.0 and never 0",
-            ", never 0 or 1",
-            ", from 0 to 1 inclusive",
-        ][self as usize]
+    /// The words that a report adds after the name of the grid.
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Cut => "",
+            Self::Rounded => ", with 1.0 present",
+            Self::LeftOpen => ", with 1.0 and never 0",
+            Self::Open => ", never 0 or 1",
+            Self::Closed => ", from 0 to 1 inclusive",
+        }
     }
 }

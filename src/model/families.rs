@@ -1,47 +1,122 @@
-//! The distributions with named parameters, as a table. A new one is one row.
+//! This module is the table of distribution families that `--dist` takes with named parameters.
+//!
+//! Parsing, error messages, `--help`, quantiles and `rngcat`'s variates all follow from the table.
+//! The four families with variants of their own in [`super::Distribution`] are not in it.
+//!
+//! # Adding a distribution
+//!
+//! 1. Add a row to [`DISTRIBUTIONS`]: `continuous(name, parameters, bounds, tails)`, or
+//!    `discrete(...)` if the values are whole numbers.
+//!    - `name` is the word before the colon, as in `--dist weibull:shape=2,scale=1`.
+//!    - `parameters` lists one or two, each with its name and its [`Domain`], as in
+//!      `positive("shape")`. The two functions get the values in that order, already checked, and
+//!      with 0 in place of an absent second one.
+//!    - `bounds` returns the smallest and largest possible values, with `f64::MIN` or `f64::MAX`
+//!      for a side that has no bound.
+//!    - `tails` returns the natural logarithms of P(X >= x) and P(X < x). The second is strict,
+//!      which matters for a discrete family. It is called only with min < x <= max, and with a
+//!      whole x if the family is discrete. Both tails must be monotonic and keep their relative
+//!      accuracy when tiny, because quantiles are found by searching them. So compute the smaller
+//!      tail directly, and let [`Tails::from_upper`] or [`Tails::from_lower`] derive the other.
+//! 2. Add the family to scripts/expected/laws.py, as a SciPy distribution with an exact tail in
+//!    mpmath, and run the script, which also needs R. It rewrites tests/data/law-tails.tsv, which
+//!    the test in src/model/distribution.rs checks tails and quantiles against, and
+//!    tests/data/hypotheses.jsonl, which tests/cli/hypotheses.rs checks whole tests against.
+//! 3. Run `UPDATE_MAN=1 cargo test manual`, which rewrites the man pages to list the family.
+//! 4. Add it by hand to the table under "Hypotheses" in man/guide/tests.md. If other programs call
+//!    it something else, add those names to `OTHER_NAMES` in src/model/hypothesis.rs.
 
 use crate::pvalue::incomplete::{beta, gamma};
 use crate::pvalue::{Tails, normal};
 use std::f64::consts::PI;
 
+/// The values of a family's parameters, in the order of its row. An unused one is 0.
 pub type Parameters = [f64; 2];
 
+/// One row of [`DISTRIBUTIONS`]. The module comment says what each field must hold.
 pub struct DistributionFamily {
     pub name: &'static str,
-    pub parameters: &'static [(&'static str, Domain)],
+    pub parameters: &'static [Parameter],
     pub is_discrete: bool,
-    /// The least and greatest possible values.
+    /// The smallest and largest possible values.
     pub bounds: fn(Parameters) -> (f64, f64),
-    /// P(X >= x) and P(X < x), for x above the least value and not above the greatest, and whole
-    /// if the law is discrete.
+    /// The logarithms of P(X >= x) and P(X < x).
     pub tails: fn(Parameters, f64) -> Tails,
 }
 
+/// One parameter of a family, as the user writes it.
+pub struct Parameter {
+    pub name: &'static str,
+    pub domain: Domain,
+    /// Names under which the user may give the reciprocal instead, such as a rate for a scale.
+    pub reciprocal_names: &'static [&'static str],
+}
+
+impl Parameter {
+    const fn new(name: &'static str, domain: Domain) -> Self {
+        Self { name, domain, reciprocal_names: &[] }
+    }
+
+    pub const fn or_reciprocal(self, reciprocal_names: &'static [&'static str]) -> Self {
+        Self { reciprocal_names, ..self }
+    }
+}
+
+pub const fn real(name: &'static str) -> Parameter {
+    Parameter::new(name, Domain::Any)
+}
+
+pub const fn positive(name: &'static str) -> Parameter {
+    Parameter::new(name, Domain::Positive)
+}
+
+const fn probability(name: &'static str) -> Parameter {
+    Parameter::new(name, Domain::Probability)
+}
+
+const fn count(name: &'static str) -> Parameter {
+    Parameter::new(name, Domain::Count)
+}
+
+/// The values that a parameter may take.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Domain {
     Any,
     Positive,
-    /// Strictly between 0 and 1.
-    Chance,
+    /// From [`MIN_PROBABILITY`] up to, but not including, 1.
+    Probability,
+    /// A whole number from 1 to [`MAX_COUNT`].
     Count,
 }
 
-/// Counts stay whole, with room to spare, up to here.
+/// The largest binomial n or Poisson mean. Doubles hold every whole number up to 2^53 = 9.0e15, so
+/// this leaves room for values far above the mean.
 pub const MAX_COUNT: f64 = 1e14;
+/// The smallest probability parameter. A geometric variable then has a mean of at most 1e13, and
+/// its values too stay well below 2^53.
+const MIN_PROBABILITY: f64 = 1e-13;
+/// These keep a parameter and its reciprocal some way inside a double's range of 1e-308 to 1e308.
+const MIN_MAGNITUDE: f64 = 1e-300;
+const MAX_MAGNITUDE: f64 = 1e300;
 
 impl Domain {
-    pub fn holds(self, x: f64) -> bool {
+    pub fn contains(self, x: f64) -> bool {
         match self {
-            Self::Any => x.abs() <= 1e300,
-            Self::Positive => (1e-300..=1e300).contains(&x),
-            Self::Chance => (1e-13..1.0).contains(&x),
+            Self::Any => x.abs() <= MAX_MAGNITUDE,
+            Self::Positive => (MIN_MAGNITUDE..=MAX_MAGNITUDE).contains(&x),
+            Self::Probability => (MIN_PROBABILITY..1.0).contains(&x),
             Self::Count => (1.0..=MAX_COUNT).contains(&x) && x.fract() == 0.0,
         }
     }
 
-    pub fn words(self) -> &'static str {
-        ["a finite number", "above 0", "from 1e-13 to under 1", "a whole number from 1 to 1e14"]
-            [self as usize]
+    /// The words that follow "must be" in an error message.
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Any => "a finite number",
+            Self::Positive => "above 0",
+            Self::Probability => "from 1e-13 to under 1",
+            Self::Count => "a whole number from 1 to 1e14",
+        }
     }
 }
 
@@ -57,14 +132,12 @@ impl std::fmt::Debug for DistributionFamily {
     }
 }
 
-use Domain::{Any, Chance, Count, Positive};
-
 const ALL_REALS: fn(Parameters) -> (f64, f64) = |_| (f64::MIN, f64::MAX);
 const FROM_ZERO: fn(Parameters) -> (f64, f64) = |_| (0.0, f64::MAX);
 
 const fn continuous(
     name: &'static str,
-    parameters: &'static [(&'static str, Domain)],
+    parameters: &'static [Parameter],
     bounds: fn(Parameters) -> (f64, f64),
     tails: fn(Parameters, f64) -> Tails,
 ) -> DistributionFamily {
@@ -73,7 +146,7 @@ const fn continuous(
 
 const fn discrete(
     name: &'static str,
-    parameters: &'static [(&'static str, Domain)],
+    parameters: &'static [Parameter],
     bounds: fn(Parameters) -> (f64, f64),
     tails: fn(Parameters, f64) -> Tails,
 ) -> DistributionFamily {
@@ -82,23 +155,26 @@ const fn discrete(
 
 #[rustfmt::skip]
 pub static DISTRIBUTIONS: &[DistributionFamily] = &[
-    continuous("gamma", &[("shape", Positive), ("scale", Positive)], FROM_ZERO, |[shape, scale], x| gamma(shape, x / scale)),
-    continuous("beta", &[("a", Positive), ("b", Positive)], |_| (0.0, 1.0), |[a, b], x| beta(a, b, x, 1.0 - x)),
-    continuous("t", &[("df", Positive)], ALL_REALS, |[df, _], x| student(df, x)),
-    continuous("chi2", &[("df", Positive)], FROM_ZERO, |[df, _], x| gamma(df / 2.0, x / 2.0)),
-    continuous("lognormal", &[("mu", Any), ("sigma", Positive)], FROM_ZERO, |[mu, sigma], x| normal::tails((x.ln() - mu) / sigma)),
-    continuous("weibull", &[("shape", Positive), ("scale", Positive)], FROM_ZERO, |[shape, scale], x| Tails::from_upper(-(x / scale).powf(shape))),
-    continuous("cauchy", &[("location", Any), ("scale", Positive)], ALL_REALS, |[location, scale], x| cauchy((x - location) / scale)),
-    discrete("binomial", &[("n", Count), ("p", Chance)], |[n, _]| (0.0, n), |[n, p], k| beta(k, n - k + 1.0, p, 1.0 - p).swapped_if(true)),
-    discrete("geometric", &[("p", Chance)], |_| (1.0, f64::MAX), |[p, _], k| Tails::from_upper((k - 1.0) * (-p).ln_1p())),
+    continuous("gamma", &[positive("shape"), positive("scale").or_reciprocal(&["rate"])], FROM_ZERO, |[shape, scale], x| gamma(shape, x / scale)),
+    continuous("beta", &[positive("a"), positive("b")], |_| (0.0, 1.0), |[a, b], x| beta(a, b, x, 1.0 - x)),
+    continuous("t", &[positive("df")], ALL_REALS, |[df, _], x| student(df, x)),
+    continuous("chi2", &[positive("df")], FROM_ZERO, |[df, _], x| gamma(df / 2.0, x / 2.0)),
+    continuous("lognormal", &[real("mu"), positive("sigma")], FROM_ZERO, |[mu, sigma], x| normal::tails((x.ln() - mu) / sigma)),
+    continuous("weibull", &[positive("shape"), positive("scale")], FROM_ZERO, |[shape, scale], x| Tails::from_upper(-(x / scale).powf(shape))),
+    continuous("cauchy", &[real("location"), positive("scale")], ALL_REALS, |[location, scale], x| cauchy((x - location) / scale)),
+    discrete("binomial", &[count("n"), probability("p")], |[n, _]| (0.0, n), |[n, p], k| beta(k, n - k + 1.0, p, 1.0 - p).swapped_if(true)),
+    discrete("geometric", &[probability("p")], |_| (1.0, f64::MAX), |[p, _], k| Tails::from_upper((k - 1.0) * (-p).ln_1p())),
 ];
 
+/// The tails of Student's t. P(|T| >= |t|) is the lower tail of a beta(df / 2, 1/2) variable at
+/// df / (df + t²), and each side has half of it.
 fn student(df: f64, t: f64) -> Tails {
     let ratio = (t / df.sqrt()).powi(2).min(f64::MAX);
     let ln_both = beta(df / 2.0, 0.5, 1.0 / (1.0 + ratio), ratio / (1.0 + ratio)).ln_lower;
     Tails::from_upper(ln_both - 2f64.ln()).swapped_if(t < 0.0)
 }
 
+/// The tails of the standard Cauchy distribution. The smaller one is atan(1 / |z|) / pi.
 fn cauchy(z: f64) -> Tails {
     Tails::from_upper((z.abs().recip().atan() / PI).ln()).swapped_if(z < 0.0)
 }

@@ -1,15 +1,28 @@
-//! The values that rounded or printed reals can take.
+//! This module describes the values that reals can take once they have been rounded or printed.
+//!
+//! A generator that divides an integer by its modulus, or a program that prints six decimal places,
+//! puts every value on a [`Grid`]. [`super::infer`] finds the grid from a sample, and
+//! [`super::Model`] uses it to give each grid point its probability.
 
 use crate::math::notation::counted;
 use std::fmt;
 
+/// The set of values that a stream of reals is confined to.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Grid {
     /// No grid was found.
     Continuous,
-    /// Z / scale, as a generator divides; (Z + 1/2) / scale for `midpoints`. The scale is the
-    /// denominator unless a rounded reciprocal was used. Printing may move each value by `error`.
-    Fractions { denominator: u64, scale: f64, midpoints: bool, error: f64 },
+    /// The values Z / scale for whole numbers Z, as a generator makes by division.
+    Fractions {
+        /// The scale, rounded up to a whole number.
+        denominator: u64,
+        /// This equals the denominator, unless the generator multiplied by a rounded reciprocal.
+        scale: f64,
+        /// Whether the values are (Z + 1/2) / scale instead.
+        midpoints: bool,
+        /// How far printing may have moved a value from its grid point.
+        error: f64,
+    },
     /// Whole multiples of a step such as 5 or 0.25.
     Multiples(f64),
     /// A fixed number of decimal places.
@@ -29,11 +42,14 @@ pub enum Rounding {
     TowardZero,
 }
 
-/// Allows for the rounding errors in a grid point computed two ways.
-const FUZZ: f64 = 4.0 * f64::EPSILON;
+/// Two computations of the same grid point may differ by a few rounding errors, which this allows.
+const RELATIVE_TOLERANCE: f64 = 4.0 * f64::EPSILON;
+/// Grids of significant digits or bits count as continuous below this magnitude, which keeps their
+/// steps well clear of underflow.
+pub(super) const MIN_MAGNITUDE: f64 = 1e-250;
 
 impl Grid {
-    /// Into how many equal parts the grid cuts 0 to 1, if it does.
+    /// The number of equal parts that the grid cuts 0 to 1 into, if it is such a grid.
     pub fn parts(self) -> Option<u64> {
         match self {
             Self::Fractions { denominator, .. } => Some(denominator),
@@ -42,7 +58,7 @@ impl Grid {
         }
     }
 
-    /// Steps in a unit, for a grid of equal parts.
+    /// The number of steps in a length of 1, for a grid that has [`Self::parts`].
     pub fn scale(self) -> f64 {
         match self {
             Self::Fractions { scale, .. } => scale,
@@ -61,7 +77,7 @@ impl Grid {
             Self::Fractions { scale, .. } => 1.0 / scale,
             Self::Multiples(step) => step,
             Self::Decimals(places) => 10f64.powi(-places),
-            Self::Digits(_) | Self::Float32 if x.abs() < 1e-250 => 0.0,
+            Self::Digits(_) | Self::Float32 if x.abs() < MIN_MAGNITUDE => 0.0,
             Self::Digits(digits) => 10f64.powi(x.abs().log10().floor() as i32 + 1 - digits),
             Self::Float32 => 2f64.powi(x.abs().log2().floor() as i32 - 23),
         }
@@ -69,8 +85,10 @@ impl Grid {
 
     /// The gaps down and up from a grid point; they differ at a power of the base.
     fn steps_around(self, point: f64) -> (f64, f64) {
-        let nudge = point.abs() * 1e-13;
-        (self.step_at(point - nudge), self.step_at(point + nudge))
+        // The offset is large enough to survive the logarithm in `step_at` at ordinary magnitudes,
+        // and no larger than a step of the finest such grid, which has 13 digits.
+        let offset = point.abs() * 1e-13;
+        (self.step_at(point - offset), self.step_at(point + offset))
     }
 
     /// The first grid point at or above `x`.
@@ -81,10 +99,10 @@ impl Grid {
         }
         let shift = if self.has_midpoints() { 0.5 } else { 0.0 };
         let steps = x / step;
-        ((steps - steps.abs() * FUZZ - shift).ceil() + shift) * step
+        ((steps - steps.abs() * RELATIVE_TOLERANCE - shift).ceil() + shift) * step
     }
 
-    /// The true values that land on `point`.
+    /// The interval of true values that are rounded to `point`.
     pub fn preimage(self, point: f64, rounding: Rounding) -> (f64, f64) {
         let (down, up) = self.steps_around(point);
         match rounding {
@@ -99,18 +117,23 @@ impl Grid {
     }
 
     /// Whether every value lies on the grid.
-    pub fn holds(self, values: &[f64]) -> bool {
+    pub fn contains_all(self, values: &[f64]) -> bool {
         match self {
             Self::Continuous => true,
-            Self::Multiples(step) => near_whole(values, 1.0 / step, 0.0, 0.0, 2.0 * FUZZ),
+            Self::Multiples(step) => {
+                near_whole(values, 1.0 / step, 0.0, 0.0, 2.0 * RELATIVE_TOLERANCE)
+            }
             Self::Fractions { scale, midpoints, error, .. } => {
                 near_whole(values, scale, if midpoints { 0.5 } else { 0.0 }, error * scale, 0.0)
             }
-            Self::Decimals(places) => near_whole(values, 10f64.powi(places), 0.0, 0.0, FUZZ),
+            Self::Decimals(places) => {
+                near_whole(values, 10f64.powi(places), 0.0, 0.0, RELATIVE_TOLERANCE)
+            }
             Self::Digits(_) => values.iter().all(|&x| {
                 let step = self.step_at(x);
                 step == 0.0
-                    || (x / step - (x / step).round()).abs() <= (x / step).abs() * 2.0 * FUZZ
+                    || (x / step - (x / step).round()).abs()
+                        <= (x / step).abs() * 2.0 * RELATIVE_TOLERANCE
             }),
             Self::Float32 => values.iter().all(|&x| f64::from(x as f32) == x),
         }
@@ -118,7 +141,9 @@ impl Grid {
 }
 
 crate::math::kernel::kernel! {
-    /// Whether each `x * scale - shift` is whole, to within an absolute and a relative slack.
+    /// Whether each `x * scale - shift` is a whole number, to within an absolute plus a relative
+    /// tolerance. A chunk has no branches, so that it vectorises, and the search can still stop
+    /// early.
     fn near_whole(values: &[f64], scale: f64, shift: f64, absolute: f64, relative: f64) -> bool {
         values.chunks(256).all(|values| {
             values.iter().fold(true, |all, x| {

@@ -1,24 +1,39 @@
-//! Follows the grid that a stream of reals lies on.
+//! This module follows the grid of a stream of reals from block to block, for
+//! [`super::ModelTracker`].
+//!
+//! The grid is inferred from the first values. After that each block is only checked against it,
+//! and a block that does not fit brings a new grid and a note for the report. The tracker also
+//! undoes small errors of printing or storage, by moving values back onto their grid.
 
 use crate::math::kernel::kernel;
 
 use crate::model::{Ends, Grid, Support, infer};
 
-/// Printed fractions this coarse are put back on their grid, or printing would move them across
-/// bin edges.
-const SNAPPED_DENOMINATOR: u64 = 1 << 20;
+/// Printed fractions with a denominator up to this are moved back onto their grid, because printing
+/// can carry a value across a bin edge. On a finer grid each level has too little probability for
+/// that to matter much. The exact limit is a design choice.
+const MAX_SNAPPED_DENOMINATOR: u64 = 1 << 20;
+/// Values with no more error than this were printed in full, so they need no snapping.
+const MAX_UNSNAPPED_ERROR: f64 = 1e-15;
+/// After this many changes, the next misfit makes the grid continuous. This design choice limits
+/// the time spent on inference and the notes in the report.
 const MAX_CHANGES: usize = 4;
-/// The grid is judged from this many values, however short the blocks are.
-const EVIDENCE: usize = 1 << 15;
+/// The grid is inferred from about this many values, however short the blocks are. The number is a
+/// design choice: more values reveal finer grids, but take longer to search.
+const INFERENCE_VALUES: usize = 1 << 15;
 
+/// The grid of one stream so far, and the evidence for it.
 #[derive(Default)]
 pub struct GridTracker {
+    /// `None` until the first block arrives.
     grid: Option<Grid>,
-    /// Short decimals that were stored in single precision, by their power of ten.
+    /// If the values are short decimals that were stored in single precision, this is the power of
+    /// ten that makes them whole.
     stored_decimals: Option<f64>,
-    /// The first values, while they are fewer than [`EVIDENCE`].
+    /// The blocks that began within the first [`INFERENCE_VALUES`] values, as they arrived.
     early: Vec<f64>,
     count: u64,
+    /// The numbers of values equal to 0 and to 1, from which the [`Ends`] are inferred.
     zeros: u64,
     ones: u64,
     pub changes: Vec<GridChange>,
@@ -33,15 +48,16 @@ pub struct GridChange {
 }
 
 impl GridTracker {
-    /// Takes the next block. `unit` says that it should be uniform on 0 to 1.
-    pub fn see(&mut self, values: &mut [f64], unit: bool) -> Support {
-        let seen = self.count as usize;
-        let is_early = self.count < EVIDENCE as u64;
+    /// Takes the next block, moves its values back onto their grid if need be, and returns the
+    /// support so far. `is_unit_uniform` says that the values should be uniform on 0 to 1.
+    pub fn accept(&mut self, values: &mut [f64], is_unit_uniform: bool) -> Support {
+        let count_before = self.count as usize;
+        let is_early = self.count < INFERENCE_VALUES as u64;
         if is_early {
             self.early.extend_from_slice(values);
         }
-        // Judging again at each doubling keeps the work in proportion to the values.
-        let doubled = is_early && seen.checked_ilog2() != self.early.len().checked_ilog2();
+        // Inferring the grid again whenever the count doubles keeps the total work linear.
+        let doubled = is_early && count_before.checked_ilog2() != self.early.len().checked_ilog2();
         if doubled {
             self.stored_decimals = infer::decimals_in_float32(&self.early);
         }
@@ -54,15 +70,15 @@ impl GridTracker {
         let from_early = || {
             let mut early = self.early.clone();
             restore(&mut early);
-            infer::grid(&early, unit)
+            infer::grid(&early, is_unit_uniform)
         };
         let grid = match self.grid {
             None => from_early(),
-            Some(grid) if doubled || is_early && !grid.holds(values) => from_early(),
-            Some(grid) if grid.holds(values) => grid,
+            Some(grid) if doubled || is_early && !grid.contains_all(values) => from_early(),
+            Some(grid) if grid.contains_all(values) => grid,
             Some(earlier) => {
                 let later = if self.changes.len() < MAX_CHANGES {
-                    infer::grid(values, unit)
+                    infer::grid(values, is_unit_uniform)
                 } else {
                     Grid::Continuous
                 };
@@ -71,28 +87,29 @@ impl GridTracker {
             }
         };
         if let Grid::Fractions {
-            denominator: denominator @ ..=SNAPPED_DENOMINATOR,
+            denominator: denominator @ ..=MAX_SNAPPED_DENOMINATOR,
             scale,
             midpoints: false,
             error,
         } = grid
-            && error > 1e-15
+            && error > MAX_UNSNAPPED_ERROR
             && scale == denominator as f64
         {
             values.iter_mut().for_each(|u| *u = (*u * scale).round() / scale);
         }
-        (self.grid, self.count) = (Some(grid), self.count + values.len() as u64);
-        if !unit || grid == Grid::Continuous {
+        self.grid = Some(grid);
+        self.count += values.len() as u64;
+        if !is_unit_uniform || grid == Grid::Continuous {
             return Support::Reals { grid, ends: Ends::Cut };
         }
-        (self.zeros, self.ones) =
-            (self.zeros + copies(values, 0.0), self.ones + copies(values, 1.0));
+        self.zeros += count_equal(values, 0.0);
+        self.ones += count_equal(values, 1.0);
         Support::Reals { grid, ends: Ends::judged(grid, self.zeros, self.ones, self.count) }
     }
 }
 
 kernel! {
-    fn copies(values: &[f64], wanted: f64) -> u64 {
+    fn count_equal(values: &[f64], wanted: f64) -> u64 {
         values.iter().map(|&x| u64::from(x == wanted)).sum()
     }
 }

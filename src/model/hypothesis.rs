@@ -1,13 +1,20 @@
-//! What `--dist` names.
+//! This module parses the argument of `--dist` into a [`Hypothesis`].
+//!
+//! The argument is a family's name, and then a colon and its parameters. The four families in
+//! [`CLASSIC`] take parameters by position or by name, or none at all. Those in [`DISTRIBUTIONS`]
+//! need names, because programs disagree on their order and meaning. An error message shows the
+//! correct spelling wherever it can.
 
 use super::distribution::Distribution;
-use super::families::{DISTRIBUTIONS, Domain, Parameters};
+use super::families::{DISTRIBUTIONS, Parameter, Parameters, positive, real};
 use std::{fmt, str::FromStr};
 
 /// A distribution, or just its family when the parameters are to be estimated.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Hypothesis {
     pub distribution: Distribution,
+    /// Whether the parameters are to be estimated from the data. Until they have been,
+    /// `distribution` holds the family's defaults.
     pub estimated: bool,
 }
 
@@ -28,35 +35,67 @@ impl Default for Hypothesis {
 
 impl fmt::Display for Hypothesis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let spec = self.distribution.to_string();
-        match spec.split_once(':') {
-            Some((family, _)) if self.estimated => write!(f, "{family} (estimated)"),
-            _ => f.write_str(&spec),
+        match self.distribution {
+            Distribution::Normal { .. } if self.estimated => f.write_str("normal (estimated)"),
+            Distribution::Exponential { .. } if self.estimated => f.write_str("exp (estimated)"),
+            Distribution::Poisson { .. } if self.estimated => f.write_str("poisson (estimated)"),
+            distribution => write!(f, "{distribution}"),
         }
     }
 }
 
-type Signature = &'static [(&'static str, Domain)];
-type Make = fn(Parameters) -> Distribution;
+/// A family that has its own variant of [`Distribution`].
+struct ClassicFamily {
+    name: &'static str,
+    /// A longer name that is also accepted.
+    long_name: Option<&'static str>,
+    parameters: &'static [Parameter],
+    /// The parameters when the name is given alone.
+    defaults: Parameters,
+    /// Whether the name alone asks for the parameters to be estimated.
+    is_estimable: bool,
+    make: fn(Parameters) -> Distribution,
+}
 
-/// The families whose parameters may go unnamed, or be left out to be estimated.
-const CLASSIC: [(&str, Signature, Parameters, Make); 4] = [
-    ("uniform", &[("a", Domain::Any), ("b", Domain::Any)], [0.0, 1.0], |[low, high]| {
-        Distribution::Uniform { low, high }
-    }),
-    ("normal", &[("mean", Domain::Any), ("sd", Domain::Positive)], [0.0, 1.0], |[mean, sd]| {
-        Distribution::Normal { mean, sd }
-    }),
-    ("exp", &[("rate", Domain::Positive)], [1.0, 0.0], |[rate, _]| Distribution::Exponential {
-        rate,
-    }),
-    ("poisson", &[("mean", Domain::Positive)], [1.0, 0.0], |[mean, _]| Distribution::Poisson {
-        mean,
-    }),
+/// The families whose parameters may be given without names, or left out.
+const CLASSIC: &[ClassicFamily] = &[
+    ClassicFamily {
+        name: "uniform",
+        long_name: None,
+        parameters: &[real("a"), real("b")],
+        defaults: [0.0, 1.0],
+        is_estimable: false,
+        make: |[low, high]| Distribution::Uniform { low, high },
+    },
+    ClassicFamily {
+        name: "normal",
+        long_name: None,
+        parameters: &[real("mean"), positive("sd")],
+        defaults: [0.0, 1.0],
+        is_estimable: true,
+        make: |[mean, sd]| Distribution::Normal { mean, sd },
+    },
+    ClassicFamily {
+        name: "exp",
+        long_name: Some("exponential"),
+        parameters: &[positive("rate").or_reciprocal(&["scale", "mean"])],
+        defaults: [1.0, 0.0],
+        is_estimable: true,
+        make: |[rate, _]| Distribution::Exponential { rate },
+    },
+    ClassicFamily {
+        name: "poisson",
+        long_name: None,
+        parameters: &[positive("mean")],
+        defaults: [1.0, 0.0],
+        is_estimable: true,
+        make: |[mean, _]| Distribution::Poisson { mean },
+    },
 ];
 
-/// Other programs' names for the families.
-const ALSO_CALLED: [(&str, &str); 12] = [
+/// Other programs' names for the families, each with ours. They are not accepted, since their
+/// parameters may mean something else, but the error message then shows what to write.
+const OTHER_NAMES: [(&str, &str); 12] = [
     ("norm", "normal"),
     ("gauss", "normal"),
     ("gaussian", "normal"),
@@ -71,80 +110,117 @@ const ALSO_CALLED: [(&str, &str); 12] = [
     ("geom", "geometric"),
 ];
 
-/// As in `gamma:shape=,scale=`, with `value` after each sign.
-fn spelled(family: &str, signature: Signature, value: impl Fn(usize) -> String) -> String {
-    let each =
-        signature.iter().enumerate().map(|(place, (name, _))| format!("{name}={}", value(place)));
+/// Writes a family as in `gamma:shape=,scale=`, with `value(index)` after each equals sign.
+fn format_spec(family: &str, parameters: &[Parameter], value: impl Fn(usize) -> String) -> String {
+    let each = parameters
+        .iter()
+        .enumerate()
+        .map(|(index, parameter)| format!("{}={}", parameter.name, value(index)));
     format!("{family}:{}", each.collect::<Vec<_>>().join(","))
 }
 
-/// Every form, for help and errors.
+/// Lists every form that `--dist` takes, for `--help` and error messages.
 pub fn forms() -> String {
-    let named =
-        DISTRIBUTIONS.iter().map(|law| spelled(law.name, law.parameters, |_| String::new()));
+    let named = DISTRIBUTIONS
+        .iter()
+        .map(|family| format_spec(family.name, family.parameters, |_| String::new()));
     format!(
         "uniform, uniform:A,B, normal:MEAN,SD, exp:RATE, poisson:MEAN, {}",
         named.collect::<Vec<_>>().join(", ")
     )
 }
 
-/// The parameters in the signature's order. A rate may stand for a scale, and the other way round.
-fn parameters(
+/// Mentions each reciprocal that may be given, as in " (or rate= in place of scale=)".
+fn reciprocal_hints(parameters: &[Parameter]) -> String {
+    let mut hints = String::new();
+    for Parameter { name, reciprocal_names, .. } in parameters {
+        for reciprocal in *reciprocal_names {
+            hints += &format!(" (or {reciprocal}= in place of {name}=)");
+        }
+    }
+    hints
+}
+
+/// Parses `list`, the text after the colon, into values in the order of `parameters`.
+fn parse_parameters(
     family: &str,
-    signature: Signature,
+    parameters: &[Parameter],
     list: &str,
-    may_go_unnamed: bool,
+    allows_positional: bool,
 ) -> Result<Parameters, String> {
+    // Each entry is a name and a value. The name is empty if the value is given by position.
     let given: Vec<(&str, &str)> = list
         .split(',')
         .filter(|part| !part.is_empty())
         .map(|part| part.split_once('=').unwrap_or(("", part)))
         .collect();
-    let misspelt = |problem: String| {
-        let value = |place: usize| {
-            given
-                .get(place)
-                .filter(|_| {
-                    given.len() == signature.len() && given.iter().all(|part| part.0.is_empty())
-                })
-                .map_or(signature[place].0.to_uppercase(), |part| part.1.to_owned())
+    let with_advice = |problem: String| {
+        // If only the names are missing, the advice repeats the user's own values.
+        let lacks_only_names =
+            given.len() == parameters.len() && given.iter().all(|(name, _)| name.is_empty());
+        let value = |index: usize| match given.get(index) {
+            Some(&(_, value)) if lacks_only_names => value.to_owned(),
+            _ => parameters[index].name.to_uppercase(),
         };
-        let or_rate = if family == "gamma" { " (or rate= in place of scale=)" } else { "" };
-        format!("{problem}: write {}{or_rate}", spelled(family, signature, value))
+        // A user who must name the parameters is also told the alternative names.
+        let hints = if allows_positional { String::new() } else { reciprocal_hints(parameters) };
+        format!("{problem}: write {}{hints}", format_spec(family, parameters, value))
     };
     let mut found = [None; 2];
-    for (index, &(name, value)) in given.iter().enumerate() {
-        let (name, inverted) = match (family, name.trim()) {
-            ("gamma", "rate") => ("scale", true),
-            ("exp", "scale" | "mean") => ("rate", true),
-            (_, name) => (name, false),
-        };
-        let place = match name {
-            "" if !may_go_unnamed => {
-                return Err(misspelt(format!(
+    for (position, &(given_name, value)) in given.iter().enumerate() {
+        let given_name = given_name.trim();
+        let index = match given_name {
+            "" if !allows_positional => {
+                return Err(with_advice(format!(
                     "the parameters of {family} are named, since conventions differ"
                 )));
             }
-            "" => Some(index)
-                .filter(|&index| index < signature.len())
-                .ok_or_else(|| misspelt("too many parameters".to_owned()))?,
-            _ => signature
+            "" if position < parameters.len() => position,
+            "" => return Err(with_advice("too many parameters".to_owned())),
+            _ => parameters
                 .iter()
-                .position(|known| known.0 == name)
-                .ok_or_else(|| misspelt(format!("{family} has no parameter {name}")))?,
+                .position(|known| {
+                    known.name == given_name || known.reciprocal_names.contains(&given_name)
+                })
+                .ok_or_else(|| with_advice(format!("{family} has no parameter {given_name}")))?,
         };
-        let (name, domain) = signature[place];
-        let number = value.trim().parse::<f64>().ok().map(|x| if inverted { 1.0 / x } else { x });
-        let number = number
-            .filter(|&x| domain.holds(x))
-            .ok_or_else(|| format!("{name} must be {}", domain.words()))?;
-        if found[place].replace(number).is_some() {
-            return Err(misspelt(format!("{name} is given twice")));
+        let Parameter { name, domain, reciprocal_names } = parameters[index];
+        let is_reciprocal = reciprocal_names.contains(&given_name);
+        let number = value
+            .trim()
+            .parse::<f64>()
+            .ok()
+            .map(|x| if is_reciprocal { 1.0 / x } else { x })
+            .filter(|&x| domain.contains(x))
+            .ok_or_else(|| format!("{name} must be {}", domain.description()))?;
+        if found[index].replace(number).is_some() {
+            return Err(with_advice(format!("{name} is given twice")));
         }
     }
-    match (0..signature.len()).find(|&place| found[place].is_none()) {
-        Some(missing) => Err(misspelt(format!("{family} needs {}", signature[missing].0))),
+    match (0..parameters.len()).find(|&index| found[index].is_none()) {
+        Some(missing) => Err(with_advice(format!("{family} needs {}", parameters[missing].name))),
         None => Ok(found.map(Option::unwrap_or_default)),
+    }
+}
+
+/// The error message for a name that is not a family's. It suggests one if only the case is wrong,
+/// or if the name is another program's.
+fn unknown_family(name: &str) -> String {
+    let lowercase = name.to_lowercase();
+    let intended = OTHER_NAMES
+        .iter()
+        .find(|(theirs, _)| *theirs == lowercase)
+        .map_or(&lowercase[..], |(_, ours)| ours);
+    let mut families = DISTRIBUTIONS
+        .iter()
+        .map(|family| (family.name, family.parameters))
+        .chain(CLASSIC.iter().map(|family| (family.name, family.parameters)));
+    match families.find(|&(name, _)| name == intended) {
+        Some((name, parameters)) => {
+            let placeholder = |index: usize| parameters[index].name.to_uppercase();
+            format!("write {}", format_spec(name, parameters, placeholder))
+        }
+        None => format!("expected one of {}", forms()),
     }
 }
 
@@ -152,37 +228,26 @@ impl FromStr for Hypothesis {
     type Err = String;
 
     fn from_str(spec: &str) -> Result<Self, String> {
-        let (family, list) = spec.split_once(':').unwrap_or((spec, ""));
-        let family = if family == "exponential" { "exp" } else { family };
-        if let Some(&(_, signature, standard, make)) = CLASSIC.iter().find(|row| row.0 == family) {
-            let bare = !spec.contains(':');
-            let distribution =
-                make(if bare { standard } else { parameters(family, signature, list, true)? });
-            if !distribution.is_proper() {
+        let (name, list) = spec.split_once(':').unwrap_or((spec, ""));
+        let classic =
+            CLASSIC.iter().find(|family| family.name == name || family.long_name == Some(name));
+        if let Some(family) = classic {
+            let is_name_alone = !spec.contains(':');
+            let values = if is_name_alone {
+                family.defaults
+            } else {
+                parse_parameters(family.name, family.parameters, list, true)?
+            };
+            let distribution = (family.make)(values);
+            if !distribution.is_valid() {
                 return Err("needs A below B, and a Poisson MEAN of at most 1e14".into());
             }
-            return Ok(Self { distribution, estimated: bare && family != "uniform" });
+            return Ok(Self { distribution, estimated: is_name_alone && family.is_estimable });
         }
-        let Some(law) = DISTRIBUTIONS.iter().find(|law| law.name == family) else {
-            let lower = family.to_lowercase();
-            let meant = ALSO_CALLED
-                .iter()
-                .find(|names| names.0 == lower)
-                .map_or(&lower[..], |names| names.1);
-            let mut known = DISTRIBUTIONS
-                .iter()
-                .map(|law| (law.name, law.parameters))
-                .chain(CLASSIC.map(|row| (row.0, row.1)));
-            return Err(match known.find(|row| row.0 == meant) {
-                Some((name, signature)) => format!(
-                    "write {}",
-                    spelled(name, signature, |place| signature[place].0.to_uppercase())
-                ),
-                None => format!("expected one of {}", forms()),
-            });
+        let Some(family) = DISTRIBUTIONS.iter().find(|family| family.name == name) else {
+            return Err(unknown_family(name));
         };
-        let distribution =
-            Distribution::Named(law, parameters(family, law.parameters, list, false)?);
-        Ok(Self { distribution, estimated: false })
+        let values = parse_parameters(family.name, family.parameters, list, false)?;
+        Ok(Self { distribution: Distribution::Named(family, values), estimated: false })
     }
 }

@@ -1,33 +1,55 @@
-//! Finds the grid that a sample of reals lies on.
+//! This module finds the [`Grid`] that a sample of reals lies on.
+//!
+//! It first finds the grid of the printing: decimal places, significant digits or single precision.
+//! Uniform values on 0 to 1 may also have a coarser grid behind that one, because generators divide
+//! an integer by a modulus. The search for it tries powers of two, then the usual values of
+//! RAND_MAX, and then any scale that the gaps between the values suggest. Such a grid is accepted
+//! only if the sample is very unlikely to fit it by accident.
 
 use super::Grid;
+use super::grid::MIN_MAGNITUDE;
 use num_integer::Integer;
 
-/// A coarser grid than this is a fault of the generator, not a way of writing reals.
+/// The smallest denominator that is accepted. This is a design choice: values on a coarser grid are
+/// treated as a fault of the generator, and not excused as a way of writing reals.
 const MIN_DENOMINATOR: u64 = 16;
-/// A grid is believed when chance would put the sample on it less than once in 2^40.
+/// A grid is accepted when a sample would fit it by accident less than once in 2^40. The search
+/// tries about 2^17 scales, which leaves a false grid at roughly once in 2^23 searches.
 const EVIDENCE_BITS: f64 = 40.0;
-/// A grid that most values would fit by accident is not looked for.
-const MAX_CHANCE: f64 = 0.8;
-/// The smallest gap in the sample is tried as up to this many steps.
+/// A grid is not considered if a single value fits it by accident with a higher probability than
+/// this. The value is a design choice. It admits steps of 1/32767 printed to five places (0.33),
+/// and at the limit it takes 125 values to reach [`EVIDENCE_BITS`].
+const MAX_ACCIDENTAL_FIT: f64 = 0.8;
+/// The smallest gap in the sample is tried as up to this many steps. Among n values on m levels it
+/// is about m / n² steps, so this design choice trades time against the largest modulus that is
+/// found.
 const MAX_STEPS_IN_GAP: u32 = 1 << 17;
-/// Half the step of single precision below 1.
+/// The largest error of rounding a value below 1 to single precision, 2^-25, rounded up.
 const FLOAT32_ERROR: f64 = 3e-8;
-/// Beyond this the digits are a double's own.
+/// A double holds 15 to 17 digits, so a grid with more than this would fit values by accident.
 const MAX_DIGITS: i32 = 14;
+/// The error allowed in a value that seems to have full precision. R prints 15 digits, which is an
+/// error of up to 5e-16, and the rest is for rounding in arithmetic.
+const FULL_PRECISION_ERROR: f64 = 6e-16;
+/// Printing moves a value by up to half a step. The excess allows for rounding error.
+const HALF_STEP: f64 = 0.5001;
+/// Rough summaries of the sample use only this many values, to save time.
+const SUMMARY_VALUES: usize = 1024;
 
-/// `unit` says that the values are meant to be uniform on 0 to 1, so they may be fractions.
-pub fn grid(values: &[f64], unit: bool) -> Grid {
-    let printed = printed_grid(values, unit);
-    if !unit {
-        return widened(printed, values);
+/// Finds the grid of `values`. `is_unit_uniform` says that they should be uniform on 0 to 1, and so
+/// may be a generator's fractions.
+pub fn grid(values: &[f64], is_unit_uniform: bool) -> Grid {
+    let printed = printed_grid(values, is_unit_uniform);
+    if !is_unit_uniform {
+        return with_common_factor(printed, values);
     }
     if values.iter().all(|&x| x == values[0]) {
         return printed;
     }
     let step = printed.step_at(0.5);
-    // R prints 15 digits, and arithmetic costs a few last places.
-    let error = if step > 0.0 { step * 0.5001 } else { 6e-16 };
+    let error = if step > 0.0 { step * HALF_STEP } else { FULL_PRECISION_ERROR };
+    // Values printed to between about six and ten places may have been single-precision numbers,
+    // whose own rounding adds to that of the printing.
     let through_float =
         || (1e-10..1e-5).contains(&step).then(|| other_fractions(values, error + FLOAT32_ERROR))?;
     binary_fractions(values, step, error)
@@ -41,7 +63,9 @@ pub fn fractions_within(values: &[f64], error: f64) -> Option<Grid> {
     binary_fractions(values, 2.0 * error, error).or_else(|| other_fractions(values, error))
 }
 
-/// The power of ten, if the values are short decimals that were stored in single precision.
+/// Detects decimals of one to four places that were stored in single precision, and returns the
+/// power of ten that makes them whole. To rule out an accident there must be 8 values, and the
+/// decimals may use only five of the seven digits that single precision holds.
 pub fn decimals_in_float32(values: &[f64]) -> Option<f64> {
     let largest = values.iter().fold(1.0, |largest: f64, x| largest.max(x.abs()));
     let mut scales = (1..=4)
@@ -55,8 +79,9 @@ pub fn as_decimal(x: f64, scale: f64) -> Option<f64> {
     Some((x * scale).round() / scale).filter(|&decimal| f64::from(decimal as f32) == x)
 }
 
-/// Measurements are often rounded to 5, 10 or 0.25, which shows as a common factor.
-fn widened(grid: Grid, values: &[f64]) -> Grid {
+/// Coarsens a decimal grid if the values share a factor, as measurements rounded to 5, 10 or 0.25
+/// do. A value has a given factor with probability at most 1/2, so each is a bit of evidence.
+fn with_common_factor(grid: Grid, values: &[f64]) -> Grid {
     let Grid::Decimals(places) = grid else { return grid };
     let scale = 10f64.powi(places);
     let factor =
@@ -65,22 +90,26 @@ fn widened(grid: Grid, values: &[f64]) -> Grid {
     if factor > 1 && varied { Grid::Multiples(factor as f64 / scale) } else { grid }
 }
 
-fn printed_grid(values: &[f64], unit: bool) -> Grid {
-    // A few huge values, which have no room for decimals, say nothing about the others'.
-    let mut sizes: Vec<f64> = values.iter().take(1024).map(|x| x.abs()).collect();
+/// The coarsest grid of decimal places, significant digits or single precision that fits the
+/// values.
+fn printed_grid(values: &[f64], is_unit_uniform: bool) -> Grid {
+    // Digits before the point leave fewer for after it. They are counted at the 90th percentile,
+    // so that a few huge values do not hide the decimal places of the rest.
+    let mut sizes: Vec<f64> = values.iter().take(SUMMARY_VALUES).map(|x| x.abs()).collect();
     sizes.sort_unstable_by(f64::total_cmp);
     let large = sizes.get(sizes.len() * 9 / 10).copied().unwrap_or(0.0);
     let whole_digits = if large > 1.0 { large.log10().ceil() as i32 } else { 0 };
-    let decimals = (i32::from(unit)..=MAX_DIGITS - whole_digits).map(Grid::Decimals);
+    let decimals = (i32::from(is_unit_uniform)..=MAX_DIGITS - whole_digits).map(Grid::Decimals);
     let candidates = [
-        decimals.into_iter().find(|grid| grid.holds(values)),
-        (1..MAX_DIGITS).map(Grid::Digits).find(|grid| grid.holds(values)),
-        Some(Grid::Float32).filter(|grid| grid.holds(values)),
+        decimals.into_iter().find(|grid| grid.contains_all(values)),
+        (1..MAX_DIGITS).map(Grid::Digits).find(|grid| grid.contains_all(values)),
+        Some(Grid::Float32).filter(|grid| grid.contains_all(values)),
     ];
-    // The coarsest explains the sample best; on a tie, the first.
+    // A value's probability is proportional to the step around it, so this is a log-likelihood. A
+    // later candidate must gain more than 1 to replace an earlier one.
     let coarseness = |grid: &Grid| -> f64 {
-        let sample = values.iter().take(1024).filter(|x| x.abs() > 1e-250);
-        // Just inside, or 1.0 would count as the start of a coarser decade.
+        let sample = values.iter().take(SUMMARY_VALUES).filter(|x| x.abs() > MIN_MAGNITUDE);
+        // The step is taken just below x, or 1.0 would count as the start of a coarser decade.
         sample.map(|&x| grid.step_at(x * (1.0 - 1e-9)).ln()).sum()
     };
     let coarser = |best: Grid, next: Grid| {
@@ -89,48 +118,61 @@ fn printed_grid(values: &[f64], unit: bool) -> Grid {
     candidates.into_iter().flatten().reduce(coarser).unwrap_or(Grid::Continuous)
 }
 
-/// The grid of this scale, if `count` values' worth of the sample is on it beyond chance.
+/// The grid of fractions with this scale, if the values lie within `error` of it and that is
+/// unlikely to be an accident. `count` is the number of values that count as evidence.
 fn fractions(values: &[f64], scale: f64, error: f64, count: usize) -> Option<Grid> {
-    // With no room for error, the largest values of a float are on its finest grid anyway.
-    let chance = if error > 0.0 { 2.0 * error * scale } else { 2.0 / 3.0 };
+    // A value fits by accident if it is within `error` either side of a grid point. With no error,
+    // the risk is the grid that floats from 1/2 to 1 are on anyway. Half of those from 1/4 to 1/2
+    // are on it too, and so on, which makes 1/2 + 1/8 + 1/32 + ... = 2/3 of all values.
+    let accidental_fit = if error > 0.0 { 2.0 * error * scale } else { 2.0 / 3.0 };
     let grid = |scale: f64, midpoints| Grid::Fractions {
         denominator: scale.ceil() as u64,
         scale,
         midpoints,
         error,
     };
-    if chance > MAX_CHANCE
-        || -chance.log2() * (count as f64) < EVIDENCE_BITS
-        || !grid(scale, false).holds(values)
+    if accidental_fit > MAX_ACCIDENTAL_FIT
+        || -accidental_fit.log2() * (count as f64) < EVIDENCE_BITS
+        || !grid(scale, false).contains_all(values)
     {
         return None;
     }
-    // Floats are finer near 0, so a short sample of them fits a grid that its upper half never uses.
+    // Floats are finer near 0, so a short sample of them can fit a fine grid only for the sake of
+    // its small values. Such a grid is refused if the values from 1/2 up use only every other
+    // point, which 16 values on a true grid would do once in 2^16.
     let upper: Vec<f64> = values.iter().copied().filter(|&u| u >= 0.5).take(64).collect();
-    if upper.len() >= 16 && grid(scale / 2.0, false).holds(&upper) && scale > 1e6 {
+    if upper.len() >= 16 && grid(scale / 2.0, false).contains_all(&upper) && scale > 1e6 {
         return None;
     }
+    // If every numerator is odd, the values are the midpoints of a grid with half the scale.
     let halved = grid(scale / 2.0, true);
-    let all_odd = scale % 2.0 == 0.0 && count as f64 >= EVIDENCE_BITS && halved.holds(values);
+    let all_odd =
+        scale % 2.0 == 0.0 && count as f64 >= EVIDENCE_BITS && halved.contains_all(values);
     Some(if all_odd && scale >= 2.0 * MIN_DENOMINATOR as f64 { halved } else { grid(scale, false) })
 }
 
-/// `step` is that of the printing; a grid finer than it explains nothing.
+/// Finds the coarsest grid of fractions over a power of two, up to a double's 53 bits. `step` is
+/// that of the printing, since a finer grid than that would explain nothing.
 fn binary_fractions(values: &[f64], step: f64, error: f64) -> Option<Grid> {
-    // A sample on 1/2 or 1/4 is on the least grid too, and fails there.
+    // A sample on halves or quarters also lies on the coarsest grid tried, where the tests fail it.
     let denominators = (MIN_DENOMINATOR.ilog2()..=53).map(|bits| 1u64 << bits);
     denominators.take_while(|&denominator| denominator as f64 * step <= 1.0).find_map(
         |denominator| {
-            // Where rounding would hide the grid, only values exactly on it count.
-            let hidden = 2.0 * error * denominator as f64 > MAX_CHANCE;
+            // If the error of printing would hide the grid, only values exactly on it count.
+            let hidden = 2.0 * error * denominator as f64 > MAX_ACCIDENTAL_FIT;
             fractions(values, denominator as f64, if hidden { 0.0 } else { error }, values.len())
         },
     )
 }
 
-/// Takes the smallest gap as 1, 2, 3, ... steps, and sharpens each guess on ever larger gaps.
+/// Finds a grid of fractions with any denominator.
+///
+/// Every gap between values is a whole number of steps. The smallest gap is tried as 1, 2, 3, ...
+/// steps, and each guess gives an interval for the step. A larger gap then narrows the interval if
+/// it can be only one number of steps, or refutes the guess if it can be none.
 fn other_fractions(values: &[f64], error: f64) -> Option<Grid> {
-    // Division by RAND_MAX is tried outright, since printing can blur it too much for the search.
+    // The usual values of RAND_MAX are tried first, since printing can blur them too much for the
+    // search.
     let maxima = [8, 15, 16, 24, 31, 32].map(|bits| 2f64.powi(bits) - 1.0);
     let mut sorted = values.to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
@@ -140,31 +182,39 @@ fn other_fractions(values: &[f64], error: f64) -> Option<Grid> {
     {
         return Some(grid);
     }
-    let ladder = ladder_of_gaps(&sorted);
-    let (smallest, slack) = (*ladder.first()?, 2.0 * error);
+    let gaps = increasing_gaps(&sorted);
+    let smallest = *gaps.first()?;
+    // A gap has the errors of both its ends. The search stops at steps that are hardly larger.
+    let slack = 2.0 * error;
     (1..=MAX_STEPS_IN_GAP)
         .map(f64::from)
         .take_while(|steps| smallest / steps > 3.0 * slack)
         .find_map(|steps| {
             let (mut low, mut high) = ((smallest - slack) / steps, (smallest + slack) / steps);
-            for gap in &ladder[1..] {
-                let (fewest, most) = (((gap - slack) / high).ceil(), ((gap + slack) / low).floor());
-                if fewest > most {
+            for gap in &gaps[1..] {
+                let (min_steps, max_steps) =
+                    (((gap - slack) / high).ceil(), ((gap + slack) / low).floor());
+                if min_steps > max_steps {
                     return None;
-                } else if fewest == most {
-                    (low, high) = (low.max((gap - slack) / most), high.min((gap + slack) / most));
+                } else if min_steps == max_steps {
+                    (low, high) =
+                        (low.max((gap - slack) / max_steps), high.min((gap + slack) / max_steps));
                 }
             }
-            // The scale was fitted, so a few values are spent on it.
-            let (scale, count) = (2.0 / (low + high), sorted.len().saturating_sub(4));
+            let scale = 2.0 / (low + high);
+            // The scale was fitted to these values, so a few of them do not count as evidence.
+            let count = sorted.len().saturating_sub(4);
             let whole = fractions(values, scale.round(), error, count)
                 .filter(|_| scale.round() >= MIN_DENOMINATOR as f64);
+            // A large scale need not be whole, as when a generator multiplies by a rounded
+            // reciprocal. It is then only an estimate, so the values are allowed more error.
             whole.or_else(|| (scale > 1e4).then(|| fractions(values, scale, 4.0 * error, count))?)
         })
 }
 
-/// Differences between sorted values, from the smallest up, each at most a little above the last.
-fn ladder_of_gaps(sorted: &[f64]) -> Vec<f64> {
+/// Differences between the sorted values, in ascending order. They are thinned until each is at
+/// least 10% above the last, which keeps the list short while each gap still prepares for the next.
+fn increasing_gaps(sorted: &[f64]) -> Vec<f64> {
     let mut gaps: Vec<f64> = sorted.windows(2).map(|pair| pair[1] - pair[0]).collect();
     gaps.extend(sorted.iter().skip(2).map(|x| x - sorted[0]));
     gaps.sort_unstable_by(f64::total_cmp);

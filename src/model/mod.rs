@@ -1,4 +1,16 @@
-//! What good data would look like: a distribution, seen through a range or a grid.
+//! This module describes what good data would look like, which is the null hypothesis of every
+//! test.
+//!
+//! A [`Model`] has two parts. Its [`Hypothesis`] is the distribution that the user names with
+//! `--dist` or `--weights`. Its [`Support`] is the set of values that the stream can hold: a range
+//! of integers, or reals on a [`Grid`] such as "6 decimal places". The tests need both, or they
+//! would take the rounding of good values for a fault of the generator.
+//!
+//! A [`ModelTracker`] builds the model as values are read. The statistics then ask it for
+//! probabilities and moments, and `pvalue` turns their results into p-values.
+//!
+//! A *level* is one possible value. *U* is a value on the scale of 0 to 1, which for an integer is
+//! its offset in the range divided by the size of the range.
 
 mod distribution;
 mod ends;
@@ -25,6 +37,15 @@ pub use value::Value;
 
 use crate::sample::Range;
 
+/// Data count as continuous while the largest point mass times sqrt(n) is at most this. Rounding
+/// then moves the Kolmogorov-Smirnov sqrt(n) D by at most 0.05, against a critical value of 1.36 at
+/// the 5% level. The value is a design choice: a lower one would use the slower discrete methods
+/// more often.
+const MAX_SCALED_POINT_MASS: f64 = 0.05;
+/// [`Model::steps`] leaves out this much probability at each end of a discrete distribution, which
+/// may have infinitely many levels. It is a design choice, far too small to affect D.
+const NEGLIGIBLE_TAIL: f64 = 1e-12;
+
 /// The values a stream can take.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Support {
@@ -32,11 +53,13 @@ pub enum Support {
     Reals { grid: Grid, ends: Ends },
 }
 
+/// The null hypothesis for a stream: its distribution, and the values that it can take.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Model {
     pub hypothesis: Hypothesis,
     pub support: Support,
-    /// One reading of a rounding that cannot be known.
+    /// The data do not always show how they were rounded, so [`Self::per_rounding`] makes a model
+    /// for each possibility and records it here. It is `None` in any other model.
     pub rounding: Option<Rounding>,
     /// What the values 0, 1, 2, ... stand for, if they are symbols.
     pub symbols: Option<&'static [String]>,
@@ -52,10 +75,12 @@ pub struct Moments {
 }
 
 impl Moments {
+    /// The moments of the continuous uniform distribution on 0 to 1.
     pub const CONTINUOUS: Self = Self { mean: 0.5, variance: 1.0 / 12.0, kurtosis: 1.8 };
 }
 
 impl Model {
+    /// Uniform 32-bit words.
     pub const WORDS: Self = Self::integers(Range::of_bits(32));
 
     pub const fn new(hypothesis: Hypothesis, support: Support) -> Self {
@@ -66,7 +91,8 @@ impl Model {
         Self::new(Hypothesis::STANDARD, Support::Integers(range))
     }
 
-    /// Reals from `hypothesis`, before any grid has been inferred. A discrete one gives whole numbers.
+    /// Reals from `hypothesis`, before any grid has been inferred. A discrete one gives whole
+    /// numbers.
     pub fn reals(hypothesis: Hypothesis) -> Self {
         let grid = if hypothesis.is_discrete() { Grid::Decimals(0) } else { Grid::Continuous };
         Self::new(hypothesis, Support::Reals { grid, ends: Ends::Cut })
@@ -87,7 +113,7 @@ impl Model {
         Self { hypothesis: Hypothesis { distribution, ..self.hypothesis }, ..self }
     }
 
-    /// Uniform on 0 to 1, or on a range: the case where the chance of each level is known.
+    /// Whether the values should be uniform, on 0 to 1 or on a range of integers.
     pub fn is_standard(&self) -> bool {
         self.hypothesis == Hypothesis::STANDARD
     }
@@ -97,14 +123,16 @@ impl Model {
         self.range().map(Range::size).or(self.lattice().map(|(_, levels, _)| levels.into()))
     }
 
-    /// For equally likely reals (Z + shift) / scale: the first Z + shift, their number, and the scale.
+    /// Describes reals that are equally likely values of (Z + shift) / scale, for consecutive
+    /// integers Z. Returns the first Z + shift, the number of levels, and the scale.
     pub fn lattice(&self) -> Option<(f64, u64, f64)> {
         let Support::Reals { grid, ends } = self.support else { return None };
         let (first, levels) = ends.levels(grid.parts().filter(|_| self.is_standard())?)?;
         Some((first as f64 + if grid.has_midpoints() { 0.5 } else { 0.0 }, levels, grid.scale()))
     }
 
-    /// The ways the values may have been put on their grid.
+    /// The ways in which the values may have been rounded to their grid. There is always at least
+    /// one.
     pub fn roundings(&self) -> &[Rounding] {
         match self.support {
             _ if self.rounding.is_some() => self.rounding.as_slice(),
@@ -120,22 +148,24 @@ impl Model {
         }
     }
 
-    /// The model under each rounding that `count` values could tell apart, with any parameters
-    /// estimated from `values`. Empty if they cannot be.
+    /// Makes a model for each way of rounding, or just one if `count` values are too few to tell
+    /// them apart. Any parameters to be estimated are fitted to `values`. The result is empty if
+    /// that fails.
     pub fn per_rounding(&self, values: &[f64], count: u64) -> Vec<Self> {
         let fitted = if self.hypothesis.estimated {
             self.distribution().fitted_to(values)
         } else {
             Some(self.distribution())
         };
-        let Some(plain) = fitted.map(|distribution| self.with_distribution(distribution)) else {
+        let Some(fitted_model) = fitted.map(|distribution| self.with_distribution(distribution))
+        else {
             return Vec::new();
         };
-        let Support::Reals { grid, .. } = self.support else { return vec![plain] };
-        if plain.roundings().len() == 1 || plain.looks_continuous(count) {
-            return vec![plain];
+        let Support::Reals { grid, .. } = self.support else { return vec![fitted_model] };
+        if fitted_model.roundings().len() == 1 || fitted_model.looks_continuous(count) {
+            return vec![fitted_model];
         }
-        let reading = |&rounding: &Rounding| {
+        let with_rounding = |&rounding: &Rounding| {
             let intervals = values.iter().map(|&x| grid.preimage(x, rounding));
             let distribution = if self.hypothesis.estimated {
                 self.distribution().fitted_to_intervals(intervals)?
@@ -144,10 +174,10 @@ impl Model {
             };
             Some(Self { rounding: Some(rounding), ..self.with_distribution(distribution) })
         };
-        plain.roundings().iter().filter_map(reading).collect()
+        fitted_model.roundings().iter().filter_map(with_rounding).collect()
     }
 
-    /// P(X < x) and P(X <= x) for a possible value; integers are given as offset / size.
+    /// Returns P(X < x) and P(X <= x) for a possible value `x`. An integer is given as its U.
     pub fn interval(&self, x: f64, rounding: Rounding) -> (f64, f64) {
         match (self.support, self.lattice()) {
             (Support::Integers(range), _) => (x, x + 1.0 / range.size() as f64),
@@ -170,12 +200,13 @@ impl Model {
         }
     }
 
-    /// P(X < x) for any x.
+    /// Returns P(X < x) for any `x`, whether or not it is a possible value.
     pub fn below(&self, x: f64, rounding: Rounding) -> f64 {
         self.interval(self.ceil(x), rounding).0
     }
 
-    /// About the chance of the likeliest single value; 0 for continuous data.
+    /// The probability of the likeliest single value, or 0 for continuous data. Where there is no
+    /// formula, it is estimated from the values at seven quantiles that span the distribution.
     pub fn max_point_mass(&self) -> f64 {
         if let Some(levels) = self.equal_levels() {
             return 1.0 / levels as f64;
@@ -196,13 +227,15 @@ impl Model {
 
     /// Whether `count` values are too few for their resolution to move a p-value.
     pub fn looks_continuous(&self, count: u64) -> bool {
-        self.max_point_mass() * (count as f64).sqrt() <= 0.05
+        self.max_point_mass() * (count as f64).sqrt() <= MAX_SCALED_POINT_MASS
     }
 
-    /// The moments of U, where the rounding is known.
+    /// The moments of U, allowing for its levels. They are `None` unless the model is standard,
+    /// because only then is the rounding known.
     pub fn moments(&self) -> Option<Moments> {
         let Moments { mean, variance, kurtosis } = Moments::CONTINUOUS;
         let step = self.max_point_mass();
+        // The uniform distribution on m levels has kurtosis 1.8 - 2.4 / (m² - 1), and step is 1/m.
         let equal_kurtosis = kurtosis - 2.4 * step * step / (1.0 - step * step);
         Some(match (self.support, self.lattice()) {
             _ if !self.is_standard() => return None,
@@ -216,24 +249,32 @@ impl Model {
                 variance: variance * ((levels as f64).powi(2) - 1.0) / (scale * scale),
                 kurtosis: equal_kurtosis,
             },
-            // Each decade down is a tenth as likely and a tenth as coarse.
+            // Truncation loses half a step on average. The top decade has probability 0.9, and each
+            // lower one is a tenth as likely with a tenth of the step. The mean therefore falls by
+            // 0.9 (step / 2) / (1 - 0.01) = step / 2.2.
             (Support::Reals { grid: Grid::Digits(_), ends: Ends::Cut }, _) => {
                 Moments { mean: mean - step / 2.2, variance, kurtosis }
             }
+            // Rounding to the nearest level is the trapezoidal rule, which adds step² / 6 to E[U²].
             _ => Moments { mean, variance: variance + step * step / 6.0, kurtosis },
         })
     }
 
-    /// The distribution function at each level but the last, when there are at most `limit`.
+    /// The distribution function at each level but the last. It is `None` if there are more than
+    /// about `limit` levels, or if their probabilities are not known.
     pub fn steps(&self, limit: usize) -> Option<Vec<f64>> {
         if let Some(levels) = self.equal_levels() {
             let steps = (1..levels).map(|level| level as f64 / levels as f64);
             return (levels <= limit as u128).then(|| steps.collect());
         }
         if self.hypothesis.is_discrete() {
-            let law = self.distribution();
-            let (first, last) = (law.quantile(1e-12), law.quantile(1.0 - 1e-12));
-            let steps = (1..=(last - first) as u64).map(|level| law.below(first + level as f64));
+            let distribution = self.distribution();
+            let (first, last) = (
+                distribution.quantile(NEGLIGIBLE_TAIL),
+                distribution.quantile(1.0 - NEGLIGIBLE_TAIL),
+            );
+            let steps =
+                (1..=(last - first) as u64).map(|level| distribution.below(first + level as f64));
             let mut steps: Vec<f64> = (last - first <= limit as f64).then(|| steps.collect())?;
             steps.dedup();
             return Some(steps);
@@ -241,7 +282,9 @@ impl Model {
         if !self.is_standard() || self.max_point_mass() * (limit as f64) < 1.0 {
             return None;
         }
-        // Significant digits have levels without end near 0, where no large gap can open.
+        // A grid of significant digits has infinitely many levels near 0. Those below 1e-4 are left
+        // out, since they hold too little probability to decide D. The 1e-9 allows for rounding
+        // error.
         let next = |x: &f64| Some(self.ceil(x * (1.0 + 1e-9)));
         let levels =
             std::iter::successors(Some(self.ceil(1e-4)), next).take_while(|&x| x < 1.0 + 1e-9);
@@ -251,7 +294,7 @@ impl Model {
         Some(steps.take(limit + 1).collect::<Vec<_>>()).filter(|steps| steps.len() <= limit)
     }
 
-    /// A value that is held as a real, with an integer back from offset / size.
+    /// Converts an integer's U back to the integer. A real is returned unchanged.
     pub fn as_given(&self, x: f64) -> f64 {
         self.range().map_or(x, |range| range.low as f64 + (x * range.size() as f64).round())
     }
@@ -259,6 +302,7 @@ impl Model {
     /// The number `x` as the user knows it: a symbol, an integer or a real.
     pub fn value(&self, x: f64) -> Value {
         let is_whole = self.hypothesis.is_discrete() || self.range().is_some();
+        // The bound of 1e38 keeps a whole number within an i128, which reaches 1.7e38.
         match self.symbols.and_then(|symbols| symbols.get(x as usize)) {
             Some(symbol) => Value::Symbol(symbol.clone()),
             None if is_whole && x.fract() == 0.0 && x.abs() < 1e38 => Value::Integer(x as i128),
@@ -266,7 +310,7 @@ impl Model {
         }
     }
 
-    /// A value as the user would write it.
+    /// Formats a value as the user would write it.
     pub fn shown(&self, x: f64) -> String {
         self.value(x).to_string()
     }
@@ -278,7 +322,7 @@ impl Model {
                 Some(bits) if range.low == 0 && bits >= 8 => format!("{bits} bits"),
                 _ => format!("integers {range}"),
             },
-            Support::Reals { grid, ends } => format!("{grid}{}", ends.remark()),
+            Support::Reals { grid, ends } => format!("{grid}{}", ends.description()),
         }
     }
 }

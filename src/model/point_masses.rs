@@ -1,12 +1,19 @@
-//! Where floating point cannot keep a continuous law's values apart.
+//! This module finds where floating point turns a continuous distribution into one with point
+//! masses.
 //!
-//! A gamma of shape 0.001 underflows to 0 half of the time, and a beta with b = 0.05 rounds to 1.
-//! Samplers differ in their last digits there, so all the values near such an end count as one.
+//! A gamma variable of shape 0.001 underflows to 0 about half of the time, and a beta with b = 0.05
+//! often rounds to 1. Samplers differ in their last digits there, so all the values in a narrow
+//! *end zone* count as one. [`super::UniformTransform`] spreads them out again before they are
+//! tested.
 
 use super::{Distribution, Grid, Model, Support};
 
-/// Ends with more than this chance are spread before any test sees them.
-const PILED: f64 = 1e-5;
+/// An end zone with more probability than this is a point mass. The value is a design choice. A
+/// lower one would transform more streams, which are then reported by probability and not by value.
+const MAX_END_PROBABILITY: f64 = 1e-5;
+/// A single double with more probability than this counts as a point mass. The value is a design
+/// choice: at this probability, equal values start to appear in samples of some tens of thousands.
+const MAX_DOUBLE_PROBABILITY: f64 = 1e-9;
 
 impl Model {
     /// The grid of a continuous distribution other than the standard uniform one.
@@ -21,47 +28,57 @@ impl Model {
         }
     }
 
-    /// The values at or beyond which a continuous law's ends count as one.
+    /// The inner limits of the two end zones: values at or beyond a limit count as one. A limit is
+    /// infinite if that end has no zone.
     pub fn end_zones(&self) -> (f64, f64) {
-        let (least, greatest) = self.distribution().bounds();
+        let (min, max) = self.distribution().bounds();
+        // The relative width covers the last few digits of the format, and the absolute width its
+        // approach to underflow, at 1e-308 for a double and 1e-38 in single precision. The margins
+        // are design choices.
         let (relative, absolute) = match self.variate_grid() {
             Some(Grid::Continuous) => (1e-12, 1e-300),
             Some(Grid::Float32) => (1e-5, 1e-36),
-            // Printing may have been of single precision.
+            // Values printed with fewer than ten digits may have been single-precision numbers.
             Some(Grid::Digits(digits @ 5..)) => {
                 (10f64.powi(2 - digits).max(1e-12), if digits < 10 { 1e-36 } else { 1e-300 })
             }
             _ => return (f64::NEG_INFINITY, f64::INFINITY),
         };
-        // A uniform law's ends are no likelier than its middle.
+        // The ends of a uniform distribution are no likelier than its middle.
         let width = |end: f64| match self.distribution() {
             Distribution::Uniform { .. } => 0.0,
             _ => f64::max(end.abs() * relative, absolute),
         };
         (
-            if least > f64::MIN { least + width(least) } else { f64::NEG_INFINITY },
-            if greatest < f64::MAX { greatest - width(greatest) } else { f64::INFINITY },
+            if min > f64::MIN { min + width(min) } else { f64::NEG_INFINITY },
+            if max < f64::MAX { max - width(max) } else { f64::INFINITY },
         )
     }
 
     /// The probabilities of the two end zones.
     pub fn end_probabilities(&self) -> (f64, f64) {
-        let ((low, high), law) = (self.end_zones(), self.distribution());
-        (law.tails(low).ln_lower.exp(), law.tails(high).ln_upper.exp())
+        let (low, high) = self.end_zones();
+        let distribution = self.distribution();
+        (distribution.tails(low).ln_lower.exp(), distribution.tails(high).ln_upper.exp())
     }
 
-    /// Whether values pile up at an end, far beyond what its width would hold of a flat law.
+    /// Whether an end zone has enough probability to count as a point mass. The upper zone can be
+    /// wide, so it must also hold ten times what a density of 1 would put there.
     pub fn has_mass_at_ends(&self) -> bool {
         let (low, high) = self.end_probabilities();
-        low > PILED
-            || high > PILED.max(10.0 * (self.distribution().bounds().1 - self.end_zones().1))
+        low > MAX_END_PROBABILITY
+            || high
+                > MAX_END_PROBABILITY
+                    .max(10.0 * (self.distribution().bounds().1 - self.end_zones().1))
     }
 
-    /// Whether variates at full precision lie so close together that the gaps between doubles show.
+    /// Whether variates at full precision are so concentrated that single doubles are point masses.
     pub fn has_few_doubles(&self) -> bool {
-        let law = self.distribution();
-        let atom = |x: f64| law.below(x.next_up()) - law.below(x);
+        let distribution = self.distribution();
+        let atom = |x: f64| distribution.below(x.next_up()) - distribution.below(x);
         self.variate_grid() == Some(Grid::Continuous)
-            && [0.1, 0.5, 0.9].into_iter().any(|p| atom(law.quantile(p)) > 1e-9)
+            && [0.1, 0.5, 0.9]
+                .into_iter()
+                .any(|p| atom(distribution.quantile(p)) > MAX_DOUBLE_PROBABILITY)
     }
 }

@@ -1,19 +1,25 @@
-//! Values that the tests take in another form than they were read in.
+//! This module converts values that the tests need in another form than they were read in.
+//!
+//! There are two cases. Integers with `--weights` become reals from a discrete distribution.
+//! Variates with a point mass at an end (see [`super::point_masses`]) become uniform values on 0 to
+//! 1, by the [`UniformTransform`]. [`super::ModelTracker`] applies the conversion to each block.
 
 use crate::math::dither::Dither;
 use crate::model::{Distribution, Ends, Grid, Hypothesis, Model, Support, UniformTransform, Value};
 use crate::sample::Block;
 
+/// The conversion for one stream, with its latest output.
 pub struct Recast {
     transform: UniformTransform,
-    /// What `reals` are values of.
+    /// The model of the converted values.
     pub model: Model,
+    /// The converted values of the latest block.
     pub reals: Vec<f64>,
 }
 
 impl Recast {
-    /// Integers with weights become a discrete law's values. Variates that pile up at an end become
-    /// their places in the law, since no double can tell those apart.
+    /// The conversion for values that have the model `read_as` and are to be tested against
+    /// `hypothesis`, or `None` if they can be tested as they are.
     pub fn if_needed(read_as: Model, hypothesis: Hypothesis) -> Option<Self> {
         let (hypothesis, grid) = match hypothesis.distribution {
             Distribution::Weighted(_) => (hypothesis, Grid::Decimals(0)),
@@ -27,7 +33,7 @@ impl Recast {
         Some(Self { transform: UniformTransform::new(read_as), model, reals: Vec::new() })
     }
 
-    /// `before` values came before the block.
+    /// Converts a block into `self.reals`. `before` is the number of values in earlier blocks.
     pub fn convert(&mut self, block: Block, before: u64) -> Result<(), ZeroWeight> {
         self.reals.clear();
         match (self.model.distribution(), block) {
@@ -53,10 +59,10 @@ impl Recast {
     }
 }
 
-/// A value came up although the hypothesis gives it no weight.
+/// The error for a value that occurred although the hypothesis gives it a weight of 0.
 #[derive(Debug, Clone, PartialEq)]
 pub struct ZeroWeight {
-    /// Counted from 1.
+    /// The value's position in the stream, counted from 1.
     pub position: u64,
     pub value: Value,
 }

@@ -1,8 +1,8 @@
-//! Keeps a stream's model up to date as its values arrive.
+//! This module keeps a stream's model up to date as its values arrive.
 //!
-//! A hypothesis alone is not enough to judge reals: the tests must also know the grid that the values
-//! lie on, and that is inferred from the values. Both the file reader and the library pass their
-//! blocks through a [`ModelTracker`], so the same values get the same model from either.
+//! A hypothesis alone is not enough to judge reals: the tests must also know the grid that the
+//! values lie on, and that is inferred from the values. Both the file reader and the library pass
+//! their blocks through a [`ModelTracker`], so the same values get the same model from either.
 
 use super::grid_tracker::{GridChange, GridTracker};
 use super::recast::{Recast, ZeroWeight};
@@ -16,8 +16,10 @@ pub struct ModelTracker {
     hypothesis: Hypothesis,
     /// `None` when no grid is looked for.
     grid: Option<GridTracker>,
-    /// Decided with the first block, since it depends on the grid.
+    /// The conversion, if one is needed. It is decided at the first block, since it depends on the
+    /// grid.
     recast: Option<Recast>,
+    /// Whether that decision is still to be made.
     may_recast: bool,
     /// The number of values before the current block.
     count: u64,
@@ -48,7 +50,7 @@ impl ModelTracker {
     /// Takes the next block of reals. Values that printing has moved off their grid are put back.
     pub fn accept_reals(&mut self, reals: &mut [f64]) -> Result<(), ZeroWeight> {
         if let Some(grid) = self.grid.as_mut().filter(|_| !reals.is_empty()) {
-            self.given.support = grid.see(reals, self.given.is_standard());
+            self.given.support = grid.accept(reals, self.given.is_standard());
         }
         self.accept(Block::Real(reals))
     }

@@ -1,4 +1,5 @@
-//! One value of a stream, in the user's own terms.
+//! This module holds one value of a stream in the user's own terms, for reports and findings.
+//! [`super::Model::value`] makes one from the number that the tests work with.
 
 use crate::math::notation::six_digits;
 use std::fmt;

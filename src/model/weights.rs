@@ -1,33 +1,47 @@
-//! A finite law, from one weight for each value.
+//! This module parses `--weights`, and holds the finite distribution that it describes.
+//!
+//! The values are consecutive whole numbers, each with a probability in proportion to its weight.
+//! The tests reach it through [`super::Distribution::Weighted`].
 
+/// A report lists up to this many weights, and otherwise gives only their number, to stay short.
+const MAX_LISTED: usize = 16;
+/// An arbitrary bound that keeps the sum of the weights finite.
+const MAX_WEIGHT: f64 = 1e100;
+
+/// A distribution on the whole numbers `low`, `low + 1`, ...
 #[derive(Debug, PartialEq)]
 pub struct Weights {
     /// The first value.
     pub low: f64,
-    /// Each value's chance, and the chance of the values before each and after the last.
+    /// The probability of each value.
     pub probabilities: Vec<f64>,
+    /// P(X < low + i) at index i, with one more entry than there are values.
     below: Vec<f64>,
+    /// P(X >= low + i) at index i. It is summed from the top, so that small tails keep their
+    /// digits.
     at_least: Vec<f64>,
-    written: String,
+    /// How a report names the distribution.
+    description: String,
 }
 
 impl Weights {
-    /// It lasts as long as the program, so that a distribution can be copied freely.
+    /// Normalises the weights. The result is leaked, so that a `Distribution` can refer to it and
+    /// still be `Copy`.
     pub fn new(weights: &[f64], low: f64) -> &'static Self {
         let total: f64 = weights.iter().sum();
         let probabilities: Vec<f64> = weights.iter().map(|weight| weight / total).collect();
-        let running = |probabilities: &mut dyn Iterator<Item = &f64>| {
-            let sums = probabilities.scan(0.0, |sum, chance| {
-                *sum += chance;
+        let cumulative = |probabilities: &mut dyn Iterator<Item = &f64>| {
+            let sums = probabilities.scan(0.0, |sum, probability| {
+                *sum += probability;
                 Some(f64::min(*sum, 1.0))
             });
             [0.0].into_iter().chain(sums).collect::<Vec<f64>>()
         };
-        let (below, mut at_least) =
-            (running(&mut probabilities.iter()), running(&mut probabilities.iter().rev()));
+        let below = cumulative(&mut probabilities.iter());
+        let mut at_least = cumulative(&mut probabilities.iter().rev());
         at_least.reverse();
-        let written = match weights.len() {
-            ..=16 => format!(
+        let description = match weights.len() {
+            ..=MAX_LISTED => format!(
                 "weights {}",
                 weights
                     .iter()
@@ -37,20 +51,20 @@ impl Weights {
             ),
             count => format!("{count} weights"),
         };
-        Box::leak(Box::new(Self { low, probabilities, below, at_least, written }))
+        Box::leak(Box::new(Self { low, probabilities, below, at_least, description }))
     }
 
-    /// P(X < x) and P(X >= x).
+    /// Returns P(X < x) and P(X >= x).
     pub fn split_at(&self, x: f64) -> (f64, f64) {
-        let place = (x.ceil() - self.low).clamp(0.0, self.probabilities.len() as f64) as usize;
-        (self.below[place], self.at_least[place])
+        let index = (x.ceil() - self.low).clamp(0.0, self.probabilities.len() as f64) as usize;
+        (self.below[index], self.at_least[index])
     }
 
-    /// The first and last values that can come up.
+    /// The smallest and largest values that have a positive weight.
     pub fn bounds(&self) -> (f64, f64) {
         let mut possible = (0..self.probabilities.len())
-            .filter(|&place| self.probabilities[place] > 0.0)
-            .map(|place| self.low + place as f64);
+            .filter(|&index| self.probabilities[index] > 0.0)
+            .map(|index| self.low + index as f64);
         let first = possible.next().unwrap_or(self.low);
         (first, possible.next_back().unwrap_or(first))
     }
@@ -58,20 +72,18 @@ impl Weights {
 
 impl std::fmt::Display for Weights {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.written)
+        f.write_str(&self.description)
     }
 }
 
-/// Numbers or fractions, separated by commas or colons.
+/// Parses weights that are separated by commas or colons. Each is a number or a fraction, and a
+/// trailing percent sign is ignored.
 pub fn parse(text: &str) -> Result<Vec<f64>, String> {
     let weight = |word: &str| {
-        let (above, below) = word
-            .trim()
-            .trim_end_matches('%')
-            .split_once('/')
-            .unwrap_or((word.trim().trim_end_matches('%'), "1"));
-        let weight = above.parse::<f64>().ok()? / below.parse::<f64>().ok()?;
-        (0.0..=1e100).contains(&weight).then_some(weight)
+        let word = word.trim().trim_end_matches('%');
+        let (numerator, denominator) = word.split_once('/').unwrap_or((word, "1"));
+        let weight = numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?;
+        (0.0..=MAX_WEIGHT).contains(&weight).then_some(weight)
     };
     let weights: Option<Vec<f64>> = text.split([',', ':']).map(weight).collect();
     weights.filter(|weights| weights.iter().filter(|&&weight| weight > 0.0).count() > 1).ok_or(

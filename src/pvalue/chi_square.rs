@@ -1,22 +1,28 @@
-//! The chi-square distribution, for any positive degrees of freedom.
+//! This module gives the tails of the chi-square distribution, for any positive degrees of freedom.
+//!
+//! It calls statrs, and takes over where that would underflow. A chi-square variable is twice a
+//! gamma variable of shape df / 2, so the far tails are those of the incomplete gamma function.
 
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 use statrs::function::gamma::ln_gamma;
 
-/// Below this statrs is about to underflow, and the tail is summed in logarithms.
-const TINY: f64 = 1e-280;
+/// A smaller tail is computed in logarithms. The value leaves a margin above 1e-308, where the
+/// result from statrs underflows.
+const MIN_DIRECT_TAIL: f64 = 1e-280;
 
 fn distribution(df: f64) -> ChiSquared {
     ChiSquared::new(df).expect("degrees of freedom are positive")
 }
 
+/// The logarithm of P(X >= x).
 pub fn ln_upper(x: f64, df: f64) -> f64 {
     let p = distribution(df).sf(x);
-    if p > TINY {
+    if p > MIN_DIRECT_TAIL {
         return p.ln().min(0.0);
     }
-    // Legendre's continued fraction; this far out a few levels give every digit.
     let (a, x) = (df / 2.0, x / 2.0);
+    // This is Legendre's continued fraction, evaluated from its 39th level upwards. So far into the
+    // tail, a few levels already give every digit.
     let fraction = (1..40)
         .rev()
         .map(f64::from)
@@ -24,13 +30,17 @@ pub fn ln_upper(x: f64, df: f64) -> f64 {
     a * x.ln() - x - ln_gamma(a) - (x + 1.0 - a + fraction).ln()
 }
 
+/// The logarithm of P(X <= x).
 pub fn ln_lower(x: f64, df: f64) -> f64 {
     let p = distribution(df).cdf(x);
-    if p > TINY || x <= 0.0 {
+    if p > MIN_DIRECT_TAIL || x <= 0.0 {
         return p.ln().min(0.0);
     }
     let (a, x) = (df / 2.0, x / 2.0);
-    let (mut term, mut series, mut k) = (1.0, 1.0, 0.0);
+    // The series 1 + x / (a + 1) + x² / ((a + 1)(a + 2)) + ... is summed to a double's precision.
+    let mut term = 1.0;
+    let mut series = term;
+    let mut k = 0.0;
     while term > 1e-16 * series {
         k += 1.0;
         term *= x / (a + k);

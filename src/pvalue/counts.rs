@@ -1,4 +1,5 @@
-//! Binomial and Poisson counts.
+//! This module gives the probabilities and tails of binomial and Poisson counts, and the factorials
+//! and deviances that the other null distributions are built from.
 
 use super::{Tails, chi_square, normal};
 use statrs::function::gamma::ln_gamma;
@@ -7,6 +8,7 @@ pub fn ln_factorial(n: f64) -> f64 {
     ln_gamma(n + 1.0)
 }
 
+/// The logarithm of the binomial coefficient, which is minus infinity unless 0 <= k <= n.
 pub fn ln_choose(n: f64, k: f64) -> f64 {
     if k < 0.0 || k > n {
         return f64::NEG_INFINITY;
@@ -14,11 +16,13 @@ pub fn ln_choose(n: f64, k: f64) -> f64 {
     ln_factorial(n) - ln_factorial(k) - ln_factorial(n - k)
 }
 
+/// The logarithm of P(X = k) for a Poisson count X with this mean.
 pub fn ln_poisson_mass(k: f64, mean: f64) -> f64 {
     if k == 0.0 { -mean } else { k * mean.ln() - mean - ln_factorial(k) }
 }
 
-/// Exact, through the Poisson's link with the chi-square.
+/// The exact tails of a Poisson count at `k`. P(X >= k) is the probability that a chi-square
+/// variable on 2k degrees of freedom is at most twice the mean.
 pub fn poisson(k: f64, mean: f64) -> Tails {
     Tails {
         ln_upper: if k <= 0.0 { 0.0 } else { chi_square::ln_lower(2.0 * mean, 2.0 * k) },
@@ -26,16 +30,18 @@ pub fn poisson(k: f64, mean: f64) -> Tails {
     }
 }
 
-/// One cell's share of the likelihood-ratio statistic G, never negative.
-pub fn deviance(seen: f64, expected: f64) -> f64 {
-    if seen == 0.0 {
+/// One cell's term in the likelihood-ratio statistic G: 2 (O ln(O / E) - (O - E)) for the observed
+/// count O and the expected count E. It is never negative.
+pub fn deviance(observed: f64, expected: f64) -> f64 {
+    if observed == 0.0 {
         return 2.0 * expected;
     }
-    let excess = seen - expected;
-    (2.0 * (seen * (excess / expected).ln_1p() - excess)).max(0.0)
+    let excess = observed - expected;
+    (2.0 * (observed * (excess / expected).ln_1p() - excess)).max(0.0)
 }
 
-/// Upper bounds on both tails, too large by at most one count (Zubkov and Serov 2013).
+/// Upper bounds on both tails of `k` successes in `n` trials (Zubkov and Serov 2013). Each bound is
+/// at most the exact tail of a count that is one step less extreme.
 pub fn binomial(k: u64, n: u64, p: f64) -> Tails {
     let ln_at_least = |k: u64, p: f64| match k {
         0 => 0.0,

@@ -1,71 +1,98 @@
-//! The Kolmogorov-Smirnov statistic for values that take few levels.
+//! This module gives the null distribution of the Kolmogorov-Smirnov statistic D for discrete data.
 //!
-//! The counts are independent Poissons given their total, so the chance of leaving the band is
-//! found level by level (Dimitrova, Kaishev and Tan 2020).
+//! D is defined as in [`super::kolmogorov`], but with few possible values (levels) it tends to be
+//! smaller, so the continuous tail would be too large.
+//!
+//! D is at most d when, at every level, the cumulative count stays within a band of n d either side
+//! of its expectation. The counts at the levels are independent Poisson variables conditioned on
+//! their total. The distribution of the cumulative count is therefore carried from level to level
+//! by convolution, and whatever leaves the band is added up (Dimitrova, Kaishev and Tan 2020).
 
 use super::counts::ln_poisson_mass;
 use super::{Tails, kolmogorov};
 
-/// The recursion costs about 50 n sqrt(levels) steps; larger samples borrow a smaller n's answer.
-const WORK: f64 = 4e5;
-/// Past this the continuous tail, which is never smaller, is as telling.
-const LN_FAR: f64 = -35.0;
+/// The limit on n sqrt(levels). The recursion costs about 50 times that many operations, so 2e7 at
+/// most. A larger sample gets the answer for a smaller n at the same sqrt(n) D. The value is a
+/// design choice that trades time against the error of that substitution.
+const MAX_WORK: f64 = 4e5;
+/// Below e^-35 = 6e-16 the continuous tail is returned. It is never smaller than the discrete one,
+/// and it already rejects at any usual level, so the recursion would not change the verdict.
+const LN_FAR_TAIL: f64 = -35.0;
 
-/// `steps` holds the distribution function at every level but the last.
+/// The tails at D = `d` for `count` values. `steps` holds the distribution function at every level
+/// but the last, where it is 1.
 pub fn tails(d: f64, count: u64, steps: &[f64], jitter: Option<f64>) -> Tails {
     let continuous = kolmogorov::tails(d, count).ln_upper;
-    if continuous < LN_FAR {
+    if continuous < LN_FAR_TAIL {
         return Tails { ln_upper: continuous, ln_lower: 0.0 };
     }
-    let n = (count as f64).min((WORK / (steps.len() as f64).sqrt()).floor());
-    let reach = d * (count as f64 * n).sqrt();
+    let n = (count as f64).min((MAX_WORK / (steps.len() as f64).sqrt()).floor());
+    let half_width = d * (count as f64 * n).sqrt();
+    // A slightly narrower band gives P(D >= d), and a slightly wider one P(D > d). The slack covers
+    // rounding error, or half a count if n was reduced and so has other possible values of D.
     let slack = if n < count as f64 { 0.5 } else { 1e-7 };
-    let (at_least, _) = leaves_and_stays(reach - slack, n, steps);
-    let (beyond, at_most) = leaves_and_stays(reach + slack, n, steps);
+    let (at_least, _) = band_probabilities(half_width - slack, n, steps);
+    let (beyond, at_most) = band_probabilities(half_width + slack, n, steps);
     let upper = beyond + (at_least - beyond) * jitter.unwrap_or(1.0);
-    // A band that cannot be left at all, or kept to at all, is an artefact of the borrowed n.
+    // A probability of exactly 0, in either tail, is an artefact of the reduced n, so it is
+    // replaced.
     let ln_upper = if upper > 0.0 { upper.ln().min(0.0) } else { continuous };
     let ln_upper = if jitter.is_some() { ln_upper } else { ln_upper.min(continuous) };
     Tails { ln_upper, ln_lower: at_most.max(f64::MIN_POSITIVE).ln().min(0.0) }
 }
 
-/// The chances that the running count ever strays, and never strays, more than `reach`.
-fn leaves_and_stays(reach: f64, n: f64, steps: &[f64]) -> (f64, f64) {
-    let (mut first, mut inside) = (0.0, vec![1.0]);
-    let (mut before, mut left) = (0.0, 0.0);
+/// Returns the probability that the cumulative count of `n` values is more than `half_width` from
+/// its expectation at some level, and the probability that it never is.
+fn band_probabilities(half_width: f64, n: f64, steps: &[f64]) -> (f64, f64) {
+    // `inside[i]` is the probability, before conditioning on the total, that the cumulative count
+    // is `first + i` and has stayed in the band.
+    let mut inside = vec![1.0];
+    let mut first = 0.0;
+    let mut previous_step = 0.0;
+    let mut exited = 0.0;
     let ln_total = ln_poisson_mass(n, n);
     for &step in steps {
-        let mean = n * (step - before);
+        let mean = n * (step - previous_step);
+        // Counts more than ten standard deviations from the mean are negligible. The extra 20
+        // covers the skewness at a small mean.
         let spread = 10.0 * mean.sqrt() + 20.0;
-        let least = (mean - spread).max(0.0).floor();
-        let arrivals = poisson_masses(least, (mean + spread - least) as usize, mean, 0.0);
+        let min_arrivals = (mean - spread).max(0.0).floor();
+        let arrivals =
+            poisson_masses(min_arrivals, (mean + spread - min_arrivals) as usize, mean, 0.0);
         let mut next = vec![0.0; inside.len() + arrivals.len()];
-        for (offset, chance) in inside.iter().enumerate() {
-            next[offset..].iter_mut().zip(&arrivals).for_each(|(sum, mass)| *sum += chance * mass);
+        for (offset, probability) in inside.iter().enumerate() {
+            next[offset..]
+                .iter_mut()
+                .zip(&arrivals)
+                .for_each(|(sum, mass)| *sum += probability * mass);
         }
-        first += least;
+        first += min_arrivals;
         next.truncate((n - first + 1.0).max(0.0) as usize);
-        let rest = poisson_masses(
+        // To condition on the total, each cumulative count is weighted by the probability that the
+        // later levels bring it to n, divided by the probability that the total is n.
+        let remainder_masses = poisson_masses(
             n - first + 1.0 - next.len() as f64,
             next.len(),
             n * (1.0 - step),
             ln_total,
         );
         let index = |count: f64| (count - first).clamp(0.0, next.len() as f64) as usize;
-        let low = index((n * step - reach).ceil());
-        let high = index((n * step + reach).floor() + 1.0).max(low);
-        let weight = |i: usize| next[i] * rest[next.len() - 1 - i];
-        left += (0..low).chain(high..next.len()).map(weight).sum::<f64>();
+        let low = index((n * step - half_width).ceil());
+        let high = index((n * step + half_width).floor() + 1.0).max(low);
+        let weight = |i: usize| next[i] * remainder_masses[next.len() - 1 - i];
+        exited += (0..low).chain(high..next.len()).map(weight).sum::<f64>();
         if Some(&step) == steps.last() || low == high {
-            return (left, (low..high).map(weight).sum());
+            return (exited, (low..high).map(weight).sum());
         }
         inside = next[low..high].to_vec();
-        (first, before) = (first + low as f64, step);
+        first += low as f64;
+        previous_step = step;
     }
     (0.0, 1.0)
 }
 
-/// Poisson masses of `first`, `first + 1`, ..., over exp(`ln_scale`), built outwards from the mode.
+/// The Poisson probabilities of `count` values from `first` up, each divided by exp(`ln_scale`).
+/// They are built outwards from the largest, so that underflow loses only negligible ones.
 fn poisson_masses(first: f64, count: usize, mean: f64, ln_scale: f64) -> Vec<f64> {
     let mut masses = vec![0.0; count];
     if count > 0 {
@@ -93,13 +120,13 @@ mod tests {
             (1..6).map(|face| (6 * below(face)).abs_diff(7 * face as usize)).max().unwrap()
         };
         let all: Vec<usize> = (0..6u32.pow(7)).map(distance).collect();
-        for seen in [5, 9, 15, 21, 29] {
+        for observed in [5, 9, 15, 21, 29] {
             let share = |keep: &dyn Fn(usize) -> bool| {
                 all.iter().filter(|&&d| keep(d)).count() as f64 / all.len() as f64
             };
-            let found = tails(seen as f64 / 42.0, 7, &steps, None);
-            assert!((found.ln_upper.exp() / share(&|d| d >= seen) - 1.0).abs() < 1e-9);
-            assert!((found.ln_lower.exp() / share(&|d| d <= seen) - 1.0).abs() < 1e-9);
+            let found = tails(observed as f64 / 42.0, 7, &steps, None);
+            assert!((found.ln_upper.exp() / share(&|d| d >= observed) - 1.0).abs() < 1e-9);
+            assert!((found.ln_lower.exp() / share(&|d| d <= observed) - 1.0).abs() < 1e-9);
         }
     }
 }

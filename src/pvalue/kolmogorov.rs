@@ -1,22 +1,37 @@
-//! The two-sided Kolmogorov-Smirnov statistic for n continuous values.
+//! This module gives the null distribution of the two-sided Kolmogorov-Smirnov statistic.
 //!
-//! Each method is used where Simard and L'Ecuyer (2011) found it accurate.
+//! D is the largest distance between the empirical distribution function of n values and the
+//! hypothesised one. Its distribution is the same for every continuous hypothesis, and depends only
+//! on n. For discrete data see [`super::discrete_ks`], and for estimated parameters see
+//! [`super::lilliefors`].
+//!
+//! No one method is both fast and accurate everywhere. Each is used in the region of n and D where
+//! Simard and L'Ecuyer (2011) found it accurate.
 
 use super::counts::{ln_choose, ln_factorial};
 use super::{Tails, ln_sum};
 use std::f64::consts::{LN_2, PI};
 
-const EXACT_LIMIT: u64 = 140;
+/// The largest n for which the middle of the distribution is computed exactly.
+const MAX_EXACT_COUNT: u64 = 140;
+/// From this n D² up, a small sample's upper tail is taken as twice the one-sided tail.
+const ONE_SIDED_FROM_SMALL: f64 = 4.0;
+/// The same for a sample of more than [`MAX_EXACT_COUNT`] values.
+const ONE_SIDED_FROM_LARGE: f64 = 2.2;
 
+/// The tails at D = `d` for `count` values.
 pub fn tails(d: f64, count: u64) -> Tails {
     let n = count as f64;
-    // Values rounded onto 0 or 1 can reach the ends, where the tails vanish.
+    // D lies from 1/2n to 1, and one tail is 0 at each end. Rounded values can reach those ends,
+    // so `d` is moved just inside them to keep the logarithms finite.
     let d = d.clamp(0.5 / n * (1.0 + 1e-9), 1.0 - 1e-15);
-    let small = count <= EXACT_LIMIT;
-    if d >= 0.5 || n * d * d >= if small { 4.0 } else { 2.2 } {
+    let small = count <= MAX_EXACT_COUNT;
+    let one_sided_from = if small { ONE_SIDED_FROM_SMALL } else { ONE_SIDED_FROM_LARGE };
+    if d >= 0.5 || n * d * d >= one_sided_from {
+        // This far out, a sample almost never deviates by d in both directions.
         Tails::from_upper((LN_2 + ln_one_sided(d, count)).min(0.0))
     } else if n * d <= 1.0 {
-        // Ruben and Gambino (1982).
+        // This closed form is exact (Ruben and Gambino 1982).
         Tails::from_lower(ln_factorial(n) + n * (2.0 * d - 1.0 / n).ln())
     } else if small {
         Tails::from_lower(ln_durbin(d, count as usize))
@@ -25,21 +40,26 @@ pub fn tails(d: f64, count: u64) -> Tails {
     }
 }
 
-/// Birnbaum and Tingey's (1951) exact sum. Its terms vary smoothly, so a long one is sampled,
-/// at steps well inside the width of their peak, which is sqrt(n) / 4d.
+/// The upper tail of the one-sided statistic, by Birnbaum and Tingey's (1951) exact sum.
+///
+/// The terms vary smoothly, so a long sum takes every `stride`th term and scales the result. The
+/// stride leaves at least 1,024 terms, and stays well inside the width of their peak, which is
+/// sqrt(n) / 4d. The test below compares the result with the full sum.
 fn ln_one_sided(d: f64, count: u64) -> f64 {
     let n = count as f64;
     let last = (n * (1.0 - d)) as u64;
     let stride = (last / 1024).clamp(1, ((last / 8).isqrt() * ((0.25 / d) as u64).max(1)).max(1));
     let terms = (0..=last).step_by(stride as usize).map(|j| {
         let j = j as f64;
-        let reach = d + j / n;
-        ln_choose(n, j) + (n - j) * (-reach.min(1.0)).ln_1p() + (j - 1.0) * reach.ln()
+        let boundary = d + j / n;
+        ln_choose(n, j) + (n - j) * (-boundary.min(1.0)).ln_1p() + (j - 1.0) * boundary.ln()
     });
     (d * stride as f64).ln() + ln_sum(terms)
 }
 
-/// Durbin's (1973) matrix, in the form of Marsaglia, Tsang and Wang (2003).
+/// The exact lower tail, from the nth power of Durbin's (1973) matrix in the form of Marsaglia,
+/// Tsang and Wang (2003). The matrix is applied to a vector n times, and the factor n! / n^n is
+/// spread over those steps so that nothing overflows.
 fn ln_durbin(d: f64, n: usize) -> f64 {
     let k = (n as f64 * d).ceil() as usize;
     let (size, h) = (2 * k - 1, k as f64 - n as f64 * d);
@@ -70,11 +90,13 @@ fn ln_durbin(d: f64, n: usize) -> f64 {
     state[k - 1].ln().min(0.0)
 }
 
-/// Pelz and Good's (1976) series for P(sqrt(n) D <= z).
+/// Pelz and Good's (1976) series for P(sqrt(n) D <= z). The terms k1, k2 and k3 correct the
+/// limiting distribution by successive powers of 1 / sqrt(n).
 fn ln_pelz_good(z: f64, n: f64) -> f64 {
     let root = n.sqrt();
     if z < 0.25 {
-        // The series turns negative out here; its first term, shifted (Vrbik 2018), does not.
+        // The series can turn negative at such small z. Its first term alone stays positive, and a
+        // shift of z corrects that term for finite n (Vrbik 2018).
         let z = z + 1.0 / (6.0 * root);
         return ((2.0 * PI).sqrt() / z).ln() - PI * PI / (8.0 * z * z);
     }
@@ -102,7 +124,7 @@ fn ln_pelz_good(z: f64, n: f64) -> f64 {
 
 #[test]
 fn the_sampled_sum_agrees_with_scipy() {
-    // The logarithms of scipy.special.smirnov, which adds every term.
+    // The expected values are logarithms of scipy.special.smirnov, which adds every term.
     for (count, d, expected) in [
         (1_000_000, 0.0015, -4.501001250601301),
         (1_000_000, 0.004, -32.00277334777552),

@@ -1,39 +1,59 @@
-//! The Kolmogorov-Smirnov statistic when the parameters were estimated from the same values.
+//! This module gives the null distribution of the Kolmogorov-Smirnov statistic D when the
+//! parameters were estimated from the same values (Lilliefors' test).
+//!
+//! Fitting pulls the hypothesis towards the sample, so D is smaller than [`super::kolmogorov`]
+//! expects. There is no closed form. Quantiles of sqrt(n) D are simulated by
+//! scripts/expected/lilliefors.py, at normal scores from -4 to 4. The tails are interpolated
+//! between them, and extrapolated below p = 3e-5.
 
 use super::lilliefors_table::{EXPONENTIAL, NORMAL};
 use super::{Tails, normal};
 
+/// The table's layout, which must agree with the script that writes it. Row k is at the normal
+/// score (k - `MEDIAN_ROW`) / `ROWS_PER_SD`.
+const MEDIAN_ROW: f64 = 16.0;
+const ROWS_PER_SD: f64 = 4.0;
+
+/// The continuous families whose parameters can be estimated.
 #[derive(Debug, Clone, Copy)]
 pub enum FittedFamily {
     Normal,
     Exponential,
 }
 
+/// The tails at D = `d` for `count` values, of which there should be at least 5.
 pub fn tails(family: FittedFamily, d: f64, count: u64) -> Tails {
-    // Far out ln p falls as n D^2 over twice the limiting process's largest variance.
+    // Far out, ln p falls as n D² / 2v, where v is the largest variance of the limiting process.
+    // For the normal that is 1/4 - 1/(2 pi), at the median. The exponential's figure is a little
+    // under its true maximum of 0.149, that of e^-t (1 - e^-t) - t² e^-2t.
     let (table, largest_variance) = match family {
         FittedFamily::Normal => (&NORMAL, 0.0909),
         FittedFamily::Exponential => (&EXPONENTIAL, 0.1353),
     };
     let root = (count as f64).sqrt();
+    // A row has the quantiles for n = 5 to 9, and then a polynomial in 1 / sqrt(n) for larger n.
     let quantiles = table.map(|row| match count {
         ..10 => row[count.saturating_sub(5) as usize],
         _ => row[5..].iter().rev().fold(0.0, |sum, c| sum / root + c),
     });
-    let score = |row: usize| (row as f64 - 16.0) / 4.0;
-    let (x, last) = (d * root, quantiles.len() - 1);
+    let score = |row: usize| (row as f64 - MEDIAN_ROW) / ROWS_PER_SD;
+    let x = d * root;
+    let last = quantiles.len() - 1;
     match quantiles.iter().position(|&quantile| quantile > x) {
         Some(0) => {
-            // As for Kolmogorov's own distribution, ln p falls as 1/x^2.
+            // Below the table, ln p is linear in 1/x², as it is for Kolmogorov's distribution.
             let (near, far) = (normal::ln_upper(-score(4)), normal::ln_upper(-score(0)));
             let slope = (far - near) / (quantiles[0].powi(-2) - quantiles[4].powi(-2));
             Tails::from_lower(far + slope * (x.powi(-2) - quantiles[0].powi(-2)))
         }
         Some(row) => {
-            let short = (quantiles[row] / x).ln() / (quantiles[row] / quantiles[row - 1]).ln();
-            Tails::from_upper(normal::ln_upper(score(row) - short / 4.0))
+            // Within the table, the normal score is interpolated linearly in ln x.
+            let rows_below = (quantiles[row] / x).ln() / (quantiles[row] / quantiles[row - 1]).ln();
+            Tails::from_upper(normal::ln_upper(score(row) - rows_below / ROWS_PER_SD))
         }
         None => {
+            // Above the table, ln p is linear in x². The slope is that of the table's last rows,
+            // but no steeper than `largest_variance` allows.
             let (near, far) = (normal::ln_upper(score(last - 4)), normal::ln_upper(score(last)));
             let slope = (far - near) / (quantiles[last].powi(2) - quantiles[last - 4].powi(2));
             let slope = slope.max(-0.5 / largest_variance);

@@ -1,8 +1,13 @@
-//! The normal distribution, and its corrections for a statistic's skewness or kurtosis.
+//! This module gives the standard normal distribution, and corrections that make a nearly normal
+//! statistic more nearly so, given its skewness or its kurtosis.
 
 use super::Tails;
 use statrs::distribution::{ContinuousCDF, Normal};
 use std::f64::consts::{LN_2, PI};
+
+/// From here up the tail comes from an asymptotic series, well before it underflows at about
+/// z = 38. The first term left out, 105 / z^8, is at most 2e-10.
+const ASYMPTOTIC_FROM: f64 = 30.0;
 
 pub fn cdf(z: f64) -> f64 {
     Normal::standard().cdf(z)
@@ -12,11 +17,12 @@ pub fn quantile(p: f64) -> f64 {
     Normal::standard().inverse_cdf(p)
 }
 
+/// The logarithm of P(Z >= z).
 pub fn ln_upper(z: f64) -> f64 {
-    if z < 30.0 {
+    if z < ASYMPTOTIC_FROM {
         return Normal::standard().sf(z).ln();
     }
-    // Mills' ratio, Abramowitz and Stegun 26.2.12.
+    // This is the series for Mills' ratio, Abramowitz and Stegun 26.2.12.
     let r = 1.0 / (z * z);
     -z * z / 2.0 - (z * (2.0 * PI).sqrt()).ln() + (r * (-1.0 + r * (3.0 - 15.0 * r))).ln_1p()
 }
@@ -25,6 +31,7 @@ pub fn tails(z: f64) -> Tails {
     Tails::from_upper(ln_upper(z.abs())).swapped_if(z < 0.0)
 }
 
+/// The logarithm of P(|Z| >= |z|).
 pub fn ln_two_sided(z: f64) -> f64 {
     (LN_2 + ln_upper(z.abs())).min(0.0)
 }

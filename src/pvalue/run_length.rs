@@ -1,22 +1,36 @@
-//! Quadratic forms in the counts of runs of each length.
+//! This module gives the upper tail of V, the statistic of the tests on run lengths.
 //!
-//! Their chi-square tail is too thin, because the lengths must add up to n: the form is really
-//! weighing the total excess of the few longest runs, which is nowhere near normal. Here the two
-//! rarest counts and that excess keep their (compound) Poisson law, and only the other directions
-//! are normal.
+//! The runs are counted in classes by length, and the last class holds all the longer ones. V is
+//! the quadratic form of the counts' deviations in the inverse of their covariance matrix. Its null
+//! distribution tends to the chi-square with one degree of freedom for each class.
+//!
+//! That tail is far too thin at practical sizes. The lengths must add up to n, so the counts reveal
+//! the total excess length of the few runs in the last class, and that is far from normal. Here V
+//! is split into independent parts. The count and the excess of the last class have a compound
+//! Poisson distribution, the count of the class before is Poisson, and the rest of V is chi-square.
+//!
+//! The constants below are design choices that trade the size of the tables against accuracy.
+//! scripts/study/filters.py measures the rejection rates that result.
 
 use super::counts::{ln_factorial, ln_poisson_mass};
 use super::{Memo, chi_square};
 
-/// With this many runs in the last class the tail has all but stopped changing with n.
-const MANY_LONG_RUNS: f64 = 300.0;
-/// From this count the chi-square tail itself holds this far out.
-const AMPLE_COUNT: u64 = 1 << 24;
-const AMPLE_DOWN_TO: f64 = 1e-6;
-const LONGEST_EXCESS: usize = 30;
-/// The tables hold everything likelier than this.
+/// Once the last class expects this many runs, the tail has almost stopped changing with n. Larger
+/// samples use the table for that size.
+const MAX_LONG_RUNS: f64 = 300.0;
+/// From this many values up, the chi-square tail is used as far as [`MIN_CHI_SQUARE_TAIL`].
+const MIN_CHI_SQUARE_COUNT: u64 = 1 << 24;
+const MIN_CHI_SQUARE_TAIL: f64 = 1e-6;
+/// The number of lengths that the last class is modelled with. The rate of runs falls factorially
+/// with their length, so longer ones are negligible.
+const EXCESS_LENGTHS: usize = 30;
+/// The tables leave out any outcome with this probability or less.
 const NEGLIGIBLE: f64 = 1e-24;
-const LAST_TABULATED: f64 = 1e-18;
+/// Smaller tails are extrapolated. This is a million times [`NEGLIGIBLE`], as a margin for the
+/// outcomes that the tables leave out.
+const MIN_TABULATED_TAIL: f64 = 1e-18;
+/// Merged values of V have square roots within 1/40 of each other.
+const BINS_PER_ROOT: f64 = 40.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum RunKind {
@@ -43,33 +57,53 @@ impl RunKind {
         }
     }
 
+    /// The expected number of runs of exactly this length, per value.
     fn rate(self, length: usize) -> f64 {
         self.rate_from(length) - self.rate_from(length + 1)
     }
 }
 
+/// The logarithm of P(V >= v) for a sample of `count` values.
 pub fn ln_upper(runs: RunKind, v: f64, count: u64) -> f64 {
-    thread_local!(static LAWS: [Memo<u64, LengthDistribution>; 2] = const { [Memo::new(), Memo::new()] });
-    let usual = chi_square::ln_upper(v, runs.classes() as f64);
-    if count >= AMPLE_COUNT && usual > AMPLE_DOWN_TO.ln() {
-        return usual;
+    thread_local! {
+        static ASCENDING: Memo<u64, LengthDistribution> = const { Memo::new() };
+        static ALTERNATING: Memo<u64, LengthDistribution> = const { Memo::new() };
     }
-    let n = count.min((MANY_LONG_RUNS / runs.rate_from(runs.classes())) as u64);
-    let law =
-        LAWS.with(|laws| laws[runs as usize].get(n, || LengthDistribution::new(runs, n as f64)));
-    if v <= law.reach {
-        law.upper(v).ln().min(0.0)
+    let ln_chi_square = chi_square::ln_upper(v, runs.classes() as f64);
+    if count >= MIN_CHI_SQUARE_COUNT && ln_chi_square > MIN_CHI_SQUARE_TAIL.ln() {
+        return ln_chi_square;
+    }
+    let n = count.min((MAX_LONG_RUNS / runs.rate_from(runs.classes())) as u64);
+    let cache = match runs {
+        RunKind::Ascending => &ASCENDING,
+        RunKind::Alternating => &ALTERNATING,
+    };
+    let distribution = cache.with(|memo| memo.get(n, || LengthDistribution::new(runs, n as f64)));
+    if v <= distribution.max_tabulated {
+        distribution.upper(v).ln().min(0.0)
     } else {
-        // One run of length L has chance 1/L! and adds L^2 to V, so ln p falls at least as sqrt(V).
-        law.upper(law.reach).ln() * (v / law.reach).sqrt()
+        // One run of length L has a probability of about 1/L! and adds a multiple of L² to V, so
+        // ln p falls at least as fast as sqrt(V).
+        distribution.upper(distribution.max_tabulated).ln()
+            * (v / distribution.max_tabulated).sqrt()
     }
 }
 
+/// One possible value of a discrete variable, with its probability.
+#[derive(Clone, Copy)]
+struct Atom {
+    value: f64,
+    probability: f64,
+}
+
+/// The null distribution of V at one sample size, as the sum of a discrete part and a chi-square.
 struct LengthDistribution {
-    /// The Poisson directions' share of the form, as (value, chance), ascending.
-    atoms: Vec<(f64, f64)>,
+    /// The part of V that comes from the last two classes and the excess, in ascending order.
+    atoms: Vec<Atom>,
+    /// The degrees of freedom that are left after those three.
     normal_df: f64,
-    reach: f64,
+    /// The value of V beyond which the tail is extrapolated.
+    max_tabulated: f64,
 }
 
 impl LengthDistribution {
@@ -77,48 +111,69 @@ impl LengthDistribution {
         let last = runs.classes();
         let longest = binned(count_and_excess(runs, n));
         let mean = n * runs.rate(last - 1);
-        let with_next =
-            (0..(mean + 12.0 * mean.sqrt() + 40.0) as u32).map(f64::from).flat_map(|k| {
-                let (term, mass) = ((k - mean).powi(2) / mean, ln_poisson_mass(k, mean).exp());
-                let kept = if mass > NEGLIGIBLE { &longest[..] } else { &[] };
-                kept.iter().map(move |&(value, chance)| (value + term, chance * mass))
-            });
-        let mut law = Self { atoms: binned(with_next), normal_df: (last - 3) as f64, reach: 64.0 };
-        while law.upper(law.reach * 1.25) > LAST_TABULATED {
-            law.reach *= 1.25;
+        let with_next = (0..poisson_limit(mean)).map(f64::from).flat_map(|k| {
+            let term = (k - mean).powi(2) / mean;
+            let mass = ln_poisson_mass(k, mean).exp();
+            let kept = if mass > NEGLIGIBLE { &longest[..] } else { &[] };
+            kept.iter().map(move |atom| Atom {
+                value: atom.value + term,
+                probability: atom.probability * mass,
+            })
+        });
+        let mut distribution =
+            Self { atoms: binned(with_next), normal_df: (last - 3) as f64, max_tabulated: 64.0 };
+        // The limit rises from a low guess for as long as the tail there is large enough to trust.
+        while distribution.upper(distribution.max_tabulated * 1.25) > MIN_TABULATED_TAIL {
+            distribution.max_tabulated *= 1.25;
         }
-        law
+        distribution
     }
 
+    /// The probability that V is at least `v`.
     fn upper(&self, v: f64) -> f64 {
         let tail = |gap: f64| {
             if gap > 0.0 { chi_square::ln_upper(gap, self.normal_df).exp() } else { 1.0 }
         };
-        self.atoms.iter().map(|&(value, chance)| chance * tail(v - value)).sum()
+        self.atoms.iter().map(|atom| atom.probability * tail(v - atom.value)).sum()
     }
 }
 
-/// The standardised form in the last class's count and its total excess length.
-fn count_and_excess(runs: RunKind, n: f64) -> Vec<(f64, f64)> {
-    let rates: Vec<f64> = (0..LONGEST_EXCESS).map(|e| n * runs.rate(runs.classes() + e)).collect();
+/// A bound that a Poisson count reaches with negligible probability: twelve standard deviations
+/// above the mean, and 40 more for the skewness at a small mean.
+fn poisson_limit(mean: f64) -> u32 {
+    (mean + 12.0 * mean.sqrt() + 40.0) as u32
+}
+
+/// The distribution of the part of V that comes from the last class. It is the quadratic form in
+/// the number of those runs and their total excess over the class's shortest length.
+fn count_and_excess(runs: RunKind, n: f64) -> Vec<Atom> {
+    let rates: Vec<f64> = (0..EXCESS_LENGTHS).map(|e| n * runs.rate(runs.classes() + e)).collect();
     let moment =
         |power| (0..).zip(&rates).map(|(e, rate)| f64::from(e).powi(power) * rate).sum::<f64>();
+    // The count has mean and variance `total`. The excess has mean `excess` and variance `square`,
+    // and the covariance of the two is also `excess`.
     let (total, excess, square) = (moment(0), moment(1), moment(2));
     let determinant = total * square - excess * excess;
 
     let mut atoms = Vec::new();
-    let mut given_count = vec![0.0; (excess + 12.0 * square.sqrt()) as usize + 2 * LONGEST_EXCESS];
+    // This is the distribution of the total excess given `count` runs. Each pass of the loop
+    // convolves it with the excess of one more run.
+    let mut given_count = vec![0.0; (excess + 12.0 * square.sqrt()) as usize + 2 * EXCESS_LENGTHS];
     given_count[0] = 1.0;
-    for count in (0..(total + 12.0 * total.sqrt() + 40.0) as u32).map(f64::from) {
-        let (a, mass) = (count - total, ln_poisson_mass(count, total).exp());
-        for (sum, chance) in given_count.iter().enumerate() {
+    for count in (0..poisson_limit(total)).map(f64::from) {
+        let a = count - total;
+        let mass = ln_poisson_mass(count, total).exp();
+        for (sum, probability) in given_count.iter().enumerate() {
             let b = sum as f64 - excess;
             let form = (a * a * square - 2.0 * a * b * excess + b * b * total) / determinant;
-            atoms.push((form, mass * chance));
+            atoms.push(Atom { value: form, probability: mass * probability });
         }
         for sum in (0..given_count.len()).rev() {
-            let ways =
-                given_count[..=sum].iter().rev().zip(&rates).map(|(chance, rate)| chance * rate);
+            let ways = given_count[..=sum]
+                .iter()
+                .rev()
+                .zip(&rates)
+                .map(|(probability, rate)| probability * rate);
             given_count[sum] = ways.sum::<f64>() / total;
         }
     }
@@ -126,14 +181,23 @@ fn count_and_excess(runs: RunKind, n: f64) -> Vec<(f64, f64)> {
 }
 
 /// Merges atoms that are close on a square-root scale into their centre of mass.
-fn binned(atoms: impl IntoIterator<Item = (f64, f64)>) -> Vec<(f64, f64)> {
+fn binned(atoms: impl IntoIterator<Item = Atom>) -> Vec<Atom> {
+    // Each bin holds the sum of its atoms' probability-weighted values, and their total
+    // probability.
     let mut bins: Vec<(f64, f64)> = Vec::new();
-    for (value, chance) in atoms.into_iter().filter(|atom| atom.1 > NEGLIGIBLE) {
-        let index = (value.max(0.0).sqrt() * 40.0) as usize;
+    for Atom { value, probability } in
+        atoms.into_iter().filter(|atom| atom.probability > NEGLIGIBLE)
+    {
+        let index = (value.max(0.0).sqrt() * BINS_PER_ROOT) as usize;
         if index >= bins.len() {
             bins.resize(index + 1, (0.0, 0.0));
         }
-        bins[index] = (bins[index].0 + value * chance, bins[index].1 + chance);
+        let (weighted_sum, total) = &mut bins[index];
+        *weighted_sum += value * probability;
+        *total += probability;
     }
-    bins.into_iter().filter(|bin| bin.1 > 0.0).map(|(sum, chance)| (sum / chance, chance)).collect()
+    bins.into_iter()
+        .filter(|&(_, total)| total > 0.0)
+        .map(|(weighted_sum, total)| Atom { value: weighted_sum / total, probability: total })
+        .collect()
 }
