@@ -1,84 +1,130 @@
-//! Names what is plainly wrong with the samples, to explain a low figure. No verdict rests on it.
+//! This module names obvious defects of the samples, so that the report can explain a low estimate.
+//! It is not part of SP 800-90B, and neither the estimate nor the verdict depends on it.
+//!
+//! The match rate at lag k is the proportion of samples that equal the one k positions earlier. For
+//! independent samples it is approximately normal, with mean p and variance p (1 - p) / n, where p
+//! is the probability that two samples picked at random are equal. The flaws are:
+//! - drift, if the rate is raised about equally at all lags;
+//! - stickiness, if it is raised most at lag 1, or if the samples hardly ever change;
+//! - a period, if it is raised most at a later lag;
+//! - alternation, if it is raised nowhere and is too low at lag 1;
+//! - bias, if the most common value is more frequent than a uniform distribution allows.
+//!
+//! The thresholds are design choices. They only affect the wording of the explanation.
 
 use super::catalogue::LAGS;
 use super::predictor::matches_by_lag;
 use super::series::{Series, match_chance};
 use serde::Serialize;
 
-/// A flaw is named only this many standard errors away from chance.
-const CLEAR: f64 = 6.0;
-/// The standard errors mean little where a commonest value or a match is expected less often.
+/// A flaw is named only when its statistic is this many standard errors from the expected value.
+/// The normal tail beyond 6 is 1e-9, or about 1e-7 over 128 lags. A lower threshold would name
+/// weaker flaws, but would sometimes name one in good noise.
+const FLAW_Z: f64 = 6.0;
+/// The normal approximation is poor for small counts, so a standard error is never taken to be less
+/// than that of a Poisson count with this mean.
 const MIN_EXPECTED: f64 = 30.0;
+/// A match rate counts as level with the highest rate if it falls short by no more than the highest
+/// rate's excess over the expected rate divided by this, plus `PEAK_Z` standard errors. More slack
+/// finds a period rather than its multiple more surely, but may settle on a lesser peak.
+const PEAK_EXCESS_DIVISOR: f64 = 10.0;
+/// The allowance for sampling error in that comparison, in standard errors.
+const PEAK_Z: f64 = 4.0;
+/// A highest rate within this many standard errors of the mean over all lags is not a peak.
+const FLAT_Z: f64 = 5.0;
+/// A source whose match rate reaches this hardly moves, so it is called sticky rather than
+/// drifting.
+const MAX_DRIFT_RATE: f64 = 0.9;
 
+/// One defect of the samples. The field names appear in the JSON report.
 #[derive(Debug, Serialize)]
 pub struct Flaw {
+    /// One of "period", "drift", "stickiness", "alternation" and "bias".
     pub kind: &'static str,
+    /// The length of the period, for a flaw of that kind.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub period: Option<usize>,
+    /// The sentence that describes the flaw in the report.
     pub meaning: String,
 }
 
-/// `possible` is the number of values that a sample could take.
-pub fn flaws(series: &Series, possible: usize) -> Vec<Flaw> {
+/// Returns at most one flaw in the order of the samples, followed by the bias if there is one.
+/// `levels` is the number of values that a sample could take. The series must have at least two
+/// distinct symbols.
+pub fn flaws(series: &Series, levels: usize) -> Vec<Flaw> {
     let count = series.len() as f64;
-    let error = |share: f64| ((share * (1.0 - share)).max(MIN_EXPECTED / count) / count).sqrt();
+    let standard_error = |proportion: f64| {
+        ((proportion * (1.0 - proportion)).max(MIN_EXPECTED / count) / count).sqrt()
+    };
     let lags = LAGS.min(series.len() / 2);
     let rate = |(lag, matches): (u32, u32)| f64::from(matches) / (count - f64::from(lag));
     let rates: Vec<f64> = (1..).zip(matches_by_lag(series, lags)).map(rate).collect();
-    let (chance, best) = (match_chance(&series.counts), rates.iter().copied().fold(0.0, f64::max));
+    let expected = match_chance(&series.counts);
+    let max_rate = rates.iter().copied().fold(0.0, f64::max);
     let mut flaws = Vec::new();
-    let mut found = |kind, period, meaning| flaws.push(Flaw { kind, period, meaning });
+    let mut add_flaw = |kind, period, meaning| flaws.push(Flaw { kind, period, meaning });
 
-    // Repeats make the count of a value scatter as if there were fewer samples.
-    let memory: f64 = rates.iter().map(|rate| (rate - chance) / (1.0 - chance)).sum();
-    if best - chance > CLEAR * error(chance) {
-        // Multiples of a period match as well as the period does.
-        let near_best = best - (best - chance) / 10.0 - 4.0 * error(best);
-        let enough = near_best.max(chance + CLEAR * error(chance));
-        let typical = rates.iter().sum::<f64>() / lags as f64;
-        let everywhere = best - typical < (typical - chance).max(5.0 * error(chance));
-        let skipped = rates.iter().take_while(|&&rate| rate < enough.min(best)).count();
-        let lag = if everywhere { 1 } else { 1 + skipped };
+    // This estimates the sum of the autocorrelations. Serial dependence multiplies the variance of
+    // a value's count by about 1 + 2 * that sum, which the check for bias allows for.
+    let autocorrelation_sum: f64 =
+        rates.iter().map(|rate| (rate - expected) / (1.0 - expected)).sum();
+    if max_rate - expected > FLAW_Z * standard_error(expected) {
+        // Multiples of a period match as well as the period does, so the lag to report is the first
+        // one whose rate is close to the highest.
+        let near_max = max_rate
+            - (max_rate - expected) / PEAK_EXCESS_DIVISOR
+            - PEAK_Z * standard_error(max_rate);
+        let threshold = near_max.max(expected + FLAW_Z * standard_error(expected));
+        let mean_rate = rates.iter().sum::<f64>() / lags as f64;
+        // The rates are flat if the highest exceeds their mean by less than their mean exceeds the
+        // expected rate, or by no more than sampling error.
+        let is_flat =
+            max_rate - mean_rate < (mean_rate - expected).max(FLAT_Z * standard_error(expected));
+        let skipped = rates.iter().take_while(|&&rate| rate < threshold.min(max_rate)).count();
+        let lag = if is_flat { 1 } else { 1 + skipped };
         let matches = format!(
             "{} of the time, where chance gives {}",
             percent(rates[lag - 1]),
-            percent(chance)
+            percent(expected)
         );
         if lag > 1 {
             let meaning = format!(
                 "There is a period of {lag}: a sample equals the one {lag} before it {matches}."
             );
-            found("period", Some(lag), meaning);
-        } else if everywhere && best < 0.9 {
+            add_flaw("period", Some(lag), meaning);
+        } else if is_flat && max_rate < MAX_DRIFT_RATE {
             let meaning = format!("The source drifts: nearby samples are equal {matches}.");
-            found("drift", None, meaning);
+            add_flaw("drift", None, meaning);
         } else {
             let meaning =
                 format!("The source is sticky: a sample repeats the one before it {matches}.");
-            found("stickiness", None, meaning);
+            add_flaw("stickiness", None, meaning);
         }
-    } else if chance - rates[0] > CLEAR * error(chance) {
+    } else if expected - rates[0] > FLAW_Z * standard_error(expected) {
         let meaning = format!(
             "The source changes too often: a sample repeats the one before it {} of the time, where chance gives {}.",
             percent(rates[0]),
-            percent(chance)
+            percent(expected)
         );
-        found("alternation", None, meaning);
+        add_flaw("alternation", None, meaning);
     }
 
-    let commonest = series.counts.iter().max().map_or(0.0, |&most| most as f64 / count);
-    let fair = 1.0 / possible as f64;
-    if commonest - fair > CLEAR * error(fair) * (1.0 + 2.0 * memory.max(0.0)).sqrt() {
+    let mode_proportion = series.counts.iter().max().map_or(0.0, |&max| max as f64 / count);
+    let uniform = 1.0 / levels as f64;
+    if mode_proportion - uniform
+        > FLAW_Z * standard_error(uniform) * (1.0 + 2.0 * autocorrelation_sum.max(0.0)).sqrt()
+    {
         let meaning = format!(
             "There is a bias: the commonest value comes up {} of the time, where {} would be even.",
-            percent(commonest),
-            percent(fair)
+            percent(mode_proportion),
+            percent(uniform)
         );
-        found("bias", None, meaning);
+        add_flaw("bias", None, meaning);
     }
     flaws
 }
 
-fn percent(share: f64) -> String {
-    format!("{:.*}%", if share < 0.1 { 2 } else { 1 }, 100.0 * share)
+/// Formats a proportion as a percentage, with a second decimal place below 10%.
+fn percent(proportion: f64) -> String {
+    format!("{:.*}%", if proportion < 0.1 { 2 } else { 1 }, 100.0 * proportion)
 }

@@ -1,34 +1,44 @@
-//! The sequence that an estimator sees: the samples, or their bit string.
+//! A [`Series`] is the input of every estimator: either the samples themselves or their bit string.
+//! This module also has the small counting functions that the rest of `entropy` shares.
 
 use crate::math::kernel::{WORD, mask};
 
-/// Symbols numbered from 0 in the order of their values, with no number unused.
+/// A sequence whose distinct values are renumbered 0, 1, 2, ... in increasing order. No number is
+/// skipped, so a symbol can index a table with one entry for each distinct value.
 #[derive(Debug)]
 pub struct Series {
     pub symbols: Vec<u8>,
-    /// How often each symbol occurs.
+    /// The number of times that each symbol occurs. No count is 0.
     pub counts: Vec<u64>,
 }
 
 impl Series {
+    /// Counts the values and replaces each with its rank among the distinct values.
     pub fn new(mut symbols: Vec<u8>) -> Self {
         let mut counts = histogram(&symbols);
-        let (mut ranks, mut next) = ([0; 256], 0u8);
+        let mut ranks = [0; 256];
+        let mut next = 0u8;
         for (rank, &count) in ranks.iter_mut().zip(&counts) {
-            (*rank, next) = (next, next.wrapping_add((count > 0).into()));
+            *rank = next;
+            next = next.wrapping_add((count > 0).into());
         }
         counts.retain(|&count| count > 0);
-        if symbols.iter().max().is_some_and(|&most| usize::from(most) >= counts.len()) {
+        // If no value is skipped, each value already equals its rank.
+        if symbols.iter().max().is_some_and(|&max| usize::from(max) >= counts.len()) {
             symbols.iter_mut().for_each(|symbol| *symbol = ranks[usize::from(*symbol)]);
         }
         Self { symbols, counts }
     }
 
-    /// The `width` bits of each sample, the highest first.
+    /// Concatenates the low `width` bits of each sample, most significant bit first.
     pub fn bit_string(samples: &[u8], width: u32) -> Self {
         let mut bits = vec![0; samples.len() * width as usize];
-        for (places, sample) in bits.chunks_exact_mut(width as usize).zip(samples) {
-            places.iter_mut().rev().enumerate().for_each(|(shift, bit)| *bit = sample >> shift & 1);
+        for (sample_bits, sample) in bits.chunks_exact_mut(width as usize).zip(samples) {
+            sample_bits
+                .iter_mut()
+                .rev()
+                .enumerate()
+                .for_each(|(shift, bit)| *bit = sample >> shift & 1);
         }
         Self::new(bits)
     }
@@ -37,7 +47,7 @@ impl Series {
         self.symbols.len()
     }
 
-    /// The number of different symbols.
+    /// The number of distinct symbols.
     pub fn alphabet(&self) -> usize {
         self.counts.len()
     }
@@ -46,15 +56,17 @@ impl Series {
         self.alphabet() == 2
     }
 
-    /// One bit of every symbol, the earliest in a word's lowest place.
-    pub fn plane(&self, bit: u32) -> impl Iterator<Item = u64> {
+    /// Packs bit number `bit` of every symbol into words, 64 symbols to a word, with the earliest
+    /// symbol in the least significant bit.
+    pub fn bit_plane(&self, bit: u32) -> impl Iterator<Item = u64> {
         self.symbols.chunks(WORD).map(move |part| mask(part, part, |z, _| z >> bit & 1 == 1))
     }
 }
 
-/// How often each of the 256 bytes occurs.
+/// Counts how often each of the 256 byte values occurs.
 pub fn histogram(bytes: &[u8]) -> Vec<u64> {
-    // With one table, a run of equal bytes would wait on its own counter.
+    // Successive bytes go to different tables. With a single table, each increment in a run of
+    // equal bytes would have to wait for the one before it.
     let mut tables = [[0u64; 256]; 4];
     for part in bytes.chunks(tables.len()) {
         tables.iter_mut().zip(part).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
@@ -62,7 +74,8 @@ pub fn histogram(bytes: &[u8]) -> Vec<u64> {
     (0..256).map(|byte| tables.iter().map(|table| table[byte]).sum()).collect()
 }
 
-/// The chance that two values drawn without replacement are equal, from each value's count.
+/// The probability that two values drawn without replacement are equal, given how often each value
+/// occurs.
 pub fn match_chance(counts: &[u64]) -> f64 {
     let pairs = |count: u64| (count * count.saturating_sub(1)) as f64;
     counts.iter().map(|&count| pairs(count)).sum::<f64>() / pairs(counts.iter().sum())

@@ -1,17 +1,20 @@
-//! The worked examples of SP 800-90B, section 6.3, with the small parameters that they use.
+//! These tests reproduce the worked examples of SP 800-90B, section 6.3, using the small parameters
+//! that the examples use.
 
 use super::estimator::{TupleCounts, collision, compression, markov, most_common_value};
 use super::predictor::{lag, lz78y, multi_mcw, multi_mmc};
 use super::series::Series;
 
+/// Makes a series with one symbol for each digit, ignoring spaces.
 fn series(digits: &str) -> Series {
     Series::new(digits.bytes().filter(u8::is_ascii_digit).collect())
 }
 
-/// The standard rounds its working to four places, and its quantile to three.
+/// Checks an estimate against the figure printed in the standard. The tolerance allows for the
+/// standard rounding its working to four decimal places and its normal quantile to three.
 #[track_caller]
-fn assert_printed_as(found: Option<f64>, printed: f64) {
-    assert!((found.unwrap() - printed).abs() < 5e-4, "{found:?} is not {printed}");
+fn assert_printed_as(estimate: Option<f64>, printed: f64) {
+    assert!((estimate.unwrap() - printed).abs() < 5e-4, "{estimate:?} is not {printed}");
 }
 
 const FORTY_BITS: &str = "10001110 01010101 11001100 01110010 10101110";
@@ -24,7 +27,7 @@ fn the_counting_estimators_give_the_standards_examples() {
     assert_printed_as(compression(&series(&format!("{FORTY_BITS} 11100011")), 4), 0.1345);
     let tuples = TupleCounts::new(&series("220102012120121001000"));
     assert_printed_as(tuples.t_tuple(3), 0.273);
-    assert_printed_as(tuples.longest_repeat(3), 0.6146);
+    assert_printed_as(tuples.longest_repeated_substring(3), 0.6146);
 }
 
 #[test]

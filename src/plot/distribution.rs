@@ -1,6 +1,10 @@
-//! Pictures of how the values are spread: the histogram, the empirical CDF and the Q-Q plot.
+//! These pictures compare the distribution of the values with the hypothesis, ignoring their order.
+//! They are the histogram, the empirical cumulative distribution function (CDF) and the Q-Q plot.
+//!
+//! The constants are design choices that affect only what is drawn, never a test's verdict.
 
 use super::figure::{Axis, Extent, Figure, Ink, Layer, Point};
+use super::page::LABEL_FLIP_FRACTION;
 use super::{BAND_Z, Picture, Plotted};
 use crate::math::notation::grouped;
 use crate::model::{Distribution, Model};
@@ -9,17 +13,50 @@ use crate::statistic::chi_square::Serial;
 use crate::statistic::ks::Ks;
 use crate::statistic::{Context, ReportOptions, Statistic};
 
+/// More bins would show finer detail, but each count would be noisier.
 const DEFAULT_BINS: usize = 20;
+/// By default, a histogram of at most this many possible values has one bar for each.
 const SMALL_RANGE: u128 = 64;
-/// Longer samples are summarised in this many buckets.
-const KEPT: usize = 1 << 16;
+/// The same limit for named symbols. It is higher because grouping unrelated symbols means little.
+const MAX_SYMBOL_BARS: u128 = 4 * SMALL_RANGE;
+/// Integers from a range of at most this size are shown as themselves. Those from a larger range
+/// are shown as fractions of it, which keeps the labels short.
+const MAX_LABELLED_RANGE: u128 = 1_000_000;
+/// A sample of up to this many values is kept whole, and a longer one is summarised in this many
+/// buckets of equal probability. That bounds the memory, and is still far finer than a pixel.
+const MAX_EXACT: usize = 1 << 16;
+/// The resolution of a curve along each axis, and the maximum number of points in a Q-Q plot. More
+/// would be smoother, but would make a larger file.
 const CURVE_POINTS: usize = 400;
+/// The axis of a distribution that is not uniform spans these quantiles, which hold 99.9% of it.
+const TAIL_QUANTILES: [f64; 2] = [0.0005, 0.9995];
+/// That axis stops at most this many interquartile ranges beyond the quartiles. Otherwise heavy
+/// tails would squeeze the body of the distribution into one bar.
+const MAX_TAIL_IQRS: f64 = 6.0;
+/// The axis is extended to a bound of the distribution that is within this fraction of its length.
+const MAX_EXTENSION: f64 = 0.25;
+/// Quantiles are clamped to this magnitude, so that sums of a few of them stay finite.
+const MAX_MAGNITUDE: f64 = 1e300;
+/// A bin edge of discrete data is lowered by half of this, so that rounding error cannot lift it
+/// past the value that it lies on.
+const EDGE_TOLERANCE: f64 = 1e-12;
+/// The histogram's vertical axis reaches this multiple of the tallest bar or band.
+const HEADROOM: f64 = 1.05;
+/// The mark at the widest gap of the CDF extends this far past each end, so that it shows even when
+/// the gap is tiny.
+const MARK_OVERHANG: f64 = 0.004;
+/// The vertical distance from that gap to its label.
+const MARK_LABEL_OFFSET: f64 = 0.03;
+/// The margin on each side of a Q-Q plot, as a fraction of the range of its points.
+const QQ_MARGIN: f64 = 0.02;
 
-/// The stretch of values that is drawn, and how it is labelled.
+/// The interval of values that is drawn, and how it is labelled. `low` and `high` are in the units
+/// of `Plotted::raw`, in which integers are fractions of their range.
 struct Scale {
     low: f64,
     high: f64,
-    /// Small integers are shown as themselves: x * factor + shift.
+    /// A raw value x is shown as `x * factor + shift`. This turns the fractions of a small range
+    /// back into integers, and leaves other values unchanged.
     factor: f64,
     shift: f64,
     label: &'static str,
@@ -30,7 +67,7 @@ impl Scale {
         let distribution = model.distribution();
         let plain = |low, high, label| Self { low, high, factor: 1.0, shift: 0.0, label };
         match (model.range(), distribution) {
-            (Some(range), _) if range.size() <= 1_000_000 => Self {
+            (Some(range), _) if range.size() <= MAX_LABELLED_RANGE => Self {
                 factor: range.size() as f64,
                 shift: range.low as f64,
                 ..plain(0.0, 1.0, "value")
@@ -38,28 +75,26 @@ impl Scale {
             (_, Distribution::STANDARD) => plain(0.0, 1.0, "U"),
             (_, Distribution::Uniform { low, high }) => plain(low, high, "value"),
             _ => {
-                // Heavy tails are cut off, or the body would be one bar.
-                let [first, lower, upper, last] = [0.0005, 0.25, 0.75, 0.9995]
-                    .map(|p| distribution.quantile(p).clamp(-1e300, 1e300));
-                let (least, greatest) = distribution.bounds();
-                let reach = (6.0 * (upper - lower)).max(if distribution.is_discrete() {
-                    SMALL_RANGE as f64
-                } else {
-                    0.0
-                });
-                let (low, high) = (first.max(lower - reach), last.min(upper + reach));
-                let is_near = |gap: f64| {
-                    gap <= (high - low) / 4.0 || matches!(distribution, Distribution::Weighted(_))
-                };
-                let (low, high) = (
-                    if is_near(low - least) { least } else { low },
-                    if is_near(greatest - high) { greatest } else { high },
-                );
-                plain(
-                    low,
-                    if distribution.is_discrete() { high + 1.0 } else { high.max(low.next_up()) },
-                    "value",
-                )
+                let quantile = |p| distribution.quantile(p).clamp(-MAX_MAGNITUDE, MAX_MAGNITUDE);
+                let [low_tail, high_tail] = TAIL_QUANTILES.map(quantile);
+                let [lower_quartile, upper_quartile] = [0.25, 0.75].map(quantile);
+                // The quartiles of a discrete distribution may coincide.
+                let min_reach = if distribution.is_discrete() { SMALL_RANGE as f64 } else { 0.0 };
+                let reach = (MAX_TAIL_IQRS * (upper_quartile - lower_quartile)).max(min_reach);
+                let low = low_tail.max(lower_quartile - reach);
+                let high = high_tail.min(upper_quartile + reach);
+
+                // A distribution that is given as a table of weights is always shown whole.
+                let max_gap = (high - low) * MAX_EXTENSION;
+                let is_near =
+                    |gap: f64| gap <= max_gap || matches!(distribution, Distribution::Weighted(_));
+                let (min, max) = distribution.bounds();
+                let low = if is_near(low - min) { min } else { low };
+                let high = if is_near(max - high) { max } else { high };
+                // A discrete value k occupies the interval from k to k + 1.
+                let high =
+                    if distribution.is_discrete() { high + 1.0 } else { high.max(low.next_up()) };
+                plain(low, high, "value")
             }
         }
     }
@@ -72,23 +107,32 @@ impl Scale {
         }
     }
 
-    fn shown(&self, x: f64) -> f64 {
+    /// Converts a raw value to the units of the axis.
+    fn to_axis(&self, x: f64) -> f64 {
         x * self.factor + self.shift
     }
 
-    fn part(&self, part: usize, parts: usize) -> f64 {
-        self.low + (self.high - self.low) * part as f64 / parts as f64
+    /// The raw value at the lower edge of bin `bin`, when the interval is cut into `bins` equal
+    /// bins.
+    fn edge(&self, bin: usize, bins: usize) -> f64 {
+        self.low + (self.high - self.low) * bin as f64 / bins as f64
     }
 }
 
+/// A histogram with a band around the expected counts. Under the hypothesis, the count in a bin of
+/// probability p is binomial(n, p), and the band uses its normal approximation. The first and last
+/// bins also count the values beyond the ends of the axis.
 pub struct Histogram {
     scale: Scale,
     counts: Vec<u64>,
-    /// Counts uniform values, as `tochi` does.
+    /// For standard uniform input, the chi-square test's own counter does the binning, so that the
+    /// bars agree with the counts of `tochi`.
     uniform: Option<Serial>,
 }
 
 impl Histogram {
+    /// Makes a histogram of `bins` bins, or of a default number. Discrete data may get fewer, and
+    /// never gets more bins than it has possible values.
     pub fn new(model: &Model, bins: Option<usize>) -> Self {
         let mut scale = Scale::new(model);
         let levels = if model.hypothesis.is_discrete() {
@@ -98,13 +142,14 @@ impl Histogram {
         };
         let default = levels
             .filter(|&levels| {
-                levels <= SMALL_RANGE || model.symbols.is_some() && levels <= 4 * SMALL_RANGE
+                levels <= SMALL_RANGE || model.symbols.is_some() && levels <= MAX_SYMBOL_BARS
             })
             .map_or(DEFAULT_BINS, |levels| levels as usize);
         let mut bins = (bins.unwrap_or(default) as u128).min(levels.unwrap_or(u128::MAX)) as usize;
 
         if model.hypothesis.is_discrete() {
-            // Every bar covers the same number of values.
+            // The width is rounded up to a whole number, so that every bar covers equally many
+            // values.
             let width = ((scale.high - scale.low) / bins as f64).ceil();
             bins = ((scale.high - scale.low) / width).ceil() as usize;
             scale.high = scale.low + width * bins as f64;
@@ -121,7 +166,10 @@ impl Picture for Histogram {
             uniform.feed(values.block).expect("counting has no limit");
             return self.counts.copy_from_slice(uniform.counts());
         }
-        let (low, last) = (self.scale.low, self.counts.len() - 1);
+        let low = self.scale.low;
+        let last = self.counts.len() - 1;
+        // The factor just above 1 keeps rounding error from moving a value that lies on an edge
+        // into the bin below. The cast saturates, so values below `low` go to the first bin.
         let per_unit =
             self.counts.len() as f64 / (self.scale.high - low) * (1.0 + 4.0 * f64::EPSILON);
         values
@@ -131,55 +179,84 @@ impl Picture for Histogram {
     }
 
     fn figure(&self, model: &Model, count: u64) -> Figure {
-        let (bins, n) = (self.counts.len(), count as f64);
-        // A bar stands over its integer, not to the right of it.
+        let bins = self.counts.len();
+        let n = count as f64;
+        // Bars of integers are shifted left by a half, so that each is centred on its value.
         let centring =
             if self.scale.factor > 1.0 || model.hypothesis.is_discrete() { 0.5 } else { 0.0 };
-        let edge = |bin| self.scale.shown(self.scale.part(bin, bins)) - centring;
+        let edge = |bin| self.scale.to_axis(self.scale.edge(bin, bins)) - centring;
         let below = |bin| match bin {
             0 => 0.0,
             _ if bin == bins => 1.0,
-            _ => model.below(self.scale.part(bin, bins) - 1e-12 * centring, model.roundings()[0]),
+            _ => model.below(
+                self.scale.edge(bin, bins) - EDGE_TOLERANCE * centring,
+                model.roundings()[0],
+            ),
         };
         let span = |bin, bottom, top| Extent { left: edge(bin), right: edge(bin + 1), bottom, top };
         let band = (0..bins).map(|bin| {
             let p = (below(bin + 1) - below(bin)).max(0.0);
-            let reach = BAND_Z * (n * p * (1.0 - p)).sqrt();
-            span(bin, (n * p - reach).max(0.0), n * p + reach)
+            let half_width = BAND_Z * (n * p * (1.0 - p)).sqrt();
+            span(bin, (n * p - half_width).max(0.0), n * p + half_width)
         });
-        let (band, bars): (Vec<Extent>, Vec<Extent>) = (
-            band.collect(),
-            (0..bins).map(|bin| span(bin, 0.0, self.counts[bin] as f64)).collect(),
-        );
+        let band: Vec<Extent> = band.collect();
+        let bars: Vec<Extent> =
+            (0..bins).map(|bin| span(bin, 0.0, self.counts[bin] as f64)).collect();
         let outside = band
             .iter()
             .zip(&bars)
             .filter(|(band, bar)| !(band.bottom..=band.top).contains(&bar.top))
             .count();
         let tallest = band.iter().chain(&bars).map(|span| span.top).fold(0.0, f64::max);
-        let ends = if model.distribution().bounds().1 > self.scale.high {
-            " The end bins hold the tails."
-        } else {
-            ""
-        };
+        let (_, max) = model.distribution().bounds();
+        let ends = if max > self.scale.high { " The end bins hold the tails." } else { "" };
         Figure {
             title: format!("Histogram of {} values against {}", grouped(count), model.hypothesis),
             caption: format!(
                 "99% of good counts end inside the band; {outside} of these {bins} do not.{ends}"
             ),
             x: self.scale.axis(self.scale.label, edge(0), edge(bins), model),
-            y: Axis { is_whole: true, ..Axis::new("count", 0.0, tallest * 1.05) },
+            y: Axis { is_whole: true, ..Axis::new("count", 0.0, tallest * HEADROOM) },
             square: false,
             layers: vec![Layer::Band(band), Layer::Bars(bars)],
         }
     }
 }
 
-/// The sample's distribution function: exact for a short sample, by buckets for a long one.
+/// One jump of the empirical CDF.
+#[derive(Clone, Copy)]
+struct CdfStep {
+    value: f64,
+    /// The proportion of the sample that is less than `value`.
+    below: f64,
+    /// The proportion of the sample that is at most `value`.
+    at_most: f64,
+}
+
+/// The empirical CDF and the CDF of the hypothesis at one value.
+#[derive(Default)]
+struct CdfGap {
+    value: f64,
+    observed: f64,
+    expected: f64,
+}
+
+impl CdfGap {
+    fn size(&self) -> f64 {
+        (self.observed - self.expected).abs()
+    }
+}
+
+/// The empirical CDF of the sample, drawn either as itself or as a Q-Q plot. It is exact for up to
+/// `MAX_EXACT` values, and is computed from bucket counts for more.
 pub struct Cumulative {
+    /// Whether to draw the Q-Q plot rather than the CDF.
     as_quantiles: bool,
+    /// The raw values. Blocks stop being added once there are `MAX_EXACT` values.
     kept: Vec<f64>,
+    /// The Kolmogorov-Smirnov test of the values in `kept`, which supplies the exact statistic D.
     ks: Ks,
+    /// The counts of all the values, in buckets that are equally likely under the hypothesis.
     buckets: Vec<u64>,
 }
 
@@ -189,20 +266,22 @@ impl Cumulative {
             as_quantiles,
             kept: Vec::new(),
             ks: Ks::new(model, ReportOptions::default()),
-            buckets: vec![0; KEPT],
+            buckets: vec![0; MAX_EXACT],
         }
     }
 
-    /// Values, each with the share of the sample below it and up to it.
-    fn steps(&self, model: &Model, count: u64) -> Vec<(f64, f64, f64)> {
+    /// The jumps of the empirical CDF, in increasing order of value.
+    fn steps(&self, model: &Model, count: u64) -> Vec<CdfStep> {
         let mut sorted = self.kept.clone();
         sorted.sort_unstable_by(f64::total_cmp);
-        let value = |bucket: usize| match model.range().filter(|range| range.size() <= KEPT as u128)
-        {
-            Some(_) => model.ceil(bucket as f64 / KEPT as f64),
-            None => model.distribution().quantile((bucket as f64 + 0.5) / KEPT as f64),
-        };
-        let weighted: Vec<(f64, u64)> = match count <= KEPT as u64 {
+        // A bucket stands for its one integer if the range is that small, and otherwise for the
+        // quantile at its middle.
+        let value =
+            |bucket: usize| match model.range().filter(|range| range.size() <= MAX_EXACT as u128) {
+                Some(_) => model.ceil(bucket as f64 / MAX_EXACT as f64),
+                None => model.distribution().quantile((bucket as f64 + 0.5) / MAX_EXACT as f64),
+            };
+        let frequencies: Vec<(f64, u64)> = match count <= MAX_EXACT as u64 {
             true => {
                 sorted.chunk_by(|a, b| a == b).map(|equal| (equal[0], equal.len() as u64)).collect()
             }
@@ -210,111 +289,135 @@ impl Cumulative {
                 .buckets
                 .iter()
                 .enumerate()
-                .filter(|bucket| *bucket.1 > 0)
-                .map(|(bucket, &more)| (value(bucket), more))
+                .filter(|&(_, &frequency)| frequency > 0)
+                .map(|(bucket, &frequency)| (value(bucket), frequency))
                 .collect(),
         };
-        // A discrete value is spread over many buckets.
-        let joined = weighted
-            .chunk_by(|a, b| a.0 == b.0)
-            .map(|equal| (equal[0].0, equal.iter().map(|part| part.1).sum()));
-        let mut seen = 0;
-        let step = |(x, more): (f64, u64)| {
-            seen += more;
-            (x, (seen - more) as f64 / count as f64, seen as f64 / count as f64)
+        // A discrete value is spread over many buckets, which are merged here into one step.
+        let joined = frequencies.chunk_by(|(a, _), (b, _)| a == b);
+        let mut cumulative = 0;
+        let step = |equal: &[(f64, u64)]| {
+            let (value, _) = equal[0];
+            let below = cumulative as f64 / count as f64;
+            cumulative += equal.iter().map(|(_, frequency)| frequency).sum::<u64>();
+            CdfStep { value, below, at_most: cumulative as f64 / count as f64 }
         };
         joined.map(step).collect()
     }
 
-    /// Where the two functions are furthest apart: the value, the sample's share and the hypothesis's.
-    fn widest_gap(&self, steps: &[(f64, f64, f64)], model: &Model, count: u64) -> (f64, f64, f64) {
+    /// Finds where the empirical CDF is furthest from that of the hypothesis. For a bucketed sample
+    /// only the edges of the buckets are compared, so the gap is a lower bound on D.
+    fn widest_gap(&self, steps: &[CdfStep], model: &Model, count: u64) -> CdfGap {
         let rounding = model.roundings()[0];
-        let expected = |x: f64| match count <= KEPT as u64 {
+        // This gives the hypothesis's CDF just before and just after the step at x.
+        let expected = |x: f64| match count <= MAX_EXACT as u64 {
             true if model.looks_continuous(count) => {
                 (model.distribution().below(x), model.distribution().below(x))
             }
             true => model.interval(x, rounding),
             false if model.hypothesis.is_discrete() => model.interval(x, rounding),
             false => {
-                let bucket = (model.distribution().below(x) * KEPT as f64).floor();
+                let bucket = (model.distribution().below(x) * MAX_EXACT as f64).floor();
                 let below = |edge: f64| {
-                    if edge >= KEPT as f64 {
+                    if edge >= MAX_EXACT as f64 {
                         1.0
                     } else {
-                        model.below(model.distribution().quantile(edge / KEPT as f64), rounding)
+                        model
+                            .below(model.distribution().quantile(edge / MAX_EXACT as f64), rounding)
                     }
                 };
                 (below(bucket), below(bucket + 1.0))
             }
         };
-        let gaps = steps.iter().flat_map(|&(x, before, after)| {
-            [(x, before, expected(x).0), (x, after, expected(x).1)]
+        let gaps = steps.iter().flat_map(|&CdfStep { value, below, at_most }| {
+            let (expected_below, expected_at_most) = expected(value);
+            [
+                CdfGap { value, observed: below, expected: expected_below },
+                CdfGap { value, observed: at_most, expected: expected_at_most },
+            ]
         });
-        gaps.max_by(|a, b| (a.1 - a.2).abs().total_cmp(&(b.1 - b.2).abs())).unwrap_or_default()
+        gaps.max_by(|a, b| a.size().total_cmp(&b.size())).unwrap_or_default()
     }
 
+    /// Plots both CDFs, and marks the widest gap between them, which is the Kolmogorov-Smirnov D.
     fn ecdf(&self, model: &Model, count: u64) -> Figure {
-        let (scale, steps) = (Scale::new(model), self.steps(model, count));
-        let (x, seen, expected) = self.widest_gap(&steps, model, count);
+        let scale = Scale::new(model);
+        let steps = self.steps(model, count);
+        let gap = self.widest_gap(&steps, model, count);
+        // The axis grows by up to half its length at each end to take in the sample, and further if
+        // that is needed to show the gap.
         let span = scale.high - scale.low;
-        let low = steps[0].0.clamp(scale.low - span / 2.0, scale.low).min(x);
-        let high = steps[steps.len() - 1].0.clamp(scale.high, scale.high + span / 2.0).max(x);
+        let low = steps[0].value.clamp(scale.low - span / 2.0, scale.low).min(gap.value);
+        let high =
+            steps[steps.len() - 1].value.clamp(scale.high, scale.high + span / 2.0).max(gap.value);
+        // Steps that are too close together to tell apart are drawn as one run of three points.
         let thinned = steps.chunk_by(|a, b| {
-            (a.2 * CURVE_POINTS as f64) as u32 == (b.2 * CURVE_POINTS as f64) as u32
-                && b.0 - a.0 < (high - low) / CURVE_POINTS as f64
+            (a.at_most * CURVE_POINTS as f64) as u32 == (b.at_most * CURVE_POINTS as f64) as u32
+                && b.value - a.value < (high - low) / CURVE_POINTS as f64
         });
         let sample = thinned.flat_map(|run| {
-            [
-                (run[0].0, run[0].1),
-                (run[0].0, run[0].2),
-                (run[run.len() - 1].0, run[run.len() - 1].2),
-            ]
+            let (first, last) = (run[0], run[run.len() - 1]);
+            [(first.value, first.below), (first.value, first.at_most), (last.value, last.at_most)]
         });
         let hypothesis = (0..=CURVE_POINTS)
             .map(|part| low + (high - low) * part as f64 / CURVE_POINTS as f64)
             .map(|x| (x, model.below(x, model.roundings()[0]).min(1.0)));
         let line = |points: &mut dyn Iterator<Item = Point>, ink| {
-            Layer::Line(points.map(|(x, y)| (scale.shown(x), y)).collect(), ink)
+            Layer::Line(points.map(|(x, y)| (scale.to_axis(x), y)).collect(), ink)
         };
         let d = match self
             .ks
             .outcomes(&Context::plain(*model))
             .swap_remove(0)
             .statistic
-            .filter(|_| count <= KEPT as u64)
+            .filter(|_| count <= MAX_EXACT as u64)
         {
             Some(d) => format!("D = {}", real(d)),
-            None => format!("D ≥ {:.2e}", (seen - expected).abs()),
+            None => format!("D ≥ {:.2e}", gap.size()),
         };
+        let bottom = gap.observed.min(gap.expected);
+        let top = gap.observed.max(gap.expected);
+        let mark = [(gap.value, bottom - MARK_OVERHANG), (gap.value, top + MARK_OVERHANG)];
+        // The curves rise to the right, so a label is clear of them above on the left or below on
+        // the right. It is placed on the left when the mark is near the right edge.
+        let label_x = scale.to_axis(gap.value);
+        let is_near_right = label_x > scale.to_axis(low + LABEL_FLIP_FRACTION * (high - low));
+        let label_y =
+            if is_near_right { top + MARK_LABEL_OFFSET } else { bottom - MARK_LABEL_OFFSET };
         Figure {
             title: format!("Empirical CDF of {} values against {}", grouped(count), model.hypothesis),
             caption: "The steps are the sample and the faint line the hypothesis; D is the widest gap between them.".to_owned(),
-            x: scale.axis(scale.label, scale.shown(low), scale.shown(high), model),
+            x: scale.axis(scale.label, scale.to_axis(low), scale.to_axis(high), model),
             y: Axis::new("share at or below", 0.0, 1.0),
             square: false,
             layers: vec![
                 line(&mut { hypothesis }, Ink::Guide),
                 line(&mut [(low, 0.0)].into_iter().chain(sample).chain([(high, 1.0)]), Ink::Data),
-                line(&mut [(x, seen.min(expected) - 0.004), (x, seen.max(expected) + 0.004)].into_iter(), Ink::Mark),
-                Layer::Label((scale.shown(x), if scale.shown(x) > scale.shown(low + 0.7 * (high - low)) { seen.max(expected) + 0.03 } else { seen.min(expected) - 0.03 }), d, Ink::Mark),
+                line(&mut mark.into_iter(), Ink::Mark),
+                Layer::Label((label_x, label_y), d, Ink::Mark),
             ],
         }
     }
 
-    fn quantiles(&self, model: &Model, count: u64) -> Figure {
-        let (scale, steps, shown) =
-            (Scale::new(model), self.steps(model, count), (count as usize).min(CURVE_POINTS));
+    /// Plots the sample's quantiles against those of the hypothesis, at evenly spaced
+    /// probabilities.
+    fn qq_plot(&self, model: &Model, count: u64) -> Figure {
+        let scale = Scale::new(model);
+        let steps = self.steps(model, count);
+        let point_count = (count as usize).min(CURVE_POINTS);
         let point = |index: usize| {
-            let p = (index as f64 + 0.5) / shown as f64;
-            let seen = steps[steps.partition_point(|step| step.2 < p).min(steps.len() - 1)].0;
-            let expected = scale.shown(model.distribution().quantile(p));
-            (if scale.factor > 1.0 { expected.floor() } else { expected }, scale.shown(seen))
+            let p = (index as f64 + 0.5) / point_count as f64;
+            let observed =
+                steps[steps.partition_point(|step| step.at_most < p).min(steps.len() - 1)].value;
+            let expected = scale.to_axis(model.distribution().quantile(p));
+            (if scale.factor > 1.0 { expected.floor() } else { expected }, scale.to_axis(observed))
         };
-        let points: Vec<Point> = (0..shown).map(point).collect();
+        let points: Vec<Point> = (0..point_count).map(point).collect();
         let (low, high) = points.iter().fold((f64::MAX, f64::MIN), |(low, high), &(x, y)| {
             (low.min(x).min(y), high.max(x).max(y))
         });
-        let (low, high) = (low - 0.02 * (high - low), high + 0.02 * (high - low));
+        let margin = QQ_MARGIN * (high - low);
+        let (low, high) = (low - margin, high + margin);
         Figure {
             title: format!("Q-Q plot of {} values against {}", grouped(count), model.hypothesis),
             caption: "A good fit follows the diagonal.".to_owned(),
@@ -331,17 +434,16 @@ impl Cumulative {
 
 impl Picture for Cumulative {
     fn feed(&mut self, values: &Plotted) {
-        if self.kept.len() < KEPT {
+        if self.kept.len() < MAX_EXACT {
             self.kept.extend(values.raw());
             self.ks.feed(values.block).expect("a short sample fits");
         }
-        values
-            .unit()
-            .iter()
-            .for_each(|u| self.buckets[((u * KEPT as f64) as u32 as usize).min(KEPT - 1)] += 1);
+        values.unit().iter().for_each(|u| {
+            self.buckets[((u * MAX_EXACT as f64) as u32 as usize).min(MAX_EXACT - 1)] += 1
+        });
     }
 
     fn figure(&self, model: &Model, count: u64) -> Figure {
-        if self.as_quantiles { self.quantiles(model, count) } else { self.ecdf(model, count) }
+        if self.as_quantiles { self.qq_plot(model, count) } else { self.ecdf(model, count) }
     }
 }

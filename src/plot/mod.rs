@@ -1,4 +1,10 @@
-//! Pictures of a stream, gathered in bounded memory and drawn as text, SVG or PNG.
+//! This module draws a stream of values, for `rngplot` and for the HTML report of `rngcheck`.
+//!
+//! A plot is made in three steps:
+//! - A [`Picture`] is fed the stream block by block, and keeps a summary of bounded size. The
+//!   pictures are in `distribution`, `points` and `sequence`.
+//! - The picture turns its summary into a [`Figure`], which describes the plot in data coordinates.
+//! - `terminal`, `svg` or `bitmap` renders the figure. The last two share the layout in `page`.
 
 pub mod bitmap;
 mod distribution;
@@ -20,12 +26,15 @@ use crate::model::{Distribution, Model};
 use crate::sample::Block;
 use std::cell::OnceCell;
 
-/// Bands hold 99% of good results.
+/// The standard normal quantile at 0.995. A band that reaches this many standard deviations to each
+/// side of the expected value holds 99% of the results from good data.
 const BAND_Z: f64 = 2.5758;
-/// The dots of a bitmap in a file, two pixels each.
+/// The columns and rows of a [`Bits`] picture that is written to a file. Each bit is then two
+/// pixels square, which fills the 560 pixels of `page::SIDE`.
 pub const BITS_IN_FILE: (usize, usize) = (280, 280);
 
-/// A block, also as reals.
+/// A block of values on its way to the pictures. Its conversions to reals are made on first use and
+/// cached, so that several pictures share the work.
 pub struct Plotted<'a> {
     pub block: Block<'a>,
     pub model: Model,
@@ -38,7 +47,8 @@ impl<'a> Plotted<'a> {
         Self { block, model, raw: OnceCell::new(), unit: OnceCell::new() }
     }
 
-    /// Reals as they are; integers as offset / size.
+    /// The values as reals. Reals are unchanged, and an integer becomes its offset in the range
+    /// divided by the size of the range.
     fn raw(&self) -> &[f64] {
         if let Block::Real(reals) = self.block {
             return reals;
@@ -50,7 +60,9 @@ impl<'a> Plotted<'a> {
         })
     }
 
-    /// On the scale of 0 to 1. A value of a discrete law is spread over its share of that.
+    /// The values transformed to be uniform on 0 to 1 if the hypothesis holds. A value of a
+    /// discrete distribution is placed pseudo-randomly within its interval of cumulative
+    /// probability.
     fn unit(&self) -> &[f64] {
         if self.model.distribution() == Distribution::STANDARD {
             return self.raw();
@@ -68,24 +80,29 @@ impl<'a> Plotted<'a> {
     }
 }
 
+/// One kind of plot, which accumulates what it needs from a stream.
 pub trait Picture {
+    /// Adds the next block of the stream.
     fn feed(&mut self, values: &Plotted);
 
+    /// Describes the plot of the `count` values fed so far. `count` must be at least `least_count`.
     fn figure(&self, model: &Model, count: u64) -> Figure;
 
+    /// The minimum number of values from which the picture can be drawn.
     fn least_count(&self) -> u64 {
         1
     }
 
-    /// More values would not change it.
+    /// Whether further values would leave the picture unchanged, so that reading can stop.
     fn is_full(&self) -> bool {
         false
     }
 }
 
-/// The pictures of a report.
+/// The set of pictures that an HTML report shows, all fed from one stream.
 pub struct Gallery {
     pictures: Vec<Box<dyn Picture>>,
+    /// The model that came with the latest block.
     model: Model,
     count: u64,
 }
@@ -105,12 +122,13 @@ impl Gallery {
     }
 
     pub fn feed(&mut self, block: Block, model: &Model) {
-        (self.model, self.count) = (*model, self.count + block.len() as u64);
+        self.model = *model;
+        self.count += block.len() as u64;
         let values = Plotted::new(block, *model);
         self.pictures.iter_mut().for_each(|picture| picture.feed(&values));
     }
 
-    /// Each as SVG.
+    /// Renders as SVG each picture that has had enough values.
     pub fn pictures(self) -> Vec<String> {
         let drawable = self.pictures.iter().filter(|picture| self.count >= picture.least_count());
         drawable.map(|picture| svg::render(&picture.figure(&self.model, self.count))).collect()

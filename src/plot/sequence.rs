@@ -1,4 +1,5 @@
-//! Pictures of the values' order: the autocorrelation, and the bits as they come.
+//! These pictures show defects in the order of the values: the correlogram, and a bitmap of the
+//! first values' bits.
 
 use super::figure::{Axis, Extent, Figure, Ink, Layer, Raster};
 use super::{BAND_Z, Picture, Plotted};
@@ -7,12 +8,22 @@ use crate::model::Model;
 use crate::statistic::correlation::{Correlation, CorrelationTest};
 use crate::statistic::{Context, Statistic};
 
+/// The correlogram's vertical axis reaches this multiple of the tallest bar or band.
+const HEADROOM: f64 = 1.2;
+/// The maximum number of bits shown of a real whose number of levels is unknown. This is a design
+/// choice: more would show finer bits, but would fit fewer values in a row.
+const MAX_REAL_BITS: f64 = 32.0;
+
+/// A bar chart of the autocorrelation at each lag from 1 to `lags`. For n independent values, the
+/// autocorrelation at lag k is approximately normal with mean 0 and variance 1 / (n - k), which
+/// gives the band.
 pub struct Correlogram {
     lags: usize,
     correlation: Correlation,
 }
 
 impl Correlogram {
+    /// This is a design choice: more lags would show longer-range dependence, but in narrower bars.
     pub const DEFAULT_LAGS: usize = 40;
 
     pub fn new(model: &Model, lags: usize) -> Self {
@@ -44,19 +55,19 @@ impl Picture for Correlogram {
             bottom,
             top,
         };
-        let reach = |lag: usize| BAND_Z / ((count - lag as u64) as f64).sqrt();
+        let half_width = |lag: usize| BAND_Z / ((count - lag as u64) as f64).sqrt();
         let band: Vec<Extent> =
-            (1..=self.lags).map(|lag| span(lag, -reach(lag), reach(lag))).collect();
+            (1..=self.lags).map(|lag| span(lag, -half_width(lag), half_width(lag))).collect();
         let outcomes = self.correlation.outcomes(&Context::plain(*model));
         let bars: Vec<Extent> = (1..)
             .zip(outcomes)
             .filter_map(|(lag, outcome)| Some(span(lag, 0.0, outcome.statistic?)))
             .collect();
-        let outside = bars.iter().filter(|bar| bar.top.abs() > reach(bar.right as usize)).count();
-        let (tallest, end) = (
-            band.iter().chain(&bars).map(|span| span.top.abs()).fold(0.0, f64::max),
-            self.lags as f64 + 0.5,
-        );
+        // A bar's right edge is its lag plus a half, so truncating it gives the lag.
+        let outside =
+            bars.iter().filter(|bar| bar.top.abs() > half_width(bar.right as usize)).count();
+        let tallest = band.iter().chain(&bars).map(|span| span.top.abs()).fold(0.0, f64::max);
+        let end = self.lags as f64 + 0.5;
         Figure {
             title: format!("Autocorrelation of {} values", grouped(count)),
             caption: format!(
@@ -64,7 +75,7 @@ impl Picture for Correlogram {
                 bars.len()
             ),
             x: Axis::new("lag", 0.5, end),
-            y: Axis::new("correlation", -1.2 * tallest, 1.2 * tallest),
+            y: Axis::new("correlation", -HEADROOM * tallest, HEADROOM * tallest),
             square: false,
             layers: vec![
                 Layer::Band(band),
@@ -75,27 +86,35 @@ impl Picture for Correlogram {
     }
 }
 
-/// The first values' bits, highest first, in rows of whole values so that each bit keeps its columns.
+/// A bitmap of the first values, each written most significant bit first. A row holds a whole
+/// number of values, so each bit position keeps to the same columns and a weak bit shows as
+/// vertical stripes.
 pub struct Bits {
+    /// The number of bits shown of each value.
     bits: usize,
+    /// The bits so far. Its `counts` grow until they fill the grid.
     raster: Raster,
 }
 
 impl Bits {
-    /// `width` and `height` are the most dots there is room for.
+    /// Makes a bitmap of at most `width` by `height` bits.
     pub fn new(model: &Model, (width, height): (usize, usize)) -> Self {
+        // The number of bits is log2 of the number of levels, rounded down, except that a number
+        // just 1 or 2 short of a power of two, such as 2^31 - 1, is rounded up. The second term is
+        // log2 rounded up, which keeps two levels at one bit.
         let known = model
             .equal_levels()
             .map(|levels| (levels + 2).ilog2().min((2 * levels - 1).ilog2()) as usize);
-        let bits =
-            known.unwrap_or((-model.max_point_mass().log2()).clamp(1.0, 32.0) as usize).min(width);
+        let bits = known
+            .unwrap_or((-model.max_point_mass().log2()).clamp(1.0, MAX_REAL_BITS) as usize)
+            .min(width);
         Self {
             bits,
             raster: Raster {
                 width: width / bits * bits,
                 height,
                 counts: Vec::new(),
-                literal: true,
+                is_bitmap: true,
             },
         }
     }
@@ -105,6 +124,7 @@ impl Picture for Bits {
     fn feed(&mut self, values: &Plotted) {
         let room = (self.raster.width * self.raster.height - self.raster.counts.len()) / self.bits;
         for (index, u) in values.unit().iter().enumerate().take(room) {
+            // Integers are scaled exactly, because an `f64` would lose the low bits of wide ones.
             let word = match values.model.range() {
                 Some(range) => (u128::from(values.block.word(index)) << self.bits) / range.size(),
                 None => ((u * 2f64.powi(self.bits as i32)) as u128).min((1 << self.bits) - 1),

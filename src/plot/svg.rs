@@ -1,4 +1,5 @@
-//! A figure as SVG.
+//! This module renders a figure as SVG, by implementing the [`Canvas`] that `page` draws on. A
+//! raster is embedded as a PNG image, which is far smaller than one element for each point.
 
 use super::figure::{Figure, Point};
 use super::page::{self, Anchor, Canvas, Colour, Image};
@@ -6,8 +7,10 @@ use crate::report::html::escaped;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use std::fmt::Write;
 
+/// The text of the document so far.
 struct Svg(String);
 
+/// Returns an `<svg>` element, which can be a file of its own or part of an HTML page.
 pub fn render(figure: &Figure) -> String {
     let (width, height) = page::size(figure);
     let mut svg = Svg(format!(
@@ -23,7 +26,8 @@ fn hex([red, green, blue]: Colour) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
-fn place((left, top): Point, (right, bottom): Point) -> String {
+/// Formats the attributes that give a rectangle its position and size.
+fn bounds_attributes((left, top): Point, (right, bottom): Point) -> String {
     format!(
         "x=\"{left:.1}\" y=\"{top:.1}\" width=\"{:.1}\" height=\"{:.1}\"",
         right - left,
@@ -33,7 +37,12 @@ fn place((left, top): Point, (right, bottom): Point) -> String {
 
 impl Canvas for Svg {
     fn rectangle(&mut self, corner: Point, opposite: Point, colour: Colour) {
-        _ = writeln!(self.0, "<rect {} fill=\"{}\"/>", place(corner, opposite), hex(colour));
+        _ = writeln!(
+            self.0,
+            "<rect {} fill=\"{}\"/>",
+            bounds_attributes(corner, opposite),
+            hex(colour)
+        );
     }
 
     fn polyline(&mut self, points: &[Point], colour: Colour, width: f64) {
@@ -47,15 +56,19 @@ impl Canvas for Svg {
     }
 
     fn text(&mut self, (x, y): Point, text: &str, size: f64, anchor: Anchor, colour: Colour) {
-        let turn = if anchor == Anchor::Upright {
+        let rotation = if anchor == Anchor::Vertical {
             format!(" transform=\"rotate(-90 {x:.1} {y:.1})\"")
         } else {
             String::new()
         };
-        let anchor = ["start", "middle", "end", "middle"][anchor as usize];
+        let anchor = match anchor {
+            Anchor::Start => "start",
+            Anchor::Middle | Anchor::Vertical => "middle",
+            Anchor::End => "end",
+        };
         _ = writeln!(
             self.0,
-            "<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{size}\" text-anchor=\"{anchor}\" fill=\"{}\"{turn}>{}</text>",
+            "<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{size}\" text-anchor=\"{anchor}\" fill=\"{}\"{rotation}>{}</text>",
             hex(colour),
             escaped(text)
         );
@@ -71,10 +84,11 @@ impl Canvas for Svg {
             .write_header()
             .and_then(|mut writer| writer.write_image_data(&image.pixels))
             .expect("an image has pixels, and memory takes them");
-        let (place, data) = (place(corner, opposite), BASE64_STANDARD.encode(bytes));
+        let bounds = bounds_attributes(corner, opposite);
+        let data = BASE64_STANDARD.encode(bytes);
         _ = writeln!(
             self.0,
-            "<image {place} preserveAspectRatio=\"none\" href=\"data:image/png;base64,{data}\"/>"
+            "<image {bounds} preserveAspectRatio=\"none\" href=\"data:image/png;base64,{data}\"/>"
         );
     }
 }

@@ -1,6 +1,7 @@
-//! The estimators that count: SP 800-90B, sections 6.3.1 to 6.3.6.
+//! These are the estimators of SP 800-90B, sections 6.3.1 to 6.3.6, which work from counts taken
+//! over the whole series. The other four, which predict each symbol in turn, are in `predictor`.
 //!
-//! Each gives bits a symbol, or nothing where the series is too short for it.
+//! Each returns a min-entropy in bits a symbol, or `None` if the series is too short for it.
 
 mod compression;
 mod counting;

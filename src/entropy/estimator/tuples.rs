@@ -1,76 +1,100 @@
-//! Sections 6.3.5 and 6.3.6: how often tuples of every length recur.
+//! These are the t-tuple and longest repeated substring estimates of SP 800-90B, sections 6.3.5 and
+//! 6.3.6. Both work from how often overlapping tuples of each length recur.
+//!
+//! Each estimator computes a probability P(t) for every tuple length t in its range, takes the
+//! greatest P(t)^(1/t) as the probability for one symbol, and returns -log2 of its upper confidence
+//! bound. The counts for all lengths come from one pass over the LCP array that `suffixes` builds.
 
-use super::suffixes::common_prefixes;
+use super::suffixes::lcp_array;
 use crate::entropy::confidence::{bits_of, upper_bound};
 use crate::entropy::series::Series;
 
-/// Counts of overlapping tuples, by length, up to the longest that occurs twice.
+/// Counts of overlapping tuples. The vectors are indexed by tuple length, up to the longest tuple
+/// that occurs twice. Their entries for length 0 are not used.
 pub struct TupleCounts {
-    symbols: usize,
-    /// The occurrences of the commonest tuple.
-    commonest: Vec<u32>,
-    /// The pairs of places that hold the same tuple.
+    /// The length of the series.
+    series_len: usize,
+    /// The number of occurrences of the most common tuple of each length.
+    max_counts: Vec<u32>,
+    /// The number of pairs of positions that hold the same tuple of each length.
     pairs: Vec<u64>,
 }
 
 impl TupleCounts {
-    /// Walks the lcp-intervals (Abouelhoda, Kurtz and Ohlebusch 2004). Each is one tuple at every
-    /// length from just past its parent's to its own.
+    /// Counts the tuples by walking the lcp-intervals (Abouelhoda, Kurtz and Ohlebusch 2004).
+    ///
+    /// An lcp-interval is a maximal run of sorted suffixes that share a prefix of some length, and
+    /// the intervals nest. An interval of k suffixes stands for a tuple that occurs k times, at
+    /// each length greater than its parent's and up to its own.
     pub fn new(series: &Series) -> Self {
-        let shared = common_prefixes(series);
-        let lengths = shared.iter().max().map_or(0, |&longest| longest as usize) + 1;
-        let (mut commonest, mut pairs) = (vec![0u32; lengths], vec![0u64; lengths]);
-        let (mut outer, mut length, mut start) = (Vec::new(), 0, 0);
-        for (end, &next) in (1u32..).zip(shared[1..].iter().chain(&[0])) {
+        let lcp = lcp_array(series);
+        let lengths = lcp.iter().max().map_or(0, |&longest| longest as usize) + 1;
+        let mut max_counts = vec![0u32; lengths];
+        let mut pairs = vec![0u64; lengths];
+        // `length` and `start` describe the innermost open interval, and `enclosing` is the stack
+        // of the intervals around it.
+        let (mut length, mut start) = (0, 0);
+        let mut enclosing = Vec::new();
+        for (end, &next) in (1u32..).zip(lcp[1..].iter().chain(&[0])) {
             let mut first = end - 1;
             while next < length {
-                let (count, own) = (end - start, length as usize);
+                let count = end - start;
+                let closed_length = length as usize;
                 first = start;
-                (length, start) = outer.pop().expect("the outermost interval has length 0");
-                let (parent, among) =
-                    (length.max(next) as usize, u64::from(count) * u64::from(count - 1) / 2);
-                commonest[own] = commonest[own].max(count);
-                pairs[own] = pairs[own].wrapping_add(among);
-                pairs[parent] = pairs[parent].wrapping_sub(among);
+                (length, start) = enclosing.pop().expect("the outermost interval has length 0");
+                let parent_length = length.max(next) as usize;
+                let pair_count = u64::from(count) * u64::from(count - 1) / 2;
+                max_counts[closed_length] = max_counts[closed_length].max(count);
+                // During the walk `pairs` holds differences, which may be negative and so wrap.
+                pairs[closed_length] = pairs[closed_length].wrapping_add(pair_count);
+                pairs[parent_length] = pairs[parent_length].wrapping_sub(pair_count);
             }
             if next > length {
-                outer.push((length, start));
+                enclosing.push((length, start));
                 (length, start) = (next, first);
             }
         }
+        // Summing from the longest length down turns the differences into counts. A tuple also
+        // occurs at least as often as any longer tuple that begins with it.
         for length in (1..lengths - 1).rev() {
-            commonest[length] = commonest[length].max(commonest[length + 1]);
+            max_counts[length] = max_counts[length].max(max_counts[length + 1]);
             pairs[length] = pairs[length].wrapping_add(pairs[length + 1]);
         }
-        Self { symbols: series.len(), commonest, pairs }
+        Self { series_len: series.len(), max_counts, pairs }
     }
 
-    /// The t-tuple estimate, from the lengths at which some tuple occurs `cutoff` times.
+    /// The t-tuple estimate. It uses the lengths at which some tuple occurs at least `cutoff`
+    /// times, and P(t) is the proportion of positions that hold the most common tuple.
     pub fn t_tuple(&self, cutoff: u32) -> Option<f64> {
-        self.estimate(1..self.first_rare(cutoff), |length, places| {
-            f64::from(self.commonest[length]) / places
+        self.estimate(1..self.first_rare_length(cutoff), |length, positions| {
+            f64::from(self.max_counts[length]) / positions
         })
     }
 
-    /// The longest repeated substring estimate, from the remaining lengths.
-    pub fn longest_repeat(&self, cutoff: u32) -> Option<f64> {
-        self.estimate(self.first_rare(cutoff)..self.pairs.len(), |length, places| {
-            self.pairs[length] as f64 / (places * (places - 1.0) / 2.0)
+    /// The longest repeated substring estimate. It uses the lengths beyond those of `t_tuple`, and
+    /// P(t) is the proportion of pairs of positions that hold the same tuple.
+    pub fn longest_repeated_substring(&self, cutoff: u32) -> Option<f64> {
+        self.estimate(self.first_rare_length(cutoff)..self.pairs.len(), |length, positions| {
+            self.pairs[length] as f64 / (positions * (positions - 1.0) / 2.0)
         })
     }
 
-    fn first_rare(&self, cutoff: u32) -> usize {
-        1 + self.commonest[1..].partition_point(|&count| count >= cutoff)
+    /// The shortest length at which no tuple occurs `cutoff` times.
+    fn first_rare_length(&self, cutoff: u32) -> usize {
+        1 + self.max_counts[1..].partition_point(|&count| count >= cutoff)
     }
 
+    /// Turns P(t) into an estimate, or `None` if `lengths` is empty. `probability` is given a
+    /// length and the number of positions at which a tuple of that length can start.
     fn estimate(
         &self,
         lengths: std::ops::Range<usize>,
-        chance: impl Fn(usize, f64) -> f64,
+        probability: impl Fn(usize, f64) -> f64,
     ) -> Option<f64> {
-        let ln_per_symbol =
-            |length| chance(length, (self.symbols - length + 1) as f64).ln() / length as f64;
-        let likeliest = lengths.map(ln_per_symbol).reduce(f64::max)?.exp();
-        Some(bits_of(upper_bound(likeliest, self.symbols)))
+        let ln_per_symbol = |length| {
+            probability(length, (self.series_len - length + 1) as f64).ln() / length as f64
+        };
+        let max_probability = lengths.map(ln_per_symbol).reduce(f64::max)?.exp();
+        Some(bits_of(upper_bound(max_probability, self.series_len)))
     }
 }

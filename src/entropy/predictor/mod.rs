@@ -1,7 +1,13 @@
-//! The estimators that guess each symbol from those before it: SP 800-90B, sections 6.3.7 to
-//! 6.3.10, after Kelsey, McKay and Turan (2015).
+//! These are the prediction estimators of SP 800-90B, sections 6.3.7 to 6.3.10, after Kelsey, McKay
+//! and Turan (2015). Each guesses every symbol from the symbols before it, and `guesses` turns its
+//! record of successes into a min-entropy in bits a symbol. Each returns `None` if the series is
+//! too short for it.
 //!
-//! Guesses are kept as bit masks, 64 places of the series to a word, the earliest lowest.
+//! All but LZ78Y run several subpredictors and use the guess of whichever has been correct most
+//! often so far, which `scoreboard` tracks. MultiMMC and LZ78Y keep their counts in `followers`.
+//!
+//! Outcomes are stored as bit masks, with 64 positions of the series to a word and the earliest in
+//! the least significant bit, so that most of the scoring is done a word at a time.
 
 mod followers;
 mod guesses;

@@ -1,72 +1,107 @@
-//! Follows whichever of several guessers has been right most often.
+//! The scoreboard combines several subpredictors into one predictor, as sections 6.3.7 to 6.3.9 of
+//! SP 800-90B specify. At each position it uses the guess of the leader, which is the subpredictor
+//! with the most correct guesses so far. A subpredictor takes the lead when a correct guess brings
+//! it level with the leader. If several do so at once, the one with the highest index leads.
+//!
+//! Positions are scored 64 at a time. The lead seldom changes, so most words need no loop over
+//! their positions.
 
 use super::guesses::{Guesses, Performance};
 use crate::math::kernel::{WORD, kernel};
 
 kernel! {
-    /// The leader's performance over whole records, one for each guesser.
+    /// Returns the combined predictor's performance, given each subpredictor's guesses over the
+    /// whole series.
     pub fn follow_leader(records: &[Vec<Guesses>]) -> Performance {
-        let (mut board, mut right) = (Scoreboard::new(records.len()), vec![0; records.len()]);
+        let mut board = Scoreboard::new(records.len());
+        let mut correct = vec![0; records.len()];
         for word in 0..records[0].len() {
-            right.iter_mut().zip(records).for_each(|(right, record)| *right = record[word].right);
-            board.play(&right, |guesser| records[guesser][word].made);
+            correct
+                .iter_mut()
+                .zip(records)
+                .for_each(|(correct, record)| *correct = record[word].correct);
+            board.score_word(&correct, |subpredictor| records[subpredictor][word].made);
         }
         board.performance
     }
 }
 
 pub struct Scoreboard {
+    /// The number of correct guesses that each subpredictor has made.
     pub scores: Vec<u32>,
-    /// How the leader of each moment has done.
+    /// The performance of the combined predictor.
     pub performance: Performance,
+    /// The index of the leader. No subpredictor has a higher score.
     leader: usize,
+    /// The subpredictors that might lead during the current word, in increasing order and including
+    /// the leader. This is a field only so that its allocation is reused.
     contenders: Vec<usize>,
 }
 
 impl Scoreboard {
-    pub fn new(guessers: usize) -> Self {
+    pub fn new(subpredictors: usize) -> Self {
         let performance = Performance::default();
-        Self { scores: vec![0; guessers], performance, leader: 0, contenders: Vec::new() }
+        Self { scores: vec![0; subpredictors], performance, leader: 0, contenders: Vec::new() }
     }
 
-    /// Plays one word of places. A guesser takes the lead by drawing level, the later one first.
+    /// Scores the next 64 positions. `correct[i]` and `made(i)` are the masks of the positions at
+    /// which subpredictor i guessed correctly and at which it guessed at all.
     #[inline(always)]
-    pub fn play(&mut self, right: &[u64], made: impl Fn(usize) -> u64) {
-        let (lead, leading) = (self.scores[self.leader], right[self.leader]);
+    pub fn score_word(&mut self, correct: &[u64], made: impl Fn(usize) -> u64) {
+        let top_score = self.scores[self.leader];
+        let leader_correct = correct[self.leader];
         self.contenders.clear();
-        for (guesser, (&score, &own)) in self.scores.iter().zip(right).enumerate() {
-            if score + (own & !leading).count_ones() >= lead {
-                self.contenders.push(guesser);
+        for (subpredictor, (&score, &own_correct)) in self.scores.iter().zip(correct).enumerate() {
+            // A subpredictor gains on the leader only where it is correct and the leader is not.
+            if score + (own_correct & !leader_correct).count_ones() >= top_score {
+                self.contenders.push(subpredictor);
             }
         }
-        let followed = if self.contenders.iter().all(|&guesser| right[guesser] == leading) {
-            // The contenders are level and stay so: the last takes over at their first success.
-            let (before, earlier) = (leading ^ leading.wrapping_sub(1), self.leader);
-            if leading != 0 {
+        let combined = if self
+            .contenders
+            .iter()
+            .all(|&subpredictor| correct[subpredictor] == leader_correct)
+        {
+            // The contenders are level and stay level, so the last of them takes the lead at their
+            // first success. The old leader supplies the guesses up to and including that one.
+            let until_success = leader_correct ^ leader_correct.wrapping_sub(1);
+            let old_leader = self.leader;
+            if leader_correct != 0 {
                 self.leader = self.contenders[self.contenders.len() - 1];
             }
-            Guesses { made: made(earlier) & before | made(self.leader) & !before, right: leading }
+            Guesses {
+                made: made(old_leader) & until_success | made(self.leader) & !until_success,
+                correct: leader_correct,
+            }
         } else {
-            self.place_by_place(right, made)
+            self.follow_each_position(correct, made)
         };
-        self.performance.add(followed);
-        self.scores.iter_mut().zip(right).for_each(|(score, own)| *score += own.count_ones());
+        self.performance.add(combined);
+        self.scores
+            .iter_mut()
+            .zip(correct)
+            .for_each(|(score, own_correct)| *score += own_correct.count_ones());
     }
 
+    /// Follows the lead through a word one position at a time, and returns the guesses of whichever
+    /// subpredictor led at each. The caller updates the scores.
     #[inline(always)]
-    fn place_by_place(&mut self, right: &[u64], made: impl Fn(usize) -> u64) -> Guesses {
-        let (mut followed, mut lead) = (Guesses::default(), self.scores[self.leader]);
-        for place in 0..WORD {
-            let (here, so_far) = (1 << place, u64::MAX >> (WORD - 1 - place));
-            followed.made |= made(self.leader) & here;
-            followed.right |= right[self.leader] & here;
-            for &guesser in &self.contenders {
-                let score = self.scores[guesser] + (right[guesser] & so_far).count_ones();
-                if (right[guesser] & here != 0) & (score >= lead) {
-                    (self.leader, lead) = (guesser, score);
+    fn follow_each_position(&mut self, correct: &[u64], made: impl Fn(usize) -> u64) -> Guesses {
+        let mut combined = Guesses::default();
+        let mut top_score = self.scores[self.leader];
+        for position in 0..WORD {
+            let here = 1 << position;
+            let so_far = u64::MAX >> (WORD - 1 - position);
+            combined.made |= made(self.leader) & here;
+            combined.correct |= correct[self.leader] & here;
+            for &subpredictor in &self.contenders {
+                let score =
+                    self.scores[subpredictor] + (correct[subpredictor] & so_far).count_ones();
+                if (correct[subpredictor] & here != 0) & (score >= top_score) {
+                    (self.leader, top_score) = (subpredictor, score);
                 }
             }
         }
-        followed
+        combined
     }
 }
