@@ -9,9 +9,11 @@ use super::{Status, Tool, streams};
 use crate::decode::{Options, Purpose, Reader};
 use crate::encode::Encoder;
 use crate::encode::format::Format;
-use crate::error::{Result, ToolError, bail};
+use crate::error::{Result, ToolError, bail, invalid};
 use crate::math::notation;
+use crate::message::{Flag, Message};
 use crate::model::Hypothesis;
+use crate::reshape::error::{BitStep, ReshapeError};
 use crate::reshape::merge::{Merge, Merged, naming};
 use crate::reshape::{Plan, Reshaper, Values};
 use crate::sample::Endian;
@@ -113,24 +115,19 @@ impl Tool for Cat {
         }
         let plan = self.plan(to)?;
         let stdout = streams::data_stdout(to)?;
-        let advised = |error| match error {
-            ToolError::Invalid(message) => {
-                ToolError::Invalid(self.in_own_flags(&message.to_string()).into())
-            }
-            other => other,
-        };
-        let (mut merged, raw_input) = self.open(from).map_err(advised)?;
-        let mut reshaper = Reshaper::new(plan, merged.model().range())?;
+        let explained = |error| self.explained(error);
+        let (mut merged, raw_input) = self.open(from)?;
+        let mut reshaper = Reshaper::new(plan, merged.model().range()).map_err(explained)?;
         let endian =
             self.to_endian.unwrap_or(if raw_input { Endian::Little } else { self.values.endian });
         let mut writer = Writer::new(stdout, to, endian, reshaper.range(), self.count)?;
         let mut values = Values::default();
-        while !writer.is_full() && merged.next(&mut values).map_err(advised)? {
-            reshaper.apply(&mut values)?;
+        while !writer.is_full() && merged.next(&mut values).map_err(explained)? {
+            reshaper.apply(&mut values).map_err(explained)?;
             writer.write(&mut values)?;
         }
         if !writer.is_full() {
-            let left_over = reshaper.finish(&mut values)?;
+            let left_over = reshaper.finish(&mut values).map_err(explained)?;
             writer.write(&mut values)?;
             merged.notes.extend((left_over > 0).then(|| {
                 format!(
@@ -140,35 +137,53 @@ impl Tool for Cat {
                 .into()
             }));
         }
-        merged
-            .all_notes()
-            .iter()
-            .for_each(|note| streams::note(TOOL, &self.in_own_flags(&note.to_string())));
+        merged.all_notes().iter().for_each(|note| streams::note(TOOL, &self.spelled(note)));
         writer.finish().map(|()| Status::Done)
     }
 }
 
 impl Cat {
-    /// The readers advise in the tests' flags, two of which are about the output here. What they
-    /// quote, from the input or as a whole command, is left alone.
-    fn in_own_flags(&self, message: &str) -> String {
-        let format_flag = if self.to.is_some() && self.from.is_none() { "-f" } else { "--from" };
-        let mut open_quote = None;
-        let restate = |word: &str| {
-            for mark in word.replace(r"\\", "").replace("\\\"", "").chars() {
-                match open_quote {
-                    None if mark == '"' || mark == '`' => open_quote = Some(mark),
-                    Some(open) if mark == open => open_quote = None,
-                    _ => {}
-                }
-            }
-            match word.trim_end_matches([',', ';', ':']) {
-                "-f" if open_quote.is_none() => word.replace("-f", format_flag),
-                "--dist" if open_quote.is_none() => word.replace("--dist", "--from-dist"),
-                _ => word.to_owned(),
-            }
+    /// A message about the input. Here `-f` and `--dist` usually describe the output, so the
+    /// input's format and distribution have other names.
+    fn spelled(&self, message: &Message) -> String {
+        message.spelled(|flag| match flag {
+            Flag::Format if self.to.is_some() && self.from.is_none() => "-f",
+            Flag::Format => "--from",
+            Flag::Distribution => "--from-dist",
+            other => other.usual_name(),
+        })
+    }
+
+    fn explained(&self, error: ReshapeError) -> ToolError {
+        let flag = |step| match step {
+            BitStep::Xor => "--xor",
+            BitStep::Field => "--field",
+            BitStep::ReverseBits => "--reverse-bits",
+            BitStep::Pack => "--pack",
         };
-        message.split(' ').map(restate).collect::<Vec<_>>().join(" ")
+        match error {
+            ReshapeError::Input(ToolError::Invalid(message)) => {
+                ToolError::Invalid(self.spelled(&message).into())
+            }
+            ReshapeError::Input(closed) => closed,
+            ReshapeError::DifferentKinds(name, other) => invalid!(
+                "{name} and {other} hold different kinds of value: convert one first, or give --resolution"
+            ),
+            ReshapeError::NeedsIntegers(step) => invalid!(
+                "{} needs integers: say how many bits the reals carry with --resolution K",
+                flag(step)
+            ),
+            ReshapeError::NeedsWholeBits(step) => invalid!(
+                "{} needs a range whose size is a power of two: send the values through `rngcat --pack -f u32` first",
+                flag(step)
+            ),
+            ReshapeError::FieldTooHigh { low, high, width } => {
+                invalid!("--field {low}..{high}: the values have bits 0 to {}", width - 1)
+            }
+            ReshapeError::OutsideUnitInterval(u) => invalid!(
+                "--dist makes variates from values in 0 to 1, and the input has {u}: to go the other way use --from-dist"
+            ),
+        }
     }
 
     fn plan(&self, to: Format) -> Result<Plan> {
@@ -239,7 +254,8 @@ impl Cat {
                 Reader::open(input, &options, None).map_err(|error| naming(&name, error))?;
             Ok((name, reader))
         };
-        let merged = Merged::new(paths.into_iter().map(open), merge)?;
+        let merged = Merged::new(paths.into_iter().map(open), merge)
+            .map_err(|error| self.explained(error))?;
         let raw = merged.is_raw_binary();
         Ok((merged, raw))
     }

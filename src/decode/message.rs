@@ -2,6 +2,7 @@
 
 use crate::error::{ToolError, invalid};
 use crate::escape::printable;
+use crate::message::{Flag, Message, message};
 
 /// Text in UTF-8, or else in Windows-1252.
 pub fn lossy(text: &[u8]) -> String {
@@ -23,12 +24,12 @@ pub fn quoted(text: &[u8]) -> String {
 }
 
 /// A flag and its value, as they would be typed in a shell.
-pub fn typed(flag: &str, value: &str) -> String {
+pub fn typed(flag: Flag, value: &str) -> Message {
     let joint = if value.starts_with('-') { '=' } else { ' ' };
     if !value.is_empty() && value.chars().all(|c| c.is_alphanumeric() || "+,-./:_".contains(c)) {
-        format!("{flag}{joint}{value}")
+        message!("{}{}{}", flag, joint, value)
     } else {
-        format!("{flag}{joint}'{}'", printable(value).replace('\'', r"'\''"))
+        message!("{}{}'{}'", flag, joint, printable(value).replace('\'', r"'\''"))
     }
 }
 

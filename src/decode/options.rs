@@ -5,7 +5,8 @@ use super::syntax::records::Splitter;
 use super::values::alphabet::Alphabet;
 use super::values::expect::Expect;
 use crate::encode::format::Format;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise};
+use crate::message::Flag;
 use crate::model::{Distribution, Hypothesis};
 use crate::sample::Endian;
 use crate::sample::Range;
@@ -65,9 +66,13 @@ impl Options {
             (_, Some(_)) if declared.is_none() && self.hypothesis.is_discrete() => {
                 Expect::Reals(self.hypothesis)
             }
-            (_, Some(_)) => bail!(
-                "--dist {} needs reals, and these are uniform integers (from --range, --bits, --alphabet or the format)",
-                self.hypothesis
+            (_, Some(_)) => advise!(
+                "{} {} needs reals, and these are uniform integers (from {}, {}, {} or the format)",
+                Flag::Distribution,
+                self.hypothesis.to_string(),
+                Flag::Range,
+                Flag::Bits,
+                Flag::Alphabet
             ),
             (_, None) if self.rows => Expect::FirstRow,
             (_, None) if self.any_number && self.resolution.is_none() => Expect::AnyNumber,

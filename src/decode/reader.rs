@@ -10,9 +10,9 @@ use super::values::reduce::Reducer;
 use super::values::sink::Sink;
 use super::values::spelling::Spelling;
 
-use crate::error::{Result, bail, invalid};
+use crate::error::{Result, advise, bail, invalid};
 use crate::input::{InputSummary, Shortfall};
-use crate::message::{Flag, Message};
+use crate::message::{Flag, Message, message};
 use crate::model::{Hypothesis, Model, ModelTracker};
 use crate::sample::Endian;
 use crate::sample::{BLOCK_LEN, Block};
@@ -35,7 +35,7 @@ pub struct Reader<'a> {
     first_block_waits: bool,
     input_ended: bool,
     ended: bool,
-    hint: Option<String>,
+    hint: Option<Message>,
 }
 
 impl<'a> Reader<'a> {
@@ -182,13 +182,12 @@ impl<'a> Reader<'a> {
         let stopped = self
             .bytes
             .stopped
-            .map(|reason| format!("{reason}: this covers the values read until then"));
+            .map(|reason| format!("{reason}: this covers the values read until then").into());
         let notes = self.opened.notes.iter().cloned();
         notes
-            .chain(self.tracker.notes().map(|note| note.to_string()))
+            .chain(self.tracker.notes().map(|note| note.to_string().into()))
             .chain(self.opened.decoder.note())
             .chain(stopped)
-            .map(Message::from)
             .collect()
     }
 
@@ -205,7 +204,7 @@ impl<'a> Reader<'a> {
 
     /// A format mistake that would explain a failure.
     pub fn failure_hint(&self) -> Option<Message> {
-        self.hint.clone().map(Message::from)
+        self.hint.clone()
     }
 
     /// Under `--pass`, copies what was left unread.
@@ -278,11 +277,19 @@ impl<'a> Reader<'a> {
         };
         let other_way = match reading(&again) == reading(&self.opened) {
             true if again.skip == self.opened.skip => return Ok(()),
-            true => "",
-            false => ", or name the format with -f and the values with --range or --column",
+            true => Message::default(),
+            false => message!(
+                ", or name the format with {} and the values with {} or {}",
+                Flag::Format,
+                Flag::Range,
+                Flag::Column
+            ),
         };
-        bail!(
-            "the first block was too short to show how the input is written: use a --block of {AUDITED} or more{other_way}"
+        advise!(
+            "the first block was too short to show how the input is written: use a {} of {} or more{}",
+            Flag::Block,
+            AUDITED,
+            other_way
         )
     }
 
@@ -290,13 +297,20 @@ impl<'a> Reader<'a> {
         let count = self.count;
         match (self.opened.promised, self.shortfall()) {
             (Some(promised), _) if count > promised => {
-                bail!(
-                    "the header's count is {promised}, but more values follow: mend the header, or stop there with -n {promised}"
+                advise!(
+                    "the header's count is {}, but more values follow: mend the header, or stop there with {} {}",
+                    promised,
+                    Flag::Count,
+                    promised
                 )
             }
             (Some(promised), _) if input_ended && count < promised => {
-                bail!(
-                    "the header's count is {promised}, but the input holds {count} values: it was cut off; test what is there with -n {count}"
+                advise!(
+                    "the header's count is {}, but the input holds {} values: it was cut off; test what is there with {} {}",
+                    promised,
+                    count,
+                    Flag::Count,
+                    count
                 )
             }
             (_, Some(shortfall)) if input_ended && !self.options.may_fall_short => {

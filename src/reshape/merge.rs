@@ -1,8 +1,9 @@
 //! Several inputs as one stream.
 
 use super::Values;
+use super::error::{BitStep, ReshapeError, Result};
 use crate::decode::Reader;
-use crate::error::{Result, ToolError, bail};
+use crate::error::ToolError;
 use crate::message::{Message, message};
 use crate::model::Model;
 use crate::sample::Block;
@@ -38,7 +39,7 @@ impl<'a> Merged<'a> {
         let inputs: Vec<Named> = waiting.by_ref().take(at_once).collect::<Result<_>>()?;
         inputs.iter().try_for_each(|input| require_same_kind(input, &inputs[0]))?;
         if merge == Merge::Xor {
-            super::whole_bits(inputs[0].1.model().range(), "--xor")?;
+            BitStep::Xor.width_of(inputs[0].1.model().range())?;
         }
         Ok(Self { inputs, waiting, merge, ended: false, notes: Vec::new() })
     }
@@ -111,9 +112,7 @@ fn notes_of((name, reader): &Named) -> Vec<Message> {
 
 fn require_same_kind((name, reader): &Named, (other, first): &Named) -> Result<()> {
     if reader.model().range() != first.model().range() {
-        bail!(
-            "{name} and {other} hold different kinds of value: convert one first, or give --resolution"
-        );
+        return Err(ReshapeError::DifferentKinds(name.clone(), other.clone()));
     }
     Ok(())
 }

@@ -1,13 +1,14 @@
 //! What `rngcat` does to values between reading and writing them.
 
+pub mod error;
 pub mod merge;
 mod pack;
 mod variates;
 
-use crate::error::{Result, ToolError, bail, invalid};
 use crate::math::dither::Dither;
 use crate::model::{Distribution, Hypothesis, Model, UniformTransform};
 use crate::sample::{Block, Range};
+use error::{BitStep, ReshapeError, Result};
 use pack::Repacker;
 use variates::{BELOW_ONE, Variates};
 
@@ -70,36 +71,22 @@ pub struct Reshaper {
     range: Option<Range>,
 }
 
-fn whole_bits(range: Option<Range>, flag: &str) -> Result<u32> {
-    match range.map(Range::exact_bits) {
-        Some(Some(bits)) => Ok(bits),
-        Some(None) => bail!(
-            "{flag} needs a range whose size is a power of two: send the values through `rngcat --pack -f u32` first"
-        ),
-        None => Err(needs_integers(flag)),
-    }
-}
-
-fn needs_integers(flag: &str) -> ToolError {
-    invalid!("{flag} needs integers: say how many bits the reals carry with --resolution K")
-}
-
 impl Reshaper {
     pub fn new(plan: Plan, mut range: Option<Range>) -> Result<Self> {
         if let Some((low, high)) = plan.field {
-            let bits = whole_bits(range, "--field")?;
-            if high >= bits {
-                bail!("--field {low}..{high}: the values have bits 0 to {}", bits - 1);
+            let width = BitStep::Field.width_of(range)?;
+            if high >= width {
+                return Err(ReshapeError::FieldTooHigh { low, high, width });
             }
             range = Some(Range::of_bits(high - low + 1));
         }
-        let width = if plan.reverse_bits { whole_bits(range, "--reverse-bits")? } else { 64 };
+        let width = if plan.reverse_bits { BitStep::ReverseBits.width_of(range)? } else { 64 };
         let packer = match (plan.pack, range) {
             (Some(bits), Some(source)) => {
                 range = Some(Range::of_bits(bits));
                 Some(Repacker::new(source, bits))
             }
-            (Some(_), None) => return Err(needs_integers("--pack")),
+            (Some(_), None) => return Err(ReshapeError::NeedsIntegers(BitStep::Pack)),
             (None, _) => None,
         };
         Ok(Self {
@@ -170,9 +157,7 @@ impl Reshaper {
         values.reals.extend(values.integers.drain(..).map(|z| (z as f64 + 0.5) / size));
         for u in &mut values.reals {
             if !(0.0..=1.0).contains(u) {
-                bail!(
-                    "--dist makes variates from values in 0 to 1, and the input has {u}: to go the other way use --from-dist"
-                );
+                return Err(ReshapeError::OutsideUnitInterval(*u));
             }
             *u = variates.at(*u);
         }

@@ -18,31 +18,37 @@ use crate::decode::values::spelling::{bare, hex_digits};
 use crate::decode::values::store::Store;
 use crate::decode::values::uuid;
 use crate::encode::format::Format;
-use crate::error::{Result, ToolError, bail, invalid};
+use crate::error::{Result, ToolError, advise, invalid};
+use crate::message::{Flag, Message, message};
 use std::collections::BTreeSet;
 
 pub fn no_values(head: Head, terms: &Terms) -> ToolError {
     if terms.format == Format::Hexdump {
-        return invalid!(
-            "the input is not a dump of bytes whose offsets add up: make one with xxd, `hexdump -C` or `od -tx1`, or for hex alone use -f hex"
-        );
+        return message!(
+            "the input is not a dump of bytes whose offsets add up: make one with xxd, `hexdump -C` or `od -tx1`, or for hex alone use {} hex",
+            Flag::Format
+        )
+        .into();
     }
     let has_text =
         |text: &[u8]| text.iter().any(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii());
     let Some(last) = head.lines.iter().rfind(|line| has_text(line.text)) else {
         return invalid!("no values in the input");
     };
-    let advice = for_text(head, terms).map(|advice| format!("; {advice}")).unwrap_or_default();
+    let advice = for_text(head, terms).map(|advice| message!("; {}", advice)).unwrap_or_default();
     let within = if head.text.len() >= 1 << 21 { "the first 2 MiB of " } else { "" };
-    invalid!(
-        "no values in {within}the input: line {} is {}{advice}",
+    message!(
+        "no values in {}the input: line {} is {}{}",
+        within,
         last.number,
-        quoted(last.text)
+        quoted(last.text),
+        advice
     )
+    .into()
 }
 
 /// What would read the later lines of the head.
-pub fn for_text(head: Head, terms: &Terms) -> Option<String> {
+pub fn for_text(head: Head, terms: &Terms) -> Option<Message> {
     let outline = Outline::of(head, terms);
     let texts: Vec<&[u8]> = match terms.options.some_columns().and_then(|column| column.places()) {
         Some(places) => outline.records.iter().map(|row| row.cell(places.first())).collect(),
@@ -51,15 +57,21 @@ pub fn for_text(head: Head, terms: &Terms) -> Option<String> {
     let later = &texts[texts.len() / 2..];
     let as_table = || {
         let flag = likely_column(&outline, terms).filter(|_| !has_r_indices(head.lines))?;
-        Some(format!(
-            "if the lines are rows of a table, pick the values with --column, such as {flag}"
+        Some(message!(
+            "if the lines are rows of a table, pick the values with {}, such as {}",
+            Flag::Column,
+            flag
         ))
     };
     let is_table =
         outline.header(terms).is_some() && outline.width > 1 || outline.splitter.is_boxed();
     let as_text_table = || {
         (is_table && terms.options.column.is_none()).then(|| {
-            "for a table pick a column with --column, and for symbols give --alphabet".to_owned()
+            message!(
+                "for a table pick a column with {}, and for symbols give {}",
+                Flag::Column,
+                Flag::Alphabet
+            )
         })
     };
     let either = [as_table().or_else(as_text_table), for_symbols(&texts)];
@@ -69,7 +81,7 @@ pub fn for_text(head: Head, terms: &Terms) -> Option<String> {
         .into_iter()
         .flatten()
         .take(wanted)
-        .reduce(|table, symbols| format!("{table}; {symbols}"));
+        .reduce(|table, symbols| message!("{}; {}", table, symbols));
     for_encoding(later, terms).or(either)
 }
 
@@ -86,7 +98,7 @@ pub fn refuse_other_kinds(cells: &[&[u8]], terms: &Terms) -> Result<()> {
         })
         && let Some(advice) = for_encoding(cells, terms).or_else(|| for_symbols(cells))
     {
-        bail!("{} is not a number; {advice}", quoted(others[0]));
+        advise!("{} is not a number; {}", quoted(others[0]), advice);
     }
     Ok(())
 }
@@ -104,7 +116,7 @@ fn words<'a>(texts: &[&'a [u8]]) -> Vec<&'a [u8]> {
     pieces.filter(|word| !word.is_empty()).collect()
 }
 
-fn for_encoding(texts: &[&[u8]], terms: &Terms) -> Option<String> {
+fn for_encoding(texts: &[&[u8]], terms: &Terms) -> Option<Message> {
     let words = words(texts);
     let all =
         |test: &dyn Fn(&[u8]) -> bool| !words.is_empty() && words.iter().all(|word| test(word));
@@ -115,24 +127,24 @@ fn for_encoding(texts: &[&[u8]], terms: &Terms) -> Option<String> {
         })
         && !all(&|word| fast_float2::parse::<f64, _>(word).is_ok())
     {
-        return Some("if this is a dump, make it with xxd, `hexdump -C` or `od -tx1`".to_owned());
+        return Some("if this is a dump, make it with xxd, `hexdump -C` or `od -tx1`".into());
     }
     let is_joined = |word: &[u8]| byte_joiner(word).is_some() || word.len() < 9 && words.len() > 1;
     if all(&|word| word.len() > 32 && uuid::parse(word).is_some()) {
-        Some("for UUIDs use -f uuid".to_owned())
+        Some(message!("for UUIDs use {} uuid", Flag::Format))
     } else if terms.is_hex() {
         None
     } else if all(&|word| hex_digits(word).is_some()) && has_digit
         || all(&is_joined) && byte_joiner(words[0]).is_some()
     {
-        Some("for hexadecimal add -f hex".to_owned())
+        Some(message!("for hexadecimal add {} hex", Flag::Format))
     } else {
         None
     }
 }
 
 /// The alphabet that the texts are made of, and base64 if they may be that.
-fn for_symbols(texts: &[&[u8]]) -> Option<String> {
+fn for_symbols(texts: &[&[u8]]) -> Option<Message> {
     let later: BTreeSet<String> = words(&texts[texts.len() / 2..]).into_iter().map(lossy).collect();
     // The first line may be a header.
     let words = words(&texts[usize::from(texts.len() > 3)..]);
@@ -159,9 +171,9 @@ fn for_symbols(texts: &[&[u8]]) -> Option<String> {
         && words.len() >= 2 * distinct.len();
     if are_words {
         let list = distinct.into_iter().collect::<Vec<_>>().join(",");
-        return Some(format!(
+        return Some(message!(
             "if each word is a value, list every possible one, as in {}",
-            typed("--alphabet", &list)
+            typed(Flag::Alphabet, &list)
         ));
     }
     let is_letter =
@@ -169,17 +181,22 @@ fn for_symbols(texts: &[&[u8]]) -> Option<String> {
     let is_base64 = characters.iter().all(is_letter)
         && characters.iter().any(|c| "+/=-_".contains(*c))
         && characters.iter().any(char::is_ascii_uppercase);
-    let base64 = if is_base64 { "for base64 use -f base64; " } else { "" };
+    let base64 = if is_base64 {
+        message!("for base64 use {} base64; ", Flag::Format)
+    } else {
+        Message::default()
+    };
     (characters.len() <= 256 && length >= 2 * characters.len() || is_base64)
         .then(|| {
-            format!(
-                "{base64}if each character is a value, list every possible one, as in {}",
-                typed("--alphabet", &spans(&characters))
+            message!(
+                "{}if each character is a value, list every possible one, as in {}",
+                base64,
+                typed(Flag::Alphabet, &spans(&characters))
             )
         })
         .or_else(|| {
             (texts.len() > 2).then(|| {
-                "if the values are characters or words, list them with --alphabet".to_owned()
+                message!("if the values are characters or words, list them with {}", Flag::Alphabet)
             })
         })
 }
@@ -251,7 +268,7 @@ pub fn value_columns(outline: &Outline, terms: &Terms) -> Vec<(usize, usize)> {
 }
 
 /// The flag that picks the values: one named column, or all those that are not labels.
-pub fn likely_column(outline: &Outline, terms: &Terms) -> Option<String> {
+pub fn likely_column(outline: &Outline, terms: &Terms) -> Option<Message> {
     let columns = if outline.width > 1 { value_columns(outline, terms) } else { Vec::new() };
     let &(likeliest, _) = columns.iter().max_by_key(|column| column.1)?;
     let mut listed: Vec<usize> = columns.iter().map(|column| column.0).collect();
@@ -279,7 +296,12 @@ pub fn likely_column(outline: &Outline, terms: &Terms) -> Option<String> {
                 && name.starts_with(char::is_alphabetic)
                 && !name.contains(char::is_control)
             {
-                return Some(format!("--column {} or {}", likeliest + 1, typed("--column", name)));
+                return Some(message!(
+                    "{} {} or {}",
+                    Flag::Column,
+                    likeliest + 1,
+                    typed(Flag::Column, name)
+                ));
             }
             Places { listed: vec![likeliest], onward: None }
         }
@@ -293,10 +315,10 @@ pub fn likely_column(outline: &Outline, terms: &Terms) -> Option<String> {
         }
         None => Places { listed, onward: None },
     };
-    Some(format!("--column {}", places.spelled()))
+    Some(message!("{} {}", Flag::Column, places.spelled()))
 }
 
 /// ", such as --column 2", if a column is likely.
-pub fn such_as(outline: &Outline, terms: &Terms) -> String {
-    likely_column(outline, terms).map(|flag| format!(", such as {flag}")).unwrap_or_default()
+pub fn such_as(outline: &Outline, terms: &Terms) -> Message {
+    likely_column(outline, terms).map(|flag| message!(", such as {}", flag)).unwrap_or_default()
 }

@@ -9,7 +9,8 @@ use crate::decode::syntax::npy;
 use crate::decode::values::hints;
 use crate::decode::values::words::{WordKind, Words};
 use crate::encode::format::Format;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise, bail};
+use crate::message::Flag;
 use crate::model::Hypothesis;
 use crate::sample::Endian;
 use crate::sample::Range;
@@ -39,11 +40,16 @@ fn has_sane_doubles(head: &[u8], options: &Options) -> bool {
 
 pub fn open(bytes: &mut Bytes, head: &[u8], options: &Options, format: Format) -> Result<Opened> {
     if options.alphabet.is_some() {
-        bail!("--alphabet is for text, and the input is binary: for bytes use -f u8 and --range");
+        advise!(
+            "{} is for text, and the input is binary: for bytes use {} u8 and {}",
+            Flag::Alphabet,
+            Flag::Format,
+            Flag::Range
+        );
     }
     let Some(width) = format.word_bytes() else { return open_npy(bytes, options) };
     if options.column.is_some() {
-        bail!("--column needs a table in text, and the input is binary");
+        advise!("{} needs a table in text, and the input is binary", Flag::Column);
     } else if options.rows {
         bail!("binary words have no rows: write each row as a line of text, or save a .npy table");
     }
@@ -60,7 +66,12 @@ pub fn open(bytes: &mut Bytes, head: &[u8], options: &Options, format: Format) -
     if let Some(range) = options.range.filter(|range| {
         kind != WordKind::Real && (range.low < full.low || range.high() > full.high())
     }) {
-        bail!("{} words cannot hold the range {range}: name a wider format with -f", format.name());
+        advise!(
+            "{} words cannot hold the range {}: name a wider format with {}",
+            format.name(),
+            range,
+            Flag::Format
+        );
     }
     let expect = options.expect((kind != WordKind::Real).then_some(full))?;
     let mut opened = Opened::new(Binary { words, row_len: None, is_raw: true }, format, expect);
@@ -73,8 +84,9 @@ pub fn open(bytes: &mut Bytes, head: &[u8], options: &Options, format: Format) -
 fn open_npy(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     let npy::Header { words, boolean, count, columns } = npy::header(bytes)?;
     if options.column.is_some() {
-        bail!(
-            "--column needs a table in text: for column C of a .npy array with K columns, use `rngcat --skip C-1 --every K`"
+        advise!(
+            "{} needs a table in text: for column C of a .npy array with K columns, use `rngcat --skip C-1 --every K`",
+            Flag::Column
         );
     }
     let native = match words.kind {

@@ -10,7 +10,8 @@ use crate::decode::syntax::items::Items;
 use crate::decode::values::expect::Expect;
 use crate::decode::values::spelling::{bare, hex_digits};
 use crate::decode::values::words::{WordKind, Words};
-use crate::error::{Result, bail};
+use crate::error::{Result, advise, bail};
+use crate::message::Flag;
 use crate::sample::Range;
 
 /// A title is not looked for below this many lines.
@@ -123,9 +124,11 @@ pub fn hex(head: Head, terms: &Terms) -> Result<Option<Opened>> {
     let mut on_first_line =
         first.text.split(|byte| b" \t,;".contains(byte)).filter(|word| !word.is_empty());
     if words[0].len() > 16 && on_first_line.any(|word| word.len() <= 16) {
-        bail!(
-            "line {} holds more than long hex numbers: choose them with --column, such as --column 1",
-            first.number
+        advise!(
+            "line {} holds more than long hex numbers: choose them with {}, such as {} 1",
+            first.number,
+            Flag::Column,
+            Flag::Column
         );
     }
     // Numbers lose their leading zeros; the lines of a stream are full, except where it ends.

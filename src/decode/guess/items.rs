@@ -10,7 +10,8 @@ use crate::decode::syntax::tokens::{Lexer, Token};
 use crate::decode::values::expect::Expect;
 use crate::decode::values::number::small_integer;
 use crate::decode::values::spelling::Spelling;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise};
+use crate::message::Flag;
 
 /// More lines than this that do not fit are a wrong alphabet, not titles.
 const MAX_TITLES: usize = 10;
@@ -98,17 +99,19 @@ fn refuse_table(texts: &[&[u8]], start: usize) -> Result<()> {
     if later.len() >= 5
         && indices.is_some_and(|all| all.windows(2).all(|pair| pair[0] + 1 == pair[1]))
     {
-        bail!("column 1 is an index, not data: choose a column, such as --column 2");
+        advise!("column 1 is an index, not data: choose a column, such as {} 2", Flag::Column);
     }
     let cells = |text: &[u8]| text.split(|byte| b",;\t".contains(byte)).count();
     if let Some(header) = texts[..start].last().filter(|header| !header.starts_with(b"#"))
         && cells(header) > 1
         && later.iter().all(|row| cells(row) == cells(header))
     {
-        bail!(
-            "the header names {} columns, {}: choose one with --column NAME, or read row by row with --column all",
+        advise!(
+            "the header names {} columns, {}: choose one with {} NAME, or read row by row with {} all",
             cells(header),
-            quoted(header)
+            quoted(header),
+            Flag::Column,
+            Flag::Column
         );
     }
     Ok(())

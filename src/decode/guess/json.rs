@@ -11,7 +11,8 @@ use crate::decode::selection::paths::{Event, PathPicker, Position};
 use crate::decode::syntax::json::{Json, explained, walk};
 use crate::decode::syntax::tokens::Lexer;
 use crate::decode::values::number::Number;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise, bail};
+use crate::message::{Flag, message};
 use std::collections::HashMap;
 
 const MAX_TITLES: usize = 40;
@@ -205,10 +206,10 @@ impl Survey {
             {
                 Ok(Some(array))
             }
-            [.., likely] => bail!(
+            [.., likely] => advise!(
                 "the JSON has values at {}: choose one, such as {}",
                 listed(found.iter().rev().map(|leaves| &leaves.path[..])),
-                typed("--column", &likely.path)
+                typed(Flag::Column, &likely.path)
             ),
         }
     }
@@ -245,12 +246,12 @@ impl Survey {
             return Ok((Vec::new(), None));
         }
         let likely = found.last().filter(|leaves| !leaves.path.is_empty());
-        bail!(
+        advise!(
             "the JSON has no {}: {}",
             quoted(text.as_bytes()),
-            likely.map_or("leave out --column".to_owned(), |likely| {
+            likely.map_or(message!("leave out {}", Flag::Column), |likely| {
                 let paths = listed(self.leaves.iter().map(|leaves| &leaves.path[..]));
-                format!("it has {paths}; try {}", typed("--column", &likely.path))
+                message!("it has {}; try {}", paths, typed(Flag::Column, &likely.path))
             })
         )
     }
@@ -271,11 +272,11 @@ impl Survey {
             match among.iter().filter(|leaves| test(&leaves.path)).collect::<Vec<_>>()[..] {
                 [] => {}
                 [only] => return Ok(Some(only)),
-                ref several => bail!(
+                ref several => advise!(
                     "{} could be any of {}: give the whole path, such as {}",
                     quoted(name.as_bytes()),
                     listed(several.iter().map(|leaves| &leaves.path[..])),
-                    typed("--column", &several[several.len() - 1].path)
+                    typed(Flag::Column, &several[several.len() - 1].path)
                 ),
             }
         }

@@ -9,7 +9,8 @@ use crate::decode::message::quoted;
 use crate::decode::syntax::matrix::{Margins, Matrix, PrintLine, classified, words};
 use crate::decode::syntax::tokens::Lexer;
 use crate::decode::values::number::Style;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise};
+use crate::message::Flag;
 
 pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
     let lines = head.lines;
@@ -46,10 +47,12 @@ pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
     };
     let start = (0..sign).find(|&at| is_values(at)).unwrap_or(sign - usize::from(has_names));
     if terms.options.column.is_none() && margins == Margins::AllNamed {
-        bail!(
-            "line {} names the columns, {}: choose one with --column NAME, or read row by row with --column all",
+        advise!(
+            "line {} names the columns, {}: choose one with {} NAME, or read row by row with {} all",
             lines[sign].number,
-            quoted(lines[sign].text)
+            quoted(lines[sign].text),
+            Flag::Column,
+            Flag::Column
         );
     }
     let is_row = |at: &usize| matches!(kinds[*at], PrintLine::Row(_));

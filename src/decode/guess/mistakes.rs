@@ -7,7 +7,8 @@ use crate::decode::values::expect::Expect;
 use crate::decode::values::hints;
 use crate::decode::values::number::{self, MAX_TOKEN, Number, Style};
 use crate::decode::values::store::Store;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise, bail};
+use crate::message::Flag;
 
 /// Refuses ASCII bits, bare hexadecimal and digits that are run together or split up.
 pub fn refuse_other_digits(tokens: &[(Token, &[u8])], expect: Expect, rows: usize) -> Result<()> {
@@ -17,19 +18,27 @@ pub fn refuse_other_digits(tokens: &[(Token, &[u8])], expect: Expect, rows: usiz
         return Ok(());
     }
     if all(|byte| b"01".contains(byte)) && digits >= 4 * tokens.len() {
-        bail!("the input is ASCII 0 and 1: add -f bits");
+        advise!("the input is ASCII 0 and 1: add {} bits", Flag::Format);
     }
     if all(u8::is_ascii_digit) && digits >= 40 * tokens.len() {
         let all = || tokens.iter().flat_map(|token| token.1).map(|&digit| char::from(digit));
         let (least, most) = (all().min().unwrap_or('0'), all().max().unwrap_or('9'));
-        bail!(
-            "the digits run together (the limit for one number is {MAX_TOKEN} bytes): if each is a value, use --alphabet {least}-{most} and no --range, or pipe them through `fold -w1` and give --range"
+        advise!(
+            "the digits run together (the limit for one number is {} bytes): if each is a value, use {} {}-{} and no {}, or pipe them through `fold -w1` and give {}",
+            MAX_TOKEN,
+            Flag::Alphabet,
+            least,
+            most,
+            Flag::Range,
+            Flag::Range
         );
     }
     let words = tokens.iter().filter(|token| !matches!(token.0, Token::Number(Number::Integer(_))));
     if all(u8::is_ascii_hexdigit) && !all(u8::is_ascii_digit) && 4 * words.count() > tokens.len() {
-        bail!(
-            "the input is hexadecimal without 0x: add -f hex, or if each digit is a value, --alphabet"
+        advise!(
+            "the input is hexadecimal without 0x: add {} hex, or if each digit is a value, {}",
+            Flag::Format,
+            Flag::Alphabet
         );
     }
     let wide = expect.range().is_some_and(|range| range.high() >= 5000);
@@ -38,8 +47,9 @@ pub fn refuse_other_digits(tokens: &[(Token, &[u8])], expect: Expect, rows: usiz
         && tokens.len() > rows.max(20)
         && tokens.iter().all(|token| token.1.len() <= 3)
     {
-        bail!(
-            "no number has more than three digits, so they seem to be split into thousands: remove the separators, or check --range"
+        advise!(
+            "no number has more than three digits, so they seem to be split into thousands: remove the separators, or check {}",
+            Flag::Range
         );
     }
     Ok(())

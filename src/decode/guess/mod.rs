@@ -40,7 +40,7 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     }
     signature::refuse_containers(&head)?;
     if options.sheet.is_some() {
-        bail!("--sheet is for an .xlsx or .ods workbook, and the input is not one");
+        advise!("{} is for an .xlsx or .ods workbook, and the input is not one", Flag::Sheet);
     }
     let wide = signature::wide_text(&head, options.range);
     let format = match options.format {

@@ -10,6 +10,7 @@ use crate::decode::values::spelling::Spelling;
 use crate::decode::values::words::Words;
 use crate::encode::format::Format;
 use crate::math::notation::counted;
+use crate::message::{Message, message};
 
 /// A decoder, and what is known before the first value.
 pub struct Opened {
@@ -28,7 +29,7 @@ pub struct Opened {
     pub is_whole_file: bool,
     /// How it was read, beyond the format's name.
     pub qualifiers: Vec<String>,
-    pub notes: Vec<String>,
+    pub notes: Vec<Message>,
 }
 
 impl Opened {
@@ -60,7 +61,7 @@ impl Opened {
             line.text.iter().any(|byte| !b" \t[]{}".contains(byte)) && !is_rule(line.text)
         };
         if let (Some(last), Some(first)) = (above.iter().rfind(has_words), rest.first()) {
-            self.notes.push(format!(
+            self.notes.push(message!(
                 "skipped {} above the values, ending with {}",
                 counted(first.number - 1, "header line"),
                 quoted(last.text)

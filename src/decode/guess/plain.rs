@@ -15,7 +15,8 @@ use crate::decode::syntax::tokens::Token;
 use crate::decode::values::expect::Expect;
 use crate::decode::values::number::Comma;
 use crate::decode::values::spelling::Spelling;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise};
+use crate::message::{Flag, Message, message};
 
 /// None if no values are in sight.
 pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
@@ -48,7 +49,7 @@ pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
             rows.iter().zip(&head.lines[start.line..]).find(|(row, _)| row.iter().any(is_word))
     {
         let word = row.iter().find(|token| is_word(token)).map_or(&b""[..], |token| token.1);
-        bail!("line {}: {} is not a number; {advice}", line.number, quoted(word));
+        advise!("line {}: {} is not a number; {}", line.number, quoted(word), advice);
     }
     mistakes::refuse_spoiled_first_value(head.lines, start.line, terms.expect)?;
     if terms.options.column.is_none() {
@@ -64,9 +65,10 @@ pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
         && is_offset(&rows[0])
         && rows.get(1).is_none_or(|row| row.len() <= 4 || is_offset(row))
     {
-        bail!(
-            "line {} starts with an offset, and the offsets do not add up: the dump is damaged, or needs -f hexdump",
-            first.number
+        advise!(
+            "line {} starts with an offset, and the offsets do not add up: the dump is damaged, or needs {} hexdump",
+            first.number,
+            Flag::Format
         );
     }
 
@@ -86,7 +88,7 @@ pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
         .read_as(is_bracketed.then_some("a printed array"));
     let mut opened = opened.starting_at(head.lines, first.offset);
     if start.label > 0 {
-        opened.notes.push(format!(
+        opened.notes.push(message!(
             "skipped the label {} before the values",
             quoted(&first.text[..start.label])
         ));
@@ -114,9 +116,10 @@ pub fn refuse_labels(head: Head, start: &Start, terms: &Terms) -> Result<()> {
     let first = lines[start.line];
     let counts_up = rows[0].windows(2).all(|pair| pair[1] - pair[0] == 1.0);
     if expect == Expect::Counts && width > 2 && rows.len() > 1 && counts_up {
-        bail!(
-            "line {} counts up by one, so it labels the cells: give --counts the counts alone",
-            first.number
+        advise!(
+            "line {} counts up by one, so it labels the cells: give {} the counts alone",
+            first.number,
+            Flag::Counts
         );
     }
     let has_reals = rows.iter().flatten().any(|x| x.fract() != 0.0);
@@ -132,15 +135,21 @@ pub fn refuse_labels(head: Head, start: &Start, terms: &Terms) -> Result<()> {
     if let Some(label) = labels.first().filter(|_| !others.is_empty()) {
         let is_od = first.text.starts_with(b"000000");
         let od = if is_od {
-            " (od leaves it out with -An -v, and -f hexdump reads it as an offset)"
+            message!(
+                " (od leaves it out with -An -v, and {} hexdump reads it as an offset)",
+                Flag::Format
+            )
         } else {
-            ""
+            Message::default()
         };
-        let by_count = || format!("--column {}", Places { listed: others, onward: None }.spelled());
+        let by_count =
+            || message!("{} {}", Flag::Column, Places { listed: others, onward: None }.spelled());
         let flag = advice::likely_column(&Outline::of(head, terms), terms).unwrap_or_else(by_count);
-        bail!(
-            "column {} is an index or a label{od}, not data: choose a column, such as {flag}",
-            label + 1
+        advise!(
+            "column {} is an index or a label{}, not data: choose a column, such as {}",
+            label + 1,
+            od,
+            flag
         );
     }
     Ok(())
@@ -176,11 +185,14 @@ fn refuse_named_columns(head: Head, start: &Start, terms: &Terms) -> Result<()> 
     let is_spaced = outline.splitter.described().is_none();
     let names_all = names == width || !is_spaced && names > 1 && names == outline.filled;
     if names_all && !(header.text.contains(&b'[') && (is_spaced || header.text.contains(&b':'))) {
-        bail!(
-            "line {} names {names} columns, {}: choose one with --column NAME{}, or read row by row with --column all",
+        advise!(
+            "line {} names {} columns, {}: choose one with {} NAME{}, or read row by row with {} all",
             header.number,
+            names,
             quoted(header.text),
-            advice::such_as(&outline, terms)
+            Flag::Column,
+            advice::such_as(&outline, terms),
+            Flag::Column
         );
     }
     Ok(())

@@ -8,7 +8,8 @@ use crate::decode::message::{listed, quoted, typed};
 use crate::decode::options::Options;
 use crate::decode::syntax::records::Splitter;
 use crate::encode::format::Format;
-use crate::error::{Result, bail, invalid};
+use crate::error::{Result, advise, bail, invalid};
+use crate::message::Flag;
 
 pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     let file = bytes.fill(MAX_PACKED + 1)?;
@@ -18,7 +19,11 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     let (book, length) = (workbook::read(file)?, file.len());
     let format = options.format.unwrap_or(Format::Text);
     if format.is_binary() {
-        bail!("the input is a workbook, not binary {}: leave out -f", format.name());
+        advise!(
+            "the input is a workbook, not binary {}: leave out {}",
+            format.name(),
+            Flag::Format
+        );
     }
     let sheet = chosen(&book.sheets, options)?;
     let name = format!("sheet {}", quoted(sheet.name.as_bytes()));
@@ -30,8 +35,7 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
         block: None,
         ..options.clone()
     };
-    let mut opened =
-        text::open(bytes, &options, format).map_err(|error| invalid!("{name}: {error}"))?;
+    let mut opened = text::open(bytes, &options, format).map_err(|error| error.at(&name[..]))?;
     opened.qualifiers.insert(0, name);
     Ok(Opened { format: book.format, is_whole_file: true, ..opened })
 }
@@ -65,10 +69,10 @@ fn chosen<'a>(sheets: &'a [Sheet], options: &Options) -> Result<&'a Sheet> {
     }
     match (&likely[..], likely.iter().rev().max_by_key(|sheet| sheet.text.len())) {
         ([only], _) => Ok(only),
-        (_, Some(largest)) if !largest.text.is_empty() => bail!(
+        (_, Some(largest)) if !largest.text.is_empty() => advise!(
             "the workbook has values on several sheets, {}: choose one, such as {}",
             names(&likely),
-            typed("--sheet", &largest.name)
+            typed(Flag::Sheet, &largest.name)
         ),
         _ => bail!("no values in the workbook"),
     }

@@ -4,7 +4,8 @@ use crate::decode::container::encoding::WideText;
 use crate::decode::syntax::npy;
 use crate::decode::values::words::{WordKind, Words};
 use crate::encode::format::Format;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise, bail};
+use crate::message::Flag;
 use crate::sample::Endian;
 use crate::sample::Range;
 
@@ -144,7 +145,7 @@ pub fn refuse_mistaken(
 ) -> Result<()> {
     let (name, declared) = (format.name(), range.is_some());
     if head.starts_with(npy::MAGIC) {
-        bail!("the input is a .npy file, not raw {name}: leave out -f");
+        advise!("the input is a .npy file, not raw {}: leave out {}", name, Flag::Format);
     }
     let varied = head.iter().any(|byte| Some(byte) != head.first());
     let ascii = head.iter().filter(|&&b| b.is_ascii_graphic() || b.is_ascii_whitespace()).count();
@@ -152,11 +153,16 @@ pub fn refuse_mistaken(
     // With a declared range, bytes such as letters or digits may be meant.
     if text && varied && head.len() >= SURELY_TEXT && !(declared && words.width == 1) {
         if head.iter().all(|b| b"01 \r\n".contains(b)) {
-            bail!("the input is ASCII 0 and 1, not binary {name}: use -f bits");
+            advise!("the input is ASCII 0 and 1, not binary {}: use {} bits", name, Flag::Format);
         }
         let hex = head.iter().all(|b| b.is_ascii_hexdigit() || b.is_ascii_whitespace())
             && head.iter().any(u8::is_ascii_alphabetic);
-        bail!("the input is text, not binary {name}: use -f {}", if hex { "hex" } else { "text" });
+        advise!(
+            "the input is text, not binary {}: use {} {}",
+            name,
+            Flag::Format,
+            if hex { "hex" } else { "text" }
+        );
     }
     // Sparse bytes, as a quiet noise source gives, look like many things.
     if words.width == 1 && 10 * memchr::memchr_iter(0, head).count() > 9 * head.len() {
@@ -174,7 +180,11 @@ pub fn refuse_mistaken(
                 && head.len() >= 64
                 && (words.kind == WordKind::Real || !declared) =>
         {
-            bail!("the input looks like binary reals, not {}: use {}", words.flags(), found.flags())
+            advise!(
+                "the input looks like binary reals, not {}: use {}",
+                words.flags(),
+                found.flags()
+            )
         }
         _ => Ok(()),
     }

@@ -16,8 +16,9 @@ use crate::decode::syntax::tokens::Lexer;
 use crate::decode::values::expect::Expect;
 use crate::decode::values::number::{Comma, Style, is_missing};
 use crate::decode::values::spelling::bare;
-use crate::error::{Result, ToolError, bail, invalid};
+use crate::error::{Result, ToolError, advise, invalid};
 use crate::math::notation::counted;
+use crate::message::{Flag, message};
 
 /// None if no row of values is in sight.
 pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
@@ -134,26 +135,32 @@ impl ColumnChooser<'_> {
         };
         let places = match (&names, numbered) {
             (Some(names), _) if names.iter().any(|name| name.1.len() > 1) => {
-                bail!(
-                    "several columns are named {}: give --column a number",
-                    quoted(text.as_bytes())
+                advise!(
+                    "several columns are named {}: give {} a number",
+                    quoted(text.as_bytes()),
+                    Flag::Column
                 )
             }
             (Some(names), _) => {
                 Places { listed: names.iter().map(|name| name.1[0]).collect(), onward: None }
             }
             (None, Some(places)) if fits => places,
-            (None, Some(_)) => bail!(
-                "--column {text}: the table has {}; if it was cut up wrongly, give --delimiter",
-                counted(widest as u64, "column")
+            (None, Some(_)) => advise!(
+                "{} {}: the table has {}; if it was cut up wrongly, give {}",
+                Flag::Column,
+                text,
+                counted(widest as u64, "column"),
+                Flag::Delimiter
             ),
-            (None, None) if text == "0" => bail!("--column 0: columns are counted from 1"),
+            (None, None) if text == "0" => {
+                advise!("{} 0: columns are counted from 1", Flag::Column)
+            }
             (None, None) => return Err(self.no_such_name(text)),
         };
         let mut all: Vec<usize> = places.within(widest).collect();
         all.sort_unstable();
         if let Some(pair) = all.windows(2).find(|pair| pair[0] == pair[1]) {
-            bail!("--column names column {} twice", pair[0] + 1);
+            advise!("{} names column {} twice", Flag::Column, pair[0] + 1);
         }
         Ok((places, names.and_then(|names| names.iter().map(|name| name.0).max())))
     }
@@ -173,9 +180,12 @@ impl ColumnChooser<'_> {
             Some(header) => {
                 invalid!("no column is named {name}: the header is {}", quoted(&header.raw))
             }
-            None => invalid!(
-                "no column is named {name}: the table has no header, so give --column a number"
-            ),
+            None => message!(
+                "no column is named {}: the table has no header, so give {} a number",
+                name,
+                Flag::Column
+            )
+            .into(),
         }
     }
 
@@ -186,9 +196,10 @@ impl ColumnChooser<'_> {
         let is_plain =
             likely.len() == all.listed.len() && self.outline.header(self.terms).is_none();
         if self.outline.width > 1 && self.terms.options.column.is_none() && !is_plain {
-            bail!(
-                "the table has {} columns: choose one with --column NAME{}",
+            advise!(
+                "the table has {} columns: choose one with {} NAME{}",
                 self.outline.width,
+                Flag::Column,
                 advice::such_as(self.outline, self.terms)
             );
         }

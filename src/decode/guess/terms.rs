@@ -10,7 +10,8 @@ use crate::decode::values::expect::Expect;
 use crate::decode::values::number::{self, Comma, MAX_TOKEN, Style};
 use crate::decode::values::spelling::{Spelling, bare, hex_digits, parts};
 use crate::encode::format::Format;
-use crate::error::{Result, bail, invalid};
+use crate::error::{Result, advise, bail, invalid};
+use crate::message::Flag;
 use crate::sample::Range;
 
 #[derive(Clone)]
@@ -35,13 +36,21 @@ impl<'a> Terms<'a> {
         let comma = if expect.is_whole() { Comma::Thousands } else { Comma::Decimal };
         let spelling = match (&options.alphabet, format) {
             (Some(_), _) if expect == Expect::Counts => {
-                bail!("counts are numbers: leave out --alphabet")
+                advise!("counts are numbers: leave out {}", Flag::Alphabet)
             }
             (Some(alphabet), Format::Text | Format::Int) => Spelling::Symbols(alphabet.clone()),
-            (Some(_), _) => bail!("--alphabet says how the values are written: leave out -f"),
+            (Some(_), _) => advise!(
+                "{} says how the values are written: leave out {}",
+                Flag::Alphabet,
+                Flag::Format
+            ),
             (None, Format::Uuid) if options.range.is_some() || expect.range() != implied => {
-                bail!(
-                    "a UUID's version says which bits it holds: leave out --range, --bits, --dist and --counts"
+                advise!(
+                    "a UUID's version says which bits it holds: leave out {}, {}, {} and {}",
+                    Flag::Range,
+                    Flag::Bits,
+                    Flag::Distribution,
+                    Flag::Counts
                 )
             }
             (None, Format::Uuid) => Spelling::Uuid(None),

@@ -8,7 +8,8 @@ use crate::decode::container::bytes::Bytes;
 use crate::decode::options::Options;
 use crate::decode::values::number::small_integer;
 use crate::encode::format::Format;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise, bail};
+use crate::message::Flag;
 use crate::sample::Range;
 
 /// Titles and headers may take this much.
@@ -60,7 +61,10 @@ fn attempt(
     let head = Head { text, complete, lines: &head::lines(text, complete) };
     let dieharder = dieharder_header(head.lines)?;
     if format == Format::Dieharder && dieharder.is_none() {
-        bail!("the input has no dieharder header (type, count and numbit): leave out -f");
+        advise!(
+            "the input has no dieharder header (type, count and numbit): leave out {}",
+            Flag::Format
+        );
     }
     let format = if dieharder.is_some() { Format::Dieharder } else { format };
     let terms = Terms::new(options, format, dieharder.and_then(|header| header.0))?;
@@ -75,7 +79,11 @@ fn choose(head: Head, terms: &Terms) -> Result<Option<Opened>> {
     let column = terms.options.some_columns();
     match (terms.format, column) {
         (Format::Hexdump | Format::Base64, Some(_)) => {
-            bail!("-f {} reads the whole text: cut out the column first", terms.format.name())
+            advise!(
+                "{} {} reads the whole text: cut out the column first",
+                Flag::Format,
+                terms.format.name()
+            )
         }
         (Format::Base64, None) => return encoded::base64(head, terms).map(Some),
         (Format::Bits, None) => return Ok(Some(encoded::bits(terms))),

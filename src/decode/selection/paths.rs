@@ -7,7 +7,8 @@ use crate::decode::message::{quoted, typed};
 use crate::decode::values::number::Number;
 use crate::decode::values::sink::Sink;
 use crate::decode::values::spelling::bare;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise, bail};
+use crate::message::Flag;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Event<'a> {
@@ -156,17 +157,17 @@ impl PathPicker {
                     );
                 }
                 if self.is_only_array && index.is_some() && matches!(event, Event::Number(_)) {
-                    bail!(
+                    advise!(
                         "there is a second array of numbers: choose {} or {}",
-                        typed("--column", &self.paths[0]),
-                        typed("--column", here)
+                        typed(Flag::Column, &self.paths[0]),
+                        typed(Flag::Column, here)
                     );
                 }
                 if let Some(path) = self.paths.iter().find(|path| leads_to(path, here)) {
-                    bail!(
+                    advise!(
                         "{} holds an object, not values: name one of its fields, as in {}",
                         quoted(path.as_bytes()),
-                        typed("--column", here)
+                        typed(Flag::Column, here)
                     );
                 }
             }

@@ -5,8 +5,9 @@ use super::record::{Footer, Record, footer, is_blank, is_rule, is_summary};
 use crate::decode::message::{at_line, quoted, shortened_print};
 use crate::decode::values::number::{is_ellipsis, is_missing};
 use crate::decode::values::sink::Sink;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise, bail};
 use crate::math::notation::counted;
+use crate::message::Flag;
 
 /// How the cells of a row are kept apart.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -92,9 +93,10 @@ impl Picker {
             return Err(shortened_print(label));
         }
         if !self.places.contains(0) && is_summary(label) {
-            bail!(
-                "{} is a summary, not a row of values: remove it, or stop before it with -n",
-                quoted(raw)
+            advise!(
+                "{} is a summary, not a row of values: remove it, or stop before it with {}",
+                quoted(raw),
+                Flag::Count
             );
         }
         let has_value = || {

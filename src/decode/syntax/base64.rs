@@ -5,7 +5,8 @@ use super::decoder::{Decoder, byte_by_byte};
 use crate::decode::container::bytes::Bytes;
 use crate::decode::message::{at_line, quoted};
 use crate::decode::values::sink::Sink;
-use crate::error::{Result, bail, invalid};
+use crate::error::{Result, bail};
+use crate::message::{Flag, message};
 use ::base64::Engine;
 use ::base64::engine::general_purpose::STANDARD_NO_PAD;
 
@@ -74,8 +75,10 @@ impl Base64 {
     fn flush(&mut self, count: usize, sink: &mut Sink) -> Result<()> {
         let mut decoded = [0; BATCH];
         let length = STANDARD_NO_PAD.decode_slice(&self.letters[..count], &mut decoded).map_err(|_| {
-            invalid!(
-                "the base64 ends inside a byte: it was cut off, or if each letter is a value, use --alphabet in place of -f"
+            message!(
+                "the base64 ends inside a byte: it was cut off, or if each letter is a value, use {} in place of {}",
+                Flag::Alphabet,
+                Flag::Format
             )
         })?;
         self.letters.drain(..count);

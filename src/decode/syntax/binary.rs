@@ -7,9 +7,10 @@ use crate::decode::values::hints;
 use crate::decode::values::sink::Sink;
 use crate::decode::values::store::Store;
 use crate::decode::values::words::{WordKind, Words};
-use crate::error::{Result, ToolError, bail, invalid};
+use crate::error::{Result, ToolError, advise};
 use crate::math::kernel::kernel;
 use crate::math::notation::counted;
+use crate::message::{Flag, Message, message};
 use crate::sample::Endian;
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
 
@@ -25,8 +26,9 @@ impl Binary {
     fn misfit(&self, word: &[u8], offset: u64, expect: Expect) -> ToolError {
         let number = self.words.number(word);
         let hint = hints::for_misfit_word(self.words, word, expect).filter(|_| self.is_raw);
-        let hint = hint.map(|hint| format!("; {hint}")).unwrap_or_default();
-        invalid!("byte {offset}: {number} {}{hint}", expect.objection(number))
+        let hint = hint.map(|hint| message!("; {}", hint)).unwrap_or_default();
+        message!("byte {}: {} {}{}", offset, number.to_string(), expect.objection(number), hint)
+            .into()
     }
 
     fn cut_off(&self, left: usize, offset: u64, store: &Store) -> ToolError {
@@ -37,24 +39,27 @@ impl Binary {
                 .expect
                 .range()
                 .and_then(|range| hints::packed_samples(store.block(), range, self.words));
-            let flags = packed.map_or("-f u8".to_owned(), |packed| packed.1);
-            cures.push(format!("if the values are narrower, use {flags}"));
+            let flags = packed.map_or(message!("{} u8", Flag::Format), |packed| packed.1);
+            cures.push(message!("if the values are narrower, use {}", flags));
         }
         if self.is_raw && whole > 0 {
-            cures.push(format!("to test the whole words alone, add -n {whole}"));
+            cures.push(message!("to test the whole words alone, add {} {}", Flag::Count, whole));
         }
-        invalid!(
-            "byte {offset}: the input ends {} into a {width}-byte word: it was cut off, or the width is wrong{}",
+        message!(
+            "byte {}: the input ends {} into a {}-byte word: it was cut off, or the width is wrong{}",
+            offset,
             counted(left as u64, "byte"),
-            cures.iter().map(|cure| format!("; {cure}")).collect::<String>()
+            width,
+            cures.into_iter().map(|cure| message!("; {}", cure)).collect::<Message>()
         )
+        .into()
     }
 
     fn row(&self, raw: &[u8], offset: u64, sink: &mut Sink) -> Result<()> {
         raw.chunks_exact(self.words.width)
             .try_for_each(|word| sink.number(self.words.number(word), b""))
             .and_then(|()| sink.end_row())
-            .map_err(|error| invalid!("the row at byte {offset}: {error}"))
+            .map_err(|error| error.at(format!("the row at byte {offset}")))
     }
 
     fn run(&self, raw: &[u8], offset: u64, store: &mut Store) -> Result<()> {
@@ -117,10 +122,12 @@ impl WordBuilder {
 
     pub fn finish(&self) -> Result<()> {
         if !self.partial.is_empty() {
-            bail!(
-                "the input ends {} into a {}-byte word: to read single bytes, leave out --range and --bits",
+            advise!(
+                "the input ends {} into a {}-byte word: to read single bytes, leave out {} and {}",
                 counted(self.partial.len() as u64, "byte"),
-                self.words.width
+                self.words.width,
+                Flag::Range,
+                Flag::Bits
             );
         }
         Ok(())

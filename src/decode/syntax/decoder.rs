@@ -5,6 +5,7 @@ use crate::decode::message::at_line;
 use crate::decode::values::sink::Sink;
 use crate::error::Result;
 use crate::math::notation::counted;
+use crate::message::{Message, message};
 
 pub trait Decoder {
     /// Feeds the sink while it is hungry, or as far as the input goes.
@@ -16,7 +17,7 @@ pub trait Decoder {
     }
 
     /// What was passed over among the values.
-    fn note(&self) -> Option<String> {
+    fn note(&self) -> Option<Message> {
         None
     }
 }
@@ -41,6 +42,6 @@ pub fn byte_by_byte(
     Ok(line)
 }
 
-pub fn skipped_comments(count: u64) -> Option<String> {
-    (count > 0).then(|| format!("skipped {} among the values", counted(count, "comment")))
+pub fn skipped_comments(count: u64) -> Option<Message> {
+    (count > 0).then(|| message!("skipped {} among the values", counted(count, "comment")))
 }

@@ -5,8 +5,9 @@ use crate::decode::container::bytes::Bytes;
 use crate::decode::message::{at_line, quoted};
 use crate::decode::values::number::Number;
 use crate::decode::values::sink::Sink;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise, bail};
 use crate::math::notation::counted;
+use crate::message::{Flag, Message, message};
 
 /// Groups of digits, with white space, commas and brackets ignored.
 pub struct Digits {
@@ -80,15 +81,15 @@ impl Digits {
         if has_lines && self.lengths.0 == Some(self.lengths.1) {
             self.left_over = self.partial.1;
         } else if self.partial.1 > 0 {
-            bail!(
-                "the input ends {} into a hex word of {}: to read it as {}",
+            let (unit, bits) =
+                if self.partial.1.is_multiple_of(2) { ("bytes", 8u32) } else { ("digits", 4) };
+            advise!(
+                "the input ends {} into a hex word of {}: to read it as {}, use {} {}",
                 counted(self.partial.1.into(), "digit"),
                 self.per_value,
-                if self.partial.1.is_multiple_of(2) {
-                    "bytes, use --bits 8"
-                } else {
-                    "digits, use --bits 4"
-                }
+                unit,
+                Flag::Bits,
+                bits
             );
         }
         Ok(())
@@ -108,10 +109,14 @@ impl Decoder for Digits {
         bytes.take_line_end()
     }
 
-    fn note(&self) -> Option<String> {
+    fn note(&self) -> Option<Message> {
         (self.left_over > 0).then(|| {
             let digits = counted(self.left_over.into(), "hex digit");
-            format!("{digits} at the end did not fill a word and were not read: --bits 4 reads every digit")
+            message!(
+                "{} at the end did not fill a word and were not read: {} 4 reads every digit",
+                digits,
+                Flag::Bits
+            )
         })
     }
 }

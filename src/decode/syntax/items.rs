@@ -7,6 +7,7 @@ use crate::decode::values::alphabet::{Alphabet, character_length};
 use crate::decode::values::number::MAX_TOKEN;
 use crate::decode::values::sink::Sink;
 use crate::error::{Result, bail};
+use crate::message::Message;
 
 pub fn separates(alphabet: Option<&Alphabet>, byte: u8) -> bool {
     match alphabet {
@@ -168,7 +169,7 @@ impl Decoder for Items {
         if self.line_start { Ok(()) } else { bytes.take_line_end() }
     }
 
-    fn note(&self) -> Option<String> {
+    fn note(&self) -> Option<Message> {
         skipped_comments(self.comments)
     }
 }

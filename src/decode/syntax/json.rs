@@ -19,8 +19,30 @@ use std::{fmt, mem, thread};
 /// serde_json holds a string whole.
 const MAX_STRING: usize = 16 << 20;
 
+/// Why a walk ended early.
+pub struct WalkError {
+    parser: serde_json::Error,
+    /// The listener's error, kept apart because serde_json would reduce it to text.
+    listener: Option<ToolError>,
+}
+
+impl WalkError {
+    pub fn is_eof(&self) -> bool {
+        self.parser.is_eof()
+    }
+}
+
 /// Reports the events of each document in `input`.
 pub fn walk(
+    input: impl Read,
+    listener: &mut dyn FnMut(Event) -> Result<()>,
+) -> std::result::Result<(), WalkError> {
+    let mut kept = None;
+    parse(input, &mut |event| listener(event).inspect_err(|error| kept = Some(error.clone())))
+        .map_err(|parser| WalkError { parser, listener: kept })
+}
+
+fn parse(
     input: impl Read,
     listener: &mut dyn FnMut(Event) -> Result<()>,
 ) -> serde_json::Result<()> {
@@ -36,13 +58,14 @@ pub fn walk(
 }
 
 /// The JSON starts on `first_line` of the input.
-pub fn explained(error: &serde_json::Error, first_line: u64) -> ToolError {
+pub fn explained(error: &WalkError, first_line: u64) -> ToolError {
+    let WalkError { parser: error, listener } = error;
     let (line, column, whole) = (error.line(), error.column(), error.to_string());
     let cause = whole.strip_suffix(&format!(" at line {line} column {column}")).unwrap_or(&whole);
     let place = format!("line {}, character {column}", first_line + line as u64 - 1);
     match error.classify() {
         Category::Io => invalid!("{cause}"),
-        Category::Data => invalid!("{place}: {cause}"),
+        Category::Data => listener.clone().unwrap_or_else(|| invalid!("{cause}")).at(place),
         Category::Eof => invalid!("{place}: the JSON is cut off, perhaps within a number"),
         Category::Syntax if cause.starts_with("recursion") => {
             invalid!("{place}: JSON is limited to 127 levels of nesting")

@@ -10,6 +10,7 @@ use crate::decode::values::sink::Sink;
 use crate::decode::values::spelling::bare;
 use crate::error::{Result, bail};
 use crate::math::notation::counted;
+use crate::message::Message;
 
 /// Past this much a matrix is handed on as it comes, and may not go on in another block.
 const MAX_HELD: usize = 64 << 20;
@@ -283,7 +284,7 @@ impl Decoder for Matrix {
         Ok(())
     }
 
-    fn note(&self) -> Option<String> {
+    fn note(&self) -> Option<Message> {
         skipped_comments(self.comments)
     }
 }

@@ -2,7 +2,8 @@
 
 use crate::decode::container::bytes::Bytes;
 use crate::decode::values::words::{WordKind, Words};
-use crate::error::{Result, bail, invalid};
+use crate::error::{Result, advise, bail, invalid};
+use crate::message::Flag;
 use crate::sample::Endian;
 use byteorder::{ByteOrder, LittleEndian};
 
@@ -22,7 +23,7 @@ pub fn header(bytes: &mut Bytes) -> Result<Header> {
     let damaged = || invalid!("the .npy header is cut off or damaged");
     let start = bytes.fill(12)?;
     if !start.starts_with(MAGIC) {
-        bail!("this is not a .npy file: leave out -f npy");
+        advise!("this is not a .npy file: leave out {} npy", Flag::Format);
     }
     let width = if start.get(6) == Some(&1) { 2 } else { 4 };
     let length =

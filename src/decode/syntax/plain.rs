@@ -8,7 +8,8 @@ use crate::decode::container::bytes::Bytes;
 use crate::decode::message::{at_line, quoted, shortened_print};
 use crate::decode::values::number::not_a_number;
 use crate::decode::values::sink::Sink;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise, bail};
+use crate::message::{Flag, Message};
 use memchr::memchr2;
 
 pub struct Plain {
@@ -55,9 +56,10 @@ impl Plain {
 
     fn take(&mut self, token: Token, text: &[u8], sink: &mut Sink) -> Result<()> {
         match token {
-            Token::Number(_) if self.separators.is_some_and(|count| count > 1) => bail!(
-                "an empty cell before {}: fill it, or pick a full column with --column",
-                quoted(text)
+            Token::Number(_) if self.separators.is_some_and(|count| count > 1) => advise!(
+                "an empty cell before {}: fill it, or pick a full column with {}",
+                quoted(text),
+                Flag::Column
             ),
             Token::Number(number) => {
                 let number = if self.scale == 1.0 { number } else { number.scaled(self.scale) };
@@ -149,7 +151,7 @@ impl Decoder for Plain {
         if self.line_start { Ok(()) } else { bytes.take_line_end() }
     }
 
-    fn note(&self) -> Option<String> {
+    fn note(&self) -> Option<Message> {
         skipped_comments(self.comments)
     }
 }

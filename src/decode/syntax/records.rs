@@ -3,7 +3,7 @@
 use crate::decode::container::bytes::Bytes;
 use crate::decode::selection::picker::Layout;
 use crate::decode::selection::record::Record;
-use crate::error::{Result, bail, invalid};
+use crate::error::{Result, ToolError, advise, invalid};
 use crate::escape::printable;
 use csv_core::{ReadRecordResult, ReaderBuilder};
 use std::borrow::Cow;
@@ -146,7 +146,8 @@ impl Records {
                 Ok(Some(line)) => line,
                 Ok(None) if bytes.stopped.is_some() => break,
                 Ok(None) => return Err(unclosed()),
-                Err(error) => bail!("{error}: is a quote left open?"),
+                Err(ToolError::Invalid(cause)) => advise!("{}: is a quote left open?", cause),
+                Err(closed) => return Err(closed),
             };
             let line = &bytes.window()[from..end];
             // csv-core forgives text after a closing quote, and a stray quote would swallow rows.

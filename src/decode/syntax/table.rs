@@ -10,6 +10,7 @@ use crate::decode::selection::record::Record;
 use crate::decode::values::sink::Sink;
 use crate::decode::values::spelling::Spelling;
 use crate::error::Result;
+use crate::message::Message;
 
 pub struct TableDecoder {
     records: Records,
@@ -53,7 +54,7 @@ impl Decoder for TableDecoder {
         Ok(())
     }
 
-    fn note(&self) -> Option<String> {
-        self.picker.note()
+    fn note(&self) -> Option<Message> {
+        self.picker.note().map(Message::from)
     }
 }

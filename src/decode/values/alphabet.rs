@@ -1,7 +1,8 @@
 //! The symbols of `--alphabet`: characters, or words.
 
 use crate::decode::message::{lossy, quoted};
-use crate::error::{Result, ToolError, invalid};
+use crate::error::{Result, ToolError};
+use crate::message::{Flag, message};
 use crate::sample::Range;
 use std::collections::HashMap;
 use std::str::FromStr;
@@ -148,11 +149,17 @@ impl Alphabet {
     pub fn stranger(&self, symbol: &[u8]) -> ToolError {
         let advice = match symbol {
             b"-" | b"_" | b":" | b"=" | b"." if !self.is_of_words() => {
-                format!(", or remove it with `tr -d '{}'`", lossy(symbol))
+                format!(", or remove it with `tr -d '{}'`", lossy(symbol)).into()
             }
-            _ => ", or if it is in another column, pick one with --column".to_owned(),
+            _ => message!(", or if it is in another column, pick one with {}", Flag::Column),
         };
-        invalid!("{} is not in the alphabet: add it to --alphabet{advice}", quoted(symbol))
+        message!(
+            "{} is not in the alphabet: add it to {}{}",
+            quoted(symbol),
+            Flag::Alphabet,
+            advice
+        )
+        .into()
     }
 }
 

@@ -1,6 +1,7 @@
 //! What the values must be.
 
 use super::number::Number;
+use crate::message::{Flag, Message, message};
 use crate::model::{Distribution, Hypothesis};
 use crate::sample::Range;
 
@@ -46,19 +47,32 @@ impl Expect {
     }
 
     /// Why `number` does not fit, to follow the value in a message.
-    pub fn objection(self, number: Number) -> String {
+    pub fn objection(self, number: Number) -> Message {
         let x = number.real();
         match self {
-            _ if !x.is_finite() => "is not a finite number".to_owned(),
-            Self::Counts => "is not a count (a whole number, 0 or more)".to_owned(),
-            Self::Integers(range) if number.whole().is_some() => format!("is outside the range {range}: check --range or --bits"),
-            Self::Integers(_) if x.fract() == 0.0 => "is an integer written with too few digits to be exact".to_owned(),
-            Self::Integers(_) => "is not an integer: --range and --bits are for integers, --resolution is for reals".to_owned(),
-            Self::Reals(Hypothesis { distribution: Distribution::STANDARD, .. }) => {
-                "is outside 0 to 1: for integers add --range LO..HI, for other reals --dist (such as uniform:A,B or normal)".to_owned()
+            _ if !x.is_finite() => "is not a finite number".into(),
+            Self::Counts => "is not a count (a whole number, 0 or more)".into(),
+            Self::Integers(range) if number.whole().is_some() => {
+                message!("is outside the range {}: check {} or {}", range, Flag::Range, Flag::Bits)
             }
-            Self::Reals(hypothesis) => format!("is not a possible value of {hypothesis}"),
-            Self::AnyReal | Self::AnyNumber | Self::FirstRow => "is not a finite number".to_owned(),
+            Self::Integers(_) if x.fract() == 0.0 => {
+                "is an integer written with too few digits to be exact".into()
+            }
+            Self::Integers(_) => message!(
+                "is not an integer: {} and {} are for integers, {} is for reals",
+                Flag::Range,
+                Flag::Bits,
+                Flag::Resolution
+            ),
+            Self::Reals(Hypothesis { distribution: Distribution::STANDARD, .. }) => {
+                message!(
+                    "is outside 0 to 1: for integers add {} LO..HI, for other reals {} (such as uniform:A,B or normal)",
+                    Flag::Range,
+                    Flag::Distribution
+                )
+            }
+            Self::Reals(hypothesis) => format!("is not a possible value of {hypothesis}").into(),
+            Self::AnyReal | Self::AnyNumber | Self::FirstRow => "is not a finite number".into(),
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use super::expect::Expect;
 use super::store::Store;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise};
+use crate::message::Flag;
 use crate::sample::{Block, Range};
 
 pub struct Reducer {
@@ -19,13 +20,26 @@ impl Reducer {
         let shift = match expect.range().map(Range::exact_bits) {
             Some(Some(width)) if bits <= width => width - bits,
             Some(Some(width)) => {
-                bail!("--resolution {bits} is more than the {width} bits of the values")
+                advise!(
+                    "{} {} is more than the {} bits of the values",
+                    Flag::Resolution,
+                    bits,
+                    width
+                )
             }
-            Some(None) => bail!("--resolution needs a range whose size is a power of two"),
+            Some(None) => {
+                advise!("{} needs a range whose size is a power of two", Flag::Resolution)
+            }
             None if !expect.is_unit() => {
-                bail!("--resolution is for uniform values, not for --dist")
+                advise!(
+                    "{} is for uniform values, not for {}",
+                    Flag::Resolution,
+                    Flag::Distribution
+                )
             }
-            None if bits > 53 => bail!("--resolution {bits} is more than the 53 bits of a real"),
+            None if bits > 53 => {
+                advise!("{} {} is more than the 53 bits of a real", Flag::Resolution, bits)
+            }
             None => 0,
         };
         let kept = Store::new(Expect::Integers(Range::of_bits(bits)));

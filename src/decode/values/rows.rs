@@ -3,8 +3,9 @@
 use super::alphabet::Alphabet;
 use super::number::{self, Style};
 use crate::decode::message::lossy;
-use crate::error::{Result, bail, invalid};
+use crate::error::{Result, bail};
 use crate::math::notation::counted;
+use crate::message::{Flag, message};
 use crate::sample::Range;
 
 const MAX_ROW: usize = 1 << 20;
@@ -85,8 +86,12 @@ pub fn listed_by(row: &[Vec<u8>]) -> Result<Listed> {
     labels.sort_by_cached_key(|label| (whole(label.as_bytes()), label.clone()));
     labels.dedup();
     Alphabet::new(labels, row.len() > 1).map(Listed::Symbols).map_err(|why| {
-        invalid!(
-            "the first row cannot list the possible values ({why}): give --range or --alphabet"
+        message!(
+            "the first row cannot list the possible values ({}): give {} or {}",
+            why,
+            Flag::Range,
+            Flag::Alphabet
         )
+        .into()
     })
 }

@@ -8,7 +8,8 @@ use super::spelling::{Spelling, bare, hex_digits, parts};
 use super::store::Store;
 use super::uuid;
 use crate::decode::message::quoted;
-use crate::error::{Result, ToolError, bail, invalid};
+use crate::error::{Result, ToolError, bail};
+use crate::message::{Flag, message};
 use crate::sample::Range;
 
 /// Its errors say what is wrong, and the syntax adds where.
@@ -145,7 +146,7 @@ impl Sink {
         if self.listed_by_first_row {
             return not_listed(text);
         }
-        invalid!("{} {}", quoted(text), self.store.expect.objection(number))
+        message!("{} {}", quoted(text), self.store.expect.objection(number)).into()
     }
 
     fn spelled(&mut self, text: &[u8], style: Style) -> Result<()> {
@@ -181,8 +182,11 @@ impl Sink {
 }
 
 fn not_listed(text: &[u8]) -> ToolError {
-    invalid!(
-        "{} is not among the first row's values: declare them all with --range or --alphabet",
-        quoted(text)
+    message!(
+        "{} is not among the first row's values: declare them all with {} or {}",
+        quoted(text),
+        Flag::Range,
+        Flag::Alphabet
     )
+    .into()
 }

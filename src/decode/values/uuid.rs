@@ -1,7 +1,8 @@
 //! The bits of a UUID that its version leaves random (RFC 9562).
 
 use crate::decode::message::quoted;
-use crate::error::{Result, bail};
+use crate::error::{Result, advise, bail};
+use crate::message::Flag;
 
 /// The 128 bits, with or without hyphens and `urn:uuid:`.
 pub fn parse(text: &[u8]) -> Option<u128> {
@@ -28,9 +29,10 @@ pub fn halves(text: &[u8]) -> Result<Halves> {
     let version = field(76, 4) as u8;
     let below_version = field(64, 12) << 62 | field(0, 62);
     let (random, width) = match version {
-        _ if field(62, 2) != 0b10 => bail!(
-            "{} lacks the variant bits of a standard UUID: to test all 128 bits, remove the hyphens with `tr -d -` and use -f hex",
-            quoted(text)
+        _ if field(62, 2) != 0b10 => advise!(
+            "{} lacks the variant bits of a standard UUID: to test all 128 bits, remove the hyphens with `tr -d -` and use {} hex",
+            quoted(text),
+            Flag::Format
         ),
         4 => (field(80, 48) << 74 | below_version, 61),
         7 => (below_version, 37),

@@ -1,6 +1,7 @@
 //! The layout of a binary word.
 
 use super::number::Number;
+use crate::message::{Flag, Message, message};
 use crate::sample::Endian;
 use crate::sample::Range;
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
@@ -47,9 +48,13 @@ impl Words {
     }
 
     /// The flags that name this layout.
-    pub fn flags(self) -> String {
+    pub fn flags(self) -> Message {
         let letter = if self.kind == WordKind::Real { 'f' } else { 'u' };
-        let order = if self.endian == Endian::Big { " --endian big" } else { "" };
-        format!("-f {letter}{}{order}", 8 * self.width)
+        let order = if self.endian == Endian::Big {
+            message!(" {} big", Flag::Endian)
+        } else {
+            Message::default()
+        };
+        message!("{} {}{}{}", Flag::Format, letter, 8 * self.width, order)
     }
 }
