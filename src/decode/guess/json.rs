@@ -8,7 +8,7 @@ use super::terms::Terms;
 use crate::decode::message::{listed, quoted, typed};
 use crate::decode::selection::column::{Column, Places};
 use crate::decode::selection::paths::{Event, PathPicker, Position};
-use crate::decode::syntax::json::{Json, explained, walk};
+use crate::decode::syntax::json::{Json, walk};
 use crate::decode::syntax::tokens::Lexer;
 use crate::decode::values::number::Number;
 use crate::error::{Result, advise, bail};
@@ -81,7 +81,7 @@ impl Survey {
         let mut survey =
             Self { leaves: Vec::new(), documents: 0, line: first.number, offset: first.offset };
         let (mut places, mut lists, mut is_bare) = (HashMap::new(), Vec::new(), true);
-        let walked = walk(text, &mut |event| {
+        let walked = walk(text, first.number, |event| {
             survey.documents += usize::from(position.depth() == 0);
             position.follow(event);
             is_bare &= matches!(event, Event::Array | Event::End | Event::Number(_));
@@ -116,12 +116,10 @@ impl Survey {
             Ok(())
         });
         match walked {
-            Err(error) if is_sure && !error.is_eof() => Err(explained(&error, first.number)),
-            Err(error) if !error.is_eof() => Ok(None),
+            Err(failure) if is_sure && !failure.is_cut_off => Err(failure.error),
+            Err(failure) if !failure.is_cut_off => Ok(None),
             _ if is_bare && !is_sure && column.is_none() => Ok(None),
-            Err(error) if head.complete && terms.options.limit.is_none() => {
-                Err(explained(&error, first.number))
-            }
+            Err(failure) if head.complete && terms.options.limit.is_none() => Err(failure.error),
             _ => Ok(Some(survey)),
         }
     }
@@ -160,7 +158,7 @@ impl Survey {
         let decoder = Json::new(
             PathPicker::new(paths, places, is_only_array && terms.style().is_some()),
             self.line,
-        )?;
+        );
         Ok(Some(
             terms
                 .open(decoder)

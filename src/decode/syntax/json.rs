@@ -1,249 +1,317 @@
-//! JSON and JSON Lines as a stream of events, through serde_json.
+//! JSON and JSON Lines as a stream of events.
 //!
-//! serde_json cannot pause inside a document, so it runs on a thread of its own. That thread and
-//! the caller take turns: the sink and the text go back and forth, and only one of them works.
+//! json-event-parser checks the grammar of one document. This module adds sequences of documents,
+//! the limits, the values of numbers, and positions that count from the start of the input.
 
 use super::decoder::Decoder;
 use crate::decode::container::bytes::Bytes;
 use crate::decode::selection::paths::{Event, PathPicker};
-use crate::decode::values::number::Number;
+use crate::decode::values::number::{Number, small_integer};
 use crate::decode::values::sink::Sink;
 use crate::error::{Result, ToolError, invalid};
-use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
-use serde_json::error::Category;
-use std::cell::RefCell;
-use std::io::{self, Read};
-use std::sync::mpsc::{Receiver, Sender, channel};
-use std::{fmt, mem, thread};
+use crate::escape::printable;
+use json_event_parser::{JsonEvent, LowLevelJsonParser};
+use memchr::{memchr_iter, memrchr};
 
-/// serde_json holds a string whole.
+/// The most bytes between two events. A string is held whole, so this bounds the memory in use.
 const MAX_STRING: usize = 16 << 20;
+const MAX_DEPTH: usize = 127;
+/// An unfinished token of up to this many bytes is cheap to parse again after every read.
+const SHORT_TOKEN: usize = 64;
 
-/// Why a walk ended early.
-pub struct WalkError {
-    parser: serde_json::Error,
-    /// The listener's error, kept apart because serde_json would reduce it to text.
-    listener: Option<ToolError>,
+/// Why parsing ended early.
+pub struct JsonError {
+    pub error: ToolError,
+    /// The text ended inside a document, so more of it might have been valid.
+    pub is_cut_off: bool,
 }
 
-impl WalkError {
-    pub fn is_eof(&self) -> bool {
-        self.parser.is_eof()
+/// Reports the events of each document in `text`, which starts on `first_line` of the input.
+pub fn walk(
+    text: &[u8],
+    first_line: u64,
+    mut listener: impl FnMut(Event) -> Result<()>,
+) -> std::result::Result<(), JsonError> {
+    Parser::new(first_line).feed(text, true, |event| listener(event).map(|()| true)).map(drop)
+}
+
+/// The position of the last byte read. After a line feed it is character 0 of the next line.
+#[derive(Clone, Copy)]
+struct Position {
+    line: u64,
+    character: u64,
+}
+
+impl Position {
+    fn after(self, text: &[u8]) -> Self {
+        match memrchr(b'\n', text) {
+            Some(last) => Self {
+                line: self.line + memchr_iter(b'\n', text).count() as u64,
+                character: (text.len() - last - 1) as u64,
+            },
+            None => Self { character: self.character + text.len() as u64, ..self },
+        }
     }
 }
 
-/// Reports the events of each document in `input`.
-pub fn walk(
-    input: impl Read,
-    listener: &mut dyn FnMut(Event) -> Result<()>,
-) -> std::result::Result<(), WalkError> {
-    let mut kept = None;
-    parse(input, &mut |event| listener(event).inspect_err(|error| kept = Some(error.clone())))
-        .map_err(|parser| WalkError { parser, listener: kept })
+/// Parses a sequence of documents that arrives in pieces.
+struct Parser {
+    document: LowLevelJsonParser,
+    /// The bytes that `document` has consumed. Its errors give offsets on this scale.
+    document_offset: u64,
+    depth: usize,
+    since_event: usize,
+    position: Position,
 }
 
-fn parse(
-    input: impl Read,
-    listener: &mut dyn FnMut(Event) -> Result<()>,
-) -> serde_json::Result<()> {
-    let mut documents = serde_json::Deserializer::from_reader(input);
-    // Where `end` finds more than white space, the next document starts.
-    while let Err(error) = documents.end() {
-        if error.is_io() {
-            return Err(error);
+impl Parser {
+    fn new(line: u64) -> Self {
+        Self {
+            document: LowLevelJsonParser::new(),
+            document_offset: 0,
+            depth: 0,
+            since_event: 0,
+            position: Position { line, character: 0 },
         }
-        Walker { listener, is_key: false }.deserialize(&mut documents)?;
+    }
+
+    /// Reports events until `listener` returns false or `text` holds no more whole tokens. Returns
+    /// the number of bytes consumed; the next call's text must start with the others.
+    fn feed(
+        &mut self,
+        text: &[u8],
+        is_last: bool,
+        mut listener: impl FnMut(Event) -> Result<bool>,
+    ) -> std::result::Result<usize, JsonError> {
+        let start = self.position;
+        let error_at = |end: usize, error: ToolError| {
+            let Position { line, character } = start.after(&text[..end.min(text.len())]);
+            let error = error.at(format!("line {line}, character {character}"));
+            JsonError { error, is_cut_off: false }
+        };
+        let syntax_error = |end, cause: &str| {
+            error_at(end, invalid!("this is not valid JSON: {}", printable(cause)))
+        };
+        // The parser is told of the end only once it has asked for more, so that any error it
+        // reports from then on means that the text is cut off.
+        let (mut used, mut is_ending) = (0, false);
+        loop {
+            let step = self.document.parse_next(&text[used..], is_ending);
+            used += step.consumed_bytes;
+            self.document_offset += step.consumed_bytes as u64;
+            self.since_event += step.consumed_bytes;
+            let unfinished = if step.event.is_none() { text.len() - used } else { 0 };
+            if self.since_event + unfinished > MAX_STRING {
+                let error = invalid!("a string in JSON is limited to 16 MiB");
+                return Err(JsonError { error, is_cut_off: false });
+            }
+            let token = match step.event {
+                Some(Ok(token)) => token,
+                Some(Err(error)) if !is_ending => {
+                    let back = self.document_offset.saturating_sub(error.location().start.offset);
+                    let end = used.saturating_sub(back as usize) + 1;
+                    return Err(syntax_error(end, error.message()));
+                }
+                None if !is_last => break,
+                None if self.depth == 0 && text[used..].trim_ascii().is_empty() => {
+                    used = text.len();
+                    break;
+                }
+                None if !is_ending => {
+                    is_ending = true;
+                    continue;
+                }
+                _ => {
+                    // A quote that opens where no string may stand is a stray one, not a cut.
+                    if text[used..].starts_with(b"\"")
+                        && let Some(Err(error)) = self.document.parse_next(b"\"\"", false).event
+                    {
+                        return Err(syntax_error(used + 1, error.message()));
+                    }
+                    let error = invalid!("the JSON is cut off, perhaps within a number");
+                    return Err(JsonError { is_cut_off: true, ..error_at(text.len(), error) });
+                }
+            };
+            let event = match &token {
+                JsonEvent::StartArray => Event::Array,
+                JsonEvent::StartObject => Event::Object,
+                JsonEvent::EndArray | JsonEvent::EndObject => Event::End,
+                JsonEvent::ObjectKey(key) => Event::Key(key),
+                JsonEvent::String(string) => Event::Text(string),
+                JsonEvent::Boolean(true) => Event::Text("true"),
+                JsonEvent::Boolean(false) => Event::Text("false"),
+                JsonEvent::Null => Event::Text("null"),
+                // The parser reports the 0 of 012 before it objects, and reading may stop there.
+                JsonEvent::Number(_) if text.get(used).is_some_and(u8::is_ascii_digit) => {
+                    return Err(syntax_error(used + 1, "A number has a leading zero"));
+                }
+                JsonEvent::Number(digits) => Event::Number(
+                    number(digits)
+                        .ok_or_else(|| syntax_error(used + 1, "A number is out of range"))?,
+                ),
+            };
+            match event {
+                Event::Array | Event::Object if self.depth == MAX_DEPTH => {
+                    let error = invalid!("JSON is limited to {MAX_DEPTH} levels of nesting");
+                    return Err(error_at(used, error));
+                }
+                Event::Array | Event::Object => self.depth += 1,
+                Event::End => self.depth -= 1,
+                _ => {}
+            }
+            if self.depth == 0 {
+                (self.document, self.document_offset) = (LowLevelJsonParser::new(), 0);
+            }
+            (self.since_event, is_ending) = (0, false);
+            // Only the byte after a number shows that the number has ended.
+            let read = used + usize::from(matches!(event, Event::Number(_)));
+            if !listener(event).map_err(|error| error_at(read, error))? {
+                break;
+            }
+        }
+        self.position = start.after(&text[..used]);
+        Ok(used)
+    }
+}
+
+/// An integer of up to 64 bits exactly, and any other number as the nearest double, if that is
+/// finite. Negative zero is a real, because no integer has that sign.
+#[inline]
+fn number(text: &str) -> Option<Number> {
+    let integer = match text.as_bytes() {
+        [b'-', ..] => text.parse::<i64>().ok().filter(|&z| z != 0).map(i128::from),
+        digits if digits.len() == 20 => text.parse::<u64>().ok().map(i128::from),
+        digits => small_integer(digits).map(i128::from),
+    };
+    let real = || fast_float2::parse(text).ok().filter(|x: &f64| x.is_finite()).map(Number::Real);
+    integer.map(Number::Integer).or_else(real)
+}
+
+/// Reads until the unfinished token in the window may have ended, and no further. The parser starts
+/// a token afresh at each call, so calling it after every read would take quadratic time.
+fn await_token(bytes: &mut Bytes) -> Result<()> {
+    let known = bytes.window().len();
+    if bytes.fill(known + 1)?.len() == known || known <= SHORT_TOKEN {
+        return Ok(());
+    }
+    let (first, mut is_escaped) = (bytes.window()[0], false);
+    let mut may_end = |&byte: &u8| match first {
+        b'"' if is_escaped || byte == b'\\' => {
+            is_escaped = !is_escaped;
+            false
+        }
+        b'"' => byte == b'"',
+        b'-' | b'0'..=b'9' => !byte.is_ascii_digit(),
+        _ => !byte.is_ascii_alphabetic(),
+    };
+    // A string is scanned from its start, to learn whether the next byte is escaped.
+    let mut scanned = if first == b'"' { 1 } else { known };
+    while scanned <= MAX_STRING {
+        let fresh = &bytes.fill(scanned + 1)?[scanned..];
+        if fresh.is_empty() || fresh.iter().any(&mut may_end) {
+            break;
+        }
+        scanned += fresh.len();
     }
     Ok(())
 }
 
-/// The JSON starts on `first_line` of the input.
-pub fn explained(error: &WalkError, first_line: u64) -> ToolError {
-    let WalkError { parser: error, listener } = error;
-    let (line, column, whole) = (error.line(), error.column(), error.to_string());
-    let cause = whole.strip_suffix(&format!(" at line {line} column {column}")).unwrap_or(&whole);
-    let place = format!("line {}, character {column}", first_line + line as u64 - 1);
-    match error.classify() {
-        Category::Io => invalid!("{cause}"),
-        Category::Data => listener.clone().unwrap_or_else(|| invalid!("{cause}")).at(place),
-        Category::Eof => invalid!("{place}: the JSON is cut off, perhaps within a number"),
-        Category::Syntax if cause.starts_with("recursion") => {
-            invalid!("{place}: JSON is limited to 127 levels of nesting")
-        }
-        Category::Syntax => invalid!("{place}: this is not valid JSON: {cause}"),
-    }
-}
-
-struct Walker<'a> {
-    listener: &'a mut dyn FnMut(Event) -> Result<()>,
-    is_key: bool,
-}
-
-impl Walker<'_> {
-    fn report<E: de::Error>(&mut self, event: Event) -> std::result::Result<(), E> {
-        (self.listener)(event).map_err(E::custom)
-    }
-
-    fn inner(&mut self, is_key: bool) -> Walker<'_> {
-        Walker { listener: self.listener, is_key }
-    }
-}
-
-impl<'de> DeserializeSeed<'de> for Walker<'_> {
-    type Value = ();
-
-    fn deserialize<D: de::Deserializer<'de>>(self, json: D) -> std::result::Result<(), D::Error> {
-        json.deserialize_any(self)
-    }
-}
-
-impl<'de> Visitor<'de> for Walker<'_> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("JSON")
-    }
-
-    fn visit_unit<E: de::Error>(mut self) -> std::result::Result<(), E> {
-        self.report(Event::Text("null"))
-    }
-
-    fn visit_bool<E: de::Error>(mut self, value: bool) -> std::result::Result<(), E> {
-        self.report(Event::Text(if value { "true" } else { "false" }))
-    }
-
-    fn visit_i64<E: de::Error>(mut self, value: i64) -> std::result::Result<(), E> {
-        self.report(Event::Number(Number::Integer(value.into())))
-    }
-
-    fn visit_u64<E: de::Error>(mut self, value: u64) -> std::result::Result<(), E> {
-        self.report(Event::Number(Number::Integer(value.into())))
-    }
-
-    fn visit_f64<E: de::Error>(mut self, value: f64) -> std::result::Result<(), E> {
-        self.report(Event::Number(Number::Real(value)))
-    }
-
-    fn visit_str<E: de::Error>(mut self, text: &str) -> std::result::Result<(), E> {
-        self.report(if self.is_key { Event::Key(text) } else { Event::Text(text) })
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut array: A) -> std::result::Result<(), A::Error> {
-        self.report(Event::Array)?;
-        while array.next_element_seed(self.inner(false))?.is_some() {}
-        self.report(Event::End)
-    }
-
-    fn visit_map<A: MapAccess<'de>>(mut self, mut object: A) -> std::result::Result<(), A::Error> {
-        self.report(Event::Object)?;
-        while object.next_key_seed(self.inner(true))?.is_some() {
-            object.next_value_seed(self.inner(false))?;
-        }
-        self.report(Event::End)
-    }
-}
-
-/// What goes back and forth.
-#[derive(Default)]
-struct Turn {
-    sink: Sink,
-    /// A copy of the window, empty at the end of the input, and how much of it has been parsed.
-    text: Vec<u8>,
-    used: usize,
-    outcome: Option<Result<()>>,
-}
-
-/// The parser's side.
-struct Parser {
-    turn: Turn,
-    since_event: usize,
-    back: Sender<Turn>,
-    next: Receiver<Turn>,
-}
-
-impl Parser {
-    /// Fails once the caller has gone, which unwinds the parse and ends the thread.
-    fn pause(&mut self) -> Result<()> {
-        self.back.send(mem::take(&mut self.turn)).map_err(|_| ToolError::OutputClosed)?;
-        self.turn = self.next.recv().map_err(|_| ToolError::OutputClosed)?;
-        Ok(())
-    }
-
-    fn run(mut picker: PathPicker, line: u64, back: Sender<Turn>, next: Receiver<Turn>) {
-        let Ok(turn) = next.recv() else { return };
-        let parser = RefCell::new(Self { turn, since_event: 0, back, next });
-        let outcome = walk(Feed(&parser), &mut |event| {
-            let mut parser = parser.borrow_mut();
-            parser.since_event = 0;
-            picker.take(event, &mut parser.turn.sink)?;
-            if parser.turn.sink.is_hungry() { Ok(()) } else { parser.pause() }
-        });
-        let Self { mut turn, back, .. } = parser.into_inner();
-        let outcome = outcome.map_err(|error| explained(&error, line));
-        turn.outcome =
-            Some(outcome.and_then(|()| picker.finish()).and_then(|()| turn.sink.end_row()));
-        let _ = back.send(turn);
-    }
-}
-
-struct Feed<'a>(&'a RefCell<Parser>);
-
-impl Read for Feed<'_> {
-    #[inline]
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut parser = self.0.borrow_mut();
-        if parser.turn.used == parser.turn.text.len() && parser.turn.used > 0 {
-            parser.pause().map_err(io::Error::other)?;
-        }
-        let (Some(&byte), Some(slot)) =
-            (parser.turn.text.get(parser.turn.used), buffer.first_mut())
-        else {
-            return Ok(0);
-        };
-        (*slot, parser.turn.used) = (byte, parser.turn.used + 1);
-        parser.since_event += 1;
-        if parser.since_event > MAX_STRING {
-            return Err(io::Error::other("a string in JSON is limited to 16 MiB"));
-        }
-        Ok(1)
-    }
-}
-
 pub struct Json {
-    next: Sender<Turn>,
-    back: Receiver<Turn>,
-    /// The text of the last turn, and how much of it was parsed.
-    text: Vec<u8>,
-    used: usize,
+    parser: Parser,
+    picker: PathPicker,
+    /// The last event was a number, so the byte that ended it is still in the window.
+    is_after_number: bool,
     ended: bool,
 }
 
 impl Json {
-    pub fn new(picker: PathPicker, line: u64) -> Result<Self> {
-        let ((next, turns), (returns, back)) = (channel(), channel());
-        thread::Builder::new().spawn(move || Parser::run(picker, line, returns, turns))?;
-        Ok(Self { next, back, text: Vec::new(), used: 0, ended: false })
+    pub fn new(picker: PathPicker, line: u64) -> Self {
+        Self { parser: Parser::new(line), picker, is_after_number: false, ended: false }
     }
 }
 
 impl Decoder for Json {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
+        let mut has_read = false;
         while sink.is_hungry() && !self.ended {
-            if self.used == self.text.len() {
-                bytes.fill(1)?.clone_into(&mut self.text);
-                self.used = 0;
-                if self.text.is_empty() && bytes.stopped.is_some() {
-                    break;
-                }
+            let fed = self.parser.feed(bytes.window(), bytes.is_complete(), |event| {
+                self.is_after_number = matches!(event, Event::Number(_));
+                self.picker.take(event, sink)?;
+                Ok(sink.is_hungry())
+            });
+            if has_read && fed.as_ref().is_err_and(|failure| failure.is_cut_off) {
+                // The last read passed on everything before the unfinished token, so that follows.
+                bytes.consume(bytes.window().len());
+                bytes.release()?;
             }
-            let (text, used) = (mem::take(&mut self.text), self.used);
-            let sent = self.next.send(Turn { sink: mem::take(sink), text, used, outcome: None });
-            let turn = sent.ok().and_then(|()| self.back.recv().ok());
-            let turn = turn.ok_or_else(|| invalid!("the thread that parses JSON stopped"))?;
-            bytes.consume(turn.used - used);
-            (*sink, self.text, self.used) = (turn.sink, turn.text, turn.used);
-            self.ended = turn.outcome.transpose()?.is_some();
+            bytes.consume(fed.map_err(|failure| failure.error)?);
+            if !sink.is_hungry() || bytes.stopped.is_some() {
+                break;
+            } else if bytes.is_complete() {
+                self.ended = true;
+                self.picker.finish()?;
+                sink.end_row()?;
+            } else {
+                await_token(bytes)?;
+                has_read = true;
+            }
         }
         Ok(())
+    }
+
+    /// A copy that ends on a number includes the next byte, which shows that the number is whole.
+    fn finish_line(&mut self, bytes: &mut Bytes) -> Result<()> {
+        if self.is_after_number && bytes.window().first().is_some_and(u8::is_ascii) {
+            bytes.consume(1);
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decode::Options;
+    use crate::decode::exercise::decoded;
+
+    fn error_of(text: &str) -> String {
+        walk(text.as_bytes(), 1, |_| Ok(()))
+            .err()
+            .map(|end| end.error.to_string())
+            .unwrap_or_default()
+    }
+
+    #[test]
+    fn integers_of_64_bits_are_exact_and_other_numbers_are_reals() {
+        assert_eq!(number("18446744073709551615"), Some(Number::Integer(u64::MAX.into())));
+        assert_eq!(number("-9223372036854775808"), Some(Number::Integer(i64::MIN.into())));
+        assert_eq!(number("18446744073709551616"), Some(Number::Real(2f64.powi(64))));
+        assert_eq!(number("-9223372036854775809"), Some(Number::Real(-(2f64.powi(63)))));
+        assert_eq!(number("1e2"), Some(Number::Real(100.0)));
+        assert_eq!(number("1e999"), None);
+    }
+
+    #[test]
+    fn errors_are_located_across_documents() {
+        assert_eq!(error_of("[1]{\"a\": 2}\r\n[3]\r"), "");
+        assert!(error_of("[1]\n[2] [3 4]").starts_with("line 2, character 8: this is not valid"));
+        assert!(error_of("[012]").starts_with("line 1, character 3: this is not valid"));
+        assert!(error_of("[1\", 2]").starts_with("line 1, character 3: this is not valid"));
+        for cut in ["[1.5", "[1e+", "[tru", "[\"\\u", "[1, "] {
+            assert!(error_of(cut).starts_with("line 1, character 4: the JSON is cut off"), "{cut}");
+        }
+        let nested = |depth| error_of(&("[".repeat(depth) + &"]".repeat(depth)));
+        assert_eq!(nested(127), "");
+        assert!(nested(128).starts_with("line 1, character 128: JSON is limited"));
+    }
+
+    /// Parsing either token again after each read would take hours.
+    #[test]
+    fn long_tokens_in_short_reads_take_linear_time() {
+        let (string, zeros) = ("\\\"\\\\".repeat(1 << 18), "0".repeat(1 << 20));
+        let values = "0.5, ".repeat(20_000);
+        let text = format!("{{\"u\": [{values}0.25{zeros}], \"note\": \"{string}\"}}");
+        let words = decoded(text.as_bytes(), 3, &Options::default()).unwrap().0;
+        assert_eq!(words.len(), 20_001);
     }
 }
