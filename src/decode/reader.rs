@@ -262,11 +262,14 @@ impl<'a> Reader<'a> {
     /// A short first block is thin evidence: an index column, say, does not show in two rows.
     fn audit_guess(&mut self) -> Result<()> {
         let is_thin = self.options.block.is_some_and(|block| block < AUDITED && self.count > block);
-        let Some(mut opening) = self.bytes.take_opening(self.input_ended).filter(|_| is_thin)
-        else {
-            return Ok(());
-        };
-        if self.opened.is_whole_file || opening.window().len() < 128 && !opening.is_complete() {
+        // The last value that `-n` allows is whole, so its line counts as evidence too.
+        let end_line = Some(self.count) == self.options.limit && !self.is_raw_binary();
+        let opening = self.bytes.take_opening(self.input_ended, end_line);
+        let Some(mut opening) = opening.filter(|_| is_thin) else { return Ok(()) };
+        // A guess from less than the first one saw could refuse what that one rightly accepted.
+        let has_more =
+            opening.is_complete() || opening.window().len() as u64 > self.opened.examined;
+        if self.opened.is_whole_file || !has_more {
             return Ok(());
         }
         let again = guess::open(&mut opening, &Options { block: None, ..self.options.clone() })?;

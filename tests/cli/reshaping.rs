@@ -114,3 +114,24 @@ fn advice_on_the_input_names_rngcat_s_own_flag_and_works() {
         .warns("--from hex");
     sh("gen pcg32 -f u32 | rngcat --from u32 --from-dist exp:1").exits(2).warns("--from-dist exp");
 }
+
+#[test]
+fn a_reading_is_checked_again_when_the_count_stops_it_early() {
+    let table = "1 0.25\n2 0.75\n3 0.1\n4 0.6\n5 0.3\n";
+    for count in [4, 5, 6] {
+        feed(&format!("rngcat --block 2 -n {count}"), table).exits(2).warns("--column 2");
+    }
+    feed("rngcat --block 2 -n 8 --bits 8", "1,25\n2,7\n3,100\n4,61\n5,3\n").exits(2).warns("index");
+    let chosen = feed("rngcat --block 2 -n 3 --column 2", table).exits(0);
+    assert_eq!(chosen.stdout, "0.25\n0.75\n0.1\n");
+    // The first guess sees 32 bytes, and the 12 that are used could not be told from text.
+    let words = "gen pcg32 -n 100 -f u32 | rngcat -n 3";
+    assert_eq!(sh(&format!("{words} --block 1")).exits(0).stdout, sh(words).stdout);
+}
+
+#[test]
+fn checking_a_reading_again_does_not_wait_for_more_input() {
+    let script = "mkfifo in; timeout 50 rngcat --block 2 -n 6 < in & exec 3> in
+        printf '1 0.25\\n2 0.75\\n3 0.1\\n' >&3; wait $!";
+    in_scratch(script).exits(2).warns("index");
+}

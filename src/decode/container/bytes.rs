@@ -125,12 +125,18 @@ impl<'a> Bytes<'a> {
         Ok(())
     }
 
+    /// The offset in the input at which the window's first `count` bytes end.
+    #[inline]
+    pub fn offset_after(&self, count: usize) -> u64 {
+        match &self.transcoder {
+            None => self.offset + count as u64,
+            Some(wide) => self.offset + wide.input_length(&self.window()[..count]),
+        }
+    }
+
     #[inline]
     pub fn consume(&mut self, count: usize) {
-        self.offset += match &self.transcoder {
-            None => count as u64,
-            Some(wide) => wide.input_length(&self.buffer[self.start..self.start + count]),
-        };
+        self.offset = self.offset_after(count);
         self.start += count;
     }
 
@@ -167,7 +173,8 @@ impl<'a> Bytes<'a> {
     }
 
     /// The input from its start to where reading has got, or a long first part of that. Once only.
-    pub fn take_opening(&mut self, input_ended: bool) -> Option<Bytes<'static>> {
+    /// With `end_line`, text gets a line end, because a guess ignores a line that may be cut off.
+    pub fn take_opening(&mut self, input_ended: bool, end_line: bool) -> Option<Bytes<'static>> {
         let mut opening = self.opening.take()?;
         if input_ended && self.is_complete() && opening.len() < CHUNK {
             return Some(Bytes::of(opening, true));
@@ -175,6 +182,9 @@ impl<'a> Bytes<'a> {
         opening.truncate(self.offset.min(CHUNK as u64) as usize);
         // Whether the last value's line end has been consumed depends on how the reads fell.
         while opening.pop_if(|byte| b"\r\n\0".contains(byte)).is_some() {}
+        if end_line && self.transcoder.is_none() && self.offset <= CHUNK as u64 {
+            opening.push(b'\n');
+        }
         Some(Bytes::of(opening, false))
     }
 

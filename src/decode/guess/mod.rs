@@ -51,7 +51,8 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
         None => binary::format_of(&head, options),
     };
     if format.is_binary() {
-        return binary::open(bytes, &head, options, format);
+        let opened = binary::open(bytes, &head, options, format)?;
+        return Ok(Opened { examined: bytes.offset.max(head.len() as u64), ..opened });
     }
     if let Some((wide, mark)) = wide {
         bytes.consume(mark);

@@ -27,6 +27,8 @@ pub struct Opened {
     pub row_len: Option<usize>,
     /// The choice was made from all of the input, not from its start.
     pub is_whole_file: bool,
+    /// The number of input bytes that the choice was made from.
+    pub examined: u64,
     /// How it was read, beyond the format's name.
     pub qualifiers: Vec<String>,
     pub notes: Vec<Message>,
@@ -44,6 +46,7 @@ impl Opened {
             promised: None,
             row_len: None,
             is_whole_file: false,
+            examined: 0,
             qualifiers: Vec::new(),
             notes: Vec::new(),
         }

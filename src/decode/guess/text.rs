@@ -29,8 +29,7 @@ pub fn open(bytes: &mut Bytes, options: &Options, format: Format) -> Result<Open
             if let Ok(Some(opened)) =
                 attempt(&bytes.window()[..short], false, false, options, format)
             {
-                bytes.consume(opened.skip);
-                return Ok(opened);
+                return Ok(accept(opened, bytes, short));
             }
         }
     }
@@ -42,11 +41,17 @@ pub fn open(bytes: &mut Bytes, options: &Options, format: Format) -> Result<Open
         if let Some(opened) =
             attempt(text, complete, is_all || length >= MAX_PREAMBLE, options, format)?
         {
-            bytes.consume(opened.skip);
-            return Ok(opened);
+            return Ok(accept(opened, bytes, available.min(length)));
         }
         length = (4 * length).min(MAX_PREAMBLE);
     }
+}
+
+/// Settles on a choice that was made from the window's first `length` bytes.
+fn accept(opened: Opened, bytes: &mut Bytes, length: usize) -> Opened {
+    let examined = bytes.offset_after(length);
+    bytes.consume(opened.skip);
+    Opened { examined, ..opened }
 }
 
 /// None if no values are in sight, unless this is the last look.
