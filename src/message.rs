@@ -69,11 +69,6 @@ impl Message {
             .collect()
     }
 
-    /// The messages one after another, with `separator` between them.
-    pub fn joined(messages: impl IntoIterator<Item = Self>, separator: &str) -> Self {
-        messages.into_iter().flat_map(|message| [separator.into(), message]).skip(1).collect()
-    }
-
     /// The text, with each flag as `spelling` names it.
     pub fn spelled(&self, spelling: impl Fn(Flag) -> &'static str) -> String {
         let texts = self.0.iter().map(|part| match part {

@@ -147,6 +147,6 @@ fn behind_variates(model: &Model, first: Block) -> Option<Model> {
     let at = |end: f64| {
         units.iter().filter(|&&u| (u - end).abs() < grid.step_at(u) / 4.0).count() as u64
     };
-    let ends = Ends::judged(grid, at(0.0), at(1.0), units.len() as u64);
+    let ends = Ends::inferred(grid, at(0.0), at(1.0), units.len() as u64);
     Some(Model::new(Hypothesis::STANDARD, Support::Reals { grid, ends }))
 }

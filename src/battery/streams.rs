@@ -34,7 +34,7 @@ pub struct Streams {
     values: Stream,
     /// `None` if the values are not a whole number of bits.
     packer: Option<Packer>,
-    packed_plan: Plan,
+    packed_plan: StreamPlan,
     /// `None` until its first chunk arrives, since that chunk's length sizes the tests.
     packed: Option<Stream>,
     values_per_word: f64,
@@ -43,7 +43,7 @@ pub struct Streams {
 
 /// The catalogue's rows that run on one stream, each with its index.
 #[derive(Default)]
-struct Plan {
+struct StreamPlan {
     tests: Vec<(usize, &'static Statistical)>,
     searches: Vec<(usize, &'static Structural)>,
 }
@@ -55,7 +55,7 @@ struct Stream {
 
 impl Stream {
     /// The tests of values are given no chunk from `values_end` on.
-    fn new(pool: &Arc<ThreadPool>, plan: &Plan, units: &Units, values_end: u64) -> Self {
+    fn new(pool: &Arc<ThreadPool>, plan: &StreamPlan, units: &Units, values_end: u64) -> Self {
         Self {
             schedule: Schedule::new(pool.clone(), &plan.tests, units, values_end),
             searches: Searches::new(pool.clone(), &plan.searches, units.levels),
@@ -72,8 +72,9 @@ impl Streams {
     pub fn new(pool: &Arc<ThreadPool>, settings: &Settings, model: Model, levels: Levels) -> Self {
         let (on_packed, on_values): (Vec<_>, Vec<_>) =
             settings.selection.statistical().partition(|(_, test)| test.view.is_packed());
-        let plan = Plan { tests: on_values, searches: settings.selection.structural().collect() };
-        let mut packed_plan = Plan { tests: on_packed, searches: Vec::new() };
+        let plan =
+            StreamPlan { tests: on_values, searches: settings.selection.structural().collect() };
+        let mut packed_plan = StreamPlan { tests: on_packed, searches: Vec::new() };
         let packer = Packer::new(&levels, settings.endian);
         if packer.as_ref().is_some_and(Packer::joins_values) {
             packed_plan.tests.extend(&plan.tests);
@@ -96,7 +97,7 @@ impl Streams {
     }
 
     pub fn feed(&mut self, chunk: Chunk) {
-        let Plan { tests, searches } = &self.packed_plan;
+        let StreamPlan { tests, searches } = &self.packed_plan;
         let is_wanted = !(tests.is_empty() && searches.is_empty());
         let packed =
             self.packer.as_mut().filter(|_| is_wanted).map(|packer| packer.add(chunk.values()));

@@ -3,7 +3,7 @@
 use super::chunk::Chunk;
 use super::units::Units;
 use crate::finding::Subject;
-use crate::math::kernel::{WORD, kernel, mask};
+use crate::math::kernel::{MASK_BITS, kernel, mask};
 use crate::pvalue::counts::ln_choose;
 use crate::sample::BLOCK_LEN;
 use crate::sample::{Block, Range, Unsigned};
@@ -214,12 +214,12 @@ kernel! {
 kernel! {
     fn first_eighth(words: &[u32], out: &mut Vec<u32>) {
         let is_kept = |word: u32, _| word >> 29 == 0;
-        let (groups, rest) = words.as_chunks::<WORD>();
+        let (groups, rest) = words.as_chunks::<MASK_BITS>();
         out.clear();
         for group in groups {
             let mut kept = mask(group, group, is_kept);
             while kept != 0 {
-                out.push(group[kept.trailing_zeros() as usize % WORD] >> 8);
+                out.push(group[kept.trailing_zeros() as usize % MASK_BITS] >> 8);
                 kept &= kept - 1;
             }
         }

@@ -110,7 +110,7 @@ impl Tool for Cat {
                 (from.and_then(|from| from.0), to.or(format).unwrap_or(Format::Text))
             }
         };
-        if !to.is_written() {
+        if !to.is_writable() {
             bail!("{0} can be read but not written: to read it, use --from {0}", to.name());
         }
         let plan = self.plan(to)?;

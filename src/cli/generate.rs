@@ -8,7 +8,7 @@ use super::{Status, Tool, listing, streams};
 use crate::encode::Encoder;
 use crate::encode::format::Format;
 use crate::error::{Result, ToolError, bail, invalid};
-use crate::generator::{self, Generator, Interleave, Saved, Source, Unit};
+use crate::generator::{self, Generator, Interleave, SavedState, Source, Unit};
 use crate::math::notation;
 use crate::sample::Endian;
 use crate::theory::{orbit::Orbit, period};
@@ -147,7 +147,8 @@ impl Tool for Gen {
             match written {
                 Ok(()) => {
                     let position = place.position + count;
-                    let state = Saved { position, words: generator.save()?, ..place }.to_json();
+                    let state =
+                        SavedState { position, words: generator.save()?, ..place }.to_json();
                     match state_file {
                         Some(file) => file.write(state.as_bytes())?,
                         None => streams::print_report(&state, true)?,
@@ -165,22 +166,22 @@ impl Tool for Gen {
 
 impl Gen {
     /// The generator at its seed, or at its saved state.
-    fn open(&self) -> Result<(Saved, Box<dyn Generator>)> {
-        let build = |place: &Saved| match &place.seeds {
+    fn open(&self) -> Result<(SavedState, Box<dyn Generator>)> {
+        let build = |place: &SavedState| match &place.seeds {
             Some(seeds) => Ok(Box::new(Interleave::new(&place.spec, seeds)?) as Box<dyn Generator>),
             None => generator::build(&place.spec),
         };
         let Some(path) = &self.resume else {
             let (spec, seeds, position) =
                 (self.choice.spec()?, self.seeds.clone(), BigUint::zero());
-            let place = Saved { spec, seeds, position, stream_end: None, words: Vec::new() };
+            let place = SavedState { spec, seeds, position, stream_end: None, words: Vec::new() };
             return build(&place).map(|generator| (place, generator));
         };
         if !self.choice.is_empty() {
             bail!("--resume takes no generator or parameters: the saved state names them");
         }
         let resume = || -> Result<_> {
-            let place = Saved::from_json(&read_state(path)?)?;
+            let place = SavedState::from_json(&read_state(path)?)?;
             let mut generator = build(&place)?;
             place.restore(generator.as_mut())?;
             Ok((place, generator))
@@ -211,7 +212,7 @@ impl Gen {
     }
 
     /// Moves to the stream and past the skip, and warns about what lies ahead.
-    fn advance(&self, place: &mut Saved, generator: &mut dyn Generator) -> Result<()> {
+    fn advance(&self, place: &mut SavedState, generator: &mut dyn Generator) -> Result<()> {
         let mut warnings = if self.resume.is_some() { Vec::new() } else { generator.warnings() };
         let mut distance = self.skip.clone().unwrap_or_default();
         if self.stream.is_some() || self.spacing.is_some() {
@@ -245,7 +246,7 @@ impl Gen {
         })
     }
 
-    fn overlap_warning(&self, place: &Saved) -> Option<String> {
+    fn overlap_warning(&self, place: &SavedState) -> Option<String> {
         let end = place.stream_end.as_ref()?;
         // No endless run gets anywhere near 2^64 values.
         let needed = &place.position + self.count.0.unwrap_or(u64::MAX);
@@ -253,7 +254,7 @@ impl Gen {
         (needed > *end).then(|| format!("this runs into the next stream after {left} values"))
     }
 
-    fn period_warning(&self, place: &Saved, generator: &dyn Generator) -> Option<String> {
+    fn period_warning(&self, place: &SavedState, generator: &dyn Generator) -> Option<String> {
         let reach = &place.position + self.count.0.unwrap_or(0);
         let Orbit { period, tail } = period::if_quick(&generator.transition(), &reach)?;
         // The seed is part of the tail, but is not output.

@@ -6,7 +6,7 @@ use crate::decode::{Purpose, Reader};
 use crate::error::{Result, bail};
 use crate::math::notation;
 use crate::model::Model;
-use crate::plot::{self, Figure, Picture, Plotted, Zoom, bitmap, svg, terminal};
+use crate::plot::{self, Figure, Picture, PlotBlock, Zoom, bitmap, svg, terminal};
 use crate::sample::Block;
 use crate::statistic::correlation::MAX_LAG;
 use clap::{Parser, ValueEnum, value_parser};
@@ -117,16 +117,16 @@ impl Plot {
         }
         let mut picture = self.picture(&reader.model().with_distribution(distribution), screen);
         while !picture.is_full() && reader.advance()? {
-            picture.feed(&Plotted::new(
+            picture.feed(&PlotBlock::new(
                 reader.block(),
                 reader.model().with_distribution(distribution),
             ));
         }
         reader.notes().iter().for_each(|note| streams::note(TOOL, &note.to_string()));
-        if reader.count() < picture.least_count() {
+        if reader.count() < picture.min_count() {
             bail!(
                 "this picture needs {} values, and there are {}",
-                picture.least_count(),
+                picture.min_count(),
                 reader.count()
             );
         }
@@ -169,7 +169,11 @@ impl Plot {
             )),
             PictureKind::Bitmap => Box::new(plot::Bits::new(
                 model,
-                if self.output.is_some() { plot::BITS_IN_FILE } else { (2 * columns, 4 * rows) },
+                if self.output.is_some() {
+                    plot::FILE_BITMAP_SIZE
+                } else {
+                    (2 * columns, 4 * rows)
+                },
             )),
         }
     }

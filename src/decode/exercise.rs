@@ -170,7 +170,7 @@ mod tests {
 
         #[test]
         fn every_format_round_trips(words in prop::collection::vec(any::<u32>(), 40..400), big: bool, step in 1usize..40) {
-            for (format, ..) in Format::TABLE.into_iter().filter(|row| row.0.is_written()) {
+            for (format, ..) in Format::TABLE.into_iter().filter(|row| row.0.is_writable()) {
                 let (endian, range) = (if big { Endian::Big } else { Endian::Little }, Range::of_bits(32));
                 let (mut encoder, mut bytes) = (Encoder::new(format, endian), Vec::new());
                 encoder.header(Some(range), words.len() as u64, &mut bytes).unwrap();

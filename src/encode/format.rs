@@ -52,7 +52,7 @@ impl Format {
     }
 
     /// Whether the format can be written as well as read.
-    pub fn is_written(self) -> bool {
+    pub fn is_writable(self) -> bool {
         Self::TABLE[..Self::WRITTEN].iter().any(|&(format, ..)| format == self)
     }
 

@@ -12,7 +12,7 @@
 //! Division by a constant d is written as multiplication by M = ceil(2^s / d) and a right shift by
 //! s. This gives floor(n / d) exactly whenever n (M d - 2^s) < 2^s, which holds at each use.
 
-use crate::math::kernel::{WORD, kernel};
+use crate::math::kernel::{MASK_BITS, kernel};
 
 /// The longest line in bytes: a sign, 17 digits, a point, an exponent such as `e-308` and a
 /// newline.
@@ -39,23 +39,23 @@ const DIV_10_SMALL: u64 = (1u64 << 10).div_ceil(10);
 /// Each decimal has 17 digits, leading zeros included, and ends at decimal place `places`.
 struct Decimals {
     /// The number of decimal places, from 16 to 20, or 0 for a double that is left to `zmij`.
-    places: [u64; WORD],
+    places: [u64; MASK_BITS],
     /// The first digit.
-    first: [u64; WORD],
+    first: [u64; MASK_BITS],
     /// The next eight digits, as [`eight_digits`] packs them.
-    middle: [u64; WORD],
+    middle: [u64; MASK_BITS],
     /// The last eight digits, packed in the same way.
-    last: [u64; WORD],
+    last: [u64; MASK_BITS],
 }
 
 kernel! {
     /// Appends each value as a line of text. Any finite value is accepted, but only those between
     /// 2^-14 and 1 are fast.
     pub fn write(values: &[f64], out: &mut Vec<u8>) {
-        let mut decimals = Decimals { places: [0; WORD], first: [0; WORD], middle: [0; WORD], last: [0; WORD] };
-        let (mut text, mut fallback) = ([0; (WORD + 1) * MAX_LINE_LEN], zmij::Buffer::new());
-        for batch in values.chunks(WORD) {
-            let mut padded = [0.0; WORD];
+        let mut decimals = Decimals { places: [0; MASK_BITS], first: [0; MASK_BITS], middle: [0; MASK_BITS], last: [0; MASK_BITS] };
+        let (mut text, mut fallback) = ([0; (MASK_BITS + 1) * MAX_LINE_LEN], zmij::Buffer::new());
+        for batch in values.chunks(MASK_BITS) {
+            let mut padded = [0.0; MASK_BITS];
             padded[..batch.len()].copy_from_slice(batch);
             for (index, &x) in padded.iter().enumerate() {
                 let (places, high, low) = shortest(x);

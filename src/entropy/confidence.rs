@@ -15,7 +15,7 @@ pub fn upper_bound(proportion: f64, trials: usize) -> f64 {
 }
 
 /// The min-entropy, in bits, when the most likely outcome has this probability.
-pub fn bits_of(probability: f64) -> f64 {
+pub fn self_information(probability: f64) -> f64 {
     // Negation would turn a probability of 1 into -0, which prints with a sign.
     0.0 - probability.log2()
 }

@@ -14,7 +14,7 @@
 
 use super::catalogue::LAGS;
 use super::predictor::matches_by_lag;
-use super::series::{Series, match_chance};
+use super::series::{Series, match_probability};
 use serde::Serialize;
 
 /// A flaw is named only when its statistic is this many standard errors from the expected value.
@@ -59,7 +59,7 @@ pub fn flaws(series: &Series, levels: usize) -> Vec<Flaw> {
     let lags = LAGS.min(series.len() / 2);
     let rate = |(lag, matches): (u32, u32)| f64::from(matches) / (count - f64::from(lag));
     let rates: Vec<f64> = (1..).zip(matches_by_lag(series, lags)).map(rate).collect();
-    let expected = match_chance(&series.counts);
+    let expected = match_probability(&series.counts);
     let max_rate = rates.iter().copied().fold(0.0, f64::max);
     let mut flaws = Vec::new();
     let mut add_flaw = |kind, period, meaning| flaws.push(Flaw { kind, period, meaning });

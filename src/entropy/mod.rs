@@ -42,7 +42,7 @@ const MAX_THREADS: usize = 4;
 type Task<'a> = Box<dyn FnOnce() + Send + 'a>;
 
 /// For each group of estimators, its members' figures; empty where the group did not run.
-type Estimates = [Vec<Option<f64>>; GROUPS.len()];
+type GroupEstimates = [Vec<Option<f64>>; GROUPS.len()];
 
 /// `progress` is told the number of tasks each time that one ends.
 pub fn assess(
@@ -55,15 +55,15 @@ pub fn assess(
     // Samples of two values are a bit string already. Where some patterns of bits are no sample,
     // a bit string would measure the numbering: a fair die would get under one bit.
     let (width, has_bits) = (samples.width(), samples.levels.is_power_of_two());
-    let bits =
-        (original.alphabet() > 2 && has_bits).then(|| Series::bit_string(&samples.narrow, width));
-    let uneven = (original.alphabet() > 2 && !has_bits).then(|| {
+    let bits = (original.alphabet_size() > 2 && has_bits)
+        .then(|| Series::bit_string(&samples.narrow, width));
+    let uneven = (original.alphabet_size() > 2 && !has_bits).then(|| {
         format!(
             "a sample is one of {} values, which is no power of two, so there is no bit string to assess; NIST's program would write each in binary, and may give a much lower figure",
             samples.levels
         )
     });
-    let (mut on_samples, mut on_bits) = (Estimates::default(), Estimates::default());
+    let (mut on_samples, mut on_bits) = (GroupEstimates::default(), GroupEstimates::default());
     let (mut structure, mut flaws, mut shannon_entropy) = (Ok(None), Vec::new(), 0.0);
     // The long tasks come first, so that the threads end together.
     let mut tasks: Vec<Task> = vec![Box::new(|| structure = predictable::exact_rule(samples))];
@@ -72,7 +72,7 @@ pub fn assess(
     }
     tasks.extend(estimations(&original, &mut on_samples));
     tasks.push(Box::new(|| shannon_entropy = samples.shannon_entropy()));
-    if original.alphabet() > 1 {
+    if original.alphabet_size() > 1 {
         tasks.push(Box::new(|| flaws = flaws::flaws(&original, samples.levels)));
     }
     run_all(tasks, progress)?;
@@ -150,15 +150,15 @@ pub fn depends_on_word_size(samples: &Samples) -> bool {
 }
 
 /// A task for each group of estimators that applies.
-fn estimations<'a>(series: &'a Series, figures: &'a mut Estimates) -> Vec<Task<'a>> {
+fn estimations<'a>(series: &'a Series, figures: &'a mut GroupEstimates) -> Vec<Task<'a>> {
     let groups = GROUPS.iter().zip(figures);
     let mut groups: Vec<_> =
-        groups.filter(|(group, _)| !group.bits_only || series.alphabet() <= 2).collect();
+        groups.filter(|(group, _)| !group.bits_only || series.alphabet_size() <= 2).collect();
     // The pair that sorts suffixes takes the longest.
     groups.sort_by_key(|(group, _)| std::cmp::Reverse(group.members.len()));
     let tasks = groups.into_iter().map(|(group, figures)| -> Task {
         Box::new(move || {
-            *figures = match series.alphabet() {
+            *figures = match series.alphabet_size() {
                 1 => vec![Some(0.0); group.members.len()],
                 _ => (group.estimate)(series),
             }
@@ -167,7 +167,11 @@ fn estimations<'a>(series: &'a Series, figures: &'a mut Estimates) -> Vec<Task<'
     tasks.collect()
 }
 
-fn results(on_samples: &Estimates, on_bits: &Estimates, width: u32) -> Vec<EstimatorResult> {
+fn results(
+    on_samples: &GroupEstimates,
+    on_bits: &GroupEstimates,
+    width: u32,
+) -> Vec<EstimatorResult> {
     let mut results = Vec::new();
     for ((group, on_samples), on_bits) in GROUPS.iter().zip(on_samples).zip(on_bits) {
         for (index, &Estimator { name, section, .. }) in group.members.iter().enumerate() {

@@ -1,7 +1,7 @@
 //! Ways to read the samples again so that a generator behind them shows its own words or bits.
 
 use super::samples::{Samples, width_of};
-use super::series::{changes, histogram, match_chance};
+use super::series::{changes, histogram, match_probability};
 use crate::sample::Range;
 
 /// As many values as a structure search looks at.
@@ -32,7 +32,7 @@ impl Rereading {
         let (count, fair) = (tops.len() as f64, 1.0 / cells as f64);
         let repeats = 1.0 - (changes(&tops) + 1) as f64 / count;
         let most = 1.25 * fair + 8.0 * (fair / count).sqrt();
-        match_chance(&histogram(&tops)) <= most && repeats <= most
+        match_probability(&histogram(&tops)) <= most && repeats <= most
     }
 }
 

@@ -1,6 +1,6 @@
 //! Any input as samples of at most 8 bits, which is all that the standard's estimators take.
 
-use super::confidence::bits_of;
+use super::confidence::self_information;
 use super::series::histogram;
 use crate::error::{Result, bail};
 use crate::math::notation::counted;
@@ -136,7 +136,7 @@ impl Samples {
             .into_iter()
             .filter(|&count| count > 0)
             .map(|count| count as f64 / self.narrow.len() as f64);
-        shares.map(|share| share * bits_of(share)).sum()
+        shares.map(|share| share * self_information(share)).sum()
     }
 }
 

@@ -1,7 +1,7 @@
 //! A [`Series`] is the input of every estimator: either the samples themselves or their bit string.
 //! This module also has the small counting functions that the rest of `entropy` shares.
 
-use crate::math::kernel::{WORD, mask};
+use crate::math::kernel::{MASK_BITS, mask};
 
 /// A sequence whose distinct values are renumbered 0, 1, 2, ... in increasing order. No number is
 /// skipped, so a symbol can index a table with one entry for each distinct value.
@@ -48,18 +48,18 @@ impl Series {
     }
 
     /// The number of distinct symbols.
-    pub fn alphabet(&self) -> usize {
+    pub fn alphabet_size(&self) -> usize {
         self.counts.len()
     }
 
     pub fn is_binary(&self) -> bool {
-        self.alphabet() == 2
+        self.alphabet_size() == 2
     }
 
     /// Packs bit number `bit` of every symbol into words, 64 symbols to a word, with the earliest
     /// symbol in the least significant bit.
     pub fn bit_plane(&self, bit: u32) -> impl Iterator<Item = u64> {
-        self.symbols.chunks(WORD).map(move |part| mask(part, part, |z, _| z >> bit & 1 == 1))
+        self.symbols.chunks(MASK_BITS).map(move |part| mask(part, part, |z, _| z >> bit & 1 == 1))
     }
 }
 
@@ -76,7 +76,7 @@ pub fn histogram(bytes: &[u8]) -> Vec<u64> {
 
 /// The probability that two values drawn without replacement are equal, given how often each value
 /// occurs.
-pub fn match_chance(counts: &[u64]) -> f64 {
+pub fn match_probability(counts: &[u64]) -> f64 {
     let pairs = |count: u64| (count * count.saturating_sub(1)) as f64;
     counts.iter().map(|&count| pairs(count)).sum::<f64>() / pairs(counts.iter().sum())
 }

@@ -16,7 +16,7 @@ const DEFAULT_TABLE_LEN: usize = 128;
 const MAX_TABLE_LEN: usize = 1 << 16;
 
 /// How a value of each part becomes one value of the composite.
-enum Combiner {
+enum Combination {
     /// The value is the XOR of the leading `bits` bits of each part's U.
     Xor { bits: u32 },
     /// The value is (Z1 - Z2) mod m.
@@ -28,7 +28,7 @@ enum Combiner {
 struct Composite {
     parts: Parts,
     outputs: [Output; 2],
-    combiner: Combiner,
+    combiner: Combination,
     /// Whether both parts are deterministic and have the same specification, seed included, so that
     /// they give the same sequence.
     parts_are_identical: bool,
@@ -39,20 +39,20 @@ type Parts = [Box<dyn Generator>; 2];
 pub fn xor(spec: &Spec) -> BuildResult {
     let parts = parts(spec)?;
     let bits = parts[0].output().bits().min(parts[1].output().bits()).min(64);
-    Ok(Composite::boxed(spec, parts, Combiner::Xor { bits }))
+    Ok(Composite::boxed(spec, parts, Combination::Xor { bits }))
 }
 
 pub fn difference(spec: &Spec) -> BuildResult {
     let parts = parts(spec)?;
     let m = spec.modulus(parts[0].output().range.size())?;
-    Ok(Composite::boxed(spec, parts, Combiner::Difference { m }))
+    Ok(Composite::boxed(spec, parts, Combination::Difference { m }))
 }
 
 pub fn shuffle(spec: &Spec) -> BuildResult {
     let mut parts = parts(spec)?;
     let mut table = vec![0; spec.number("--table", DEFAULT_TABLE_LEN, 1..=MAX_TABLE_LEN)?];
     parts[0].fill(&mut table)?;
-    Ok(Composite::boxed(spec, parts, Combiner::Shuffle { table }))
+    Ok(Composite::boxed(spec, parts, Combination::Shuffle { table }))
 }
 
 /// Builds the two parts. The composite's own `--seed S` gives S to the first part that has no seed,
@@ -79,7 +79,7 @@ fn parts(spec: &Spec) -> Result<Parts> {
 }
 
 impl Composite {
-    fn boxed(spec: &Spec, parts: Parts, combiner: Combiner) -> Box<dyn Generator> {
+    fn boxed(spec: &Spec, parts: Parts, combiner: Combination) -> Box<dyn Generator> {
         // Only a generator that draws on the system's source has no state to save.
         let parts_are_identical = spec.parts[0] == spec.parts[1]
             && spec.list("--seed").is_none()
@@ -96,9 +96,9 @@ impl Composite {
 impl Generator for Composite {
     fn output(&self) -> Output {
         match self.combiner {
-            Combiner::Xor { bits } => Output::words(bits),
-            Combiner::Difference { m } => Output::modulo(m),
-            Combiner::Shuffle { .. } => {
+            Combination::Xor { bits } => Output::words(bits),
+            Combination::Difference { m } => Output::modulo(m),
+            Combination::Shuffle { .. } => {
                 Output { dropped_bits: 0, unit: Unit::Ratio, ..self.outputs[0] }
             }
         }
@@ -113,16 +113,16 @@ impl Generator for Composite {
             self.parts[1].fill(&mut buffer[..chunk.len()])?;
             let pairs = chunk.iter_mut().zip(&buffer);
             match &mut self.combiner {
-                Combiner::Xor { bits } => {
+                Combination::Xor { bits } => {
                     pairs
                         .for_each(|(x, &y)| *x = (first.word(*x) ^ second.word(y)) >> (64 - *bits));
                 }
-                &mut Combiner::Difference { m } => {
+                &mut Combination::Difference { m } => {
                     // Multiplying by 1 reduces a value mod m without a division.
                     let one = Multiplier::new(1, m);
                     pairs.for_each(|(x, &y)| *x = sub_mod(one.times(*x), one.times(y), m));
                 }
-                Combiner::Shuffle { table } => pairs.for_each(|(x, &y)| {
+                Combination::Shuffle { table } => pairs.for_each(|(x, &y)| {
                     // The slot is floor(k U). `word` rounds U down, so the first estimate may be
                     // one too low, and an exact comparison corrects it.
                     let k = table.len() as u128;
@@ -137,21 +137,21 @@ impl Generator for Composite {
 
     fn skip(&mut self, count: &BigUint) -> Result<()> {
         match self.combiner {
-            Combiner::Shuffle { .. } => super::step_over(self, count),
+            Combination::Shuffle { .. } => super::step_over(self, count),
             _ => self.parts.iter_mut().try_for_each(|part| part.skip(count)),
         }
     }
 
     fn spacing(&self) -> BigUint {
         match self.combiner {
-            Combiner::Shuffle { .. } => super::STEPPED_SPACING.into(),
+            Combination::Shuffle { .. } => super::STEPPED_SPACING.into(),
             _ => self.parts[0].spacing().min(self.parts[1].spacing()),
         }
     }
 
     fn save(&self) -> Result<Vec<BigUint>> {
         let mut words = [self.parts[0].save()?, self.parts[1].save()?].concat();
-        if let Combiner::Shuffle { table } = &self.combiner {
+        if let Combination::Shuffle { table } = &self.combiner {
             words.extend(state::words(table));
         }
         Ok(words)
@@ -160,7 +160,7 @@ impl Generator for Composite {
     fn load(&mut self, words: &mut SavedWords) -> Result<()> {
         self.parts.iter_mut().try_for_each(|part| part.load(words))?;
         match &mut self.combiner {
-            Combiner::Shuffle { table } => words.fill(table, self.outputs[0].range.max_offset),
+            Combination::Shuffle { table } => words.fill(table, self.outputs[0].range.max_offset),
             _ => Ok(()),
         }
     }
@@ -168,7 +168,9 @@ impl Generator for Composite {
     fn transition(&self) -> Transition {
         let parts = self.parts.iter().map(|part| part.transition()).collect();
         match self.combiner {
-            Combiner::Shuffle { .. } => Transition::Opaque("a shuffle's table has no exact theory"),
+            Combination::Shuffle { .. } => {
+                Transition::Opaque("a shuffle's table has no exact theory")
+            }
             _ => Transition::Combined { parts, signs: None },
         }
     }
@@ -178,7 +180,7 @@ impl Generator for Composite {
         for (part, ordinal) in self.parts.iter().zip(["first", "second"]) {
             warnings.extend(part.warnings().iter().map(|text| format!("{ordinal} part: {text}")));
         }
-        if self.parts_are_identical && !matches!(self.combiner, Combiner::Shuffle { .. }) {
+        if self.parts_are_identical && !matches!(self.combiner, Combination::Shuffle { .. }) {
             warnings.push("both parts are the same sequence, so every value is 0".to_owned());
         }
         warnings

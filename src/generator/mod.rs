@@ -2,7 +2,7 @@
 //!
 //! A [`Spec`] is a generator's name and parameters as the user wrote them. [`build`] looks the name
 //! up in the [`table`] and returns a seeded [`Generator`]. A [`Source`] draws blocks from it for
-//! the encoder, [`Saved`] stores its state, and [`Transition`] describes its recurrence to the
+//! the encoder, [`SavedState`] stores its state, and [`Transition`] describes its recurrence to the
 //! `theory` module.
 //!
 //! These terms are used throughout:
@@ -39,7 +39,7 @@ mod xorshift;
 pub use interleave::Interleave;
 pub use source::Source;
 pub use spec::{PARAMETERS, Spec, numbers};
-pub use state::Saved;
+pub use state::SavedState;
 pub use table::build;
 pub use transition::Transition;
 
@@ -175,6 +175,7 @@ impl Output {
 
 /// The first `count` values that [`Generator::fill`] gives for the generator that `spec` names, in
 /// the syntax of [`Spec::parse`].
+#[cfg(test)]
 pub fn first_values(spec: &str, count: usize) -> Result<Vec<u64>> {
     let mut values = vec![0; count];
     build(&Spec::parse(spec)?)?.fill(&mut values)?;

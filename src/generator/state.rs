@@ -14,7 +14,7 @@ const VERSION: u64 = 1;
 const MAX_DIGITS: usize = 20_000;
 
 /// Everything that is needed to resume a run where it stopped.
-pub struct Saved {
+pub struct SavedState {
     pub spec: Spec,
     /// The first and last seed, if the run interleaves a range of seeds.
     pub seeds: Option<(BigInt, BigInt)>,
@@ -26,7 +26,7 @@ pub struct Saved {
     pub words: Vec<BigUint>,
 }
 
-/// The JSON form of [`Saved`]. Integers are decimal strings, since they may exceed 64 bits. Serde's
+/// The JSON form of [`SavedState`]. Integers are decimal strings, since they may exceed 64 bits. Serde's
 /// error messages quote the name of this type.
 #[derive(Serialize, Deserialize)]
 struct File {
@@ -40,7 +40,7 @@ struct File {
     state: Vec<String>,
 }
 
-impl Saved {
+impl SavedState {
     pub fn to_json(&self) -> String {
         let file = File {
             version: VERSION,

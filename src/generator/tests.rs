@@ -82,8 +82,8 @@ proptest! {
             let mut generator = build_from(&text);
             take(generator.as_mut(), before);
             let (spec, words) = (Spec::parse(&text).unwrap(), generator.save().unwrap());
-            let saved = Saved { spec, seeds: None, position: before.into(), stream_end: None, words };
-            let saved = Saved::from_json(saved.to_json().as_bytes()).unwrap();
+            let saved = SavedState { spec, seeds: None, position: before.into(), stream_end: None, words };
+            let saved = SavedState::from_json(saved.to_json().as_bytes()).unwrap();
             let mut resumed = build(&saved.spec).unwrap();
             saved.restore(resumed.as_mut()).unwrap();
             assert_eq!(take(resumed.as_mut(), 700), take(generator.as_mut(), 700), "{text}");

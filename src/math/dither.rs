@@ -19,15 +19,15 @@ pub struct Dither {
 impl Dither {
     /// Derives the key from the first values of `block`.
     pub fn keyed_by(block: Block) -> Self {
-        let key =
-            (0..block.len().min(KEY_VALUES)).fold(0, |key, i| mix(key ^ block.word(i)) ^ GOLDEN);
+        let key = (0..block.len().min(KEY_VALUES))
+            .fold(0, |key, i| mix(key ^ block.word(i)) ^ GOLDEN_GAMMA);
         Self { key }
     }
 
     /// Returns the 64 bits of noise at `index`.
     #[inline(always)]
     pub fn word(self, index: u64) -> u64 {
-        mix(self.key.wrapping_add(index.wrapping_mul(GOLDEN)))
+        mix(self.key.wrapping_add(index.wrapping_mul(GOLDEN_GAMMA)))
     }
 
     /// Returns the noise at `index` as a real strictly between 0 and 1. It is the midpoint of one
@@ -38,7 +38,7 @@ impl Dither {
 }
 
 /// SplitMix64's increment, which is 2^64 divided by the golden ratio and rounded down.
-pub const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+pub const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// Scrambles a word with SplitMix64's output function (Steele, Lea and Flood 2014), a bijection.
 #[inline(always)]

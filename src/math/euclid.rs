@@ -31,7 +31,7 @@ struct Remainders {
 /// Finds a fraction p/q with q * `number` = p modulo `modulus`, and returns the number of bits in
 /// the larger of its terms. If there is such a fraction with both terms well under the square root
 /// of `modulus`, that is the one found.
-pub fn small_fraction(number: &BigUint, modulus: &BigUint) -> u64 {
+pub fn small_fraction_bits(number: &BigUint, modulus: &BigUint) -> u64 {
     let pair = reduce(modulus.clone().into(), number.clone().into(), modulus.bits() / 2);
     let Remainder { value: p, cofactors: [_, q] } = pair.smaller;
     p.bits().max(q.bits())
@@ -122,7 +122,7 @@ fn a_planted_fraction_is_recovered_at_its_size() {
     for (numerator, denominator) in [(1, 1), (40, 41), (700, 30), (5, 3000), (6200, 6200)] {
         let (p, q) = (BigUint::from(7u32).pow(numerator / 2), base.pow(denominator));
         let number = &p * q.modinv(&modulus).unwrap() % &modulus;
-        assert_eq!(small_fraction(&number, &modulus), p.bits().max(q.bits()));
+        assert_eq!(small_fraction_bits(&number, &modulus), p.bits().max(q.bits()));
     }
-    assert_eq!(small_fraction(&0u32.into(), &modulus), 1);
+    assert_eq!(small_fraction_bits(&0u32.into(), &modulus), 1);
 }

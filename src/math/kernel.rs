@@ -32,17 +32,17 @@ macro_rules! kernel {
 pub(crate) use kernel;
 
 /// The number of values that one [`mask`] covers, one for each bit of a `u64`.
-pub const WORD: usize = 64;
+pub const MASK_BITS: usize = 64;
 
 /// The sum of 2^(56 - 7i) for i from 0 to 7. Multiplying eight bytes that are each 0 or 1 by it
 /// moves bit 8i to bit 56 + i, and so gathers them in the top byte.
 const GATHER_LOW_BITS: u64 = 0x0102_0408_1020_4080;
 
-/// Returns a word whose bit i says whether `test(left[i], right[i])` holds. Only the first [`WORD`]
+/// Returns a word whose bit i says whether `test(left[i], right[i])` holds. Only the first [`MASK_BITS`]
 /// pairs count, and bits beyond the shorter slice are zero.
 #[inline(always)]
 pub fn mask<T: Copy>(left: &[T], right: &[T], test: impl Fn(T, T) -> bool) -> u64 {
-    let mut flags = [0u8; WORD];
+    let mut flags = [0u8; MASK_BITS];
     flags.iter_mut().zip(left).zip(right).for_each(|((flag, &a), &b)| *flag = test(a, b).into());
     let gather = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(GATHER_LOW_BITS) >> 56;
     flags.as_chunks().0.iter().rev().fold(0, |mask, bytes| mask << 8 | gather(bytes))

@@ -295,7 +295,7 @@ fn subtract(row: &mut [f64], multiple: f64, other: &[f64]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::math::dither::{GOLDEN, mix};
+    use crate::math::dither::{GOLDEN_GAMMA, mix};
     use crate::math::shortest::gram_schmidt;
 
     /// Returns a basis of the vectors (x, y) with y = xW mod 2^bits, and the random matrix W. The
@@ -307,7 +307,7 @@ mod tests {
     ) -> (Vec<Vec<i64>>, Vec<Vec<i64>>) {
         // These are the first outputs of SplitMix64 from seed 1.
         let values: Vec<u64> = (1..=(unknowns * equations) as u64)
-            .map(|i| mix(GOLDEN.wrapping_mul(i).wrapping_add(1)))
+            .map(|i| mix(GOLDEN_GAMMA.wrapping_mul(i).wrapping_add(1)))
             .collect();
         let w: Vec<Vec<i64>> = values
             .chunks(equations)

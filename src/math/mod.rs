@@ -6,6 +6,7 @@ pub mod affine;
 pub mod determinant;
 pub mod dither;
 pub mod euclid;
+#[cfg(feature = "cli")]
 pub mod factor;
 pub mod gf2;
 pub mod kernel;

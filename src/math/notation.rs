@@ -129,7 +129,7 @@ fn literal(text: &str) -> Option<BigInt> {
 
 /// Compares an observed count with its expected value, as in "1,482 times where 1,000 are due".
 /// Smaller expected values get more decimal places, so that they do not round to zero.
-pub fn times(observed: u64, expected: f64) -> String {
+pub fn observed_and_expected(observed: u64, expected: f64) -> String {
     let expected = match expected {
         ..0.01 => format!("{expected:.1e}"),
         ..1.0 => format!("{expected:.2}"),

@@ -5,7 +5,7 @@
 //! common families have variants of their own, for their closed forms and their estimators. The
 //! others are rows of the table in [`super::families`], which is where a new one belongs.
 
-use super::families::{DistributionFamily, MAX_COUNT, Parameter, Parameters};
+use super::families::{DistributionFamily, FamilyParameter, MAX_COUNT, Parameters};
 use super::weights::Weights;
 use crate::math::order::{key_of, real_of};
 use crate::pvalue::{Tails, incomplete, normal};
@@ -220,7 +220,7 @@ impl Distribution {
 
     /// Moves the parameter with this index by `amount` times its standard error for a sample of
     /// one. Differences taken this way measure Fisher information as a share of the whole.
-    pub fn nudged(self, parameter: usize, amount: f64) -> Self {
+    pub fn perturbed(self, parameter: usize, amount: f64) -> Self {
         match self {
             Self::Uniform { .. } | Self::Named(..) | Self::Weighted(_) => self,
             Self::Normal { mean, sd } if parameter == 0 => {
@@ -257,13 +257,12 @@ impl fmt::Display for Distribution {
             Self::Poisson { mean } => write!(f, "poisson:{mean}"),
             Self::Named(family, values) => {
                 // Very small and very large values would otherwise print as long rows of zeros.
-                let each =
-                    family.parameters.iter().zip(values).map(|(Parameter { name, .. }, value)| {
-                        match value.abs() {
-                            0.0 | 1e-5..1e15 => format!("{name}={value}"),
-                            _ => format!("{name}={value:e}"),
-                        }
-                    });
+                let each = family.parameters.iter().zip(values).map(
+                    |(FamilyParameter { name, .. }, value)| match value.abs() {
+                        0.0 | 1e-5..1e15 => format!("{name}={value}"),
+                        _ => format!("{name}={value:e}"),
+                    },
+                );
                 write!(f, "{}:{}", family.name, each.collect::<Vec<_>>().join(","))
             }
             Self::Weighted(weights) => weights.fmt(f),

@@ -30,7 +30,7 @@ pub enum Ends {
 
 impl Ends {
     /// Infers the convention from the numbers of `zeros` and `ones` among `count` values.
-    pub fn judged(grid: Grid, zeros: u64, ones: u64, count: u64) -> Self {
+    pub fn inferred(grid: Grid, zeros: u64, ones: u64, count: u64) -> Self {
         let usual = match grid {
             _ if ones == 0 => Self::Cut,
             Grid::Fractions { denominator, .. } if !denominator.is_power_of_two() => Self::Closed,

@@ -36,7 +36,7 @@ pub type Parameters = [f64; 2];
 /// One row of [`DISTRIBUTIONS`]. The module comment says what each field must hold.
 pub struct DistributionFamily {
     pub name: &'static str,
-    pub parameters: &'static [Parameter],
+    pub parameters: &'static [FamilyParameter],
     pub is_discrete: bool,
     /// The smallest and largest possible values.
     pub bounds: fn(Parameters) -> (f64, f64),
@@ -45,14 +45,14 @@ pub struct DistributionFamily {
 }
 
 /// One parameter of a family, as the user writes it.
-pub struct Parameter {
+pub struct FamilyParameter {
     pub name: &'static str,
     pub domain: Domain,
     /// Names under which the user may give the reciprocal instead, such as a rate for a scale.
     pub reciprocal_names: &'static [&'static str],
 }
 
-impl Parameter {
+impl FamilyParameter {
     const fn new(name: &'static str, domain: Domain) -> Self {
         Self { name, domain, reciprocal_names: &[] }
     }
@@ -62,20 +62,20 @@ impl Parameter {
     }
 }
 
-pub const fn real(name: &'static str) -> Parameter {
-    Parameter::new(name, Domain::Any)
+pub const fn real(name: &'static str) -> FamilyParameter {
+    FamilyParameter::new(name, Domain::Any)
 }
 
-pub const fn positive(name: &'static str) -> Parameter {
-    Parameter::new(name, Domain::Positive)
+pub const fn positive(name: &'static str) -> FamilyParameter {
+    FamilyParameter::new(name, Domain::Positive)
 }
 
-const fn probability(name: &'static str) -> Parameter {
-    Parameter::new(name, Domain::Probability)
+const fn probability(name: &'static str) -> FamilyParameter {
+    FamilyParameter::new(name, Domain::Probability)
 }
 
-const fn count(name: &'static str) -> Parameter {
-    Parameter::new(name, Domain::Count)
+const fn count(name: &'static str) -> FamilyParameter {
+    FamilyParameter::new(name, Domain::Count)
 }
 
 /// The values that a parameter may take.
@@ -137,7 +137,7 @@ const FROM_ZERO: fn(Parameters) -> (f64, f64) = |_| (0.0, f64::MAX);
 
 const fn continuous(
     name: &'static str,
-    parameters: &'static [Parameter],
+    parameters: &'static [FamilyParameter],
     bounds: fn(Parameters) -> (f64, f64),
     tails: fn(Parameters, f64) -> Tails,
 ) -> DistributionFamily {
@@ -146,7 +146,7 @@ const fn continuous(
 
 const fn discrete(
     name: &'static str,
-    parameters: &'static [Parameter],
+    parameters: &'static [FamilyParameter],
     bounds: fn(Parameters) -> (f64, f64),
     tails: fn(Parameters, f64) -> Tails,
 ) -> DistributionFamily {

@@ -104,7 +104,7 @@ impl GridTracker {
         }
         self.zeros += count_equal(values, 0.0);
         self.ones += count_equal(values, 1.0);
-        Support::Reals { grid, ends: Ends::judged(grid, self.zeros, self.ones, self.count) }
+        Support::Reals { grid, ends: Ends::inferred(grid, self.zeros, self.ones, self.count) }
     }
 }
 

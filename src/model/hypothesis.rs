@@ -6,7 +6,7 @@
 //! correct spelling wherever it can.
 
 use super::distribution::Distribution;
-use super::families::{DISTRIBUTIONS, Parameter, Parameters, positive, real};
+use super::families::{DISTRIBUTIONS, FamilyParameter, Parameters, positive, real};
 use std::{fmt, str::FromStr};
 
 /// A distribution, or just its family when the parameters are to be estimated.
@@ -49,7 +49,7 @@ struct ClassicFamily {
     name: &'static str,
     /// A longer name that is also accepted.
     long_name: Option<&'static str>,
-    parameters: &'static [Parameter],
+    parameters: &'static [FamilyParameter],
     /// The parameters when the name is given alone.
     defaults: Parameters,
     /// Whether the name alone asks for the parameters to be estimated.
@@ -111,7 +111,11 @@ const OTHER_NAMES: [(&str, &str); 12] = [
 ];
 
 /// Writes a family as in `gamma:shape=,scale=`, with `value(index)` after each equals sign.
-fn format_spec(family: &str, parameters: &[Parameter], value: impl Fn(usize) -> String) -> String {
+fn format_spec(
+    family: &str,
+    parameters: &[FamilyParameter],
+    value: impl Fn(usize) -> String,
+) -> String {
     let each = parameters
         .iter()
         .enumerate()
@@ -131,9 +135,9 @@ pub fn forms() -> String {
 }
 
 /// Mentions each reciprocal that may be given, as in " (or rate= in place of scale=)".
-fn reciprocal_hints(parameters: &[Parameter]) -> String {
+fn reciprocal_hints(parameters: &[FamilyParameter]) -> String {
     let mut hints = String::new();
-    for Parameter { name, reciprocal_names, .. } in parameters {
+    for FamilyParameter { name, reciprocal_names, .. } in parameters {
         for reciprocal in *reciprocal_names {
             hints += &format!(" (or {reciprocal}= in place of {name}=)");
         }
@@ -144,7 +148,7 @@ fn reciprocal_hints(parameters: &[Parameter]) -> String {
 /// Parses `list`, the text after the colon, into values in the order of `parameters`.
 fn parse_parameters(
     family: &str,
-    parameters: &[Parameter],
+    parameters: &[FamilyParameter],
     list: &str,
     allows_positional: bool,
 ) -> Result<Parameters, String> {
@@ -184,7 +188,7 @@ fn parse_parameters(
                 })
                 .ok_or_else(|| with_advice(format!("{family} has no parameter {given_name}")))?,
         };
-        let Parameter { name, domain, reciprocal_names } = parameters[index];
+        let FamilyParameter { name, domain, reciprocal_names } = parameters[index];
         let is_reciprocal = reciprocal_names.contains(&given_name);
         let number = value
             .trim()

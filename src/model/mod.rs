@@ -30,8 +30,8 @@ pub use distribution::Distribution;
 pub use ends::Ends;
 pub use grid::{Grid, Rounding};
 pub use hypothesis::{Hypothesis, forms};
-pub use recast::ZeroWeight;
-pub use tracker::{ModelNote, ModelTracker};
+
+pub use tracker::ModelTracker;
 pub use transform::UniformTransform;
 pub use value::Value;
 

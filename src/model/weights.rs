@@ -76,17 +76,23 @@ impl std::fmt::Display for Weights {
     }
 }
 
+/// Whether these weights make a distribution that can be tested: none is negative or huge, and at
+/// least two values are possible.
+pub fn are_valid(weights: &[f64]) -> bool {
+    weights.iter().all(|weight| (0.0..=MAX_WEIGHT).contains(weight))
+        && weights.iter().filter(|&&weight| weight > 0.0).count() > 1
+}
+
 /// Parses weights that are separated by commas or colons. Each is a number or a fraction, and a
 /// trailing percent sign is ignored.
 pub fn parse(text: &str) -> Result<Vec<f64>, String> {
     let weight = |word: &str| {
         let word = word.trim().trim_end_matches('%');
         let (numerator, denominator) = word.split_once('/').unwrap_or((word, "1"));
-        let weight = numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?;
-        (0.0..=MAX_WEIGHT).contains(&weight).then_some(weight)
+        Some(numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?)
     };
     let weights: Option<Vec<f64>> = text.split([',', ':']).map(weight).collect();
-    weights.filter(|weights| weights.iter().filter(|&&weight| weight > 0.0).count() > 1).ok_or(
+    weights.filter(|weights| are_valid(weights)).ok_or(
         "expected weights such as 9,3,3,1 or 1/2,1/4,1/4: none negative, and at least two above 0"
             .to_owned(),
     )

@@ -5,7 +5,7 @@
 
 use super::figure::{Axis, Extent, Figure, Ink, Layer, Point};
 use super::page::LABEL_FLIP_FRACTION;
-use super::{BAND_Z, Picture, Plotted};
+use super::{BAND_Z, Picture, PlotBlock};
 use crate::math::notation::grouped;
 use crate::model::{Distribution, Model};
 use crate::report::text::real;
@@ -51,7 +51,7 @@ const MARK_LABEL_OFFSET: f64 = 0.03;
 const QQ_MARGIN: f64 = 0.02;
 
 /// The interval of values that is drawn, and how it is labelled. `low` and `high` are in the units
-/// of `Plotted::raw`, in which integers are fractions of their range.
+/// of `PlotBlock::raw`, in which integers are fractions of their range.
 struct Scale {
     low: f64,
     high: f64,
@@ -161,7 +161,7 @@ impl Histogram {
 }
 
 impl Picture for Histogram {
-    fn feed(&mut self, values: &Plotted) {
+    fn feed(&mut self, values: &PlotBlock) {
         if let Some(uniform) = &mut self.uniform {
             uniform.feed(values.block).expect("counting has no limit");
             return self.counts.copy_from_slice(uniform.counts());
@@ -433,7 +433,7 @@ impl Cumulative {
 }
 
 impl Picture for Cumulative {
-    fn feed(&mut self, values: &Plotted) {
+    fn feed(&mut self, values: &PlotBlock) {
         if self.kept.len() < MAX_EXACT {
             self.kept.extend(values.raw());
             self.ks.feed(values.block).expect("a short sample fits");

@@ -31,18 +31,18 @@ use std::cell::OnceCell;
 const BAND_Z: f64 = 2.5758;
 /// The columns and rows of a [`Bits`] picture that is written to a file. Each bit is then two
 /// pixels square, which fills the 560 pixels of `page::SIDE`.
-pub const BITS_IN_FILE: (usize, usize) = (280, 280);
+pub const FILE_BITMAP_SIZE: (usize, usize) = (280, 280);
 
 /// A block of values on its way to the pictures. Its conversions to reals are made on first use and
 /// cached, so that several pictures share the work.
-pub struct Plotted<'a> {
+pub struct PlotBlock<'a> {
     pub block: Block<'a>,
     pub model: Model,
     raw: OnceCell<Vec<f64>>,
     unit: OnceCell<Vec<f64>>,
 }
 
-impl<'a> Plotted<'a> {
+impl<'a> PlotBlock<'a> {
     pub fn new(block: Block<'a>, model: Model) -> Self {
         Self { block, model, raw: OnceCell::new(), unit: OnceCell::new() }
     }
@@ -83,13 +83,13 @@ impl<'a> Plotted<'a> {
 /// One kind of plot, which accumulates what it needs from a stream.
 pub trait Picture {
     /// Adds the next block of the stream.
-    fn feed(&mut self, values: &Plotted);
+    fn feed(&mut self, values: &PlotBlock);
 
-    /// Describes the plot of the `count` values fed so far. `count` must be at least `least_count`.
+    /// Describes the plot of the `count` values fed so far. `count` must be at least `min_count`.
     fn figure(&self, model: &Model, count: u64) -> Figure;
 
     /// The minimum number of values from which the picture can be drawn.
-    fn least_count(&self) -> u64 {
+    fn min_count(&self) -> u64 {
         1
     }
 
@@ -112,7 +112,7 @@ impl Gallery {
         let pictures: Vec<Box<dyn Picture>> = vec![
             Box::new(Scatter::new(1, Zoom::WHOLE)),
             Box::new(Cube::new()),
-            Box::new(Bits::new(model, BITS_IN_FILE)),
+            Box::new(Bits::new(model, FILE_BITMAP_SIZE)),
             Box::new(Cumulative::new(model, true)),
             Box::new(Histogram::new(model, None)),
             Box::new(Cumulative::new(model, false)),
@@ -124,13 +124,13 @@ impl Gallery {
     pub fn feed(&mut self, block: Block, model: &Model) {
         self.model = *model;
         self.count += block.len() as u64;
-        let values = Plotted::new(block, *model);
+        let values = PlotBlock::new(block, *model);
         self.pictures.iter_mut().for_each(|picture| picture.feed(&values));
     }
 
     /// Renders as SVG each picture that has had enough values.
     pub fn pictures(self) -> Vec<String> {
-        let drawable = self.pictures.iter().filter(|picture| self.count >= picture.least_count());
+        let drawable = self.pictures.iter().filter(|picture| self.count >= picture.min_count());
         drawable.map(|picture| svg::render(&picture.figure(&self.model, self.count))).collect()
     }
 }

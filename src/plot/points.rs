@@ -5,7 +5,7 @@
 
 use super::figure::{Axis, Figure, Ink, Layer, Point, Raster};
 use super::page::SIDE;
-use super::{Picture, Plotted};
+use super::{Picture, PlotBlock};
 use crate::math::kernel::kernel;
 use crate::math::notation::grouped;
 use crate::model::{Grid, Model, Support};
@@ -78,7 +78,7 @@ impl Scatter {
 }
 
 impl Picture for Scatter {
-    fn feed(&mut self, values: &Plotted) {
+    fn feed(&mut self, values: &PlotBlock) {
         self.recent.extend(values.unit());
         let rescale = |(low, high): (f64, f64)| move |u: &f64| (u - low) * (high - low).recip();
         let later = self.recent.iter().skip(self.lag).map(rescale(self.zoom.y));
@@ -90,7 +90,7 @@ impl Picture for Scatter {
         self.recent.drain(..self.recent.len().saturating_sub(self.lag));
     }
 
-    fn least_count(&self) -> u64 {
+    fn min_count(&self) -> u64 {
         self.lag as u64 + 1
     }
 
@@ -224,7 +224,7 @@ impl Cube {
 }
 
 impl Picture for Cube {
-    fn feed(&mut self, values: &Plotted) {
+    fn feed(&mut self, values: &PlotBlock) {
         let camera =
             self.camera.get_or_insert_with(|| Camera::facing_planes(values.unit(), &values.model));
         for start in (0..values.block.len()).step_by(BATCH) {
@@ -241,7 +241,7 @@ impl Picture for Cube {
         }
     }
 
-    fn least_count(&self) -> u64 {
+    fn min_count(&self) -> u64 {
         3
     }
 

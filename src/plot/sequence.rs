@@ -2,7 +2,7 @@
 //! first values' bits.
 
 use super::figure::{Axis, Extent, Figure, Ink, Layer, Raster};
-use super::{BAND_Z, Picture, Plotted};
+use super::{BAND_Z, Picture, PlotBlock};
 use crate::math::notation::{counted, grouped};
 use crate::model::Model;
 use crate::statistic::correlation::{Correlation, CorrelationTest};
@@ -40,11 +40,11 @@ impl Correlogram {
 }
 
 impl Picture for Correlogram {
-    fn feed(&mut self, values: &Plotted) {
+    fn feed(&mut self, values: &PlotBlock) {
         self.correlation.feed(values.block).expect("correlation has no limit to pass");
     }
 
-    fn least_count(&self) -> u64 {
+    fn min_count(&self) -> u64 {
         self.lags as u64 + 1
     }
 
@@ -121,7 +121,7 @@ impl Bits {
 }
 
 impl Picture for Bits {
-    fn feed(&mut self, values: &Plotted) {
+    fn feed(&mut self, values: &PlotBlock) {
         let room = (self.raster.width * self.raster.height - self.raster.counts.len()) / self.bits;
         for (index, u) in values.unit().iter().enumerate().take(room) {
             // Integers are scaled exactly, because an `f64` would lose the low bits of wide ones.

@@ -51,7 +51,7 @@ impl RunCount {
 
 /// Tests the runs of two kinds of value, given how many there are of each (Wald and Wolfowitz
 /// 1940). Returns the count with its moments, and the logarithm of the p-value.
-pub fn two_kinds(runs: u64, above: u64, below: u64, jitter: Option<f64>) -> (RunCount, f64) {
+pub fn above_and_below(runs: u64, above: u64, below: u64, jitter: Option<f64>) -> (RunCount, f64) {
     let (few, many) = (above.min(below) as f64, above.max(below) as f64);
     let n = few + many;
     let cross = 2.0 * few * many;

@@ -5,7 +5,7 @@ use super::sentences::{command, joined, relation};
 use super::{BiasRole, Report, TestKind, TestResult, Verdict};
 use crate::finding::{Finding, FrequencyPattern, Symptom};
 use crate::input::InputSummary;
-use crate::statistic::{Figure, Figures, Skip};
+use crate::statistic::{Quantities, Quantity, Skip};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
@@ -46,11 +46,11 @@ struct JsonResult<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     meaning: Option<String>,
     #[serde(flatten)]
-    details: &'a Figures,
+    details: &'a Quantities,
     #[serde(flatten, serialize_with = "as_object")]
     battery_fields: Vec<(&'static str, Value)>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    table: &'a [Figures],
+    table: &'a [Quantities],
 }
 
 impl Report {
@@ -164,13 +164,13 @@ fn as_object<S: Serializer>(fields: &[(&str, Value)], serializer: S) -> Result<S
     serializer.collect_map(fields.iter().map(|(key, value)| (key, value)))
 }
 
-impl Serialize for Figures {
+impl Serialize for Quantities {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.iter().map(|(field, figure)| (field.key(), figure)))
+        serializer.collect_map(self.iter().map(|(field, quantity)| (field.key(), quantity)))
     }
 }
 
-impl Serialize for Figure {
+impl Serialize for Quantity {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self {
             Self::Count(count) => count.serialize(serializer),

@@ -4,7 +4,7 @@ use crate::finding::{
     Finding, FrequencyPattern, HammingClass, ItemCount, Lags, Occurrences, PolynomialRule,
     RangeCount, Seed, Subject, Symptom, TestedBit, ValueRange,
 };
-use crate::math::notation::{counted, grouped, times};
+use crate::math::notation::{counted, grouped, observed_and_expected};
 use std::fmt::{self, Display, Formatter};
 
 /// Above this strength a sum is said to stay near its constant, and not just to lean towards it.
@@ -340,7 +340,7 @@ impl Display for RangeCount {
 
 impl Display for Occurrences {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_str(&times(self.observed, self.expected))
+        f.write_str(&observed_and_expected(self.observed, self.expected))
     }
 }
 

@@ -5,7 +5,7 @@ use super::{Report, TestResult, Verdict};
 use crate::escape::printable;
 use crate::math::notation::grouped;
 pub use crate::math::notation::six_digits as real;
-use crate::statistic::{Field, Figure, Figures};
+use crate::statistic::{Field, Quantities, Quantity};
 use std::fmt::Write;
 
 /// More results than this are shown as a table, one line each.
@@ -100,12 +100,12 @@ fn in_full(result: &TestResult) -> String {
     if let Some(statistic) = outcome.statistic {
         row(outcome.symbol, real(statistic));
     }
-    for (field, figure) in outcome.details.iter() {
+    for (field, quantity) in outcome.details.iter() {
         match field {
             // The working shows these counts.
             Field::Counts => {}
-            Field::Critical => row(&format!("critical {}", outcome.symbol), shown(figure)),
-            _ => row(&label(*field), shown(figure)),
+            Field::Critical => row(&format!("critical {}", outcome.symbol), shown(quantity)),
+            _ => row(&label(*field), shown(quantity)),
         }
     }
     if let Some(ln_p) = result.ln_p() {
@@ -120,7 +120,7 @@ fn in_full(result: &TestResult) -> String {
     }
     let is_partial = matches!(
         outcome.details.get(Field::Cells),
-        Some(&Figure::Count(cells)) if cells > outcome.table.len() as u64
+        Some(&Quantity::Count(cells)) if cells > outcome.table.len() as u64
     );
     text + &working(&Vec::from_iter(&outcome.table), is_partial)
 }
@@ -142,16 +142,16 @@ fn label(field: Field) -> String {
 }
 
 /// Rows with the same columns, aligned. If it `is_partial`, they are only a table's worst cells.
-fn working(rows: &[&Figures], is_partial: bool) -> String {
+fn working(rows: &[&Quantities], is_partial: bool) -> String {
     let Some(first) = rows.first() else { return String::new() };
-    let heading = |(field, _): &(Field, Figure)| match field {
+    let heading = |(field, _): &(Field, Quantity)| match field {
         Field::Cell if is_partial => "worst cells".to_owned(),
         _ => label(*field),
     };
-    let entry = |(field, figure): &(Field, Figure)| match (field, figure) {
-        (Field::Expected, Figure::Real(expected @ 1.0..)) => format!("{expected:.2}"),
-        (Field::Value, Figure::Real(x)) => x.to_string(),
-        _ => shown(figure),
+    let entry = |(field, quantity): &(Field, Quantity)| match (field, quantity) {
+        (Field::Expected, Quantity::Real(expected @ 1.0..)) => format!("{expected:.2}"),
+        (Field::Value, Quantity::Real(x)) => x.to_string(),
+        _ => shown(quantity),
     };
     let mut lines: Vec<Vec<String>> = vec![first.iter().map(heading).collect()];
     lines.extend(rows.iter().map(|row| row.iter().map(entry).collect()));
@@ -160,7 +160,7 @@ fn working(rows: &[&Figures], is_partial: bool) -> String {
     let columns: Vec<(usize, bool)> = first
         .iter()
         .enumerate()
-        .map(|(column, (_, figure))| (width(column), matches!(figure, Figure::Label(_))))
+        .map(|(column, (_, quantity))| (width(column), matches!(quantity, Quantity::Label(_))))
         .collect();
     let padded = |(entry, &(width, is_label)): (&String, &(usize, bool))| {
         if is_label { format!("  {entry:<width$}") } else { format!("   {entry:>width$}") }
@@ -213,14 +213,14 @@ pub fn table(results: &[TestResult], coloured: bool) -> String {
     text
 }
 
-fn shown(figure: &Figure) -> String {
-    match figure {
-        Figure::Count(count) => count.to_string(),
-        Figure::Real(x) if x.is_finite() => real(*x),
-        Figure::Real(_) => String::new(),
-        Figure::Flag(flag) => flag.to_string(),
-        Figure::Label(label) => printable(label),
-        Figure::Counts(counts) => format!("{counts:?}"),
+fn shown(quantity: &Quantity) -> String {
+    match quantity {
+        Quantity::Count(count) => count.to_string(),
+        Quantity::Real(x) if x.is_finite() => real(*x),
+        Quantity::Real(_) => String::new(),
+        Quantity::Flag(flag) => flag.to_string(),
+        Quantity::Label(label) => printable(label),
+        Quantity::Counts(counts) => format!("{counts:?}"),
     }
 }
 

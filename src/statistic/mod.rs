@@ -9,18 +9,18 @@ pub mod chi_square;
 pub mod correlation;
 pub mod counter;
 pub mod error;
-mod figures;
 pub mod ks;
 mod memory;
 mod outcome;
+mod quantities;
 pub mod runs;
 pub mod two_sample;
 mod whole_sample;
 pub mod without_replacement;
 
-pub use figures::{Field, Figure, Figures, MAX_ROWS};
-use figures::{cell_row, row};
 pub use outcome::{Alarm, AlarmKind, Allowance, Outcome, OutcomeName, Skip};
+pub use quantities::{Field, MAX_ROWS, Quantities, Quantity};
+use quantities::{cell_row, row};
 
 use crate::model::Model;
 use crate::sample::Block;

@@ -1,6 +1,6 @@
 //! What a statistic measured, before any verdict is drawn from it.
 
-use super::figures::{Field, Figure, Figures};
+use super::quantities::{Field, Quantities, Quantity};
 use crate::finding::Finding;
 
 /// One statistic with its p-value. Build it with [`Outcome::new`] and the methods that follow.
@@ -18,9 +18,9 @@ pub struct Outcome {
     /// True if the p-value is valid but too large to be uniform, even after smoothing.
     pub is_conservative: bool,
     pub alarms: Vec<Alarm>,
-    pub details: Figures,
+    pub details: Quantities,
     /// The working: a row for each cell, sorted value, length of run or lag.
-    pub table: Vec<Figures>,
+    pub table: Vec<Quantities>,
     /// What was allowed for that a hand calculation ignores, where that changed the statistic.
     pub allowance: Option<Allowance>,
     /// What a small p-value would say about the source. It is shown only if the test rejects.
@@ -198,13 +198,13 @@ impl Outcome {
         Self { ln_p_textbook: differs.then_some(ln_p), ..self }
     }
 
-    pub fn with(mut self, field: Field, figure: impl Into<Figure>) -> Self {
-        self.details.push(field, figure);
+    pub fn with(mut self, field: Field, quantity: impl Into<Quantity>) -> Self {
+        self.details.push(field, quantity);
         self
     }
 
-    pub fn with_some(self, field: Field, figure: Option<impl Into<Figure>>) -> Self {
-        figure.into_iter().fold(self, |outcome, figure| outcome.with(field, figure))
+    pub fn with_some(self, field: Field, quantity: Option<impl Into<Quantity>>) -> Self {
+        quantity.into_iter().fold(self, |outcome, quantity| outcome.with(field, quantity))
     }
 
     pub fn finding(self, finding: impl Into<Finding>) -> Self {

@@ -6,7 +6,7 @@
 
 use super::Segment;
 use crate::finding::Symptom;
-use crate::math::euclid::small_fraction;
+use crate::math::euclid::small_fraction_bits;
 
 use crate::statistic::{Outcome, Skip};
 use num_bigint::BigUint;
@@ -37,7 +37,7 @@ pub fn carry_complexity(stretch: &Segment) -> Vec<Outcome> {
             continue;
         }
         let (number, power) = in_base(digits, &base.into());
-        let bits = small_fraction(&number, &power);
+        let bits = small_fraction_bits(&number, &power);
         // At most 3 * 4^bits numbers have a fraction with terms this small.
         let ln_p = (3.0 * readings.len() as f64).ln() + 2.0 * bits as f64 * LN_2
             - digits.len() as f64 * (base as f64).ln();

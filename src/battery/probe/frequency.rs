@@ -1,6 +1,6 @@
 //! Chi-square on the values, with the pattern of a failure put in words.
 
-use super::borrowed::{bins_for, serial};
+use super::single_tests::{bins_for, serial};
 use super::{Made, Probe};
 use crate::battery::units::Units;
 use crate::battery::view::Shape;

@@ -3,7 +3,7 @@
 use super::spacings::{SYMBOL, point, spacings_outcome};
 use super::{Made, Probe};
 use crate::battery::view::{Shape, View};
-use crate::math::dither::GOLDEN;
+use crate::math::dither::GOLDEN_GAMMA;
 use crate::model::Model;
 use crate::sample::Block;
 use crate::statistic::{Outcome, Skip};
@@ -73,7 +73,7 @@ impl LargeBirthday {
         for &point in self.parts.iter().flatten() {
             if let Some(before) = before.replace(point) {
                 // An odd multiple keeps equal spacings equal, and spreads them over the parts.
-                let key = (point - before).wrapping_mul(GOLDEN);
+                let key = (point - before).wrapping_mul(GOLDEN_GAMMA);
                 spacings[part_of(key)].push(key);
             }
         }

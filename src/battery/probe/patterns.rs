@@ -3,7 +3,7 @@
 use super::{Made, Probe};
 use crate::battery::view::{Shape, class_chances, light_limit};
 use crate::finding::{HammingClass, Symptom};
-use crate::math::kernel::{WORD, kernel, mask};
+use crate::math::kernel::{MASK_BITS, kernel, mask};
 use crate::model::Model;
 use crate::statistic::chi_square::{WorstCell, worst_cell};
 
@@ -64,8 +64,8 @@ pub fn gaps<const ONE_IN: u32>(_: &Shape) -> Made {
 
 kernel! {
     fn count_gaps(words: &[u32], largest_hit: u32, waited: &mut usize, counts: &mut [u64]) {
-        let (whole, rest) = words.as_chunks::<WORD>();
-        let masks = whole.iter().map(|group| (mask(group, group, |word, _| word <= largest_hit), WORD));
+        let (whole, rest) = words.as_chunks::<MASK_BITS>();
+        let masks = whole.iter().map(|group| (mask(group, group, |word, _| word <= largest_hit), MASK_BITS));
         for (mut hits, length) in masks.chain([(mask(rest, rest, |word, _| word <= largest_hit), rest.len())]) {
             let mut from = 0;
             while hits != 0 {

@@ -4,7 +4,7 @@ use super::{Made, Probe};
 use crate::battery::levels::Levels;
 use crate::battery::view::Shape;
 use crate::finding::{Occurrences, Symptom};
-use crate::math::kernel::{WORD, kernel, mask};
+use crate::math::kernel::{MASK_BITS, kernel, mask};
 use crate::model::Model;
 use crate::pvalue::{Tails, counts};
 use crate::sample::{Block, Unsigned};
@@ -139,11 +139,11 @@ impl Probe for Anywhere {
 
 kernel! {
     fn keep_small<T: Unsigned>(values: &[T], largest: T, kept: &mut Vec<u64>) {
-        let (groups, rest) = values.as_chunks::<WORD>();
+        let (groups, rest) = values.as_chunks::<MASK_BITS>();
         for group in groups {
             let mut small = mask(group, group, |z, _| z <= largest);
             while small != 0 {
-                kept.push(group[small.trailing_zeros() as usize % WORD].into());
+                kept.push(group[small.trailing_zeros() as usize % MASK_BITS].into());
                 small &= small - 1;
             }
         }

@@ -6,8 +6,8 @@
 use super::{Made, Probe};
 use crate::battery::view::Shape;
 use crate::finding::Finding;
-use crate::math::dither::{GOLDEN, mix};
-use crate::math::kernel::{WORD, kernel, mask};
+use crate::math::dither::{GOLDEN_GAMMA, mix};
+use crate::math::kernel::{MASK_BITS, kernel, mask};
 use crate::model::Model;
 use crate::sample::Block;
 use crate::statistic::Outcome;
@@ -114,8 +114,8 @@ impl Probe for Replay {
             self.places.iter().map(|&place| place as usize + 1).filter(|&end| end >= self.window)
         {
             let words = (end - self.window..end).map(|i| values.word(i));
-            let (first, second) = words.fold((GOLDEN, 0u64), |(a, b), z| {
-                (mix(a ^ z), mix(b.wrapping_add(z).wrapping_add(GOLDEN)))
+            let (first, second) = words.fold((GOLDEN_GAMMA, 0u64), |(a, b), z| {
+                (mix(a ^ z), mix(b.wrapping_add(z).wrapping_add(GOLDEN_GAMMA)))
             });
             let (index, position) = ((first >> (64 - self.slot_bits)) as usize, start + end as u64);
             let far = second.is_multiple_of(FAR_ONE_IN).then(|| &mut self.far[index]);
@@ -154,10 +154,10 @@ impl Probe for Replay {
 
 kernel! {
     fn pick_places(keys: &[u32], largest: u32, places: &mut Vec<u32>) {
-        for (index, group) in keys.as_chunks::<WORD>().0.iter().enumerate() {
+        for (index, group) in keys.as_chunks::<MASK_BITS>().0.iter().enumerate() {
             let mut picked = mask(group, group, |key, _| (key ^ 0x5bd1_e995).wrapping_mul(0x9e37_79b1) <= largest);
             while picked != 0 {
-                places.push((index * WORD) as u32 + picked.trailing_zeros());
+                places.push((index * MASK_BITS) as u32 + picked.trailing_zeros());
                 picked &= picked - 1;
             }
         }

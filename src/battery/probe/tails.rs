@@ -5,7 +5,7 @@ use super::{Made, Probe, strongest};
 use crate::battery::units::Units;
 use crate::battery::view::Shape;
 use crate::finding::{Finding, Occurrences, Symptom};
-use crate::math::kernel::{WORD, kernel, mask};
+use crate::math::kernel::{MASK_BITS, kernel, mask};
 
 use crate::math::order::{key_of, real_of};
 use crate::model::{Distribution, Grid, Model, Support, Value};
@@ -292,11 +292,11 @@ kernel! {
     /// The places of the values at or under `low`, or at or over `high`.
     fn outside<T: Copy + PartialOrd>(values: &[T], low: T, high: T, places: &mut Vec<usize>) {
         let is_outside = |value: T, _: T| (value <= low) | (value >= high);
-        let (groups, rest) = values.as_chunks::<WORD>();
+        let (groups, rest) = values.as_chunks::<MASK_BITS>();
         let masks = groups.iter().map(|group| mask(group, group, is_outside));
         for (index, mut hits) in masks.chain([mask(rest, rest, is_outside)]).enumerate() {
             while hits != 0 {
-                places.push(index * WORD + hits.trailing_zeros() as usize);
+                places.push(index * MASK_BITS + hits.trailing_zeros() as usize);
                 hits &= hits - 1;
             }
         }

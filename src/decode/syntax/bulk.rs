@@ -213,6 +213,6 @@ impl Bulk {
     }
 }
 
-fn helper_failed() -> crate::Error {
+fn helper_failed() -> crate::error::ToolError {
     invalid!("the thread that parses the input stopped")
 }

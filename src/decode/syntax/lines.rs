@@ -8,7 +8,7 @@ use crate::decode::selection::record::is_summary;
 use crate::decode::values::fraction::{self, Span};
 use crate::decode::values::number::{self, MAX_TOKEN, Number, Style};
 use crate::decode::values::store::Store;
-use crate::math::kernel::{WORD, kernel};
+use crate::math::kernel::{MASK_BITS, kernel};
 
 /// Batches grow from this many bytes, so that little is parsed in vain when an odd line comes soon.
 const FIRST_BATCH: usize = 128;
@@ -190,7 +190,7 @@ impl LineParser {
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 #[expect(unsafe_code, reason = "no safe loop compiles to a byte mask")]
-fn byte_mask<const N: usize>(word: &[u8; WORD], wanted: [u8; N]) -> u64 {
+fn byte_mask<const N: usize>(word: &[u8; MASK_BITS], wanted: [u8; N]) -> u64 {
     use std::arch::x86_64::*;
     let mut mask = 0;
     for (at, part) in word.as_chunks::<16>().0.iter().enumerate() {
@@ -209,7 +209,7 @@ fn byte_mask<const N: usize>(word: &[u8; WORD], wanted: [u8; N]) -> u64 {
 
 #[cfg(not(target_arch = "x86_64"))]
 #[inline(always)]
-fn byte_mask<const N: usize>(word: &[u8; WORD], wanted: [u8; N]) -> u64 {
+fn byte_mask<const N: usize>(word: &[u8; MASK_BITS], wanted: [u8; N]) -> u64 {
     let is_wanted = |byte, _| wanted.iter().fold(false, |any, &one| any | (byte == one));
     crate::math::kernel::mask(word, word, is_wanted)
 }
@@ -220,13 +220,13 @@ fn byte_mask<const N: usize>(word: &[u8; WORD], wanted: [u8; N]) -> u64 {
 fn find_marks<const N: usize>(text: &[u8], start: usize, marks: &mut Vec<u32>, wanted: [u8; N]) {
     // Lines of reals put three or four marks in a word, and a table's rows six to twelve.
     let usual = if N == 1 { 4 } else { 8 };
-    let (words, rest) = text[start..].as_chunks::<WORD>();
-    let mut last = [0; WORD];
+    let (words, rest) = text[start..].as_chunks::<MASK_BITS>();
+    let mut last = [0; MASK_BITS];
     last[..rest.len()].copy_from_slice(rest);
     let mut found = 0;
-    for (word, offset) in words.iter().chain([&last]).zip((start as u32..).step_by(WORD)) {
-        if marks.len() < found + WORD + usual {
-            marks.resize(2 * (found + WORD), 0);
+    for (word, offset) in words.iter().chain([&last]).zip((start as u32..).step_by(MASK_BITS)) {
+        if marks.len() < found + MASK_BITS + usual {
+            marks.resize(2 * (found + MASK_BITS), 0);
         }
         let mut bits = byte_mask(word, wanted);
         let total = found + bits.count_ones() as usize;

@@ -3,7 +3,7 @@
 //! Digits are combined eight at a time and scaled by a truncated reciprocal (Lemire 2021). The
 //! rare product too near a rounding boundary is left to the general parser.
 
-use crate::math::kernel::{WORD, kernel};
+use crate::math::kernel::{MASK_BITS, kernel};
 
 /// Where a cell lies in a window of text.
 pub type Span = std::ops::Range<u32>;
@@ -39,17 +39,17 @@ const KEEP: [u8; 2 * REACH] = {
 kernel! {
     /// Parses the text in each span. Text of another form gives NaN.
     pub fn parse_spans(text: &[u8], spans: &[Span], values: &mut [f64]) {
-        let (mut groups, mut reciprocals, mut shifts) = ([[0; WORD]; GROUPS], [0; WORD], [0; WORD]);
+        let (mut groups, mut reciprocals, mut shifts) = ([[0; MASK_BITS]; GROUPS], [0; MASK_BITS], [0; MASK_BITS]);
         // Two loops, so that the second is vectorised.
-        for (values, spans) in values.chunks_mut(WORD).zip(spans.chunks(WORD)) {
-            for (at, span) in (0..WORD).zip(spans) {
+        for (values, spans) in values.chunks_mut(MASK_BITS).zip(spans.chunks(MASK_BITS)) {
+            for (at, span) in (0..MASK_BITS).zip(spans) {
                 let (start, end) = (span.start as usize, span.end as usize);
                 let found = places(&text[..end], end - start);
                 let (found, digits) = found.unwrap_or(([!0; GROUPS], 1));
                 [groups[0][at], groups[1][at], groups[2][at]] = found;
                 (reciprocals[at], shifts[at]) = RECIPROCALS[digits];
             }
-            let mut all = [0.0; WORD];
+            let mut all = [0.0; MASK_BITS];
             for (at, value) in all.iter_mut().enumerate() {
                 let (high, middle) = (eight_digits(groups[0][at]), eight_digits(groups[1][at]));
                 let low = eight_digits(groups[2][at]);

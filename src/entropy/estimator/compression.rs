@@ -7,7 +7,7 @@
 //! and finds the p for which that is the expected value when one pattern has probability p and the
 //! other 63 are equally likely. The estimate is -log2(p) / 6 bits a bit.
 
-use crate::entropy::confidence::{Z, bisect, bits_of};
+use crate::entropy::confidence::{Z, bisect, self_information};
 use crate::entropy::series::Series;
 
 /// The block size that the standard specifies.
@@ -51,7 +51,7 @@ pub fn compression(series: &Series, dictionary_blocks: usize) -> Option<f64> {
         };
         contribution(p) + others * contribution((1.0 - p) / others) > min_mean
     });
-    Some(bits_of(max_probability) / BLOCK_BITS as f64)
+    Some(self_information(max_probability) / BLOCK_BITS as f64)
 }
 
 /// The expected contribution of one pattern, which has this probability, to the sum of the log

@@ -1,7 +1,7 @@
 //! These are the three estimators of SP 800-90B that need only a few counts: most common value,
 //! collision and Markov.
 
-use crate::entropy::confidence::{Z, bits_of, upper_bound};
+use crate::entropy::confidence::{Z, self_information, upper_bound};
 use crate::entropy::series::Series;
 
 /// The length of the sequence whose probability the Markov estimate uses (section 6.3.3).
@@ -11,7 +11,7 @@ const CHAIN_BITS: f64 = 128.0;
 /// proportion of the most common symbol, and ignores the order of the symbols.
 pub fn most_common_value(series: &Series) -> Option<f64> {
     let max_count = *series.counts.iter().max()?;
-    Some(bits_of(upper_bound(max_count as f64 / series.len() as f64, series.len())))
+    Some(self_information(upper_bound(max_count as f64 / series.len() as f64, series.len())))
 }
 
 /// The collision estimate for a binary series (section 6.3.2, after Hagerty and Draper 2012).
@@ -41,7 +41,7 @@ pub fn collision(series: &Series) -> Option<f64> {
     let standard_error = (long_proportion * (1.0 - long_proportion) / (segments - 1) as f64).sqrt();
     // 2 p (1 - p) is at most 0.5, which it reaches at p = 0.5.
     let lower_bound = (long_proportion - Z * standard_error).clamp(0.0, 0.5);
-    Some(bits_of(0.5 + (0.25 - lower_bound / 2.0).sqrt()))
+    Some(self_information(0.5 + (0.25 - lower_bound / 2.0).sqrt()))
 }
 
 /// The Markov estimate for a binary series (section 6.3.3).
@@ -60,7 +60,7 @@ pub fn markov(series: &Series) -> Option<f64> {
     let zero_zero = bits.len() as u64 - 1 - one_one - one_zero - zero_one;
     // A cost is -log2 of a probability, so the most likely sequence has the lowest total cost.
     let cost = |[zero, one]: [u64; 2]| {
-        [zero, one].map(|count| bits_of(count as f64 / (zero + one).max(1) as f64))
+        [zero, one].map(|count| self_information(count as f64 / (zero + one).max(1) as f64))
     };
     let initial = cost([series.counts[0], ones]);
     let transition = [[zero_zero, zero_one], [one_zero, one_one]].map(cost);

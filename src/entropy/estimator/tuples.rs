@@ -6,7 +6,7 @@
 //! bound. The counts for all lengths come from one pass over the LCP array that `suffixes` builds.
 
 use super::suffixes::lcp_array;
-use crate::entropy::confidence::{bits_of, upper_bound};
+use crate::entropy::confidence::{self_information, upper_bound};
 use crate::entropy::series::Series;
 
 /// Counts of overlapping tuples. The vectors are indexed by tuple length, up to the longest tuple
@@ -95,6 +95,6 @@ impl TupleCounts {
             probability(length, (self.series_len - length + 1) as f64).ln() / length as f64
         };
         let max_probability = lengths.map(ln_per_symbol).reduce(f64::max)?.exp();
-        Some(bits_of(upper_bound(max_probability, self.series_len)))
+        Some(self_information(upper_bound(max_probability, self.series_len)))
     }
 }

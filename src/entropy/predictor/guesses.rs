@@ -7,8 +7,8 @@
 //! observed. It catches a source that is predictable only for a while. The estimate is -log2 of the
 //! greater bound.
 
-use crate::entropy::confidence::{bisect, bits_of, upper_bound};
-use crate::math::kernel::WORD;
+use crate::entropy::confidence::{bisect, self_information, upper_bound};
+use crate::math::kernel::MASK_BITS;
 use std::ops::Range;
 
 /// The confidence level that the standard specifies for both bounds.
@@ -38,13 +38,15 @@ pub fn guesses_at(
     positions: Range<usize>,
     mut guess: impl FnMut(usize) -> (bool, bool),
 ) -> Vec<Guesses> {
-    let mut words = vec![Guesses::default(); positions.end.div_ceil(WORD)];
+    let mut words = vec![Guesses::default(); positions.end.div_ceil(MASK_BITS)];
     for (word, guesses) in words.iter_mut().enumerate() {
         let (mut made, mut correct) = (0, 0);
-        for position in positions.start.max(word * WORD)..positions.end.min((word + 1) * WORD) {
+        for position in
+            positions.start.max(word * MASK_BITS)..positions.end.min((word + 1) * MASK_BITS)
+        {
             let (was_made, was_correct) = guess(position);
-            made |= u64::from(was_made) << (position % WORD);
-            correct |= u64::from(was_correct) << (position % WORD);
+            made |= u64::from(was_made) << (position % MASK_BITS);
+            correct |= u64::from(was_correct) << (position % MASK_BITS);
         }
         *guesses = Guesses { made, correct };
     }
@@ -100,7 +102,7 @@ impl Performance {
             correct => upper_bound(correct as f64 / trials as f64, trials),
         };
         // The search for the local bound starts at the global one, so it returns the greater.
-        bits_of(bisect(global.max(1.0 / alphabet as f64), |probability| {
+        self_information(bisect(global.max(1.0 / alphabet as f64), |probability| {
             ln_no_run(probability, self.longest_run + 1, trials) > CONFIDENCE.ln()
         }))
     }

@@ -17,7 +17,7 @@ use crate::entropy::series::Series;
 pub fn lz78y(series: &Series, max_length: usize, capacity: u32) -> Option<f64> {
     let trials = series.len().checked_sub(max_length + 1).filter(|&trials| trials >= 2)?;
     let symbols = &series.symbols[..];
-    let mut single = SingleContexts::new(series.alphabet());
+    let mut single = SingleContexts::new(series.alphabet_size());
     let mut longer = LongerContexts::new(&symbols[..max_length]);
     let mut room = capacity;
     let record = guesses_at(max_length..symbols.len(), |position| {
@@ -41,7 +41,7 @@ pub fn lz78y(series: &Series, max_length: usize, capacity: u32) -> Option<f64> {
     });
     let mut performance = Performance::default();
     record.into_iter().for_each(|guesses| performance.add(guesses));
-    Some(performance.min_entropy(trials, series.alphabet()))
+    Some(performance.min_entropy(trials, series.alphabet_size()))
 }
 
 /// Returns whether a context is in the dictionary, after adding it if it is new and there is

@@ -18,7 +18,7 @@ pub fn multi_mcw(series: &Series, windows: [usize; 4]) -> Option<f64> {
     }
     let subpredictor = if series.is_binary() { majority } else { most_common };
     let records = windows.map(|window| subpredictor(series, window));
-    Some(follow_leader(&records).min_entropy(series.len() - windows[0], series.alphabet()))
+    Some(follow_leader(&records).min_entropy(series.len() - windows[0], series.alphabet_size()))
 }
 
 /// The subpredictor for bits. The window size is odd, so there are no ties.
@@ -35,7 +35,7 @@ fn majority(series: &Series, window: usize) -> Vec<Guesses> {
 /// The subpredictor for any alphabet. A tie goes to the symbol that occurred most recently.
 fn most_common(series: &Series, window: usize) -> Vec<Guesses> {
     let symbols = &series.symbols[..];
-    let mut ranks = vec![0; series.alphabet()];
+    let mut ranks = vec![0; series.alphabet_size()];
     // This adds the symbol at a position to the window, and returns that symbol's new rank.
     let enter = |ranks: &mut [u64], position: usize| {
         let rank = &mut ranks[usize::from(symbols[position])];

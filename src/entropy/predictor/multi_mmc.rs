@@ -10,7 +10,7 @@ use super::followers::{Followers, Prediction, UNKNOWN};
 use super::guesses::{Guesses, guesses_at};
 use super::scoreboard::follow_leader;
 use crate::entropy::series::Series;
-use crate::math::kernel::{WORD, kernel, mask};
+use crate::math::kernel::{MASK_BITS, kernel, mask};
 
 /// The highest order at which a binary model cannot reach the standard's capacity of 100,000 pairs.
 /// Order 15 has 2^16 = 65,536 possible pairs, and order 16 has 131,072.
@@ -43,7 +43,7 @@ pub fn multi_mmc(series: &Series, orders: usize, capacity: u32) -> Option<f64> {
                 Guesses { made: guesses.made & lower.made, correct: guesses.correct & lower.made };
         }
     }
-    Some(follow_leader(&records).min_entropy(trials, series.alphabet()))
+    Some(follow_leader(&records).min_entropy(trials, series.alphabet_size()))
 }
 
 /// Runs the model of one order over the whole series, so that its table stays in the cache. On
@@ -102,10 +102,10 @@ kernel! {
         let balances: &mut [i32; 2 << LOW_ORDERS] =
             balances.first_chunk_mut().expect("of that length");
         let mut records = vec![Vec::new(); LOW_ORDERS];
-        let words = series.symbols.chunks(WORD).zip(series.bit_plane(0));
+        let words = series.symbols.chunks(MASK_BITS).zip(series.bit_plane(0));
         for (word, (bits, ones)) in words.enumerate() {
-            let mut prior_balances = [[0; WORD]; LOW_ORDERS];
-            for (position, &bit) in (0..WORD).zip(bits) {
+            let mut prior_balances = [[0; MASK_BITS]; LOW_ORDERS];
+            for (position, &bit) in (0..MASK_BITS).zip(bits) {
                 let step = 4 * i32::from(bit) - 2;
                 let mut update = |orders: usize| {
                     for (index, prior_balances) in prior_balances[..orders].iter_mut().enumerate() {

@@ -7,7 +7,7 @@
 //! their positions.
 
 use super::guesses::{Guesses, Performance};
-use crate::math::kernel::{WORD, kernel};
+use crate::math::kernel::{MASK_BITS, kernel};
 
 kernel! {
     /// Returns the combined predictor's performance, given each subpredictor's guesses over the
@@ -89,9 +89,9 @@ impl Scoreboard {
     fn follow_each_position(&mut self, correct: &[u64], made: impl Fn(usize) -> u64) -> Guesses {
         let mut combined = Guesses::default();
         let mut top_score = self.scores[self.leader];
-        for position in 0..WORD {
+        for position in 0..MASK_BITS {
             let here = 1 << position;
-            let so_far = u64::MAX >> (WORD - 1 - position);
+            let so_far = u64::MAX >> (MASK_BITS - 1 - position);
             combined.made |= made(self.leader) & here;
             combined.correct |= correct[self.leader] & here;
             for &subpredictor in &self.contenders {

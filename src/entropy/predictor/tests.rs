@@ -36,7 +36,7 @@ fn naive_estimate(
             leader = if scores[subpredictor] >= scores[leader] { subpredictor } else { leader };
         }
     }
-    performance.min_entropy(series.len() - first, series.alphabet())
+    performance.min_entropy(series.len() - first, series.alphabet_size())
 }
 
 /// Generates noise in which some segments repeat the symbols just before them, so that the

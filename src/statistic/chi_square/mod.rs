@@ -231,7 +231,7 @@ impl Serial {
     ) -> f64 {
         const STEP: f64 = 1e-5;
         let chances = |amount| {
-            let moved = model.with_distribution(model.distribution().nudged(parameter, amount));
+            let moved = model.with_distribution(model.distribution().perturbed(parameter, amount));
             table.pooled(&self.binning.chances(&moved, rounding))
         };
         let terms = chances(0.0).into_iter().zip(chances(STEP));

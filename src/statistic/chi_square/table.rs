@@ -6,7 +6,7 @@ use crate::finding::Symptom;
 
 use crate::pvalue::pearson::{self, Cell};
 use crate::pvalue::{chi_square, critical_value};
-use crate::statistic::{AlarmKind, Context, Field, Figures, Outcome, Skip, cell_row};
+use crate::statistic::{AlarmKind, Context, Field, Outcome, Quantities, Skip, cell_row};
 
 pub const MIN_EXPECTED: f64 = 5.0;
 const SHOWN_WHOLE: usize = 30;
@@ -163,7 +163,7 @@ impl Table {
             shown.truncate(SHOWN_WORST);
             shown.sort_by(worse);
         }
-        let row = |index: usize| -> Figures {
+        let row = |index: usize| -> Quantities {
             let (cell, span) = (self.cells[index], self.span(index));
             let mut row =
                 cell_row(label(*span.start(), *span.end()), cell.observed as u64, cell.expected);

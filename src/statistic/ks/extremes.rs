@@ -89,8 +89,8 @@ fn distinct(values: impl Iterator<Item = f64>) -> Vec<(f64, u32)> {
     let mut recent = [usize::MAX; 1024];
     let mut entries: Vec<(f64, u32)> = Vec::new();
     values.for_each(|x| {
-        let slot =
-            &mut recent[(x.to_bits().wrapping_mul(crate::math::dither::GOLDEN) >> 54) as usize];
+        let slot = &mut recent
+            [(x.to_bits().wrapping_mul(crate::math::dither::GOLDEN_GAMMA) >> 54) as usize];
         match entries.get_mut(*slot) {
             Some(entry) if entry.0 == x => entry.1 += 1,
             _ => {

@@ -7,7 +7,7 @@ mod split_counter;
 
 use super::whole_sample::WholeSample;
 use super::{
-    AlarmKind, Allowance, Context, Field, Figures, MAX_ROWS, Outcome, ReportOptions, Skip,
+    AlarmKind, Allowance, Context, Field, MAX_ROWS, Outcome, Quantities, ReportOptions, Skip,
     Statistic, row,
 };
 use crate::model::{Distribution, Model};
@@ -45,7 +45,7 @@ impl Ks {
     }
 
     /// Each sorted value, with the gaps on either side of its step.
-    fn working(&self, model: &Model, is_continuous: bool) -> Vec<Figures> {
+    fn working(&self, model: &Model, is_continuous: bool) -> Vec<Quantities> {
         let (mut sorted, n): (Vec<f64>, _) = (self.store.values().collect(), self.count as f64);
         sorted.sort_unstable_by(f64::total_cmp);
         let row = |(i, x): (usize, f64)| {

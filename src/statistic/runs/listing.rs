@@ -1,15 +1,15 @@
 //! The runs of a stored sample by their exact lengths, for `--table`.
 
 use crate::math::dither::Dither;
-use crate::statistic::{Field, Figures, row};
+use crate::statistic::{Field, Quantities, row};
 use std::collections::BTreeMap;
 
-pub fn of_sides(values: &[f64], cutoff: f64) -> Vec<Figures> {
+pub fn of_sides(values: &[f64], cutoff: f64) -> Vec<Quantities> {
     by_length(&values.iter().map(|&x| x > cutoff).collect::<Vec<_>>(), [Field::Above, Field::Below])
 }
 
 /// With a dither, ties are ordered as the test orders them.
-pub fn of_slopes(values: &[f64], dither: Option<Dither>) -> Vec<Figures> {
+pub fn of_slopes(values: &[f64], dither: Option<Dither>) -> Vec<Quantities> {
     let rises = |(index, pair): (u64, &[f64])| {
         pair[0] < pair[1]
             || pair[0] == pair[1]
@@ -21,7 +21,7 @@ pub fn of_slopes(values: &[f64], dither: Option<Dither>) -> Vec<Figures> {
     )
 }
 
-fn by_length(signs: &[bool], [plus, minus]: [Field; 2]) -> Vec<Figures> {
+fn by_length(signs: &[bool], [plus, minus]: [Field; 2]) -> Vec<Quantities> {
     let mut counts: BTreeMap<usize, [u64; 2]> = BTreeMap::new();
     for run in signs.chunk_by(|a, b| a == b) {
         counts.entry(run.len()).or_default()[usize::from(run[0])] += 1;

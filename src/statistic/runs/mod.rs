@@ -6,7 +6,7 @@ mod tally;
 
 use super::whole_sample::WholeSample;
 use super::{
-    AlarmKind, Allowance, Context, Field, Figures, Outcome, ReportOptions, Skip, Statistic,
+    AlarmKind, Allowance, Context, Field, Outcome, Quantities, ReportOptions, Skip, Statistic,
 };
 use crate::finding::Symptom;
 use crate::math::dither::Dither;
@@ -166,7 +166,7 @@ impl Runs {
         if above.min(below) > 0 && self.count > 2 {
             return self.counted(
                 outcome,
-                run_count::two_kinds(runs, above, below, context.jitter),
+                run_count::above_and_below(runs, above, below, context.jitter),
                 context,
             );
         }
@@ -203,7 +203,11 @@ impl Runs {
             .textbook(normal::ln_two_sided(count.z()))
     }
 
-    fn listed(&self, context: &Context, list: impl FnOnce(&[f64]) -> Vec<Figures>) -> Vec<Figures> {
+    fn listed(
+        &self,
+        context: &Context,
+        list: impl FnOnce(&[f64]) -> Vec<Quantities>,
+    ) -> Vec<Quantities> {
         let store = self.store.as_ref().filter(|_| context.options.table);
         store.map(|store| list(&store.values().collect::<Vec<_>>())).unwrap_or_default()
     }

@@ -1,7 +1,7 @@
 //! Counts of runs, taken 64 comparisons at a time from bit masks.
 
 use crate::math::dither::Dither;
-use crate::math::kernel::{WORD, kernel, mask};
+use crate::math::kernel::{MASK_BITS, kernel, mask};
 
 /// For each j, how many places end j + 1 ones in a row.
 #[derive(Debug, Clone, Copy)]
@@ -21,13 +21,14 @@ impl<const N: usize> Streaks<N> {
             *count += u64::from(streak.count_ones());
             streak &= bits << (j + 1) | self.history >> (63 - j);
         }
-        self.history = if len == WORD { bits } else { self.history >> len | bits << (WORD - len) };
+        self.history =
+            if len == MASK_BITS { bits } else { self.history >> len | bits << (MASK_BITS - len) };
     }
 
     /// Bit i is set where bit i of `bits` equals the bit before it.
     #[inline(always)]
     fn repeats(&self, bits: u64, len: usize) -> u64 {
-        !(bits ^ (bits << 1 | self.history >> 63)) & u64::MAX >> (WORD - len)
+        !(bits ^ (bits << 1 | self.history >> 63)) & u64::MAX >> (MASK_BITS - len)
     }
 }
 
@@ -100,7 +101,7 @@ kernel! {
     pub fn add_slopes<T: Copy + PartialOrd>(slopes: &mut Slopes, values: &[T], dither: Dither) {
         let Some(last) = values.len().checked_sub(1) else { return };
         let mut local = *slopes;
-        let (before, after) = (values[..last].as_chunks::<WORD>(), values[1..].as_chunks::<WORD>());
+        let (before, after) = (values[..last].as_chunks::<MASK_BITS>(), values[1..].as_chunks::<MASK_BITS>());
         for (before, after) in before.0.iter().zip(after.0) {
             local.push(before, after, dither);
         }
@@ -114,7 +115,7 @@ kernel! {
 kernel! {
     pub fn add_sides<T: Copy + PartialOrd>(sides: &mut Sides, values: &[T], cutoff: T) {
         let mut local = *sides;
-        let (words, rest) = values.as_chunks::<WORD>();
+        let (words, rest) = values.as_chunks::<MASK_BITS>();
         for word in words {
             local.push(word, cutoff);
         }

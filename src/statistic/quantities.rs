@@ -1,11 +1,11 @@
-//! The figures that go with a statistic, such as its degrees of freedom, and the rows of its working.
+//! The quantities that go with a statistic, such as its degrees of freedom, and the rows of its working.
 //!
 //! They are there to be shown: no verdict depends on one.
 
 /// Declares each field with its key in a JSON report. Released keys must not change.
 macro_rules! fields {
     ($($(#[$doc:meta])* $field:ident = $key:literal,)*) => {
-        /// What a figure is.
+        /// What a quantity is.
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub enum Field {
             $($(#[$doc])* $field,)*
@@ -23,7 +23,7 @@ macro_rules! fields {
 }
 
 fields! {
-    // Figures that many tests have.
+    // Quantities that many tests have.
     /// The degrees of freedom.
     Df = "df",
     /// The statistic in standard deviations from its mean.
@@ -109,7 +109,7 @@ fields! {
 
 /// The value of one field.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Figure {
+pub enum Quantity {
     Count(u64),
     Real(f64),
     Flag(bool),
@@ -117,20 +117,20 @@ pub enum Figure {
     Counts(Vec<u64>),
 }
 
-/// Figures in the order in which they are shown: those of a result, or one row of its working.
+/// Quantities in the order in which they are shown: those of a result, or one row of its working.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Figures(Vec<(Field, Figure)>);
+pub struct Quantities(Vec<(Field, Quantity)>);
 
-impl Figures {
-    pub fn push(&mut self, field: Field, figure: impl Into<Figure>) {
-        self.0.push((field, figure.into()));
+impl Quantities {
+    pub fn push(&mut self, field: Field, quantity: impl Into<Quantity>) {
+        self.0.push((field, quantity.into()));
     }
 
-    pub fn get(&self, field: Field) -> Option<&Figure> {
+    pub fn get(&self, field: Field) -> Option<&Quantity> {
         self.iter().find(|entry| entry.0 == field).map(|entry| &entry.1)
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &(Field, Figure)> {
+    pub fn iter(&self) -> impl Iterator<Item = &(Field, Quantity)> {
         self.0.iter()
     }
 }
@@ -139,12 +139,12 @@ impl Figures {
 pub const MAX_ROWS: usize = 1 << 20;
 
 /// One row of the working.
-pub fn row<const N: usize>(columns: [(Field, Figure); N]) -> Figures {
-    Figures(columns.into())
+pub fn row<const N: usize>(columns: [(Field, Quantity); N]) -> Quantities {
+    Quantities(columns.into())
 }
 
 /// The row of the working for one cell of a chi-square table.
-pub fn cell_row(cell: String, observed: u64, expected: f64) -> Figures {
+pub fn cell_row(cell: String, observed: u64, expected: f64) -> Quantities {
     row([
         (Field::Cell, cell.into()),
         (Field::Observed, observed.into()),
@@ -152,9 +152,9 @@ pub fn cell_row(cell: String, observed: u64, expected: f64) -> Figures {
     ])
 }
 
-macro_rules! figures_from {
+macro_rules! quantities_from {
     ($($type:ty: $convert:expr,)*) => {$(
-        impl From<$type> for Figure {
+        impl From<$type> for Quantity {
             fn from(value: $type) -> Self {
                 $convert(value)
             }
@@ -162,7 +162,7 @@ macro_rules! figures_from {
     )*};
 }
 
-figures_from! {
+quantities_from! {
     u64: Self::Count,
     u32: |count: u32| Self::Count(count.into()),
     usize: |count: usize| Self::Count(count as u64),

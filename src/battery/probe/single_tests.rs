@@ -13,13 +13,15 @@ use crate::statistic::{Context, Outcome, OutcomeName, ReportOptions, Statistic};
 
 const MAX_CELLS: usize = 4096;
 
+type SymptomOf = dyn Fn(usize, &Outcome) -> Symptom + Send;
+
 struct Borrowed<S> {
     statistic: S,
     model: Model,
     /// The bits of each item that are kept, and room for them.
     masked: Option<(u32, Vec<u32>)>,
     /// The finding for the outcome with this index, if the statistic gives none of its own.
-    symptom: Box<dyn Fn(usize, &Outcome) -> Symptom + Send>,
+    symptom: Box<SymptomOf>,
 }
 
 impl<S: Statistic> Probe for Borrowed<S> {
