@@ -3,7 +3,7 @@
 //! The rules for which finding explains which are in [`crate::finding::explanation`]. This module
 //! only applies them.
 
-use super::result::{BiasRole, TestResult, Verdict};
+use super::result::{BiasRole, TestKind, TestResult, Verdict};
 use super::test_report::TestReport;
 use crate::finding::explanation::{Aspect, Precedence};
 use crate::finding::{Finding, Symptom};
@@ -61,12 +61,18 @@ impl TestReport {
 
     /// Whether the failures are a bias or stickiness, with no algorithm found behind them.
     pub fn looks_like_raw_noise(&self) -> bool {
-        let findings = || self.results.iter().filter_map(TestResult::rejected_for);
+        // Words that are packed from biased values repeat by chance, so only a search speaks for those.
+        let can_rule_out = |result: &&TestResult| {
+            !result.is_on_words()
+                || result.origin.is_some_and(|origin| origin.kind == TestKind::Structure)
+        };
+        let mut findings =
+            self.results.iter().filter(can_rule_out).filter_map(TestResult::rejected_for);
         let is_biased = self.results.iter().any(|result| result.bias_role.is_some());
         let on_values = self.results.iter().filter(|result| !result.is_on_words());
         let is_sticky =
             on_values.filter_map(TestResult::rejected_for).any(Finding::is_neighbour_dependence);
-        (is_biased || is_sticky) && !findings().any(Finding::rules_out_noise)
+        (is_biased || is_sticky) && !findings.any(Finding::rules_out_noise)
     }
 
     /// Whether neighbours were tested given their frequencies, and no dependence was found.
