@@ -1,10 +1,16 @@
-//! A block of values, and the range of integers they are drawn from.
+//! This module defines the form in which values travel through the program.
+//!
+//! A stream is passed from its reader or generator to the tests as a series of [`Block`]s, each a
+//! borrowed slice of integers or reals. An integer is stored as its offset in a [`Range`], so that
+//! dice, signed numbers and 64-bit words all become unsigned words. A [`Buffer`] owns the values of
+//! a block.
 
 use std::fmt;
 use std::ops::BitXor;
 
-/// The number of values in a full block. The battery thins its costly tests block by block, so its
-/// results depend on this length. A block of 32-bit words fits a second-level cache.
+/// The number of values in a full block. The battery chooses block by block which values its costly
+/// tests see, so its results depend on this length. A block of 32-bit words takes 128 KiB, which
+/// fits a second-level cache.
 pub const BLOCK_LEN: usize = 1 << 15;
 
 /// The byte order of binary words.
@@ -43,7 +49,7 @@ macro_rules! with_values {
 pub(crate) use with_values;
 
 impl<'a> Block<'a> {
-    /// The words of a block that is known to be narrow.
+    /// The words of a block that is known to be narrow. Any other block causes a panic.
     pub fn narrow(self) -> &'a [u32] {
         match self {
             Self::Narrow(words) => words,
@@ -77,7 +83,7 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// One value as 64 bits that are equal only for equal values: for integers, the offset.
+    /// Returns one value as 64 bits: the offset of an integer, or the bit pattern of a real.
     pub fn word(self, index: usize) -> u64 {
         match self {
             Self::Narrow(values) => values[index].into(),
@@ -87,7 +93,7 @@ impl<'a> Block<'a> {
     }
 }
 
-/// Values that are held for a block. Only one of the three vectors is in use.
+/// Owned storage for a block. At most one of the three vectors holds values at any time.
 #[derive(Debug, Default)]
 pub struct Buffer {
     pub narrow: Vec<u32>,
@@ -114,6 +120,7 @@ impl Buffer {
         }
     }
 
+    /// Borrows the values. An empty buffer gives an empty block of reals.
     pub fn block(&self) -> Block<'_> {
         match (self.narrow.is_empty(), self.wide.is_empty()) {
             (false, _) => Block::Narrow(&self.narrow),
@@ -127,16 +134,17 @@ impl Buffer {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Range {
     pub low: i128,
+    /// The size less one, which fits 64 bits even when the size does not.
     pub max_offset: u64,
 }
 
 impl Range {
-    /// 0 to 2^bits - 1, for 1 to 64 bits.
+    /// The range from 0 to 2^bits - 1, for 1 to 64 bits.
     pub const fn of_bits(bits: u32) -> Self {
         Self { low: 0, max_offset: u64::MAX >> (64 - bits) }
     }
 
-    /// 0 to size - 1, for a size of 1 to 2^64.
+    /// The range from 0 to size - 1, for a size of 1 to 2^64.
     pub const fn of_size(size: u128) -> Self {
         Self { low: 0, max_offset: (size - 1) as u64 }
     }
@@ -154,6 +162,7 @@ impl Range {
         self.size().is_power_of_two().then(|| self.size().ilog2())
     }
 
+    /// Whether every offset fits 32 bits, so that the values travel as [`Block::Narrow`].
     pub fn is_narrow(self) -> bool {
         self.max_offset <= u32::MAX.into()
     }

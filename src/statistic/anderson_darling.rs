@@ -1,24 +1,43 @@
-//! The Anderson-Darling (1954) test, which weighs the tails more than Kolmogorov-Smirnov does.
+//! This module runs the Anderson-Darling (1954) test of fit, which gives the tails more weight than
+//! the Kolmogorov-Smirnov test does.
+//!
+//! With the n values sorted, let u(i) be the hypothesised distribution function at the i-th. Then
+//! A² = -n - (1/n) Σ (2i - 1) (ln u(i) + ln(1 - u(n + 1 - i))).
+//!
+//! Under the null hypothesis the u(i) are sorted uniform values, and A² tends in distribution to Σ
+//! Z(j)² / (j (j + 1)) for independent standard normal Z(j). [`anderson_darling`] gives the tail
+//! for finite n, and for estimated parameters. A rounded or discrete value is put at a random point
+//! of the interval that it stands for, which makes its u uniform again.
 
-use super::ks::family;
+use super::error::{Result, TestError};
+use super::ks::fitted_family;
 use super::two_sample::Kept;
 use super::{Allowance, Context, Field, Outcome, ReportOptions, Skip, Statistic, row};
 use crate::math::dither::Dither;
 use crate::model::{Model, Support};
 use crate::pvalue::{Tails, anderson_darling, critical_value, ln_sum};
 use crate::sample::Block;
-use crate::statistic::error::{Result, TestError};
 use rayon::prelude::*;
 
+/// The smallest sample that is tested. It is a design choice that matches the Kolmogorov-Smirnov
+/// test.
 const MIN_COUNT: u64 = 5;
-const MIN_FITTED: u64 = 8;
-/// With fewer levels the noise that spreads the values is not taken up by the estimates.
-const MAX_FITTED_ATOM: f64 = 0.2;
-/// Stands for the chance of a value on the very edge of what is possible.
-const LN_EDGE: f64 = -745.0;
+/// The smallest sample with estimated parameters. It is a design choice, and is higher because the
+/// null distribution is then only an approximate adjustment of the limiting one.
+const MIN_FITTED_COUNT: u64 = 8;
+/// With estimated parameters, the test is skipped if one value has more probability than this. The
+/// null distribution assumes estimates that adapt to the values, but these cannot adapt to the
+/// noise that spreads them. The limit is a design choice. For a normal it allows a grid step of h =
+/// 0.51 standard deviations, at which the noise is h² / 12 = 2% of the variance.
+const MAX_FITTED_POINT_MASS: f64 = 0.2;
+/// This replaces the logarithm of a tail of 0, so that A² stays finite. It is just below -744.4,
+/// the logarithm of the smallest positive double.
+const LN_MIN_TAIL: f64 = -745.0;
 
+/// The Anderson-Darling test.
 pub struct AndersonDarling {
     sample: Kept,
+    /// The noise that spreads rounded values. It is `None` until the first block gives it a key.
     dither: Option<Dither>,
 }
 
@@ -30,29 +49,37 @@ impl AndersonDarling {
         Ok(Self { sample: Kept::new(model, options), dither: None })
     }
 
-    /// Each value with its tails, in order. One that stands for a stretch of true values is put at
-    /// a random point of it, unless the stretch is too short to matter.
-    fn placed(&self, sorted: &[f64], context: &Context) -> Vec<(f64, Tails)> {
-        let (model, law) = (&context.model, context.model.distribution());
-        let is_fine = context.is_continuous(sorted.len() as u64);
-        let place = |(index, &x): (usize, &f64)| {
-            let plain = law.tails(x);
-            if is_fine
-                && (context.options.textbook || plain.ln_lower.min(plain.ln_upper).is_finite())
+    /// Pairs each value with its two tail probabilities, in increasing order. A value that stands
+    /// for an interval of true values is put at a random point of it, unless the values are treated
+    /// as continuous.
+    fn with_tails(&self, sorted: &[f64], context: &Context) -> Vec<(f64, Tails)> {
+        let model = &context.model;
+        let distribution = model.distribution();
+        let is_continuous = context.is_continuous(sorted.len() as u64);
+        let to_point = |(index, &x): (usize, &f64)| {
+            let unrounded = distribution.tails(x);
+            // A value at the very end of the distribution is spread even then, since its tail of 0
+            // would make A² infinite. Only the textbook option leaves it there.
+            if is_continuous
+                && (context.options.textbook
+                    || unrounded.ln_lower.min(unrounded.ln_upper).is_finite())
             {
-                return (x, plain);
+                return (x, unrounded);
             }
-            let ((low, high), (least, greatest)) = (model.end_zones(), law.bounds());
+            // All the values from `low` down count as one point, as do those from `high` up.
+            let (low, high) = model.end_zones();
+            let (min, max) = distribution.bounds();
             let [from, to] = match model.support {
-                _ if x <= low && low > least => [least, low],
-                _ if x >= high && high < greatest => [high, greatest],
+                _ if x <= low && low > min => [min, low],
+                _ if x >= high && high < max => [high, max],
                 Support::Reals { grid, .. } if model.lattice().is_none() => {
                     <[f64; 2]>::from(grid.preimage(x, model.roundings()[0]))
                 }
                 _ => model.interval(x, model.roundings()[0]).into(),
             }
-            .map(|end| law.tails(end));
+            .map(|end| distribution.tails(end));
             let v = self.dither.map_or(0.5, |dither| dither.unit(index as u64));
+            // This computes ln((1 - v) p + v q) from ln p and ln q.
             let between = |a: f64, b: f64| ln_sum([a + (-v).ln_1p(), b + v.ln()]);
             (
                 x,
@@ -62,38 +89,41 @@ impl AndersonDarling {
                 },
             )
         };
-        let mut placed: Vec<(f64, Tails)> = sorted.par_iter().enumerate().map(place).collect();
-        placed
+        let mut points: Vec<(f64, Tails)> = sorted.par_iter().enumerate().map(to_point).collect();
+        // Equal values were spread at random, so they have to be put back in order.
+        points
             .chunk_by_mut(|a, b| a.0 == b.0)
             .for_each(|equal| equal.sort_unstable_by(|a, b| a.1.ln_lower.total_cmp(&b.1.ln_lower)));
-        placed
+        points
     }
 
     fn outcome(&self, sorted: &[f64], context: &Context) -> Outcome {
-        let (placed, count, model) =
-            (self.placed(sorted, context), sorted.len() as u64, &context.model);
+        let points = self.with_tails(sorted, context);
+        let count = sorted.len() as u64;
+        let model = &context.model;
         let n = count as f64;
         if context.options.textbook
-            && placed.iter().any(|(_, tails)| !tails.ln_lower.min(tails.ln_upper).is_finite())
+            && points.iter().any(|(_, tails)| !tails.ln_lower.min(tails.ln_upper).is_finite())
         {
             return Outcome::named("ad", "A²").skipped(Skip::InfiniteByHand);
         }
         if model.hypothesis.estimated
             && !context.is_continuous(count)
-            && model.max_point_mass() > MAX_FITTED_ATOM
+            && model.max_point_mass() > MAX_FITTED_POINT_MASS
         {
             return Outcome::named("ad", "A²").skipped(Skip::TooCoarseToFit);
         }
-        let floored = |ln: f64| if ln.is_finite() { ln } else { LN_EDGE };
-        // The 1 spreads the formula's -n over the terms, so that their sum stays small.
+        let floored = |ln: f64| if ln.is_finite() { ln } else { LN_MIN_TAIL };
+        // The formula is regrouped so that each term uses both tails of one value. Each term also
+        // takes -1 of the leading -n, so that no large total has to cancel at the end.
         let term = |i: usize| {
+            let (_, tails) = points[i];
             let weight = (2 * i + 1) as f64 / n;
-            -1.0 - weight * floored(placed[i].1.ln_lower)
-                - (2.0 - weight) * floored(placed[i].1.ln_upper)
+            -1.0 - weight * floored(tails.ln_lower) - (2.0 - weight) * floored(tails.ln_upper)
         };
-        let a2: f64 = (0..placed.len()).map(term).sum();
+        let a2: f64 = (0..points.len()).map(term).sum();
         let ln_upper = |a2| {
-            family(model).map_or_else(
+            fitted_family(model).map_or_else(
                 || anderson_darling::ln_upper(a2, count),
                 |family| anderson_darling::ln_upper_fitted(family, a2, count),
             )
@@ -115,7 +145,7 @@ impl AndersonDarling {
                     (Field::Term, term(i).into()),
                 ])
             };
-            outcome.table = placed.iter().enumerate().map(row).collect();
+            outcome.table = points.iter().enumerate().map(row).collect();
         }
         outcome
             .with_some(Field::Critical, context.level.map(|level| critical_value(ln_upper, level)))
@@ -133,14 +163,17 @@ impl Statistic for AndersonDarling {
     }
 
     fn outcomes(&self, context: &Context) -> Vec<Outcome> {
-        let (sorted, blank) = (self.sample.sorted(), Outcome::named("ad", "A²"));
-        let least = if context.model.hypothesis.estimated { MIN_FITTED } else { MIN_COUNT };
-        if (sorted.len() as u64) < least {
-            return vec![blank.needs(least)];
+        let sorted = self.sample.sorted();
+        let blank = Outcome::named("ad", "A²");
+        let min_count =
+            if context.model.hypothesis.estimated { MIN_FITTED_COUNT } else { MIN_COUNT };
+        if (sorted.len() as u64) < min_count {
+            return vec![blank.needs(min_count)];
         }
-        // Where the rounding is unknown, the reading that fits best is the one judged.
-        let readings = context.model.per_rounding(&sorted, sorted.len() as u64).into_iter();
-        let best = readings
+        // Where the rounding is unknown, the way of rounding that fits best is the one tested. Any
+        // outcome with a p-value is preferred to a skipped one.
+        let models = context.model.per_rounding(&sorted, sorted.len() as u64).into_iter();
+        let best = models
             .map(|model| self.outcome(&sorted, &Context { model, ..*context }))
             .max_by(|a, b| b.skip.is_some().cmp(&a.skip.is_some()).then(a.ln_p.total_cmp(&b.ln_p)));
         vec![best.unwrap_or(blank.skipped(Skip::CannotEstimate))]

@@ -1,16 +1,26 @@
-//! A table of counts that spends one byte of cache on each.
+//! This module holds a table of counts for tests with very many cells.
+//!
+//! Counting into a large table is limited by cache misses. Only the low byte of each count is
+//! therefore kept in the table that every value touches. The carries, which come once in 256
+//! increments, go to a second table.
 
 use super::memory::prefer_huge_pages;
 
-const MAX_WRAPPED: usize = 4096;
+/// Carries are added to their table once this many are waiting. It is a design choice: a longer
+/// list lets more cache misses overlap, but itself takes cache (16 KiB at this length).
+const MAX_PENDING_WRAPS: usize = 4096;
 
+/// A 64-bit count for each cell.
 #[derive(Clone)]
 pub struct Counter {
+    /// The low byte of each count.
     low: Vec<u8>,
-    /// Seldom touched: how often each byte has wrapped. Empty until one does.
+    /// How often each low byte has wrapped to 0, apart from the wraps that are still in `wrapped`.
+    /// It is empty until that list first fills.
     wraps: Vec<u64>,
-    /// Wraps that are not in that table yet. Added together, their cache misses overlap.
+    /// The cell of each wrap that is not yet in `wraps`.
     wrapped: Vec<u32>,
+    /// The sum of all the counts.
     pub total: u64,
 }
 
@@ -22,6 +32,7 @@ impl Counter {
         Self { low, wraps: Vec::new(), wrapped: Vec::new(), total: 0 }
     }
 
+    /// Adds one to the count of each cell that `cells` yields.
     #[inline(always)]
     pub fn add(&mut self, cells: impl ExactSizeIterator<Item = u32>) {
         self.total += cells.len() as u64;
@@ -30,28 +41,30 @@ impl Counter {
             let count = low[cell as usize].wrapping_add(1);
             low[cell as usize] = count;
             if count == 0 {
-                note(wrapped, cell);
+                record_wrap(wrapped, cell);
             }
         }
-        if self.wrapped.len() >= MAX_WRAPPED {
+        if self.wrapped.len() >= MAX_PENDING_WRAPS {
             self.wraps.resize(self.low.len(), 0);
             self.wrapped.drain(..).for_each(|cell| self.wraps[cell as usize] += 1);
         }
     }
 
+    /// The full count of every cell, in order.
     pub fn counts(&self) -> impl Iterator<Item = u64> {
         let mut wrapped = self.wrapped.clone();
         wrapped.sort_unstable();
         let mut wrapped = wrapped.into_iter().peekable();
         (0..).zip(&self.low).map(move |(cell, &low)| {
-            let lately = std::iter::from_fn(|| wrapped.next_if_eq(&cell)).count() as u64;
-            256 * (self.wraps.get(cell as usize).unwrap_or(&0) + lately) + u64::from(low)
+            let pending = std::iter::from_fn(|| wrapped.next_if_eq(&cell)).count() as u64;
+            256 * (self.wraps.get(cell as usize).unwrap_or(&0) + pending) + u64::from(low)
         })
     }
 }
 
+/// This is a separate, cold function so that the rare push stays out of the counting loop.
 #[cold]
-fn note(wrapped: &mut Vec<u32>, cell: u32) {
+fn record_wrap(wrapped: &mut Vec<u32>, cell: u32) {
     wrapped.push(cell);
 }
 

@@ -1,17 +1,21 @@
-//! Large tables on large pages.
+//! This module asks the operating system to put large tables and samples on huge pages.
+//!
+//! That saves page faults: taking them 4 KiB at a time is a third of the running time of `ksu`. The
+//! request is only advice, and is made only on Linux.
 
+/// The size in bytes of a huge page on x86-64, which is 2 MiB.
 pub const HUGE_PAGE: usize = 1 << 21;
 
-/// For the spare capacity of `values`. Faulting a sample in 4 KiB at a time is a third of `ksu`'s run.
+/// Asks for huge pages for the spare capacity of `values`. A refusal is harmless, and is ignored.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
 pub fn prefer_huge_pages<T>(values: &mut Vec<T>) {
     use rustix::mm::{Advice, madvise};
     let spare = values.spare_capacity_mut();
-    let aligned = spare.as_ptr().align_offset(HUGE_PAGE).min(spare.len());
+    let first_aligned = spare.as_ptr().align_offset(HUGE_PAGE).min(spare.len());
     let per_page = HUGE_PAGE / size_of::<T>();
-    let pages = (spare.len() - aligned) / per_page * per_page;
-    let spare = &mut spare[aligned..][..pages];
+    let len = (spare.len() - first_aligned) / per_page * per_page;
+    let spare = &mut spare[first_aligned..][..len];
     // SAFETY: the range is whole pages of our own allocation, and this advice changes no contents.
     let _ =
         unsafe { madvise(spare.as_mut_ptr().cast(), size_of_val(spare), Advice::LinuxHugepage) };

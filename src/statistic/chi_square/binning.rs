@@ -1,45 +1,61 @@
-//! The bins along one axis: which one a value falls in, and the chance of each.
+//! This module defines the bins along one axis of a chi-square table.
+//!
+//! A [`Binning`] says which bin a value falls in, and gives each bin's probability and its label. A
+//! bin includes its lower edge.
 
 use crate::math::kernel::kernel;
 use crate::model::{Distribution, Model, Rounding};
 use crate::sample::{Block, Range};
 
-/// Puts a decimal on an edge into the upper bin, though 0.29 * 100 is 28.999999999999996.
+/// Reals are raised by a few rounding errors before they are binned, so that a decimal on an edge
+/// goes in the upper bin. Without that, 0.29 * 100 is 28.999999999999996.
 const NUDGE: f64 = 1.0 + 4.0 * f64::EPSILON;
 
-const MAX_VALUES: f64 = (1 << 18) as f64;
-const GROUPS: u32 = 100;
+/// A discrete distribution gets a bin for each value only if its likely values span at most this
+/// many. It is a design choice that limits the time to compute their probabilities.
+const MAX_PER_VALUE_BINS: f64 = (1 << 18) as f64;
+/// The number of equally likely bins that a wider distribution gets. It is a design choice: more
+/// would show finer faults, but need more values.
+const GROUPED_BINS: u32 = 100;
+/// Values beyond this much probability at either end share the end bin. It is a design choice: even
+/// 10^12 values would expect only one there.
+const NEGLIGIBLE_TAIL: f64 = 1e-12;
+/// The bins of a larger range are labelled as parts of 0 to 1, which are easier to read than long
+/// integers. The limit is a design choice.
+const MAX_INTEGER_LABEL_RANGE: u128 = 1_000_000;
 
+/// A division of the possible values into bins, which are numbered from 0.
 pub enum Binning {
-    Integers {
-        range: Range,
-        bins: u32,
-    },
+    /// Nearly equal parts of a range. Offset z is in bin floor(z * bins / size).
+    Integers { range: Range, bins: u32 },
     /// Equal parts of 0 to 1.
-    Unit {
-        bins: u32,
-    },
-    /// Bins split at these values.
+    Unit { bins: u32 },
+    /// Bins that are split at these increasing values, with the two outer ones open-ended.
     Edges(Vec<f64>),
 }
 
 impl Binning {
-    /// A bin for each likely value of a discrete law, or equally likely bins if those are too many.
+    /// Makes a bin for each likely value of a discrete distribution, or equally likely bins if
+    /// there are too many such values.
     pub fn per_value(model: &Model) -> Self {
-        let law = model.distribution();
-        let (first, last) = match law {
-            Distribution::Weighted(_) => law.bounds(),
-            _ => (law.quantile(1e-12), law.quantile(1.0 - 1e-12)),
+        let distribution = model.distribution();
+        let (first, last) = match distribution {
+            Distribution::Weighted(_) => distribution.bounds(),
+            _ => (
+                distribution.quantile(NEGLIGIBLE_TAIL),
+                distribution.quantile(1.0 - NEGLIGIBLE_TAIL),
+            ),
         };
-        if last - first > MAX_VALUES {
-            return Self::new(model, GROUPS);
+        if last - first > MAX_PER_VALUE_BINS {
+            return Self::new(model, GROUPED_BINS);
         }
         Self::Edges(
             (1..=(last - first).max(1.0) as u32).map(|step| first + f64::from(step)).collect(),
         )
     }
 
-    /// Equally likely bins, as nearly as the values allow.
+    /// Makes bins that are as nearly equally likely as the values allow. Discrete values may give
+    /// fewer than `bins`.
     pub fn new(model: &Model, bins: u32) -> Self {
         match (model.range(), model.distribution()) {
             (Some(range), _) => {
@@ -50,7 +66,8 @@ impl Binning {
                 let edge = |bin| distribution.quantile(f64::from(bin) / f64::from(bins));
                 let mut edges: Vec<f64> = (1..bins).map(edge).collect();
                 if distribution.is_discrete() {
-                    // A bin ends with the value that fills it, unless that is the last.
+                    // The quantile belongs to the lower bin, so the edge is the next value up. The
+                    // largest value is the exception, since the last bin would then be empty.
                     edges
                         .iter_mut()
                         .for_each(|edge| *edge = (*edge + 1.0).min(distribution.bounds().1));
@@ -74,7 +91,8 @@ impl Binning {
             (&Self::Integers { range, bins }, Block::Narrow(words)) => match range.exact_bits() {
                 Some(bits) => scale_words(words, bins, bits, out),
                 None => {
-                    // Rounded up, the reciprocal is exact for 32-bit numerators (Lemire et al. 2019).
+                    // Multiplying by this rounded-up reciprocal gives the exact quotient for 32-bit
+                    // values of z (Lemire et al. 2019).
                     let factor = (u128::from(bins) << 64).div_ceil(range.size());
                     out.extend(words.iter().map(|&z| ((u128::from(z) * factor) >> 64) as u32));
                 }
@@ -95,8 +113,8 @@ impl Binning {
         }
     }
 
-    /// Each bin's exact chance, given the model's resolution.
-    pub fn chances(&self, model: &Model, rounding: Rounding) -> Vec<f64> {
+    /// The exact probability of each bin, allowing for the grid that the values lie on.
+    pub fn probabilities(&self, model: &Model, rounding: Rounding) -> Vec<f64> {
         let bins = self.bins();
         let below = |bin: usize| match self {
             _ if bin == 0 => 0.0,
@@ -108,26 +126,28 @@ impl Binning {
             Self::Edges(edges) => model.below(edges[bin - 1], rounding),
         };
         let mut before = 0.0;
-        let chance = |bin| {
+        let probability = |bin| {
             let after = below(bin);
             (after - std::mem::replace(&mut before, after)).max(0.0)
         };
-        (1..=bins).map(chance).collect()
+        (1..=bins).map(probability).collect()
     }
 
+    /// The smallest offset that falls in `bin`.
     fn first_offset(&self, range: Range, bin: usize) -> u128 {
         (bin as u128 * range.size()).div_ceil(self.bins() as u128)
     }
 
-    /// The values in bins `first` to `last`.
+    /// Describes the values in bins `first` to `last` for a report.
     pub fn label(&self, model: &Model, first: usize, last: usize) -> String {
         let bins = self.bins();
-        let short = |x: f64| {
+        // An edge of a continuous distribution is shown to five significant digits.
+        let shortened = |x: f64| {
             if model.hypothesis.is_discrete() { x } else { format!("{x:.4e}").parse().unwrap_or(x) }
         };
         let name =
             |z: i128| if model.symbols.is_some() { model.shown(z as f64) } else { z.to_string() };
-        let whole = |low: i128, high: i128| {
+        let integer_span = |low: i128, high: i128| {
             if low == high { name(low) } else { format!("{}..{}", name(low), name(high)) }
         };
         let edge = |bin: usize| match self {
@@ -138,22 +158,23 @@ impl Binning {
         };
         let (low, high) = (edge(first), edge(last + 1));
         match self {
-            Self::Integers { range, .. } if range.size() <= 1_000_000 => {
+            Self::Integers { range, .. } if range.size() <= MAX_INTEGER_LABEL_RANGE => {
                 let value = |bin| range.low + self.first_offset(*range, bin) as i128;
-                whole(value(first), value(last + 1) - 1)
+                integer_span(value(first), value(last + 1) - 1)
             }
             _ if high == f64::MAX && low == f64::MIN => "all".to_owned(),
-            _ if high == f64::MAX => format!("{} and up", short(low)),
+            _ if high == f64::MAX => format!("{} and up", shortened(low)),
             _ if model.hypothesis.is_discrete() => {
-                whole(low as i128, high as i128 - i128::from(last + 1 < bins))
+                integer_span(low as i128, high as i128 - i128::from(last + 1 < bins))
             }
-            _ if low == f64::MIN => format!("below {}", short(high)),
-            _ => format!("[{}, {})", short(low), short(high)),
+            _ if low == f64::MIN => format!("below {}", shortened(high)),
+            _ => format!("[{}, {})", shortened(low), shortened(high)),
         }
     }
 }
 
 kernel! {
+    /// Appends floor(z * bins / 2^bits) for each word z.
     fn scale_words(words: &[u32], bins: u32, bits: u32, out: &mut Vec<u32>) {
         let start = out.len();
         out.resize(start + words.len(), 0);
@@ -161,7 +182,7 @@ kernel! {
         if bins.is_power_of_two() && bins > 1 {
             aligned.for_each(|(bin, z)| *bin = z >> (32 - bins.ilog2()));
         } else if bins <= 1 << 16 {
-            // The top half of the product, from halves that fit 32-bit lanes.
+            // This is the top half of the 64-bit product, built from parts that fit 32-bit lanes.
             aligned.for_each(|(bin, z)| *bin = ((z >> 16) * bins + (((z & 0xffff) * bins) >> 16)) >> 16);
         } else {
             aligned.for_each(|(bin, z)| *bin = ((u64::from(z) * u64::from(bins)) >> 32) as u32);
@@ -170,6 +191,7 @@ kernel! {
 }
 
 kernel! {
+    /// Appends floor(u * bins) for each real u. A value of 1 goes in the last bin.
     fn scale_reals(reals: &[f64], bins: u32, out: &mut Vec<u32>) {
         const SHIFTER: f64 = (1u64 << 52) as f64;
         let (scale, last) = (f64::from(bins) * NUDGE, bins - 1);

@@ -1,4 +1,7 @@
-//! Chi-square on a table of counts that someone else made.
+//! This module runs Pearson's test on a table of counts that the user supplies in place of values.
+//!
+//! The statistic and its chi-square null distribution are those of [`super`]. Each number in the
+//! stream is the observed count of one cell.
 
 use super::{Estimates, MAX_CELLS, NAME, Rules, Table};
 use crate::model::{Distribution, Hypothesis};
@@ -6,11 +9,12 @@ use crate::sample::Block;
 use crate::statistic::error::{Result, TestError};
 use crate::statistic::{Context, Field, Outcome, Skip, Statistic};
 
-/// Counts stay exact as doubles up to here.
+/// A double holds every whole number up to 2^53, so counts stay exact up to this total.
 const MAX_TOTAL: u64 = 1 << 53;
 
-/// Equally likely cells, weighted ones, or a discrete law's values from its least, with the last
-/// cell open.
+/// The test on given counts. The cells are equally likely, or have the user's weights, or are the
+/// values of a discrete distribution from its smallest upwards. In that case the last cell also
+/// takes the probability of all larger values.
 pub struct Counted {
     hypothesis: Hypothesis,
     counts: Vec<u64>,
@@ -26,13 +30,15 @@ impl Counted {
         Ok(Self { hypothesis, counts: Vec::new(), total: 0, rules })
     }
 
-    /// Known in advance only for a finite law.
-    fn chance_of_place(&self, place: usize) -> Option<f64> {
+    /// The probability of the cell at this index, if it is known before all the counts are read.
+    /// That is so for a weighted cell, and for one beyond the largest value of a discrete
+    /// distribution.
+    fn known_probability(&self, index: usize) -> Option<f64> {
         match self.hypothesis.distribution {
-            Distribution::Weighted(weights) => weights.probabilities.get(place).copied(),
-            law => {
-                (law.is_discrete() && place as f64 > law.bounds().1 - law.bounds().0).then_some(0.0)
-            }
+            Distribution::Weighted(weights) => weights.probabilities.get(index).copied(),
+            distribution => (distribution.is_discrete()
+                && index as f64 > distribution.bounds().1 - distribution.bounds().0)
+                .then_some(0.0),
         }
     }
 }
@@ -44,7 +50,7 @@ impl Statistic for Counted {
             if self.total > MAX_TOTAL || self.counts.len() as u64 == MAX_CELLS {
                 return Err(TestError::TooManyCounts);
             }
-            if count > 0 && self.chance_of_place(self.counts.len()) == Some(0.0) {
+            if count > 0 && self.known_probability(self.counts.len()) == Some(0.0) {
                 let (cell, hypothesis) = (self.counts.len() + 1, self.hypothesis);
                 return Err(TestError::ImpossibleCount { cell, count, hypothesis });
             }
@@ -63,6 +69,7 @@ impl Statistic for Counted {
                 Skip::WeightsMismatch { counts: cells, weights: weights.probabilities.len() };
             return vec![Outcome::named(NAME, "X²").skipped(skip)];
         }
+        // The only discrete family that can be estimated is the Poisson, by the sample mean.
         if estimated {
             let sum: f64 = (0..)
                 .zip(&self.counts)
@@ -74,26 +81,31 @@ impl Statistic for Counted {
             distribution = Distribution::Poisson { mean: sum / self.total as f64 };
         }
         let discrete = distribution.is_discrete();
-        let least = if matches!(distribution, Distribution::Weighted(_)) || !discrete {
+        // This is the value that the first cell stands for. Cells with no value of their own are
+        // numbered from 1.
+        let first_value = if matches!(distribution, Distribution::Weighted(_)) || !discrete {
             1.0
         } else {
             distribution.bounds().0
         };
-        let below =
-            |cell: usize| if cell == cells { 1.0 } else { distribution.below(least + cell as f64) };
-        let chance =
+        let below = |cell: usize| {
+            if cell == cells { 1.0 } else { distribution.below(first_value + cell as f64) }
+        };
+        let probability =
             |cell| if discrete { below(cell + 1) - below(cell) } else { 1.0 / cells as f64 };
-        let table = Table::merged_to(self.rules.min_expected, &self.counts, (0..cells).map(chance));
+        let table =
+            Table::merged_to(self.rules.min_expected, &self.counts, (0..cells).map(probability));
         let count = self.rules.fitted + usize::from(estimated);
         let estimates = Estimates { count, cost: count as f64 };
         let mut outcome = table.outcome(estimates, 1, context);
         if let Some(Skip::NeedsValues(total)) = outcome.skip {
             outcome.skip = Some(Skip::NeedsTotal(total));
         }
-        let (origin, is_open) = (least as usize, distribution.bounds().1 >= least + cells as f64);
+        let origin = first_value as usize;
+        let is_last_open = distribution.bounds().1 >= first_value + cells as f64;
         let outcome = table.tabulated(outcome, context, |first, last| {
             match (first + origin, last + origin) {
-                (first, _) if is_open && last + 1 == cells => format!("{first} and up"),
+                (first, _) if is_last_open && last + 1 == cells => format!("{first} and up"),
                 (first, last) if first == last => first.to_string(),
                 (first, last) => format!("{first}..{last}"),
             }

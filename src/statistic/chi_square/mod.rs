@@ -1,4 +1,15 @@
-//! Pearson's chi-square: uniformity, the serial test on non-overlapping tuples, goodness of fit.
+//! This module runs Pearson's chi-square test, of uniformity, of fit, or of successive tuples.
+//!
+//! Each value is put in one of k *bins*. In d dimensions the stream is cut into non-overlapping
+//! tuples of d values, and each of the k^d combinations of bins is a *cell*. The statistic is X² =
+//! Σ (observed - expected)² / expected over the cells.
+//!
+//! Under the null hypothesis the counts are multinomial, and X² tends to the chi-square
+//! distribution. Its degrees of freedom are the number of cells, less 1, less the number of
+//! estimated parameters. [`crate::pvalue::pearson`] corrects that tail where the counts are small.
+//!
+//! [`binning`](mod@binning) defines the bins, [`tally`] counts the cells, and [`table`] merges the
+//! sparse ones and computes the outcome. [`Counted`] tests counts that the user supplies.
 
 mod binning;
 mod counted;
@@ -11,39 +22,60 @@ pub use counted::Counted;
 pub use table::{Estimates, MIN_EXPECTED, Table};
 pub use worst::{WorstCell, worst_cell};
 
+use super::error::{Result, SampleUse, TestError, Working};
 use super::whole_sample::WholeSample;
 use super::{Allowance, Context, Field, MAX_ROWS, Outcome, ReportOptions, Skip, Statistic};
 use crate::model::{Model, Rounding};
 use crate::sample::Block;
-use crate::statistic::error::{Result, SampleUse, TestError, Working};
-
 use tally::Tally;
 
 pub const NAME: &str = "chi-square";
+/// The largest table. It is a design choice that bounds the counts at 128 MiB.
 pub const MAX_CELLS: u64 = 1 << 24;
+/// With the minimum of two bins, this dimension reaches [`MAX_CELLS`].
 pub const MAX_DIMENSION: usize = 24;
+/// Ten bins are customary in textbook exercises, and need only 50 values for each to expect 5.
 const DEFAULT_BINS: u32 = 10;
-/// A range of up to this many values gets a bin for each by default.
-const SMALL_RANGE: u128 = 256;
-/// Values classified at a time, to stay in the first-level cache.
+/// By default, a range of up to this many values gets a bin for each. It is a design choice that
+/// covers dice, digits and bytes.
+const MAX_PER_VALUE_RANGE: u128 = 256;
+/// Values are classified this many at a time, so that their 8 KiB of bins stay in the first-level
+/// cache.
 const BATCH: usize = 2048;
+/// The k bins are treated as equally likely, as a hand calculation treats them, while the
+/// noncentrality that this adds to X² is under this bound times sqrt(k).
+///
+/// If the true probabilities are p(i), then n good values give X² a noncentral chi-square
+/// distribution with λ = n k Σ (p(i) - 1/k)². To first order that holds in any dimension. Its mean
+/// is higher by λ, and its standard deviation is sqrt(2 df). With df >= k - 1, the bound therefore
+/// shifts X² by at most 0.003 standard deviations.
+///
+/// By the noncentral tail, the worst case is two cells: a false-alarm rate of 0.05 rises to 0.0505,
+/// and one of 1e-6 to 1.05e-6. With ten cells the rates are 0.0503 and 1.02e-6. Merged cells and
+/// estimated parameters lower df, and can make the rise larger. The bound itself is a design
+/// choice, which trades this error against agreeing with the hand calculation.
+const MAX_SCALED_NONCENTRALITY: f64 = 0.003;
 
-/// The serial test with the hypothesis's own parameters.
+/// The test on tuples of `dimension` values, known as the serial test, with bins that are fixed in
+/// advance. In one dimension it is the ordinary test of fit.
 pub struct Serial {
     binning: Binning,
     dimension: usize,
+    /// The count of each cell. A cell's index has the bins of its tuple as digits, the first
+    /// value's being the most significant.
     counts: Vec<u64>,
-    /// Bins waiting to be counted; between blocks, an unfinished tuple.
+    /// The bins of values that are not yet counted. Between blocks, these are an unfinished tuple.
     pending: Vec<u32>,
     rules: Rules,
 }
 
-/// How a table is judged.
+/// The user's settings for testing a table.
 #[derive(Debug, Clone, Copy)]
 pub struct Rules {
-    /// Cells that expect fewer are merged.
+    /// Cells with a smaller expected count are merged with their neighbours.
     pub min_expected: f64,
-    /// Parameters that were estimated elsewhere, from the same values.
+    /// The number of parameters that the user estimated from the same values. Each costs one degree
+    /// of freedom.
     pub fitted: usize,
 }
 
@@ -53,33 +85,45 @@ impl Default for Rules {
     }
 }
 
-/// Goodness of fit with estimated parameters, which the bins depend on.
+/// The test of fit with estimated parameters. The bins depend on the estimates, so the values are
+/// stored and counted at the end.
 struct Fitted {
     store: WholeSample,
     bins: Option<u32>,
     rules: Rules,
 }
 
+/// A table, with the assumptions behind its expected counts.
+struct ChosenTable {
+    table: Table,
+    rounding: Rounding,
+    /// Whether the bins count as equally likely. It is ignored for a discrete distribution.
+    has_equal_bins: bool,
+}
+
+/// Chooses the bins. Unless `bins` gives their number, each value of a discrete distribution, a
+/// small range or an alphabet gets its own, provided that the table is not too large.
 fn binning(model: &Model, bins: Option<u32>, dimension: usize) -> Binning {
-    let is_small = |size: u128| {
+    let fits_table = |size: u128| {
         size.checked_pow(dimension as u32).is_some_and(|cells| cells <= MAX_CELLS.into())
     };
     if bins.is_none() && model.hypothesis.is_discrete() {
         let binning = Binning::per_value(model);
-        // The tuples of an unbounded law are spread too thinly.
+        // An unbounded distribution has many rare values, whose tuples would leave most cells
+        // empty.
         if dimension == 1
-            || model.distribution().bounds().1 < f64::MAX && is_small(binning.bins() as u128)
+            || model.distribution().bounds().1 < f64::MAX && fits_table(binning.bins() as u128)
         {
             return binning;
         }
     }
-    let size = model
-        .range()
-        .map(|range| range.size())
-        .filter(|&size| (size <= SMALL_RANGE || model.symbols.is_some()) && is_small(size));
+    let size = model.range().map(|range| range.size()).filter(|&size| {
+        (size <= MAX_PER_VALUE_RANGE || model.symbols.is_some()) && fits_table(size)
+    });
     Binning::new(model, bins.or(size.map(|size| size as u32)).unwrap_or(DEFAULT_BINS))
 }
 
+/// Makes the test that suits the model, according to whether its parameters are to be estimated.
 pub fn new(
     model: &Model,
     bins: Option<u32>,
@@ -87,13 +131,14 @@ pub fn new(
     rules: Rules,
     options: ReportOptions,
 ) -> Result<Box<dyn Statistic>> {
-    let serial = Serial::on(binning(model, bins, dimension), dimension, rules)?;
+    let serial = Serial::with_binning(binning(model, bins, dimension), dimension, rules)?;
     if options.table && serial.counts.len() > MAX_ROWS {
         return Err(TestError::WorkingTooLong(Working::Cells));
     }
     if !model.hypothesis.estimated {
         return Ok(Box::new(serial));
     }
+    // The total and each parameter take one degree of freedom, and at least one must be left.
     let min_bins = model.distribution().parameter_count() + 2;
     if dimension > 1 || bins.is_some_and(|bins| (bins as usize) < min_bins) {
         return Err(TestError::TooFewBinsToFit { min_bins });
@@ -103,16 +148,16 @@ pub fn new(
 
 impl Serial {
     pub fn new(model: &Model, bins: u32, dimension: usize) -> Result<Self> {
-        Self::on(Binning::new(model, bins), dimension, Rules::default())
+        Self::with_binning(Binning::new(model, bins), dimension, Rules::default())
     }
 
-    /// For a discrete law.
+    /// Makes a one-dimensional test with a bin for each likely value of a discrete distribution.
     pub fn per_value(model: &Model) -> Self {
-        Self::on(Binning::per_value(model), 1, Rules::default())
+        Self::with_binning(Binning::per_value(model), 1, Rules::default())
             .expect("one axis is within the cell limit")
     }
 
-    fn on(binning: Binning, dimension: usize, rules: Rules) -> Result<Self> {
+    fn with_binning(binning: Binning, dimension: usize, rules: Rules) -> Result<Self> {
         let cells = (binning.bins() as u64).checked_pow(dimension as u32);
         let Some(cells) = cells.filter(|&cells| cells <= MAX_CELLS) else {
             return Err(TestError::TooManyCells { bins: binning.bins(), dimension });
@@ -125,12 +170,14 @@ impl Serial {
     }
 
     fn count(&mut self, block: Block) {
-        let (bins, dimension) = (self.binning.bins() as u32, self.dimension);
+        let bins = self.binning.bins() as u32;
+        let dimension = self.dimension;
         let mut tally = Tally::new(&mut self.counts, block.len() / dimension);
         for start in (0..block.len()).step_by(BATCH) {
             self.binning
                 .classify(block.slice(start..block.len().min(start + BATCH)), &mut self.pending);
             let tuples = self.pending.len() / dimension;
+            // A constant dimension lets the compiler unroll the common cases.
             match dimension {
                 1 => {}
                 2 => join_tuples(&mut self.pending, bins, 2),
@@ -143,43 +190,57 @@ impl Serial {
         tally.finish();
     }
 
-    fn table(&self, chances: &[f64]) -> Table {
-        let bins = chances.len();
-        let chance = |cell: usize| {
-            (0..self.dimension)
-                .fold((cell, 1.0), |(rest, p), _| (rest / bins, p * chances[rest % bins]))
-                .1
+    /// Builds the table, given each bin's probability. The values of a tuple are independent, so a
+    /// cell's probability is the product of those of its bins.
+    fn table(&self, probabilities: &[f64]) -> Table {
+        let bins = probabilities.len();
+        let probability = |cell: usize| {
+            let (_, product) = (0..self.dimension)
+                .fold((cell, 1.0), |(rest, p), _| (rest / bins, p * probabilities[rest % bins]));
+            product
         };
-        Table::merged_to(self.rules.min_expected, &self.counts, (0..self.counts.len()).map(chance))
+        Table::merged_to(
+            self.rules.min_expected,
+            &self.counts,
+            (0..self.counts.len()).map(probability),
+        )
     }
 
-    /// The textbook's equal chances while the sample cannot tell them from the exact ones.
-    /// Otherwise the exact ones, under the rounding that fits best. True for the former.
-    fn best_table(&self, context: &Context) -> (Table, Rounding, bool) {
+    /// Builds a table for each way in which the values may have been rounded, and returns the one
+    /// with the smallest X² per cell.
+    ///
+    /// Rounding makes the bins of a continuous distribution unequally likely. They are still taken
+    /// as equal under the textbook option, or within [`MAX_SCALED_NONCENTRALITY`].
+    fn best_table(&self, context: &Context) -> ChosenTable {
         let model = &context.model;
         let bins = self.binning.bins() as f64;
         let values = self.counts.iter().sum::<u64>() as f64 * self.dimension as f64;
         let table = |&rounding: &Rounding| {
-            let mut chances = self.binning.chances(model, rounding);
-            let drift: f64 = chances.iter().map(|p| (p - 1.0 / bins).powi(2) * bins * values).sum();
-            let is_even = drift < 0.003 * bins.sqrt() || context.options.textbook;
-            if is_even && !model.hypothesis.is_discrete() {
-                chances.fill(1.0 / bins);
+            let mut probabilities = self.binning.probabilities(model, rounding);
+            let noncentrality: f64 =
+                probabilities.iter().map(|p| (p - 1.0 / bins).powi(2) * bins * values).sum();
+            let has_equal_bins =
+                noncentrality < MAX_SCALED_NONCENTRALITY * bins.sqrt() || context.options.textbook;
+            if has_equal_bins && !model.hypothesis.is_discrete() {
+                probabilities.fill(1.0 / bins);
             }
-            (self.table(&chances), rounding, is_even)
+            ChosenTable { table: self.table(&probabilities), rounding, has_equal_bins }
         };
-        let misfit = |table: &Table| table.statistic() / table.len().max(1) as f64;
+        let mean_term = |table: &Table| table.statistic() / table.len().max(1) as f64;
         let tables = model.roundings().iter().map(table);
-        tables.min_by(|a, b| misfit(&a.0).total_cmp(&misfit(&b.0))).expect("a model has a rounding")
+        tables
+            .min_by(|a, b| mean_term(&a.table).total_cmp(&mean_term(&b.table)))
+            .expect("a model has a rounding")
     }
 
+    /// Names the cells from `first` to `last` for a report.
     fn label(&self, model: &Model, first: usize, last: usize) -> String {
         if self.dimension == 1 {
             return self.binning.label(model, first, last);
         }
         let bins = self.binning.bins();
         let tuple = |cell: usize| {
-            let bin = |binning| match cell / bins.pow(binning as u32) % bins {
+            let bin = |digit| match cell / bins.pow(digit as u32) % bins {
                 bin if model.symbols.is_some() => self.binning.label(model, bin, bin),
                 bin => (bin + 1).to_string(),
             };
@@ -190,7 +251,7 @@ impl Serial {
 
     fn outcome(&self, context: &Context) -> Outcome {
         let model = &context.model;
-        let (table, rounding, is_even) = self.best_table(context);
+        let ChosenTable { table, rounding, has_equal_bins } = self.best_table(context);
         let mut estimates = Estimates { count: self.rules.fitted, cost: self.rules.fitted as f64 };
         if model.hypothesis.estimated {
             estimates.count = model.distribution().parameter_count();
@@ -204,7 +265,7 @@ impl Serial {
         let label = |first, last| self.label(model, first, last);
         if model.hypothesis.is_discrete() {
             outcome = table.with_worst_cell(outcome, label);
-        } else if !is_even {
+        } else if !has_equal_bins {
             outcome.allowance = Some(Allowance::UnequalCells);
         }
         let merged = self.counts.len() - table.len();
@@ -221,7 +282,11 @@ impl Serial {
             )
     }
 
-    /// The share of one parameter's Fisher information that survives binning.
+    /// The proportion of one parameter's Fisher information that survives binning, which is what
+    /// estimating it costs in degrees of freedom.
+    ///
+    /// The information in the cells is Σ (dp/dθ)² / p. The parameter θ is measured in units that
+    /// give an unbinned value an information of 1.
     fn information_kept(
         &self,
         table: &Table,
@@ -229,12 +294,14 @@ impl Serial {
         rounding: Rounding,
         parameter: usize,
     ) -> f64 {
+        // The derivative is a forward difference. Its truncation error is of order STEP and its
+        // rounding error of order 1e-16 / STEP, so both are negligible.
         const STEP: f64 = 1e-5;
-        let chances = |amount| {
+        let probabilities = |amount| {
             let moved = model.with_distribution(model.distribution().perturbed(parameter, amount));
-            table.pooled(&self.binning.chances(&moved, rounding))
+            table.pooled(&self.binning.probabilities(&moved, rounding))
         };
-        let terms = chances(0.0).into_iter().zip(chances(STEP));
+        let terms = probabilities(0.0).into_iter().zip(probabilities(STEP));
         terms.map(|(p, moved)| ((moved - p) / STEP).powi(2) / p).sum::<f64>().min(1.0)
     }
 }
@@ -266,15 +333,15 @@ impl Statistic for Fitted {
 
     fn outcomes(&self, context: &Context) -> Vec<Outcome> {
         let values = &self.store.reals;
-        let judge = |model: Model| {
-            let mut serial = Serial::on(binning(&model, self.bins, 1), 1, self.rules)
+        let test_under = |model: Model| {
+            let mut serial = Serial::with_binning(binning(&model, self.bins, 1), 1, self.rules)
                 .expect("the number of bins was checked when the test was made");
             serial.count(Block::Real(values));
             serial
                 .outcome(&Context { model, ..*context })
                 .with(Field::Fitted, model.distribution().to_string())
         };
-        // Where the rounding is unknown, the reading that fits best is the one judged.
+        // Where the rounding is unknown, the way of rounding that fits best is the one tested.
         let fit = |outcome: &Outcome| {
             if outcome.skip.is_some() { f64::NEG_INFINITY } else { outcome.ln_p }
         };
@@ -282,7 +349,7 @@ impl Statistic for Fitted {
             .model
             .per_rounding(values, values.len() as u64)
             .into_iter()
-            .map(judge)
+            .map(test_under)
             .max_by(|a, b| fit(a).total_cmp(&fit(b)));
         vec![best.unwrap_or_else(|| Outcome::named(NAME, "X²").skipped(Skip::CannotEstimate))]
     }

@@ -1,51 +1,64 @@
-//! Sums of lagged products of U - 1/2, in constant memory.
+//! This module accumulates the sums that the correlation tests are computed from.
+//!
+//! Each value is centred as U - 1/2, where U is on the scale of 0 to 1, and multiplied by the value
+//! each lag earlier. Only a window of recent values is held, so memory depends on the longest lag
+//! and not on the length of the stream.
 
 use crate::math::kernel::kernel;
 use crate::model::{Distribution, Model};
 use crate::sample::Block;
 
-/// Values multiplied at a time, to stay in the first-level cache.
+/// Values are multiplied this many at a time, so that their 16 KiB stay in the first-level cache.
 const BATCH: usize = 2048;
+/// The number of partial sums in [`fold_lanes`]. Sixteen doubles fill four 256-bit vectors, whose
+/// additions can overlap.
 const LANES: usize = 16;
-/// Consecutive lags that share one pass over the values; their sums just fill the vector registers.
+/// This many consecutive lags share one pass over the values. Their sums and operands just fill the
+/// vector registers.
 const BAND: usize = 10;
 
-/// Sums over the pairs (a, b) at one lag.
+/// Sums over the pairs (a, b) of centred values at one lag.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct PairSums {
     pub pairs: u64,
+    /// The sum of ab.
     pub products: f64,
     /// The sum of a + b.
-    pub members: f64,
+    pub member_sum: f64,
 }
 
+/// The running sums for every lag.
 pub struct Sums {
     model: Model,
     lags: Vec<usize>,
+    /// Whether each value is in at most one pair.
     disjoint: bool,
+    /// The sums for each of `lags`. For overlapping pairs, `member_sum` is left to [`Self::at`].
     sums: Vec<PairSums>,
-    /// The first and the latest values, a longest lag of each at least.
+    /// The first centred values of the stream, as many as the longest lag.
     head: Vec<f64>,
+    /// The latest centred values, reaching back at least the longest lag or to the start.
     recent: Vec<f64>,
-    /// How much of `recent` is in use; the rest is kept to save clearing it.
+    /// How much of `recent` is in use. The vector is never shortened, to save zeroing it again.
     filled: usize,
+    /// The number of values.
     pub count: u64,
+    /// The sum of the centred values.
     pub total: f64,
-    /// Kept only when the model does not know its variance.
+    /// The sum of their squares. It is kept only when the model does not know its variance.
     pub squares: f64,
 }
 
 impl Sums {
     pub fn new(model: &Model, lags: &[usize], disjoint: bool) -> Self {
         let sums = vec![PairSums::default(); lags.len()];
-        let (head, recent) = (Vec::new(), Vec::new());
         Self {
             model: *model,
             lags: lags.to_vec(),
             disjoint,
             sums,
-            head,
-            recent,
+            head: Vec::new(),
+            recent: Vec::new(),
             filled: 0,
             count: 0,
             total: 0.0,
@@ -56,6 +69,8 @@ impl Sums {
     pub fn add(&mut self, block: Block) {
         let longest = self.lags.iter().copied().max().unwrap_or(0);
         for start in (0..block.len()).step_by(BATCH) {
+            // Waiting until the window is twice as long as needed keeps the copying to at most one
+            // move for each value.
             if self.filled >= 2 * longest {
                 self.recent.copy_within(self.filled - longest..self.filled, 0);
                 self.filled = longest;
@@ -71,6 +86,7 @@ impl Sums {
             if !self.model.is_standard() {
                 self.squares += dot(new, new);
             }
+            // Leading groups of consecutive lags are done a band at a time, and the rest singly.
             let mut banded = 0;
             while let Some(band) = self.lags.get(banded..banded + BAND)
                 && !self.disjoint
@@ -85,18 +101,18 @@ impl Sums {
                 banded += BAND;
             }
             for (&lag, sums) in self.lags.iter().zip(&mut self.sums).skip(banded) {
-                let mut add_pairs = |from: usize, to: usize, members: bool| {
+                let mut add_pairs = |from: usize, to: usize, adds_members: bool| {
                     let (earlier, later) =
                         (&self.recent[from - lag..to - lag], &self.recent[from..to]);
                     sums.pairs += later.len() as u64;
                     sums.products += dot(earlier, later);
-                    if members {
-                        sums.members += sum(earlier) + sum(later);
+                    if adds_members {
+                        sums.member_sum += sum(earlier) + sum(later);
                     }
                 };
 
                 if self.disjoint {
-                    // Each stretch of 2h values pairs its first half with its second.
+                    // Each segment of 2 * lag values pairs its first half with its second.
                     let phase = (self.count % (2 * lag) as u64) as usize;
                     for half in (old + lag - phase..end).step_by(2 * lag) {
                         add_pairs(half.max(old), end.min(half + lag), true);
@@ -109,17 +125,21 @@ impl Sums {
         }
     }
 
+    /// The sums for the lag with this index.
     pub fn at(&self, index: usize) -> PairSums {
         let (lag, sums) = (self.lags[index], self.sums[index]);
         if self.disjoint || sums.pairs == 0 {
             return sums;
         }
+        // Every value is both an earlier and a later member of a pair, except that the first `lag`
+        // are never the later one, and the last `lag` never the earlier.
         let ends = sum(&self.head[..lag]) + sum(&self.recent[self.filled - lag..self.filled]);
-        PairSums { members: 2.0 * self.total - ends, ..sums }
+        PairSums { member_sum: 2.0 * self.total - ends, ..sums }
     }
 }
 
 kernel! {
+    /// Writes U - 1/2 for each value of the block.
     fn centre(model: &Model, block: Block, out: &mut [f64]) {
         let scale = model.range().map_or(1.0, |range| 1.0 / range.size() as f64);
         let out = out.iter_mut();
@@ -139,15 +159,16 @@ kernel! {
 }
 
 kernel! {
-    /// For each of the lags from `least`, the products of `values[from..]` with the values that
-    /// much earlier. Lags a vector apart share their unaligned load, which is the costly step.
-    fn band_dots(values: &[f64], from: usize, least: usize) -> [f64; BAND] {
+    /// For each of the [`BAND`] lags from `min_lag` up, sums the products of `values[from..]` with
+    /// the values that much earlier. Lags that differ by the vector width share an unaligned load,
+    /// which is the costly step.
+    fn band_dots(values: &[f64], from: usize, min_lag: usize) -> [f64; BAND] {
         const WIDTH: usize = 4;
         const SPAN: usize = BAND.div_ceil(WIDTH);
         let steps = ((values.len() - from) / WIDTH).saturating_sub(SPAN - 1);
         let vectors = |start: usize| &values[start.min(values.len())..].as_chunks::<WIDTH>().0[..steps];
         let later: [_; SPAN] = std::array::from_fn(|ahead| vectors(from + WIDTH * ahead));
-        let earlier: [_; WIDTH] = std::array::from_fn(|behind| vectors(from - least - behind));
+        let earlier: [_; WIDTH] = std::array::from_fn(|behind| vectors(from - min_lag - behind));
         let mut lanes = [[0.0; WIDTH]; BAND];
         for step in 0..steps {
             for (k, lanes) in lanes.iter_mut().enumerate() {
@@ -155,12 +176,12 @@ kernel! {
                 (0..WIDTH).for_each(|lane| lanes[lane] += later[lane] * earlier[lane]);
             }
         }
-        // Out of the compiler's sight, or it vectorises across the lags instead.
+        // Without this barrier the compiler vectorises across the lags, and not along the values.
         let lanes = std::hint::black_box(lanes);
         std::array::from_fn(|k| {
             let first = values.len().min(from + k / WIDTH * WIDTH);
             let edges = (from..first).chain(first + WIDTH * steps..values.len());
-            lanes[k].iter().sum::<f64>() + edges.map(|i| values[i] * values[i - least - k]).sum::<f64>()
+            lanes[k].iter().sum::<f64>() + edges.map(|i| values[i] * values[i - min_lag - k]).sum::<f64>()
         })
     }
 }
@@ -171,7 +192,8 @@ kernel! {
     }
 }
 
-/// Adds in a fixed number of lanes, so the rounding is the same for every vector width.
+/// Sums `term` over two slices in a fixed number of lanes, so that the rounding is the same for
+/// every vector width.
 #[inline(always)]
 fn fold_lanes(left: &[f64], right: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     let (left, right) = (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
@@ -197,18 +219,18 @@ mod tests {
         #[test]
         fn sums_are_those_of_the_definition(
             values in prop::collection::vec(0u32..256, 1..6000), lag in 1usize..90, longer in 1usize..3000,
-            cut in prop_oneof![1usize..20, 20usize..5000], disjoint: bool,
+            block_len in prop_oneof![1usize..20, 20usize..5000], disjoint: bool,
         ) {
             let lags: Vec<usize> = (1..=BAND).chain(lag..=lag + BAND).chain([longer]).collect();
             let mut sums = Sums::new(&Model::integers(Range::of_bits(8)), &lags, disjoint);
-            values.chunks(cut).for_each(|part| sums.add(Block::Narrow(part)));
+            values.chunks(block_len).for_each(|part| sums.add(Block::Narrow(part)));
             let a = |i: usize| f64::from(values[i]) / 256.0 - 0.5;
             for (index, lag) in lags.into_iter().enumerate() {
                 let later = || (lag..values.len()).filter(|i| !disjoint || i / lag % 2 == 1);
                 let found = sums.at(index);
                 prop_assert_eq!(found.pairs, later().count() as u64);
                 prop_assert_eq!(found.products, later().map(|i| a(i) * a(i - lag)).sum::<f64>());
-                prop_assert_eq!(found.members, later().map(|i| a(i) + a(i - lag)).sum::<f64>());
+                prop_assert_eq!(found.member_sum, later().map(|i| a(i) + a(i - lag)).sum::<f64>());
             }
         }
     }

@@ -1,9 +1,25 @@
-//! The four runs tests.
+//! This module runs the four tests on runs, which detect dependence between neighbouring values.
+//!
+//! A run is a maximal segment of values that are all on one side of a cutoff, or that all rise or
+//! all fall. Under the null hypothesis, every order of the n values is equally likely.
+//!
+//! - `above-below` counts the runs on either side of a cutoff. Given n1 values above it and n2 not,
+//!   the count has mean 2 n1 n2 / n + 1 and variance 2 n1 n2 (2 n1 n2 - n) / (n² (n - 1)).
+//! - `up-down` counts the rising and falling runs. The count has mean (2n - 1) / 3 and variance
+//!   (16n - 29) / 90.
+//! - `up-lengths` and `up-down-lengths` compare the numbers of runs of each length with their
+//!   expectations. Their statistics tend to chi-square distributions, and are defined in
+//!   [`lengths`].
+//!
+//! The two counts are reported as z-scores. [`run_count`] gives their two-sided p-values, from the
+//! exact distribution for small samples and from the normal for large ones. [`tally`] does the
+//! counting, and [`listing`] builds the working.
 
 mod lengths;
 mod listing;
 mod tally;
 
+use super::error::{Result, SampleUse, TestError};
 use super::whole_sample::WholeSample;
 use super::{
     AlarmKind, Allowance, Context, Field, Outcome, Quantities, ReportOptions, Skip, Statistic,
@@ -14,12 +30,26 @@ use crate::model::Model;
 use crate::pvalue::run_count::{self, RunCount};
 use crate::pvalue::{counts, critical_value, normal};
 use crate::sample::{Block, with_values};
-use crate::statistic::error::{Result, SampleUse, TestError};
 use tally::{Sides, Slopes, add_sides, add_slopes};
 
+/// The smallest sample for the two tests on the number of runs. It is a design choice: a smaller
+/// one has so few possible counts that it could seldom reject. scripts/study/filters.py measures
+/// the false-alarm rates at this size.
 const MIN_FOR_COUNTS: u64 = 20;
-/// A course works its examples on a dozen values.
-const MIN_BY_HAND: u64 = 3;
+/// The textbook option accepts this few, since exercises are worked on about a dozen values. It is
+/// the smallest sample in which the number of rising and falling runs can vary.
+const MIN_FOR_TEXTBOOK: u64 = 3;
+/// A median splits equally likely values most unevenly when there are three, with two on one side.
+const MAX_SIDE_PROBABILITY: f64 = 2.0 / 3.0;
+/// Two independent values tie with probability Σ p², which is at most the largest point mass. The
+/// alarm on ties allows this multiple of it. The margin is a design choice, needed because that
+/// mass may be an estimate, and successive ties are not quite independent.
+const TIE_MARGIN: f64 = 1.5;
+/// The alarm allows at least this rate of ties, so that a few in data that seemed continuous do not
+/// fail the test. It is a design choice that trades against missing a source that rarely sticks.
+const MIN_TIE_PROBABILITY: f64 = 1e-4;
+/// The margin may raise the allowed rate only this far, which keeps it a probability below 1.
+const MAX_TIE_PROBABILITY: f64 = 0.999;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum RunsTest {
@@ -43,24 +73,75 @@ impl RunsTest {
     }
 }
 
+/// What the `above-below` test compares the values with. A value equal to it counts as below.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Cutoff {
     HypothesisMedian,
     SampleMedian,
+    /// A value that the user gave, in the units of the data.
     At(f64),
 }
 
+/// A cutoff that is known before the values are read. Only greater values count as above it.
+#[derive(Clone, Copy)]
+struct Threshold {
+    /// The cutoff as an offset in the range, for integers. It is unused for reals.
+    offset: u64,
+    /// The cutoff in the units of the data.
+    value: f64,
+}
+
+impl Threshold {
+    /// The sample median is not known yet, so the hypothesis's median stands in for it.
+    fn new(model: &Model, cutoff: Cutoff) -> Result<Self> {
+        Ok(match (cutoff, model.range()) {
+            (Cutoff::At(x), Some(range)) => {
+                let offset = x.floor() as i128 - range.low;
+                if !(0..i128::from(range.max_offset)).contains(&offset) {
+                    return Err(TestError::CutoffOutsideRange { cutoff: x, range });
+                }
+                Self { offset: offset as u64, value: x }
+            }
+            (Cutoff::At(x), None) => Self { offset: 0, value: x },
+            (_, Some(range)) => {
+                let offset = (range.max_offset - 1) / 2;
+                Self { offset, value: (range.low + i128::from(offset)) as f64 + 0.5 }
+            }
+            (_, None) if model.hypothesis.is_discrete() => {
+                // The median itself goes to whichever side makes the two more nearly equal.
+                let distribution = model.distribution();
+                let median = distribution.quantile(0.5);
+                let goes_below =
+                    distribution.below(median + 1.0) - 0.5 <= 0.5 - distribution.below(median);
+                Self { offset: 0, value: if goes_below { median + 0.5 } else { median - 0.5 } }
+            }
+            (_, None) => Self { offset: 0, value: model.distribution().quantile(0.5) },
+        })
+    }
+}
+
+/// The values divided into those above a cutoff and the rest.
+struct CutoffSplit {
+    sides: Sides,
+    /// The cutoff in the units of the data, as it is reported.
+    cutoff: f64,
+    /// What to compare the values of a [`WholeSample`] with to divide them in the same way.
+    stored_cutoff: f64,
+}
+
+/// The runs tests, which share one pass over the values.
 pub struct Runs {
     tests: Vec<RunsTest>,
     cutoff: Cutoff,
-    /// Values above these are "above": one for integer offsets, one for reals.
-    threshold: (u64, f64),
+    threshold: Threshold,
     sides: Sides,
     slopes: Slopes,
-    /// For the sample median, or to list the runs.
+    /// The values, kept only if they are needed for the sample median or the working.
     store: Option<WholeSample>,
-    least: u64,
-    /// The last value's word, and the stream's dither.
+    /// The smallest sample for the two tests on the number of runs.
+    min_count: u64,
+    /// The last value as a [`Block::word`], to compare with the first of the next block, and the
+    /// noise that breaks ties. It is `None` until the first block arrives.
     last: Option<(u64, Dither)>,
     count: u64,
 }
@@ -72,60 +153,29 @@ impl Runs {
         cutoff: Cutoff,
         options: ReportOptions,
     ) -> Result<Self> {
-        let threshold = match (cutoff, model.range()) {
-            (Cutoff::At(x), Some(range)) => {
-                let offset = x.floor() as i128 - range.low;
-                if !(0..i128::from(range.max_offset)).contains(&offset) {
-                    return Err(TestError::CutoffOutsideRange { cutoff: x, range });
-                }
-                (offset as u64, x)
-            }
-            (Cutoff::At(x), None) => (0, x),
-            (_, Some(range)) => {
-                let offset = (range.max_offset - 1) / 2;
-                (offset, (range.low + i128::from(offset)) as f64 + 0.5)
-            }
-            (_, None) if model.hypothesis.is_discrete() => {
-                // The median goes to whichever side leaves the two more even.
-                let (law, median) = (model.distribution(), model.distribution().quantile(0.5));
-                (
-                    0,
-                    if law.below(median + 1.0) - 0.5 <= 0.5 - law.below(median) {
-                        median + 0.5
-                    } else {
-                        median - 0.5
-                    },
-                )
-            }
-            (_, None) => (0, model.distribution().quantile(0.5)),
-        };
-        let keeps = options.table
+        let threshold = Threshold::new(model, cutoff)?;
+        let needs_store = options.table
             || cutoff == Cutoff::SampleMedian && tests.contains(&RunsTest::AboveBelow);
-        let (sides, slopes, store) = (
-            Sides::EMPTY,
-            Slopes { breaks_ties: !options.textbook, ..Slopes::EMPTY },
-            keeps.then(|| WholeSample::new(model)),
-        );
         Ok(Self {
             tests: tests.to_vec(),
             cutoff,
             threshold,
-            sides,
-            slopes,
-            store,
-            least: if options.textbook { MIN_BY_HAND } else { MIN_FOR_COUNTS },
+            sides: Sides::EMPTY,
+            slopes: Slopes { breaks_ties: !options.textbook, ..Slopes::EMPTY },
+            store: needs_store.then(|| WholeSample::new(model)),
+            min_count: if options.textbook { MIN_FOR_TEXTBOOK } else { MIN_FOR_COUNTS },
             last: None,
             count: 0,
         })
     }
 
-    /// The sides of the sample median, that median, and what the stored values were compared with.
-    fn about_median(store: &WholeSample, model: &Model) -> (Sides, f64, f64) {
+    /// Splits the stored values at their median.
+    fn split_at_median(store: &WholeSample, model: &Model) -> CutoffSplit {
         let mut sides = Sides::EMPTY;
         let values: Vec<f64> = store.values().collect();
         let mut sorted = values.clone();
         let Some(middle) = sorted.len().checked_sub(1).map(|last| last / 2) else {
-            return (sides, f64::NAN, f64::NAN);
+            return CutoffSplit { sides, cutoff: f64::NAN, stored_cutoff: f64::NAN };
         };
         let (_, &mut lower, higher) = sorted.select_nth_unstable_by(middle, f64::total_cmp);
         let upper = if values.len() % 2 == 1 {
@@ -133,38 +183,42 @@ impl Runs {
         } else {
             higher.iter().copied().fold(f64::MAX, f64::min)
         };
-        // When the median is also the largest value, as with bits, it counts as above.
-        let cutoff = if higher.iter().all(|&x| x == lower) { lower.next_down() } else { lower };
-        add_sides(&mut sides, &values, cutoff);
+        // If the median is also the largest value, as it can be with bits, it counts as above.
+        // Otherwise no value would.
+        let stored_cutoff =
+            if higher.iter().all(|&x| x == lower) { lower.next_down() } else { lower };
+        add_sides(&mut sides, &values, stored_cutoff);
         let median = lower + (upper - lower) / 2.0;
-        (
-            sides,
-            model.range().map_or(median, |range| {
-                range.low as f64 + (2.0 * median * range.size() as f64).round() / 2.0
-            }),
-            cutoff,
-        )
+        // Integers are stored as offset / size, and their median is a multiple of 1/2.
+        let cutoff = model.range().map_or(median, |range| {
+            range.low as f64 + (2.0 * median * range.size() as f64).round() / 2.0
+        });
+        CutoffSplit { sides, cutoff, stored_cutoff }
     }
 
     fn above_below(&self, outcome: Outcome, context: &Context) -> Outcome {
-        let stored = context
-            .model
-            .range()
-            .map_or(self.threshold.1, |range| self.threshold.0 as f64 / range.size() as f64);
-        let (sides, cutoff, stored) = match &self.store {
+        let CutoffSplit { sides, cutoff, stored_cutoff } = match &self.store {
             Some(store) if self.cutoff == Cutoff::SampleMedian => {
-                Self::about_median(store, &context.model)
+                Self::split_at_median(store, &context.model)
             }
-            _ => (self.sides, self.threshold.1, stored),
+            _ => {
+                let Threshold { offset, value } = self.threshold;
+                let stored_cutoff = context
+                    .model
+                    .range()
+                    .map_or(value, |range| offset as f64 / range.size() as f64);
+                CutoffSplit { sides: self.sides, cutoff: value, stored_cutoff }
+            }
         };
-        let table = self.listed(context, |values| listing::of_sides(values, stored));
+        let table = self.working(context, |values| listing::of_sides(values, stored_cutoff));
         let outcome = Outcome { table, ..outcome };
-        let (runs, above) = (sides.count - sides.repeats, sides.above.counts[0]);
+        let runs = sides.count - sides.repeats;
+        let above = sides.above.counts[0];
         let below = sides.count - above;
         let outcome =
             outcome.with(Field::Cutoff, cutoff).with(Field::Above, above).with(Field::Below, below);
-        if above.min(below) > 0 && self.count > 2 {
-            return self.counted(
+        if above.min(below) > 0 && self.count >= MIN_FOR_TEXTBOOK {
+            return self.run_count_outcome(
                 outcome,
                 run_count::above_and_below(runs, above, below, context.jitter),
                 context,
@@ -177,15 +231,18 @@ impl Runs {
         if self.cutoff != Cutoff::HypothesisMedian {
             return outcome.skipped(Skip::AllOnOneSide);
         }
+        // Every value is on one side of the hypothesis's median. If the likelier side has
+        // probability q, that happens with probability at most 2 q^n.
         let likelier_side = match context.model.distribution().below(cutoff) {
             below if context.model.hypothesis.is_discrete() => below.max(1.0 - below),
-            _ => (0.5 + context.model.max_point_mass()).min(2.0 / 3.0),
+            _ => (0.5 + context.model.max_point_mass()).min(MAX_SIDE_PROBABILITY),
         };
         let outcome = outcome.finding(Symptom::OneSided);
         outcome.ln_p((2f64.ln() + self.count as f64 * likelier_side.ln()).min(0.0))
     }
 
-    fn counted(
+    /// Completes the outcome of a test on the number of runs.
+    fn run_count_outcome(
         &self,
         outcome: Outcome,
         (count, ln_p): (RunCount, f64),
@@ -193,8 +250,8 @@ impl Runs {
     ) -> Outcome {
         let outcome = outcome.statistic(count.z()).with(Field::Runs, count.runs as u64);
         let outcome = outcome.with(Field::Mean, count.mean).with(Field::Variance, count.variance);
-        if self.count < self.least {
-            return outcome.needs(self.least);
+        if self.count < self.min_count {
+            return outcome.needs(self.min_count);
         }
         let critical = context.level.map(|level| critical_value(normal::ln_two_sided, level));
         outcome
@@ -203,7 +260,8 @@ impl Runs {
             .textbook(normal::ln_two_sided(count.z()))
     }
 
-    fn listed(
+    /// Builds the working from the stored values, or returns no rows if it was not asked for.
+    fn working(
         &self,
         context: &Context,
         list: impl FnOnce(&[f64]) -> Vec<Quantities>,
@@ -213,19 +271,24 @@ impl Runs {
     }
 
     fn up_down(&self, outcome: Outcome, context: &Context) -> Outcome {
-        let dither = self.last.map(|last| last.1).filter(|_| self.slopes.breaks_ties);
+        let dither = self.last.map(|(_, dither)| dither).filter(|_| self.slopes.breaks_ties);
         let outcome = Outcome {
-            table: self.listed(context, |values| listing::of_slopes(values, dither)),
+            table: self.working(context, |values| listing::of_slopes(values, dither)),
             ..outcome
         };
         let runs = self.slopes.comparisons - self.slopes.continuations.counts[0];
-        if self.count < 3 {
+        if self.count < MIN_FOR_TEXTBOOK {
             return outcome.with(Field::Runs, runs).needs(MIN_FOR_COUNTS);
         }
-        self.counted(outcome, run_count::up_and_down(runs, self.count, context.jitter), context)
+        self.run_count_outcome(
+            outcome,
+            run_count::up_and_down(runs, self.count, context.jitter),
+            context,
+        )
     }
 
-    /// Breaking ties at random would hide a source that sticks, so their number is watched.
+    /// Adds the number of equal neighbours, and an alarm if there are far too many. Breaking ties
+    /// at random would otherwise hide a source that sticks at one value.
     fn with_ties(&self, outcome: Outcome, model: &Model) -> Outcome {
         let Slopes { ties, comparisons, .. } = self.slopes;
         let outcome = outcome.with(Field::Ties, ties);
@@ -234,9 +297,9 @@ impl Runs {
         }
         let is_rounded = model.range().is_none() && !model.hypothesis.is_discrete();
         let outcome = Outcome { allowance: is_rounded.then_some(Allowance::BrokenTies), ..outcome };
-        let generous_chance =
-            (1.5 * model.max_point_mass()).clamp(1e-4, 0.999_f64.max(model.max_point_mass()));
-        let ln_p = counts::binomial(ties, comparisons, generous_chance).ln_upper;
+        let allowed_probability = (TIE_MARGIN * model.max_point_mass())
+            .clamp(MIN_TIE_PROBABILITY, MAX_TIE_PROBABILITY.max(model.max_point_mass()));
+        let ln_p = counts::binomial(ties, comparisons, allowed_probability).ln_upper;
         outcome.alarm(ln_p, AlarmKind::Ties)
     }
 }
@@ -251,11 +314,14 @@ impl Statistic for Runs {
             .iter_mut()
             .try_for_each(|store| store.keep(block, SampleUse::MedianOrWorking))?;
         match block {
-            Block::Narrow(values) => add_sides(&mut self.sides, values, self.threshold.0 as u32),
-            Block::Wide(values) => add_sides(&mut self.sides, values, self.threshold.0),
-            Block::Real(values) => add_sides(&mut self.sides, values, self.threshold.1),
+            Block::Narrow(values) => {
+                add_sides(&mut self.sides, values, self.threshold.offset as u32)
+            }
+            Block::Wide(values) => add_sides(&mut self.sides, values, self.threshold.offset),
+            Block::Real(values) => add_sides(&mut self.sides, values, self.threshold.value),
         }
-        let dither = self.last.map_or_else(|| Dither::keyed_by(block), |last| last.1);
+        let dither = self.last.map_or_else(|| Dither::keyed_by(block), |(_, dither)| dither);
+        // The first value of this block is compared with the last value of the one before.
         match (self.last, block) {
             (None, _) => {}
             (Some((word, _)), Block::Real(values)) => {
@@ -301,13 +367,13 @@ mod tests {
         #![proptest_config(crate::seeded_cases(128))]
         #[test]
         fn masks_count_what_a_plain_scan_counts(
-            mut values in prop::collection::vec(any::<u32>(), 3..700), sorted in 0usize..90, cut in 1usize..200,
+            mut values in prop::collection::vec(any::<u32>(), 3..700), sorted in 0usize..90, block_len in 1usize..200,
         ) {
             let sorted = sorted.min(values.len());
             values[..sorted].sort_unstable();
             let model = Model::integers(Range::of_bits(32));
             let mut runs = Runs::new(&model, &RunsTest::ALL, Cutoff::HypothesisMedian, ReportOptions::default()).unwrap();
-            values.chunks(cut).for_each(|part| runs.feed(Block::Narrow(part)).unwrap());
+            values.chunks(block_len).for_each(|part| runs.feed(Block::Narrow(part)).unwrap());
             let found = runs.outcomes(&Context::plain(model));
 
             let rises: Vec<bool> = values.windows(2).map(|pair| pair[0] < pair[1]).collect();

@@ -1,19 +1,25 @@
-//! Counts of runs, taken 64 comparisons at a time from bit masks.
+//! This module does the counting for the runs tests, without a branch for each value.
+//!
+//! Up to 64 comparisons at a time become the bits of a mask, with the earliest in the lowest bit.
+//! Shifting and ANDing the mask finds the *streaks*, which are windows of consecutive ones, and a
+//! population count adds them up. The numbers of runs of each length follow from those totals.
 
 use crate::math::dither::Dither;
 use crate::math::kernel::{MASK_BITS, kernel, mask};
 
-/// For each j, how many places end j + 1 ones in a row.
+/// Counts of the streaks of 1 to N ones in a sequence of bits. Streaks may overlap.
 #[derive(Debug, Clone, Copy)]
 pub struct Streaks<const N: usize> {
+    /// Entry j is the number of positions at which j + 1 consecutive ones end.
     pub counts: [u64; N],
-    /// The latest bits, newest on top.
+    /// The latest 64 bits, with the newest in the highest bit, for streaks that span two masks.
     history: u64,
 }
 
 impl<const N: usize> Streaks<N> {
     const EMPTY: Self = Self { counts: [0; N], history: 0 };
 
+    /// Appends the low `len` bits of `bits`, whose other bits must be 0.
     #[inline(always)]
     fn push(&mut self, bits: u64, len: usize) {
         let mut streak = bits;
@@ -36,11 +42,13 @@ impl<const N: usize> Streaks<N> {
 /// discrete data exactly the null distribution of continuous data.
 #[derive(Debug, Clone, Copy)]
 pub struct Slopes {
+    /// The streaks of comparisons in which the later value is greater.
     pub rises: Streaks<6>,
-    /// Comparisons that go the same way as the one before.
+    /// The streaks of comparisons that go the same way as the one before.
     pub continuations: Streaks<4>,
+    /// The number of comparisons between equal values.
     pub ties: u64,
-    /// False makes a tie a fall, as by hand.
+    /// If this is false, a tie counts as a fall, as it does in a hand calculation.
     pub breaks_ties: bool,
     pub comparisons: u64,
 }
@@ -54,6 +62,7 @@ impl Slopes {
         comparisons: 0,
     };
 
+    /// Appends the comparison of each value in `before` with its successor in `after`.
     #[inline(always)]
     fn push<T: Copy + PartialOrd>(&mut self, before: &[T], after: &[T], dither: Dither) {
         let len = after.len();
@@ -62,12 +71,15 @@ impl Slopes {
             let mut ties = mask(before, after, |a, b| a == b);
             self.ties += u64::from(ties.count_ones());
             while ties != 0 && self.breaks_ties {
+                // Each value has noise of its own, chosen by its index in the stream, so a group of
+                // equal values gets a uniformly random order.
                 let index = self.comparisons + u64::from(ties.trailing_zeros());
                 rises |=
                     u64::from(dither.word(index) < dither.word(index + 1)) << ties.trailing_zeros();
                 ties &= ties - 1;
             }
         }
+        // The first comparison of the stream has no earlier one to continue.
         let first = u64::from(self.comparisons == 0);
         self.continuations.push(self.rises.repeats(rises, len) & !first, len);
         self.rises.push(rises, len);
@@ -75,10 +87,12 @@ impl Slopes {
     }
 }
 
-/// Values above the cutoff, and changes of side.
+/// Counts of the values on each side of a cutoff.
 #[derive(Debug, Clone, Copy)]
 pub struct Sides {
+    /// Its one count is the number of values above the cutoff.
     pub above: Streaks<1>,
+    /// The number of values on the same side as the one before. Every other value starts a run.
     pub repeats: u64,
     pub count: u64,
 }
@@ -113,6 +127,7 @@ kernel! {
 }
 
 kernel! {
+    /// Counts the sides of `cutoff` that `values` fall on.
     pub fn add_sides<T: Copy + PartialOrd>(sides: &mut Sides, values: &[T], cutoff: T) {
         let mut local = *sides;
         let (words, rest) = values.as_chunks::<MASK_BITS>();

@@ -1,4 +1,6 @@
-//! The stream as rows without repeats.
+//! This module cuts a stream into the rows that the tests of shuffles and draws count.
+//!
+//! An *item* is a value's offset in its range.
 
 use crate::model::{Model, Value};
 use crate::sample::{Block, Range};
@@ -6,13 +8,16 @@ use crate::statistic::chi_square::MAX_CELLS;
 use crate::statistic::error::{Result, RowKind, TestError};
 use crate::statistic::{Field, Outcome};
 
-/// Cuts the stream into rows, and refuses one that repeats a value.
+/// Collects values into rows of one length. A row that repeats a value is an error.
 pub struct RowSplitter {
     model: Model,
+    /// The number of values in a row.
     pub length: usize,
+    /// The items of the unfinished row.
     current: Vec<usize>,
-    /// The last row, from 1, in which each value came.
-    last_in: Vec<u64>,
+    /// For each item, the last row that held it, counted from 1. It is 0 if none has.
+    last_row: Vec<u64>,
+    /// The number of complete rows.
     pub count: u64,
 }
 
@@ -26,14 +31,14 @@ impl RowSplitter {
             model: *model,
             length,
             current: Vec::new(),
-            last_in: vec![0; size as usize],
+            last_row: vec![0; size as usize],
             count: 0,
         })
     }
 
     /// How many values a row is drawn from.
     pub fn items(&self) -> usize {
-        self.last_in.len()
+        self.last_row.len()
     }
 
     /// The item with this offset, as the user knows it.
@@ -41,9 +46,10 @@ impl RowSplitter {
         self.model.value(self.model.range().map_or(0.0, |range| range.low as f64) + item as f64)
     }
 
-    pub fn feed(&mut self, block: Block, mut each: impl FnMut(&[usize])) -> Result<()> {
+    /// Calls `on_row` with the items of each row that this block completes.
+    pub fn feed(&mut self, block: Block, mut on_row: impl FnMut(&[usize])) -> Result<()> {
         for item in (0..block.len()).map(|index| block.word(index) as usize) {
-            if std::mem::replace(&mut self.last_in[item], self.count + 1) > self.count {
+            if std::mem::replace(&mut self.last_row[item], self.count + 1) > self.count {
                 return Err(TestError::RepeatInRow {
                     row: self.count + 1,
                     value: self.value(item),
@@ -51,7 +57,7 @@ impl RowSplitter {
             }
             self.current.push(item);
             if self.current.len() == self.length {
-                each(&self.current);
+                on_row(&self.current);
                 self.current.clear();
                 self.count += 1;
             }
@@ -59,7 +65,8 @@ impl RowSplitter {
         Ok(())
     }
 
-    pub fn described(&self, outcome: Outcome) -> Outcome {
+    /// Adds the number of rows to the outcome, and the number of values left over, if any.
+    pub fn with_row_counts(&self, outcome: Outcome) -> Outcome {
         outcome.with(Field::Rows, self.count).with_some(
             Field::ValuesLeftOver,
             (!self.current.is_empty()).then_some(self.current.len()),
