@@ -1,10 +1,15 @@
-//! Pieces of the input, made fit for a message.
+//! Formats pieces of the input for error messages and notes. The input may hold anything, so what
+//! is quoted from it is shortened and has its control characters escaped.
 
 use crate::error::{ToolError, invalid};
 use crate::escape::printable;
 use crate::message::{Flag, Message, message};
 
-/// Text in UTF-8, or else in Windows-1252.
+// These limits are design choices: they show enough to recognise, and keep a message short.
+const MAX_QUOTED_CHARS: usize = 48;
+const MAX_LISTED_NAMES: usize = 8;
+
+/// Decodes text as UTF-8 if it is valid, and otherwise as Windows-1252.
 pub fn lossy(text: &[u8]) -> String {
     str::from_utf8(text).map_or_else(
         |_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(text).0.into_owned(),
@@ -12,10 +17,10 @@ pub fn lossy(text: &[u8]) -> String {
     )
 }
 
-/// A piece of the input, shortened and made safe for a terminal.
+/// Quotes a piece of the input, shortened and made safe for a terminal.
 pub fn quoted(text: &[u8]) -> String {
     let whole = lossy(text.trim_ascii());
-    let start: String = whole.chars().take(48).collect();
+    let start: String = whole.chars().take(MAX_QUOTED_CHARS).collect();
     format!(
         "\"{}\"{}",
         printable(&start),
@@ -23,31 +28,33 @@ pub fn quoted(text: &[u8]) -> String {
     )
 }
 
-/// A flag and its value, as they would be typed in a shell.
+/// Formats a flag and its value as they would be typed in a shell.
 pub fn typed(flag: Flag, value: &str) -> Message {
-    let joint = if value.starts_with('-') { '=' } else { ' ' };
+    let separator = if value.starts_with('-') { '=' } else { ' ' };
     if !value.is_empty() && value.chars().all(|c| c.is_alphanumeric() || "+,-./:_".contains(c)) {
-        message!("{}{}{}", flag, joint, value)
+        message!("{}{}{}", flag, separator, value)
     } else {
-        message!("{}{}'{}'", flag, joint, printable(value).replace('\'', r"'\''"))
+        message!("{}{}'{}'", flag, separator, printable(value).replace('\'', r"'\''"))
     }
 }
 
-/// The first few of some names.
+/// Quotes the first few names, and adds "and more" if there are others.
 pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let mut shown: Vec<String> =
-        names.into_iter().take(9).map(|name| quoted(name.as_bytes())).collect();
-    if let Some(ninth) = shown.get_mut(8) {
-        "and more".clone_into(ninth);
+        names.into_iter().take(MAX_LISTED_NAMES + 1).map(|name| quoted(name.as_bytes())).collect();
+    if let Some(first_omitted) = shown.get_mut(MAX_LISTED_NAMES) {
+        "and more".clone_into(first_omitted);
     }
     shown.join(", ")
 }
 
-/// Puts the line before the message of a later stage, which does not know it.
+/// Returns a function that prefixes an error with a line number, which the stages after the syntax
+/// do not know.
 pub fn at_line(line: u64) -> impl Fn(ToolError) -> ToolError {
     move |error| error.at(format!("line {line}"))
 }
 
+/// The error for a printed array in which `mark`, such as `...`, replaces some of the values.
 pub fn shortened_print(mark: &[u8]) -> ToolError {
     invalid!(
         "{} marks a shortened print, with values left out: write them all (as CSV, or with numpy.savetxt, R's write or JSON.stringify)",

@@ -1,4 +1,5 @@
-//! Blocks from bytes: the one input layer of every tool.
+//! Decodes input bytes into blocks of values. Every tool reads through this module's [`Reader`],
+//! which runs a pipeline of four stages:
 //!
 //! ```text
 //! bytes -> container -> syntax ------------> selection -> values
@@ -6,9 +7,10 @@
 //!          workbook     printed array, dump  paths        checked against the support
 //! ```
 //!
-//! A syntax draws text from the container and hands what it finds to the stages on its right.
-//! No stage guesses: `guess` looks at the first bytes, chooses the stages, and says what it chose.
-//! Blocks have set lengths, so no result depends on how the bytes were split across reads.
+//! The syntax stage pulls text from the container and pushes what it finds to the later stages.
+//! No stage detects formats: `guess` examines the first bytes, chooses the stages, and records its
+//! choice for the report. Blocks have fixed lengths, so no result depends on how the bytes were
+//! split across reads.
 
 mod container;
 #[cfg(any(test, fuzzing))]

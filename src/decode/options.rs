@@ -1,4 +1,5 @@
-//! What the user said about the input.
+//! Holds what the user and the calling tool declare about the input. `guess` works out whatever
+//! these options leave open.
 
 use super::selection::column::Column;
 use super::syntax::records::Splitter;
@@ -11,58 +12,66 @@ use crate::model::{Distribution, Hypothesis};
 use crate::sample::Endian;
 use crate::sample::Range;
 
+/// The settings of a `Reader`. Most fields hold the flag of the same name.
 #[derive(Debug, Clone, Default)]
 pub struct Options {
-    /// None is `auto`.
+    /// `None` means that the format is detected (`-f auto`).
     pub format: Option<Format>,
     pub endian: Endian,
     pub range: Option<Range>,
-    /// The values are these symbols, delivered as the range 0 to k - 1.
+    /// The k symbols that may occur. They are delivered as the integers 0 to k - 1.
     pub alphabet: Option<Alphabet>,
+    /// The number of top bits to keep from each value.
     pub resolution: Option<u32>,
     pub column: Option<Column>,
     pub delimiter: Option<Splitter>,
     /// A workbook's sheet, by name or counted from 1.
     pub sheet: Option<String>,
     pub hypothesis: Hypothesis,
+    /// The number of values to read (`-n`).
     pub limit: Option<u64>,
     pub purpose: Purpose,
-    /// An input that ends before `limit` is no error here: see `Reader::shortfall`.
+    /// Whether the input may end before `limit`. If it does, `Reader::shortfall` says so.
     pub may_fall_short: bool,
-    /// Every row must hold the same number of values. With no range or alphabet, the first row
-    /// lists the possible values.
+    /// Whether every row must hold the same number of values. With no range or alphabet, the first
+    /// row lists the possible values.
     pub rows: bool,
-    /// Reals are delivered as they parse, and no grid is looked for.
+    /// Whether reals are delivered exactly as parsed, with no search for the grid that they lie on.
     pub verbatim: bool,
-    /// No distribution is tested, so numbers of any size will do, and integers need no range.
+    /// Whether numbers of any size, and integers with no range, are accepted. This suits a tool
+    /// that tests no particular distribution.
     pub any_number: bool,
-    /// A block ends at each multiple of this many values, and nothing past it is waited for.
+    /// A block ends at each multiple of this many values, and the reader does not wait for input
+    /// beyond it.
     pub block: Option<u64>,
 }
 
+/// What the caller does with the values, which decides how they are checked.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub enum Purpose {
+    /// The values are a sample to be tested.
     #[default]
     Sample,
-    /// A table of observed counts.
+    /// The values are a table of observed counts.
     Counts,
-    /// Conversion, where any finite real will do.
+    /// The values are only converted, so any finite real is accepted.
     Copy,
 }
 
 impl Options {
-    /// Whether integers of a range fit the hypothesis. Weights are applied to them after reading.
+    /// Whether the hypothesis can be tested on integers of a declared range. That holds for the
+    /// standard uniform distribution, and for weights, which are applied after reading.
     pub(super) fn takes_words(&self) -> bool {
         matches!(self.hypothesis.distribution, Distribution::STANDARD | Distribution::Weighted(_))
     }
 
-    /// What the values must be, given the range that the format itself implies.
+    /// Returns what the values must be. `native` is the range that the format itself implies.
     pub(super) fn expect(&self, native: Option<Range>) -> Result<Expect> {
-        let standard = self.takes_words();
+        let takes_words = self.takes_words();
         let declared = self.alphabet.as_ref().map(Alphabet::range).or(self.range);
         Ok(match (self.purpose, declared.or(native)) {
             (Purpose::Counts, _) => Expect::Counts,
-            (_, Some(range)) if standard => Expect::Integers(range),
+            (_, Some(range)) if takes_words => Expect::Integers(range),
             (_, Some(_)) if declared.is_none() && self.hypothesis.is_discrete() => {
                 Expect::Reals(self.hypothesis)
             }
@@ -76,12 +85,12 @@ impl Options {
             ),
             (_, None) if self.rows => Expect::FirstRow,
             (_, None) if self.any_number && self.resolution.is_none() => Expect::AnyNumber,
-            (Purpose::Copy, None) if standard && self.resolution.is_none() => Expect::AnyReal,
+            (Purpose::Copy, None) if takes_words && self.resolution.is_none() => Expect::AnyReal,
             (_, None) => Expect::Reals(self.hypothesis),
         })
     }
 
-    /// The columns asked for, unless that is all of them.
+    /// The value of `--column`, unless it is `all`.
     pub(super) fn some_columns(&self) -> Option<&Column> {
         self.column.as_ref().filter(|column| !column.is_all())
     }

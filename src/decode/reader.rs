@@ -1,4 +1,6 @@
-//! Drives the stages, and hands out what they make in blocks.
+//! Runs the decoding stages that `guess` chose, and delivers their values in blocks. The reader
+//! also applies `--resolution`, keeps the model of the values up to date, and checks the count of
+//! values against `-n` and against any header.
 
 use super::container::bytes::{Bytes, Tee};
 use super::guess::{self, opened::Opened};
@@ -19,27 +21,35 @@ use crate::sample::{BLOCK_LEN, Block};
 
 use std::io::Read;
 
-/// A guess made from one short block is made again from this many values.
-const AUDITED: u64 = 256;
+/// A format that was guessed from a shorter first block is guessed again once this many values have
+/// been read. This is a design choice: more values give better evidence, but expose a wrong guess
+/// later.
+const RECHECK_AFTER: u64 = 256;
 
+/// A stream of blocks of values, decoded from one input.
 pub struct Reader<'a> {
     bytes: Bytes<'a>,
     options: Options,
     opened: Opened,
     sink: Sink,
-    /// Where the current block lies in the sink, which may hold values beyond it.
+    /// The indices of the current block in the sink, which may hold values beyond it.
     current: std::ops::Range<usize>,
+    /// Present under `--resolution`, to keep the top bits of each value.
     reducer: Option<Reducer>,
     tracker: ModelTracker,
     count: u64,
-    first_block_waits: bool,
+    /// Whether the block that `open` decoded has yet to be delivered.
+    first_block_pending: bool,
+    /// Whether the decoder has run out of input. The sink may still hold values.
     input_ended: bool,
+    /// Whether the last block has been decoded, because of the end of the input or the limit.
     ended: bool,
+    /// The result of `failure_hint`, worked out from the first block.
     hint: Option<Message>,
 }
 
 impl<'a> Reader<'a> {
-    /// Reads the first block, which settles the model.
+    /// Detects the format and reads the first block, which determines the model.
     pub fn open(input: impl Read + 'a, options: &Options, tee: Option<Tee<'a>>) -> Result<Self> {
         let mut bytes = Bytes::new(Box::new(input), tee, options.limit.is_some());
         if options.block.is_some() {
@@ -58,7 +68,7 @@ impl<'a> Reader<'a> {
             reducer: None,
             tracker: ModelTracker::fixed(Model::reals(options.hypothesis)),
             count: 0,
-            first_block_waits: true,
+            first_block_pending: true,
             input_ended: false,
             ended: false,
             hint: None,
@@ -67,20 +77,22 @@ impl<'a> Reader<'a> {
         if reader.count == 0 {
             bail!("no values in the input");
         }
-        reader.settle_model()?;
+        reader.init_model()?;
         Ok(reader)
     }
 
-    /// A first row or a UUID's version may say what the values are, so this follows the first block.
-    fn settle_model(&mut self) -> Result<()> {
-        let (expect, is_sample) = (self.sink.store.expect, self.options.purpose == Purpose::Sample);
+    /// Builds the model of the values. This must follow the first block, because a first row or a
+    /// UUID's version may determine the range.
+    fn init_model(&mut self) -> Result<()> {
+        let expect = self.sink.store.expect;
+        let is_sample = self.options.purpose == Purpose::Sample;
         let reducer = |bits| Reducer::new(expect, bits, is_sample);
         self.reducer = self.options.resolution.map(reducer).transpose()?;
         let range = self.reducer.as_ref().map_or(expect, |reducer| reducer.kept.expect).range();
         let hypothesis = self.options.hypothesis;
         let mut model = range.map_or(Model::reals(hypothesis), Model::integers);
         self.tracker = if is_sample {
-            // Symbols last as long as the program, so that a model can be copied freely.
+            // The symbols are leaked so that `Model` can be `Copy`.
             model.symbols = self.symbols().map(|symbols| &*symbols.to_vec().leak());
             ModelTracker::new(model, hypothesis, !expect.is_whole() && !self.options.verbatim)
         } else {
@@ -100,20 +112,22 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// The next block, full unless it is the last or ends at a multiple of `Options::block`.
+    /// Returns the next block. It holds `BLOCK_LEN` values unless it is the last or ends at a
+    /// multiple of `Options::block`.
     pub fn next_block(&mut self) -> Result<Option<Block<'_>>> {
         Ok(self.advance()?.then(|| self.block()))
     }
 
-    /// Moves to the next block; false at the end.
+    /// Moves to the next block, and returns false if there is none.
     pub fn advance(&mut self) -> Result<bool> {
-        if !std::mem::take(&mut self.first_block_waits) {
+        if !std::mem::take(&mut self.first_block_pending) {
             self.decode_block()?;
             self.refine_block()?;
         }
         Ok(!self.current.is_empty())
     }
 
+    /// The current block.
     pub fn block(&self) -> Block<'_> {
         self.tracker.tested(match &self.reducer {
             Some(reducer) => reducer.kept.block(),
@@ -134,7 +148,7 @@ impl<'a> Reader<'a> {
         self.opened.row_len.or(self.sink.rows.common_len())
     }
 
-    /// What the blocks are values of.
+    /// The model of the values in the blocks.
     pub fn model(&self) -> Model {
         self.tracker.model()
     }
@@ -158,11 +172,12 @@ impl<'a> Reader<'a> {
         self.bytes.stopped.is_some()
     }
 
-    /// The values decoded so far, the current block included.
+    /// The number of values decoded so far, including the current block.
     pub fn count(&self) -> u64 {
         self.count
     }
 
+    /// Describes how the input was read, for the start of a report.
     pub fn summary(&self) -> InputSummary {
         let resolution = if self.opened.expect == Expect::Counts {
             "counts".to_owned()
@@ -177,7 +192,7 @@ impl<'a> Reader<'a> {
         InputSummary { qualifiers, ..InputSummary::new(self.opened.format, self.count, resolution) }
     }
 
-    /// Everything that was passed over, and why reading stopped if the input had not ended.
+    /// Notes on everything that was skipped, and on why reading stopped if the input had not ended.
     pub fn notes(&self) -> Vec<Message> {
         let stopped = self
             .bytes
@@ -191,7 +206,7 @@ impl<'a> Reader<'a> {
             .collect()
     }
 
-    /// Set once reading has ended before the count that was asked for.
+    /// Returns `Some` once reading has ended before the count that was asked for.
     pub fn shortfall(&self) -> Option<Shortfall> {
         let asked = self.options.limit.filter(|&limit| self.ended && self.count < limit)?;
         Some(Shortfall { count: self.count, asked, interrupted: self.was_stopped() })
@@ -207,11 +222,12 @@ impl<'a> Reader<'a> {
         self.hint.clone()
     }
 
-    /// Under `--pass`, copies what was left unread.
+    /// Under `--pass`, copies the unread input to the output.
     pub fn pass_rest(&mut self) -> Result<()> {
         self.bytes.pass_rest()
     }
 
+    /// Makes `current` the next block, decoding more input if the sink holds too few values.
     fn decode_block(&mut self) -> Result<()> {
         let mut start = self.current.end;
         self.current = start..start;
@@ -220,8 +236,8 @@ impl<'a> Reader<'a> {
         }
         let Options { limit, block, .. } = self.options;
         let allowed = limit.map_or(u64::MAX, |limit| limit - self.count);
-        let to_edge = block.map_or(u64::MAX, |block| block - self.count % block);
-        let want = allowed.min(to_edge).min(BLOCK_LEN as u64) as usize;
+        let to_boundary = block.map_or(u64::MAX, |block| block - self.count % block);
+        let want = allowed.min(to_boundary).min(BLOCK_LEN as u64) as usize;
         if self.sink.store.len() - start < want && !self.input_ended {
             self.sink.store.drop_first(std::mem::take(&mut start));
             self.sink.ask_for(want, allowed);
@@ -238,14 +254,16 @@ impl<'a> Reader<'a> {
         if self.ended {
             self.bytes.release()?;
         }
-        if self.ended || self.count >= AUDITED {
-            self.audit_guess()?;
+        if self.ended || self.count >= RECHECK_AFTER {
+            self.recheck_guess()?;
         }
         self.check_count(fell_short && self.bytes.stopped.is_none())
     }
 
+    /// Applies `--resolution` to the current block, and passes the block to the model tracker.
     fn refine_block(&mut self) -> Result<()> {
-        let (store, current) = (&mut self.sink.store, self.current.clone());
+        let store = &mut self.sink.store;
+        let current = self.current.clone();
         let accepted = match &mut self.reducer {
             Some(reducer) => {
                 reducer.reduce(store.block().slice(current));
@@ -259,27 +277,31 @@ impl<'a> Reader<'a> {
         accepted.map_err(|zero_weight| invalid!("{zero_weight}"))
     }
 
-    /// A short first block is thin evidence: an index column, say, does not show in two rows.
-    fn audit_guess(&mut self) -> Result<()> {
-        let is_thin = self.options.block.is_some_and(|block| block < AUDITED && self.count > block);
-        // The last value that `-n` allows is whole, so its line counts as evidence too.
+    /// Guesses the format again from everything read so far, and fails if the result differs. A
+    /// short first block is weak evidence: an index column, for example, does not show in two rows.
+    /// Only the first call does anything, since it takes the saved bytes.
+    fn recheck_guess(&mut self) -> Result<()> {
+        let was_short =
+            self.options.block.is_some_and(|block| block < RECHECK_AFTER && self.count > block);
+        // The last value that `-n` allows is complete, so its line counts as evidence too.
         let end_line = Some(self.count) == self.options.limit && !self.is_raw_binary();
         let opening = self.bytes.take_opening(self.input_ended, end_line);
-        let Some(mut opening) = opening.filter(|_| is_thin) else { return Ok(()) };
-        // A guess from less than the first one saw could refuse what that one rightly accepted.
+        let Some(mut opening) = opening.filter(|_| was_short) else { return Ok(()) };
+        // A guess from fewer bytes than the first one used could reject valid input.
         let has_more =
             opening.is_complete() || opening.window().len() as u64 > self.opened.examined;
         if self.opened.is_whole_file || !has_more {
             return Ok(());
         }
-        let again = guess::open(&mut opening, &Options { block: None, ..self.options.clone() })?;
+        let second_guess =
+            guess::open(&mut opening, &Options { block: None, ..self.options.clone() })?;
         let reading = |opened: &Opened| {
-            let commas =
+            let style =
                 if let Spelling::Number(style) = opened.spelling { Some(style) } else { None };
-            (opened.format, opened.expect, commas)
+            (opened.format, opened.expect, style)
         };
-        let other_way = match reading(&again) == reading(&self.opened) {
-            true if again.skip == self.opened.skip => return Ok(()),
+        let alternative = match reading(&second_guess) == reading(&self.opened) {
+            true if second_guess.skip == self.opened.skip => return Ok(()),
             true => Message::default(),
             false => message!(
                 ", or name the format with {} and the values with {} or {}",
@@ -291,26 +313,27 @@ impl<'a> Reader<'a> {
         advise!(
             "the first block was too short to show how the input is written: use a {} of {} or more{}",
             Flag::Block,
-            AUDITED,
-            other_way
+            RECHECK_AFTER,
+            alternative
         )
     }
 
+    /// Fails if the number of values contradicts a header, or falls short of the limit.
     fn check_count(&self, input_ended: bool) -> Result<()> {
         let count = self.count;
-        match (self.opened.promised, self.shortfall()) {
-            (Some(promised), _) if count > promised => {
+        match (self.opened.declared_count, self.shortfall()) {
+            (Some(declared_count), _) if count > declared_count => {
                 advise!(
                     "the header's count is {}, but more values follow: mend the header, or stop there with {} {}",
-                    promised,
+                    declared_count,
                     Flag::Count,
-                    promised
+                    declared_count
                 )
             }
-            (Some(promised), _) if input_ended && count < promised => {
+            (Some(declared_count), _) if input_ended && count < declared_count => {
                 advise!(
                     "the header's count is {}, but the input holds {} values: it was cut off; test what is there with {} {}",
-                    promised,
+                    declared_count,
                     count,
                     Flag::Count,
                     count

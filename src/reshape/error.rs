@@ -1,4 +1,5 @@
-//! Why values cannot be reshaped. The command line puts each reason into words.
+//! Defines the reasons why values cannot be reshaped. The `rngcat` command turns each into a
+//! message that names its flags.
 
 use crate::error::ToolError;
 use crate::sample::Range;

@@ -1,4 +1,5 @@
-//! What `rngcat` does to values between reading and writing them.
+//! Transforms values for `rngcat`, between reading and writing them. `merge` combines the inputs
+//! into one stream, and a [`Reshaper`] applies the steps of a [`Plan`] to each batch of it.
 
 pub mod error;
 pub mod merge;
@@ -12,7 +13,8 @@ use error::{BitStep, ReshapeError, Result};
 use pack::Repacker;
 use variates::{BELOW_ONE, Variates};
 
-/// Integer offsets or reals; the other list is empty.
+/// A batch of values. Integers are offsets from the low end of their range. At most one of the two
+/// lists is in use.
 #[derive(Default)]
 pub struct Values {
     pub integers: Vec<u64>,
@@ -42,27 +44,33 @@ impl Values {
     }
 }
 
-/// The steps, in the order they are taken.
+/// The steps to apply, in the order of the fields.
 #[derive(Debug, Clone, Copy)]
 pub struct Plan {
+    /// The number of values to drop at the start.
     pub skip: u64,
+    /// One value in this many is kept, starting with the first.
     pub every: u64,
+    /// The distribution of the input, whose CDF maps the values to uniform ones.
     pub from_distribution: Option<Distribution>,
     /// The lowest and highest bit kept.
     pub field: Option<(u32, u32)>,
     pub reverse_bits: bool,
-    /// The width of the packed words.
+    /// The width in bits of the words that the values are packed into.
     pub pack: Option<u32>,
+    /// The distribution of the output, whose quantile function is applied to uniform values.
     pub to_distribution: Option<Distribution>,
 }
 
+/// Applies a `Plan` to a stream, carrying its state from one batch to the next.
 pub struct Reshaper {
     plan: Plan,
-    /// Values to pass over before the next one that is kept.
-    waiting: u64,
-    /// Values kept so far, so that equal blocks get different noise.
-    kept: u64,
-    /// The width after the field is cut.
+    /// The number of values to drop before the next one that is kept.
+    to_skip: u64,
+    /// The number of values made uniform so far. It indexes the dither, so that equal batches get
+    /// different noise.
+    transformed: u64,
+    /// The number of bits to reverse, which is the width after `field` is extracted.
     width: u32,
     packer: Option<Repacker>,
     variates: Option<Variates>,
@@ -91,8 +99,8 @@ impl Reshaper {
         };
         Ok(Self {
             plan,
-            waiting: plan.skip,
-            kept: 0,
+            to_skip: plan.skip,
+            transformed: 0,
             width,
             packer,
             variates: plan.to_distribution.map(Variates::new),
@@ -103,33 +111,32 @@ impl Reshaper {
         })
     }
 
-    /// The range of what comes out; none for reals.
+    /// The range of the output, or `None` if the output is reals.
     pub fn range(&self) -> Option<Range> {
         self.range.filter(|_| self.plan.to_distribution.is_none())
     }
 
+    /// Transforms the next batch in place.
     pub fn apply(&mut self, values: &mut Values) -> Result<()> {
-        if self.waiting > 0 || self.plan.every > 1 {
+        if self.to_skip > 0 || self.plan.every > 1 {
             let mut keeps = || {
-                let kept = self.waiting == 0;
-                self.waiting = if kept { self.plan.every } else { self.waiting } - 1;
+                let kept = self.to_skip == 0;
+                self.to_skip = if kept { self.plan.every } else { self.to_skip } - 1;
                 kept
             };
             values.integers.retain(|_| keeps());
             values.reals.retain(|_| keeps());
         }
         if let Some(transform) = &self.to_uniform {
-            let (dither, variates) =
-                (Dither::keyed_by(Block::Real(&values.reals)), std::mem::take(&mut values.reals));
-            transform.append(&variates, dither, self.kept, &mut values.reals);
-            self.kept += variates.len() as u64;
+            let dither = Dither::keyed_by(Block::Real(&values.reals));
+            let variates = std::mem::take(&mut values.reals);
+            transform.append(&variates, dither, self.transformed, &mut values.reals);
+            self.transformed += variates.len() as u64;
             values.reals.iter_mut().for_each(|u| *u = u.min(BELOW_ONE));
         }
         if let Some((low, high)) = self.plan.field {
-            values
-                .integers
-                .iter_mut()
-                .for_each(|z| *z = *z >> low & u64::MAX >> (63 - (high - low)));
+            let mask = u64::MAX >> (63 - (high - low));
+            values.integers.iter_mut().for_each(|z| *z = (*z >> low) & mask);
         }
         if self.plan.reverse_bits {
             values.integers.iter_mut().for_each(|z| *z = z.reverse_bits() >> (64 - self.width));
@@ -142,7 +149,7 @@ impl Reshaper {
         self.make_variates(values)
     }
 
-    /// Puts the last words in `values`, and returns the bits that were left over.
+    /// Replaces `values` with the last packed words, and returns the number of bits left over.
     pub fn finish(&mut self, values: &mut Values) -> Result<u32> {
         values.clear();
         let left_over =
@@ -150,7 +157,8 @@ impl Reshaper {
         self.make_variates(values).map(|()| left_over)
     }
 
-    /// By inverse transform, from the middle of each integer's cell.
+    /// Maps uniform values to `to_distribution`. An integer z in a range of n values stands for (z
+    /// + 1/2) / n, the midpoint of its share of the unit interval.
     fn make_variates(&self, values: &mut Values) -> Result<()> {
         let Some(variates) = &self.variates else { return Ok(()) };
         let size = self.range.map_or(1.0, |range| range.size() as f64);

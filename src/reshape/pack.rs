@@ -1,19 +1,27 @@
-//! Uniform integers of any range as unbiased words of a chosen width, wasting almost nothing.
+//! Packs uniform integers of any range into unbiased words of a chosen width, for `rngcat --pack`.
+//!
+//! If the size of the range is a power of two, the values' bits are concatenated. Otherwise each
+//! value becomes one more digit of a large uniform integer, the pool, from which bits are drawn by
+//! rejection sampling. A rejected pool is still uniform on a smaller range and is kept, so almost
+//! no entropy is wasted (Lumbroso 2013).
 
 use crate::sample::Range;
 
-/// Bits taken from the pool at a time.
-const DRAWN: u32 = 16;
-/// With this much in the pool, a draw is refused less than once in 2^32.
-const FULL: u128 = 1 << 48;
+/// The number of bits in one draw from the pool. This is a design choice: larger draws are fewer,
+/// but leave more bits unused at the end.
+const DRAW_BITS: u32 = 16;
+/// Bits are drawn while the pool has at least this size. Fewer than 2^16 of its values are
+/// rejected, so a rejection has probability below 2^-32. One more value multiplies the size by less
+/// than 2^64, so it stays below 2^112.
+const MIN_POOL_SIZE: u128 = 1 << 48;
 
 pub struct Repacker {
     source: Range,
     width: u32,
-    /// `pool` is uniform below `pool_size` (Lumbroso 2013), for ranges that are not a power of two.
+    /// This is uniform on `0..pool_size`. It is unused if the source has a whole number of bits.
     pool: u128,
     pool_size: u128,
-    /// Bits not yet written, the oldest highest.
+    /// The low `bit_count` bits are those not yet written, with the oldest highest.
     bits: u128,
     bit_count: u32,
 }
@@ -23,36 +31,41 @@ impl Repacker {
         Self { source, width, pool: 0, pool_size: 1, bits: 0, bit_count: 0 }
     }
 
+    /// Adds one value, given as an offset in the source range, and appends any completed words.
     pub fn push(&mut self, offset: u64, words: &mut Vec<u64>) {
         if let Some(bits) = self.source.exact_bits() {
             return self.append(offset, bits, words);
         }
         self.pool = self.pool * self.source.size() + u128::from(offset);
         self.pool_size *= self.source.size();
-        self.drain(FULL, words);
+        self.drain(MIN_POOL_SIZE, words);
     }
 
-    /// Empties the pool, and returns about how many bits were too few for a word.
+    /// Empties the pool, and returns roughly how many bits were left over.
     pub fn finish(&mut self, words: &mut Vec<u64>) -> u32 {
-        self.drain(1 << DRAWN, words);
+        self.drain(1 << DRAW_BITS, words);
         self.bit_count + self.pool_size.ilog2()
     }
 
-    fn drain(&mut self, down_to: u128, words: &mut Vec<u64>) {
-        while self.pool_size >= down_to {
-            let fair = self.pool_size >> DRAWN << DRAWN;
-            if self.pool < fair {
-                self.append(self.pool as u64 & 0xffff, DRAWN, words);
-                (self.pool, self.pool_size) = (self.pool >> DRAWN, fair >> DRAWN);
+    /// Draws bits from the pool until its size is below `min_size`.
+    fn drain(&mut self, min_size: u128, words: &mut Vec<u64>) {
+        while self.pool_size >= min_size {
+            // Below a multiple of 2^16, the low 16 bits are uniform and independent of the rest.
+            let accept_below = self.pool_size >> DRAW_BITS << DRAW_BITS;
+            if self.pool < accept_below {
+                self.append(self.pool as u64 & ((1 << DRAW_BITS) - 1), DRAW_BITS, words);
+                self.pool >>= DRAW_BITS;
+                self.pool_size = accept_below >> DRAW_BITS;
             } else {
-                (self.pool, self.pool_size) = (self.pool - fair, self.pool_size - fair);
+                self.pool -= accept_below;
+                self.pool_size -= accept_below;
             }
         }
     }
 
     fn append(&mut self, bits: u64, count: u32, words: &mut Vec<u64>) {
-        (self.bits, self.bit_count) =
-            (self.bits << count | u128::from(bits), self.bit_count + count);
+        self.bits = self.bits << count | u128::from(bits);
+        self.bit_count += count;
         while self.bit_count >= self.width {
             self.bit_count -= self.width;
             words.push((self.bits >> self.bit_count) as u64 & u64::MAX >> (64 - self.width));
@@ -68,7 +81,8 @@ mod tests {
     fn every_word_is_equally_likely_over_all_throws_of_eight_dice() {
         let mut counts = vec![0u32; 1 << 16];
         for throws in 0..6u64.pow(8) {
-            let (mut packer, mut words) = (Repacker::new(Range::of_size(6), 16), Vec::new());
+            let mut packer = Repacker::new(Range::of_size(6), 16);
+            let mut words = Vec::new();
             (0..8).for_each(|die| packer.push(throws / 6u64.pow(die) % 6, &mut words));
             packer.finish(&mut words);
             words.iter().for_each(|&word| counts[word as usize] += 1);

@@ -1,4 +1,4 @@
-//! Chooses the layout of binary input.
+//! Chooses the word layout of binary input: raw integers, raw reals or a NumPy `.npy` array.
 
 use super::opened::Opened;
 use super::signature;
@@ -15,27 +15,34 @@ use crate::model::Hypothesis;
 use crate::sample::Endian;
 use crate::sample::Range;
 
+/// A `.npy` array with longer rows than this is treated as having none.
 const MAX_ROW: u64 = 1 << 20;
+/// The number of bytes from which a range is suggested for signed `.npy` integers.
+const RANGE_SAMPLE_LEN: usize = 1 << 16;
 
-/// The format of bytes that are not text.
+/// Guesses the format of bytes that are not text.
 pub fn format_of(head: &[u8], options: &Options) -> Format {
     match signature::reals(head, options.endian) {
         Some(words) if words.width == 8 && words.endian == options.endian => Format::F64,
         _ if options.range.is_some_and(|range| !range.is_narrow()) => Format::U64,
         _ if !options.takes_words() => Format::F64,
-        _ if options.any_number && options.range.is_none() && has_sane_doubles(head, options) => {
+        _ if options.any_number
+            && options.range.is_none()
+            && has_plausible_doubles(head, options) =>
+        {
             Format::F64
         }
         _ => Format::U32,
     }
 }
 
-/// Whether no double in `head` has an absurd size. Half of all bit patterns are outside 1e-150 to
-/// 1e150, so random words pass for 32 such doubles once in 2^32 inputs.
-fn has_sane_doubles(head: &[u8], options: &Options) -> bool {
+/// Whether `head` holds at least 32 doubles, and none has an absurd magnitude. Half of all bit
+/// patterns are outside 1e-150 to 1e150, so random words pass about once in 2^32 inputs.
+fn has_plausible_doubles(head: &[u8], options: &Options) -> bool {
     let words = Words { kind: WordKind::Real, width: 8, endian: options.endian };
-    let mut sizes = head.chunks_exact(8).map(|word| words.number(word).real().abs());
-    sizes.len() >= 32 && sizes.all(|size| size == 0.0 || (1e-150..1e150).contains(&size))
+    let mut magnitudes = head.chunks_exact(8).map(|word| words.number(word).real().abs());
+    magnitudes.len() >= 32
+        && magnitudes.all(|magnitude| magnitude == 0.0 || (1e-150..1e150).contains(&magnitude))
 }
 
 pub fn open(bytes: &mut Bytes, head: &[u8], options: &Options, format: Format) -> Result<Opened> {
@@ -98,7 +105,10 @@ fn open_npy(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     };
     let expect = options.expect(native)?;
     if words.kind == WordKind::Signed && expect.is_unit() && count > 0 {
-        let head = bytes.fill(1 << 16)?.chunks_exact(words.width).take((1 << 16) / words.width);
+        let head = bytes
+            .fill(RANGE_SAMPLE_LEN)?
+            .chunks_exact(words.width)
+            .take(RANGE_SAMPLE_LEN / words.width);
         return Err(hints::needs_range(
             &head.filter_map(|word| words.number(word).whole()).collect::<Vec<_>>(),
         ));
@@ -109,7 +119,8 @@ fn open_npy(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     }
     let decoder = Binary { words, row_len: row_len.filter(|_| options.rows), is_raw: false };
     let mut opened = Opened::new(decoder, Format::Npy, expect);
-    (opened.promised, opened.row_len) = (Some(count), row_len);
+    opened.declared_count = Some(count);
+    opened.row_len = row_len;
     opened.qualifiers.extend(columns.map(|columns| format!("{columns} columns, row by row")));
     Ok(opened)
 }

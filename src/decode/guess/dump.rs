@@ -1,22 +1,48 @@
-//! Recognises a dump by trying each dialect, and keeping the one whose offsets add up.
+//! Recognises the output of xxd, hexdump and od. It tries each dialect that the first line allows,
+//! and keeps the one in which the offsets best match the number of bytes between them.
 
 use super::encoded;
 use super::head::{Head, Line};
 use super::opened::Opened;
-use super::terms::Terms;
+use super::spec::ValueSpec;
 use crate::decode::syntax::dump::{Dialect, Dump, in_radix, split_offset};
 use crate::encode::format::Format;
 use crate::error::Result;
 use crate::sample::Endian;
 
-/// The lines that may come before a dump, and the lines of it that are tried.
+/// A dump must start within this many lines.
 const MAX_TITLES: usize = 8;
-const TRIED: usize = 64;
+/// The number of lines on which each dialect is tried.
+const SAMPLE_LINES: usize = 64;
+/// A longer first line is not taken for a dump.
+const MAX_LINE_LEN: usize = 4096;
+/// The bytes on a line of xxd, hexdump or od by default.
+const USUAL_STRIDE: usize = 16;
 
-pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
-    let is_named = terms.format == Format::Hexdump;
+/// A word on a line of a dump.
+struct DumpWord<'a> {
+    /// The number of spaces before it.
+    gap: usize,
+    text: &'a [u8],
+    /// The index just past its last byte.
+    end: usize,
+}
+
+/// How well a dialect explains the offsets of some lines.
+struct OffsetFit {
+    /// The number of steps from one line to the next.
+    steps: usize,
+    /// The number of steps in which the offset grows by the bytes between.
+    agreed: usize,
+    /// The number of bytes on the first line.
+    stride: usize,
+}
+
+/// Returns `None` if the head is not a dump.
+pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
+    let is_named = spec.format == Format::Hexdump;
     let with_offsets = (0..head.lines.len().min(MAX_TITLES)).find_map(|start| {
-        let lines = &head.lines[start..head.lines.len().min(start + TRIED)];
+        let lines = &head.lines[start..head.lines.len().min(start + SAMPLE_LINES)];
         Some((dialect(lines, is_named)?, head.lines[start]))
     });
     let without = || {
@@ -24,21 +50,26 @@ pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
         Some((without_offsets(first.text)?, first))
     };
     let Some((dialect, first)) = with_offsets.or_else(without) else { return Ok(None) };
-    let (packer, expect, qualifiers) = encoded::packer(terms)?;
+    let (packer, expect, qualifiers) = encoded::packer(spec)?;
     let order = if dialect.endian == Endian::Little { "little-endian" } else { "in order" };
     let groups =
         (2..=8).contains(&dialect.group).then(|| format!("{}-byte groups, {order}", dialect.group));
     let opened = Opened::new(Dump::new(dialect, packer, first.number), Format::Hexdump, expect);
-    Ok(Some(opened.read_as(groups).read_as(qualifiers).starting_at(head.lines, first.offset)))
+    Ok(Some(
+        opened
+            .with_qualifiers(groups)
+            .with_qualifiers(qualifiers)
+            .starting_at(head.lines, first.offset),
+    ))
 }
 
-/// The words of a line, each with the spaces before it and the place where it ends.
-fn words(text: &[u8]) -> Vec<(usize, &[u8], usize)> {
-    let (mut found, mut end) = (Vec::new(), 0);
+fn words(text: &[u8]) -> Vec<DumpWord<'_>> {
+    let mut found = Vec::new();
+    let mut end = 0;
     while let Some(gap) = text[end..].iter().position(|byte| !byte.is_ascii_whitespace()) {
         let word = text[end + gap..].split(u8::is_ascii_whitespace).next().unwrap_or_default();
         end += gap + word.len();
-        found.push((gap, word, end));
+        found.push(DumpWord { gap, text: word, end });
     }
     found
 }
@@ -47,30 +78,31 @@ fn is_hex(word: &[u8]) -> bool {
     word.iter().all(u8::is_ascii_hexdigit)
 }
 
-/// `xxd -p`, or `od -An` with hex groups.
+/// Returns the dialect of a dump with no offsets: `xxd -p`, or `od -An` with hex groups.
 fn without_offsets(line: &[u8]) -> Option<Dialect> {
     let words = words(line);
-    let digits = words.first()?.1.len();
-    let is_even = |word: &(_, &[u8], _)| word.0 <= 1 && word.1.len() == digits && is_hex(word.1);
-    let endian = if words.len() == 1 && words[0].0 == 0 { Endian::Big } else { Endian::Little };
+    let digits = words.first()?.text.len();
+    let is_even = |word: &DumpWord| word.gap <= 1 && word.text.len() == digits && is_hex(word.text);
+    let endian = if words.len() == 1 && words[0].gap == 0 { Endian::Big } else { Endian::Little };
     let group = if endian == Endian::Big { usize::MAX } else { digits / 2 };
     (digits % 2 == 0 && words.iter().all(is_even) && (endian == Endian::Big || digits <= 16))
         .then_some(Dialect { offset_radix: None, radix: 16, group, endian, reach: None })
 }
 
+/// Returns the dialect that fits best. Unless `-f hexdump` was given (`is_named`), the lines must
+/// also differ clearly from a table with an index column.
 fn dialect(lines: &[Line], is_named: bool) -> Option<Dialect> {
     let (offset, rest) = split_offset(lines[0].text);
-    if !(4..=16).contains(&offset.len()) || !is_hex(offset) || rest.len() > 4096 {
+    if !(4..=16).contains(&offset.len()) || !is_hex(offset) || rest.len() > MAX_LINE_LEN {
         return None;
     }
     let has_colon = lines[0].text.trim_ascii_start().get(offset.len()) == Some(&b':');
     let words = words(rest);
-    let (digits, gap) = (
-        words.first()?.1.len(),
-        words.get(1).filter(|word| is_hex(word.1)).map_or(1, |word| word.0),
-    );
-    // The gap tells hex from decimal numbers that happen to be as long.
-    let mut readings = match (digits, gap) {
+    let digits = words.first()?.text.len();
+    let gap = words.get(1).filter(|word| is_hex(word.text)).map_or(1, |word| word.gap);
+    // Each candidate is a radix and the bytes in a group. In octal, 1, 2, 4 and 8 bytes take 3, 6,
+    // 11 and 22 digits. The gap tells hex from padded decimal numbers of the same length.
+    let mut candidates = match (digits, gap) {
         (8, 1) => vec![(16, 4), (2, 1)],
         (2 | 4 | 16, 1) | (4, 4) => vec![(16, digits / 2)],
         (2.., _) if has_colon && digits % 2 == 0 => vec![(16, digits / 2)],
@@ -81,17 +113,20 @@ fn dialect(lines: &[Line], is_named: bool) -> Option<Dialect> {
         _ => Vec::new(),
     };
     // Without -f hexdump, decimal groups cannot be told from a table with an index.
-    readings.extend([1, 2, 4, 8].map(|group| (10, group)).into_iter().filter(|_| is_named));
-    // Where repeats hide the step, only od prints seven digits before anything but four.
+    candidates.extend([1, 2, 4, 8].map(|group| (10, group)).into_iter().filter(|_| is_named));
+    // The first radix wins a tie, as when `*` hides the step. Seven-digit offsets are od's and
+    // octal, except before four-digit groups, where they may be hexdump's.
     let offset_radixes = if offset.len() == 7 && digits != 4 { [8, 16, 10] } else { [16, 8, 10] };
     let endian = if has_colon { Endian::Big } else { Endian::Little };
     let mut best: Option<(Dialect, (usize, bool))> = None;
-    for (radix, group) in readings {
-        for reach in reaches(&words, radix, has_colon) {
+    for (radix, group) in candidates {
+        for reach in group_ends(&words, radix, has_colon) {
             for offset_radix in offset_radixes.map(Some) {
                 let dialect = Dialect { offset_radix, radix, group, endian, reach };
-                let Some((agreed, steps, stride)) = agreement(dialect, lines) else { continue };
-                let is_alone = steps == 0
+                let Some(OffsetFit { agreed, steps, stride }) = offset_fit(dialect, lines) else {
+                    continue;
+                };
+                let is_single_line = steps == 0
                     && (is_named || reach.is_some() && offset.iter().all(|&digit| digit == b'0'));
                 let has_letters = || {
                     lines
@@ -102,23 +137,24 @@ fn dialect(lines: &[Line], is_named: bool) -> Option<Dialect> {
                 let is_distinct = is_named
                     || has_colon && reach.is_some()
                     || stride >= 4 && has_letters()
-                    || offset.len() >= 6 && (stride == 16 || lines.len() == 2);
-                let score = (agreed, stride == 16);
-                if (2 * agreed > steps || is_alone)
+                    || offset.len() >= 6 && (stride == USUAL_STRIDE || lines.len() == 2);
+                let score = (agreed, stride == USUAL_STRIDE);
+                if (2 * agreed > steps || is_single_line)
                     && is_distinct
-                    && best.is_none_or(|best| score > best.1)
+                    && best.is_none_or(|(_, best_score)| score > best_score)
                 {
                     best = Some((dialect, score));
                 }
             }
         }
     }
-    best.map(|(dialect, _)| in_order_of_text(dialect, lines))
+    best.map(|(dialect, _)| with_byte_order_from_text(dialect, lines))
 }
 
-/// Where the groups of the first line may end: with the line, or before a column of text.
-fn reaches(words: &[(usize, &[u8], usize)], radix: u32, has_colon: bool) -> Vec<Option<usize>> {
-    let digits = words[0].1.len();
+/// Returns the positions at which the first line's groups may end, before a column of text. `None`
+/// stands for the end of the line.
+fn group_ends(words: &[DumpWord], radix: u32, has_colon: bool) -> Vec<Option<usize>> {
+    let digits = words[0].text.len();
     let is_group = |word: &[u8]| match radix {
         10 => in_radix(word, 10).is_some(),
         16 => is_hex(word) && word.len() <= digits && word.len().is_multiple_of(2),
@@ -126,27 +162,32 @@ fn reaches(words: &[(usize, &[u8], usize)], radix: u32, has_colon: bool) -> Vec<
     };
     let before_gap = |gap: usize| {
         let count =
-            1 + words[1..].iter().take_while(|word| word.0 < gap && is_group(word.1)).count();
-        let text_length =
-            words[words.len() - 1].2 - words.get(count).map_or(0, |word| word.2 - word.1.len());
-        let is_text = words.get(count).is_some_and(|word| word.0 > 1 || b"|>".contains(&word.1[0]));
+            1 + words[1..].iter().take_while(|word| word.gap < gap && is_group(word.text)).count();
+        let text_length = words[words.len() - 1].end
+            - words.get(count).map_or(0, |word| word.end - word.text.len());
+        let is_text =
+            words.get(count).is_some_and(|word| word.gap > 1 || b"|>".contains(&word.text[0]));
         match count == words.len() {
             true => Some(None),
             false => (is_text && text_length <= count * digits.max(2) + 2)
-                .then_some(Some(words[count - 1].2)),
+                .then_some(Some(words[count - 1].end)),
         }
     };
     let gaps = if has_colon { [2, 3, usize::MAX] } else { [usize::MAX, 3, 2] };
     gaps.into_iter().filter_map(before_gap).collect()
 }
 
-/// How many steps between offsets match the bytes between them, of how many; and the first line's bytes.
-fn agreement(dialect: Dialect, lines: &[Line]) -> Option<(usize, usize, usize)> {
-    let (mut agreed, mut steps, mut stride) = (0, 0, None);
-    let (mut last, mut star, mut bytes) = (None::<(i128, i128)>, false, Vec::new());
+/// Checks the offsets under a dialect. Returns `None` if the dialect cannot read the first line.
+fn offset_fit(dialect: Dialect, lines: &[Line]) -> Option<OffsetFit> {
+    let (mut agreed, mut steps) = (0, 0);
+    let mut stride = None;
+    // This holds the offset of the previous line and its number of bytes.
+    let mut last: Option<(i128, i128)> = None;
+    let mut after_star = false;
+    let mut bytes = Vec::new();
     for line in lines {
         if line.text.trim_ascii() == b"*" {
-            star = true;
+            after_star = true;
             continue;
         }
         let (digits, rest) = split_offset(line.text);
@@ -159,22 +200,26 @@ fn agreement(dialect: Dialect, lines: &[Line]) -> Option<(usize, usize, usize)> 
         } else {
             steps += 1;
             agreed += usize::from(last.zip(offset).is_some_and(|((start, length), offset)| {
-                let (step, padding) =
-                    (offset - start, if bytes.is_empty() { dialect.group } else { 1 });
+                let step = offset - start;
+                // Before the final offset, which stands alone, the last group may be padded.
+                let padding = if bytes.is_empty() { dialect.group } else { 1 };
                 (0..padding as i128).contains(&(length - step))
-                    || star && length > 0 && step > 0 && step % length == 0
+                    || after_star && length > 0 && step > 0 && step % length == 0
             }));
         }
-        (last, star) = (offset.map(|offset| (offset, bytes.len() as i128)), false);
+        last = offset.map(|offset| (offset, bytes.len() as i128));
+        after_star = false;
     }
-    Some((agreed, steps, stride?))
+    Some(OffsetFit { agreed, steps, stride: stride? })
 }
 
-/// `xxd -e` looks like `xxd -g4`, except that its groups are the reverse of the text beside them.
-fn in_order_of_text(dialect: Dialect, lines: &[Line]) -> Dialect {
+/// Corrects the byte order from the text column. `xxd -e` looks like `xxd -g4`, except that its
+/// groups are the reverse of the text beside them.
+fn with_byte_order_from_text(dialect: Dialect, lines: &[Line]) -> Dialect {
     let matches = |endian| -> usize {
         let on_line = |line: &Line| {
-            let (rest, mut bytes) = (split_offset(line.text).1, Vec::new());
+            let (_, rest) = split_offset(line.text);
+            let mut bytes = Vec::new();
             let _ = Dialect { endian, ..dialect }.spell_out(rest, &mut bytes);
             let text = rest.get(dialect.reach.unwrap_or(usize::MAX)..).unwrap_or_default();
             let shown = |byte: u8| if (b' '..=b'~').contains(&byte) { byte } else { b'.' };

@@ -1,9 +1,10 @@
-//! Chooses where running symbols, words or UUIDs start.
+//! Opens free-form text whose values are not numbers: symbols, words or UUIDs. Titles are harder to
+//! find here than above numbers, because they may be spelled with the same characters.
 
 use super::head::Head;
-use super::layout::has_r_indices;
+use super::layout::{MIN_INDEX_ROWS, has_r_indices};
 use super::opened::Opened;
-use super::terms::Terms;
+use super::spec::ValueSpec;
 use crate::decode::message::quoted;
 use crate::decode::syntax::items::{Items, separates};
 use crate::decode::syntax::tokens::{Lexer, Token};
@@ -13,15 +14,18 @@ use crate::decode::values::spelling::Spelling;
 use crate::error::{Result, advise};
 use crate::message::Flag;
 
-/// More lines than this that do not fit are a wrong alphabet, not titles.
+/// If more lines than this do not fit, the alphabet is taken to be wrong and none is skipped.
 const MAX_TITLES: usize = 10;
+/// A UUID has 32 hex digits. A line with fewer than this is a title, not a damaged UUID.
+const MIN_UUID_DIGITS: usize = 24;
 
-pub fn are_needed(head: Head, terms: &Terms) -> bool {
+/// Whether the values are symbols, words or UUIDs, so that this module must open the text.
+pub fn are_needed(head: Head, spec: &ValueSpec) -> bool {
     let lexer = Lexer { r_indices: has_r_indices(head.lines), ..Lexer::default() };
-    let has_words = |text| lexer.scan(text).iter().any(|token| token.0 == Token::Word);
+    let has_words = |text| lexer.scan(text).iter().any(|&(token, _)| token == Token::Word);
     let later = &head.lines[head.lines.len() / 2..];
-    terms.style().is_none()
-        || terms.expect == Expect::FirstRow
+    spec.style().is_none()
+        || spec.expect == Expect::FirstRow
             && !later.is_empty()
             && later.iter().all(|line| has_words(line.text))
 }
@@ -30,34 +34,37 @@ fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split(|&byte| separates(None, byte)).filter(|word| !word.is_empty())
 }
 
-/// How many of the first lines or cells are titles and headers.
-pub fn titles(texts: &[&[u8]], terms: &Terms) -> usize {
-    // The last may be cut short.
+/// Counts the titles at the start of some lines or cells, by comparison with their later half.
+pub fn count_titles(texts: &[&[u8]], spec: &ValueSpec) -> usize {
+    // The last text is left out, because it may be cut short.
     let later = &texts[texts.len() / 2..texts.len().saturating_sub(1).max(texts.len() / 2)];
     let length = |text: &[u8]| text.trim_ascii().len();
-    let is_even = later.len() >= 4 && later.iter().all(|text| length(text) == length(later[0]));
+    let equal_lengths =
+        later.len() >= 4 && later.iter().all(|text| length(text) == length(later[0]));
     let sorted = |text: &[u8]| {
         let mut bytes: Vec<u8> = words(text).flatten().copied().collect();
         bytes.sort_unstable();
         bytes
     };
-    let are_shuffles = terms.expect == Expect::FirstRow
+    let are_shuffles = spec.expect == Expect::FirstRow
         && later.len() >= 2
         && later.windows(2).all(|pair| sorted(pair[0]) == sorted(pair[1]));
-    let is_title = |text: &[u8]| match &terms.spelling {
+    let is_title = |text: &[u8]| match &spec.spelling {
         _ if text.starts_with(b"# ") => true,
         _ if text.trim_ascii().starts_with(b"[") => false,
         Spelling::Symbols(alphabet) => {
             let (known, unknown) = alphabet.tally(text);
             let is_prose = text.windows(2).any(|pair| pair.iter().all(u8::is_ascii_lowercase));
-            // A header may be spelled with the alphabet's own letters, and show only by its length.
-            let stands_out = is_even && is_prose && length(text) != length(later[0]);
+            // A header spelled with the alphabet's own letters shows only by its length.
+            let stands_out = equal_lengths && is_prose && length(text) != length(later[0]);
             match alphabet.is_of_words() {
                 true => known == 0 && !text.is_empty(),
                 false => unknown > known && known + unknown > 1 || stands_out,
             }
         }
-        Spelling::Uuid(_) => text.iter().filter(|byte| byte.is_ascii_hexdigit()).count() < 24,
+        Spelling::Uuid(_) => {
+            text.iter().filter(|byte| byte.is_ascii_hexdigit()).count() < MIN_UUID_DIGITS
+        }
         _ => {
             are_shuffles
                 && words(text).all(|word| words(later[0]).all(|known| known != word))
@@ -65,38 +72,39 @@ pub fn titles(texts: &[&[u8]], terms: &Terms) -> usize {
                 && length(later[0]) > 2
         }
     };
-    let mut unmarked = 0;
+    let mut uncommented = 0;
     let is_counted = |text: &&&[u8]| {
-        unmarked += usize::from(!text.starts_with(b"# "));
-        unmarked <= MAX_TITLES + 1 && is_title(text)
+        uncommented += usize::from(!text.starts_with(b"# "));
+        uncommented <= MAX_TITLES + 1 && is_title(text)
     };
     let count = texts.iter().take_while(is_counted).count();
-    let unmarked = texts[..count].iter().filter(|text| !text.starts_with(b"# ")).count();
-    if unmarked <= MAX_TITLES.min(texts.len() - count) { count } else { 0 }
+    let uncommented = texts[..count].iter().filter(|text| !text.starts_with(b"# ")).count();
+    if uncommented <= MAX_TITLES.min(texts.len() - count) { count } else { 0 }
 }
 
-pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
+pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     let texts: Vec<&[u8]> = head.lines.iter().map(|line| line.text).collect();
-    let start = titles(&texts, terms);
+    let start = count_titles(&texts, spec);
     let Some(first) = head.lines.get(start) else { return Ok(None) };
     let r_indices = has_r_indices(head.lines);
-    if terms.options.column.is_none() && !r_indices {
+    if spec.options.column.is_none() && !r_indices {
         refuse_table(&texts, start)?;
     }
-    let alphabet = terms.options.alphabet.clone();
-    // Punctuation may be a symbol, so lines of nothing else are read too.
+    let alphabet = spec.options.alphabet.clone();
+    // The head omits lines of mere punctuation. Those may be symbols, so start at byte 0 if
+    // possible.
     let (offset, line) = if start == 0 { (0, 1) } else { (first.offset, first.number) };
-    let opened = terms.clone().open(Items::new(alphabet, r_indices, line));
+    let opened = spec.clone().open(Items::new(alphabet, r_indices, line));
     Ok(Some(opened.starting_at(head.lines, offset)))
 }
 
-/// An index or a second column may be spelled with the alphabet's own letters.
+/// Refuses text with an index or with named columns, which could otherwise pass as symbols.
 fn refuse_table(texts: &[&[u8]], start: usize) -> Result<()> {
     let rows = &texts[start..];
     let later = &rows[rows.len() / 2..];
     let index = |text: &&[u8]| words(text).nth(1).and(small_integer(words(text).next()?));
     let indices: Option<Vec<u64>> = later.iter().map(index).collect();
-    if later.len() >= 5
+    if later.len() >= MIN_INDEX_ROWS
         && indices.is_some_and(|all| all.windows(2).all(|pair| pair[0] + 1 == pair[1]))
     {
         advise!("column 1 is an index, not data: choose a column, such as {} 2", Flag::Column);

@@ -1,10 +1,12 @@
-//! Recognises JSON, and finds the path to its values.
+//! Recognises JSON and JSON Lines, and chooses the path to the values. A [`Survey`] parses the head
+//! and groups its scalars by path. The path then comes from `--column`, or is the only one that
+//! holds many values.
 
 use super::advice;
 use super::head::{Head, Line};
 use super::layout::is_data;
 use super::opened::Opened;
-use super::terms::Terms;
+use super::spec::ValueSpec;
 use crate::decode::message::{listed, quoted, typed};
 use crate::decode::selection::column::{Column, Places};
 use crate::decode::selection::paths::{Event, PathPicker, Position};
@@ -15,29 +17,36 @@ use crate::error::{Result, advise, bail};
 use crate::message::{Flag, message};
 use std::collections::HashMap;
 
+/// The most lines, such as comments or HTTP headers, that may come before the JSON.
 const MAX_TITLES: usize = 40;
-/// Nobody types a longer path, and copying one for each value would take quadratic time.
-const LONGEST_PATH: usize = 1024;
+/// Longer paths are ignored. Nobody types one, and copying it for each value takes quadratic time.
+const MAX_PATH_LEN: usize = 1024;
+/// A path that is missing from a head of this length is assumed to come later in the input.
+const MAX_PATH_SEARCH_LEN: usize = 1 << 20;
 
-/// The values that the head has at one path.
+/// The scalars that the head holds at one path.
 #[derive(Default)]
 struct Leaves {
     path: String,
     texts: Vec<Vec<u8>>,
-    /// They are members of a list, and that list is a member of another.
+    /// Whether they are members of a list.
     in_list: bool,
+    /// Whether they are in an array of arrays, or in one of several documents.
     in_rows: bool,
 }
 
+/// The contents of the JSON in the head.
 pub struct Survey {
+    /// One entry for each path, in order of first appearance.
     leaves: Vec<Leaves>,
+    /// The number of top-level values, which is above 1 for JSON Lines.
     documents: usize,
-    /// Where the JSON starts.
+    /// The line number and byte offset at which the JSON starts.
     line: u64,
     offset: usize,
 }
 
-/// `.data[0].u` as `data.0.u`.
+/// Normalises a path, so that `.data[0].u` becomes `data.0.u`.
 fn dotted(text: &str) -> String {
     text.replace("[]", "")
         .replace('[', ".")
@@ -47,8 +56,9 @@ fn dotted(text: &str) -> String {
 }
 
 impl Survey {
-    /// None if the text is not JSON, or is bare numbers in brackets, as many languages print them.
-    pub fn of(head: Head, terms: &Terms) -> Result<Option<Self>> {
+    /// Returns `None` if the text is not JSON. Bare numbers in brackets also give `None` without
+    /// `--column`, because many languages print arrays so and `plain` reads them all.
+    pub fn of(head: Head, spec: &ValueSpec) -> Result<Option<Self>> {
         let opening = |line: &Line| -> Vec<u8> {
             head.text[line.offset..]
                 .iter()
@@ -59,28 +69,32 @@ impl Survey {
         };
         let has_key =
             |line: &Line| matches!(opening(line)[..], [b'{', b'"', ..] | [b'[', b'{', b'"']);
-        // A comment, or the headers of a reply, may come first.
         let is_above = |line: &&Line| {
             !is_data(line.text, &Lexer::default())
                 && !matches!(opening(line)[..], [b'[' | b'{', ..])
         };
         let titles = head.lines.iter().take(MAX_TITLES).take_while(is_above).count();
         let Some(first) = head.lines.get(titles) else { return Ok(None) };
-        let is_sure = has_key(first) && terms.style().is_some();
+        // Text that starts with a quoted key is surely JSON, so its syntax errors are reported.
+        let is_sure = has_key(first) && spec.style().is_some();
         if !is_sure && (titles > 0 || !matches!(opening(first)[..], [b'[' | b'{', ..])) {
             return Ok(None);
         }
         // The head may end inside a number.
-        let cut =
+        let partial_len =
             head.text.iter().rev().take_while(|byte| b"0123456789.eE+-".contains(byte)).count();
-        let text = &head.text[first.offset..head.text.len() - if head.complete { 0 } else { cut }];
-        let column = terms.options.some_columns();
+        let text =
+            &head.text[first.offset..head.text.len() - if head.complete { 0 } else { partial_len }];
+        let column = spec.options.some_columns();
         let path =
             column.filter(|column| column.places().is_none()).map(|column| dotted(column.text()));
         let mut position = Position::keeping_indices_of(path.as_slice());
         let mut survey =
             Self { leaves: Vec::new(), documents: 0, line: first.number, offset: first.offset };
-        let (mut places, mut lists, mut is_bare) = (HashMap::new(), Vec::new(), true);
+        let mut index_of_path = HashMap::new();
+        // For each open container, this holds whether it is an array.
+        let mut are_arrays = Vec::new();
+        let mut is_bare = true;
         let walked = walk(text, first.number, |event| {
             survey.documents += usize::from(position.depth() == 0);
             position.follow(event);
@@ -90,11 +104,11 @@ impl Survey {
                 Event::Number(number) => number.to_string(),
                 Event::Text(text) => text.to_owned(),
                 Event::Array | Event::Object => {
-                    lists.push(matches!(event, Event::Array));
+                    are_arrays.push(matches!(event, Event::Array));
                     return Ok(());
                 }
                 Event::End => {
-                    lists.pop();
+                    are_arrays.pop();
                     return Ok(());
                 }
                 Event::Key(_) => return Ok(()),
@@ -102,37 +116,37 @@ impl Survey {
             if position.depth() == 0 {
                 bail!("a value stands outside any array or object");
             }
-            if position.path.len() > LONGEST_PATH {
+            if position.path.len() > MAX_PATH_LEN {
                 return Ok(());
             }
-            let place = *places.entry(position.path.clone()).or_insert(survey.leaves.len());
-            if place == survey.leaves.len() {
+            let index = *index_of_path.entry(position.path.clone()).or_insert(survey.leaves.len());
+            if index == survey.leaves.len() {
                 survey.leaves.push(Leaves { path: position.path.clone(), ..Leaves::default() });
             }
-            let leaves = &mut survey.leaves[place];
+            let leaves = &mut survey.leaves[index];
             leaves.texts.push(text.into_bytes());
             leaves.in_list |= position.index().is_some();
-            leaves.in_rows |= lists.ends_with(&[true, true]) || survey.documents > 1;
+            leaves.in_rows |= are_arrays.ends_with(&[true, true]) || survey.documents > 1;
             Ok(())
         });
         match walked {
             Err(failure) if is_sure && !failure.is_cut_off => Err(failure.error),
             Err(failure) if !failure.is_cut_off => Ok(None),
             _ if is_bare && !is_sure && column.is_none() => Ok(None),
-            Err(failure) if head.complete && terms.options.limit.is_none() => Err(failure.error),
+            Err(failure) if head.complete && spec.options.limit.is_none() => Err(failure.error),
             _ => Ok(Some(survey)),
         }
     }
 
-    /// None if more of the document must be seen.
-    pub fn open(&self, head: Head, terms: &Terms) -> Result<Option<Opened>> {
-        let (chosen, places): (Vec<&Leaves>, _) = match terms.options.some_columns() {
-            None => (Vec::from_iter(self.only_values(head, terms)?), None),
-            Some(column) => self.asked_for(column, head, terms)?,
+    /// Returns `None` if a longer head is needed.
+    pub fn open(&self, head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
+        let (chosen, indices): (Vec<&Leaves>, _) = match spec.options.some_columns() {
+            None => (Vec::from_iter(self.default_path(head, spec)?), None),
+            Some(column) => self.requested_paths(column, head, spec)?,
         };
-        let paths: Vec<String> = match terms.options.some_columns() {
+        let paths: Vec<String> = match spec.options.some_columns() {
             // The path may lie beyond the head.
-            Some(column) if chosen.is_empty() && head.text.len() >= 1 << 20 => {
+            Some(column) if chosen.is_empty() && head.text.len() >= MAX_PATH_SEARCH_LEN => {
                 vec![dotted(column.text())]
             }
             _ if chosen.is_empty() => return Ok(None),
@@ -140,10 +154,10 @@ impl Survey {
         };
         let cells: Vec<&[u8]> =
             chosen.iter().flat_map(|leaves| &leaves.texts).map(|text| &text[..]).collect();
-        let mut terms = terms.clone();
-        advice::refuse_other_kinds(&cells, &terms)?;
-        terms.allow_lists(&cells, false);
-        let spelled = terms.settle(&cells)?;
+        let mut spec = spec.clone();
+        advice::refuse_other_kinds(&cells, &spec)?;
+        spec.allow_lists(&cells, false);
+        let value_qualifiers = spec.infer_from(&cells)?;
         let named = paths
             .iter()
             .filter(|path| !path.is_empty())
@@ -152,28 +166,28 @@ impl Survey {
         let qualifiers: Vec<String> = [kind.to_owned()]
             .into_iter()
             .chain(named)
-            .chain(places.iter().map(Places::described))
+            .chain(indices.iter().map(Places::described))
             .collect();
-        let is_only_array = terms.options.some_columns().is_none() && chosen[0].in_list;
+        let is_only_array = spec.options.some_columns().is_none() && chosen[0].in_list;
         let decoder = Json::new(
-            PathPicker::new(paths, places, is_only_array && terms.style().is_some()),
+            PathPicker::new(paths, indices, is_only_array && spec.style().is_some()),
             self.line,
         );
         Ok(Some(
-            terms
-                .open(decoder)
-                .read_as(qualifiers)
-                .read_as(spelled)
+            spec.open(decoder)
+                .with_qualifiers(qualifiers)
+                .with_qualifiers(value_qualifiers)
                 .starting_at(head.lines, self.offset),
         ))
     }
 
-    /// The paths that hold values and more than one, the likeliest last.
-    fn candidates(&self, terms: &Terms) -> Vec<&Leaves> {
+    /// Returns the paths that could hold the values, with the likeliest last. More values are
+    /// likelier, and a sorted sequence, which may be an index, loses a tie.
+    fn candidates(&self, spec: &ValueSpec) -> Vec<&Leaves> {
         let is_lone_record = self.leaves.len() == 1;
         let has_values = |leaves: &&Leaves| {
             (leaves.in_list || leaves.texts.len() > 1 || is_lone_record)
-                && 2 * leaves.texts.iter().filter(|text| terms.is_value(text)).count()
+                && 2 * leaves.texts.iter().filter(|text| spec.is_value(text)).count()
                     >= leaves.texts.len()
         };
         let mut found: Vec<&Leaves> = self.leaves.iter().filter(has_values).collect();
@@ -185,8 +199,9 @@ impl Survey {
         found
     }
 
-    fn only_values(&self, head: Head, terms: &Terms) -> Result<Option<&Leaves>> {
-        let found = self.candidates(terms);
+    /// Chooses the path when there is no `--column`, and fails if the choice is ambiguous.
+    fn default_path(&self, head: Head, spec: &ValueSpec) -> Result<Option<&Leaves>> {
+        let found = self.candidates(spec);
         let longest = self.leaves.iter().max_by_key(|leaves| leaves.texts.len());
         match found[..] {
             [] if !head.complete && longest.is_none_or(|leaves| leaves.texts.len() < 2) => Ok(None),
@@ -195,7 +210,7 @@ impl Survey {
                 None => bail!("no values in the input: the JSON holds no array of them"),
             },
             [only] => Ok(Some(only)),
-            // One array, beside fields that each record has once.
+            // A single array is preferred to fields that occur once in each record.
             [ref others @ .., array]
                 if array.in_list
                     && others
@@ -212,28 +227,30 @@ impl Survey {
         }
     }
 
-    fn asked_for(
+    /// Resolves `--column` to paths, or to one path and indices within its inner arrays. The list
+    /// is empty if the path may lie beyond the head.
+    fn requested_paths(
         &self,
         column: &Column,
         head: Head,
-        terms: &Terms,
+        spec: &ValueSpec,
     ) -> Result<(Vec<&Leaves>, Option<Places>)> {
         let text = column.text();
-        if let Some(leaves) = self.named(text, terms)? {
+        if let Some(leaves) = self.named(text, spec)? {
             return Ok((vec![leaves], None));
         }
-        let names = text.split(',').map(|name| self.named(name.trim(), terms));
+        let names = text.split(',').map(|name| self.named(name.trim(), spec));
         if let Some(several) = names.collect::<Result<Option<Vec<_>>>>()? {
             return Ok((several, None));
         }
-        let found = self.candidates(terms);
+        let found = self.candidates(spec);
         match (column.places(), &found[..]) {
-            (Some(places), [rows]) if rows.in_list && rows.in_rows => {
-                return Ok((found, Some(places)));
+            (Some(indices), [rows]) if rows.in_list && rows.in_rows => {
+                return Ok((found, Some(indices)));
             }
-            (Some(places), _) if places.listed.iter().all(|&place| place < self.leaves.len()) => {
+            (Some(indices), _) if indices.listed.iter().all(|&index| index < self.leaves.len()) => {
                 let fields: Vec<_> =
-                    places.within(self.leaves.len()).map(|place| &self.leaves[place]).collect();
+                    indices.within(self.leaves.len()).map(|index| &self.leaves[index]).collect();
                 if !fields.is_empty() {
                     return Ok((fields, None));
                 }
@@ -254,9 +271,10 @@ impl Survey {
         )
     }
 
-    /// The one path that is the name, ends with it, or holds the values below it.
-    fn named(&self, name: &str, terms: &Terms) -> Result<Option<&Leaves>> {
-        let (path, all) = (dotted(name), Vec::from_iter(&self.leaves));
+    /// Finds the one path that equals `name`, or else ends with it, or else has values below it.
+    fn named(&self, name: &str, spec: &ValueSpec) -> Result<Option<&Leaves>> {
+        let path = dotted(name);
+        let all = Vec::from_iter(&self.leaves);
         let (end, start) = (format!(".{path}"), format!("{path}."));
         type Test<'a> = &'a dyn Fn(&str) -> bool;
         let tests: [(&[&Leaves], Test); 5] = [
@@ -264,7 +282,7 @@ impl Survey {
             (&all, &|found| found == path),
             (&all, &|found| found.eq_ignore_ascii_case(&path)),
             (&all, &|found| found.ends_with(&end)),
-            (&self.candidates(terms), &|found| found.starts_with(&start)),
+            (&self.candidates(spec), &|found| found.starts_with(&start)),
         ];
         for (among, test) in tests {
             match among.iter().filter(|leaves| test(&leaves.path)).collect::<Vec<_>>()[..] {

@@ -1,4 +1,5 @@
-//! Works out from the first lines where the values start and how they are written.
+//! Finds the line where free-form numbers start, and decides what their commas mean. `plain` builds
+//! its decoder from the result.
 
 use super::head::Line;
 use crate::decode::syntax::tokens::{Lexer, Token};
@@ -6,17 +7,25 @@ use crate::decode::values::expect::Expect;
 use crate::decode::values::number::{self, Comma, Number, Style};
 use memchr::{memchr2, memmem};
 
-fn is_number(token: &(Token, &[u8])) -> bool {
-    matches!(token.0, Token::Number(_))
+/// A real of this many characters is too long to be taken for a column name.
+const MIN_LONG_REAL_LEN: usize = 8;
+/// In a range with more values than this, `1,234` is taken as one number.
+const MAX_UNGROUPED_RANGE: u128 = 10_000;
+/// A first column that counts up through this many rows is an index.
+pub const MIN_INDEX_ROWS: usize = 5;
+
+fn is_number((token, _): &(Token, &[u8])) -> bool {
+    matches!(token, Token::Number(_))
 }
 
-/// Whether a line is values rather than a title. In doubt it is values, so that junk is an error.
+/// Whether a line holds values rather than a title. A doubtful line counts as values, so that a
+/// malformed value causes an error and is not silently skipped.
 pub fn is_data(text: &[u8], lexer: &Lexer) -> bool {
     let tokens = lexer.scan(text);
     let Some(&(first, spelling)) = tokens.first() else { return text.ends_with(b" *") };
     let numbers = tokens.iter().filter(|token| is_number(token)).count();
     let reals =
-        tokens.iter().filter(|token| matches!(token.0, Token::Number(Number::Real(_)))).count();
+        tokens.iter().filter(|(token, _)| matches!(token, Token::Number(Number::Real(_)))).count();
     match first {
         Token::Number(Number::Real(x)) => {
             x.is_finite() || tokens.len() == 1 || 2 * numbers > tokens.len()
@@ -31,11 +40,12 @@ pub fn is_data(text: &[u8], lexer: &Lexer) -> bool {
 /// Whether `header` is pandas' names for unnamed columns, 0, 1, 2, ..., above rows of reals
 /// or above an index whose own name is empty.
 pub fn is_numbered_header(header: &[u8], row: &[u8], lexer: &Lexer) -> bool {
-    let (names, values) = (lexer.scan(header), lexer.scan(row));
+    let names = lexer.scan(header);
+    let values = lexer.scan(row);
     let numbered =
-        (0..).zip(&names).all(|(place, name): (u32, _)| name.1 == place.to_string().as_bytes());
-    let long_real = |value: &(Token, &[u8])| {
-        matches!(value.0, Token::Number(Number::Real(_))) && value.1.len() >= 8
+        (0..).zip(&names).all(|(index, &(_, name)): (u32, _)| name == index.to_string().as_bytes());
+    let long_real = |(token, text): &(Token, &[u8])| {
+        matches!(token, Token::Number(Number::Real(_))) && text.len() >= MIN_LONG_REAL_LEN
     };
     let indexed = header.first().is_some_and(|first| b",;\t".contains(first))
         && row.starts_with(b"0")
@@ -45,14 +55,14 @@ pub fn is_numbered_header(header: &[u8], row: &[u8], lexer: &Lexer) -> bool {
         && (indexed || values.len() == names.len() && values.iter().all(long_real))
 }
 
-/// The length of `x = ` or `{"values": ` before an array on the same line.
+/// Returns the length of a label, such as `x =` or `{"values":`, before an array on the same line.
 fn label_length(text: &[u8], lexer: &Lexer) -> Option<usize> {
     let open = memchr2(b'[', b'(', text).unwrap_or(text.len());
     let label = &text[..open];
     let end = label
         .iter()
         .rposition(|byte| b"=:".contains(byte))
-        .or(memmem::rfind(label, b"<-").map(|at| at + 1))?
+        .or(memmem::rfind(label, b"<-").map(|index| index + 1))?
         + 1;
     let values = lexer.scan(&text[end..]);
     let is_array = open < text.len() && !values.is_empty() || values.len() > 3;
@@ -63,6 +73,7 @@ fn label_length(text: &[u8], lexer: &Lexer) -> Option<usize> {
     .then_some(end)
 }
 
+/// Decides whether commas separate values, mark decimals or group thousands.
 fn comma_role(lines: &[Line], expect: Expect) -> Comma {
     let lexer = Lexer {
         style: Style { comma: Comma::Decimal, hex: false, named: false },
@@ -71,18 +82,19 @@ fn comma_role(lines: &[Line], expect: Expect) -> Comma {
     let numeric = |spelling: &&[u8]| spelling.iter().all(|byte| b"0123456789,.+-eE".contains(byte));
     let rows = lines.iter().filter(|line| is_data(line.text, &Lexer::default()));
     let words: Vec<&[u8]> =
-        rows.flat_map(|line| lexer.scan(line.text)).map(|token| token.1).filter(numeric).collect();
+        rows.flat_map(|line| lexer.scan(line.text)).map(|(_, text)| text).filter(numeric).collect();
     let with_commas = || words.iter().filter(|word| word.contains(&b','));
     let is_decimal = |word: &&[u8]| number::parse(word, lexer.style).is_some();
     if with_commas().next().is_none() {
         return Comma::Separator;
     }
     if expect.is_whole() {
-        // Columns of small integers have no leading zeros, and no rows of one column but the last.
+        // If the commas separated columns, no cell would start with a zero and have three digits,
+        // and only the last row could lack a comma.
         let padded = with_commas().any(|word| memmem::find(word, b",0").is_some());
         let ragged = words[..words.len() - 1].iter().any(|word| !word.contains(&b','));
-        let wide =
-            expect != Expect::Counts && expect.range().is_some_and(|range| range.size() > 10_000);
+        let wide = expect != Expect::Counts
+            && expect.range().is_some_and(|range| range.size() > MAX_UNGROUPED_RANGE);
         let grouped = with_commas().all(|word| number::has_thousands(word));
         return if grouped && (wide || padded || ragged) {
             Comma::Thousands
@@ -90,9 +102,10 @@ fn comma_role(lines: &[Line], expect: Expect) -> Comma {
             Comma::Separator
         };
     }
-    // "1,105" and "2,98" are two columns if the first counts up, or as uniform values must start with 0.
+    // "1,105" and "2,98" are two columns if the part before the comma counts up, or if values from
+    // 0 to 1 are expected and most do not start with "0,".
     let before = |word: &&[u8]| number::small_integer(word.split(|&byte| byte == b',').next()?);
-    let indexed = words.len() >= 5
+    let indexed = words.len() >= MIN_INDEX_ROWS
         && words
             .windows(2)
             .all(|pair| before(&pair[0]).is_some_and(|index| Some(index + 1) == before(&pair[1])));
@@ -107,19 +120,22 @@ fn comma_role(lines: &[Line], expect: Expect) -> Comma {
     }
 }
 
-/// Where running text starts, and how to cut it up.
+/// Where the values start in free-form text, and the lexer that reads them.
 pub struct Start {
     pub lexer: Lexer,
-    /// The index of the first line of values, and the length of a label before them.
+    /// The index in the head's lines of the first line of values.
     pub line: usize,
+    /// The length of the label before the first value on that line, or 0.
     pub label: usize,
 }
 
+/// Whether the lines start with the indices that R prints, such as `[1]`.
 pub fn has_r_indices(lines: &[Line]) -> bool {
     let starts = |line: &Line, label: &[u8]| line.text.trim_ascii().starts_with(label);
     lines.iter().any(|line| starts(line, b"[1] ") || starts(line, b"[1,] "))
 }
 
+/// Finds the first line of values, if there is one.
 pub fn find_start(lines: &[Line], expect: Expect, hex: bool) -> Option<Start> {
     let r_indices = has_r_indices(lines);
     let comma = if hex || r_indices || expect == Expect::FirstRow {
@@ -134,10 +150,10 @@ pub fn find_start(lines: &[Line], expect: Expect, hex: bool) -> Option<Start> {
         let is_title = text.trim_ascii_end().last().is_some_and(|last| b"])".contains(last))
             && last_data.is_some_and(|last| last > line);
         let label = label_length(text, &lexer).filter(|_| !is_title);
-        let titled = is_title && label_length(text, &lexer).is_some();
+        let is_labelled_title = is_title && label_length(text, &lexer).is_some();
         (label.is_some()
             || is_data(text, &lexer)
-                && !titled
+                && !is_labelled_title
                 && !lines
                     .get(line + 1)
                     .is_some_and(|row| is_numbered_header(text, row.text, &lexer)))

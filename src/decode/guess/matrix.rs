@@ -1,9 +1,10 @@
-//! Recognises a matrix with headings over its columns, or an array in slices.
+//! Recognises a matrix as R, MATLAB, Octave or Julia prints it, with headings over its columns or
+//! in slices. These need their own decoder, because a wide matrix is printed in blocks of columns.
 
 use super::head::{Head, Line};
 use super::layout::{self, Start};
 use super::opened::Opened;
-use super::terms::Terms;
+use super::spec::ValueSpec;
 use super::{advice, plain};
 use crate::decode::message::quoted;
 use crate::decode::syntax::matrix::{Margins, Matrix, PrintLine, classified, words};
@@ -12,66 +13,70 @@ use crate::decode::values::number::Style;
 use crate::error::{Result, advise};
 use crate::message::Flag;
 
-pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
+/// Returns `None` if the head is not a printed matrix, or holds none of its values.
+pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     let lines = head.lines;
     let kinds: Vec<PrintLine> = lines.iter().map(|line| classified(line.text)).collect();
-    let is_sign = |at: &usize| match kinds[*at] {
+    // A marker is a line that only the start of a printed matrix has.
+    let is_marker = |index: &usize| match kinds[*index] {
         PrintLine::Heading { first, .. } => first == 1,
-        PrintLine::Row(_) => lines[*at].text.trim_ascii().starts_with(b"[1,] "),
-        PrintLine::Slice => lines[*at].text.trim_ascii().ends_with(b"="),
+        PrintLine::Row(_) => lines[*index].text.trim_ascii().starts_with(b"[1,] "),
+        PrintLine::Slice => lines[*index].text.trim_ascii().ends_with(b"="),
         _ => false,
     };
-    let named = || lines.windows(2).take(4).position(|pair| names_both_ways(pair, terms));
-    let (sign, margins) = match (0..kinds.len()).find(is_sign) {
-        Some(sign) if kinds.iter().any(|kind| matches!(kind, PrintLine::Row(_))) => {
-            (sign, Margins::NumberedRows)
+    let named = || lines.windows(2).take(4).position(|pair| has_column_and_row_names(pair, spec));
+    let (marker, margins) = match (0..kinds.len()).find(is_marker) {
+        Some(marker) if kinds.iter().any(|kind| matches!(kind, PrintLine::Row(_))) => {
+            (marker, Margins::NumberedRows)
         }
-        Some(sign) if lines[sign].text.trim_ascii().starts_with(b"[,") => {
-            (sign, Margins::NamedRows)
+        Some(marker) if lines[marker].text.trim_ascii().starts_with(b"[,") => {
+            (marker, Margins::NamedRows)
         }
-        Some(sign) => (sign, Margins::BareRows),
+        Some(marker) => (marker, Margins::BareRows),
         None => match named() {
-            Some(sign) => (sign, Margins::AllNamed),
+            Some(marker) => (marker, Margins::AllNamed),
             None => return Ok(None),
         },
     };
     let is_r = margins != Margins::BareRows;
-    let lexer = Lexer { r_indices: is_r, style: Style { hex: terms.is_hex(), ..Style::default() } };
-    let has_names = sign > 0
-        && matches!(kinds[sign - 1..=sign], [PrintLine::Other, PrintLine::Row(_)])
-        && lines[sign - 1].text.starts_with(b" ");
-    let is_values = |at: usize| match kinds[at] {
+    let lexer = Lexer { r_indices: is_r, style: Style { hex: spec.is_hex(), ..Style::default() } };
+    let has_names = marker > 0
+        && matches!(kinds[marker - 1..=marker], [PrintLine::Other, PrintLine::Row(_)])
+        && lines[marker - 1].text.starts_with(b" ");
+    let is_values = |index: usize| match kinds[index] {
         PrintLine::Vector(_) | PrintLine::Scale(_) => true,
-        PrintLine::Other => !is_r && layout::is_data(lines[at].text, &lexer),
+        PrintLine::Other => !is_r && layout::is_data(lines[index].text, &lexer),
         _ => false,
     };
-    let start = (0..sign).find(|&at| is_values(at)).unwrap_or(sign - usize::from(has_names));
-    if terms.options.column.is_none() && margins == Margins::AllNamed {
+    let start =
+        (0..marker).find(|&index| is_values(index)).unwrap_or(marker - usize::from(has_names));
+    if spec.options.column.is_none() && margins == Margins::AllNamed {
         advise!(
             "line {} names the columns, {}: choose one with {} NAME, or read row by row with {} all",
-            lines[sign].number,
-            quoted(lines[sign].text),
+            lines[marker].number,
+            quoted(lines[marker].text),
             Flag::Column,
             Flag::Column
         );
     }
-    let is_row = |at: &usize| matches!(kinds[*at], PrintLine::Row(_));
-    if let Some(line) = (sign..kinds.len())
+    let is_row = |index: &usize| matches!(kinds[*index], PrintLine::Row(_));
+    if let Some(line) = (marker..kinds.len())
         .find(is_row)
-        .filter(|_| terms.options.column.is_none() && terms.style().is_some())
+        .filter(|_| spec.options.column.is_none() && spec.style().is_some())
     {
         let end = line + (line..kinds.len()).take_while(is_row).count();
         plain::refuse_labels(
             Head { lines: &lines[..end], ..head },
             &Start { lexer, line, label: 0 },
-            terms,
+            spec,
         )?;
     }
 
-    let values_of = |at: usize| match kinds[at] {
+    // This gives a line's text, and the number of row names to skip at its start.
+    let values_of = |index: usize| match kinds[index] {
         PrintLine::Row(text) | PrintLine::Vector(text) => Some((text, 0)),
-        PrintLine::Other if margins.is_heading(lines[at].text) => None,
-        PrintLine::Other => Some((lines[at].text, usize::from(is_r))),
+        PrintLine::Other if margins.is_heading(lines[index].text) => None,
+        PrintLine::Other => Some((lines[index].text, usize::from(is_r))),
         _ => None,
     };
     let cells: Vec<&[u8]> = (start..lines.len())
@@ -81,21 +86,22 @@ pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
     if cells.is_empty() {
         return Ok(None);
     }
-    let mut terms = terms.clone();
-    advice::refuse_other_kinds(&cells, &terms)?;
-    let spelled = terms.settle(&cells)?;
-    let opened = terms.open(Matrix::new(lines[start].number, margins));
-    let opened = opened.read_as(["a printed matrix, row by row"]).read_as(spelled);
+    let mut spec = spec.clone();
+    advice::refuse_other_kinds(&cells, &spec)?;
+    let value_qualifiers = spec.infer_from(&cells)?;
+    let opened = spec.open(Matrix::new(lines[start].number, margins));
+    let opened =
+        opened.with_qualifiers(["a printed matrix, row by row"]).with_qualifiers(value_qualifiers);
     Ok(Some(opened.starting_at(lines, lines[start].offset)))
 }
 
 /// Whether the lines are the names of some columns, and then a named row of numbers.
-fn names_both_ways(pair: &[Line], terms: &Terms) -> bool {
+fn has_column_and_row_names(pair: &[Line], spec: &ValueSpec) -> bool {
     let (heading, row) = (pair[0].text, pair[1].text);
-    terms.style().is_some()
+    spec.style().is_some()
         && heading.starts_with(b" ")
         && row.first().is_some_and(u8::is_ascii_alphabetic)
         && words(row).count() == words(heading).count() + 1
-        && words(heading).chain(words(row).take(1)).all(|name| !terms.spelling.reads(name))
-        && words(row).skip(1).all(|cell| terms.spelling.reads(cell))
+        && words(heading).chain(words(row).take(1)).all(|name| !spec.spelling.reads(name))
+        && words(row).skip(1).all(|cell| spec.spelling.reads(cell))
 }

@@ -1,4 +1,5 @@
-//! Text that parses as numbers but does not hold the values that were meant.
+//! Refuses text that parses as numbers but does not hold the values that were meant. Reading it
+//! would give a misleading verdict, so each error says how to correct the input or the flags.
 
 use super::head::Line;
 use crate::decode::message::quoted;
@@ -10,30 +11,44 @@ use crate::decode::values::store::Store;
 use crate::error::{Result, advise, bail};
 use crate::message::Flag;
 
+/// Fewer characters than this are too few for `refuse_other_digits` to judge.
+const MIN_DIGITS: usize = 32;
+/// Tokens of 0 and 1 with at least this mean length are strings of bits.
+const MIN_BIT_STRING_LEN: usize = 4;
+/// Tokens with at least this mean length are run-together digits: 2^128 has only 39.
+const MIN_DIGIT_RUN_LEN: usize = 40;
+/// More than `MAX_SHORT_NUMBERS` values below 1000 are suspect if the range reaches this. Uniform
+/// values from 0 to 5000 give 21 such values with probability below 5^-21.
+const MIN_WIDE_RANGE: i128 = 5000;
+const MAX_SHORT_NUMBERS: usize = 20;
+/// The number of integers needed to conclude that they were rounded.
+const MIN_ROUNDED_SAMPLE: usize = 8;
+
 /// Refuses ASCII bits, bare hexadecimal and digits that are run together or split up.
 pub fn refuse_other_digits(tokens: &[(Token, &[u8])], expect: Expect, rows: usize) -> Result<()> {
-    let all = |allowed: fn(&u8) -> bool| tokens.iter().all(|token| token.1.iter().all(allowed));
-    let digits: usize = tokens.iter().map(|token| token.1.len()).sum();
-    if digits < 32 || expect == Expect::Counts || expect == Expect::FirstRow {
+    let all = |allowed: fn(&u8) -> bool| tokens.iter().all(|(_, text)| text.iter().all(allowed));
+    let digits: usize = tokens.iter().map(|(_, text)| text.len()).sum();
+    if digits < MIN_DIGITS || expect == Expect::Counts || expect == Expect::FirstRow {
         return Ok(());
     }
-    if all(|byte| b"01".contains(byte)) && digits >= 4 * tokens.len() {
+    if all(|byte| b"01".contains(byte)) && digits >= MIN_BIT_STRING_LEN * tokens.len() {
         advise!("the input is ASCII 0 and 1: add {} bits", Flag::Format);
     }
-    if all(u8::is_ascii_digit) && digits >= 40 * tokens.len() {
-        let all = || tokens.iter().flat_map(|token| token.1).map(|&digit| char::from(digit));
-        let (least, most) = (all().min().unwrap_or('0'), all().max().unwrap_or('9'));
+    if all(u8::is_ascii_digit) && digits >= MIN_DIGIT_RUN_LEN * tokens.len() {
+        let all = || tokens.iter().flat_map(|&(_, text)| text).map(|&digit| char::from(digit));
+        let (min, max) = (all().min().unwrap_or('0'), all().max().unwrap_or('9'));
         advise!(
             "the digits run together (the limit for one number is {} bytes): if each is a value, use {} {}-{} and no {}, or pipe them through `fold -w1` and give {}",
             MAX_TOKEN,
             Flag::Alphabet,
-            least,
-            most,
+            min,
+            max,
             Flag::Range,
             Flag::Range
         );
     }
-    let words = tokens.iter().filter(|token| !matches!(token.0, Token::Number(Number::Integer(_))));
+    let words =
+        tokens.iter().filter(|(token, _)| !matches!(token, Token::Number(Number::Integer(_))));
     if all(u8::is_ascii_hexdigit) && !all(u8::is_ascii_digit) && 4 * words.count() > tokens.len() {
         advise!(
             "the input is hexadecimal without 0x: add {} hex, or if each digit is a value, {}",
@@ -41,11 +56,11 @@ pub fn refuse_other_digits(tokens: &[(Token, &[u8])], expect: Expect, rows: usiz
             Flag::Alphabet
         );
     }
-    let wide = expect.range().is_some_and(|range| range.high() >= 5000);
+    let wide = expect.range().is_some_and(|range| range.high() >= MIN_WIDE_RANGE);
     if wide
         && all(u8::is_ascii_digit)
-        && tokens.len() > rows.max(20)
-        && tokens.iter().all(|token| token.1.len() <= 3)
+        && tokens.len() > rows.max(MAX_SHORT_NUMBERS)
+        && tokens.iter().all(|(_, text)| text.len() <= 3)
     {
         advise!(
             "no number has more than three digits, so they seem to be split into thousands: remove the separators, or check {}",
@@ -57,12 +72,13 @@ pub fn refuse_other_digits(tokens: &[(Token, &[u8])], expect: Expect, rows: usiz
 
 /// Refuses integers with no range, and integers that were rounded on their way to text.
 pub fn refuse_doubtful_integers(sample: &[(Number, &[u8])], expect: Expect) -> Result<()> {
+    // From 2^53 up, every double is an integer, though perhaps a rounded one.
     let huge = |x: f64| (x >= 2f64.powi(53) && x.is_finite()).then_some(x as i128);
     let whole = |(number, _): &(Number, &[u8])| number.whole().or(huge(number.real()));
     let Some(integers) = sample.iter().map(whole).collect::<Option<Vec<i128>>>() else {
         return Ok(());
     };
-    // A generator stuck at 0.0 writes reals, and is judged as one.
+    // Output that is all 0 or all 1 may be a stuck generator of reals, which must get a verdict.
     let stuck = integers.iter().all(|&z| z == integers[0] && (0..=1).contains(&z));
     if expect.is_unit() && !stuck {
         return Err(hints::needs_range(&integers));
@@ -75,19 +91,21 @@ pub fn refuse_doubtful_integers(sample: &[(Number, &[u8])], expect: Expect) -> R
         matches!(number, Number::Real(_)) && written.count() < z.unsigned_abs().to_string().len()
     };
     if matches!(expect, Expect::Integers(_))
-        && sample.len() >= 8
+        && sample.len() >= MIN_ROUNDED_SAMPLE
         && 2 * sample.iter().zip(&integers).filter(|&pair| shortened(pair)).count() > sample.len()
     {
+        let (_, example) = sample[0];
         bail!(
             "the integers are written with too few digits to be exact, as in {}: save them in full",
-            quoted(sample[0].1)
+            quoted(example)
         );
     }
     Ok(())
 }
 
-/// Refuses a line such as "about 3" or "?" between a lone column's name and its first value.
-pub fn refuse_spoiled_first_value(lines: &[Line], start: usize, expect: Expect) -> Result<()> {
+/// Refuses a line such as "about 3" or "?" between a single column's name and its first value. It
+/// is probably a malformed value, and would otherwise be skipped as a title.
+pub fn refuse_malformed_first_value(lines: &[Line], start: usize, expect: Expect) -> Result<()> {
     let Some([name, doubtful, value]) = lines.get(start.wrapping_sub(2)..=start) else {
         return Ok(());
     };
@@ -100,10 +118,10 @@ pub fn refuse_spoiled_first_value(lines: &[Line], start: usize, expect: Expect) 
             && (digits.contains(&b'.') || digits.len() + 1 >= like.len())
             && number::parse(digits, Style::default()).is_some_and(|x| Store::new(expect).push(x))
     };
-    let is_spoiled = matches!(text, b"?" | b"??" | b"-" | b"--")
+    let is_malformed = matches!(text, b"?" | b"??" | b"-" | b"--")
         || !text.iter().any(|byte| b":=[(#".contains(byte))
             && text.split(|byte| b" ~<>?*".contains(byte)).any(is_like_the_value);
-    if is_spoiled && is_word(name) && is_word(value) && name.number + 2 == value.number {
+    if is_malformed && is_word(name) && is_word(value) && name.number + 2 == value.number {
         bail!(
             "line {}: {} is not a number; if it is a title, start it with #",
             doubtful.number,

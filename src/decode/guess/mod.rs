@@ -1,5 +1,12 @@
-//! The one place that guesses. It looks at the first bytes, chooses the stages, and says in the
-//! report what it chose; where the bytes allow two readings it names the flag that settles it.
+//! Detects the input's format from its first bytes (the "head"), and chooses the decoding stages.
+//! The choice is recorded in an [`Opened`] for the report. If the bytes can be read in two ways,
+//! the error names the flag that decides between them.
+//!
+//! `signature` tells text from binary. `binary` and `sheet` then open raw words and workbooks, and
+//! `text` tries each text syntax in turn. A "title" is any line above the values.
+//!
+//! The rules are heuristics. A threshold with no derivation is a design choice, not a measurement:
+//! asking for more evidence misreads fewer inputs by coincidence, but recognises fewer short ones.
 
 mod advice;
 mod binary;
@@ -17,8 +24,8 @@ mod outline;
 mod plain;
 mod sheet;
 mod signature;
+mod spec;
 mod table;
-mod terms;
 mod text;
 
 use super::container::bytes::Bytes;
@@ -29,13 +36,18 @@ use crate::error::{Result, advise, bail};
 use crate::message::Flag;
 use opened::Opened;
 
+/// Input shorter than this is taken as text if the flags say so, whatever its bytes are.
+const MIN_BINARY_LEN: usize = 64;
+const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
+const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
+
 /// Chooses the stages, and leaves `bytes` where the chosen syntax starts.
 pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     let head = head::signature(bytes, options)?;
     if head.is_empty() {
         bail!("no values: the input is empty");
     }
-    if head.starts_with(b"PK\x03\x04") {
+    if head.starts_with(ZIP_MAGIC) {
         return sheet::open(bytes, options);
     }
     signature::refuse_containers(&head)?;
@@ -47,19 +59,19 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
         Some(format) => format,
         None if head.starts_with(npy::MAGIC) => Format::Npy,
         None if wide.is_some() || signature::is_text(&head) => Format::Text,
-        None if options.alphabet.is_some() && head.len() < 64 => Format::Text,
+        None if options.alphabet.is_some() && head.len() < MIN_BINARY_LEN => Format::Text,
         None => binary::format_of(&head, options),
     };
     if format.is_binary() {
         let opened = binary::open(bytes, &head, options, format)?;
         return Ok(Opened { examined: bytes.offset.max(head.len() as u64), ..opened });
     }
-    if let Some((wide, mark)) = wide {
-        bytes.consume(mark);
+    if let Some((wide, bom_len)) = wide {
+        bytes.consume(bom_len);
         bytes.transcode_from(wide);
-    } else if head.starts_with(b"\xef\xbb\xbf") {
-        bytes.consume(3);
-    } else if !signature::is_text(&head) && head.len() >= 64 {
+    } else if head.starts_with(UTF8_BOM) {
+        bytes.consume(UTF8_BOM.len());
+    } else if !signature::is_text(&head) && head.len() >= MIN_BINARY_LEN {
         advise!(
             "the input is binary, not {}: leave out {}, or name its words, as in {} u32",
             format.name(),

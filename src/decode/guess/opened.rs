@@ -1,4 +1,4 @@
-//! The stages that were chosen.
+//! Defines the result of format detection, which `Reader` runs and describes in the report.
 
 use super::head::Line;
 use crate::decode::message::quoted;
@@ -15,21 +15,23 @@ use crate::message::{Message, message};
 /// A decoder, and what is known before the first value.
 pub struct Opened {
     pub decoder: Box<dyn Decoder>,
+    /// The name of the format, for the report.
     pub format: &'static str,
     pub expect: Expect,
     pub spelling: Spelling,
-    /// The bytes of text above the place where the decoder starts.
+    /// The number of bytes of text before the decoder's starting position.
     pub skip: usize,
     /// The layout of raw binary input.
     pub words: Option<Words>,
-    /// The count that a header promises, and the length of the rows.
-    pub promised: Option<u64>,
+    /// The number of values that a header declares.
+    pub declared_count: Option<u64>,
+    /// The row length that a header declares.
     pub row_len: Option<usize>,
-    /// The choice was made from all of the input, not from its start.
+    /// Whether the choice was made from all of the input, so that it needs no second check.
     pub is_whole_file: bool,
     /// The number of input bytes that the choice was made from.
     pub examined: u64,
-    /// How it was read, beyond the format's name.
+    /// Phrases that follow the format's name in the report, such as "big-endian".
     pub qualifiers: Vec<String>,
     pub notes: Vec<Message>,
 }
@@ -43,7 +45,7 @@ impl Opened {
             spelling: Spelling::Number(Style::default()),
             skip: 0,
             words: None,
-            promised: None,
+            declared_count: None,
             row_len: None,
             is_whole_file: false,
             examined: 0,
@@ -52,12 +54,16 @@ impl Opened {
         }
     }
 
-    pub fn read_as(mut self, qualifiers: impl IntoIterator<Item = impl Into<String>>) -> Self {
+    /// Appends to the qualifiers.
+    pub fn with_qualifiers(
+        mut self,
+        qualifiers: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
         self.qualifiers.extend(qualifiers.into_iter().map(Into::into));
         self
     }
 
-    /// Starts at this byte of the text, and notes what is above.
+    /// Starts decoding at byte `offset` of the head, and adds a note if titles are skipped.
     pub fn starting_at(mut self, lines: &[Line], offset: usize) -> Self {
         let (above, rest) = lines.split_at(lines.partition_point(|line| line.offset < offset));
         let has_words = |line: &&Line| {

@@ -1,7 +1,10 @@
-//! How a table is cut up, judged from its later records, which are surely rows.
+//! Splits the head into a table's records and cells, for `table` and `advice`. It tries each
+//! delimiter and keeps the one that fits best. The fit is judged on the later half of the records,
+//! because the first ones may be titles.
 
 use super::head::{Head, Line};
-use super::terms::Terms;
+use super::labels::SAMPLE_ROWS;
+use super::spec::ValueSpec;
 use crate::decode::container::bytes::Bytes;
 use crate::decode::message::lossy;
 use crate::decode::selection::column::Column;
@@ -11,42 +14,62 @@ use crate::decode::syntax::records::{Records, Splitter, bar};
 use crate::decode::values::spelling::bare;
 use crate::error::ToolError;
 
-/// The rows that the width and the delimiter are judged from.
-const JUDGED: usize = 200;
-
+/// The head, split into cells in one particular way.
 pub struct Outline {
     pub splitter: Splitter,
-    /// The records that hold anything.
+    /// The records that are not blank.
     pub records: Vec<Record>,
-    /// Why the records stop before the head does.
-    pub fault: Option<ToolError>,
-    /// The later records that are rows.
-    body: Vec<usize>,
+    /// The error that stopped the splitting before the end of the head, if any.
+    pub error: Option<ToolError>,
+    /// The indices in `records` of the sampled rows, which exclude rules, footers and comments.
+    sample: Vec<usize>,
+    /// The median number of cells in the sampled rows.
     pub width: usize,
     /// The width without empty cells at the end.
     pub filled: usize,
 }
 
-fn has_bar(text: &[u8]) -> bool {
-    (0..text.len()).any(|at| bar(&text[at..]).is_some())
+/// Where a column name was found.
+pub struct NameMatch {
+    /// The index of the header in `Outline::records`.
+    pub record: usize,
+    /// The indices of the columns with that name. There is at least one.
+    pub columns: Vec<usize>,
 }
 
-/// How the table that a database client printed is cut up, if the lines are one.
-pub fn printed_box(lines: &[Line]) -> Option<Splitter> {
+/// How well a delimiter fits. The fields are compared in order, and greater is better.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct DelimiterScore {
+    /// Whether a name given to `--column` is found.
+    has_name: bool,
+    /// Whether at least 9/10 of the rows have the same width.
+    is_even: bool,
+    value_bytes: usize,
+    has_header: bool,
+}
+
+fn has_bar(text: &[u8]) -> bool {
+    (0..text.len()).any(|index| bar(&text[index..]).is_some())
+}
+
+/// Returns the splitter for a table that a database client printed, if the lines are one.
+pub fn boxed_splitter(lines: &[Line]) -> Option<Splitter> {
     let is_word = |line: &Line| !line.text.trim_ascii().contains(&b' ');
-    let ruled =
-        (0..lines.len().saturating_sub(1)).filter(|&at| is_rule(lines[at].text)).find_map(|at| {
-            let (above, below) = (at.checked_sub(1).map(|above| &lines[above]), &lines[at + 1]);
+    let ruled = (0..lines.len().saturating_sub(1))
+        .filter(|&index| is_rule(lines[index].text))
+        .find_map(|index| {
+            let (above, below) =
+                (index.checked_sub(1).map(|above| &lines[above]), &lines[index + 1]);
             // psql draws no bar around a lone column, and pads it with a space.
             let is_psql = above.is_some_and(|header| {
-                header.text.starts_with(b" ") && header.text.len() <= lines[at].text.len()
+                header.text.starts_with(b" ") && header.text.len() <= lines[index].text.len()
             }) && below.text.starts_with(b" ")
                 && is_word(below)
-                && is_word(&lines[at]);
+                && is_word(&lines[index]);
             let bordered = bar(below.text).is_some()
                 || bar(below.text.trim_ascii()).is_some()
-                    && !lines[at].text.starts_with(b"-")
-                    && !lines[at].text.starts_with("─".as_bytes());
+                    && !lines[index].text.starts_with(b"-")
+                    && !lines[index].text.starts_with("─".as_bytes());
             (has_bar(below.text) || is_psql).then_some(Splitter::Boxed { bordered })
         });
     let counts_rows = |line: &Line| {
@@ -62,17 +85,19 @@ pub fn printed_box(lines: &[Line]) -> Option<Splitter> {
     ruled.or_else(|| is_lone().then_some(Splitter::Boxed { bordered: false }))
 }
 
-/// A header's cell as `--column` would spell it, on one line.
+/// Returns a header's cell as `--column` would spell it, with single spaces between its words.
 pub fn name_of(cell: &[u8]) -> String {
     lossy(cell).split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 impl Outline {
-    pub fn cut(head: Head, splitter: Splitter) -> Self {
+    /// Splits the head with the given splitter.
+    pub fn split(head: Head, splitter: Splitter) -> Self {
         let mut bytes = Bytes::of(head.text.to_vec(), head.complete);
-        let (mut reader, mut record, mut records) =
-            (Records::new(splitter, 1), Record::default(), Vec::new());
-        let fault = loop {
+        let mut reader = Records::new(splitter, 1);
+        let mut record = Record::default();
+        let mut records = Vec::new();
+        let error = loop {
             match reader.next(&mut bytes, &mut record) {
                 Ok(true) if record.filled() > 0 || splitter.is_boxed() && has_bar(&record.raw) => {
                     records.push(record.clone())
@@ -81,24 +106,26 @@ impl Outline {
                 stop => break stop.err(),
             }
         };
-        let is_row = |&at: &usize| {
-            let raw = &records[at].raw;
+        let is_row = |&index: &usize| {
+            let raw = &records[index].raw;
             !is_rule(raw) && footer(raw).is_none() && !raw.starts_with(b"# ")
         };
         let rows: Vec<usize> = (0..records.len()).filter(is_row).collect();
         let later = &rows[rows.len() / 2..];
-        let body = later[later.len().saturating_sub(JUDGED)..].to_vec();
-        let mut widths: Vec<usize> = body.iter().map(|&at| records[at].width()).collect();
+        let sample = later[later.len().saturating_sub(SAMPLE_ROWS)..].to_vec();
+        let mut widths: Vec<usize> = sample.iter().map(|&index| records[index].width()).collect();
         widths.sort_unstable();
         let width = widths.get(widths.len() / 2).copied().unwrap_or(0);
-        let filled = body.iter().map(|&at| records[at].filled()).max().unwrap_or(0).min(width);
-        Self { splitter, records, fault, body, width, filled }
+        let filled =
+            sample.iter().map(|&index| records[index].filled()).max().unwrap_or(0).min(width);
+        Self { splitter, records, error, sample, width, filled }
     }
 
-    pub fn of(head: Head, terms: &Terms) -> Self {
-        let column = terms.options.some_columns();
-        if let Some(splitter) = terms.options.delimiter.or_else(|| printed_box(head.lines)) {
-            return Self::cut(head, splitter);
+    /// Splits the head with `--delimiter`, or else with the splitter that fits best.
+    pub fn of(head: Head, spec: &ValueSpec) -> Self {
+        let column = spec.options.some_columns();
+        if let Some(splitter) = spec.options.delimiter.or_else(|| boxed_splitter(head.lines)) {
+            return Self::split(head, splitter);
         }
         if let Some(outline) = Self::under_dashes(head) {
             return outline;
@@ -111,42 +138,44 @@ impl Outline {
         };
         let mut delimited: Vec<(Self, _)> = (b",|;\t".iter())
             .filter(|&&delimiter| head.text.contains(&delimiter))
-            .map(|&delimiter| Self::cut(head, Splitter::Delimited(delimiter)))
+            .map(|&delimiter| Self::split(head, Splitter::Delimited(delimiter)))
             .filter(|outline| {
-                2 * outline.rows().filter(|row| row.width() > 1).count() > outline.body.len()
+                2 * outline.rows().filter(|row| row.width() > 1).count() > outline.sample.len()
             })
-            .filter(|outline| !outline.cuts_values_apart(terms, has_name(outline)))
+            .filter(|outline| !outline.splits_inside_values(spec, has_name(outline)))
             .map(|outline| {
                 let is_even = 10
                     * outline.rows().filter(|row| row.width() == outline.width).count()
-                    >= 9 * outline.body.len();
-                let score = (
-                    has_name(&outline),
+                    >= 9 * outline.sample.len();
+                let score = DelimiterScore {
+                    has_name: has_name(&outline),
                     is_even,
-                    outline.value_bytes(terms),
-                    outline.header(terms).is_some(),
-                );
+                    value_bytes: outline.value_bytes(spec),
+                    has_header: outline.header(spec).is_some(),
+                };
                 (outline, score)
             })
             .collect();
-        // Of equals the last is taken: a tab is least likely to be part of a cell, and a comma most.
-        delimited.sort_by_key(|candidate| candidate.1);
-        let spaced = Self::cut(head, Splitter::Spaced);
+        // The last of equals wins, since a tab is least likely to be inside a cell and a comma
+        // most.
+        delimited.sort_by_key(|&(_, score)| score);
+        let spaced = Self::split(head, Splitter::Spaced);
         let is_log = |outline: &Self| {
-            let onward = column.and_then(Column::places).and_then(|places| places.onward);
+            let onward = column.and_then(Column::places).and_then(|indices| indices.onward);
             onward.is_some_and(|first| first >= outline.width) && spaced.is_stamped()
         };
         match delimited.pop() {
-            Some((outline, (true, ..))) => return outline,
-            Some((outline, (_, _, values, _)))
-                if !is_log(&outline) && (values > 0 || spaced.value_bytes(terms) == 0) =>
+            Some((outline, score)) if score.has_name => return outline,
+            Some((outline, score))
+                if !is_log(&outline)
+                    && (score.value_bytes > 0 || spaced.value_bytes(spec) == 0) =>
             {
                 return outline;
             }
             _ => {}
         }
-        // One name over several numbers: they share a cell, unless the first names the row, as in R.
-        let lone = Self::cut(head, Splitter::LONE);
+        // Several numbers under one name share a cell, unless the first is a row name, as in R.
+        let lone = Self::split(head, Splitter::LONE);
         let is_named_row = spaced.width == 2 && {
             let mut firsts: Vec<_> = spaced.rows().map(|row| row.cell(0)).collect();
             firsts.sort_unstable();
@@ -160,31 +189,34 @@ impl Outline {
         }
     }
 
-    /// The table under a rule such as `--  -----`, whose cells may hold single spaces.
+    /// Recognises a table under a rule such as `-- -----`, whose cells may hold single spaces.
     fn under_dashes(head: Head) -> Option<Self> {
         let rule = head.lines.iter().find(|line| is_rule(line.text))?;
         let columns =
             rule.text.split(u8::is_ascii_whitespace).filter(|run| !run.is_empty()).count();
-        let outline = (columns > 1).then(|| Self::cut(head, Splitter::Padded))?;
+        let outline = (columns > 1).then(|| Self::split(head, Splitter::Padded))?;
         (outline.width == columns).then_some(outline)
     }
 
+    /// The sampled rows.
     pub fn rows(&self) -> impl Iterator<Item = &Record> + Clone {
-        self.body.iter().map(|&at| &self.records[at])
+        self.sample.iter().map(|&index| &self.records[index])
     }
 
     fn most_rows(&self, test: impl Fn(&Record) -> bool) -> bool {
-        2 * self.rows().filter(|row| test(row)).count() > self.body.len()
+        2 * self.rows().filter(|row| test(row)).count() > self.sample.len()
     }
 
+    /// Whether the text is a space-separated log, in which at least half the rows start with a time
+    /// or date.
     pub fn is_stamped(&self) -> bool {
         let stamped = self.rows().filter(|row| row.is_stamped()).count();
-        self.splitter == Splitter::Spaced && 2 * stamped >= self.body.len().max(1)
+        self.splitter == Splitter::Spaced && 2 * stamped >= self.sample.len().max(1)
     }
 
     /// Whether there are too many rows for them all to be titles.
     pub fn has_many_rows(&self) -> bool {
-        self.body.len() == JUDGED
+        self.sample.len() == SAMPLE_ROWS
             && self.width > 1
             && !self.is_ragged()
             && self.splitter != Splitter::Spaced
@@ -194,33 +226,35 @@ impl Outline {
         self.rows().any(|row| row.width() != self.width)
     }
 
-    /// How much of the rows is values when they are cut this way.
-    pub fn value_bytes(&self, terms: &Terms) -> usize {
-        // "1;0" is what is left of "1;0,28" when it is cut at the comma.
+    /// The number of bytes in the sampled rows that parse as values, with one for each delimiter.
+    pub fn value_bytes(&self, spec: &ValueSpec) -> usize {
+        // A cell with one other delimiter is a fragment, as "1;0" is of "1;0,28" split at the
+        // comma.
         let is_whole =
             |cell: &&[u8]| cell.iter().filter(|byte| b";|\t".contains(byte)).count() != 1;
         let cells = self.rows().flat_map(Record::cells).filter(is_whole);
-        cells.filter(|cell| terms.is_value(cell)).map(|cell| cell.len() + 1).sum()
+        cells.filter(|cell| spec.is_value(cell)).map(|cell| cell.len() + 1).sum()
     }
 
-    /// The last record above the first that holds a value, if it has a cell for each column.
-    pub fn header(&self, terms: &Terms) -> Option<&Record> {
-        let is_above = |record: &&Record| !record.cells().any(|cell| terms.is_value(cell));
+    /// Returns the last record above the values, if it has a name for each column.
+    pub fn header(&self, spec: &ValueSpec) -> Option<&Record> {
+        let is_above = |record: &&Record| !record.cells().any(|cell| spec.is_value(cell));
         let mut above = self
             .records
             .iter()
             .take_while(is_above)
-            .take(self.body.first().map_or(0, |&at| at))
+            .take(self.sample.first().map_or(0, |&index| index))
             .filter(|record| !is_rule(&record.raw));
         let is_full = |record: &&Record| self.names(record).len() == self.width;
-        // In a box, the names may have the columns' types under them.
+        // A database client may print the columns' types under their names.
         if self.splitter.is_boxed() { above.find(is_full) } else { above.last().filter(is_full) }
     }
 
-    /// Whether the commas are in decimals, R's `[1,]`, a log's time or the values after its prompt.
-    fn cuts_values_apart(&self, terms: &Terms, has_name: bool) -> bool {
+    /// Whether splitting at commas is wrong, because they belong to decimals, to R's `[1,]`, to a
+    /// log's timestamps or to the list of values after a log's prompt.
+    fn splits_inside_values(&self, spec: &ValueSpec, has_name: bool) -> bool {
         if self.splitter != Splitter::Delimited(b',')
-            || self.header(terms).is_some() && (has_name || self.is_even_header(terms))
+            || self.header(spec).is_some() && (has_name || self.has_compact_header(spec))
         {
             return false;
         }
@@ -228,9 +262,9 @@ impl Outline {
             return true;
         }
         let is_decimal = |word: &[u8]| {
-            !terms.expect.is_whole() && terms.spelling.reads(word) && !word.ends_with(b",")
+            !spec.expect.is_whole() && spec.spelling.reads(word) && !word.ends_with(b",")
         };
-        // Alone on its line, 4,5 may as well be two columns; 0,5 or one among spaces may not.
+        // A lone "4,5" may be two columns, but "0,5" and "4,5 6,7" are taken as decimals.
         let has_decimal = |row: &Record| {
             let words = || row.raw.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
             let mut with_commas = words().filter(|word| word.contains(&b','));
@@ -242,10 +276,10 @@ impl Outline {
             let words: Vec<&[u8]> =
                 row.cell(0).split(|&byte| byte == b' ').filter(|word| !word.is_empty()).collect();
             let after_prompt = match words[..] {
-                [_, value] => value[0].is_ascii_digit() && terms.is_value(value),
+                [_, value] => value[0].is_ascii_digit() && spec.is_value(value),
                 [.., prompt, value] => {
                     prompt.last().is_some_and(|last| b":>#]=$|".contains(last))
-                        && terms.is_value(value)
+                        && spec.is_value(value)
                 }
                 _ => false,
             };
@@ -256,12 +290,13 @@ impl Outline {
         has_one_name || self.most_rows(has_decimal) || self.most_rows(is_logged)
     }
 
-    /// Whether the header is cut as a program would write it, and not as a title's prose is.
-    fn is_even_header(&self, terms: &Terms) -> bool {
-        self.header(terms).is_some_and(|header| !header.raw.windows(2).any(|pair| pair == b", "))
+    /// Whether there is a header with no space after its commas, which a title in prose would have.
+    fn has_compact_header(&self, spec: &ValueSpec) -> bool {
+        self.header(spec).is_some_and(|header| !header.raw.windows(2).any(|pair| pair == b", "))
     }
 
-    /// A header's cells. Spaced names may hold single spaces, and a comment mark may come first.
+    /// Returns the names in a header. In a space-separated table, a leading `#` is dropped, and
+    /// names may hold single spaces if wider gaps separate them.
     pub fn names(&self, header: &Record) -> Vec<String> {
         let mut names: Vec<String> = header.cells().map(name_of).collect();
         if self.splitter == Splitter::Spaced {
@@ -282,38 +317,42 @@ impl Outline {
         names
     }
 
-    /// Whether spaced rows have a cell too many because a later column holds two words.
-    fn has_phrase_after(&self, place: usize, header: &Record) -> bool {
+    /// Whether space-separated rows have an extra cell because a later column holds two words.
+    fn has_phrase_after(&self, column: usize, header: &Record) -> bool {
         let is_word = |cell: &[u8]| cell.first().is_some_and(u8::is_ascii_alphabetic);
         let has_phrase = |row: &Record| {
-            (place + 2..row.width()).any(|at| is_word(row.cell(at - 1)) && is_word(row.cell(at)))
+            (column + 2..row.width())
+                .any(|index| is_word(row.cell(index - 1)) && is_word(row.cell(index)))
         };
         self.splitter == Splitter::Spaced
             && !matches!(header.raw.first(), Some(b' ' | b'"'))
             && self.most_rows(has_phrase)
     }
 
-    /// The record that has this name, and the places where it does.
-    pub fn find_name(&self, name: &str) -> Option<(usize, Vec<usize>)> {
+    /// Finds the first record that has this name. If there is no exact match, then case, quotes and
+    /// a leading `#` are ignored.
+    pub fn find_name(&self, name: &str) -> Option<NameMatch> {
         let name = name_of(name.as_bytes());
         let loose =
             |text: &str| lossy(bare(text.trim_start_matches('#').as_bytes())).to_lowercase();
         let loose_name = loose(&name);
         let search = |same: &dyn Fn(&str) -> bool| {
-            self.records.iter().enumerate().find_map(|(at, record)| {
+            self.records.iter().enumerate().find_map(|(index, record)| {
                 let names = self.names(record);
-                let places: Vec<usize> =
-                    (0..names.len()).filter(|&place| same(&names[place])).collect();
+                let indices: Vec<usize> =
+                    (0..names.len()).filter(|&column| same(&names[column])).collect();
                 // R and pandas give their index column no name.
                 let is_indexed = names.len() + 1 == self.filled;
                 let shift = usize::from(
                     is_indexed
-                        && !places
+                        && !indices
                             .first()
-                            .is_some_and(|&place| self.has_phrase_after(place, record)),
+                            .is_some_and(|&column| self.has_phrase_after(column, record)),
                 );
-                (names.len() + 1 >= self.filled && !places.is_empty())
-                    .then(|| (at, places.iter().map(|place| place + shift).collect()))
+                (names.len() + 1 >= self.filled && !indices.is_empty()).then(|| NameMatch {
+                    record: index,
+                    columns: indices.iter().map(|column| column + shift).collect(),
+                })
             })
         };
         search(&|cell| cell == name)

@@ -1,11 +1,12 @@
-//! Chooses how to read numbers in running text, and refuses a table that is not all data.
+//! Opens free-form text, in which every number is a value. Most of the work is refusing text for
+//! which that would be wrong, such as a table with an index column or with named columns.
 
 use super::head::{Head, Line};
-use super::labels::{first_rows, labels_rows};
+use super::labels::{first_rows, is_label_column};
 use super::layout::{self, Start};
 use super::opened::Opened;
 use super::outline::Outline;
-use super::terms::Terms;
+use super::spec::ValueSpec;
 use super::{advice, mistakes};
 use crate::decode::message::quoted;
 use crate::decode::selection::column::Places;
@@ -18,12 +19,13 @@ use crate::decode::values::spelling::Spelling;
 use crate::error::{Result, advise};
 use crate::message::{Flag, Message, message};
 
-/// None if no values are in sight.
-pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
-    let Some(start) = layout::find_start(head.lines, terms.expect, terms.is_hex()) else {
+/// Returns `None` if the head holds no values.
+pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
+    let Some(start) = layout::find_start(head.lines, spec.expect, spec.is_hex()) else {
         return Ok(None);
     };
-    let (lexer, first) = (start.lexer, head.lines[start.line]);
+    let lexer = start.lexer;
+    let first = head.lines[start.line];
     let texts = head.lines[start.line + 1..].iter().map(|line| line.text);
     let rows: Vec<_> = [&first.text[start.label..]]
         .into_iter()
@@ -31,39 +33,41 @@ pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
         .map(|text| lexer.scan(text))
         .collect();
     let tokens = rows.concat();
-    // A lone number under many rows that were passed over is their count or their sum.
+    // A few numbers under many skipped lines with digits are a count or a total, not the data.
     let has_number =
         |line: &&Line| !line.text.starts_with(b"#") && line.text.iter().any(u8::is_ascii_digit);
     if head.lines[..start.line].iter().filter(has_number).count() > tokens.len().max(3) {
         return Ok(None);
     }
-    let is_word = |token: &(Token, &[u8])| token.0 == Token::Word;
-    let wordy = rows.iter().filter(|row| row.iter().any(is_word)).count();
-    if !terms.is_hex() {
-        mistakes::refuse_other_digits(&tokens, terms.expect, rows.len())?;
+    let is_word = |(token, _): &(Token, &[u8])| *token == Token::Word;
+    let rows_with_words = rows.iter().filter(|row| row.iter().any(is_word)).count();
+    if !spec.is_hex() {
+        mistakes::refuse_other_digits(&tokens, spec.expect, rows.len())?;
     }
-    if 2 * wordy > rows.len()
-        && wordy > 1
-        && let Some(advice) = advice::for_text(head, terms)
+    if 2 * rows_with_words > rows.len()
+        && rows_with_words > 1
+        && let Some(advice) = advice::for_text(head, spec)
         && let Some((row, line)) =
             rows.iter().zip(&head.lines[start.line..]).find(|(row, _)| row.iter().any(is_word))
     {
-        let word = row.iter().find(|token| is_word(token)).map_or(&b""[..], |token| token.1);
+        let word = row.iter().find(|token| is_word(token)).map_or(&b""[..], |&(_, text)| text);
         advise!("line {}: {} is not a number; {}", line.number, quoted(word), advice);
     }
-    mistakes::refuse_spoiled_first_value(head.lines, start.line, terms.expect)?;
-    if terms.options.column.is_none() {
-        refuse_labels(head, &start, terms)?;
-        refuse_named_columns(head, &start, terms)?;
+    mistakes::refuse_malformed_first_value(head.lines, start.line, spec.expect)?;
+    if spec.options.column.is_none() {
+        refuse_labels(head, &start, spec)?;
+        refuse_named_columns(head, &start, spec)?;
     }
-    let is_offset = |row: &Vec<(Token, &[u8])>| {
+    // A dump that `dump` rejected must not be read as hex words, offsets included.
+    let starts_with_offset = |row: &Vec<(Token, &[u8])>| {
+        let [(_, offset), groups @ ..] = &row[..] else { return false };
         row.len() > 4
-            && row[0].1.starts_with(b"000")
-            && row[1..].iter().all(|token| token.1.len() < row[0].1.len())
+            && offset.starts_with(b"000")
+            && groups.iter().all(|(_, group)| group.len() < offset.len())
     };
-    if terms.is_hex()
-        && is_offset(&rows[0])
-        && rows.get(1).is_none_or(|row| row.len() <= 4 || is_offset(row))
+    if spec.is_hex()
+        && starts_with_offset(&rows[0])
+        && rows.get(1).is_none_or(|row| row.len() <= 4 || starts_with_offset(row))
     {
         advise!(
             "line {} starts with an offset, and the offsets do not add up: the dump is damaged, or needs {} hexdump",
@@ -72,20 +76,20 @@ pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
         );
     }
 
-    let mut terms = Terms { spelling: Spelling::Number(lexer.style), ..terms.clone() };
-    let numbers = tokens.iter().filter(|token| matches!(token.0, Token::Number(_)));
-    let texts: Vec<&[u8]> = numbers.map(|token| token.1).collect();
-    // bc continues a long number on the next line, whose part is then no integer of its own.
-    let is_continued = rows.iter().flatten().any(|token| token.1.ends_with(b"\\"));
-    let spelled = if is_continued { Vec::new() } else { terms.settle(&texts)? };
+    let mut spec = ValueSpec { spelling: Spelling::Number(lexer.style), ..spec.clone() };
+    let numbers = tokens.iter().filter(|(token, _)| matches!(token, Token::Number(_)));
+    let texts: Vec<&[u8]> = numbers.map(|&(_, text)| text).collect();
+    // bc continues a long number on the next line, so the tokens are not whole numbers to check.
+    let is_continued = rows.iter().flatten().any(|(_, text)| text.ends_with(b"\\"));
+    let value_qualifiers = if is_continued { Vec::new() } else { spec.infer_from(&texts)? };
     let thousands = (lexer.style.comma == Comma::Thousands).then_some("commas between thousands");
     let depth = open_brackets(&head.lines[..start.line]);
     let is_bracketed = depth > 0 || first.text[start.label..].trim_ascii().starts_with(b"[");
-    let opened = terms.open(Plain::new(lexer, first.number, depth));
+    let opened = spec.open(Plain::new(lexer, first.number, depth));
     let opened = opened
-        .read_as(thousands)
-        .read_as(spelled)
-        .read_as(is_bracketed.then_some("a printed array"));
+        .with_qualifiers(thousands)
+        .with_qualifiers(value_qualifiers)
+        .with_qualifiers(is_bracketed.then_some("a printed array"));
     let mut opened = opened.starting_at(head.lines, first.offset);
     if start.label > 0 {
         opened.notes.push(message!(
@@ -97,17 +101,18 @@ pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
     Ok(Some(opened))
 }
 
-/// The brackets that the lines above the values end with, as in `x = array([`.
+/// Counts the square brackets left open just above the values, as in `x = array([`.
 fn open_brackets(above: &[Line]) -> u64 {
     let backwards = above.iter().rev().flat_map(|line| line.text.iter().rev());
     let marks = backwards.filter(|byte| !byte.is_ascii_whitespace());
-    // A frown or an interval may end a title, and only a square bracket is sure to be closed.
+    // Other brackets are not counted, because a title may end with one that is never closed.
     marks.take_while(|byte| b"[({".contains(byte)).filter(|&&byte| byte == b'[').count() as u64
 }
 
 /// Refuses a table with a column or a row of labels.
-pub fn refuse_labels(head: Head, start: &Start, terms: &Terms) -> Result<()> {
-    let (lines, expect) = (head.lines, terms.expect);
+pub fn refuse_labels(head: Head, start: &Start, spec: &ValueSpec) -> Result<()> {
+    let lines = head.lines;
+    let expect = spec.expect;
     let rows = first_rows(&lines[start.line..], &start.lexer);
     let width = rows.first().map_or(0, Vec::len);
     if width < 2 || start.label > 0 {
@@ -124,7 +129,7 @@ pub fn refuse_labels(head: Head, start: &Start, terms: &Terms) -> Result<()> {
     }
     let has_reals = rows.iter().flatten().any(|x| x.fract() != 0.0);
     let is_label = |column: &usize| {
-        labels_rows(
+        is_label_column(
             &rows.iter().map(|row| row[*column]).collect::<Vec<_>>(),
             has_reals,
             width,
@@ -142,9 +147,9 @@ pub fn refuse_labels(head: Head, start: &Start, terms: &Terms) -> Result<()> {
         } else {
             Message::default()
         };
-        let by_count =
+        let by_number =
             || message!("{} {}", Flag::Column, Places { listed: others, onward: None }.spelled());
-        let flag = advice::likely_column(&Outline::of(head, terms), terms).unwrap_or_else(by_count);
+        let flag = advice::likely_column(&Outline::of(head, spec), spec).unwrap_or_else(by_number);
         advise!(
             "column {} is an index or a label{}, not data: choose a column, such as {}",
             label + 1,
@@ -155,8 +160,10 @@ pub fn refuse_labels(head: Head, start: &Start, terms: &Terms) -> Result<()> {
     Ok(())
 }
 
-fn refuse_named_columns(head: Head, start: &Start, terms: &Terms) -> Result<()> {
-    let (above, first) = (&head.lines[..start.line], head.lines[start.line]);
+/// Refuses a table whose header names each column, since the columns may be different quantities.
+fn refuse_named_columns(head: Head, start: &Start, spec: &ValueSpec) -> Result<()> {
+    let above = &head.lines[..start.line];
+    let first = head.lines[start.line];
     let rows = first_rows(&head.lines[start.line..], &start.lexer);
     let width = rows.first().map_or(0, Vec::len);
     if width < 2 || start.label > 0 {
@@ -176,12 +183,13 @@ fn refuse_named_columns(head: Head, start: &Start, terms: &Terms) -> Result<()> 
     else {
         return Ok(());
     };
-    let outline = Outline::of(head, terms);
+    let outline = Outline::of(head, spec);
     let Some(record) = outline.records.iter().find(|record| record.line == header.number) else {
         return Ok(());
     };
     let names = outline.names(record).iter().filter(|name| !name.is_empty()).count();
-    // Spaced text with a bracket is a title such as "Range [0, 1]"; delimited, a name with its unit.
+    // With a bracket, a space-separated line is a title such as "Range [0, 1]", but a delimited
+    // line may hold names with units.
     let is_spaced = outline.splitter.described().is_none();
     let names_all = names == width || !is_spaced && names > 1 && names == outline.filled;
     if names_all && !(header.text.contains(&b'[') && (is_spaced || header.text.contains(&b':'))) {
@@ -191,7 +199,7 @@ fn refuse_named_columns(head: Head, start: &Start, terms: &Terms) -> Result<()> 
             names,
             quoted(header.text),
             Flag::Column,
-            advice::such_as(&outline, terms),
+            advice::such_as(&outline, spec),
             Flag::Column
         );
     }

@@ -1,4 +1,4 @@
-//! Chooses the sheet of a workbook.
+//! Opens a workbook: chooses a sheet, and passes its cells to `text` as tab-separated text.
 
 use super::opened::Opened;
 use super::text;
@@ -16,7 +16,8 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     if file.len() > MAX_PACKED {
         return Err(workbook::too_large());
     }
-    let (book, length) = (workbook::read(file)?, file.len());
+    let book = workbook::read(file)?;
+    let length = file.len();
     let format = options.format.unwrap_or(Format::Text);
     if format.is_binary() {
         advise!(
@@ -25,7 +26,7 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
             Flag::Format
         );
     }
-    let sheet = chosen(&book.sheets, options)?;
+    let sheet = choose_sheet(&book.sheets, options)?;
     let name = format!("sheet {}", quoted(sheet.name.as_bytes()));
     bytes.consume(length);
     bytes.put_back(sheet.text.clone().into_bytes());
@@ -40,9 +41,10 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     Ok(Opened { format: book.format, is_whole_file: true, ..opened })
 }
 
-fn chosen<'a>(sheets: &'a [Sheet], options: &Options) -> Result<&'a Sheet> {
+/// Returns the sheet that `--sheet` names, or else the only one that is likely to hold the values.
+fn choose_sheet<'a>(sheets: &'a [Sheet], options: &Options) -> Result<&'a Sheet> {
     let names = |sheets: &[&Sheet]| listed(sheets.iter().map(|sheet| &sheet.name[..]));
-    let mut likely: Vec<&Sheet> = sheets.iter().collect();
+    let mut candidates: Vec<&Sheet> = sheets.iter().collect();
     if let Some(wanted) = &options.sheet {
         let named = sheets.iter().find(|sheet| sheet.name.to_lowercase() == wanted.to_lowercase());
         let numbered = || sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
@@ -50,7 +52,7 @@ fn chosen<'a>(sheets: &'a [Sheet], options: &Options) -> Result<&'a Sheet> {
             invalid!(
                 "no sheet is named {}: the workbook has {}",
                 quoted(wanted.as_bytes()),
-                names(&likely)
+                names(&candidates)
             )
         });
     }
@@ -60,18 +62,19 @@ fn chosen<'a>(sheets: &'a [Sheet], options: &Options) -> Result<&'a Sheet> {
         column.is_some_and(|column| cells.any(|cell| cell.eq_ignore_ascii_case(column.text())))
     };
     let wants_numbers = options.alphabet.is_none() && options.format.is_none();
-    let signs: [&dyn Fn(&Sheet) -> bool; 3] =
+    // Each criterion narrows the candidates, unless it would leave none.
+    let criteria: [&dyn Fn(&Sheet) -> bool; 3] =
         [&|sheet| !sheet.text.is_empty(), &has_column, &|sheet| sheet.has_numbers && wants_numbers];
-    for sign in signs {
-        if likely.iter().any(|sheet| sign(sheet)) {
-            likely.retain(|sheet| sign(sheet));
+    for criterion in criteria {
+        if candidates.iter().any(|sheet| criterion(sheet)) {
+            candidates.retain(|sheet| criterion(sheet));
         }
     }
-    match (&likely[..], likely.iter().rev().max_by_key(|sheet| sheet.text.len())) {
+    match (&candidates[..], candidates.iter().rev().max_by_key(|sheet| sheet.text.len())) {
         ([only], _) => Ok(only),
         (_, Some(largest)) if !largest.text.is_empty() => advise!(
             "the workbook has values on several sheets, {}: choose one, such as {}",
-            names(&likely),
+            names(&candidates),
             typed(Flag::Sheet, &largest.name)
         ),
         _ => bail!("no values in the workbook"),

@@ -1,4 +1,5 @@
-//! What the first bytes say about the kind of input.
+//! Classifies the first bytes as text, wide text, binary reals or an unreadable container. The
+//! other modules use this both to choose a format and to refuse one that was wrongly named.
 
 use crate::decode::container::encoding::WideText;
 use crate::decode::syntax::npy;
@@ -9,10 +10,22 @@ use crate::message::Flag;
 use crate::sample::Endian;
 use crate::sample::Range;
 
-/// Random bytes look like text for this long less than once in 10^12.
-const SURELY_TEXT: usize = 32;
+/// Input must have this many bytes to be refused as text. That takes 29 of 32 bytes to be among the
+/// 99 printable or space characters, with the rest above 127. For random bytes the probability is
+/// about C(32, 3) (99/256)^29 / 2^3, or 7e-10.
+const MIN_TEXT_LEN: usize = 32;
+/// The lengths needed to refuse input as reals of another layout, and as Fortran records.
+const MIN_REALS_LEN: usize = 64;
+const MIN_FORTRAN_LEN: usize = 128;
+/// The most bytes that `is_text` examines, and the most words that `reals` does.
+const MAX_TEXT_SAMPLE: usize = 4096;
+const MAX_REALS_SAMPLE: usize = 512;
+/// Text with this many bytes and a line end may have any share of bytes above 127.
+const MIN_CODE_PAGE_LEN: usize = 256;
+/// Wide text needs this many characters to be recognised without a byte-order mark.
+const MIN_UNMARKED_CHARS: usize = 8;
 
-/// Refuses archives, old workbooks and reports, which no flag would make readable.
+/// Refuses compressed files, old workbooks, pickles and our own reports, which no flag can read.
 pub fn refuse_containers(head: &[u8]) -> Result<()> {
     const COMPRESSED: [(&[u8], &str, &str); 5] = [
         (b"\x1f\x8b\x08", "gzip", "zcat"),
@@ -21,14 +34,14 @@ pub fn refuse_containers(head: &[u8]) -> Result<()> {
         (b"\x04\x22\x4d\x18", "lz4", "lz4cat"),
         (b"7z\xbc\xaf\x27\x1c", "7-Zip", "7z x -so"),
     ];
-    // gzip's mark is short, so its reserved flags and its compression level are checked too.
-    let real_gzip = head.len() > 10 && head[3] < 0x20 && matches!(head[8], 0 | 2 | 4);
+    // gzip's magic number is short, so its reserved flags and compression level are checked too.
+    let has_gzip_header = head.len() > 10 && head[3] < 0x20 && matches!(head[8], 0 | 2 | 4);
     let bzip2 = head.starts_with(b"BZh") && head.get(4..10) == Some(b"1AY&SY");
     let found = COMPRESSED
         .iter()
-        .find(|entry| head.starts_with(entry.0) && (entry.1 != "gzip" || real_gzip));
+        .find(|&&(magic, name, _)| head.starts_with(magic) && (name != "gzip" || has_gzip_header));
     if let Some((name, command)) =
-        found.map(|entry| (entry.1, entry.2)).or(bzip2.then_some(("bzip2", "bzcat")))
+        found.map(|&(_, name, command)| (name, command)).or(bzip2.then_some(("bzip2", "bzcat")))
     {
         bail!("the input is compressed with {name}: pipe it through `{command} FILE`");
     }
@@ -53,9 +66,10 @@ pub fn refuse_containers(head: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// Whether the bytes are text in UTF-8 or a code page, allowing for a stray control character.
+/// Whether the bytes are text in UTF-8 or a code page. Control characters are tolerated only if at
+/// least 3/5 of the bytes are digits and separators.
 pub fn is_text(head: &[u8]) -> bool {
-    let head = &head[..head.len().min(4096)];
+    let head = &head[..head.len().min(MAX_TEXT_SAMPLE)];
     let control =
         head.iter().filter(|&&b| b < 0x20 && !b.is_ascii_whitespace() || b == 0x7f).count();
     let high = head.iter().filter(|&&b| b >= 0x80).count();
@@ -70,10 +84,10 @@ pub fn is_text(head: &[u8]) -> bool {
         || control == 0
             && (4 * high <= head.len()
                 || str::from_utf8(head).is_ok()
-                || head.len() >= 256 && head.contains(&b'\n'))
+                || head.len() >= MIN_CODE_PAGE_LEN && head.contains(&b'\n'))
 }
 
-/// The encoding of UTF-16 or UTF-32 text, and the length of its byte-order mark.
+/// Detects UTF-16 or UTF-32 text, and returns its encoding and the length of its byte-order mark.
 pub fn wide_text(head: &[u8], declared: Option<Range>) -> Option<(WideText, usize)> {
     let orders = |unit| [Endian::Little, Endian::Big].map(|endian| WideText { unit, endian });
     orders(4).into_iter().chain(orders(2)).find_map(|wide| {
@@ -81,59 +95,59 @@ pub fn wide_text(head: &[u8], declared: Option<Range>) -> Option<(WideText, usiz
         let units = wide.units(head).skip(marked.into());
         let ascii: Vec<u8> = units.clone().filter_map(|unit| u8::try_from(unit).ok()).collect();
         let is_plain = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
-        // Small integers stored in wide words are text only if they read as lines or as a list.
+        // Small integers in wide words resemble text, so further signs of text are needed.
         let is_unmarked_text = || {
-            let declared_so = declared.is_some_and(|range| {
+            let fits_declared = declared.is_some_and(|range| {
                 range.high() < 256
                     && ascii.iter().all(|&z| (range.low..=range.high()).contains(&z.into()))
             });
             let has = |test: fn(&u8) -> bool| ascii.iter().any(test);
-            ascii.len() >= 8
-                && !(declared_so && declared.is_some_and(|range| range.low >= 32))
+            ascii.len() >= MIN_UNMARKED_CHARS
+                && !(fits_declared && declared.is_some_and(|range| range.low >= 32))
                 && (wide.unit == 2 && has(u8::is_ascii_digit)
                     || ascii.iter().all(is_plain)
                         && has(u8::is_ascii_alphanumeric)
                         && has(|byte| b"\n\r ,".contains(byte)))
         };
-        let share = if marked { 2 } else { 9 };
-        let is_text = 10 * ascii.len() >= share * units.count()
+        // This many tenths of the code units must be below 256.
+        let min_tenths = if marked { 2 } else { 9 };
+        let is_text = 10 * ascii.len() >= min_tenths * units.count()
             && (marked || is_unmarked_text())
             && is_text(&ascii);
         is_text.then_some((wide, if marked { wide.unit } else { 0 }))
     })
 }
 
-/// The layout in which the bytes are ordinary reals, if any.
+/// Returns a layout in which at least 9/10 of the words are reals of ordinary magnitude (or zero,
+/// or NaN for doubles), if there is one.
 pub fn reals(head: &[u8], preferred: Endian) -> Option<Words> {
     let other = if preferred == Endian::Little { Endian::Big } else { Endian::Little };
     let layouts = [(8, preferred), (8, other), (4, preferred), (4, other)];
     let layouts = layouts.map(|(width, endian)| Words { kind: WordKind::Real, width, endian });
     let values = |words: Words| {
-        head.chunks_exact(words.width).take(512).map(move |word| words.number(word).real())
+        head.chunks_exact(words.width)
+            .take(MAX_REALS_SAMPLE)
+            .map(move |word| words.number(word).real())
     };
-    // Random bits land in these magnitudes one time in 32 as doubles, one in five as floats.
+    // Random bits have an ordinary exponent with probability 64/2048 as doubles and 48/256 as
+    // floats, so floats need a larger count.
     let ordinary = |words: &Words| {
-        let (least, reach) = if words.width == 8 { (1, 32) } else { (24, 24) };
-        let sized = values(*words)
-            .filter(|x| (2f64.powi(-reach)..2f64.powi(reach)).contains(&x.abs()))
+        let (min_count, max_exponent) = if words.width == 8 { (1, 32) } else { (24, 24) };
+        let in_range = values(*words)
+            .filter(|x| (2f64.powi(-max_exponent)..2f64.powi(max_exponent)).contains(&x.abs()))
             .count();
         let blank = values(*words).filter(|x| *x == 0.0 || x.is_nan() && words.width == 8).count();
         let count = values(*words).count();
         let varied = values(*words).any(|x| Some(x) != values(*words).next()) || words.width == 8;
-        sized >= least && varied && 10 * (sized + blank) >= 9 * count
+        in_range >= min_count && varied && 10 * (in_range + blank) >= 9 * count
     };
     let found = layouts.into_iter().find(ordinary)?;
-    // Two floats side by side also make an ordinary double; a double's low half is no float.
+    // Two adjacent floats also form an ordinary double, but the low half of a true double is random
+    // bits or zero.
     let halves = Words { width: 4, ..found };
-    Some(
-        if ordinary(&halves)
-            && values(halves).filter(|x| *x == 0.0).count() * 4 < values(halves).count()
-        {
-            halves
-        } else {
-            found
-        },
-    )
+    let are_floats = ordinary(&halves)
+        && values(halves).filter(|x| *x == 0.0).count() * 4 < values(halves).count();
+    Some(if are_floats { halves } else { found })
 }
 
 /// Refuses bytes that are plainly not the binary `format` they were said to be.
@@ -143,15 +157,16 @@ pub fn refuse_mistaken(
     words: Words,
     range: Option<Range>,
 ) -> Result<()> {
-    let (name, declared) = (format.name(), range.is_some());
+    let name = format.name();
+    let declared = range.is_some();
     if head.starts_with(npy::MAGIC) {
         advise!("the input is a .npy file, not raw {}: leave out {}", name, Flag::Format);
     }
     let varied = head.iter().any(|byte| Some(byte) != head.first());
     let ascii = head.iter().filter(|&&b| b.is_ascii_graphic() || b.is_ascii_whitespace()).count();
     let text = 10 * ascii >= 9 * head.len() && is_text(head) || wide_text(head, range).is_some();
-    // With a declared range, bytes such as letters or digits may be meant.
-    if text && varied && head.len() >= SURELY_TEXT && !(declared && words.width == 1) {
+    // With a declared range, single bytes may be meant to be letters or digits.
+    if text && varied && head.len() >= MIN_TEXT_LEN && !(declared && words.width == 1) {
         if head.iter().all(|b| b"01 \r\n".contains(b)) {
             advise!("the input is ASCII 0 and 1, not binary {}: use {} bits", name, Flag::Format);
         }
@@ -164,12 +179,12 @@ pub fn refuse_mistaken(
             if hex { "hex" } else { "text" }
         );
     }
-    // Sparse bytes, as a quiet noise source gives, look like many things.
+    // Bytes that are mostly zero, as a quiet noise source gives, would pass for reals below.
     if words.width == 1 && 10 * memchr::memchr_iter(0, head).count() > 9 * head.len() {
         return Ok(());
     }
     let doubles = |bytes| reals(bytes, words.endian).is_some_and(|found| found.width == 8);
-    if head.len() >= 128 && !doubles(head) && doubles(&head[4..]) && !declared {
+    if head.len() >= MIN_FORTRAN_LEN && !doubles(head) && doubles(&head[4..]) && !declared {
         bail!(
             "the input looks like doubles after a 4-byte mark, as in Fortran's unformatted records: write them with access='stream'"
         );
@@ -177,7 +192,7 @@ pub fn refuse_mistaken(
     match reals(head, words.endian) {
         Some(found)
             if found != words
-                && head.len() >= 64
+                && head.len() >= MIN_REALS_LEN
                 && (words.kind == WordKind::Real || !declared) =>
         {
             advise!(

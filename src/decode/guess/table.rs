@@ -1,10 +1,11 @@
-//! Finds the columns that were asked for, and the first row under their header.
+//! Opens a table: finds the columns that `--column` asks for, and the first row of values.
+//! `outline` has already split the head into records and cells.
 
-use super::head::Head;
+use super::head::{Head, MAX_HEAD_LEN};
 use super::layout::{is_data, is_numbered_header};
 use super::opened::Opened;
-use super::outline::Outline;
-use super::terms::Terms;
+use super::outline::{NameMatch, Outline};
+use super::spec::ValueSpec;
 use super::{advice, items, mistakes};
 use crate::decode::message::quoted;
 use crate::decode::selection::column::{Column, Places};
@@ -20,77 +21,86 @@ use crate::error::{Result, ToolError, advise, invalid};
 use crate::math::notation::counted;
 use crate::message::{Flag, message};
 
-/// None if no row of values is in sight.
-pub fn open(head: Head, terms: &Terms) -> Result<Option<Opened>> {
-    let terms = &terms.clone().with_names_if_usual(head.lines);
-    let outline = Outline::of(head, terms);
-    let table = ColumnChooser { outline: &outline, terms };
-    let unfound = |outline: &Outline| outline.fault.clone().map_or(Ok(None), Err);
-    // A long run of titles is no table yet.
+/// Returns `None` if the head holds no row of values.
+pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
+    let spec = &spec.clone().allowing_named_values(head.lines);
+    let outline = Outline::of(head, spec);
+    let table = ColumnChooser { outline: &outline, spec };
+    let not_found = |outline: &Outline| outline.error.clone().map_or(Ok(None), Err);
+    // A head with no values may be all titles, so a longer one is needed.
     if outline.width == 0
         || !head.complete
-            && head.text.len() < 1 << 21
-            && outline.value_bytes(terms) == 0
+            && head.text.len() < MAX_HEAD_LEN
+            && outline.value_bytes(spec) == 0
             && !outline.has_many_rows()
     {
-        return unfound(&outline);
+        return not_found(&outline);
     }
-    let (mut places, header) = match terms.options.some_columns() {
+    let (mut indices, header) = match spec.options.some_columns() {
         Some(column) => {
-            table.find(column).map_err(|error| outline.fault.clone().unwrap_or(error))?
+            table.find(column).map_err(|error| outline.error.clone().unwrap_or(error))?
         }
-        None => (table.whole_box()?, None),
+        None => (table.all_columns()?, None),
     };
     let first = match (table.under_rule(), header) {
         (Some(first), _) => Some(first),
         (None, Some(header)) => table.under_names(header),
-        (None, None) => table.first_row(&places),
+        (None, None) => table.first_row(&indices),
     };
-    let Some(first) = first else { return unfound(&outline) };
+    let Some(first) = first else { return not_found(&outline) };
     if outline.width == 1 && header.is_none() {
         let start = head.lines.partition_point(|line| line.number < outline.records[first].line);
-        mistakes::refuse_spoiled_first_value(head.lines, start, terms.expect)?;
+        mistakes::refuse_malformed_first_value(head.lines, start, spec.expect)?;
     }
     let above = outline.records[..first].iter().rfind(|record| !is_rule(&record.raw));
     let named_width =
         above.filter(|_| outline.splitter.layout() != Layout::Spaced).map_or(0, Record::width);
     let width = outline.width.max(named_width);
-    let described = places.described();
-    // Under a header an open end stops with the names, and so a column may be shorter than another.
-    if named_width >= outline.width && places.onward.is_some() {
+    let described = indices.described();
+    // Under a header, an open range such as `3-` ends at the last name. With the columns fixed, one
+    // of them may be shorter than the others.
+    if named_width >= outline.width && indices.onward.is_some() {
         let last = outline.filled.max(above.map_or(0, Record::filled));
-        places =
-            Places { listed: places.within(last.max(places.first() + 1)).collect(), onward: None };
+        indices = Places {
+            listed: indices.within(last.max(indices.first() + 1)).collect(),
+            onward: None,
+        };
     }
 
     let rows = outline.records[first..]
         .iter()
         .filter(|row| !is_rule(&row.raw) && footer(&row.raw).is_none());
-    let cells = rows.flat_map(|row| places.within(row.width()).map(|place| row.cell(place)));
+    let cells = rows.flat_map(|row| indices.within(row.width()).map(|column| row.cell(column)));
     let cells: Vec<&[u8]> = cells.filter(|cell| !is_blank(cell)).collect();
-    let is_log = outline.is_stamped() && !places.contains(0) && places.onward.is_some();
-    let mut terms = terms.clone();
-    advice::refuse_other_kinds(&cells, &terms)?;
-    terms.allow_lists(&cells, is_log);
-    let spelled = terms.settle(&cells)?;
+    let is_log = outline.is_stamped() && !indices.contains(0) && indices.onward.is_some();
+    let mut spec = spec.clone();
+    advice::refuse_other_kinds(&cells, &spec)?;
+    spec.allow_lists(&cells, is_log);
+    let value_qualifiers = spec.infer_from(&cells)?;
 
-    // In a sheet no cell can slip into another column, however long its row is.
-    let width = Some(width).filter(|_| places.onward.is_none() && terms.options.sheet.is_none());
-    let mut picker = Picker::new(places, outline.splitter.layout(), width);
+    // A sheet's cells cannot shift into another column, so its row widths need no check.
+    let width = Some(width).filter(|_| indices.onward.is_none() && spec.options.sheet.is_none());
+    let mut picker = Picker::new(indices, outline.splitter.layout(), width);
     picker.is_stamped = is_log;
     let start = &outline.records[first];
-    let decoder = TableDecoder::new(outline.splitter, start.line, picker, &terms.spelling);
-    let cut = outline.splitter.described().filter(|_| terms.options.delimiter.is_none());
-    let opened = terms.open(decoder).read_as([described]).read_as(spelled).read_as(cut);
+    let decoder = TableDecoder::new(outline.splitter, start.line, picker, &spec.spelling);
+    let separator = outline.splitter.described().filter(|_| spec.options.delimiter.is_none());
+    let opened = spec
+        .open(decoder)
+        .with_qualifiers([described])
+        .with_qualifiers(value_qualifiers)
+        .with_qualifiers(separator);
     Ok(Some(opened.starting_at(head.lines, start.offset)))
 }
 
+/// Locates the requested columns and the first row of values in an outline.
 struct ColumnChooser<'a> {
     outline: &'a Outline,
-    terms: &'a Terms<'a>,
+    spec: &'a ValueSpec<'a>,
 }
 
-/// A cell's runs of digits, capitals and small letters: "Mon" and "Tue" have the same.
+/// Reduces a cell to its runs of digits, capitals and small letters, so that cells of one kind,
+/// such as "Mon" and "Tue", compare equal.
 fn pattern(cell: &[u8]) -> Vec<u8> {
     let class = |&byte: &u8| match byte {
         b'0'..=b'9' => b'0',
@@ -104,37 +114,41 @@ fn pattern(cell: &[u8]) -> Vec<u8> {
 }
 
 impl ColumnChooser<'_> {
+    /// Whether a cell holds a value or a mark for a missing one, such as NA.
     fn is_value(&self, cell: &[u8]) -> bool {
-        self.terms.is_value(cell) || is_missing(bare(cell))
+        self.spec.is_value(cell) || is_missing(bare(cell))
     }
 
-    /// The places, and the record that names them.
+    /// Resolves `--column` to column indices. If it gave names, the index of the header record is
+    /// returned too.
     fn find(&self, column: &Column) -> Result<(Places, Option<usize>)> {
-        let (outline, text) = (self.outline, column.text());
-        let in_sheet = outline.records.iter().filter(|_| self.terms.options.sheet.is_some());
+        let outline = self.outline;
+        let text = column.text();
+        let in_sheet = outline.records.iter().filter(|_| self.spec.options.sheet.is_some());
         let widest = outline.rows().chain(in_sheet).map(Record::width).max().unwrap_or(0);
         let numbered = column.places();
-        let beyond = numbered.as_ref().map(|places| places.within(0).chain(places.onward).max());
-        let fits = beyond.is_some_and(|last| last.is_some_and(|last| last < widest));
+        let last_index =
+            numbered.as_ref().map(|indices| indices.within(0).chain(indices.onward).max());
+        let fits = last_index.is_some_and(|last| last.is_some_and(|last| last < widest));
         let is_number = text.bytes().all(|byte| byte.is_ascii_digit());
-        // Text such as 2024 or 1-5 is a name only in a record that no row comes before.
-        let is_header = |(at, places): &(usize, Vec<usize>)| {
+        // Text such as 2024 or 1-5 can be a name only if no row of values comes before it.
+        let is_header = |found: &NameMatch| {
             let values =
-                |record: &Record| record.cells().filter(|cell| self.terms.is_value(cell)).count();
-            let is_first = outline.records[..*at].iter().all(|record| values(record) == 0);
+                |record: &Record| record.cells().filter(|cell| self.spec.is_value(cell)).count();
+            let is_first = outline.records[..found.record].iter().all(|record| values(record) == 0);
             let is_named = |record: &Record| {
-                !self.terms.is_value(record.cell(places[0])) && values(record) == 0
+                !self.spec.is_value(record.cell(found.columns[0])) && values(record) == 0
             };
             numbered.is_none() && !is_number
-                || is_first && (!fits || !is_number && is_named(&outline.records[*at]))
+                || is_first && (!fits || !is_number && is_named(&outline.records[found.record]))
         };
         let names: Option<Vec<_>> = match outline.find_name(text).filter(is_header) {
             Some(found) => Some(vec![found]),
             None if numbered.is_some() || is_number => None,
             None => text.split(',').map(|name| outline.find_name(name)).collect(),
         };
-        let places = match (&names, numbered) {
-            (Some(names), _) if names.iter().any(|name| name.1.len() > 1) => {
+        let indices = match (&names, numbered) {
+            (Some(names), _) if names.iter().any(|name| name.columns.len() > 1) => {
                 advise!(
                     "several columns are named {}: give {} a number",
                     quoted(text.as_bytes()),
@@ -142,9 +156,9 @@ impl ColumnChooser<'_> {
                 )
             }
             (Some(names), _) => {
-                Places { listed: names.iter().map(|name| name.1[0]).collect(), onward: None }
+                Places { listed: names.iter().map(|name| name.columns[0]).collect(), onward: None }
             }
-            (None, Some(places)) if fits => places,
+            (None, Some(indices)) if fits => indices,
             (None, Some(_)) => advise!(
                 "{} {}: the table has {}; if it was cut up wrongly, give {}",
                 Flag::Column,
@@ -157,12 +171,12 @@ impl ColumnChooser<'_> {
             }
             (None, None) => return Err(self.no_such_name(text)),
         };
-        let mut all: Vec<usize> = places.within(widest).collect();
+        let mut all: Vec<usize> = indices.within(widest).collect();
         all.sort_unstable();
         if let Some(pair) = all.windows(2).find(|pair| pair[0] == pair[1]) {
             advise!("{} names column {} twice", Flag::Column, pair[0] + 1);
         }
-        Ok((places, names.and_then(|names| names.iter().map(|name| name.0).max())))
+        Ok((indices, names.and_then(|names| names.iter().map(|name| name.record).max())))
     }
 
     fn no_such_name(&self, name: &str) -> ToolError {
@@ -173,10 +187,10 @@ impl ColumnChooser<'_> {
             .iter()
             .take_while(has_no_value)
             .filter(|record| !is_rule(&record.raw));
-        let is_all_text = self.outline.value_bytes(self.terms) == 0;
+        let is_all_text = self.outline.value_bytes(self.spec) == 0;
         let last = if is_all_text { self.outline.records.first() } else { above.last() };
         let name = quoted(name.as_bytes());
-        match self.outline.header(self.terms).filter(|_| !is_all_text).or(last) {
+        match self.outline.header(self.spec).filter(|_| !is_all_text).or(last) {
             Some(header) => {
                 invalid!("no column is named {name}: the header is {}", quoted(&header.raw))
             }
@@ -189,32 +203,32 @@ impl ColumnChooser<'_> {
         }
     }
 
-    /// A printed box is read without `--column` if it has one column, or none is a label.
-    fn whole_box(&self) -> Result<Places> {
+    /// Selects every column of a database client's table. Without `--column`, several columns are
+    /// accepted only if there is no header and all of them hold data.
+    fn all_columns(&self) -> Result<Places> {
         let all = Places { listed: (0..self.outline.width).collect(), onward: None };
-        let likely = advice::value_columns(self.outline, self.terms);
-        let is_plain =
-            likely.len() == all.listed.len() && self.outline.header(self.terms).is_none();
-        if self.outline.width > 1 && self.terms.options.column.is_none() && !is_plain {
+        let likely = advice::value_columns(self.outline, self.spec);
+        let is_plain = likely.len() == all.listed.len() && self.outline.header(self.spec).is_none();
+        if self.outline.width > 1 && self.spec.options.column.is_none() && !is_plain {
             advise!(
                 "the table has {} columns: choose one with {} NAME{}",
                 self.outline.width,
                 Flag::Column,
-                advice::such_as(self.outline, self.terms)
+                advice::such_as(self.outline, self.spec)
             );
         }
         Ok(all)
     }
 
-    /// In a box, the rows start under the rule that has the names above it.
+    /// Finds the first row of a database client's table, which is under the rule below the names.
     fn under_rule(&self) -> Option<usize> {
         let records = self.outline.splitter.is_boxed().then_some(&self.outline.records)?;
         let is_row =
             |record: &Record| record.width() == self.outline.width && !is_rule(&record.raw);
         let is_value_row = |record: &Record| {
             is_row(record)
-                && self.terms.style().is_some()
-                && record.cells().all(|cell| self.terms.is_value(cell))
+                && self.spec.style().is_some()
+                && record.cells().all(|cell| self.spec.is_value(cell))
         };
         let above_values =
             records.windows(3).enumerate().take_while(|(_, three)| !is_value_row(&three[0]));
@@ -226,13 +240,14 @@ impl ColumnChooser<'_> {
             .filter(|(_, three)| is_row(&three[0]) && has_bar(&three[0]) && is_rule(&three[1].raw));
         splits
             .find(|(_, three)| is_row(&three[2]) && footer(&three[2].raw).is_none())
-            .map(|(at, _)| at + 2)
+            .map(|(index, _)| index + 2)
     }
 
-    /// Under the names everything is data, except what a print puts there itself, and units.
+    /// Finds the first row under a header. Only units and the decoration of a printed table (rules,
+    /// types such as `<dbl>`, the name of pandas' index) are skipped.
     fn under_names(&self, header: usize) -> Option<usize> {
         let is_spaced = self.outline.splitter.layout() == Layout::Spaced;
-        let is_print = |record: &Record| {
+        let is_decoration = |record: &Record| {
             let is_type =
                 |cell: &[u8]| cell.starts_with(b"<") && cell.ends_with(b">") && !is_missing(cell);
             let is_index_name = is_spaced
@@ -244,51 +259,52 @@ impl ColumnChooser<'_> {
                 || is_index_name
         };
         let records = &self.outline.records;
-        let first = (header + 1..records.len()).find(|&at| !is_print(&records[at]))?;
-        // A row of units has words over all the columns of numbers. Over just one, it may be a bad value.
+        let first = (header + 1..records.len()).find(|&index| !is_decoration(&records[index]))?;
+        // A row of units has words over two or more numeric columns. One word may be a bad value.
         let is_word =
             |cell: &[u8]| !self.is_value(cell) && !cell.first().is_some_and(u8::is_ascii_digit);
         let is_units = records.get(first + 1).is_some_and(|next| {
-            let numbers = (0..next.width()).filter(|&place| self.terms.is_value(next.cell(place)));
+            let numbers = (0..next.width()).filter(|&column| self.spec.is_value(next.cell(column)));
             numbers.clone().count() > 1
-                && numbers.into_iter().all(|place| is_word(records[first].cell(place)))
+                && numbers.into_iter().all(|column| is_word(records[first].cell(column)))
         });
-        Some(first + usize::from(is_units && self.terms.options.alphabet.is_none()))
+        Some(first + usize::from(is_units && self.spec.options.alphabet.is_none()))
     }
 
-    /// The first row of a table whose columns were given by number.
-    fn first_row(&self, places: &Places) -> Option<usize> {
-        let (outline, records) = (self.outline, &self.outline.records);
+    /// Finds the first row of a table whose columns were given by number.
+    fn first_row(&self, indices: &Places) -> Option<usize> {
+        let outline = self.outline;
+        let records = &outline.records;
         let lexer = Lexer {
-            style: Style { comma: Comma::Separator, hex: self.terms.is_hex(), named: false },
+            style: Style { comma: Comma::Separator, hex: self.spec.is_hex(), named: false },
             r_indices: false,
         };
         let is_delimited =
             outline.splitter.layout() != Layout::Spaced && outline.splitter != Splitter::LONE;
         let is_stamped = outline.is_stamped();
-        let chosen_cells: Vec<&[u8]> = records.iter().map(|row| row.cell(places.first())).collect();
-        let titles = items::titles(&chosen_cells, self.terms);
-        let are_words =
-            self.terms.expect == Expect::FirstRow && outline.value_bytes(self.terms) == 0;
-        let may_be_short = places.onward.is_some() && outline.is_ragged();
-        let starts = |&at: &usize| {
-            let (row, next) = (&records[at], records.get(at + 1));
-            let has_value =
-                are_words || places.within(row.width()).any(|place| self.is_value(row.cell(place)));
+        let chosen_cells: Vec<&[u8]> =
+            records.iter().map(|row| row.cell(indices.first())).collect();
+        let titles = items::count_titles(&chosen_cells, self.spec);
+        let are_words = self.spec.expect == Expect::FirstRow && outline.value_bytes(self.spec) == 0;
+        let may_be_short = indices.onward.is_some() && outline.is_ragged();
+        let is_first_row = |&index: &usize| {
+            let (row, next) = (&records[index], records.get(index + 1));
+            let has_value = are_words
+                || indices.within(row.width()).any(|column| self.is_value(row.cell(column)));
             let is_full =
-                row.width() >= outline.width || may_be_short && row.width() > places.first();
+                row.width() >= outline.width || may_be_short && row.width() > indices.first();
             let is_comment = row.raw.starts_with(b"#")
                 && !(has_value && outline.splitter.layout() != Layout::Spaced);
             let has_numbers = || {
-                self.terms.style().is_some()
+                self.spec.style().is_some()
                     && (is_delimited && self.is_value(row.cell(0)) || is_data(&row.raw, &lexer))
             };
-            // A title such as "Report 2026" stands apart from the rows, and is unlike them.
+            // A title such as "Report 2026" has a blank line under it, and a different pattern.
             let is_title = next.is_some_and(|next| {
                 next.line > row.line + 1 && pattern(&next.raw) != pattern(&row.raw)
             }) && records
-                .get(at + 2)
-                .is_some_and(|third| third.line == records[at + 1].line + 1)
+                .get(index + 2)
+                .is_some_and(|third| third.line == records[index + 1].line + 1)
                 && !row.raw.contains(&b'"')
                 && !is_delimited
                 && !is_stamped
@@ -301,34 +317,37 @@ impl ColumnChooser<'_> {
                 && (has_value || has_numbers())
                 && !next.is_some_and(|next| {
                     is_numbered_header(&row.raw, &next.raw, &lexer)
-                        || self.numbers_columns(row, next, places)
+                        || self.is_counting_header(row, next, indices)
                 })
         };
-        let mut first = (titles..records.len()).find(starts)?;
-        while first >= 2 && self.is_spoiled_row(&records[first - 2..=first], places) {
+        let mut first = (titles..records.len()).find(is_first_row)?;
+        // Include malformed rows above, so that they cause an error and are not skipped.
+        while first >= 2 && self.is_malformed_row(&records[first - 2..=first], indices) {
             first -= 1;
         }
         Some(first)
     }
 
-    /// Whether a record is a header such as `draw,1,2,3`: a word above a number, then a count.
-    fn numbers_columns(&self, row: &Record, next: &Record, places: &Places) -> bool {
+    /// Whether `row` is a header such as `draw,1,2,3`: a word above a number, then consecutive
+    /// integers.
+    fn is_counting_header(&self, row: &Record, next: &Record, indices: &Places) -> bool {
         let numbers = |row: &Record| -> Option<Vec<i64>> {
             (1..row.filled())
-                .map(|place| str::from_utf8(row.cell(place)).ok()?.parse().ok())
+                .map(|column| str::from_utf8(row.cell(column)).ok()?.parse().ok())
                 .collect()
         };
         let counts_up = |all: Vec<i64>| {
             all.len() > 2 && all.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]))
         };
-        !places.contains(0)
+        !indices.contains(0)
             && !row.cell(0).iter().any(u8::is_ascii_digit)
             && next.cell(0).iter().any(u8::is_ascii_digit)
             && numbers(row).is_some_and(counts_up)
     }
 
-    /// Whether the middle record is a row with a bad value under a header, not a header under a title.
-    fn is_spoiled_row(&self, three: &[Record], places: &Places) -> bool {
+    /// Whether the middle of three records is a row with a bad value under a header, as opposed to
+    /// a header under a title.
+    fn is_malformed_row(&self, three: &[Record], indices: &Places) -> bool {
         let [above, middle, below] = three else { return false };
         let is_prose = |record: &Record| record.raw.windows(2).any(|pair| pair == b", ");
         let is_full = |record: &Record| {
@@ -338,25 +357,26 @@ impl ColumnChooser<'_> {
                 && !is_rule(&record.raw)
         };
         let mut others =
-            (0..self.outline.filled).filter(|&place| !places.contains(place)).peekable();
+            (0..self.outline.filled).filter(|&column| !indices.contains(column)).peekable();
         let is_like_a_row = others.peek().is_some()
-            && others.all(|place| pattern(middle.cell(place)) == pattern(below.cell(place)));
-        let value = middle.cell(places.first());
+            && others.all(|column| pattern(middle.cell(column)) == pattern(below.cell(column)));
+        let value = middle.cell(indices.first());
         let has_number = |text: &[u8]| {
             let mut words = text.split(u8::is_ascii_whitespace);
-            self.terms.style().is_some() && words.any(|word| self.terms.is_value(word))
+            self.spec.style().is_some() && words.any(|word| self.spec.is_value(word))
         };
-        let is_no_name = !value.iter().any(|byte| byte.is_ascii_alphabetic() || !byte.is_ascii())
-            || self.outline.width > 1 && has_number(value);
+        let cannot_be_name =
+            !value.iter().any(|byte| byte.is_ascii_alphabetic() || !byte.is_ascii())
+                || self.outline.width > 1 && has_number(value);
         is_full(above)
             && middle.width() >= self.outline.filled
             && !middle.raw.starts_with(b"#")
             && !is_rule(&middle.raw)
-            && !(0..middle.width()).all(|place| {
-                middle.cell(place).is_empty()
-                    || self.terms.is_value(middle.cell(place)) && !value.is_empty()
+            && !(0..middle.width()).all(|column| {
+                middle.cell(column).is_empty()
+                    || self.spec.is_value(middle.cell(column)) && !value.is_empty()
             })
             && (!is_prose(above) || is_prose(below) && !has_number(&above.raw))
-            && (is_like_a_row || is_no_name)
+            && (is_like_a_row || cannot_be_name)
     }
 }

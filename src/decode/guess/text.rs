@@ -1,8 +1,10 @@
-//! Chooses the syntax of text, looking further while the head holds no values.
+//! Chooses the syntax of text input by trying each in turn: dumps, JSON, tables, long hex, printed
+//! matrices, and finally plain symbols or numbers. While the head holds no values, it is lengthened
+//! and the search is repeated.
 
-use super::head::{self, Head, Line, PROBED};
+use super::head::{self, Head, Line, MAX_HEAD_LEN, TEXT_HEAD_LEN};
 use super::opened::Opened;
-use super::terms::Terms;
+use super::spec::ValueSpec;
 use super::{advice, dump, encoded, items, json, matrix, outline, plain, signature, table};
 use crate::decode::container::bytes::Bytes;
 use crate::decode::options::Options;
@@ -12,20 +14,21 @@ use crate::error::{Result, advise, bail};
 use crate::message::Flag;
 use crate::sample::Range;
 
-/// Titles and headers may take this much.
-const MAX_PREAMBLE: usize = 1 << 21;
-/// A short first block is lengthened this many times before the usual head is waited for.
-const PROMPT_TRIES: u64 = 16;
+/// The number of bytes after decoding that are checked again for the signature of a container.
+const CONTAINER_CHECK_LEN: usize = 64;
+/// Under `--block`, the format is guessed from the first block alone, so that a slow source gets a
+/// prompt result. This many attempts, each one value longer, come before a wait for the full head.
+const MAX_EARLY_ATTEMPTS: u64 = 16;
 
 pub fn open(bytes: &mut Bytes, options: &Options, format: Format) -> Result<Opened> {
-    let mut length = head::lookahead(options, PROBED);
+    let mut length = head::lookahead(options, TEXT_HEAD_LEN);
     if let Some(values) = options.block {
-        for extra in 0..PROMPT_TRIES {
+        for extra in 0..MAX_EARLY_ATTEMPTS {
             let short = head::within_block(bytes, options, values.saturating_add(extra), length)?;
             if short == length {
                 break;
             }
-            // Thin evidence may accept, since it is checked again later, but may not refuse.
+            // Errors are ignored, since so little text may mislead. `Reader` rechecks a success.
             if let Ok(Some(opened)) =
                 attempt(&bytes.window()[..short], false, false, options, format)
             {
@@ -36,25 +39,25 @@ pub fn open(bytes: &mut Bytes, options: &Options, format: Format) -> Result<Open
     loop {
         let available = bytes.fill(length + 1)?.len();
         let is_all = available <= length;
-        let (text, complete) =
-            (&bytes.window()[..available.min(length)], is_all && bytes.is_complete());
+        let text = &bytes.window()[..available.min(length)];
+        let complete = is_all && bytes.is_complete();
         if let Some(opened) =
-            attempt(text, complete, is_all || length >= MAX_PREAMBLE, options, format)?
+            attempt(text, complete, is_all || length >= MAX_HEAD_LEN, options, format)?
         {
             return Ok(accept(opened, bytes, available.min(length)));
         }
-        length = (4 * length).min(MAX_PREAMBLE);
+        length = (4 * length).min(MAX_HEAD_LEN);
     }
 }
 
-/// Settles on a choice that was made from the window's first `length` bytes.
+/// Commits to a choice that was made from the first `length` bytes, and skips the titles.
 fn accept(opened: Opened, bytes: &mut Bytes, length: usize) -> Opened {
     let examined = bytes.offset_after(length);
     bytes.consume(opened.skip);
     Opened { examined, ..opened }
 }
 
-/// None if no values are in sight, unless this is the last look.
+/// Guesses from `text`. If it holds no values, the result is `None`, or an error if `is_last`.
 fn attempt(
     text: &[u8],
     complete: bool,
@@ -62,7 +65,7 @@ fn attempt(
     options: &Options,
     format: Format,
 ) -> Result<Option<Opened>> {
-    signature::refuse_containers(&text[..text.len().min(64)])?;
+    signature::refuse_containers(&text[..text.len().min(CONTAINER_CHECK_LEN)])?;
     let head = Head { text, complete, lines: &head::lines(text, complete) };
     let dieharder = dieharder_header(head.lines)?;
     if format == Format::Dieharder && dieharder.is_none() {
@@ -72,50 +75,59 @@ fn attempt(
         );
     }
     let format = if dieharder.is_some() { Format::Dieharder } else { format };
-    let terms = Terms::new(options, format, dieharder.and_then(|header| header.0))?;
-    match choose(head, &terms)? {
-        Some(opened) => Ok(Some(Opened { promised: dieharder.map(|header| header.1), ..opened })),
-        None if is_last => Err(advice::no_values(head, &terms)),
+    let spec = ValueSpec::new(options, format, dieharder.and_then(|header| header.range))?;
+    match choose(head, &spec)? {
+        Some(opened) => {
+            Ok(Some(Opened { declared_count: dieharder.map(|header| header.count), ..opened }))
+        }
+        None if is_last => Err(advice::no_values(head, &spec)),
         None => Ok(None),
     }
 }
 
-fn choose(head: Head, terms: &Terms) -> Result<Option<Opened>> {
-    let column = terms.options.some_columns();
-    match (terms.format, column) {
+fn choose(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
+    let column = spec.options.some_columns();
+    match (spec.format, column) {
         (Format::Hexdump | Format::Base64, Some(_)) => {
             advise!(
                 "{} {} reads the whole text: cut out the column first",
                 Flag::Format,
-                terms.format.name()
+                spec.format.name()
             )
         }
-        (Format::Base64, None) => return encoded::base64(head, terms).map(Some),
-        (Format::Bits, None) => return Ok(Some(encoded::bits(terms))),
+        (Format::Base64, None) => return encoded::base64(head, spec).map(Some),
+        (Format::Bits, None) => return Ok(Some(encoded::bits(spec))),
         _ => {}
     }
     if column.is_none()
-        && terms.style().is_some()
-        && let Some(opened) = dump::open(head, terms)?
+        && spec.style().is_some()
+        && let Some(opened) = dump::open(head, spec)?
     {
         return Ok(Some(opened));
     }
-    if terms.format == Format::Hexdump {
+    if spec.format == Format::Hexdump {
         return Ok(None);
-    } else if let Some(survey) = json::Survey::of(head, terms)? {
-        return survey.open(head, terms);
-    } else if column.is_some() || outline::printed_box(head.lines).is_some() {
-        return table::open(head, terms);
-    } else if let Some(opened) = encoded::hex(head, terms)? {
+    } else if let Some(survey) = json::Survey::of(head, spec)? {
+        return survey.open(head, spec);
+    } else if column.is_some() || outline::boxed_splitter(head.lines).is_some() {
+        return table::open(head, spec);
+    } else if let Some(opened) = encoded::hex(head, spec)? {
         return Ok(Some(opened));
-    } else if let Some(opened) = matrix::open(head, terms)? {
+    } else if let Some(opened) = matrix::open(head, spec)? {
         return Ok(Some(opened));
     }
-    if items::are_needed(head, terms) { items::open(head, terms) } else { plain::open(head, terms) }
+    if items::are_needed(head, spec) { items::open(head, spec) } else { plain::open(head, spec) }
 }
 
-/// The range and the count that dieharder's header declares.
-fn dieharder_header(lines: &[Line]) -> Result<Option<(Option<Range>, u64)>> {
+/// What the header of dieharder's text format declares.
+#[derive(Clone, Copy)]
+struct DieharderHeader {
+    /// `None` for reals.
+    range: Option<Range>,
+    count: u64,
+}
+
+fn dieharder_header(lines: &[Line]) -> Result<Option<DieharderHeader>> {
     let field = |name: &[u8]| {
         lines
             .iter()
@@ -131,9 +143,9 @@ fn dieharder_header(lines: &[Line]) -> Result<Option<(Option<Range>, u64)>> {
     };
     match (kind, small_integer(count), small_integer(bits)) {
         (b"d" | b"u" | b"i", Some(count), Some(bits @ 1..=64)) => {
-            Ok(Some((Some(Range::of_bits(bits as u32)), count)))
+            Ok(Some(DieharderHeader { range: Some(Range::of_bits(bits as u32)), count }))
         }
-        (b"f", Some(count), _) => Ok(Some((None, count))),
+        (b"f", Some(count), _) => Ok(Some(DieharderHeader { range: None, count })),
         _ => bail!("the dieharder header needs type d or f, a count, and numbit from 1 to 64"),
     }
 }

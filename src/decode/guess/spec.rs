@@ -1,4 +1,6 @@
-//! What the values are and how they are spelled: from the flags, and then from a sample of cells.
+//! Defines [`ValueSpec`], which says what the values must be and how they are written. It starts
+//! from the flags, lets the other modules ask whether a cell is a value, and is refined from a
+//! sample of cells once the syntax is chosen.
 
 use super::head::Line;
 use super::mistakes::refuse_doubtful_integers;
@@ -14,16 +16,22 @@ use crate::error::{Result, advise, bail, invalid};
 use crate::message::Flag;
 use crate::sample::Range;
 
+/// The number of hex digits in 64 bits, the widest value.
+pub const MAX_HEX_DIGITS: usize = 16;
+/// Longer hex is read as 32-bit words by default.
+pub const DEFAULT_HEX_DIGITS: usize = 8;
+
+/// What is known so far about the values of text input.
 #[derive(Clone)]
-pub struct Terms<'a> {
+pub struct ValueSpec<'a> {
     pub options: &'a Options,
     pub format: Format,
     pub expect: Expect,
     pub spelling: Spelling,
 }
 
-impl<'a> Terms<'a> {
-    /// `native` is the range that a header declares.
+impl<'a> ValueSpec<'a> {
+    /// Starts from the flags. `native` is the range that a header declares, if any.
     pub fn new(options: &'a Options, format: Format, native: Option<Range>) -> Result<Self> {
         let hex = format == Format::Hex;
         let implied = match format {
@@ -64,8 +72,8 @@ impl<'a> Terms<'a> {
         Ok(Self { options, format, expect, spelling })
     }
 
-    /// Reads `u=0.5` as a value if the rows are like that, and so not in a title.
-    pub fn with_names_if_usual(mut self, lines: &[Line]) -> Self {
+    /// Accepts cells such as `u=0.5` if most later lines have `=`. Otherwise such text is a title.
+    pub fn allowing_named_values(mut self, lines: &[Line]) -> Self {
         let later = &lines[lines.len() / 2..];
         if let Spelling::Number(style) = &mut self.spelling {
             style.named =
@@ -78,6 +86,7 @@ impl<'a> Terms<'a> {
         self.format == Format::Hex
     }
 
+    /// How numbers are written, or `None` for symbols, UUIDs and long hex.
     pub fn style(&self) -> Option<Style> {
         match self.spelling {
             Spelling::Number(style) | Spelling::List(style, _) => Some(style),
@@ -85,7 +94,7 @@ impl<'a> Terms<'a> {
         }
     }
 
-    /// The byte between the numbers in a cell that holds several.
+    /// Returns the byte between the numbers, if the cell is a list of several.
     fn joiner(&self, cell: &[u8]) -> Option<u8> {
         let style = self.style().filter(|_| !self.spelling.reads(cell))?;
         b" ,;|-/:".iter().copied().find(|&joiner| {
@@ -94,7 +103,7 @@ impl<'a> Terms<'a> {
                 _ if joiner != b' ' && !cell.contains(&joiner) => false,
                 b' ' => lengths.len() > 1 && !self.has_spaced_thousands(cell),
                 b';' | b'|' => lengths.len() > 1,
-                // Two parts may be a decimal, a span or a fraction, and three a date or a time.
+                // Two parts may be a decimal, a range or a fraction, and three a date or a time.
                 b',' => lengths.len() > 2 || lengths.len() == 2 && cell.contains(&b'.'),
                 b':' => style.hex && lengths.len() > 3,
                 _ => {
@@ -107,7 +116,7 @@ impl<'a> Terms<'a> {
         })
     }
 
-    /// Whether `12 345` may be one number.
+    /// Whether a cell such as `12 345` may be one number with spaces between its thousands.
     fn has_spaced_thousands(&self, cell: &[u8]) -> bool {
         let digits = |part: &[u8]| part.iter().take_while(|byte| byte.is_ascii_digit()).count();
         self.expect.range().is_none_or(|range| range.high() >= 1000)
@@ -129,8 +138,8 @@ impl<'a> Terms<'a> {
         self.joiner(cell).map_or_else(|| vec![bare(cell)], |joiner| parts(cell, joiner).collect())
     }
 
-    /// Reads cells as lists if most of the sample are, so that one stray `3 4` stays an error.
-    /// In a log, where rows have any length, some may be.
+    /// Reads cells as lists if most of the sample are lists, so that one stray `3 4` stays an
+    /// error. In a log, whose rows have any length, one list is enough.
     pub fn allow_lists(&mut self, cells: &[&[u8]], is_log: bool) {
         let joiners: Vec<u8> = cells.iter().filter_map(|cell| self.joiner(cell)).collect();
         if let Some(style) =
@@ -141,8 +150,9 @@ impl<'a> Terms<'a> {
         }
     }
 
-    /// Learns what is left to learn from the first cells, and returns that in words.
-    pub fn settle(&mut self, cells: &[&[u8]]) -> Result<Vec<String>> {
+    /// Infers the width of hex values from the first cells, and refuses doubtful integers. Returns
+    /// qualifiers for the report.
+    pub fn infer_from(&mut self, cells: &[&[u8]]) -> Result<Vec<String>> {
         let (texts, style): (Vec<&[u8]>, _) = match self.spelling {
             Spelling::Number(style) => (cells.iter().map(|cell| bare(cell)).collect(), style),
             Spelling::List(style, joiner) => {
@@ -155,7 +165,7 @@ impl<'a> Terms<'a> {
             Vec::from_iter(is_list.then(|| "several numbers in a cell".to_owned()));
         if style.hex && self.expect != Expect::Counts {
             let digits = texts.iter().filter_map(|text| hex_digits(text)).map(<[u8]>::len).max();
-            self.settle_hex(digits.unwrap_or(8))?;
+            self.set_hex_width(digits.unwrap_or(DEFAULT_HEX_DIGITS))?;
         }
         let number = |&text| Some((number::parse_labelled(text, style)?, text));
         let sample: Vec<_> = texts.iter().filter_map(number).collect();
@@ -169,12 +179,14 @@ impl<'a> Terms<'a> {
         Ok(qualifiers)
     }
 
-    fn settle_hex(&mut self, digits: usize) -> Result<()> {
+    /// Sets the range from the longest hex number. One wider than 64 bits is split into values as
+    /// `--bits` says, or else of 8, 4, 2 or 1 digits, whichever first divides its length.
+    fn set_hex_width(&mut self, digits: usize) -> Result<()> {
         if digits > MAX_TOKEN {
             bail!("a hexadecimal number is limited to {MAX_TOKEN} digits");
         }
         let mut per_value = digits;
-        if digits > 16 {
+        if digits > MAX_HEX_DIGITS {
             let declared = self.declared_hex_digits().filter(|&count| digits.is_multiple_of(count));
             per_value = declared.unwrap_or(1 << digits.trailing_zeros().min(3));
             self.spelling = Spelling::LongHex { digits, per_value };
@@ -183,7 +195,7 @@ impl<'a> Terms<'a> {
         Ok(())
     }
 
-    /// The digits in each value of run-together hex, if `--bits` says.
+    /// The number of hex digits in a value, if the declared range is a whole number of them.
     pub fn declared_hex_digits(&self) -> Option<usize> {
         let bits = self.options.range?.exact_bits().filter(|bits| bits.is_multiple_of(4))?;
         (bits > 0).then_some(bits as usize / 4)
