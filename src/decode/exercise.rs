@@ -1,4 +1,5 @@
-//! The decoders' invariants, checked on arbitrary bytes by the property tests and the fuzzer.
+//! Checks the decoders' invariants on arbitrary bytes. The property tests below and the fuzzer both
+//! call [`exercise`], and other tests use [`decoded`] to read a whole input in one call.
 
 use super::{Options, Purpose, Reader, Tee};
 use crate::encode::format::Format;
@@ -8,48 +9,63 @@ use crate::sample::Endian;
 use crate::sample::Range;
 use std::io::{self, Read};
 
-struct Dribble<'a> {
+/// A source that returns at most `step` bytes from each read, as a slow pipe does.
+struct ShortReads<'a> {
     bytes: &'a [u8],
     step: usize,
 }
 
-impl Read for Dribble<'_> {
+impl Read for ShortReads<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.step.min(buffer.len());
         self.bytes.read(&mut buffer[..length])
     }
 }
 
-/// A few bytes of a dump or a workbook can stand for any number of values.
+/// A few bytes of a dump or a workbook can stand for any number of values, so decoding gives up at
+/// this many. The limit is a design choice that keeps each case quick.
 const MAX_VALUES: usize = 1 << 17;
 
-/// The values, the model and the notes, and the bytes that were passed on.
-pub(super) fn decoded(
-    bytes: &[u8],
-    step: usize,
-    options: &Options,
-) -> Result<(Vec<u64>, String, Vec<u8>)> {
+/// Everything that a reader made of an input.
+#[derive(Debug, PartialEq)]
+pub(super) struct Decoded {
+    /// The values, each as `Block::word` gives it.
+    pub words: Vec<u64>,
+    /// The model, the summary, the notes and lastly the row length, as debug text.
+    pub description: String,
+    /// The bytes that `--pass` would have copied.
+    pub passed: Vec<u8>,
+}
+
+/// Decodes all of `bytes`, which the reader receives at most `step` at a time.
+pub(super) fn decoded(bytes: &[u8], step: usize, options: &Options) -> Result<Decoded> {
     let (mut words, mut passed) = (Vec::new(), Vec::new());
     let tee = Tee { output: Box::new(&mut passed), input_is_finite: true };
-    let mut reader = Reader::open(Dribble { bytes, step }, options, Some(tee))?;
+    let mut reader = Reader::open(ShortReads { bytes, step }, options, Some(tee))?;
     while let Some(block) = reader.next_block()? {
         words.extend((0..block.len()).map(|index| block.word(index)));
         if words.len() >= MAX_VALUES {
             return Err(ToolError::Invalid("too many values to keep".into()));
         }
     }
-    // A count that stops on a row's last value may or may not have seen the row end.
+    // When `-n` stops on a row's last value, whether the end of the row has been read depends on
+    // how the input was split, so the row length is not compared.
     let rows = reader.row_len().filter(|_| options.limit.is_none());
-    let described =
+    let description =
         format!("{:?} {:?} {:?} rows {rows:?}", reader.model(), reader.summary(), reader.notes());
     drop(reader);
-    Ok((words, described, passed))
+    Ok(Decoded { words, description, passed })
 }
 
-/// Decodes `data` under flags that its first five bytes choose. Nothing may panic, depend on how
-/// the bytes are split, alter what is passed on, or put a control character in a message.
+/// Decodes `data` under options that its first five bytes choose. Nothing may panic, depend on how
+/// the bytes are split into reads, alter what is passed on, or put a control character in a
+/// message.
 pub fn exercise(data: &[u8]) {
-    let &[format, kind, extra, more, step, ref bytes @ ..] = data else { return };
+    let &[format_byte, range_byte, column_byte, alphabet_byte, step, ref bytes @ ..] = data else {
+        return;
+    };
+    // An index past the end of a list leaves that option at its default. The moduli and cut-offs
+    // below are arbitrary: they only set how often each option is tried.
     let pick = |byte: u8, choices: u8| usize::from(byte % choices);
     let ranges = [
         Range::of_bits(32),
@@ -58,25 +74,25 @@ pub fn exercise(data: &[u8]) {
         Range { low: -(1 << 31), max_offset: u32::MAX.into() },
     ];
     let hypotheses = ["normal", "exp:1", "poisson:3", "uniform:-1,1"];
-    let (columns, alphabets) =
-        (["1", "2", "x", "2-", "3,1", "x.0", "all"], ["HT", "!-~⚀", "x,a b"]);
+    let columns = ["1", "2", "x", "2-", "3,1", "x.0", "all"];
+    let alphabets = ["HT", "!-~⚀", "x,a b"];
     let options = Options {
-        format: Format::TABLE.get(pick(format, 32)).map(|row| row.0),
-        endian: if format >= 224 { Endian::Big } else { Endian::Little },
-        range: ranges.get(pick(kind, 16)).copied(),
+        format: Format::TABLE.get(pick(format_byte, 32)).map(|&(format, ..)| format),
+        endian: if format_byte >= 224 { Endian::Big } else { Endian::Little },
+        range: ranges.get(pick(range_byte, 16)).copied(),
         hypothesis: hypotheses
-            .get(pick(kind / 16, 16))
+            .get(pick(range_byte / 16, 16))
             .map_or(Hypothesis::STANDARD, |spec| spec.parse().expect("a valid spec")),
-        column: columns.get(pick(extra, 12)).and_then(|column| column.parse().ok()),
-        alphabet: alphabets.get(pick(more, 16)).and_then(|alphabet| alphabet.parse().ok()),
-        rows: more & 0x30 == 0x30,
-        block: (more >= 224).then_some(u64::from(kind % 8) * 5 + 1),
-        resolution: (extra / 8 == 1).then_some(12),
+        column: columns.get(pick(column_byte, 12)).and_then(|column| column.parse().ok()),
+        alphabet: alphabets.get(pick(alphabet_byte, 16)).and_then(|alphabet| alphabet.parse().ok()),
+        rows: alphabet_byte & 0x30 == 0x30,
+        block: (alphabet_byte >= 224).then_some(u64::from(range_byte % 8) * 5 + 1),
+        resolution: (column_byte / 8 == 1).then_some(12),
         purpose: [Purpose::Counts, Purpose::Copy]
-            .get(pick(extra / 16, 8))
+            .get(pick(column_byte / 16, 8))
             .copied()
             .unwrap_or(Purpose::Sample),
-        limit: step.checked_sub(192).map(|extra| u64::from(extra) + 1),
+        limit: step.checked_sub(192).map(|excess| u64::from(excess) + 1),
         ..Options::default()
     };
     let options =
@@ -84,8 +100,8 @@ pub fn exercise(data: &[u8]) {
     let whole = decoded(bytes, usize::MAX, &options);
     assert_eq!(whole, decoded(bytes, pick(step, 48) + 1, &options));
     match whole {
-        Ok((_, _, passed)) if options.limit.is_none() => assert_eq!(passed, bytes),
-        Ok((words, _, passed)) => {
+        Ok(Decoded { passed, .. }) if options.limit.is_none() => assert_eq!(passed, bytes),
+        Ok(Decoded { words, passed, .. }) => {
             assert!(bytes.starts_with(&passed) && Some(words.len() as u64) == options.limit)
         }
         Err(ToolError::Invalid(message)) => {
@@ -102,6 +118,7 @@ mod tests {
     use crate::sample::Block;
     use proptest::prelude::*;
 
+    /// Fragments of every text syntax, which reach far more of the decoders than random bytes do.
     const PIECES: [&str; 44] = [
         "\n",
         "\n",
@@ -159,7 +176,8 @@ mod tests {
 
         #[test]
         fn text_like_bytes_keep_the_invariants(flags: [u8; 5], pieces in prop::collection::vec(prop::sample::select(&PIECES[..]), 0..40)) {
-            // The oddities come after the stretch that the layout is read from.
+            // In one case in eight, 68,000 bytes of ordinary lines come first, so that the
+            // fragments lie past the part of the input from which the format is guessed.
             let text = "0.5\n".repeat(usize::from(flags[4] % 8 == 1) * 17_000) + &pieces.concat();
             exercise(&[&flags, text.as_bytes()].concat());
         }
@@ -170,12 +188,14 @@ mod tests {
 
         #[test]
         fn every_format_round_trips(words in prop::collection::vec(any::<u32>(), 40..400), big: bool, step in 1usize..40) {
-            for (format, ..) in Format::TABLE.into_iter().filter(|row| row.0.is_writable()) {
-                let (endian, range) = (if big { Endian::Big } else { Endian::Little }, Range::of_bits(32));
-                let (mut encoder, mut bytes) = (Encoder::new(format, endian), Vec::new());
+            for (format, ..) in Format::TABLE.into_iter().filter(|(format, ..)| format.is_writable()) {
+                let endian = if big { Endian::Big } else { Endian::Little };
+                let range = Range::of_bits(32);
+                let mut encoder = Encoder::new(format, endian);
+                let mut bytes = Vec::new();
                 encoder.header(Some(range), words.len() as u64, &mut bytes).unwrap();
                 encoder.integers(Block::Narrow(&words), range, &mut bytes);
-                let kept = match format {
+                let kept_bits = match format {
                     Format::Bits => 1,
                     Format::U8 => 8,
                     Format::U16 => 16,
@@ -183,9 +203,9 @@ mod tests {
                     _ => 32,
                 };
                 let range = (format == Format::Int).then_some(range);
-                let options = Options { format: Some(format), endian, range, resolution: Some(kept), ..Options::default() };
-                let expected: Vec<u64> = words.iter().map(|word| u64::from(word >> (32 - kept))).collect();
-                prop_assert_eq!(decoded(&bytes, step, &options).unwrap().0, expected, "{:?}", format);
+                let options = Options { format: Some(format), endian, range, resolution: Some(kept_bits), ..Options::default() };
+                let expected: Vec<u64> = words.iter().map(|word| u64::from(word >> (32 - kept_bits))).collect();
+                prop_assert_eq!(decoded(&bytes, step, &options).unwrap().words, expected, "{:?}", format);
             }
         }
     }

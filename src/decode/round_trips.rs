@@ -1,4 +1,7 @@
-//! Values written in each syntax by the plain code below, and cut at any read, come back the same.
+//! Tests the whole input layer by writing known values in each syntax and reading them back.
+//!
+//! The writers here are deliberately simple and share no code with the decoders. Each text must
+//! give the same values however it is split into reads.
 
 use super::Options;
 use super::exercise::decoded;
@@ -7,6 +10,7 @@ use crate::sample::Range;
 use proptest::prelude::*;
 use proptest::test_runner::TestCaseResult;
 
+/// Concatenates the text that `write` makes of each index and value.
 fn each<T>(values: &[T], write: impl Fn(usize, &T) -> String) -> String {
     values.iter().enumerate().map(|(at, value)| write(at, value)).collect()
 }
@@ -15,20 +19,28 @@ fn joined<T: ToString>(values: &[T], between: &str) -> String {
     values.iter().map(T::to_string).collect::<Vec<_>>().join(between)
 }
 
+/// Concatenates the text that `write` makes of each row's index and its `length` values.
 fn rows<T>(values: &[T], length: usize, write: impl Fn(usize, &[T]) -> String) -> String {
     values.chunks(length).enumerate().map(|(row, values)| write(row, values)).collect()
 }
 
-fn comes_back(text: &[u8], step: usize, options: &Options, expected: &[u64]) -> TestCaseResult {
+/// Asserts that `text` decodes to `expected`, both in reads of `step` bytes and all at once.
+fn assert_round_trip(
+    text: &[u8],
+    step: usize,
+    options: &Options,
+    expected: &[u64],
+) -> TestCaseResult {
     for step in [step, usize::MAX] {
-        let read = decoded(text, step, options).map(|read| read.0);
+        let read = decoded(text, step, options).map(|read| read.words);
         let shown = String::from_utf8_lossy(&text[..text.len().min(300)]);
         prop_assert!(read.as_deref() == Ok(expected), "{:?}\n{shown}", read.err());
     }
     Ok(())
 }
 
-/// The same reals as each syntax has them, with the column to ask for.
+/// Writes the same reals in each syntax. Each text is paired with the `--column` that it needs, or
+/// with "" if it needs none. `notes` fill a column of free text.
 fn texts_of_reals(values: &[f64], notes: &[String]) -> Vec<(&'static str, String)> {
     let note = |at: usize| &notes[at % notes.len()];
     let quoted = |at| format!("\"{}\"", note(at).replace('"', "\"\""));
@@ -95,9 +107,11 @@ fn texts_of_reals(values: &[f64], notes: &[String]) -> Vec<(&'static str, String
     ]
 }
 
-/// A dump's lines, with a star for those that repeat and the closing offset.
+/// Writes a dump as od and hexdump do, with a `*` for repeated lines and the length as a last
+/// offset.
 fn dump(bytes: &[u8], offset: fn(usize) -> String, line: impl Fn(&[u8]) -> String) -> String {
-    let (mut text, lines) = (String::new(), Vec::from_iter(bytes.chunks(16)));
+    let mut text = String::new();
+    let lines = Vec::from_iter(bytes.chunks(16));
     for (at, bytes) in lines.iter().enumerate() {
         if at == 0 || *bytes != lines[at - 1] {
             text += &format!("{}{}\n", offset(16 * at), line(bytes));
@@ -108,6 +122,7 @@ fn dump(bytes: &[u8], offset: fn(usize) -> String, line: impl Fn(&[u8]) -> Strin
     text + &offset(bytes.len()) + "\n"
 }
 
+/// Encodes `bytes` with the alphabet that ends in `last_two`.
 fn base64(bytes: &[u8], last_two: &str, padded: bool) -> String {
     let letters: Vec<char> =
         ('A'..='Z').chain('a'..='z').chain('0'..='9').chain(last_two.chars()).collect();
@@ -124,6 +139,8 @@ fn base64(bytes: &[u8], last_two: &str, padded: bool) -> String {
     })
 }
 
+/// Writes the same bytes in each kind of dump and encoding, each with the format that must be named
+/// to read it. Base64 is wrapped at `wrap` letters.
 fn texts_of_bytes(bytes: &[u8], wrap: usize) -> Vec<(Option<Format>, String)> {
     let hex = |bytes: &[u8]| each(bytes, |_, byte| format!("{byte:02x}"));
     let spaced = |bytes: &[u8]| each(bytes, |_, byte| format!(" {byte:02x}"));
@@ -183,7 +200,7 @@ proptest! {
     #![proptest_config(crate::seeded_cases(12))]
 
     #[test]
-    fn reals_in_every_syntax(
+    fn reals_round_trip_in_every_syntax(
         words in prop::collection::vec(1u32.., 30..400),
         notes in prop::collection::vec("[a-c ,;|\t\"\n0-9]{0,9}", 1..9),
         step in 1usize..300,
@@ -193,31 +210,31 @@ proptest! {
         for (column, text) in texts_of_reals(&values, &notes) {
             let column = column.parse().ok().filter(|_| !column.is_empty());
             let options = Options { column, verbatim: true, ..Options::default() };
-            comes_back(text.as_bytes(), step, &options, &expected)?;
+            assert_round_trip(text.as_bytes(), step, &options, &expected)?;
             let wide: Vec<u8> = text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
-            comes_back(&wide, step, &options, &expected)?;
+            assert_round_trip(&wide, step, &options, &expected)?;
         }
     }
 
     #[test]
-    fn bytes_in_every_dump(
+    fn bytes_round_trip_in_every_dump(
         start in prop::collection::vec(any::<u8>(), 40..200),
-        run in (any::<u8>(), 0usize..100),
+        (repeated, count) in (any::<u8>(), 0usize..100),
         end in prop::collection::vec(prop_oneof![Just(0u8), any::<u8>()], 0..20),
         wrap in 20usize..80,
         step in 1usize..100,
     ) {
-        let bytes = [start, vec![run.0; run.1], end].concat();
+        let bytes = [start, vec![repeated; count], end].concat();
         let expected: Vec<u64> = bytes.iter().map(|&byte| byte.into()).collect();
         for (format, text) in texts_of_bytes(&bytes, wrap) {
-            comes_back(text.as_bytes(), step, &Options { format, ..Options::default() }, &expected)?;
+            assert_round_trip(text.as_bytes(), step, &Options { format, ..Options::default() }, &expected)?;
         }
     }
 
     #[test]
-    fn symbols_in_every_syntax(places in prop::collection::vec(0u64..3, 30..300), step in 1usize..50) {
+    fn symbols_round_trip_in_every_syntax(indices in prop::collection::vec(0u64..3, 30..300), step in 1usize..50) {
         for (alphabet, labels) in [("H#⚀", ["H", "#", "⚀"]), ("yes,no,not sure", ["yes", "no", "not sure"])] {
-            let symbols: Vec<&str> = places.iter().map(|&place| labels[place as usize]).collect();
+            let symbols: Vec<&str> = indices.iter().map(|&index| labels[index as usize]).collect();
             for (column, text) in [
                 ("", rows(&symbols, 7, |_, row| row.join(",") + "\r\n")),
                 ("", format!("{symbols:?}")),
@@ -225,7 +242,7 @@ proptest! {
             ] {
                 let column = column.parse().ok().filter(|_| !column.is_empty());
                 let options = Options { column, alphabet: alphabet.parse().ok(), ..Options::default() };
-                comes_back(text.as_bytes(), step, &options, &places)?;
+                assert_round_trip(text.as_bytes(), step, &options, &indices)?;
             }
         }
     }
@@ -235,7 +252,8 @@ proptest! {
         shuffles in prop::collection::vec(Just(vec![0u64, 1, 2, 3]).prop_shuffle(), 12..40),
         step in 1usize..50,
     ) {
-        let (places, options) = (shuffles.concat(), Options { rows: true, ..Options::default() });
+        let indices = shuffles.concat();
+        let options = Options { rows: true, ..Options::default() };
         let named = |names: [&str; 4], between: &str, start: &str, end: &str| {
             let row = |row: &Vec<u64>| joined(&row.iter().map(|&at| names[at as usize]).collect::<Vec<_>>(), between);
             each(&shuffles, |_, shuffle| format!("{start}{}{end}", row(shuffle)))
@@ -250,8 +268,8 @@ proptest! {
             named(["\"a\"", "\"b\"", "\"c\"", "\"d\""], ", ", "{\"deck\": [", "]}\n"),
             format!("{shuffles:?}"),
         ] {
-            comes_back(text.as_bytes(), step, &options, &places)?;
-            prop_assert!(decoded(text.as_bytes(), step, &options).unwrap().1.ends_with("rows Some(4)"));
+            assert_round_trip(text.as_bytes(), step, &options, &indices)?;
+            prop_assert!(decoded(text.as_bytes(), step, &options).unwrap().description.ends_with("rows Some(4)"));
         }
     }
 }
@@ -262,14 +280,14 @@ fn rows_are_noticed_and_unequal_ones_refused() {
     let read = |text: &str, rows| {
         decoded(text.as_bytes(), 3, &Options { range, rows, ..Options::default() })
     };
-    assert!(read("1 2 3\n3 1 2", false).unwrap().1.ends_with("rows Some(3)"));
-    assert!(read("1 2 3\n3 1\n1 2 3\n", false).unwrap().1.ends_with("rows None"));
-    assert!(read("1\n2\n", false).unwrap().1.ends_with("rows None"));
+    assert!(read("1 2 3\n3 1 2", false).unwrap().description.ends_with("rows Some(3)"));
+    assert!(read("1 2 3\n3 1\n1 2 3\n", false).unwrap().description.ends_with("rows None"));
+    assert!(read("1\n2\n", false).unwrap().description.ends_with("rows None"));
     let error = read("1 2 3\n3 1\n1 2 3\n", true).unwrap_err();
     assert_eq!(error.to_string(), "line 2: 2 values where the first row has 3");
 }
 
-/// A source that has nothing more yet. A reader that asks it for more would wait.
+/// Stands for a source that has nothing more to send yet. Where a real one would block, it fails.
 struct Stalled;
 
 impl std::io::Read for Stalled {

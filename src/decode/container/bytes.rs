@@ -1,4 +1,8 @@
-//! A window on the input's bytes, with the copy for `--pass` and wide text made plain.
+//! Buffers the input for the syntaxes, which look at a window of unread bytes and consume it from
+//! the front.
+//!
+//! Two things happen to the bytes on their way in. Under `--pass` they are copied unchanged to the
+//! output, and if they are UTF-16 or UTF-32 they are then converted to UTF-8.
 
 use super::encoding::{Transcoder, WideText};
 use crate::error::{Result, bail, invalid};
@@ -6,41 +10,51 @@ use memchr::{memchr2, memrchr};
 use std::io::{self, ErrorKind, Read, Write};
 use std::ops::Range;
 
+/// The number of bytes that one read asks for, which also limits the copy of the input's start. It
+/// is a design choice: longer reads need fewer system calls, and shorter ones stay in the cache.
 const CHUNK: usize = 128 << 10;
+/// The usual size of a memory page. Reads are aligned to it.
 const PAGE: usize = 4096;
-/// The longest line or row that is held whole.
+/// The longest line or row that is held whole, in bytes. The limit is a design choice that bounds
+/// the memory taken by an input without line ends.
 pub const MAX_LINE: usize = 1 << 20;
 
-/// A reader returns this kind to end the stream where it stands, as on Ctrl-C.
+/// A source returns an error of this kind to end the input early but cleanly, as on Ctrl-C.
 pub const STOP: ErrorKind = ErrorKind::ConnectionAborted;
 
-/// Where the input is copied to.
+/// The output to which `--pass` copies the input.
 pub struct Tee<'a> {
     pub output: Box<dyn Write + 'a>,
-    /// Whether to read on when the output closes; an endless input must not.
+    /// Whether reading goes on after the output closes. It must not if the input may be endless.
     pub input_is_finite: bool,
 }
 
+/// The input, seen through a window of the bytes that have been read but not yet consumed.
 pub struct Bytes<'a> {
     input: Box<dyn Read + 'a>,
+    /// The window is `buffer[start..end]`.
     buffer: Vec<u8>,
     start: usize,
     end: usize,
     at_end: bool,
-    /// Why the stream ended before its producer did; its last value may be cut off.
+    /// Why reading ended before the input did, if it did. The last value may then be incomplete.
     pub stopped: Option<&'static str>,
     transcoder: Option<Transcoder>,
-    /// A copy of the first bytes, if one was asked for.
+    /// A copy of the input's first bytes, kept after [`Self::keep_opening`].
     opening: Option<Vec<u8>>,
     tee: Option<Tee<'a>>,
-    /// With a count to stop at, bytes are held until they are consumed, so the copy ends on a value.
+    /// Bytes that have been read but not yet copied to the tee. They are held back only under `-n`,
+    /// where the copy must end with the last value that was consumed.
     held: Option<Vec<u8>>,
+    /// The number of input bytes that have left `held`.
     released: u64,
-    /// Input bytes consumed.
+    /// The number of input bytes consumed, counted before any conversion to UTF-8.
     pub offset: u64,
 }
 
 impl<'a> Bytes<'a> {
+    /// `limited` says that reading will stop at a count of values, and the copy must stop there
+    /// too.
     pub fn new(input: Box<dyn Read + 'a>, tee: Option<Tee<'a>>, limited: bool) -> Self {
         let held = (limited && tee.is_some()).then(Vec::new);
         let buffer = Vec::new();
@@ -60,9 +74,10 @@ impl<'a> Bytes<'a> {
         }
     }
 
-    /// A window on all of `text`. Unless it is `complete`, its end is taken as a cut.
+    /// Makes a window on all of `text`. Unless it is `complete`, it counts as stopped at its end.
     pub fn of(text: Vec<u8>, complete: bool) -> Self {
-        let (end, stopped) = (text.len(), (!complete).then_some("cut"));
+        let end = text.len();
+        let stopped = (!complete).then_some("cut");
         let empty = Self::new(Box::new(io::empty()), None, false);
         Self { buffer: text, end, at_end: true, stopped, ..empty }
     }
@@ -71,26 +86,29 @@ impl<'a> Bytes<'a> {
         &self.buffer[self.start..self.end]
     }
 
-    /// Whether the window holds all that is left.
+    /// Whether nothing more will be read, because the input has ended or reading was stopped.
     pub fn at_end(&self) -> bool {
         self.at_end
     }
 
-    /// Reads until the window holds `least` bytes or the input ends.
+    /// Reads until the window holds `min_len` bytes or the input ends, and returns the window.
     #[inline]
-    pub fn fill(&mut self, least: usize) -> Result<&[u8]> {
-        while self.end - self.start < least && !self.at_end {
+    pub fn fill(&mut self, min_len: usize) -> Result<&[u8]> {
+        while self.end - self.start < min_len && !self.at_end {
             self.read_more()?;
         }
         Ok(self.window())
     }
 
-    /// Whether the window holds all that is left, and its end is the input's own.
+    /// Whether the window reaches the true end of the input, and not just a point where reading was
+    /// stopped.
     pub fn is_complete(&self) -> bool {
         self.at_end && self.stopped.is_none()
     }
 
-    /// Where in the window the line that starts at `from` ends, and where the next one starts.
+    /// Finds the line that starts at index `from` of the window, reading more if needed. Returns
+    /// the indices at which its text ends and the next line starts, or `None` if no whole line is
+    /// left. `number` is the line's number, for the error message.
     pub fn line(&mut self, from: usize, number: u64) -> Result<Option<(usize, usize)>> {
         let mut searched = from;
         loop {
@@ -102,6 +120,7 @@ impl<'a> Bytes<'a> {
                     bail!("line {number}: a row or line of this kind is limited to 1 MiB")
                 }
                 Some(end) if text[end..].starts_with(b"\r\n") => Some((end, end + 2)),
+                // A carriage return at the end of the window may be the first half of a CRLF.
                 Some(end) if text[end] == b'\n' || end + 1 < text.len() || self.at_end => {
                     Some((end, end + 1))
                 }
@@ -117,7 +136,7 @@ impl<'a> Bytes<'a> {
     /// Consumes a line end if one comes next.
     pub fn take_line_end(&mut self) -> Result<()> {
         for end in [b'\r', b'\n'] {
-            // Only a copy needs it, and a slow source may be long in sending it.
+            // Only the copy needs the line end, so without a tee a slow source is not waited for.
             if self.tee.is_some() && self.fill(1)?.first() == Some(&end) {
                 self.consume(1);
             }
@@ -140,12 +159,14 @@ impl<'a> Bytes<'a> {
         self.start += count;
     }
 
-    /// Whether text may be taken out and put back: not while a copy must stop on a value.
+    /// Whether [`Self::lend_lines`] may be used. Lent lines are not counted in `offset`, which must
+    /// be exact while bytes are held back from the tee.
     pub fn can_lend(&self) -> bool {
         self.held.is_none()
     }
 
-    /// Takes out the window's whole lines without a copy, by trading buffers. Returns where they lie.
+    /// Removes the whole lines from the window without copying them, by swapping buffers with the
+    /// caller. Returns where they lie in `buffer`, or `None` if the window has no line feed.
     pub fn lend_lines(&mut self, buffer: &mut Vec<u8>) -> Option<Range<usize>> {
         let lines = self.start..self.start + memrchr(b'\n', self.window())? + 1;
         std::mem::swap(&mut self.buffer, buffer);
@@ -156,31 +177,36 @@ impl<'a> Bytes<'a> {
         Some(lines)
     }
 
-    /// Puts `text` before the window.
+    /// Inserts `text` at the front of the window, to return lent lines that were not parsed.
     pub fn put_back(&mut self, mut text: Vec<u8>) {
         text.extend_from_slice(self.window());
-        (self.start, self.end, self.buffer) = (0, text.len(), text);
+        (self.start, self.end) = (0, text.len());
+        self.buffer = text;
     }
 
-    /// From here on the window holds UTF-8.
+    /// Converts the window, and everything that is read later, from `wide` to UTF-8.
     pub fn transcode_from(&mut self, wide: WideText) {
         self.transcoder = Some(Transcoder::new(wide));
         self.transcode(self.start);
     }
 
+    /// Starts keeping the first bytes for [`Self::take_opening`]. Call it before the first read.
     pub fn keep_opening(&mut self) {
         self.opening = Some(Vec::new());
     }
 
-    /// The input from its start to where reading has got, or a long first part of that. Once only.
-    /// With `end_line`, text gets a line end, because a guess ignores a line that may be cut off.
+    /// Returns the input consumed so far, up to [`CHUNK`] bytes, so that its format can be guessed
+    /// again. Later calls return `None`.
+    ///
+    /// With `end_line` a line feed is appended, because a guess ignores a line that may be cut off.
     pub fn take_opening(&mut self, input_ended: bool, end_line: bool) -> Option<Bytes<'static>> {
         let mut opening = self.opening.take()?;
         if input_ended && self.is_complete() && opening.len() < CHUNK {
             return Some(Bytes::of(opening, true));
         }
         opening.truncate(self.offset.min(CHUNK as u64) as usize);
-        // Whether the last value's line end has been consumed depends on how the reads fell.
+        // Whether the last value's line end has been consumed depends on how the input was split
+        // into reads, so it is always removed. In UTF-16 and UTF-32 it includes zero bytes.
         while opening.pop_if(|byte| b"\r\n\0".contains(byte)).is_some() {}
         if end_line && self.transcoder.is_none() && self.offset <= CHUNK as u64 {
             opening.push(b'\n');
@@ -188,7 +214,7 @@ impl<'a> Bytes<'a> {
         Some(Bytes::of(opening, false))
     }
 
-    /// Passes on what has been consumed and is still held.
+    /// Copies to the tee the held bytes that have been consumed.
     pub fn release(&mut self) -> Result<()> {
         if let Some(mut held) = self.held.take() {
             let count = held.len().min((self.offset - self.released) as usize);
@@ -200,7 +226,8 @@ impl<'a> Bytes<'a> {
         Ok(())
     }
 
-    /// Copies the rest of the input without looking at it.
+    /// Copies the rest of the input to the tee without decoding it. Under `-n` only what has been
+    /// consumed is copied.
     pub fn pass_rest(&mut self) -> Result<()> {
         while self.tee.is_some() && self.held.is_none() && !self.at_end {
             self.start = self.end;
@@ -209,6 +236,7 @@ impl<'a> Bytes<'a> {
         self.release()
     }
 
+    /// Reads once, and hands the new bytes to the opening, the tee and the transcoder.
     fn read_more(&mut self) -> Result<()> {
         self.release()?;
         let from = self.make_room();
@@ -237,26 +265,29 @@ impl<'a> Bytes<'a> {
         Ok(())
     }
 
-    /// Returns where the next read goes. That is a page boundary when little is waiting, because
-    /// some AMD cores copy five times slower to just past one.
+    /// Makes room for [`CHUNK`] bytes after the window, and returns the index at which they go. A
+    /// short window is moved so that it ends on a page boundary, because some AMD cores copy five
+    /// times slower to an address just past one.
     fn make_room(&mut self) -> usize {
-        let waiting = self.end - self.start;
-        if self.buffer.len() < waiting + 2 * PAGE + CHUNK {
-            // Room to spare, so that a growing window is not moved at every read.
-            self.buffer.resize(2 * waiting + 3 * PAGE + CHUNK, 0);
+        let window_len = self.end - self.start;
+        if self.buffer.len() < window_len + 2 * PAGE + CHUNK {
+            // Doubling leaves room to spare, so that a growing window is not moved at every read.
+            self.buffer.resize(2 * window_len + 3 * PAGE + CHUNK, 0);
         }
-        if waiting < PAGE || self.end + CHUNK > self.buffer.len() {
-            let start = self.buffer[waiting..].as_ptr().align_offset(PAGE) % PAGE;
+        if window_len < PAGE || self.end + CHUNK > self.buffer.len() {
+            let start = self.buffer[window_len..].as_ptr().align_offset(PAGE) % PAGE;
             self.buffer.copy_within(self.start..self.end, start);
-            (self.start, self.end) = (start, start + waiting);
+            (self.start, self.end) = (start, start + window_len);
         }
         self.end
     }
 
     fn stop(&mut self, reason: &'static str) {
-        (self.at_end, self.stopped) = (true, Some(reason));
+        self.at_end = true;
+        self.stopped = Some(reason);
     }
 
+    /// Replaces `buffer[from..end]` with its UTF-8 form, if the input needs converting.
     fn transcode(&mut self, from: usize) {
         let last = self.is_complete();
         let Some(transcoder) = &mut self.transcoder else { return };
@@ -267,7 +298,7 @@ impl<'a> Bytes<'a> {
     }
 }
 
-/// A closed output is no error: the tee is dropped.
+/// Writes `bytes` to the tee. A closed output is not an error: the tee is set to `None`.
 fn copy_to(tee: &mut Option<Tee>, bytes: &[u8]) -> Result<()> {
     match tee.as_mut().map(|tee| tee.output.write_all(bytes)) {
         Some(Err(error)) if error.kind() == ErrorKind::BrokenPipe => *tee = None,

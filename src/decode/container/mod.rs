@@ -1,4 +1,8 @@
-//! The first stage: from the bytes as they arrive to a window of plain bytes or UTF-8.
+//! The first stage of decoding turns the input, as it arrives, into a window of bytes for a syntax
+//! to read.
+//!
+//! `bytes` holds the window, `encoding` converts UTF-16 and UTF-32 to UTF-8, and `workbook`
+//! converts a spreadsheet to tab-separated text.
 
 pub mod bytes;
 pub mod encoding;

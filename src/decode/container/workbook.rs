@@ -1,4 +1,10 @@
-//! The sheets of an .xlsx or .ods workbook as tab-separated text, a line for each row.
+//! Converts each sheet of an .xlsx or .ods workbook to tab-separated text, which is then read like
+//! any other table.
+//!
+//! Empty rows and cells keep their positions, so a line number in a message is the sheet's row
+//! number. A workbook is a zip archive and is held in memory, so its size is checked before it is
+//! parsed. The limits are design choices that trade the largest readable workbook against the
+//! memory that a small, highly compressed file can claim.
 
 use crate::error::{Result, ToolError, bail, invalid};
 use crate::escape::printable;
@@ -8,40 +14,52 @@ use std::fmt::{Display, Write};
 use std::io::{Cursor, Read};
 use zip::ZipArchive;
 
+/// A repeat count in an .ods file is clamped to this, so that sums of counts cannot overflow.
+const MAX_REPEATS: u64 = 1 << 20;
+/// The largest workbook file, in bytes.
 pub const MAX_PACKED: usize = 64 << 20;
+/// The most bytes that the archive may unpack to, and also the most text that its sheets may make.
 const MAX_UNPACKED: u64 = 256 << 20;
-/// An .ods sheet is held as a full rectangle, however few bytes describe it.
+/// The most cells in an .ods workbook. It needs this limit because the parser holds each sheet as a
+/// full rectangle, however few bytes describe it.
 const MAX_ODS_CELLS: u64 = 1 << 23;
 
 pub struct Workbook {
+    /// The name of the file type, "xlsx" or "ods".
     pub format: &'static str,
     pub sheets: Vec<Sheet>,
 }
 
 pub struct Sheet {
     pub name: String,
+    /// The cells, with a tab between columns and a line feed between rows.
     pub text: String,
+    /// Whether any cell is stored as a number, and not as text or a date.
     pub has_numbers: bool,
-    /// The row and column that `text` has reached.
-    place: (u32, u32),
+    /// The row and column of the last cell in `text`, counted from 0.
+    position: (u32, u32),
 }
 
 impl Sheet {
     fn new(name: &str) -> Self {
-        Self { name: name.to_owned(), text: String::new(), has_numbers: false, place: (0, 0) }
+        Self { name: name.to_owned(), text: String::new(), has_numbers: false, position: (0, 0) }
     }
 
-    /// Cells come in reading order. `room` is how much more text the workbook may make.
-    fn put(&mut self, (row, column): (u32, u32), cell: &Data, room: &mut u64) -> Result<()> {
+    /// Appends a cell. Cells must come in reading order. `bytes_left` is how much more text the
+    /// workbook may make, and is reduced by what is appended.
+    fn put(&mut self, (row, column): (u32, u32), cell: &Data, bytes_left: &mut u64) -> Result<()> {
         if *cell == Data::Empty {
             return Ok(());
         }
-        if (row, column) < self.place || (row, column) == self.place && !self.text.is_empty() {
+        if (row, column) < self.position || (row, column) == self.position && !self.text.is_empty()
+        {
             return Err(damaged("its cells are out of order"));
         }
-        let lines = row - self.place.0;
-        let tabs = if lines > 0 { column } else { column - self.place.1 };
-        *room = room.checked_sub(u64::from(lines) + u64::from(tabs)).ok_or_else(too_large)?;
+        let (last_row, last_column) = self.position;
+        let lines = row - last_row;
+        let tabs = if lines > 0 { column } else { column - last_column };
+        *bytes_left =
+            bytes_left.checked_sub(u64::from(lines) + u64::from(tabs)).ok_or_else(too_large)?;
         self.text.extend((0..lines).map(|_| '\n').chain((0..tabs).map(|_| '\t')));
         let before = self.text.len();
         let _ = match cell {
@@ -54,13 +72,15 @@ impl Sheet {
             }
             // A date is stored as a number, and must not be taken for one.
             Data::DateTime(date) => write!(self.text, "date:{date}"),
-            // Past 2^53 the digits are not the integer's own, and the exponent shows it.
+            // Above 2^53 a double may not be the integer that was entered. Written with an
+            // exponent, it is not mistaken for an exact one.
             Data::Float(x) if x.abs() > 2f64.powi(53) => write!(self.text, "{x:e}"),
             other => write!(self.text, "{other}"),
         };
-        *room = room.checked_sub((self.text.len() - before) as u64).ok_or_else(too_large)?;
+        *bytes_left =
+            bytes_left.checked_sub((self.text.len() - before) as u64).ok_or_else(too_large)?;
         self.has_numbers |= matches!(cell, Data::Int(_) | Data::Float(_));
-        self.place = (row, column);
+        self.position = (row, column);
         Ok(())
     }
 }
@@ -80,6 +100,7 @@ pub fn too_large() -> ToolError {
     )
 }
 
+/// Converts every worksheet of the zip archive in `file`.
 pub fn read(file: &[u8]) -> Result<Workbook> {
     let mut archive = ZipArchive::new(Cursor::new(file)).map_err(damaged)?;
     let is_ods = archive.index_for_name("content.xml").is_some();
@@ -89,12 +110,14 @@ pub fn read(file: &[u8]) -> Result<Workbook> {
         );
     }
     check_size(&mut archive, is_ods)?;
-    let (mut sheets, mut room) = (Vec::new(), MAX_UNPACKED);
+    let mut sheets = Vec::new();
+    let mut bytes_left = MAX_UNPACKED;
     if is_ods {
         for (name, cells) in Ods::new(Cursor::new(file)).map_err(damaged)?.worksheets() {
-            let (mut sheet, (top, left)) = (Sheet::new(&name), cells.start().unwrap_or_default());
+            let mut sheet = Sheet::new(&name);
+            let (top, left) = cells.start().unwrap_or_default();
             for (row, column, cell) in cells.used_cells() {
-                sheet.put((top + row as u32, left + column as u32), cell, &mut room)?;
+                sheet.put((top + row as u32, left + column as u32), cell, &mut bytes_left)?;
             }
             sheets.push(sheet);
         }
@@ -105,7 +128,11 @@ pub fn read(file: &[u8]) -> Result<Workbook> {
             let mut sheet = Sheet::new(&entry.name);
             let mut cells = book.worksheet_cells_reader(&entry.name).map_err(damaged)?;
             while let Some(cell) = cells.next_cell().map_err(damaged)? {
-                sheet.put(cell.get_position(), &cell.get_value().clone().into(), &mut room)?;
+                sheet.put(
+                    cell.get_position(),
+                    &cell.get_value().clone().into(),
+                    &mut bytes_left,
+                )?;
             }
             sheets.push(sheet);
         }
@@ -113,17 +140,19 @@ pub fn read(file: &[u8]) -> Result<Workbook> {
     Ok(Workbook { format: if is_ods { "ods" } else { "xlsx" }, sheets })
 }
 
-/// The sizes that an archive declares are checked first, and then not trusted.
+/// Refuses an archive that is too large. The sizes that it declares may be false, so after they
+/// have passed, each entry is unpacked and measured.
 fn check_size(archive: &mut ZipArchive<Cursor<&[u8]>>, is_ods: bool) -> Result<()> {
     if archive.decompressed_size().is_some_and(|size| size > MAX_UNPACKED.into()) {
         return Err(too_large());
     }
-    let (mut room, mut part) = (MAX_UNPACKED, Vec::new());
+    let mut bytes_left = MAX_UNPACKED;
+    let mut part = Vec::new();
     for index in 0..archive.len() {
         part.clear();
         let entry = archive.by_index(index).map_err(damaged)?;
-        entry.take(room + 1).read_to_end(&mut part).map_err(damaged)?;
-        room = room.checked_sub(part.len() as u64).ok_or_else(too_large)?;
+        entry.take(bytes_left + 1).read_to_end(&mut part).map_err(damaged)?;
+        bytes_left = bytes_left.checked_sub(part.len() as u64).ok_or_else(too_large)?;
         if is_ods && ods_cells(&part) > MAX_ODS_CELLS {
             return Err(too_large());
         }
@@ -131,14 +160,22 @@ fn check_size(archive: &mut ZipArchive<Cursor<&[u8]>>, is_ods: bool) -> Result<(
     Ok(())
 }
 
-/// The area that the filled cells of all the sheets span, with their repeats written out.
+/// Counts the cells in the rectangles that reach from each sheet's first cell to its last filled
+/// row and column, with repeated rows and columns expanded.
 fn ods_cells(xml: &[u8]) -> u64 {
+    // The attribute is `number-rows-repeated` or `number-columns-repeated`.
     let repeats = |tag: &[u8]| -> u64 {
-        let count = memmem::find(tag, b"s-repeated=").and_then(|at| tag.get(at + 12..));
+        const ATTRIBUTE: &[u8] = b"s-repeated=";
+        // The digits follow the opening quote.
+        let count = memmem::find(tag, ATTRIBUTE).and_then(|at| tag.get(at + ATTRIBUTE.len() + 1..));
         let digits = count.unwrap_or(b"1").iter().take_while(|byte| byte.is_ascii_digit());
-        digits.fold(0, |sum, digit| (10 * sum + u64::from(digit - b'0')).min(1 << 20))
+        digits.fold(0, |sum, digit| (10 * sum + u64::from(digit - b'0')).min(MAX_REPEATS))
     };
-    let (mut rows, mut columns, mut height, mut width, mut total) = (0, 0, 0u64, 0, 0u64);
+    // These count the rows of the current sheet and the cells of its current row, empty or not.
+    let (mut rows, mut columns) = (0, 0);
+    // These reach only as far as the sheet's filled cells do.
+    let (mut height, mut width) = (0u64, 0);
+    let mut total = 0u64;
     for tag in xml.split(|&byte| byte == b'<').filter_map(|tag| tag.strip_prefix(b"table:")) {
         let name = tag.split(|byte| b" \t\r\n/>".contains(byte)).next().unwrap_or_default();
         match name {

@@ -1,36 +1,43 @@
-//! What `--column` says. Whether that is a name or numbers is settled against the header.
+//! Holds the argument of `--column`, and parses it as column numbers.
+//!
+//! The same text may also be a column's name or a JSON path, so it is kept as typed until `guess`
+//! has seen the input's header.
 
 use std::str::FromStr;
 
-/// No row that can be held has more cells.
+/// The largest column number. A row is limited to 2^20 bytes, so it has no more cells with values.
 const MAX_COLUMN: usize = 1 << 20;
 
+/// The argument of `--column`, as typed.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Column(String);
 
-/// Columns counted from 0.
+/// The indices of the chosen columns, counted from 0.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Places {
+    /// The columns that were given singly or in closed ranges, in the order given.
     pub listed: Vec<usize>,
-    /// After those, every column from this one on.
+    /// The start of an open range such as `3-`, which is read after the listed columns.
     pub onward: Option<usize>,
 }
 
 impl Places {
-    pub fn contains(&self, place: usize) -> bool {
-        self.listed.contains(&place) || self.onward.is_some_and(|first| place >= first)
+    pub fn contains(&self, index: usize) -> bool {
+        self.listed.contains(&index) || self.onward.is_some_and(|first| index >= first)
     }
 
+    /// The index of the column that is read first.
     pub fn first(&self) -> usize {
         self.listed.first().copied().or(self.onward).unwrap_or(0)
     }
 
-    /// The places in a row of `width` cells, in the order they are read.
+    /// The indices to read from a row of `width` cells, in order. Only the open range is cut to the
+    /// width: a listed index may lie past the end of the row.
     pub fn within(&self, width: usize) -> impl Iterator<Item = usize> {
         self.listed.iter().copied().chain(self.onward.unwrap_or(width)..width)
     }
 
-    /// As `--column` takes them.
+    /// The columns as `--column` takes them, counted from 1, such as `2-4,7`.
     pub fn spelled(&self) -> String {
         let runs = self.listed.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
             [first, .., last] => format!("{}-{}", first + 1, last + 1),
@@ -39,6 +46,7 @@ impl Places {
         runs.chain(self.onward.map(|first| format!("{}-", first + 1))).collect::<Vec<_>>().join(",")
     }
 
+    /// The columns for a message, such as "column 2" or "columns 2-4".
     pub fn described(&self) -> String {
         let is_one = self.listed.len() == 1 && self.onward.is_none();
         format!("column{} {}", if is_one { "" } else { "s" }, self.spelled())
@@ -50,24 +58,25 @@ impl Column {
         &self.0
     }
 
-    /// `--column all` reads a table row by row, whatever its header says.
+    /// Whether this is `--column all`, which reads a table row by row, whatever its header says.
     pub fn is_all(&self) -> bool {
         self.0 == "all"
     }
 
-    /// The places, if the text is like `2`, `2-11`, `3-` or `2,5`.
+    /// The column indices, if the text is like `2`, `2-11`, `3-` or `2,5`. An open range must be
+    /// last.
     pub fn places(&self) -> Option<Places> {
-        let place = |text: &str| {
+        let index = |text: &str| {
             text.trim().parse::<usize>().ok().filter(|&number| number <= MAX_COLUMN)?.checked_sub(1)
         };
         let mut places = Places::default();
         for part in self.0.split(',') {
             match part.split_once('-').or(part.split_once("..")) {
                 _ if places.onward.is_some() || places.listed.len() > MAX_COLUMN => return None,
-                None => places.listed.push(place(part)?),
-                Some((first, "")) => places.onward = Some(place(first)?),
+                None => places.listed.push(index(part)?),
+                Some((first, "")) => places.onward = Some(index(first)?),
                 Some((first, last)) => {
-                    let run = place(first)?..=place(last)?;
+                    let run = index(first)?..=index(last)?;
                     places.listed.extend((!run.is_empty()).then_some(run)?);
                 }
             }
@@ -89,7 +98,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn numbers_runs_and_open_ends() {
+    fn single_columns_closed_ranges_and_open_ranges_are_parsed() {
         let read = |text: &str| Some(Column(text.into()).places()?.within(6).collect::<Vec<_>>());
         assert_eq!(read("5,2-3"), Some(vec![4, 1, 2]));
         assert_eq!(read("1,4-"), Some(vec![0, 3, 4, 5]));

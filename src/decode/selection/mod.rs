@@ -1,4 +1,7 @@
-//! The third stage: which of the cells that a syntax finds are the values.
+//! The third stage of decoding decides which of the cells that a syntax finds are the values.
+//!
+//! `column` parses `--column`. `picker` applies it to the rows of a table, which `record`
+//! represents, and `paths` applies it to JSON. Both hand the chosen cells to the sink in `values`.
 
 pub mod column;
 pub mod paths;

@@ -1,6 +1,12 @@
-//! Takes the values at chosen paths from the events of a JSON document.
+//! Picks the values at the chosen paths out of a JSON document, which `syntax::json` reports as a
+//! stream of events.
 //!
-//! A path is keys joined by dots. Arrays are passed through, unless the path gives an index.
+//! A path is keys joined by dots. An array adds nothing to the path, so `runs.data` matches the
+//! `data` of every member of `runs`, unless the path gives an index, as `runs.1.data` does.
+//!
+//! A *list* is an array, or an object whose keys are "0", "1" and so on, as pandas writes. A
+//! *record* is an object that is a whole document or a member of a list. A record that a chosen
+//! path passes through must contain that path.
 
 use super::column::Places;
 use crate::decode::message::{quoted, typed};
@@ -10,37 +16,46 @@ use crate::decode::values::spelling::bare;
 use crate::error::{Result, advise, bail};
 use crate::message::Flag;
 
+/// One step through a JSON document.
 #[derive(Debug, Clone, Copy)]
 pub enum Event<'a> {
+    /// The start of an array.
     Array,
+    /// The start of an object.
     Object,
     Key(&'a str),
+    /// The end of the innermost array or object.
     End,
     Number(Number),
     /// A string, or `true`, `false` or `null`.
     Text(&'a str),
 }
 
+/// An array or object that has started and not yet ended.
 struct Level {
     is_object: bool,
-    /// Its members are numbered: an array, or an object such as pandas' `{"0": …, "1": …}`.
+    /// Whether it is a list. An object counts as one until a key differs from its index.
     is_list: bool,
     /// The length of the path to this array or object.
     path_len: usize,
+    /// The number of members that have started.
     members: usize,
 }
 
-/// Where in a document the latest event is.
+/// The position of the latest event in a document.
 #[derive(Default)]
 pub struct Position {
+    /// The path to the latest event.
     pub path: String,
+    /// The enclosing arrays and objects, outermost first.
     levels: Vec<Level>,
-    /// The paths to lists, each with an index that is spelled out.
+    /// The list members whose index is written into `path`, each as the list's path and the index.
     indexed: Vec<(String, usize)>,
 }
 
 impl Position {
-    /// Keeps in the path the indices that `paths` have in them.
+    /// Starts a position whose path includes a list index only where one of `paths` gives that
+    /// index.
     pub fn keeping_indices_of(paths: &[String]) -> Self {
         let mut indexed = Vec::new();
         for keys in paths.iter().map(|path| path.split('.').collect::<Vec<_>>()) {
@@ -54,7 +69,7 @@ impl Position {
         self.levels.len()
     }
 
-    /// The place of the latest value in its list, if it is in one.
+    /// The index of the latest member of the innermost array or object, if that is a list.
     pub fn index(&self) -> Option<usize> {
         self.levels
             .last()
@@ -62,7 +77,8 @@ impl Position {
             .and_then(|level| level.members.checked_sub(1))
     }
 
-    /// Whether the object just opened is a whole document or one of a list.
+    /// Whether the object that has just started is a record. If a path gives an index, only a whole
+    /// document is, because the list's other members need not contain the path.
     fn opened_a_record(&self) -> bool {
         match &self.levels[..] {
             [.., outer, _] => outer.is_list && self.indexed.is_empty(),
@@ -70,12 +86,14 @@ impl Position {
         }
     }
 
+    /// Updates the position for the next event.
     pub fn follow(&mut self, event: Event) {
         if let Event::End = event {
             let level = self.levels.pop();
             return self.path.truncate(level.map_or(0, |level| level.path_len));
         }
         let key = if let Event::Key(key) = event { Some(key) } else { None };
+        // A member starts with a key in an object, and with any value in an array.
         if let Some(level) = self.levels.last_mut().filter(|level| level.is_object == key.is_some())
         {
             self.path.truncate(level.path_len);
@@ -90,59 +108,87 @@ impl Position {
             }
         }
         if let Event::Array | Event::Object = event {
-            let (is_object, path_len) = (matches!(event, Event::Object), self.path.len());
+            let is_object = matches!(event, Event::Object);
+            let path_len = self.path.len();
             self.levels.push(Level { is_object, is_list: true, path_len, members: 0 });
         }
     }
 }
 
+/// What [`PathPicker`] needs to know about an array or object when it ends.
+#[derive(Default)]
+struct OpenContainer {
+    /// The number of the event that started it.
+    first_event: u64,
+    is_record: bool,
+}
+
+/// Hands the values at the chosen paths to the sink, and refuses JSON in which some are missing.
 pub struct PathPicker {
     paths: Vec<String>,
-    /// Only these places of each list.
-    places: Option<Places>,
-    /// No path was named, so a second array of numbers would make the choice doubtful.
+    /// The indices to take from each list of values, or `None` to take them all.
+    indices: Option<Places>,
+    /// Whether the path was guessed because it led to the only array of numbers. A second such
+    /// array makes the guess ambiguous, and is an error.
     is_only_array: bool,
     position: Position,
-    /// The events met so far, and for each path the last one that was on it.
-    clock: u64,
-    met: Vec<u64>,
-    /// When each open array or object began, and whether it is a record that must hold the paths.
-    opened: Vec<(u64, bool)>,
-    /// The place in its list of the last event, if that was a value.
-    last_value: Option<usize>,
+    /// The number of events so far. It numbers the events from 1.
+    event_count: u64,
+    /// For each path, the number of the last event on it, or 0 if there has been none.
+    last_event_on: Vec<u64>,
+    /// The arrays and objects that have not yet ended, outermost first.
+    opened: Vec<OpenContainer>,
+    /// The index in its list of the previous event, if that event was a value.
+    last_value_index: Option<usize>,
 }
 
 impl PathPicker {
-    pub fn new(paths: Vec<String>, places: Option<Places>, is_only_array: bool) -> Self {
-        let (position, met) = (Position::keeping_indices_of(&paths), vec![0; paths.len()]);
-        let (opened, last_value) = (Vec::new(), None);
-        Self { paths, places, is_only_array, position, clock: 0, met, opened, last_value }
+    pub fn new(paths: Vec<String>, indices: Option<Places>, is_only_array: bool) -> Self {
+        Self {
+            position: Position::keeping_indices_of(&paths),
+            last_event_on: vec![0; paths.len()],
+            paths,
+            indices,
+            is_only_array,
+            event_count: 0,
+            opened: Vec::new(),
+            last_value_index: None,
+        }
     }
 
+    /// Handles the next event. A row ends with each record and, if only one path was chosen, with
+    /// each array or object at that path.
     pub fn take(&mut self, event: Event, sink: &mut Sink) -> Result<()> {
         self.position.follow(event);
-        self.clock += 1;
+        self.event_count += 1;
         let here = &self.position.path;
         let chosen = self.paths.iter().position(|path| path == here);
         if let Some(path) = chosen.filter(|_| !matches!(event, Event::End)) {
-            self.met[path] = self.clock;
+            self.last_event_on[path] = self.event_count;
         }
         let index = self.position.index();
         let is_value = matches!(event, Event::Number(_) | Event::Text(_));
-        let last_value = std::mem::replace(&mut self.last_value, index.filter(|_| is_value));
-        // With an index in the path, the other members of that list are not asked for anything.
+        let last_value_index =
+            std::mem::replace(&mut self.last_value_index, index.filter(|_| is_value));
+        // If a path gives an index, the other members of that list need not be records.
         let is_member = self.position.indexed.is_empty() && index.is_some();
         match event {
             Event::Key(_) => {}
-            Event::Array => self.opened.push((self.clock, false)),
-            Event::Object => self.opened.push((self.clock, self.position.opened_a_record())),
+            Event::Array => {
+                self.opened.push(OpenContainer { first_event: self.event_count, is_record: false })
+            }
+            Event::Object => self.opened.push(OpenContainer {
+                first_event: self.event_count,
+                is_record: self.position.opened_a_record(),
+            }),
             Event::End => {
-                let (since, is_record) = self.opened.pop().unwrap_or_default();
+                let OpenContainer { first_event, is_record } =
+                    self.opened.pop().unwrap_or_default();
                 if chosen.is_some() {
-                    self.check_width(last_value)?;
+                    self.check_width(last_value_index)?;
                 }
                 if is_record {
-                    self.check_record(since)?;
+                    self.check_record(first_event)?;
                 }
                 if is_record || chosen.is_some() && self.paths.len() == 1 {
                     sink.end_row()?;
@@ -172,9 +218,9 @@ impl PathPicker {
                 }
             }
             _ if self
-                .places
+                .indices
                 .as_ref()
-                .is_some_and(|places| !places.contains(index.unwrap_or(0))) => {}
+                .is_some_and(|indices| !indices.contains(index.unwrap_or(0))) => {}
             Event::Number(number) => sink.number(number, b"")?,
             Event::Text(text) if bare(text.as_bytes()).is_empty() => bail!("a value is empty"),
             Event::Text(text) => sink.cell(text.as_bytes())?,
@@ -182,17 +228,23 @@ impl PathPicker {
         Ok(())
     }
 
+    /// Checks, at the end of the input, that every path occurred.
     pub fn finish(&self) -> Result<()> {
-        match self.paths.iter().zip(&self.met).find(|path| *path.1 == 0) {
+        match self
+            .paths
+            .iter()
+            .zip(&self.last_event_on)
+            .find(|&(_, &last_event_on)| last_event_on == 0)
+        {
             Some((path, _)) => bail!("the JSON has no {}", quoted(path.as_bytes())),
             None => Ok(()),
         }
     }
 
-    /// A list of values must reach the places that were asked for.
-    fn check_width(&self, last_value: Option<usize>) -> Result<()> {
-        let needed = self.places.as_ref().and_then(|places| places.listed.iter().max());
-        match (needed, last_value) {
+    /// Checks that the list that has just ended was long enough for every index that was asked for.
+    fn check_width(&self, last_value_index: Option<usize>) -> Result<()> {
+        let needed = self.indices.as_ref().and_then(|indices| indices.listed.iter().max());
+        match (needed, last_value_index) {
             (Some(&needed), Some(last)) if last < needed => {
                 bail!("a row has no column {}", needed + 1)
             }
@@ -200,10 +252,13 @@ impl PathPicker {
         }
     }
 
-    fn check_record(&self, since: u64) -> Result<()> {
-        let lacks =
-            |(path, met): &(&String, &u64)| leads_to(&self.position.path, path) && **met < since;
-        match self.paths.iter().zip(&self.met).find(lacks) {
+    /// Checks that the record that has just ended, and that started at event `first_event`,
+    /// contained every path that passes through it.
+    fn check_record(&self, first_event: u64) -> Result<()> {
+        let lacks = |(path, last_event_on): &(&String, &u64)| {
+            leads_to(&self.position.path, path) && **last_event_on < first_event
+        };
+        match self.paths.iter().zip(&self.last_event_on).find(lacks) {
             Some((path, _)) => {
                 bail!("the record that ends here has no {}", quoted(path.as_bytes()))
             }
@@ -212,7 +267,7 @@ impl PathPicker {
     }
 }
 
-/// Whether `path` lies below `start`.
+/// Whether `path` continues `start` by one key or more.
 fn leads_to(start: &str, path: &str) -> bool {
     path.strip_prefix(start)
         .is_some_and(|rest| rest.starts_with('.') || start.is_empty() && !rest.is_empty())

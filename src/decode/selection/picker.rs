@@ -1,4 +1,7 @@
-//! Takes the chosen columns from each row of a table, and refuses a row that puts them in doubt.
+//! Picks the chosen columns out of each row of a table, and hands their cells to the sink.
+//!
+//! `syntax::table` supplies every line as a record. The picker skips the lines that are not rows of
+//! data, and refuses a row in which it cannot be sure which cell belongs to which column.
 
 use super::column::Places;
 use super::record::{Footer, Record, footer, is_blank, is_rule, is_summary};
@@ -9,78 +12,88 @@ use crate::error::{Result, advise, bail};
 use crate::math::notation::counted;
 use crate::message::Flag;
 
-/// How the cells of a row are kept apart.
+/// How the cells of a row are separated.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Layout {
-    /// By a delimiter, so that an empty cell still has its place.
+    /// A delimiter separates them, so an empty cell keeps its position.
     Delimited,
-    /// By white space, so that an empty cell moves the others.
+    /// White space separates them, so an empty cell shifts the later ones to the left.
     Spaced,
-    /// By the bars of a printed box.
+    /// The vertical bars of a printed table separate them.
     Boxed,
 }
 
+/// The choice of columns, and what the rows so far have shown about them.
 pub struct Picker {
-    pub places: Places,
+    pub columns: Places,
     pub layout: Layout,
-    /// Cells in a full row; none if rows may be of any length.
+    /// The number of cells in a full row, or `None` if rows may be of any length.
     pub width: Option<usize>,
-    /// The rows are a log's, and each starts with its time.
+    /// Whether the table is a log, in which every row must start with a time stamp.
     pub is_stamped: bool,
-    /// Rows since the header.
+    /// The number of rows since the header, which a footer's count must match.
     pub rows: u64,
     comments: u64,
-    /// For each listed column, and then for the open end, the first line where it was empty.
-    /// That is fine if the column is just shorter than the others.
+    /// For each listed column, and then for the open range, the first line on which it was empty. A
+    /// column may end before the others, so this becomes an error only if a value follows.
     gaps: Vec<Option<u64>>,
 }
 
 impl Picker {
-    pub fn new(places: Places, layout: Layout, width: Option<usize>) -> Self {
-        let gaps = vec![None; places.listed.len() + 1];
-        Self { places, layout, width, is_stamped: false, rows: 0, comments: 0, gaps }
+    pub fn new(columns: Places, layout: Layout, width: Option<usize>) -> Self {
+        let gaps = vec![None; columns.listed.len() + 1];
+        Self { columns, layout, width, is_stamped: false, rows: 0, comments: 0, gaps }
     }
 
+    /// Whether a chosen column has had an empty cell.
     pub fn has_gap(&self) -> bool {
         self.gaps.iter().any(Option::is_some)
     }
 
+    /// Hands the chosen cells of `record` to the sink as one row, unless it is not a row of data.
     pub fn take(&mut self, record: &Record, sink: &mut Sink) -> Result<()> {
         let at = at_line(record.line);
         if !self.is_row(record, sink).map_err(&at)? {
             return Ok(());
         }
         self.rows += 1;
-        let (listed, filled) = (self.places.listed.len(), record.filled());
-        for (order, place) in self.places.within(filled).enumerate() {
-            let (cell, gap) = (record.cell(place), &mut self.gaps[order.min(listed)]);
+        let listed = self.columns.listed.len();
+        let filled = record.filled();
+        for (order, index) in self.columns.within(filled).enumerate() {
+            let cell = record.cell(index);
+            let gap = &mut self.gaps[order.min(listed)];
             match *gap {
                 _ if is_blank(cell) => *gap = gap.or(Some(record.line)),
                 Some(line) => {
                     let empty =
-                        if order < listed { place + 1 } else { empty_before(record, place) };
+                        if order < listed { index + 1 } else { empty_before(record, index) };
                     bail!("line {line}: column {empty} is empty")
                 }
                 None => sink.cell(cell).map_err(&at)?,
             }
         }
-        if let Some(first) = self.places.onward.filter(|&first| filled <= first) {
+        if let Some(first) = self.columns.onward.filter(|&first| filled <= first) {
             bail!("line {}: {} has no column {}", record.line, quoted(&record.raw), first + 1);
         }
         sink.end_row().map_err(at)
     }
 
-    /// False for the blank lines, comments, rules and footers among the rows.
+    /// Returns false for a blank line, comment, rule or footer, and an error for a line that can be
+    /// neither skipped nor safely read.
     fn is_row(&mut self, record: &Record, sink: &Sink) -> Result<bool> {
-        let (raw, label, filled) = (record.raw.trim_ascii(), record.cell(0), record.filled());
-        let is_drawn = || raw.iter().any(|byte| !b"-=|: \t".contains(byte));
-        if self.layout == Layout::Boxed && is_rule(raw) && is_drawn()
+        let raw = record.raw.trim_ascii();
+        let label = record.cell(0);
+        let filled = record.filled();
+        // A line of only dashes and bars could be a row whose cells hold dashes. A rule is certain
+        // only if it has a `+` or a box-drawing character.
+        let has_box_characters = || raw.iter().any(|byte| !b"-=|: \t".contains(byte));
+        if self.layout == Layout::Boxed && is_rule(raw) && has_box_characters()
             || filled == 0 && (self.layout != Layout::Boxed || raw.is_empty())
         {
             return Ok(false);
         }
-        let is_one_text = filled == 1 || self.layout == Layout::Spaced;
-        match is_one_text.then(|| footer(raw)).flatten() {
+        let may_be_footer = filled == 1 || self.layout == Layout::Spaced;
+        match may_be_footer.then(|| footer(raw)).flatten() {
             Some(Footer::Shortened) => return Err(shortened_print(raw)),
             Some(Footer::Rows(count)) if count != self.rows => bail!(
                 "the footer counts {count} rows, and {} are above it: some are empty or were left out",
@@ -92,16 +105,19 @@ impl Picker {
         if label.starts_with(b"..") && is_ellipsis(label) && !sink.spelling.reads(label) {
             return Err(shortened_print(label));
         }
-        if !self.places.contains(0) && is_summary(label) {
+        if !self.columns.contains(0) && is_summary(label) {
             advise!(
                 "{} is a summary, not a row of values: remove it, or stop before it with {}",
                 quoted(raw),
                 Flag::Count
             );
         }
+        // A line that starts with `#` is still a row if its first chosen cell holds a value.
+        // Between spaces that shows nothing past the first column, since a comment's words count as
+        // cells.
         let has_value = || {
-            sink.spelling.reads(record.cell(self.places.first()))
-                && (self.layout != Layout::Spaced || self.places.first() == 0)
+            sink.spelling.reads(record.cell(self.columns.first()))
+                && (self.layout != Layout::Spaced || self.columns.first() == 0)
         };
         if raw.starts_with(b"#") && !is_missing(label) && !has_value() {
             self.comments += 1;
@@ -110,32 +126,38 @@ impl Picker {
         if self.is_stamped && !record.is_stamped() {
             bail!("{} has no time stamp, as the rows above have", quoted(raw));
         }
-        // A short row of spaced cells is sound only if it stops inside the chosen columns.
-        let stops_inside = || self.places.listed.iter().any(|&place| place >= record.width());
+        // Between spaces, a missing cell may have shifted the others. A short row is accepted only
+        // if it lacks a chosen column, which then counts as having ended.
+        let lacks_chosen_column =
+            || self.columns.listed.iter().any(|&index| index >= record.width());
         if let Some(width) = self.width
             && (filled > width
-                || self.layout == Layout::Spaced && record.width() != width && !stops_inside())
+                || self.layout == Layout::Spaced
+                    && record.width() != width
+                    && !lacks_chosen_column())
         {
             bail!(
                 "{} where the rows above have {width}, which puts {} in doubt",
                 counted(record.width() as u64, "cell"),
-                self.places.described()
+                self.columns.described()
             );
         }
         Ok(true)
     }
 
+    /// Describes the comments that were skipped and the columns that ended early, for the report.
     pub fn note(&self) -> Option<String> {
         let comments = (self.comments > 0)
             .then(|| format!("skipped {} among the rows", counted(self.comments, "comment")));
-        let which = if self.places.listed.len() == 1 { "the" } else { "a" };
+        let which = if self.columns.listed.len() == 1 { "the" } else { "a" };
         let gap = self.gaps.iter().flatten().min();
         let gap = gap.map(|line| format!("{which} column is empty from line {line} on"));
         comments.into_iter().chain(gap).reduce(|first, second| format!("{first}; {second}"))
     }
 }
 
-/// The last empty column before `place`, counted from 1.
-fn empty_before(record: &Record, place: usize) -> usize {
-    (0..place).rfind(|&earlier| is_blank(record.cell(earlier))).unwrap_or(place) + 1
+/// The number, counted from 1, of the last empty column before `index`, or of `index` itself if
+/// there is none.
+fn empty_before(record: &Record, index: usize) -> usize {
+    (0..index).rfind(|&earlier| is_blank(record.cell(earlier))).unwrap_or(index) + 1
 }

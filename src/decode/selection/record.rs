@@ -1,30 +1,43 @@
-//! One row of a table, and the lines of a printed table that are not rows.
+//! Represents one line of a table as cells, and recognises the lines that are not data: rules,
+//! footers and summary rows. `syntax::records` fills in the records, and `picker` and `guess` read
+//! them.
 
 use crate::decode::message::lossy;
 use crate::decode::values::spelling::bare;
 
-/// What spreadsheets call the rows under their data.
+/// A longer line is not examined as a footer. The value is a design choice: it leaves room for a
+/// footer padded to the width of a box, and saves searching long rows.
+const MAX_FOOTER: usize = 200;
+/// The fewest horizontal strokes in a rule. It is a design choice that keeps `-` and `--`, which
+/// may stand for missing values, from counting as rules.
+const MIN_RULE_STROKES: usize = 3;
+/// The labels that spreadsheets give to the summary rows under their data.
 const SUMMARIES: [&str; 10] =
     ["total", "grand total", "sum", "mean", "average", "median", "sd", "stdev", "min", "max"];
 
+/// One row of a table, split into cells. It spans several lines if a quoted cell has line breaks.
 #[derive(Debug, Clone, Default)]
 pub struct Record {
-    /// Counted from 1.
+    /// The number of its first line, counted from 1.
     pub line: u64,
-    /// Where it starts in the text.
+    /// The offset in bytes at which it starts in the input.
     pub offset: usize,
     /// Its first line, as written.
     pub raw: Vec<u8>,
-    /// The cells end to end, and where each ends.
+    /// The contents of the cells, concatenated.
     pub text: Vec<u8>,
+    /// The index in `text` at which each cell ends.
     pub ends: Vec<usize>,
 }
 
 /// What a database client or pandas prints under the rows.
 #[derive(Debug, PartialEq)]
 pub enum Footer {
+    /// A count of the rows, such as `(3 rows)`.
     Rows(u64),
+    /// A notice that only some rows were printed, such as `100 rows (40 shown)`.
     Shortened,
+    /// A footer that says nothing about the rows, such as a timing.
     Other,
 }
 
@@ -33,19 +46,19 @@ impl Record {
         self.ends.len()
     }
 
-    /// Trimmed, and empty past the end of the row.
-    pub fn cell(&self, place: usize) -> &[u8] {
-        let Some(&end) = self.ends.get(place) else { return b"" };
-        self.text[place.checked_sub(1).map_or(0, |before| self.ends[before])..end].trim_ascii()
+    /// The cell at `index` without surrounding white space. Past the end of the row it is empty.
+    pub fn cell(&self, index: usize) -> &[u8] {
+        let Some(&end) = self.ends.get(index) else { return b"" };
+        self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..end].trim_ascii()
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &[u8]> {
-        (0..self.width()).map(|place| self.cell(place))
+        (0..self.width()).map(|index| self.cell(index))
     }
 
-    /// The width without the empty cells at the end.
+    /// The number of cells, not counting the blank ones at the end.
     pub fn filled(&self) -> usize {
-        (0..self.width()).rfind(|&place| !is_blank(self.cell(place))).map_or(0, |last| last + 1)
+        (0..self.width()).rfind(|&index| !is_blank(self.cell(index))).map_or(0, |last| last + 1)
     }
 
     /// Whether it starts with a date or a time of day, as the lines of a log do.
@@ -55,39 +68,46 @@ impl Record {
         digits > 0 && matches!(start[digits..], [b':' | b'-' | b'/', b'0'..=b'9', ..])
     }
 
+    /// Appends a cell.
     pub fn push(&mut self, cell: &[u8]) {
         self.text.extend_from_slice(cell);
         self.ends.push(self.text.len());
     }
 }
 
+/// Whether a cell is empty, or holds only `""`, a no-break space, a byte-order mark or DOS's
+/// end-of-file byte.
 pub fn is_blank(cell: &[u8]) -> bool {
-    // A lone bracket or quote may be a symbol.
+    // `bare` also strips a lone bracket or quote, but that may be a symbol, so it is not blank.
     cell.is_empty()
         || bare(cell).is_empty() && (!cell.is_ascii() || cell == b"\x1a" || cell == b"\"\"")
 }
 
-/// Whether a row's first cell says that it sums up the others.
+/// Whether a row's first cell, such as "Total", marks it as a summary of the other rows.
 pub fn is_summary(label: &[u8]) -> bool {
     let label = bare(label);
     let label = label.strip_suffix(b":").unwrap_or(label);
     SUMMARIES.iter().any(|summary| summary.as_bytes().eq_ignore_ascii_case(label))
 }
 
-/// Whether a line is drawn across a table, as `----+----` or `├───┤` is.
+/// Whether a line is a horizontal rule, such as `----+----` or `├───┤`.
 pub fn is_rule(line: &[u8]) -> bool {
     let Ok(line) = str::from_utf8(line) else { return false };
+    // U+2500 to U+257F are Unicode's box-drawing characters.
     line.chars().all(|c| "-=+|: \t".contains(c) || ('\u{2500}'..='\u{257f}').contains(&c))
-        && line.chars().filter(|&c| "-=─━═".contains(c)).count() >= 3
+        && line.chars().filter(|&c| "-=─━═".contains(c)).count() >= MIN_RULE_STROKES
 }
 
+/// Recognises a line as a footer.
 pub fn footer(line: &[u8]) -> Option<Footer> {
-    // Every row of a spaced table comes here, and most start and end with a digit.
+    // Every row of a space-separated table is tested, so two cheap checks come first. Most rows
+    // start and end with a digit.
     if line.first()?.is_ascii_digit() && line.last()?.is_ascii_digit() {
         return None;
     }
     let marks: [&[u8]; 4] = [b" row", b" shown)", b" column", b": "];
-    if line.len() > 200 || !marks.iter().any(|mark| line.windows(mark.len()).any(|at| at == *mark))
+    if line.len() > MAX_FOOTER
+        || !marks.iter().any(|mark| line.windows(mark.len()).any(|at| at == *mark))
     {
         return None;
     }
@@ -113,7 +133,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn footers_are_told_from_rows() {
+    fn footers_are_distinguished_from_rows() {
         for (line, expected) in [
             ("(1 row)", Some(Footer::Rows(1))),
             ("25 rows in set (0.00 sec)", Some(Footer::Rows(25))),

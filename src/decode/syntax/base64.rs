@@ -1,4 +1,8 @@
-//! The bytes that base64 encodes (RFC 4648), in either alphabet, wrapped or a token a line.
+//! Decodes base64 (RFC 4648) in the standard or the URL-safe alphabet, and hands the bytes to a
+//! [`WordBuilder`]. The text may be one encoding wrapped over many lines, or many short ones.
+//!
+//! Four letters make three bytes, so letters are collected and decoded in multiples of four, except
+//! at the end of an encoding.
 
 use super::binary::WordBuilder;
 use super::decoder::{Decoder, byte_by_byte};
@@ -10,10 +14,10 @@ use crate::message::{Flag, message};
 use ::base64::Engine;
 use ::base64::engine::general_purpose::STANDARD_NO_PAD;
 
-/// Letters decoded at a time.
+/// The most letters that are decoded at a time. Any multiple of 4 would do.
 const BATCH: usize = 64;
 
-/// The letter of the standard alphabet that a byte of either stands for.
+/// Maps a letter of either alphabet to the standard one. Returns `None` for any other byte.
 pub fn standard_letter(byte: u8) -> Option<u8> {
     match byte {
         b'-' => Some(b'+'),
@@ -22,7 +26,7 @@ pub fn standard_letter(byte: u8) -> Option<u8> {
     }
 }
 
-/// Whether the text could be all of an encoding, with or without its padding.
+/// Whether the text could be a complete encoding, with or without its padding.
 pub fn is_whole(text: &[u8]) -> bool {
     let letters = text.iter().take_while(|&&byte| byte != b'=').map(|&byte| standard_letter(byte));
     letters
@@ -31,19 +35,34 @@ pub fn is_whole(text: &[u8]) -> bool {
 }
 
 pub struct Base64 {
-    packer: WordBuilder,
-    /// Each line is an encoding of its own.
+    word_builder: WordBuilder,
+    /// Whether white space ends an encoding. Otherwise it only wraps one.
     lines_are_tokens: bool,
-    /// The text is PEM, and ends at a line of dashes.
+    /// Whether the text is PEM, in which a dash starts a line such as `-----END …` and is not a
+    /// letter.
     is_armoured: bool,
+    /// Whether such a line is being skipped.
     in_armour: bool,
+    /// The letters that have not yet been decoded, in the standard alphabet.
     letters: Vec<u8>,
     line: u64,
 }
 
 impl Base64 {
-    pub fn new(packer: WordBuilder, lines_are_tokens: bool, is_armoured: bool, line: u64) -> Self {
-        Self { packer, lines_are_tokens, is_armoured, in_armour: false, letters: Vec::new(), line }
+    pub fn new(
+        word_builder: WordBuilder,
+        lines_are_tokens: bool,
+        is_armoured: bool,
+        line: u64,
+    ) -> Self {
+        Self {
+            word_builder,
+            lines_are_tokens,
+            is_armoured,
+            in_armour: false,
+            letters: Vec::new(),
+            line,
+        }
     }
 
     fn take(&mut self, byte: u8, sink: &mut Sink) -> Result<()> {
@@ -56,8 +75,8 @@ impl Base64 {
             }
             b'=' => self.flush(self.letters.len(), sink)?,
             _ if byte.is_ascii_whitespace() => {
-                let spare = if self.lines_are_tokens { 0 } else { self.letters.len() % 4 };
-                self.flush(self.letters.len() - spare, sink)?;
+                let left_over = if self.lines_are_tokens { 0 } else { self.letters.len() % 4 };
+                self.flush(self.letters.len() - left_over, sink)?;
             }
             _ => {
                 let Some(letter) = standard_letter(byte) else {
@@ -72,6 +91,7 @@ impl Base64 {
         Ok(())
     }
 
+    /// Decodes the first `count` waiting letters.
     fn flush(&mut self, count: usize, sink: &mut Sink) -> Result<()> {
         let mut decoded = [0; BATCH];
         let length = STANDARD_NO_PAD.decode_slice(&self.letters[..count], &mut decoded).map_err(|_| {
@@ -82,7 +102,7 @@ impl Base64 {
             )
         })?;
         self.letters.drain(..count);
-        self.packer.take(&decoded[..length], sink)
+        self.word_builder.take(&decoded[..length], sink)
     }
 }
 
@@ -92,7 +112,7 @@ impl Decoder for Base64 {
         if sink.is_hungry() && bytes.stopped.is_none() {
             self.flush(self.letters.len(), sink).map_err(at_line(self.line))?;
             if sink.is_hungry() {
-                self.packer.finish()?;
+                self.word_builder.finish()?;
             }
         }
         Ok(())

@@ -1,4 +1,8 @@
-//! Binary words and reals.
+//! Decodes binary integers and reals, from raw input or from the body of a `.npy` file.
+//!
+//! A run of words is converted and range-checked in bulk. If that fails, the run is read again one
+//! word at a time, which finds the word to report. [`WordBuilder`] makes words for the syntaxes
+//! that spell bytes out as text.
 
 use super::decoder::Decoder;
 use crate::decode::container::bytes::Bytes;
@@ -14,63 +18,74 @@ use crate::message::{Flag, Message, message};
 use crate::sample::Endian;
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
 
+/// The decoder for a sequence of binary words.
 pub struct Binary {
     pub words: Words,
-    /// The length of an array's rows, where rows are asked for.
+    /// The number of values in each row of an array, if the tool needs rows.
     pub row_len: Option<usize>,
-    /// No header gave the layout, so another may be the right one.
+    /// Whether no header gave the layout, so that an error should suggest other layouts.
     pub is_raw: bool,
 }
 
 impl Binary {
-    fn misfit(&self, word: &[u8], offset: u64, expect: Expect) -> ToolError {
+    /// The error for the word at byte `offset`, which is not a possible value.
+    fn impossible_value_error(&self, word: &[u8], offset: u64, expect: Expect) -> ToolError {
         let number = self.words.number(word);
-        let hint = hints::for_misfit_word(self.words, word, expect).filter(|_| self.is_raw);
+        let hint = hints::for_out_of_range_word(self.words, word, expect).filter(|_| self.is_raw);
         let hint = hint.map(|hint| message!("; {}", hint)).unwrap_or_default();
         message!("byte {}: {} {}{}", offset, number.to_string(), expect.objection(number), hint)
             .into()
     }
 
-    fn cut_off(&self, left: usize, offset: u64, store: &Store) -> ToolError {
-        let (width, whole) = (self.words.width, offset / self.words.width as u64);
-        let mut cures = Vec::new();
+    /// The error for an input that ends `left` bytes into the word at byte `offset`.
+    fn cut_off_error(&self, left: usize, offset: u64, store: &Store) -> ToolError {
+        let width = self.words.width;
+        let whole_words = offset / width as u64;
+        let mut suggestions = Vec::new();
         if self.is_raw && self.words.kind != WordKind::Real {
             let packed = store
                 .expect
                 .range()
                 .and_then(|range| hints::packed_samples(store.block(), range, self.words));
-            let flags = packed.map_or(message!("{} u8", Flag::Format), |packed| packed.1);
-            cures.push(message!("if the values are narrower, use {}", flags));
+            let flags = packed.map_or(message!("{} u8", Flag::Format), |packed| packed.flags);
+            suggestions.push(message!("if the values are narrower, use {}", flags));
         }
-        if self.is_raw && whole > 0 {
-            cures.push(message!("to test the whole words alone, add {} {}", Flag::Count, whole));
+        if self.is_raw && whole_words > 0 {
+            suggestions.push(message!(
+                "to test the whole words alone, add {} {}",
+                Flag::Count,
+                whole_words
+            ));
         }
         message!(
             "byte {}: the input ends {} into a {}-byte word: it was cut off, or the width is wrong{}",
             offset,
             counted(left as u64, "byte"),
             width,
-            cures.into_iter().map(|cure| message!("; {}", cure)).collect::<Message>()
+            suggestions.into_iter().map(|suggestion| message!("; {}", suggestion)).collect::<Message>()
         )
         .into()
     }
 
-    fn row(&self, raw: &[u8], offset: u64, sink: &mut Sink) -> Result<()> {
+    /// Hands the words in `raw` to the sink as one row. `offset` is where they start in the input.
+    fn decode_row(&self, raw: &[u8], offset: u64, sink: &mut Sink) -> Result<()> {
         raw.chunks_exact(self.words.width)
             .try_for_each(|word| sink.number(self.words.number(word), b""))
             .and_then(|()| sink.end_row())
             .map_err(|error| error.at(format!("the row at byte {offset}")))
     }
 
-    fn run(&self, raw: &[u8], offset: u64, store: &mut Store) -> Result<()> {
+    /// Stores the words in `raw`, without counting rows. `offset` is where they start in the input.
+    fn decode_run(&self, raw: &[u8], offset: u64, store: &mut Store) -> Result<()> {
         let done = match self.words.endian {
             Endian::Little => in_bulk::<LittleEndian>(self.words, raw, store),
             Endian::Big => in_bulk::<BigEndian>(self.words, raw, store),
         };
         let mut rest = (offset..).step_by(self.words.width).zip(raw.chunks_exact(self.words.width));
-        if !done && let Some((at, word)) = rest.find(|word| !store.push(self.words.number(word.1)))
+        if !done
+            && let Some((at, word)) = rest.find(|&(_, word)| !store.push(self.words.number(word)))
         {
-            return Err(self.misfit(word, at, store.expect));
+            return Err(self.impossible_value_error(word, at, store.expect));
         }
         Ok(())
     }
@@ -79,20 +94,20 @@ impl Binary {
 impl Decoder for Binary {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
         let width = self.words.width;
-        let least = width * self.row_len.unwrap_or(1);
+        let min_bytes = width * self.row_len.unwrap_or(1);
         while sink.is_hungry() {
-            let available = bytes.fill(least)?.len();
-            if available < least {
+            let available = bytes.fill(min_bytes)?.len();
+            if available < min_bytes {
                 if available % width > 0 && bytes.stopped.is_none() {
-                    return Err(self.cut_off(available % width, bytes.offset, &sink.store));
+                    return Err(self.cut_off_error(available % width, bytes.offset, &sink.store));
                 }
                 break;
             }
-            let count = self.row_len.unwrap_or((available / width).min(sink.missing()));
+            let count = self.row_len.unwrap_or((available / width).min(sink.shortfall()));
             let raw = &bytes.window()[..count * width];
             match self.row_len {
-                Some(_) => self.row(raw, bytes.offset, sink)?,
-                None => self.run(raw, bytes.offset, &mut sink.store)?,
+                Some(_) => self.decode_row(raw, bytes.offset, sink)?,
+                None => self.decode_run(raw, bytes.offset, &mut sink.store)?,
             }
             bytes.consume(raw.len());
         }
@@ -100,9 +115,10 @@ impl Decoder for Binary {
     }
 }
 
-/// Makes values of the bytes that a dump or base64 spells out.
+/// Assembles the bytes of a dump or of base64 into words, and hands those to the sink.
 pub struct WordBuilder {
     words: Words,
+    /// The bytes of a word that is not yet complete.
     partial: Vec<u8>,
 }
 
@@ -120,6 +136,7 @@ impl WordBuilder {
         Ok(())
     }
 
+    /// Checks, at the end of the input, that no incomplete word is left.
     pub fn finish(&self) -> Result<()> {
         if !self.partial.is_empty() {
             advise!(
@@ -134,9 +151,13 @@ impl WordBuilder {
     }
 }
 
-/// Decodes whole words in bulk. False, with the store as it was, if one needs a closer look.
+/// Decodes and stores all the words in `raw` with loops that can be vectorised. Returns false, with
+/// the store unchanged, if a word is not a possible value or the layout has no such loop.
 fn in_bulk<Order: ByteOrder>(words: Words, raw: &[u8], store: &mut Store) -> bool {
-    let (start, full) = (store.len(), words.full_range());
+    let start = store.len();
+    let full = words.full_range();
+    // Adding 0.0 to a real turns -0.0 into 0.0. Integers are stored as offsets from the low end of
+    // the range, and one below that end wraps round to an offset that is too large.
     let fits = match (store.expect, words.kind, words.width) {
         (expect, WordKind::Real, width) if !expect.is_whole() => {
             match width {

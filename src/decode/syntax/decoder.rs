@@ -1,4 +1,5 @@
-//! What every syntax does.
+//! Defines the interface through which the reader drives every syntax, and two helpers that several
+//! syntaxes share.
 
 use crate::decode::container::bytes::Bytes;
 use crate::decode::message::at_line;
@@ -7,8 +8,10 @@ use crate::error::Result;
 use crate::math::notation::counted;
 use crate::message::{Message, message};
 
+/// Reads one syntax. A decoder keeps its state between calls, so it can stop after any block.
 pub trait Decoder {
-    /// Feeds the sink while it is hungry, or as far as the input goes.
+    /// Feeds the sink until it wants no more. If it still wants more on return, the input has ended
+    /// or reading was stopped.
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()>;
 
     /// Consumes the end of the last value's line, so that a copy cut at `-n` ends cleanly.
@@ -16,13 +19,14 @@ pub trait Decoder {
         Ok(())
     }
 
-    /// What was passed over among the values.
+    /// Describes what was skipped among the values, for the report.
     fn note(&self) -> Option<Message> {
         None
     }
 }
 
-/// Hands on single bytes while the sink is hungry, and returns the line that it reached.
+/// Calls `take` with each byte while the sink wants values. `line` is the number of the current
+/// line, which is added to errors, and the number of the line reached is returned.
 #[inline]
 pub fn byte_by_byte(
     bytes: &mut Bytes,
@@ -42,6 +46,7 @@ pub fn byte_by_byte(
     Ok(line)
 }
 
+/// The report's note about `count` skipped comments, if there were any.
 pub fn skipped_comments(count: u64) -> Option<Message> {
     (count > 0).then(|| message!("skipped {} among the values", counted(count, "comment")))
 }

@@ -1,4 +1,5 @@
-//! ASCII bits, and hexadecimal digits run together as `xxd -p` writes them, or between colons.
+//! Decodes a stream of digits in which every value has the same number of them: ASCII bits, or
+//! hexadecimal that is run together as `xxd -p` writes it or has colons between its bytes.
 
 use super::decoder::{Decoder, byte_by_byte};
 use crate::decode::container::bytes::Bytes;
@@ -9,16 +10,25 @@ use crate::error::{Result, advise, bail};
 use crate::math::notation::counted;
 use crate::message::{Flag, Message, message};
 
-/// Groups of digits, with white space, commas and brackets ignored.
+/// The decoder for a stream of digits. It ignores white space, commas, semicolons and square
+/// brackets, so a value may continue on the next line.
 pub struct Digits {
     radix: u32,
+    /// The number of digits in a value.
     per_value: u32,
-    /// What stands between values, as the colon in `ba:5b` does.
+    /// The byte that stands between pairs of digits, as the colon in `ba:5b` does.
     joiner: Option<u8>,
     line: u64,
-    partial: (u64, u32),
-    /// The digits on the first line, on the last that ended, and on this one.
-    lengths: (Option<u64>, u64, u64),
+    /// The digits so far of the value that is being read, as a number.
+    partial_value: u64,
+    /// The number of digits in `partial_value`.
+    partial_digits: u32,
+    /// The number of digits on the first line that had any, once it has ended.
+    first_line_digits: Option<u64>,
+    /// The number of digits on the latest line that had any and has ended.
+    last_line_digits: u64,
+    current_line_digits: u64,
+    /// The number of digits at the end of the input that were dropped for not filling a value.
     left_over: u32,
 }
 
@@ -33,8 +43,11 @@ impl Digits {
             per_value,
             joiner,
             line,
-            partial: (0, 0),
-            lengths: (None, 0, 0),
+            partial_value: 0,
+            partial_digits: 0,
+            first_line_digits: None,
+            last_line_digits: 0,
+            current_line_digits: 0,
             left_over: 0,
         }
     }
@@ -42,11 +55,12 @@ impl Digits {
     #[inline]
     fn take(&mut self, byte: u8, sink: &mut Sink) -> Result<()> {
         if let Some(digit) = char::from(byte).to_digit(self.radix) {
-            self.partial =
-                (self.partial.0 * u64::from(self.radix) + u64::from(digit), self.partial.1 + 1);
-            self.lengths.2 += 1;
-            if self.partial.1 == self.per_value {
-                sink.number(Number::Integer(std::mem::take(&mut self.partial).0.into()), b"")?;
+            self.partial_value = self.partial_value * u64::from(self.radix) + u64::from(digit);
+            self.partial_digits += 1;
+            self.current_line_digits += 1;
+            if self.partial_digits == self.per_value {
+                self.partial_digits = 0;
+                sink.number(Number::Integer(std::mem::take(&mut self.partial_value).into()), b"")?;
             }
         } else if Some(byte) != self.joiner
             && !byte.is_ascii_whitespace()
@@ -57,7 +71,7 @@ impl Digits {
                 quoted(&[byte]),
                 if self.radix == 2 { "0 or 1" } else { "a hex digit" }
             );
-        } else if self.joiner.is_some() && self.partial.1 % 2 == 1 {
+        } else if self.joiner.is_some() && self.partial_digits % 2 == 1 {
             bail!("a byte has only one hex digit");
         } else if matches!(byte, b'\n' | b'\r') {
             self.end_line(sink)?;
@@ -66,26 +80,30 @@ impl Digits {
     }
 
     fn end_line(&mut self, sink: &mut Sink) -> Result<()> {
-        let (first, _, length) = self.lengths;
+        let length = std::mem::take(&mut self.current_line_digits);
         if length > 0 {
-            self.lengths = (first.or(Some(length)), length, 0);
+            self.first_line_digits.get_or_insert(length);
+            self.last_line_digits = length;
         }
-        // The lines of a stream of digits are rows only to one who asks for rows.
+        // Line breaks in a stream of digits usually just wrap it, so they end rows only if the tool
+        // needs rows.
         if sink.rows.strict { sink.end_row() } else { Ok(()) }
     }
 
+    /// Deals with the digits of an incomplete value at the end of the input.
     fn finish(&mut self, sink: &mut Sink) -> Result<()> {
-        let has_lines = self.lengths.0.is_some() && self.line > 2;
+        let has_lines = self.first_line_digits.is_some() && self.line > 2;
         self.end_line(sink)?;
-        // Lines of one length were not cut off: their width is just no multiple of a word's.
-        if has_lines && self.lengths.0 == Some(self.lengths.1) {
-            self.left_over = self.partial.1;
-        } else if self.partial.1 > 0 {
+        // If the last line is as long as the first, the input was not cut off: its digits just do
+        // not divide into whole values. That deserves a note, and not an error.
+        if has_lines && self.first_line_digits == Some(self.last_line_digits) {
+            self.left_over = self.partial_digits;
+        } else if self.partial_digits > 0 {
             let (unit, bits) =
-                if self.partial.1.is_multiple_of(2) { ("bytes", 8u32) } else { ("digits", 4) };
+                if self.partial_digits.is_multiple_of(2) { ("bytes", 8u32) } else { ("digits", 4) };
             advise!(
                 "the input ends {} into a hex word of {}: to read it as {}, use {} {}",
-                counted(self.partial.1.into(), "digit"),
+                counted(self.partial_digits.into(), "digit"),
                 self.per_value,
                 unit,
                 Flag::Bits,

@@ -1,4 +1,8 @@
-//! The bytes that xxd, hexdump or od printed. Every offset is checked, and none is data.
+//! Recovers the bytes from the output of xxd, hexdump or od, and hands them to a [`WordBuilder`].
+//!
+//! A line has an offset, groups of digits, and perhaps the same bytes as text. Offsets are never
+//! data, but each is checked against the bytes before it, so a missing line is noticed. A line of
+//! `*` stands for repeats of the line above, and the next offset gives their number.
 
 use super::binary::WordBuilder;
 use super::decoder::Decoder;
@@ -11,51 +15,59 @@ use crate::sample::Endian;
 /// How the lines of a dump are written.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Dialect {
-    /// None if the lines have no offsets.
+    /// The radix of the offsets, or `None` if the lines have none.
     pub offset_radix: Option<u32>,
+    /// The radix of the groups.
     pub radix: u32,
-    /// Bytes in a group, and their order: xxd keeps the file's, and the others print numbers.
+    /// The number of bytes in a full group.
     pub group: usize,
+    /// The order of a group's bytes. Plain xxd keeps the file's order, which is big-endian here,
+    /// and the other tools print each group as a little-endian number.
     pub endian: Endian,
-    /// How far after the offset the groups reach, where the same bytes follow as text.
+    /// If the bytes are repeated as text on the right, the length of the part between the offset
+    /// and that text.
     pub reach: Option<usize>,
 }
 
-/// A line's first word and the rest, without any colon between them.
+/// Splits a line into its first word and the rest, and drops a colon between them.
 pub fn split_offset(line: &[u8]) -> (&[u8], &[u8]) {
     let line = line.trim_ascii_start();
     let end = line.iter().position(|byte| b" \t:".contains(byte)).unwrap_or(line.len());
     (&line[..end], line[end..].strip_prefix(b":").unwrap_or(&line[end..]))
 }
 
+/// Parses an integer, which may have a minus sign but not a plus sign.
 pub fn in_radix(digits: &[u8], radix: u32) -> Option<i128> {
     let digits = str::from_utf8(digits).ok().filter(|digits| !digits.starts_with('+'))?;
     i128::from_str_radix(digits, radix).ok()
 }
 
 impl Dialect {
-    /// Appends the bytes in what follows a line's offset.
+    /// Decodes the groups in `text`, the part of a line after its offset, and appends their bytes.
     pub fn spell_out(self, text: &[u8], bytes: &mut Vec<u8>) -> Result<()> {
         let text = &text[..self.reach.unwrap_or(usize::MAX).min(text.len())];
+        // hexdump puts `|` before its column of text, and od puts `>`.
         let mut pieces = text.split(|byte| self.reach.is_some() && b"|>".contains(byte));
         let groups = pieces.next().unwrap_or_default().split(u8::is_ascii_whitespace);
         for digits in groups.filter(|digits| !digits.is_empty()) {
-            let wrong = || invalid!("{} is not a group of this dump", quoted(digits));
+            let bad_group = || invalid!("{} is not a group of this dump", quoted(digits));
             let size = if self.radix == 16 { digits.len() / 2 } else { self.group };
             let is_whole = self.radix != 16 || digits.len() % 2 == 0 && size <= self.group;
             let start = bytes.len();
             if self.radix == 16 && is_whole {
                 for pair in digits.chunks(2) {
-                    let digit = |at: usize| char::from(pair[at]).to_digit(16).ok_or_else(wrong);
+                    let digit = |at: usize| char::from(pair[at]).to_digit(16).ok_or_else(bad_group);
                     bytes.push((digit(0)? << 4 | digit(1)?) as u8);
                 }
             } else {
-                let value = in_radix(digits, self.radix).filter(|_| is_whole).ok_or_else(wrong)?;
-                let least = if self.radix == 10 { -1 << (8 * size - 1) } else { 0 };
-                if !(least..1 << (8 * size)).contains(&value) {
-                    return Err(wrong());
+                let value =
+                    in_radix(digits, self.radix).filter(|_| is_whole).ok_or_else(bad_group)?;
+                // Decimal groups may be signed.
+                let min = if self.radix == 10 { -1 << (8 * size - 1) } else { 0 };
+                if !(min..1 << (8 * size)).contains(&value) {
+                    return Err(bad_group());
                 }
-                bytes.extend(&value.to_be_bytes()[16 - size..]);
+                bytes.extend(&value.to_be_bytes()[size_of::<i128>() - size..]);
             }
             if self.endian == Endian::Little {
                 bytes[start..].reverse();
@@ -65,36 +77,40 @@ impl Dialect {
     }
 }
 
+/// The decoder for a dump.
 pub struct Dump {
     dialect: Dialect,
-    packer: WordBuilder,
+    word_builder: WordBuilder,
     line: u64,
-    /// The last line's bytes, and the offset after them.
-    last: Vec<u8>,
+    /// The bytes of the latest line.
+    last_bytes: Vec<u8>,
+    /// The offset that the next line should have, once an offset has been read.
     next_offset: Option<i128>,
-    /// Zeros that end the last line. They may only pad a group, as the next offset will tell.
-    doubtful: usize,
+    /// The number of zero bytes at the end of the latest line that have not been handed on. They
+    /// may only pad the file's last group, which the next offset will show.
+    withheld_zeros: usize,
+    /// Whether a `*` has been read and the offset after it has not.
     after_star: bool,
-    /// Copies of the last line still to be handed on.
+    /// The number of copies of the latest line that are still to be handed on.
     repeats: i128,
 }
 
 impl Dump {
-    pub fn new(dialect: Dialect, packer: WordBuilder, line: u64) -> Self {
-        let (last, next_offset) = (Vec::new(), None);
+    pub fn new(dialect: Dialect, word_builder: WordBuilder, line: u64) -> Self {
         Self {
             dialect,
-            packer,
+            word_builder,
             line,
-            last,
-            next_offset,
-            doubtful: 0,
+            last_bytes: Vec::new(),
+            next_offset: None,
+            withheld_zeros: 0,
             after_star: false,
             repeats: 0,
         }
     }
 
-    /// False if the line must wait until the copies before it have been handed on.
+    /// Decodes one line. Returns false if it must be offered again, after the repeats that a `*`
+    /// above it stands for have been handed on.
     fn take(&mut self, line: &[u8], sink: &mut Sink) -> Result<bool> {
         let text = match (line.trim_ascii(), self.dialect.offset_radix) {
             (b"", _) => return Ok(true),
@@ -111,45 +127,49 @@ impl Dump {
                 let offset = in_radix(digits, radix).and_then(|offset| u64::try_from(offset).ok());
                 let offset =
                     offset.ok_or_else(|| invalid!("{} is not an offset", quoted(digits)))?;
-                self.reach(offset.into(), rest.trim_ascii().is_empty(), sink)?;
+                self.advance_to(offset.into(), rest.trim_ascii().is_empty(), sink)?;
                 if self.repeats > 0 {
                     return Ok(false);
                 }
                 rest
             }
         };
-        self.last.clear();
-        self.dialect.spell_out(text, &mut self.last)?;
-        self.next_offset = self.next_offset.map(|offset| offset + self.last.len() as i128);
+        self.last_bytes.clear();
+        self.dialect.spell_out(text, &mut self.last_bytes)?;
+        self.next_offset = self.next_offset.map(|offset| offset + self.last_bytes.len() as i128);
         if self.dialect.endian == Endian::Little && self.dialect.offset_radix.is_some() {
-            let padding = self.last.iter().rev().take(self.dialect.group - 1);
-            self.doubtful = padding.take_while(|&&byte| byte == 0).count();
+            let padding = self.last_bytes.iter().rev().take(self.dialect.group - 1);
+            self.withheld_zeros = padding.take_while(|&&byte| byte == 0).count();
         }
-        self.packer.take(&self.last[..self.last.len() - self.doubtful], sink).map(|()| true)
+        self.word_builder
+            .take(&self.last_bytes[..self.last_bytes.len() - self.withheld_zeros], sink)
+            .map(|()| true)
     }
 
-    /// Accounts for the bytes between the last line's and `offset`.
-    fn reach(&mut self, offset: i128, is_end: bool, sink: &mut Sink) -> Result<()> {
+    /// Checks a line's offset against the expected one, and hands on the withheld zeros that prove
+    /// to be data. The offset may be ahead by whole lines after a `*`. On the closing line, which
+    /// has only an offset (`is_end`), it may be behind by the padding.
+    fn advance_to(&mut self, offset: i128, is_end: bool, sink: &mut Sink) -> Result<()> {
         let ahead = offset - self.next_offset.replace(offset).unwrap_or(offset);
-        let (doubtful, length) =
-            (std::mem::take(&mut self.doubtful) as i128, self.last.len() as i128);
+        let withheld_zeros = std::mem::take(&mut self.withheld_zeros) as i128;
+        let length = self.last_bytes.len() as i128;
         let star = std::mem::take(&mut self.after_star);
         if star && ahead > 0 && length > 0 && ahead % length == 0 {
             self.repeats = ahead / length;
-        } else if ahead != 0 && !(is_end && (-doubtful..0).contains(&ahead)) {
+        } else if ahead != 0 && !(is_end && (-withheld_zeros..0).contains(&ahead)) {
             bail!(
                 "this offset does not follow from the line above: lines are missing or were changed"
             );
         }
-        self.packer.take(&vec![0; (doubtful + ahead.min(0)) as usize], sink)
+        self.word_builder.take(&vec![0; (withheld_zeros + ahead.min(0)) as usize], sink)
     }
 
     fn finish(&mut self, sink: &mut Sink) -> Result<()> {
         if self.after_star {
             bail!("the dump ends with \"*\", and no offset says how many lines that stands for");
         }
-        self.packer.take(&vec![0; std::mem::take(&mut self.doubtful)], sink)?;
-        if sink.is_hungry() { self.packer.finish() } else { Ok(()) }
+        self.word_builder.take(&vec![0; std::mem::take(&mut self.withheld_zeros)], sink)?;
+        if sink.is_hungry() { self.word_builder.finish() } else { Ok(()) }
     }
 }
 
@@ -159,7 +179,7 @@ impl Decoder for Dump {
             let at = at_line(self.line);
             if self.repeats > 0 {
                 self.repeats -= 1;
-                self.packer.take(&self.last, sink).map_err(at)?;
+                self.word_builder.take(&self.last_bytes, sink).map_err(at)?;
             } else if let Some((end, next)) = bytes.line(0, self.line)? {
                 if self.take(&bytes.window()[..end], sink).map_err(at)? {
                     self.line += 1;

@@ -1,4 +1,8 @@
-//! Running text whose values are not plain numbers: characters, words, UUIDs and long hex.
+//! Decodes running text whose values are not plain numbers: the characters or words of an alphabet,
+//! UUIDs, and long hexadecimal numbers.
+//!
+//! It only splits the text into items and rows, and the sink interprets each item. It is the
+//! counterpart of `plain`, which reads numbers.
 
 use super::decoder::{Decoder, skipped_comments};
 use crate::decode::container::bytes::Bytes;
@@ -9,6 +13,8 @@ use crate::decode::values::sink::Sink;
 use crate::error::{Result, bail};
 use crate::message::Message;
 
+/// Whether `byte` stands between items. An alphabet has its own separators, because its symbols may
+/// include punctuation.
 pub fn separates(alphabet: Option<&Alphabet>, byte: u8) -> bool {
     match alphabet {
         Some(alphabet) => alphabet.separates(byte),
@@ -16,48 +22,54 @@ pub fn separates(alphabet: Option<&Alphabet>, byte: u8) -> bool {
     }
 }
 
+/// The decoder for running text of symbols, UUIDs or long hexadecimal numbers.
 pub struct Items {
     alphabet: Option<Alphabet>,
-    /// Lines start with R's `[12]`, and a row with its `[1]`.
+    /// Whether lines start with an index such as `[12]`, as R prints them. A row then starts at
+    /// `[1]`, and not with each line.
     r_indices: bool,
     line: u64,
+    /// Whether the current line has had only white space so far.
     line_start: bool,
+    /// Whether the previous byte was a carriage return, so that CRLF counts as one line end.
     after_return: bool,
-    /// The label or comment that is being passed over ends at this byte.
+    /// The byte that ends the index or comment that is being skipped, if one is.
     skipping_to: Option<u8>,
-    /// Square brackets still open.
+    /// The number of square brackets that are open. Inside them a line end does not end a row.
     depth: u64,
     comments: u64,
 }
 
 impl Items {
     pub fn new(alphabet: Option<Alphabet>, r_indices: bool, line: u64) -> Self {
-        let (line_start, after_return, skipping_to) = (true, false, None);
         Self {
             alphabet,
             r_indices,
             line,
-            line_start,
-            after_return,
-            skipping_to,
+            line_start: true,
+            after_return: false,
+            skipping_to: None,
             depth: 0,
             comments: 0,
         }
     }
 
-    /// Takes what starts `text`, and returns its length; none if more text is needed to tell.
+    /// Handles the item or byte that starts `text`, and returns its length, or `None` if more text
+    /// is needed to tell what it is. `complete` says that the input ends where `text` does.
     #[inline]
     fn take(&mut self, text: &[u8], complete: bool, sink: &mut Sink) -> Result<Option<usize>> {
-        let (byte, alphabet) = (text[0], self.alphabet.as_ref());
+        let byte = text[0];
+        let alphabet = self.alphabet.as_ref();
         let after_return = std::mem::replace(&mut self.after_return, byte == b'\r');
-        let is_symbol = || alphabet.is_some_and(|alphabet| alphabet.place(&[byte]).is_some());
+        let is_symbol = || alphabet.is_some_and(|alphabet| alphabet.index_of(&[byte]).is_some());
         let length = match byte {
             b'\n' | b'\r' => {
                 if self.depth == 0 && !self.r_indices {
                     sink.end_row()?;
                 }
                 self.line += u64::from(byte == b'\r' || !after_return);
-                (self.line_start, self.skipping_to) = (true, None);
+                self.line_start = true;
+                self.skipping_to = None;
                 return Ok(Some(1));
             }
             _ if self.skipping_to.is_some() => {
@@ -65,7 +77,7 @@ impl Items {
                 1
             }
             b'[' if self.line_start && self.r_indices => {
-                if text.len() < 3 && !complete {
+                if text.len() < b"[1]".len() && !complete {
                     return Ok(None);
                 } else if text.starts_with(b"[1]") {
                     sink.end_row()?;
@@ -74,11 +86,13 @@ impl Items {
                 1
             }
             b'#' if self.line_start && !is_symbol() => {
-                // Without the space it may be a token with a stray symbol, which is an error.
+                // Only "# " starts a comment. Without the space, the line may be a token that
+                // starts with a symbol outside the alphabet, which must be reported.
                 match text.get(1) {
                     None if !complete => return Ok(None),
                     Some(b' ') => {
-                        (self.skipping_to, self.comments) = (Some(b'\n'), self.comments + 1)
+                        self.skipping_to = Some(b'\n');
+                        self.comments += 1;
                     }
                     _ => return self.item(text, complete, sink),
                 }
@@ -99,16 +113,18 @@ impl Items {
         Ok(Some(length))
     }
 
+    /// Hands the character or word that starts `text` to the sink. It returns the same as `take`.
     #[inline]
     fn item(&mut self, text: &[u8], complete: bool, sink: &mut Sink) -> Result<Option<usize>> {
         let alphabet = self.alphabet.as_ref();
         let length = match alphabet.filter(|alphabet| !alphabet.is_of_words()) {
+            // The leading ones of a UTF-8 character's first byte give its length, up to 4.
             Some(_) if text.len() < (text[0].leading_ones() as usize).min(4) && !complete => {
                 return Ok(None);
             }
             Some(characters) => {
                 let length = character_length(text);
-                if !is_unseen(&text[..length]) {
+                if !is_invisible(&text[..length]) {
                     sink.symbol(characters, &text[..length])?;
                 }
                 length
@@ -125,7 +141,7 @@ impl Items {
                     None => return Ok(None),
                 };
                 let word = &text[..length];
-                if !is_unseen(word) {
+                if !is_invisible(word) {
                     sink.cell(word.strip_prefix(b"\xef\xbb\xbf").unwrap_or(word))?;
                 }
                 length
@@ -136,15 +152,17 @@ impl Items {
     }
 }
 
-/// A no-break space, a byte-order mark between joined files, or DOS's end of file.
-fn is_unseen(text: &[u8]) -> bool {
+/// Whether the text is a no-break space, a byte-order mark between joined files, or DOS's
+/// end-of-file byte. These are skipped.
+fn is_invisible(text: &[u8]) -> bool {
     matches!(text, b"\xc2\xa0" | b"\xef\xbb\xbf" | b"\x1a")
 }
 
 impl Decoder for Items {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
         loop {
-            let (text, complete) = (bytes.window(), bytes.is_complete());
+            let text = bytes.window();
+            let complete = bytes.is_complete();
             let mut used = 0;
             while sink.is_hungry() && used < text.len() {
                 let at = at_line(self.line);

@@ -1,4 +1,4 @@
-//! JSON and JSON Lines as a stream of events.
+//! Parses JSON and JSON Lines into a stream of events, from which `selection::paths` picks values.
 //!
 //! json-event-parser checks the grammar of one document. This module adds sequences of documents,
 //! the limits, the values of numbers, and positions that count from the start of the input.
@@ -13,16 +13,22 @@ use crate::escape::printable;
 use json_event_parser::{JsonEvent, LowLevelJsonParser};
 use memchr::{memchr_iter, memrchr};
 
-/// The most bytes between two events. A string is held whole, so this bounds the memory in use.
+/// The number of digits in `u64::MAX`, which is one more than `small_integer` parses.
+const U64_DIGITS: usize = 20;
+/// The most bytes between two events. A string is held whole, so this design choice bounds the
+/// memory in use.
 const MAX_STRING: usize = 16 << 20;
+/// The deepest nesting. It is a design choice, far above what data needs, that bounds the state
+/// kept for open arrays and objects.
 const MAX_DEPTH: usize = 127;
-/// An unfinished token of up to this many bytes is cheap to parse again after every read.
+/// An unfinished token of up to this many bytes is cheap to parse again after every read. The value
+/// is a design choice that covers any ordinary number, and affects only speed.
 const SHORT_TOKEN: usize = 64;
 
 /// Why parsing ended early.
 pub struct JsonError {
     pub error: ToolError,
-    /// The text ended inside a document, so more of it might have been valid.
+    /// Whether the text ended inside a document, so that more of it might have been valid.
     pub is_cut_off: bool,
 }
 
@@ -35,14 +41,16 @@ pub fn walk(
     Parser::new(first_line).feed(text, true, |event| listener(event).map(|()| true)).map(drop)
 }
 
-/// The position of the last byte read. After a line feed it is character 0 of the next line.
+/// The line and column of the last byte read, for messages. After a line feed it is character 0 of
+/// the next line. Characters are counted as bytes.
 #[derive(Clone, Copy)]
-struct Position {
+struct TextLocation {
     line: u64,
     character: u64,
 }
 
-impl Position {
+impl TextLocation {
+    /// The location once `text` has been read too.
     fn after(self, text: &[u8]) -> Self {
         match memrchr(b'\n', text) {
             Some(last) => Self {
@@ -56,12 +64,16 @@ impl Position {
 
 /// Parses a sequence of documents that arrives in pieces.
 struct Parser {
+    /// The parser of the current document. Each document gets a new one.
     document: LowLevelJsonParser,
-    /// The bytes that `document` has consumed. Its errors give offsets on this scale.
+    /// The number of bytes that `document` has consumed. Its errors give offsets from the same
+    /// start.
     document_offset: u64,
+    /// The number of arrays and objects that are open.
     depth: usize,
+    /// The number of bytes consumed since the last event.
     since_event: usize,
-    position: Position,
+    location: TextLocation,
 }
 
 impl Parser {
@@ -71,30 +83,32 @@ impl Parser {
             document_offset: 0,
             depth: 0,
             since_event: 0,
-            position: Position { line, character: 0 },
+            location: TextLocation { line, character: 0 },
         }
     }
 
     /// Reports events until `listener` returns false or `text` holds no more whole tokens. Returns
-    /// the number of bytes consumed; the next call's text must start with the others.
+    /// the number of bytes consumed; the next call's text must start with the rest. `is_last` says
+    /// that the input ends where `text` does.
     fn feed(
         &mut self,
         text: &[u8],
         is_last: bool,
         mut listener: impl FnMut(Event) -> Result<bool>,
     ) -> std::result::Result<usize, JsonError> {
-        let start = self.position;
+        let start = self.location;
         let error_at = |end: usize, error: ToolError| {
-            let Position { line, character } = start.after(&text[..end.min(text.len())]);
+            let TextLocation { line, character } = start.after(&text[..end.min(text.len())]);
             let error = error.at(format!("line {line}, character {character}"));
             JsonError { error, is_cut_off: false }
         };
         let syntax_error = |end, cause: &str| {
             error_at(end, invalid!("this is not valid JSON: {}", printable(cause)))
         };
+        let mut used = 0;
         // The parser is told of the end only once it has asked for more, so that any error it
         // reports from then on means that the text is cut off.
-        let (mut used, mut is_ending) = (0, false);
+        let mut is_ending = false;
         loop {
             let step = self.document.parse_next(&text[used..], is_ending);
             used += step.consumed_bytes;
@@ -122,7 +136,9 @@ impl Parser {
                     continue;
                 }
                 _ => {
-                    // A quote that opens where no string may stand is a stray one, not a cut.
+                    // An unclosed quote where no string is allowed is a syntax error, not a sign
+                    // that the text was cut off. Feeding the parser an empty string shows which it
+                    // is.
                     if text[used..].starts_with(b"\"")
                         && let Some(Err(error)) = self.document.parse_next(b"\"\"", false).event
                     {
@@ -141,7 +157,8 @@ impl Parser {
                 JsonEvent::Boolean(true) => Event::Text("true"),
                 JsonEvent::Boolean(false) => Event::Text("false"),
                 JsonEvent::Null => Event::Text("null"),
-                // The parser reports the 0 of 012 before it objects, and reading may stop there.
+                // The parser reports the 0 of 012 as a number before it finds the error, and
+                // reading might stop at that value.
                 JsonEvent::Number(_) if text.get(used).is_some_and(u8::is_ascii_digit) => {
                     return Err(syntax_error(used + 1, "A number has a leading zero"));
                 }
@@ -162,25 +179,26 @@ impl Parser {
             if self.depth == 0 {
                 (self.document, self.document_offset) = (LowLevelJsonParser::new(), 0);
             }
-            (self.since_event, is_ending) = (0, false);
+            self.since_event = 0;
+            is_ending = false;
             // Only the byte after a number shows that the number has ended.
             let read = used + usize::from(matches!(event, Event::Number(_)));
             if !listener(event).map_err(|error| error_at(read, error))? {
                 break;
             }
         }
-        self.position = start.after(&text[..used]);
+        self.location = start.after(&text[..used]);
         Ok(used)
     }
 }
 
-/// An integer of up to 64 bits exactly, and any other number as the nearest double, if that is
-/// finite. Negative zero is a real, because no integer has that sign.
+/// Parses an integer of up to 64 bits exactly, and any other number as the nearest double. Returns
+/// `None` if that is not finite. Negative zero is a real, because no integer has that sign.
 #[inline]
 fn number(text: &str) -> Option<Number> {
     let integer = match text.as_bytes() {
         [b'-', ..] => text.parse::<i64>().ok().filter(|&z| z != 0).map(i128::from),
-        digits if digits.len() == 20 => text.parse::<u64>().ok().map(i128::from),
+        digits if digits.len() == U64_DIGITS => text.parse::<u64>().ok().map(i128::from),
         digits => small_integer(digits).map(i128::from),
     };
     let real = || fast_float2::parse(text).ok().filter(|x: &f64| x.is_finite()).map(Number::Real);
@@ -194,7 +212,8 @@ fn await_token(bytes: &mut Bytes) -> Result<()> {
     if bytes.fill(known + 1)?.len() == known || known <= SHORT_TOKEN {
         return Ok(());
     }
-    let (first, mut is_escaped) = (bytes.window()[0], false);
+    let first = bytes.window()[0];
+    let mut is_escaped = false;
     let mut may_end = |&byte: &u8| match first {
         b'"' if is_escaped || byte == b'\\' => {
             is_escaped = !is_escaped;
@@ -216,11 +235,13 @@ fn await_token(bytes: &mut Bytes) -> Result<()> {
     Ok(())
 }
 
+/// The decoder for JSON and JSON Lines.
 pub struct Json {
     parser: Parser,
     picker: PathPicker,
-    /// The last event was a number, so the byte that ended it is still in the window.
+    /// Whether the last event was a number, so that the byte that ended it is still in the window.
     is_after_number: bool,
+    /// Whether the end of the input has been reached and checked.
     ended: bool,
 }
 
@@ -240,7 +261,8 @@ impl Decoder for Json {
                 Ok(sink.is_hungry())
             });
             if has_read && fed.as_ref().is_err_and(|failure| failure.is_cut_off) {
-                // The last read passed on everything before the unfinished token, so that follows.
+                // The last read made `--pass` copy everything before the unfinished token. The
+                // token is copied too, so that the copy is cut off where the input is.
                 bytes.consume(bytes.window().len());
                 bytes.release()?;
             }
@@ -311,7 +333,7 @@ mod tests {
         let (string, zeros) = ("\\\"\\\\".repeat(1 << 18), "0".repeat(1 << 20));
         let values = "0.5, ".repeat(20_000);
         let text = format!("{{\"u\": [{values}0.25{zeros}], \"note\": \"{string}\"}}");
-        let words = decoded(text.as_bytes(), 3, &Options::default()).unwrap().0;
+        let words = decoded(text.as_bytes(), 3, &Options::default()).unwrap().words;
         assert_eq!(words.len(), 20_001);
     }
 }

@@ -1,7 +1,12 @@
-//! The fast path: a run of ordinary lines with one value each.
+//! Parses runs of ordinary lines quickly. This is the fast path, which `bulk` drives.
 //!
-//! It only ever accepts. At the first line that needs a closer look it stops, and the syntax's own
-//! reader takes that line, so errors and notes come from one place.
+//! A line is *ordinary* if it holds one possible value and nothing that needs a decision: it is
+//! either a lone number, or a full row of a delimited table with a number in the chosen column. The
+//! parser works on a batch of text in three passes. It finds the *marks* (line ends, delimiters and
+//! quotes) 64 bytes at a time, derives the span of each value from them, and parses the spans.
+//!
+//! It never reports an error. It stops at the first line that is not ordinary, and the syntax's own
+//! decoder takes that line, so errors and notes come from one place.
 
 use crate::decode::container::bytes::MAX_LINE;
 use crate::decode::selection::record::is_summary;
@@ -10,50 +15,62 @@ use crate::decode::values::number::{self, MAX_TOKEN, Number, Style};
 use crate::decode::values::store::Store;
 use crate::math::kernel::{MASK_BITS, kernel};
 
-/// Batches grow from this many bytes, so that little is parsed in vain when an odd line comes soon.
+/// Batches start at this many bytes and double, so that little is parsed in vain when an unusual
+/// line comes soon. Both sizes are design choices that affect only speed.
 const FIRST_BATCH: usize = 128;
+/// Batches stop growing at this many bytes, which keeps the three passes in the cache, unless a
+/// line is longer.
 const USUAL_BATCH: usize = 16 << 10;
 
-/// Where the value is in a delimited row.
+/// The column of a delimited table that holds the values.
 #[derive(Debug, Clone, Copy)]
-pub struct Field {
+pub struct DelimitedColumn {
     pub delimiter: u8,
-    pub place: usize,
+    /// The column's index, counted from 0.
+    pub index: usize,
+    /// The number of cells in a row.
     pub width: usize,
 }
 
+/// The parser of ordinary lines. Its vectors describe the current batch, and are kept between
+/// batches only to save allocations.
 #[derive(Clone)]
 pub struct LineParser {
-    /// None if the value is the whole line.
-    field: Option<Field>,
+    /// The column that holds the value, or `None` if the value is the whole line.
+    column: Option<DelimitedColumn>,
     style: Style,
+    /// The positions of the line feeds and, in a table, of the delimiters, quotes and carriage
+    /// returns.
     marks: Vec<u32>,
+    /// Where the value of each line lies.
     spans: Vec<Span>,
-    /// Where each of a table's rows ends.
-    feeds: Vec<u32>,
+    /// The position of the line feed that ends each row of a table.
+    row_ends: Vec<u32>,
 }
 
 impl LineParser {
-    pub fn new(field: Option<Field>, style: Style) -> Self {
-        Self { field, style, marks: Vec::new(), spans: Vec::new(), feeds: Vec::new() }
+    pub fn new(column: Option<DelimitedColumn>, style: Style) -> Self {
+        Self { column, style, marks: Vec::new(), spans: Vec::new(), row_ends: Vec::new() }
     }
 
-    /// Stores the values of up to `most` lines from `start`, and returns where it stopped.
+    /// Stores the values of up to `max_lines` ordinary lines from index `start` of `text`. Returns
+    /// the index of the first line that it did not take.
     pub fn parse(
         &mut self,
         text: &[u8],
         mut start: usize,
-        most: usize,
+        max_lines: usize,
         store: &mut Store,
     ) -> usize {
-        let (full, mut batch) = (store.len().saturating_add(most), FIRST_BATCH);
-        while store.len() < full {
+        let max_len = store.len().saturating_add(max_lines);
+        let mut batch = FIRST_BATCH;
+        while store.len() < max_len {
             let end = text.len().min(start + batch);
             let ordinary = self.find_spans(&text[..end], start);
-            self.spans.truncate(full - store.len());
+            self.spans.truncate(max_len - store.len());
             let taken = self.store_spans(text, store);
-            let feeds = if self.field.is_some() { &self.feeds } else { &self.marks };
-            start = taken.checked_sub(1).map_or(start, |last| feeds[last] as usize + 1);
+            let row_ends = if self.column.is_some() { &self.row_ends } else { &self.marks };
+            start = taken.checked_sub(1).map_or(start, |last| row_ends[last] as usize + 1);
             let is_too_long = taken == 0 && batch >= MAX_LINE;
             if !ordinary || taken < self.spans.len() || end == text.len() || is_too_long {
                 break;
@@ -64,78 +81,86 @@ impl LineParser {
         start
     }
 
-    /// False if it met a row that is not ordinary.
+    /// Fills `spans` for the whole lines from `start`. Returns false if it stopped at a row whose
+    /// shape is not ordinary.
     fn find_spans(&mut self, text: &[u8], start: usize) -> bool {
         self.spans.clear();
-        let Some(field) = self.field else {
+        let Some(column) = self.column else {
             find_line_feeds(text, start, &mut self.marks);
             let mut from = start as u32;
             self.spans
                 .extend(self.marks.iter().map(|&end| std::mem::replace(&mut from, end + 1)..end));
             return true;
         };
-        self.feeds.clear();
-        find_table_marks(text, start, field.delimiter, &mut self.marks);
-        self.even_rows(text, start as u32, field)
-            || self.walk_rows(text, start as u32, field).unwrap_or(true)
+        self.row_ends.clear();
+        find_table_marks(text, start, column.delimiter, &mut self.marks);
+        self.find_regular_rows(text, start as u32, column)
+            || self.walk_rows(text, start as u32, column).unwrap_or(true)
     }
 
-    /// The usual case of `walk_rows`, with no branch for each cell: no quotes, and no labels to check.
-    fn even_rows(
+    /// Handles the usual case of `walk_rows` without a branch for each cell. It applies if no row
+    /// has quotes, all rows end alike, and no first cell could be a label such as "Total".
+    /// Otherwise it returns false and records nothing.
+    fn find_regular_rows(
         &mut self,
         text: &[u8],
         mut from: u32,
-        Field { delimiter, place, width }: Field,
+        DelimitedColumn { delimiter, index, width }: DelimitedColumn,
     ) -> bool {
-        let returns = self.marks.get(width - 1).is_some_and(|&at| text[at as usize] == b'\r');
-        let (rows, mut is_even) = (self.marks.chunks_exact(width + usize::from(returns)), true);
-        // An odd row may have too few marks to fill a chunk.
-        is_even &= rows.remainder().iter().all(|&at| text[at as usize] == delimiter);
-        self.feeds.extend(rows.clone().map(|marks| marks[marks.len() - 1]));
+        let has_crlf = self.marks.get(width - 1).is_some_and(|&at| text[at as usize] == b'\r');
+        let rows = self.marks.chunks_exact(width + usize::from(has_crlf));
+        // The marks left over must be the delimiters of an unfinished row. A line end among them
+        // would belong to a row with too few cells.
+        let mut is_regular = rows.remainder().iter().all(|&at| text[at as usize] == delimiter);
+        self.row_ends.extend(rows.clone().map(|marks| marks[marks.len() - 1]));
         self.spans.extend(rows.map(|marks| {
             let (end, feed) = (marks[width - 1], marks[marks.len() - 1]);
-            is_even &= marks[..width - 1]
+            is_regular &= marks[..width - 1]
                 .iter()
                 .fold(true, |all, &at| all & (text[at as usize] == delimiter));
-            is_even &= (text[feed as usize] == b'\n')
-                & (place == 0 || text[from as usize].is_ascii_digit());
-            is_even &= !returns || text[end as usize] == b'\r' && end + 1 == feed;
-            let start = if place == 0 { from } else { marks[place - 1] + 1 };
+            is_regular &= (text[feed as usize] == b'\n')
+                & (index == 0 || text[from as usize].is_ascii_digit());
+            is_regular &= !has_crlf || text[end as usize] == b'\r' && end + 1 == feed;
+            let start = if index == 0 { from } else { marks[index - 1] + 1 };
             from = feed + 1;
-            start..marks[place]
+            start..marks[index]
         }));
-        if !is_even {
+        if !is_regular {
             self.spans.clear();
-            self.feeds.clear();
+            self.row_ends.clear();
         }
-        is_even
+        is_regular
     }
 
-    /// None when the marks run out.
-    fn walk_rows(&mut self, text: &[u8], mut from: u32, field: Field) -> Option<bool> {
+    /// Records the span of the chosen cell in each row, going through the marks one at a time and
+    /// allowing for quoted cells. Returns `Some(false)` at a row that is not ordinary, and `None`
+    /// when the marks run out first.
+    fn walk_rows(&mut self, text: &[u8], mut from: u32, column: DelimitedColumn) -> Option<bool> {
         let mut marks = self.marks.iter().map(|&at| (at, text[at as usize]));
         loop {
             let mut chosen = 0..0;
-            for place in 0..field.width {
+            for index in 0..column.width {
                 let (mut at, mut byte) = marks.next()?;
                 let mut span = from..at;
                 if byte == b'"' {
-                    let close = marks.find(|mark| mark.1 != field.delimiter)?;
+                    let (close_at, close_byte) =
+                        marks.find(|&(_, byte)| byte != column.delimiter)?;
                     let opens_cell = at == from;
-                    (span, (at, byte)) = (at + 1..close.0, marks.next()?);
-                    if !opens_cell || close.1 != b'"' || at != close.0 + 1 {
+                    span = at + 1..close_at;
+                    (at, byte) = marks.next()?;
+                    if !opens_cell || close_byte != b'"' || at != close_at + 1 {
                         return Some(false);
                     }
                 }
                 if byte == b'\r' && marks.next()? == (at + 1, b'\n') {
                     (at, byte) = (at + 1, b'\n');
                 }
-                if byte != if place + 1 == field.width { b'\n' } else { field.delimiter } {
+                if byte != if index + 1 == column.width { b'\n' } else { column.delimiter } {
                     return Some(false);
                 }
-                if place == field.place {
+                if index == column.index {
                     chosen = span;
-                } else if place == 0 && !text[span.start as usize].is_ascii_digit() {
+                } else if index == 0 && !text[span.start as usize].is_ascii_digit() {
                     let label = text[span.start as usize..span.end as usize].trim_ascii();
                     if label.starts_with(b"..") || is_summary(label) {
                         return Some(false);
@@ -144,11 +169,12 @@ impl LineParser {
                 from = at + 1;
             }
             self.spans.push(chosen);
-            self.feeds.push(from - 1);
+            self.row_ends.push(from - 1);
         }
     }
 
-    /// Returns how many of the spans in a row held a possible value.
+    /// Parses and stores the spans up to the first that is not a possible value, and returns how
+    /// many it stored.
     fn store_spans(&self, text: &[u8], store: &mut Store) -> usize {
         let cell = |span: &Span| {
             let cell = &text[span.start as usize..span.end as usize];
@@ -166,11 +192,14 @@ impl LineParser {
             };
             return self.spans.iter().take_while(|span| fits(cell(span))).count();
         }
-        let ((low, high), first) = (store.expect.bounds(), store.reals.len());
+        let (low, high) = store.expect.bounds();
+        let first = store.reals.len();
         store.reals.resize(first + self.spans.len(), 0.0);
         let values = &mut store.reals[first..];
         fraction::parse_spans(text, &self.spans, values);
-        let mend = |(value, span): (&mut f64, &Span)| {
+        // A span that the fraction parser declined is NaN, which is outside any bounds, so it goes
+        // to the general parsers. Adding 0.0 turns -0.0 into 0.0.
+        let check_or_reparse = |(value, span): (&mut f64, &Span)| {
             (low..=high).contains(value) || {
                 let cell = cell(span);
                 let plain = fast_float2::parse(cell).ok().filter(|_| cell.len() <= MAX_TOKEN);
@@ -179,14 +208,15 @@ impl LineParser {
                 (low..=high).contains(value)
             }
         };
-        let misfit = values.iter_mut().zip(&self.spans).position(|pair| !mend(pair));
-        let taken = misfit.unwrap_or(self.spans.len());
+        let first_rejected =
+            values.iter_mut().zip(&self.spans).position(|pair| !check_or_reparse(pair));
+        let taken = first_rejected.unwrap_or(self.spans.len());
         store.reals.truncate(first + taken);
         taken
     }
 }
 
-/// Bit i says whether byte i is one of those wanted.
+/// Returns a mask in which bit i is set if byte i of `word` is one of the `wanted` bytes.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 #[expect(unsafe_code, reason = "no safe loop compiles to a byte mask")]
@@ -214,29 +244,31 @@ fn byte_mask<const N: usize>(word: &[u8; MASK_BITS], wanted: [u8; N]) -> u64 {
     crate::math::kernel::mask(word, word, is_wanted)
 }
 
-/// The places from `start` of the wanted bytes. On lines this short, a `memchr` call for
-/// each takes longer than their parsing.
+/// Replaces `marks` with the positions in `text` of the wanted bytes, from `start` on. Lines are so
+/// short that a call to `memchr` for each would take longer than parsing them.
 #[inline(always)]
 fn find_marks<const N: usize>(text: &[u8], start: usize, marks: &mut Vec<u32>, wanted: [u8; N]) {
-    // Lines of reals put three or four marks in a word, and a table's rows six to twelve.
-    let usual = if N == 1 { 4 } else { 8 };
+    // Marks are written in groups of this size. Lines of reals put three or four marks in 64 bytes,
+    // and a table's rows six to twelve.
+    let group_len = if N == 1 { 4 } else { 8 };
     let (words, rest) = text[start..].as_chunks::<MASK_BITS>();
     let mut last = [0; MASK_BITS];
     last[..rest.len()].copy_from_slice(rest);
     let mut found = 0;
     for (word, offset) in words.iter().chain([&last]).zip((start as u32..).step_by(MASK_BITS)) {
-        if marks.len() < found + MASK_BITS + usual {
+        if marks.len() < found + MASK_BITS + group_len {
             marks.resize(2 * (found + MASK_BITS), 0);
         }
         let mut bits = byte_mask(word, wanted);
         let total = found + bits.count_ones() as usize;
-        // Writing a few places too many saves a branch that cannot be predicted.
+        // Writing a whole group, even past the last mark, saves a branch that cannot be predicted.
+        // The surplus entries are overwritten or truncated.
         while found < total {
-            for mark in &mut marks[found..found + usual] {
+            for mark in &mut marks[found..found + group_len] {
                 *mark = offset + bits.trailing_zeros();
                 bits &= bits.wrapping_sub(1);
             }
-            found += usual;
+            found += group_len;
         }
         found = total;
     }
@@ -278,17 +310,18 @@ mod tests {
     #[test]
     fn a_run_stops_at_the_first_row_that_is_not_ordinary() {
         let ordinary = "a,0.5\n\"b,c\",\"0.25\"\r\n";
-        for odd in ["a,x", "0.5", "a,0.5,b", "\"a\nb\",0.5", "a\"b,0.5", "Total,0.5", "a\r,0.5"] {
-            let text = format!("{ordinary}{odd}\na,0.75\n");
-            let field = Field { delimiter: b',', place: 1, width: 2 };
+        for unusual in ["a,x", "0.5", "a,0.5,b", "\"a\nb\",0.5", "a\"b,0.5", "Total,0.5", "a\r,0.5"]
+        {
+            let text = format!("{ordinary}{unusual}\na,0.75\n");
+            let column = DelimitedColumn { delimiter: b',', index: 1, width: 2 };
             let mut store = Store::new(Expect::AnyReal);
-            let end = LineParser::new(Some(field), Style::default()).parse(
+            let end = LineParser::new(Some(column), Style::default()).parse(
                 text.as_bytes(),
                 0,
                 9,
                 &mut store,
             );
-            assert_eq!((end, store.reals), (ordinary.len(), vec![0.5, 0.25]), "{odd}");
+            assert_eq!((end, store.reals), (ordinary.len(), vec![0.5, 0.25]), "{unusual}");
         }
     }
 }

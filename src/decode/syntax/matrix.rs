@@ -1,6 +1,8 @@
-//! Matrices and arrays as R, MATLAB, Octave and Julia print them.
+//! Decodes matrices and arrays as R, MATLAB, Octave and Julia print them, row by row.
 //!
-//! A wide matrix is printed as blocks of columns, so it is held until its rows are whole.
+//! A wide matrix is printed as several blocks of columns, each under its own heading, so a row is
+//! spread over one line of every block. Those lines are held as pieces until the matrix ends, and
+//! are then sorted into rows and handed to the sink.
 
 use super::decoder::{Decoder, skipped_comments};
 use crate::decode::container::bytes::Bytes;
@@ -12,33 +14,41 @@ use crate::error::{Result, bail};
 use crate::math::notation::counted;
 use crate::message::Message;
 
-/// Past this much a matrix is handed on as it comes, and may not go on in another block.
+/// The number of words in the longest heading of MATLAB or Octave, `Columns 9 through 16`.
+const MAX_HEADING_WORDS: usize = 4;
+/// The most bytes that are held for one matrix. Past this design choice, a first block is handed on
+/// as it comes, and a second block is an error.
 const MAX_HELD: usize = 64 << 20;
 
+/// The kinds of line in a printed matrix.
 #[derive(Debug, PartialEq)]
 pub enum PrintLine<'a> {
     Blank,
     Comment,
-    /// `, , 2`, `x(:,:,2) =`, `[[2]]` or `$name`: what follows is another matrix.
+    /// A label such as `, , 2`, `x(:,:,2) =`, `[[2]]` or `$name`, which starts another matrix.
     Slice,
-    /// `[,15] [,16]` or `Columns 9 through 16`.
+    /// A heading such as `[,15] [,16]` or `Columns 9 through 16`, over `count` columns from number
+    /// `first`.
     Heading {
         first: u64,
         count: u64,
     },
-    /// MATLAB's common factor.
+    /// MATLAB's common factor, such as `1.0e+03 *`, which multiplies the values below it.
     Scale(f64),
-    /// After R's `[3,]`.
+    /// The text after a row label of R, such as `[3,]`.
     Row(&'a [u8]),
-    /// After R's `[1]` or `[12]`.
+    /// The text after a vector index of R, such as `[1]` or `[12]`.
     Vector(&'a [u8]),
+    /// A row without such a label, or the names of columns.
     Other,
 }
 
+/// Splits text at white space.
 pub fn words(text: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> + Clone {
     text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
+/// Determines the kind of a line from its text alone.
 pub fn classified(line: &[u8]) -> PrintLine<'_> {
     let line = line.trim_ascii();
     let Some(first) = words(line).next() else { return PrintLine::Blank };
@@ -61,7 +71,7 @@ pub fn classified(line: &[u8]) -> PrintLine<'_> {
     };
     match (columns.first(), columns.last()) {
         (Some(&first), Some(&last))
-            if first <= last && (line[0] == b'[' || words(line).count() <= 4) =>
+            if first <= last && (line[0] == b'[' || words(line).count() <= MAX_HEADING_WORDS) =>
         {
             heading(first, last)
         }
@@ -79,20 +89,21 @@ pub fn classified(line: &[u8]) -> PrintLine<'_> {
     }
 }
 
-/// What stands beside and above the values.
+/// The labels that stand to the left of the values and above them.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Margins {
-    /// MATLAB, Octave and Julia put nothing before a row.
+    /// Rows have no labels, as in MATLAB, Octave and Julia.
     BareRows,
-    /// R's `[1,]`, under numbers or names.
+    /// Rows have R's labels, such as `[1,]`, and columns have numbers or names.
     NumberedRows,
-    /// A name, under R's `[,1]`.
+    /// Rows have names, and columns have R's labels, such as `[,1]`.
     NamedRows,
+    /// Both rows and columns have names.
     AllNamed,
 }
 
 impl Margins {
-    /// Whether a line of no other kind holds the names of columns.
+    /// Whether a line of the kind [`PrintLine::Other`] holds the names of columns.
     pub fn is_heading(self, line: &[u8]) -> bool {
         self == Self::NumberedRows || self == Self::AllNamed && line.starts_with(b" ")
     }
@@ -100,6 +111,7 @@ impl Margins {
 
 /// The part of a row that one line holds.
 struct Piece {
+    /// The index of the row in the matrix.
     row: usize,
     line: u64,
     text: Box<[u8]>,
@@ -107,35 +119,53 @@ struct Piece {
 
 /// The block of columns that is being read.
 struct ColumnBlock {
+    /// The number of columns, or 0 if it is not known.
     count: usize,
     /// The number of the column that would come next, if the columns are numbered.
     next: Option<u64>,
+    /// The number of rows read so far.
     rows: usize,
 }
 
+/// The decoder for printed matrices.
 pub struct Matrix {
     line: u64,
     margins: Margins,
+    /// The lines of the current matrix that have not been handed on.
     pieces: Vec<Piece>,
+    /// The bytes that the current matrix's pieces have taken, to compare with [`MAX_HELD`].
     held: usize,
     block: Option<ColumnBlock>,
-    /// The rows in the first block, once there is a second.
+    /// The number of rows in the first block, once that has ended. Later blocks must match it.
     height: Option<usize>,
+    /// The line of column names over the first block. If it comes again, a new matrix starts.
     first_names: Vec<u8>,
+    /// The common factor in force, or 1.
     scale: f64,
     comments: u64,
 }
 
 impl Matrix {
     pub fn new(line: u64, margins: Margins) -> Self {
-        let (pieces, block, height, first_names) = Default::default();
-        Self { line, margins, pieces, held: 0, block, height, first_names, scale: 1.0, comments: 0 }
+        Self {
+            line,
+            margins,
+            pieces: Vec::new(),
+            held: 0,
+            block: None,
+            height: None,
+            first_names: Vec::new(),
+            scale: 1.0,
+            comments: 0,
+        }
     }
 
     fn take(&mut self, text: &[u8], sink: &mut Sink) -> Result<()> {
-        let (line, is_r) = (self.line, self.margins != Margins::BareRows);
+        let line = self.line;
+        let is_r = self.margins != Margins::BareRows;
         match classified(text) {
-            // R prints no blank line inside a matrix.
+            // MATLAB and Octave print blank lines between blocks. R prints none inside a matrix, so
+            // there a blank line ends it.
             PrintLine::Blank if !is_r => {}
             PrintLine::Comment => self.comments += 1,
             PrintLine::Blank | PrintLine::Slice => {
@@ -192,6 +222,7 @@ impl Matrix {
         Ok(())
     }
 
+    /// Ends the current block, if there is one, and checks its number of rows.
     fn end_block(&mut self) -> Result<()> {
         let Some(ColumnBlock { rows, .. }) = self.block.take() else { return Ok(()) };
         match *self.height.get_or_insert(rows) {
@@ -207,6 +238,8 @@ impl Matrix {
         }
     }
 
+    /// Takes one line of values, which starts with the row's name if `is_named`. Under a heading it
+    /// is held, and otherwise it is a whole row and is handed on at once.
     fn row(&mut self, mut text: &[u8], is_named: bool, sink: &mut Sink) -> Result<()> {
         let line = self.line;
         let Some(block) = &mut self.block else {
@@ -214,19 +247,23 @@ impl Matrix {
             return sink.end_row().map_err(at_line(line));
         };
         let found = words(text).count();
-        if block.count > 0 && if is_named { found <= block.count } else { found != block.count } {
+        let has_wrong_width = if is_named { found <= block.count } else { found != block.count };
+        if block.count > 0 && has_wrong_width {
             bail!(
                 "line {line}: {} is not a row of {}",
                 quoted(text),
                 counted(block.count as u64, "value")
             );
         }
-        for _ in block.count..if is_named { found } else { 0 } {
+        // A name may have several words: it is all that comes before the last `block.count`.
+        let name_words = if is_named { found.saturating_sub(block.count) } else { 0 };
+        for _ in 0..name_words {
             text = text.trim_ascii_start();
             text = &text[text.iter().position(u8::is_ascii_whitespace).unwrap_or(text.len())..];
         }
         self.pieces.push(Piece { row: block.rows, line, text: text.into() });
-        (block.rows, self.held) = (block.rows + 1, self.held + text.len() + size_of::<Piece>());
+        block.rows += 1;
+        self.held += text.len() + size_of::<Piece>();
         match self.height {
             _ if self.held <= MAX_HELD => Ok(()),
             None => self.emit_pieces(sink),
@@ -236,12 +273,16 @@ impl Matrix {
         }
     }
 
+    /// Ends the current matrix, and hands on its rows.
     fn flush(&mut self, sink: &mut Sink) -> Result<()> {
         self.end_block()?;
-        (self.height, self.held) = (None, 0);
+        self.height = None;
+        self.held = 0;
         self.emit_pieces(sink)
     }
 
+    /// Hands on the held pieces row by row. The sort is stable, so a row's pieces stay in the order
+    /// of their blocks.
     fn emit_pieces(&mut self, sink: &mut Sink) -> Result<()> {
         let mut pieces = std::mem::take(&mut self.pieces);
         pieces.sort_by_key(|piece| piece.row);
@@ -253,6 +294,7 @@ impl Matrix {
         Ok(())
     }
 
+    /// Hands on the values in `text`, multiplied by the common factor.
     fn emit(&self, line: u64, text: &[u8], sink: &mut Sink) -> Result<()> {
         let mut take = |word: &[u8]| {
             if self.scale == 1.0 {
@@ -270,7 +312,8 @@ impl Decoder for Matrix {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
         while sink.is_hungry() {
             let Some((end, next)) = bytes.line(0, self.line)? else {
-                // The rest of a row may be among what was never read.
+                // If reading was stopped, the held rows may lack their later blocks, so they are
+                // dropped.
                 if bytes.stopped.is_none() {
                     self.flush(sink)?;
                     sink.end_row().map_err(at_line(self.line - 1))?;

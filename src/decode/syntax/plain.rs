@@ -1,4 +1,8 @@
-//! Every number in the text, in reading order, in constant memory.
+//! Decodes every number in running text, in reading order and in constant memory. This is the
+//! syntax for text from which no column is chosen, including arrays as most languages print them.
+//!
+//! `tokens` splits the text. This module tracks rows and brackets, and gives runs of lines with one
+//! number each to the fast path in `bulk`.
 
 use super::bulk::Bulk;
 use super::decoder::{Decoder, skipped_comments};
@@ -12,25 +16,30 @@ use crate::error::{Result, advise, bail};
 use crate::message::{Flag, Message};
 use memchr::memchr2;
 
+/// The decoder for numbers in running text.
 pub struct Plain {
     lexer: Lexer,
     bulk: Bulk,
     line: u64,
-    /// Nothing but white space has been seen on this line.
+    /// Whether the current line has had only white space so far.
     line_start: bool,
-    /// Separators since the last value on this line; none before the first.
+    /// The number of separators since the last value on this line, or `None` before its first
+    /// value. Two between values mean an empty cell.
     separators: Option<u32>,
+    /// Whether the rest of the line is being skipped.
     in_remark: bool,
-    /// Brackets still open. Inside them a row ends at a bracket, and not with its line.
+    /// The number of brackets that are open. Inside them a row ends at a bracket, and not with its
+    /// line.
     depth: u64,
-    /// Values since the last bracket, if it opened.
+    /// The number of values since the last bracket, or `None` if that was not an opening one.
     enclosed: Option<u64>,
+    /// MATLAB's common factor, or 1 if there is none.
     scale: f64,
     comments: u64,
 }
 
 impl Plain {
-    /// `depth` brackets were opened above the line where reading starts.
+    /// Starts reading at line number `line`, inside `depth` brackets that were opened above it.
     pub fn new(lexer: Lexer, line: u64, depth: u64) -> Self {
         Self {
             lexer,
@@ -50,7 +59,7 @@ impl Plain {
         self.depth == 0 && !self.lexer.r_indices
     }
 
-    fn may_hurry(&self, sink: &Sink) -> bool {
+    fn may_use_fast_path(&self, sink: &Sink) -> bool {
         self.line_start && self.rows_are_lines() && self.scale == 1.0 && !sink.rows.strict
     }
 
@@ -64,31 +73,38 @@ impl Plain {
             Token::Number(number) => {
                 let number = if self.scale == 1.0 { number } else { number.scaled(self.scale) };
                 sink.number(number, text)?;
-                (self.separators, self.enclosed) = (Some(0), self.enclosed.map(|count| count + 1));
+                self.separators = Some(0);
+                self.enclosed = self.enclosed.map(|count| count + 1);
             }
             Token::LineEnd => {
                 if self.rows_are_lines() {
                     sink.end_row()?;
                 }
-                (self.line, self.line_start, self.separators) = (self.line + 1, true, None);
+                self.line += 1;
+                self.line_start = true;
+                self.separators = None;
                 return Ok(());
             }
             Token::Separator => {
                 self.separators = self.separators.map(|count| count.saturating_add(1))
             }
-            Token::Open => (self.depth, self.enclosed) = (self.depth + 1, Some(0)),
+            Token::Open => {
+                self.depth += 1;
+                self.enclosed = Some(0);
+            }
             Token::Close => {
                 self.depth = self.depth.saturating_sub(1);
-                // Brackets around one value, as in np.int64(3), are not a row's.
+                // Brackets around a single value, as in np.int64(3), do not end a row.
                 if self.enclosed.take() != Some(1) {
                     sink.end_row()?;
                 }
             }
             Token::RowLabel => sink.end_row()?,
-            Token::Dressing if text[0].is_ascii_whitespace() => return Ok(()),
-            Token::Dressing => {}
+            Token::Decoration if text[0].is_ascii_whitespace() => return Ok(()),
+            Token::Decoration => {}
             Token::Remark { is_comment } => {
-                (self.in_remark, self.comments) = (true, self.comments + u64::from(is_comment))
+                self.in_remark = true;
+                self.comments += u64::from(is_comment);
             }
             Token::Scale(scale) => self.scale = scale,
             Token::Ellipsis => return Err(shortened_print(text)),
@@ -98,9 +114,12 @@ impl Plain {
         Ok(())
     }
 
-    /// Reads tokens up to the end of a line. False if it needs more text than the window has.
+    /// Reads tokens until the line ends or the sink wants no more. Returns false if the window ran
+    /// out first.
     fn take_line(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<bool> {
-        let (text, complete, line) = (bytes.window(), bytes.is_complete(), self.line);
+        let text = bytes.window();
+        let complete = bytes.is_complete();
+        let line = self.line;
         let mut used = 0;
         while sink.is_hungry() && self.line == line && used < text.len() {
             let rest = &text[used..];
@@ -132,7 +151,7 @@ impl Plain {
 impl Decoder for Plain {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
         while sink.is_hungry() {
-            if self.may_hurry(sink) {
+            if self.may_use_fast_path(sink) {
                 self.line += self.bulk.take(bytes, sink)?;
             }
             if self.take_line(bytes, sink)? {

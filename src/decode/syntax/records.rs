@@ -1,4 +1,5 @@
-//! Cuts a table into records and their cells. Delimited text follows RFC 4180, through csv-core.
+//! Splits the text of a table into records and their cells, for `table` to decode and for `guess`
+//! to examine. Delimited text follows RFC 4180 and is parsed by csv-core.
 
 use crate::decode::container::bytes::Bytes;
 use crate::decode::selection::picker::Layout;
@@ -9,24 +10,26 @@ use csv_core::{ReadRecordResult, ReaderBuilder};
 use std::borrow::Cow;
 use std::str::FromStr;
 
+/// The vertical bars that separate the cells of a printed table.
 const BARS: [&str; 5] = ["|", "│", "┃", "║", "┆"];
 
+/// What separates the cells of a row.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Splitter {
+    /// One byte, such as a comma. A cell in quotes may contain it.
     Delimited(u8),
     /// Runs of white space, outside quotes.
     Spaced,
     /// Two spaces or more, as between the columns that a rule of dashes marks out.
     Padded,
-
-    /// The bars of a printed table, which may also stand at both ends of a row.
-    Boxed {
-        bordered: bool,
-    },
+    /// The vertical bars of a printed table. If it is `bordered`, they also stand at both ends of a
+    /// row.
+    Boxed { bordered: bool },
 }
 
 impl Splitter {
-    /// A table of one column: ASCII's unit separator is in no text.
+    /// The splitter for a table of one column. Its delimiter is ASCII's unit separator, which
+    /// ordinary text does not contain.
     pub const LONE: Self = Self::Delimited(0x1f);
 
     pub fn is_boxed(self) -> bool {
@@ -41,6 +44,7 @@ impl Splitter {
         }
     }
 
+    /// How the report names this kind of table, if it is worth naming.
     pub fn described(self) -> Option<String> {
         Some(match self {
             Self::LONE | Self::Spaced | Self::Padded => return None,
@@ -67,15 +71,16 @@ impl FromStr for Splitter {
     }
 }
 
-/// The length of the bar that starts `text`.
+/// The length in bytes of the vertical bar that starts `text`, if one does.
 pub fn bar(text: &[u8]) -> Option<usize> {
     BARS.iter().find(|bar| text.starts_with(bar.as_bytes())).map(|bar| bar.len())
 }
 
+/// Reads a table one record at a time.
 pub struct Records {
     splitter: Splitter,
     csv: csv_core::Reader,
-    /// The next record's line.
+    /// The number of the line on which the next record starts.
     pub line: u64,
 }
 
@@ -85,7 +90,7 @@ impl Records {
         Self { splitter, csv: ReaderBuilder::new().delimiter(delimiter).build(), line }
     }
 
-    /// Reads the next record, which may be blank. False at the end.
+    /// Reads the next record, which may be blank, into `record`. Returns false at the end.
     pub fn next(&mut self, bytes: &mut Bytes, record: &mut Record) -> Result<bool> {
         let Some((end, next)) = bytes.line(0, self.line)? else { return Ok(false) };
         let mut line = &bytes.window()[..end];
@@ -100,21 +105,21 @@ impl Records {
         let (lines, length) = match self.splitter {
             _ if line.is_empty() => (1, next),
             Splitter::Delimited(delimiter) => {
-                match self.delimited(bytes, delimiter, next, record)? {
+                match self.split_delimited(bytes, delimiter, next, record)? {
                     Some(extent) => extent,
                     None => return Ok(false),
                 }
             }
             Splitter::Spaced => {
-                spaced(line, record);
+                split_spaced(line, record);
                 (1, next)
             }
             Splitter::Padded => {
-                padded(line, record);
+                split_padded(line, record);
                 (1, next)
             }
             Splitter::Boxed { bordered } => {
-                boxed(line, bordered, record);
+                split_boxed(line, bordered, record);
                 (1, next)
             }
         };
@@ -123,8 +128,10 @@ impl Records {
         Ok(true)
     }
 
-    /// Returns the record's length in lines and in bytes, or none if reading was stopped inside it.
-    fn delimited(
+    /// Splits a delimited record whose first line is in `record.raw`, and reads more lines while a
+    /// quote is open. `next` is the index in the window of the second line. Returns the record's
+    /// length in lines and in bytes, or `None` if reading was stopped inside it.
+    fn split_delimited(
         &mut self,
         bytes: &mut Bytes,
         delimiter: u8,
@@ -150,7 +157,8 @@ impl Records {
                 Err(closed) => return Err(closed),
             };
             let line = &bytes.window()[from..end];
-            // csv-core forgives text after a closing quote, and a stray quote would swallow rows.
+            // csv-core accepts text after a closing quote, so two stray quotes would silently turn
+            // the rows between them into one cell.
             if !closes_properly(line, delimiter) {
                 return Err(unclosed());
             }
@@ -162,7 +170,8 @@ impl Records {
     }
 }
 
-/// Gives csv-core a line and its end. True if that ends the record.
+/// Gives csv-core a line and a line feed, and appends the cells to `text` and `ends`. Returns true
+/// if that ends the record, and false if a quote is still open.
 fn feed_line(
     csv: &mut csv_core::Reader,
     line: &[u8],
@@ -174,11 +183,14 @@ fn feed_line(
     let mut result = ReadRecordResult::InputEmpty;
     for mut input in [line, b"\n"] {
         while !input.is_empty() {
+            // csv-core stops when `ends` is full, so it is enlarged on each pass.
             ends.resize(ends.len().max(2 * cells + 8), 0);
             let (read, more_text, more_cells);
             (result, read, more_text, more_cells) =
                 csv.read_record(input, &mut text[written..], &mut ends[cells..]);
-            (input, written, cells) = (&input[read..], written + more_text, cells + more_cells);
+            input = &input[read..];
+            written += more_text;
+            cells += more_cells;
         }
     }
     text.truncate(written);
@@ -186,7 +198,7 @@ fn feed_line(
     result == ReadRecordResult::Record
 }
 
-/// Whether a line that starts inside quotes leaves them, if at all, at the end of a cell.
+/// For a line that starts inside quotes, whether the closing quote, if it has one, ends its cell.
 fn closes_properly(mut line: &[u8], delimiter: u8) -> bool {
     while let Some(at) = memchr::memchr(b'"', line) {
         line = match &line[at + 1..] {
@@ -202,12 +214,14 @@ fn closes_properly(mut line: &[u8], delimiter: u8) -> bool {
     true
 }
 
-/// People type `1, "Doe, J"`, where the standard would take the quotes as text.
+/// Removes the spaces between a delimiter and an opening quote. People type `1, "Doe, J"`, in which
+/// RFC 4180 would not take the quotes as enclosing a cell.
 fn without_spaces_before_quotes(line: &[u8], delimiter: u8) -> Cow<'_, [u8]> {
     if memchr::memchr_iter(b'"', line).all(|at| at == 0 || line[at - 1] != b' ') {
         return line.into();
     }
-    let (mut kept, mut quoted) = (Vec::with_capacity(line.len()), false);
+    let mut kept = Vec::with_capacity(line.len());
+    let mut quoted = false;
     for &byte in line {
         if byte == b'"' && !quoted {
             let last = kept.iter().rposition(|&byte| byte != b' ');
@@ -221,7 +235,7 @@ fn without_spaces_before_quotes(line: &[u8], delimiter: u8) -> Cow<'_, [u8]> {
     kept.into()
 }
 
-fn spaced(line: &[u8], record: &mut Record) {
+fn split_spaced(line: &[u8], record: &mut Record) {
     let mut quoted = false;
     let is_break = |&byte: &u8| {
         quoted ^= byte == b'"';
@@ -233,7 +247,7 @@ fn spaced(line: &[u8], record: &mut Record) {
     }
 }
 
-fn padded(line: &[u8], record: &mut Record) {
+fn split_padded(line: &[u8], record: &mut Record) {
     let mut rest = line.trim_ascii();
     while !rest.is_empty() {
         let end = rest.windows(2).position(|pair| pair == b"  ").unwrap_or(rest.len());
@@ -242,7 +256,7 @@ fn padded(line: &[u8], record: &mut Record) {
     }
 }
 
-fn boxed(line: &[u8], bordered: bool, record: &mut Record) {
+fn split_boxed(line: &[u8], bordered: bool, record: &mut Record) {
     let line = line.trim_ascii();
     let mut start = bar(line).filter(|_| bordered).unwrap_or(0);
     let first = start;
@@ -262,8 +276,10 @@ mod tests {
     use super::*;
 
     fn cells(splitter: Splitter, text: &str) -> Result<Vec<String>> {
-        let (mut bytes, mut record) = (Bytes::of(text.into(), true), Record::default());
-        let (mut records, mut rows) = (Records::new(splitter, 1), Vec::new());
+        let mut bytes = Bytes::of(text.into(), true);
+        let mut record = Record::default();
+        let mut records = Records::new(splitter, 1);
+        let mut rows = Vec::new();
         while records.next(&mut bytes, &mut record)? {
             let cells: Vec<_> = record.cells().map(String::from_utf8_lossy).collect();
             rows.push(format!("{}:{}", record.line, cells.join("/")));

@@ -1,8 +1,12 @@
-//! A table: its records go to the picker, and runs of ordinary rows take the fast path.
+//! Decodes a table from which some columns are chosen. `records` splits it into cells, and the
+//! picker selects among them.
+//!
+//! When one column of numbers is chosen from a delimited table, runs of ordinary rows take the fast
+//! path in `bulk` instead.
 
 use super::bulk::Bulk;
 use super::decoder::Decoder;
-use super::lines::{Field, LineParser};
+use super::lines::{DelimitedColumn, LineParser};
 use super::records::{Records, Splitter};
 use crate::decode::container::bytes::Bytes;
 use crate::decode::selection::picker::Picker;
@@ -12,21 +16,24 @@ use crate::decode::values::spelling::Spelling;
 use crate::error::Result;
 use crate::message::Message;
 
+/// The decoder for a table.
 pub struct TableDecoder {
     records: Records,
+    /// The current record, kept so that its buffers are used again.
     record: Record,
     picker: Picker,
+    /// The fast path, if the table and the choice of columns suit it.
     bulk: Option<Bulk>,
 }
 
 impl TableDecoder {
     pub fn new(splitter: Splitter, line: u64, picker: Picker, spelling: &Spelling) -> Self {
-        let parser = match (splitter, &picker.places.listed[..], picker.width, spelling) {
-            _ if picker.places.onward.is_some() => None,
-            (Splitter::Delimited(delimiter), &[place], Some(width), &Spelling::Number(style))
-                if place < width =>
+        let parser = match (splitter, &picker.columns.listed[..], picker.width, spelling) {
+            _ if picker.columns.onward.is_some() => None,
+            (Splitter::Delimited(delimiter), &[index], Some(width), &Spelling::Number(style))
+                if index < width =>
             {
-                Some(LineParser::new(Some(Field { delimiter, place, width }), style))
+                Some(LineParser::new(Some(DelimitedColumn { delimiter, index, width }), style))
             }
             _ => None,
         };
@@ -38,13 +45,15 @@ impl TableDecoder {
 impl Decoder for TableDecoder {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
         while sink.is_hungry() {
+            // The fast path does not check row lengths, or notice a value that follows an empty
+            // cell.
             if let Some(bulk) = &mut self.bulk
                 && !sink.rows.strict
                 && !self.picker.has_gap()
             {
                 let rows = bulk.take(bytes, sink)?;
-                (self.records.line, self.picker.rows) =
-                    (self.records.line + rows, self.picker.rows + rows);
+                self.records.line += rows;
+                self.picker.rows += rows;
             }
             if !sink.is_hungry() || !self.records.next(bytes, &mut self.record)? {
                 break;

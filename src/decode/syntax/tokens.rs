@@ -1,7 +1,20 @@
-//! Cuts running text into numbers and the dressing that languages print around arrays.
+//! Splits running text into numbers and the decoration that programming languages print around
+//! arrays. `plain` decodes the tokens, and `guess` uses them to examine the first lines.
+//!
+//! The text may end anywhere, so the lexer gives no token until it has seen enough to be sure of
+//! it. The lookahead limits are design choices: each covers the longest form that must be
+//! recognised, and a larger one would only make the lexer wait longer for a slow source.
 
 use crate::decode::values::number::{self, Comma, MAX_TOKEN, Number, Style};
 use memchr::memchr2;
+
+/// A token that does not start like a number or a plain separator is examined only once this many
+/// bytes, or the end of its line, have arrived.
+const LOOKAHEAD: usize = 32;
+/// The most bytes after a word that can decide what it is, as `(200)` does after `Float64Array`.
+const WORD_LOOKAHEAD: usize = 24;
+/// The most bytes in one of R's labels, such as `[12,]`.
+const MAX_R_LABEL: usize = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Token {
@@ -9,32 +22,38 @@ pub enum Token {
     LineEnd,
     /// A comma or semicolon between values.
     Separator,
-    /// A bracket of any shape.
+    /// An opening bracket of any shape.
     Open,
     Close,
     /// R's `[1]` or `[3,]`, which start a row.
     RowLabel,
-    /// White space, quotes, the word `array`, R's `[12]` and the like.
-    Dressing,
-    /// A `#` or pandas' last line: the rest of the line holds no values.
+    /// Text that means nothing here: white space, quotes, the word `array`, R's `[12]` and the
+    /// like.
+    Decoration,
+    /// The start of a `#` comment or of pandas' footer. The rest of the line holds no values.
     Remark {
         is_comment: bool,
     },
     /// MATLAB's common factor, `1.0e+03 *`.
     Scale(f64),
-    /// The mark of a shortened print.
+    /// A mark, such as `...`, that shows that values were left out of the print.
     Ellipsis,
+    /// Any other text, which is an error among the values.
     Word,
+    /// A token of more than [`MAX_TOKEN`] bytes.
     TooLong,
 }
 
+/// The settings for splitting text into tokens. It keeps no state between tokens.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Lexer {
     pub style: Style,
-    /// Lines start with R's `[12]`.
+    /// Whether lines start with an index such as `[12]`, as R prints them.
     pub r_indices: bool,
 }
 
+/// Whether `byte` ends a number or word. A no-break space starts with 0xc2 in UTF-8, and is 0xa0 in
+/// Windows-1252.
 fn ends_token(byte: u8, comma: Comma) -> bool {
     matches!(
         byte,
@@ -56,19 +75,20 @@ fn ends_token(byte: u8, comma: Comma) -> bool {
 }
 
 impl Lexer {
-    /// The token at the start of `text` and its length. None if more text is needed to tell.
+    /// Returns the token at the start of `text` and its length, or `None` if more text is needed to
+    /// tell. `complete` says that the input ends where `text` does, and `line_start` that only
+    /// white space precedes `text` on its line.
     pub fn next(&self, text: &[u8], complete: bool, line_start: bool) -> Option<(Token, usize)> {
-        // No token but a number needs more lookahead than this.
         let plain_start = text.first().is_some_and(|first| b"0123456789.-+ \t\n,;".contains(first));
         if !plain_start
-            && text.len() < 32
+            && text.len() < LOOKAHEAD
             && !complete
             && memchr2(b'\n', b'\r', text)
                 .is_none_or(|end| end + 1 == text.len() && text[end] == b'\r')
         {
             return None;
         }
-        let inside = self.style.comma != Comma::Separator;
+        let commas_are_in_numbers = self.style.comma != Comma::Separator;
         Some(match *text {
             [b'\r', b'\n', ..] => (Token::LineEnd, 2),
             [b'\n' | b'\r', ..] => (Token::LineEnd, 1),
@@ -77,21 +97,23 @@ impl Lexer {
                 Some(length) if text.starts_with(b"[1]") || text[length - 2] == b',' => {
                     (Token::RowLabel, length)
                 }
-                Some(length) => (Token::Dressing, length),
+                Some(length) => (Token::Decoration, length),
                 None => (Token::Open, 1),
             },
             [b'(' | b'{', ..] => (Token::Open, 1),
             [b']' | b')' | b'}', ..] => (Token::Close, 1),
-            // No-break and narrow spaces, a byte-order mark between joined files, DOS's end of file.
-            [0xc2, 0xa0, ..] => (Token::Dressing, 2),
-            [0xe2, 0x80, 0x80..=0x8b | 0xaf, ..] | [0xef, 0xbb, 0xbf, ..] => (Token::Dressing, 3),
-            [0x1a] if complete => (Token::Dressing, 1),
+            // These are no-break and typographic spaces, a byte-order mark between joined files,
+            // and DOS's end-of-file byte.
+            [0xc2, 0xa0, ..] => (Token::Decoration, 2),
+            [0xe2, 0x80, 0x80..=0x8b | 0xaf, ..] | [0xef, 0xbb, 0xbf, ..] => (Token::Decoration, 3),
+            [0x1a] if complete => (Token::Decoration, 1),
             [first, ..] if first != 0xc2 && ends_token(first, Comma::Separator) => {
-                (Token::Dressing, 1)
+                (Token::Decoration, 1)
             }
             [] => return None,
             _ => {
                 let limit = text.len().min(MAX_TOKEN + 1);
+                // bc continues a long number on the next line after a backslash.
                 let continued = |i: usize| {
                     text[i - 1] == b'\\' || text[i] == b'\n' && text[..i].ends_with(b"\\\r")
                 };
@@ -105,27 +127,39 @@ impl Lexer {
                     found => {
                         let end = found.unwrap_or(limit);
                         let after = &text[end..];
-                        let end =
-                            if inside && end > 1 && text[end - 1] == b',' { end - 1 } else { end };
-                        let word = self.word(text, end, line_start);
-                        // The few bytes after a word decide what it is; a number waits only for " *".
-                        let in_doubt = match word.0 {
-                            Token::Number(_) => line_start && b" *".starts_with(after),
-                            _ => after.len() < 24 && memchr2(b'\n', b'\r', after).is_none(),
+                        let end = if commas_are_in_numbers && end > 1 && text[end - 1] == b',' {
+                            end - 1
+                        } else {
+                            end
                         };
-                        if in_doubt && !complete {
+                        let (token, length) = self.word(text, end, line_start);
+                        // The bytes after a word may change what it is. A number changes only if it
+                        // starts a line and " *" follows, which makes it MATLAB's common factor.
+                        let needs_lookahead = match token {
+                            Token::Number(_) => line_start && b" *".starts_with(after),
+                            _ => {
+                                after.len() < WORD_LOOKAHEAD
+                                    && memchr2(b'\n', b'\r', after).is_none()
+                            }
+                        };
+                        if needs_lookahead && !complete {
                             return None;
                         }
-                        word
+                        (token, length)
                     }
                 }
             }
         })
     }
 
-    /// The length of `[12]`, `[3,]`, `[,4]` or `[[5]`.
+    /// The length of the label of R that starts `text`, if one does: `[12]`, `[3,]`, `[,4]` or
+    /// `[[5]`.
     fn r_label(&self, text: &[u8], line_start: bool) -> Option<usize> {
-        let end = text.iter().take(16).position(|&byte| byte == b']').filter(|_| self.r_indices)?;
+        let end = text
+            .iter()
+            .take(MAX_R_LABEL)
+            .position(|&byte| byte == b']')
+            .filter(|_| self.r_indices)?;
         let digits = match &text[1..end] {
             [b',', digits @ ..] => digits,
             [b'[', digits @ ..] if line_start => digits,
@@ -135,6 +169,8 @@ impl Lexer {
         number::small_integer(digits).map(|_| end + 1)
     }
 
+    /// Classifies `text[..end]`, a number or word. Returns its token and length, which may take in
+    /// some of the text after it.
     fn word(&self, text: &[u8], end: usize, line_start: bool) -> (Token, usize) {
         let (word, rest) = text.split_at(end);
         let joined =
@@ -150,7 +186,7 @@ impl Lexer {
             Some(number) => return (Token::Number(number), end),
             None => {}
         }
-        let call = rest.first() == Some(&b'(');
+        let is_call = rest.first() == Some(&b'(');
         let wrappers: [&[u8]; 9] =
             [b"array", b"c", b"tensor", b"matrix", b"list", b"Decimal", b"Array", b"Some", b"Ok"];
         let token = match word {
@@ -160,37 +196,39 @@ impl Lexer {
             }
             [b'#', ..] if !number::is_missing(word) => Token::Remark { is_comment: true },
             b"dtype:" | b"Name:" if line_start => Token::Remark { is_comment: false },
-            _ if word.starts_with(b"dtype=") => Token::Dressing,
+            _ if word.starts_with(b"dtype=") => Token::Decoration,
             b"Float32" | b"Float64" | b"Int32" | b"Int64" | b"UInt32" | b"UInt64"
                 if rest.starts_with(b"[") =>
             {
-                Token::Dressing
+                Token::Decoration
             }
-            // Node's Float64Array(200): the length is no value.
-            [b'A'..=b'Z', .., b'A', b'r', b'r', b'a', b'y'] if call => {
-                let close = rest.iter().take(24).position(|&byte| byte == b')');
+            // Node prints a typed array's length, as in Float64Array(200), and that is not a value.
+            [b'A'..=b'Z', .., b'A', b'r', b'r', b'a', b'y'] if is_call => {
+                let close = rest.iter().take(WORD_LOOKAHEAD).position(|&byte| byte == b')');
                 return close
-                    .map_or((Token::Word, end), |close| (Token::Dressing, end + close + 1));
+                    .map_or((Token::Word, end), |close| (Token::Decoration, end + close + 1));
             }
-            _ if call
+            _ if is_call
                 && (wrappers.contains(&word)
                     || word.starts_with(b"np.")
                     || word.starts_with(b"numpy.")) =>
             {
-                Token::Dressing
+                Token::Decoration
             }
             _ => Token::Word,
         };
         (token, end)
     }
 
-    /// The numbers and words of a piece of text that is known to end where it does.
+    /// Lists the numbers and words of a complete piece of text, up to any remark, each with its
+    /// text.
     pub fn scan<'a>(&self, mut text: &'a [u8]) -> Vec<(Token, &'a [u8])> {
-        let (mut found, mut line_start) = (Vec::new(), true);
+        let mut found = Vec::new();
+        let mut line_start = true;
         while let Some((token, length)) = self.next(text, true, line_start) {
             match token {
                 Token::Remark { .. } => break,
-                Token::Dressing | Token::Open | Token::Close | Token::RowLabel => {
+                Token::Decoration | Token::Open | Token::Close | Token::RowLabel => {
                     line_start &= text[0].is_ascii_whitespace()
                 }
                 Token::Separator | Token::LineEnd | Token::Scale(_) => {}

@@ -1,4 +1,7 @@
-//! The symbols of `--alphabet`: characters, or words.
+//! Parses `--alphabet`, and maps its symbols to the integers from 0 in the order given.
+//!
+//! The symbols are either characters, as in `0-9a-f`, or words separated by commas, as in
+//! `true,false`. The sink looks up each symbol of the input here.
 
 use crate::decode::message::{lossy, quoted};
 use crate::error::{Result, ToolError};
@@ -8,22 +11,30 @@ use std::collections::HashMap;
 use std::str::FromStr;
 use std::sync::Arc;
 
+/// The most symbols in an alphabet. The limit is a design choice that keeps the tables small when a
+/// range of characters is mistyped.
 const MAX_SYMBOLS: usize = 1 << 16;
-/// These stand between symbols, unless the alphabet uses them.
+/// The bytes that separate symbols in the input, except for those that occur in a symbol.
 const SEPARATORS: &[u8] = b" \t\n\x0b\x0c\r,;|\"'[](){}";
 
-/// Cheap to clone.
+/// The possible symbols. Clones share their tables, so cloning is cheap.
 #[derive(Debug, Clone)]
 pub struct Alphabet(Arc<Tables>);
 
 #[derive(Debug)]
 struct Tables {
+    /// The symbols, in the order given.
     labels: Vec<String>,
+    /// Whether the symbols are words, which need separators between them, and not characters.
     of_words: bool,
-    places: HashMap<String, u32>,
-    /// Words in lower case, unless that makes two of them the same.
-    folded: HashMap<String, u32>,
+    /// The index of each symbol in `labels`.
+    indices: HashMap<String, u32>,
+    /// The index of each word by its lower-case form. It is empty, so that case matters, for
+    /// characters and for words of which two differ only in case.
+    lower_case: HashMap<String, u32>,
+    /// The index of each one-byte symbol, for a look-up without hashing.
     ascii: [Option<u32>; 128],
+    /// Whether each byte is a separator.
     separators: [bool; 256],
 }
 
@@ -31,11 +42,13 @@ impl FromStr for Alphabet {
     type Err = String;
 
     fn from_str(text: &str) -> std::result::Result<Self, String> {
+        // Any comma that is not escaped makes the text a list of words.
         if text.matches(',').count() > text.matches("\\,").count() {
             return Self::new(text.split(',').map(|word| word.trim().to_owned()).collect(), true);
         }
         let written: Vec<char> = text.replace("\\,", ",").chars().collect();
-        let (mut rest, mut labels) = (&written[..], Vec::new());
+        let mut rest = &written[..];
+        let mut labels = Vec::new();
         while labels.len() <= MAX_SYMBOLS {
             rest = match *rest {
                 [first, '-', last, ..] if first >= last => {
@@ -62,33 +75,36 @@ impl Alphabet {
         if !(2..=MAX_SYMBOLS).contains(&labels.len()) {
             return Err(format!("an alphabet has from 2 to {MAX_SYMBOLS} symbols"));
         }
-        let (mut places, mut ascii, mut separators) = (HashMap::new(), [None; 128], [false; 256]);
+        let mut indices = HashMap::new();
+        let mut ascii = [None; 128];
+        let mut separators = [false; 256];
         SEPARATORS.iter().for_each(|&byte| separators[usize::from(byte)] = true);
-        for (place, label) in (0..).zip(&labels) {
+        for (index, label) in (0..).zip(&labels) {
             if label.is_empty() {
                 return Err("a word is empty: for a comma as a character, write \\,".to_owned());
             } else if label.contains(char::is_control) {
                 return Err("a control character cannot be a symbol".to_owned());
-            } else if places.insert(label.clone(), place).is_some() {
+            } else if indices.insert(label.clone(), index).is_some() {
                 return Err(format!("{} is given twice", quoted(label.as_bytes())));
             }
             label.bytes().for_each(|byte| separators[usize::from(byte)] = false);
             if let [byte] = label.as_bytes() {
-                ascii[usize::from(*byte)] = Some(place);
+                ascii[usize::from(*byte)] = Some(index);
             }
         }
-        let mut folded: HashMap<_, _> =
+        let mut lower_case: HashMap<_, _> =
             labels.iter().map(|label| label.to_lowercase()).zip(0..).collect();
-        if !of_words || folded.len() < labels.len() {
-            folded.clear();
+        if !of_words || lower_case.len() < labels.len() {
+            lower_case.clear();
         }
-        Ok(Self(Arc::new(Tables { labels, of_words, places, folded, ascii, separators })))
+        Ok(Self(Arc::new(Tables { labels, of_words, indices, lower_case, ascii, separators })))
     }
 
     pub fn labels(&self) -> &[String] {
         &self.0.labels
     }
 
+    /// The integers that the symbols stand for.
     pub fn range(&self) -> Range {
         Range::of_size(self.0.labels.len() as u128)
     }
@@ -102,29 +118,31 @@ impl Alphabet {
         self.0.separators[usize::from(byte)]
     }
 
-    /// The place of one symbol.
+    /// The index of a symbol, or `None` if it is not in the alphabet. The symbol may be in UTF-8 or
+    /// Windows-1252.
     #[inline]
-    pub fn place(&self, symbol: &[u8]) -> Option<u32> {
+    pub fn index_of(&self, symbol: &[u8]) -> Option<u32> {
         if let [byte @ ..0x80] = *symbol
-            && let Some(place) = self.0.ascii[usize::from(byte)]
+            && let Some(index) = self.0.ascii[usize::from(byte)]
         {
-            return Some(place);
+            return Some(index);
         }
-        let exact = str::from_utf8(symbol).ok().and_then(|symbol| self.0.places.get(symbol));
-        let respelled = || {
+        let exact = str::from_utf8(symbol).ok().and_then(|symbol| self.0.indices.get(symbol));
+        let normalised = || {
             let symbol = lossy(symbol);
-            self.0.places.get(&symbol).or(self.0.folded.get(&symbol.to_lowercase()))
+            self.0.indices.get(&symbol).or(self.0.lower_case.get(&symbol.to_lowercase()))
         };
-        exact.or_else(respelled).copied()
+        exact.or_else(normalised).copied()
     }
 
-    /// Hands on each of the characters or words in `text`, known or not.
+    /// Calls `take` with each character or word of `text`, whether or not it is in the alphabet.
     pub fn split(&self, text: &[u8], mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         for mut piece in text.split(|&byte| self.separates(byte)) {
             if self.is_of_words() {
-                Some(piece.trim_ascii())
-                    .filter(|word| !word.is_empty())
-                    .map_or(Ok(()), &mut take)?;
+                let word = piece.trim_ascii();
+                if !word.is_empty() {
+                    take(word)?;
+                }
                 continue;
             }
             while !piece.is_empty() {
@@ -136,17 +154,21 @@ impl Alphabet {
         Ok(())
     }
 
-    /// How many of the symbols in `text` are known, and how many are not.
+    /// Counts the symbols of `text` that are in the alphabet, and those that are not.
     pub fn tally(&self, text: &[u8]) -> (usize, usize) {
         let (mut known, mut unknown) = (0, 0);
         let _ = self.split(text, |symbol| {
-            *if self.place(symbol).is_some() { &mut known } else { &mut unknown } += 1;
+            match self.index_of(symbol) {
+                Some(_) => known += 1,
+                None => unknown += 1,
+            }
             Ok(())
         });
         (known, unknown)
     }
 
-    pub fn stranger(&self, symbol: &[u8]) -> ToolError {
+    /// The error for a symbol that is not in the alphabet.
+    pub fn unknown_symbol_error(&self, symbol: &[u8]) -> ToolError {
         let advice = match symbol {
             b"-" | b"_" | b":" | b"=" | b"." if !self.is_of_words() => {
                 format!(", or remove it with `tr -d '{}'`", lossy(symbol)).into()
@@ -163,7 +185,8 @@ impl Alphabet {
     }
 }
 
-/// The length of the UTF-8 character that starts `text`, or 1 for a byte of a code page.
+/// The length in bytes of the UTF-8 character that starts `text`. Anything that is not valid UTF-8
+/// is taken as a one-byte character of a code page.
 #[inline]
 pub fn character_length(text: &[u8]) -> usize {
     let length = text[0].leading_ones() as usize;
@@ -183,7 +206,7 @@ mod tests {
     }
 
     #[test]
-    fn spans_dashes_and_commas() {
+    fn ranges_dashes_and_commas_are_parsed() {
         assert_eq!(labels("0-2a-c-_").unwrap(), "0 1 2 a b c - _");
         assert_eq!(labels("+-").unwrap(), "+ -");
         assert_eq!(labels("⚀-⚂\\,").unwrap(), "⚀ ⚁ ⚂ ,");
@@ -195,9 +218,9 @@ mod tests {
 
     #[test]
     fn only_words_are_matched_in_any_case() {
-        let place = |alphabet: &str, symbol| alphabet.parse::<Alphabet>().unwrap().place(symbol);
-        assert_eq!(place("true,false", b"FALSE"), Some(1));
-        assert_eq!(place("a-f", b"B"), None);
-        assert_eq!(place("ab,AB", b"Ab"), None);
+        let index = |alphabet: &str, symbol| alphabet.parse::<Alphabet>().unwrap().index_of(symbol);
+        assert_eq!(index("true,false", b"FALSE"), Some(1));
+        assert_eq!(index("a-f", b"B"), None);
+        assert_eq!(index("ab,AB", b"Ab"), None);
     }
 }

@@ -1,14 +1,19 @@
-//! What the values must be.
+//! Describes which values are acceptable. `Options::expect` derives that from the flags and the
+//! format, the store checks each value against it, and `guess` uses it to interpret the text.
 
 use super::number::Number;
 use crate::message::{Flag, Message, message};
 use crate::model::{Distribution, Hypothesis};
 use crate::sample::Range;
 
+/// The set of values that the input may hold.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Expect {
+    /// Integers in a range. Symbols and the halves of UUIDs are delivered as these too.
     Integers(Range),
+    /// The observed counts of a frequency table.
     Counts,
+    /// Numbers in the support of the hypothesised distribution.
     Reals(Hypothesis),
     /// Any finite real, for conversion.
     AnyReal,
@@ -19,10 +24,12 @@ pub enum Expect {
 }
 
 impl Expect {
+    /// The range of the values, if they are stored as integers.
     pub fn range(self) -> Option<Range> {
         match self {
             Self::Integers(range) => Some(range),
-            Self::Counts => Some(Range::of_bits(53)),
+            // A double holds every count below 2^53 exactly.
+            Self::Counts => Some(Range::of_bits(f64::MANTISSA_DIGITS)),
             _ => None,
         }
     }
@@ -34,11 +41,13 @@ impl Expect {
             || matches!(self, Self::Reals(hypothesis) if hypothesis.is_discrete())
     }
 
-    /// Whether integers would be a mistake: they need a range.
+    /// Whether the values are taken for reals from 0 to 1 by default, so that input made of
+    /// integers means that the user has left out their range.
     pub fn is_unit(self) -> bool {
         matches!(self, Self::Reals(Hypothesis::STANDARD) | Self::AnyReal)
     }
 
+    /// The smallest and largest acceptable real.
     pub fn bounds(self) -> (f64, f64) {
         match self {
             Self::Reals(hypothesis) => hypothesis.distribution.bounds(),
@@ -46,7 +55,7 @@ impl Expect {
         }
     }
 
-    /// Why `number` does not fit, to follow the value in a message.
+    /// Says why `number` is not acceptable, in words that follow the value in a message.
     pub fn objection(self, number: Number) -> Message {
         let x = number.real();
         match self {

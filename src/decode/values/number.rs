@@ -1,12 +1,17 @@
-//! One token as a number.
+//! Parses one token of text as a number, in any of the notations that common programs print.
+//!
+//! Plain decimal and `0x` notation are tried first. Any other token is rewritten in plain notation
+//! and tried again. The module also recognises the tokens that stand for missing or omitted values.
 
 use crate::decode::message::{quoted, shortened_print};
 use crate::error::{ToolError, invalid};
 use std::fmt;
 
-/// bc prints numbers of any length; nothing else comes near.
+/// The longest number or word, in bytes. The limit is a design choice: it leaves room for the long
+/// numbers that bc prints, and bounds the text that is held for one token.
 pub const MAX_TOKEN: usize = 4096;
 
+/// A parsed number. Integers are kept apart because a double cannot hold all those of 64 bits.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Number {
     Integer(i128),
@@ -21,12 +26,15 @@ impl Number {
         }
     }
 
-    /// Times MATLAB's common factor. Cut to 15 digits, the product is the decimal that was meant.
+    /// Multiplies by the common factor that MATLAB prints above a matrix. Rounding the product to
+    /// 15 significant digits removes the binary rounding error, and leaves the decimal that was
+    /// meant.
     pub fn scaled(self, factor: f64) -> Self {
         format!("{:.14e}", self.real() * factor).parse().map_or(self, Self::Real)
     }
 
-    /// The number as an integer, if it is exactly one: NumPy writes 5 as 5.0e+00.
+    /// The number as an integer, if it is exactly one: NumPy writes 5 as 5.0e+00. A real above 2^53
+    /// does not count, because it may have been rounded.
     pub fn whole(self) -> Option<i128> {
         match self {
             Self::Integer(z) => Some(z),
@@ -44,25 +52,29 @@ impl fmt::Display for Number {
     }
 }
 
-/// How this file writes its numbers.
+/// How the input writes its numbers.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Style {
     pub comma: Comma,
-    /// Hexadecimal without `0x`.
+    /// Whether numbers are hexadecimal even without `0x`.
     pub hex: bool,
-    /// A number may follow `name=`.
+    /// Whether a number may follow `name=`.
     pub named: bool,
 }
 
+/// What a comma means.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Comma {
+    /// It separates values, as in `1,2,3`.
     #[default]
     Separator,
+    /// It is the decimal mark, as in `0,25`.
     Decimal,
+    /// It groups digits, as in `1,234,567`.
     Thousands,
 }
 
-/// Up to 19 plain digits.
+/// Parses a token of 1 to 19 decimal digits, which cannot overflow since 10^19 < 2^64.
 #[inline]
 pub fn small_integer(token: &[u8]) -> Option<u64> {
     let digit =
@@ -70,16 +82,18 @@ pub fn small_integer(token: &[u8]) -> Option<u64> {
     if (1..20).contains(&token.len()) { token.iter().try_fold(0, digit) } else { None }
 }
 
+/// Parses the whole token as a number.
 pub fn parse(token: &[u8], style: Style) -> Option<Number> {
     if token.len() > MAX_TOKEN {
         return None;
     } else if style.hex {
         return hex(token.strip_prefix(b"0x").or(token.strip_prefix(b"0X")).unwrap_or(token));
     }
-    plain(token).or_else(|| plain(&respelled(token, style.comma)?))
+    plain(token).or_else(|| plain(&in_plain_notation(token, style.comma)?))
 }
 
-/// A number as logs write it: after `name=`, or before a comma.
+/// Parses a number as logs write it, with an optional comma after it and, if the style allows,
+/// `name=` before it.
 pub fn parse_labelled(token: &[u8], style: Style) -> Option<Number> {
     let name = token.iter().take_while(|byte| byte.is_ascii_alphabetic() || **byte == b'_').count();
     let value =
@@ -92,6 +106,7 @@ fn hex(digits: &[u8]) -> Option<Number> {
     i128::from_str_radix(digits, 16).ok().map(Number::Integer)
 }
 
+/// Parses a decimal integer or real, or a hexadecimal integer with `0x`.
 fn plain(token: &[u8]) -> Option<Number> {
     if let Some(z) = small_integer(token) {
         return Some(Number::Integer(z.into()));
@@ -104,8 +119,10 @@ fn plain(token: &[u8]) -> Option<Number> {
     if token.contains(&b'.') { real() } else { integer().or_else(real) }
 }
 
-/// The token without the habits of Fortran, spreadsheets, JavaScript and word processors.
-fn respelled(token: &[u8], comma: Comma) -> Option<Vec<u8>> {
+/// Rewrites a token in plain notation. It handles the Unicode minus sign, the integer suffixes of
+/// `5n` and `5L`, commas, and exponents such as `1.0D-03`. Returns `None` if thousands are wrongly
+/// grouped.
+fn in_plain_notation(token: &[u8], comma: Comma) -> Option<Vec<u8>> {
     let (sign, token): (&[u8], _) = match token.strip_prefix("\u{2212}".as_bytes()) {
         Some(rest) => (b"-", rest),
         None => (b"", token),
@@ -146,7 +163,8 @@ pub fn has_thousands(token: &[u8]) -> bool {
     first && groups.all(|group| group.len() == 3 && small_integer(group).is_some())
 }
 
-/// The words that programs print for a missing value.
+/// Whether the token is what a program prints for a missing value, or a spreadsheet's error such as
+/// `#DIV/0!`.
 pub fn is_missing(token: &[u8]) -> bool {
     const WORDS: [&[u8]; 8] =
         [b"na", b"n/a", b"null", b"none", b"nil", b"undefined", b"missing", b"<na>"];
@@ -164,6 +182,7 @@ pub fn is_ellipsis(text: &[u8]) -> bool {
         || ["..", "⋮", "·"].iter().any(|mark| text == mark.as_bytes())
 }
 
+/// The error for a token that does not parse, with the likely cause if there is one.
 pub fn not_a_number(text: &[u8]) -> ToolError {
     match text {
         _ if text.len() > MAX_TOKEN => {

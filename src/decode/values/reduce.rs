@@ -1,4 +1,5 @@
-//! `--resolution`: keeps the top bits of each value.
+//! Implements `--resolution K`, which keeps only the top K bits of each value. The reader passes
+//! each decoded block through it, and gets integers from 0 to 2^K - 1.
 
 use super::expect::Expect;
 use super::store::Store;
@@ -6,17 +7,28 @@ use crate::error::{Result, advise};
 use crate::message::Flag;
 use crate::sample::{Block, Range};
 
+/// Decimals are rounded up only if their last place spans at least 2^10 steps of the K-bit grid, so
+/// that the rounding moves them by under a thousandth of that place. The margin is a design choice.
+const DECIMAL_MARGIN_BITS: u32 = 10;
+/// The most decimal places of a value that counts as a short decimal. This is a design choice: it
+/// covers values printed to a few places, and stays far from the 15 digits that a double holds.
+const MAX_SHORT_PLACES: u32 = 9;
+
+/// Reduces blocks to their top bits.
 pub struct Reducer {
+    /// The number of bits to keep.
     bits: u32,
-    /// The bits to drop from an integer.
+    /// The number of low bits to drop from an integer.
     shift: u32,
-    /// Whether a short decimal must stay on its side of a cell's edge.
-    for_a_test: bool,
+    /// Whether the values will be tested, and not just converted. Short decimals are then rounded
+    /// up to the grid, so that they stay in the right cell of a frequency test.
+    is_for_test: bool,
+    /// The latest block, reduced.
     pub kept: Store,
 }
 
 impl Reducer {
-    pub fn new(expect: Expect, bits: u32, for_a_test: bool) -> Result<Self> {
+    pub fn new(expect: Expect, bits: u32, is_for_test: bool) -> Result<Self> {
         let shift = match expect.range().map(Range::exact_bits) {
             Some(Some(width)) if bits <= width => width - bits,
             Some(Some(width)) => {
@@ -37,21 +49,28 @@ impl Reducer {
                     Flag::Distribution
                 )
             }
-            None if bits > 53 => {
+            None if bits > f64::MANTISSA_DIGITS => {
                 advise!("{} {} is more than the 53 bits of a real", Flag::Resolution, bits)
             }
             None => 0,
         };
         let kept = Store::new(Expect::Integers(Range::of_bits(bits)));
-        Ok(Self { bits, shift, for_a_test, kept })
+        Ok(Self { bits, shift, is_for_test, kept })
     }
 
+    /// Replaces `kept` with the top bits of the values in `block`.
     pub fn reduce(&mut self, block: Block) {
         let range = Range::of_bits(self.bits);
-        // 0.3 is no multiple of 2^-53, and the multiple below it is in the cell below [0.3, 0.4).
-        let power = 10u64.pow((range.max_offset >> 10).checked_ilog10().unwrap_or(0).min(9));
+        // 0.3 is not a multiple of 2^-K, and rounding it down would move it out of the cell [0.3,
+        // 0.4). A block in which every value is a multiple of 1/`power` is therefore rounded up.
+        let power = 10u64.pow(
+            (range.max_offset >> DECIMAL_MARGIN_BITS)
+                .checked_ilog10()
+                .unwrap_or(0)
+                .min(MAX_SHORT_PLACES),
+        );
         let digits = |x: f64| (x * power as f64).round();
-        let short_decimals = self.for_a_test
+        let short_decimals = self.is_for_test
             && matches!(block, Block::Real(reals) if reals.iter().all(|&x| digits(x) / power as f64 == x));
         let top = (0..block.len()).map(|index| match block {
             Block::Real(reals) if short_decimals => {
@@ -60,6 +79,7 @@ impl Reducer {
             Block::Real(reals) => (reals[index] * range.size() as f64) as u64,
             _ => block.word(index) >> self.shift,
         });
+        // A real of exactly 1 would otherwise give 2^K, which is outside the range.
         let top = top.map(|z| z.min(range.max_offset));
         self.kept.truncate(0);
         if range.is_narrow() {

@@ -1,9 +1,13 @@
-//! Where every syntax hands its cells: it reads them, checks them, and counts the rows.
+//! Receives the cells that every syntax finds. It parses them, checks the values, counts the rows,
+//! and keeps the values until the reader hands them out.
+//!
+//! The sink also sets the pace: the reader asks it for a number of values, and a syntax decodes
+//! only while the sink wants more.
 
 use super::alphabet::Alphabet;
 use super::expect::Expect;
 use super::number::{self, Number, Style, not_a_number};
-use super::rows::{Listed, Rows, listed_by};
+use super::rows::{PossibleValues, Rows, possible_values};
 use super::spelling::{Spelling, bare, hex_digits, parts};
 use super::store::Store;
 use super::uuid;
@@ -12,19 +16,21 @@ use crate::error::{Result, ToolError, bail};
 use crate::message::{Flag, message};
 use crate::sample::Range;
 
-/// Its errors say what is wrong, and the syntax adds where.
+/// The destination of decoded cells. Its errors say what is wrong, and the syntax adds where.
 pub struct Sink {
     pub store: Store,
     pub spelling: Spelling,
     pub rows: Rows,
     /// The first row, while it is being gathered to list the possible values.
     first_row: Vec<Vec<u8>>,
+    /// Whether the possible values come from the first row, which changes the advice in errors.
     listed_by_first_row: bool,
-    /// Decoding goes on until the store holds this many. The end of a row may take it past.
-    want: usize,
-    /// The store never holds more: what lies past `-n` is not even checked.
-    most: u64,
-    /// Whether more input may be waited for than `want` needs.
+    /// Decoding goes on until the store holds this many values. Finishing a row may add more.
+    target_len: usize,
+    /// The store never holds more values than this. Those past `-n` are dropped without being
+    /// checked.
+    max_len: u64,
+    /// Whether a syntax may wait for more input than `target_len` needs.
     pub may_read_ahead: bool,
 }
 
@@ -42,31 +48,38 @@ impl Sink {
             rows: Rows::new(equal_rows),
             first_row: Vec::new(),
             listed_by_first_row: expect == Expect::FirstRow,
-            want: 0,
-            most: u64::MAX,
+            target_len: 0,
+            max_len: u64::MAX,
             may_read_ahead: false,
         }
     }
 
-    pub fn ask_for(&mut self, want: usize, most: u64) {
-        (self.want, self.most) = (want, most);
+    /// Asks for decoding until the store holds `target_len` values, and lets it hold up to
+    /// `max_len`.
+    pub fn ask_for(&mut self, target_len: usize, max_len: u64) {
+        (self.target_len, self.max_len) = (target_len, max_len);
     }
 
+    /// Whether decoding should go on, because the store is short of its target or a row must be
+    /// finished.
     #[inline]
     pub fn is_hungry(&self) -> bool {
-        self.store.len() < self.want || self.rows.must_go_on()
+        self.store.len() < self.target_len || self.rows.must_finish_row()
     }
 
-    pub fn missing(&self) -> usize {
-        self.want.saturating_sub(self.store.len())
+    /// The number of values by which the store is short of its target.
+    pub fn shortfall(&self) -> usize {
+        self.target_len.saturating_sub(self.store.len())
     }
 
+    /// The number of values that the store may still take.
     #[inline]
     pub fn room(&self) -> u64 {
-        self.most - self.store.len() as u64
+        self.max_len - self.store.len() as u64
     }
 
-    /// A number, and its text if it had any.
+    /// Takes a number that a syntax has already parsed. `text` is how it was written, or is empty
+    /// if that is not known. Where symbols are expected, the number is looked up as text.
     #[inline]
     pub fn number(&mut self, number: Number, text: &[u8]) -> Result<()> {
         let is_plain = matches!(self.spelling, Spelling::Number(_) | Spelling::List(..));
@@ -77,20 +90,20 @@ impl Sink {
         }
     }
 
-    /// One character or word of `alphabet`.
+    /// Takes one character or word of `alphabet`.
     #[inline]
     pub fn symbol(&mut self, alphabet: &Alphabet, symbol: &[u8]) -> Result<()> {
         self.rows.add()?;
-        match alphabet.place(symbol) {
+        match alphabet.index_of(symbol) {
             _ if self.room() == 0 => {}
-            Some(place) => self.store.narrow.push(place),
-            None if self.listed_by_first_row => return Err(not_listed(symbol)),
-            None => return Err(alphabet.stranger(symbol)),
+            Some(index) => self.store.narrow.push(index),
+            None if self.listed_by_first_row => return Err(not_in_first_row_error(symbol)),
+            None => return Err(alphabet.unknown_symbol_error(symbol)),
         }
         Ok(())
     }
 
-    /// The text of one cell, which may hold several values.
+    /// Takes the text of one cell, which may hold several values.
     pub fn cell(&mut self, text: &[u8]) -> Result<()> {
         if self.store.expect == Expect::FirstRow {
             let joiner = if let Spelling::List(_, joiner) = self.spelling { joiner } else { b',' };
@@ -98,9 +111,9 @@ impl Sink {
             return parts(text, joiner).try_for_each(|_| self.rows.add());
         }
         match &self.spelling {
-            &Spelling::Number(style) => self.spelled(bare(text), style),
+            &Spelling::Number(style) => self.parse_and_keep(bare(text), style),
             &Spelling::List(style, joiner) => {
-                parts(text, joiner).try_for_each(|part| self.spelled(part, style))
+                parts(text, joiner).try_for_each(|part| self.parse_and_keep(part, style))
             }
             Spelling::Symbols(alphabet) => {
                 let alphabet = alphabet.clone();
@@ -113,12 +126,14 @@ impl Sink {
         }
     }
 
+    /// Ends the current row. If it was gathered to list the possible values, they are settled here,
+    /// and the row is then read as data.
     pub fn end_row(&mut self) -> Result<()> {
         if !self.first_row.is_empty() {
             let row = std::mem::take(&mut self.first_row);
-            self.store.expect = Expect::Integers(match listed_by(&row)? {
-                Listed::Integers(range) => range,
-                Listed::Symbols(alphabet) => {
+            self.store.expect = Expect::Integers(match possible_values(&row)? {
+                PossibleValues::Integers(range) => range,
+                PossibleValues::Symbols(alphabet) => {
                     self.spelling = Spelling::Symbols(alphabet.clone());
                     alphabet.range()
                 }
@@ -129,27 +144,30 @@ impl Sink {
         self.rows.end()
     }
 
+    /// Counts a number in its row and stores it, unless it lies past `-n`.
     #[inline]
     fn keep(&mut self, number: Number, text: &[u8]) -> Result<()> {
         self.rows.add()?;
         if self.room() == 0 || self.store.push(number) {
             Ok(())
         } else {
-            Err(self.misfit(number, text))
+            Err(self.impossible_value_error(number, text))
         }
     }
 
+    /// The error for a number that is not a possible value.
     #[cold]
-    fn misfit(&self, number: Number, text: &[u8]) -> ToolError {
+    fn impossible_value_error(&self, number: Number, text: &[u8]) -> ToolError {
         let written = number.to_string();
         let text = if text.is_empty() { written.as_bytes() } else { text };
         if self.listed_by_first_row {
-            return not_listed(text);
+            return not_in_first_row_error(text);
         }
         message!("{} {}", quoted(text), self.store.expect.objection(number)).into()
     }
 
-    fn spelled(&mut self, text: &[u8], style: Style) -> Result<()> {
+    /// Parses one number and keeps it.
+    fn parse_and_keep(&mut self, text: &[u8], style: Style) -> Result<()> {
         match number::parse(text, style).or_else(|| number::parse_labelled(text, style)) {
             Some(number) => self.keep(number, text),
             None if self.room() == 0 => self.rows.add(),
@@ -157,6 +175,7 @@ impl Sink {
         }
     }
 
+    /// Cuts a hexadecimal number of up to `width` digits into values of `per_value` digits.
     fn long_hex(&mut self, text: &[u8], width: usize, per_value: usize) -> Result<()> {
         let Some(digits) = hex_digits(text).filter(|digits| digits.len() <= width) else {
             bail!("{} is not a hexadecimal number of up to {width} digits", quoted(text));
@@ -164,9 +183,10 @@ impl Sink {
         // Such numbers are often printed without their leading zeros.
         let padded = [&b"0".repeat(width - digits.len()), digits].concat();
         let style = Style { hex: true, ..Style::default() };
-        padded.chunks(per_value).try_for_each(|part| self.spelled(part, style))
+        padded.chunks(per_value).try_for_each(|part| self.parse_and_keep(part, style))
     }
 
+    /// Keeps the two values of a UUID. `earlier` is the version of the UUIDs before it.
     fn uuid(&mut self, text: &[u8], earlier: Option<u8>) -> Result<()> {
         let uuid::Halves { version, width, values } = uuid::halves(text)?;
         if let Some(earlier) = earlier.filter(|&earlier| earlier != version) {
@@ -181,7 +201,8 @@ impl Sink {
     }
 }
 
-fn not_listed(text: &[u8]) -> ToolError {
+/// The error for a value that the first row did not have.
+fn not_in_first_row_error(text: &[u8]) -> ToolError {
     message!(
         "{} is not among the first row's values: declare them all with {} or {}",
         quoted(text),

@@ -1,26 +1,32 @@
-//! How the text of one cell stands for values.
+//! Describes how the text of one cell stands for values. `guess` chooses the spelling, and the sink
+//! parses each cell by it.
 
 use super::alphabet::Alphabet;
 use super::number::{self, Style};
 use super::uuid;
 
+/// The notation of the input's cells.
 #[derive(Debug, Clone)]
 pub enum Spelling {
+    /// One number.
     Number(Style),
-    /// Several numbers, between spaces and this byte.
+    /// Several numbers, separated by white space or by this byte.
     List(Style, u8),
+    /// One or more characters or words of an alphabet.
     Symbols(Alphabet),
-    /// A hexadecimal number that is too long to be one value.
+    /// A hexadecimal number that is too long to be one value, and is cut into several.
     LongHex {
+        /// The number of digits in the whole number, with its leading zeros.
         digits: usize,
+        /// The number of digits in each value.
         per_value: usize,
     },
-    /// With the version, once the first has been seen.
+    /// A UUID. The version is known once the first has been read, and the rest must share it.
     Uuid(Option<u8>),
 }
 
 impl Spelling {
-    /// Whether the cell is of this kind, whatever its range.
+    /// Whether the cell is written in this notation. Its values may still be out of range.
     pub fn reads(&self, cell: &[u8]) -> bool {
         let is_number = |text, style| number::parse_labelled(text, style).is_some();
         match *self {
@@ -43,12 +49,15 @@ pub fn hex_digits(text: &[u8]) -> Option<&[u8]> {
     (!digits.is_empty() && digits.iter().all(u8::is_ascii_hexdigit)).then_some(digits)
 }
 
+/// Splits a cell at white space and at `joiner`, and returns the non-empty parts, made [`bare`].
 pub fn parts(cell: &[u8], joiner: u8) -> impl Iterator<Item = &[u8]> {
     let pieces = cell.split(move |&byte| byte == joiner || byte.is_ascii_whitespace());
     pieces.map(bare).filter(|part| !part.is_empty())
 }
 
-/// A cell without the padding, quotes and brackets around its value.
+/// Strips the white space, quotes and brackets around a cell's value. It also strips no-break
+/// spaces (0xc2 0xa0 in UTF-8, 0xa0 in Windows-1252), a byte-order mark (0xef 0xbb 0xbf) and DOS's
+/// end-of-file byte (0x1a).
 pub fn bare(mut cell: &[u8]) -> &[u8] {
     loop {
         cell = match cell.trim_ascii() {
@@ -57,6 +66,8 @@ pub fn bare(mut cell: &[u8]) -> &[u8] {
             | [0xef, 0xbb, 0xbf, rest @ ..]
             | [rest @ .., 0xc2, 0xa0]
             | [rest @ .., b'"' | b'\'' | b']' | b')' | b'}' | 0x1a] => rest,
+            // A final 0xa0 may be the end of a UTF-8 character, so it is stripped only after a
+            // digit.
             [rest @ .., last, 0xa0] if last.is_ascii_digit() => &cell.trim_ascii()[..=rest.len()],
             bare => return bare,
         }

@@ -1,13 +1,17 @@
-//! Values that are known to be possible, in the form that blocks have.
+//! Holds the values that have been decoded and checked, in the form that a [`Block`] borrows. The
+//! sink and the fast paths fill the store, and the reader empties it.
 
 use super::expect::Expect;
 use super::number::Number;
 use crate::sample::Block;
 
-/// Only the vector that suits `expect` is used.
+/// Checked values, in input order. Only the vector that suits `expect` is used, and the other two
+/// stay empty.
 pub struct Store {
     pub expect: Expect,
+    /// Integers as offsets from the low end of their range, if those fit in 32 bits.
     pub narrow: Vec<u32>,
+    /// Integers as offsets from the low end of a larger range.
     pub wide: Vec<u64>,
     pub reals: Vec<f64>,
 }
@@ -33,6 +37,7 @@ impl Store {
         self.reals.drain(..count.min(self.reals.len()));
     }
 
+    /// Moves all the values of `other` to the end of this store.
     pub fn append(&mut self, other: &mut Self) {
         self.narrow.append(&mut other.narrow);
         self.wide.append(&mut other.wide);
@@ -47,12 +52,13 @@ impl Store {
         }
     }
 
-    /// Keeps `number` if it fits.
+    /// Appends `number` if it is a possible value, and returns whether it was.
     #[inline]
     #[must_use]
     pub fn push(&mut self, number: Number) -> bool {
         let Some(range) = self.expect.range() else {
-            let ((low, high), x) = (self.expect.bounds(), number.real());
+            let (low, high) = self.expect.bounds();
+            let x = number.real();
             let fits = (low..=high).contains(&x) && (!self.expect.is_whole() || x.fract() == 0.0);
             if fits {
                 // Adding zero turns -0.0 into 0.0.

@@ -1,13 +1,18 @@
-//! The bits of a UUID that its version leaves random (RFC 9562).
+//! Extracts the random bits of a UUID (RFC 9562), which the sink stores as two values.
+//!
+//! Counted from the least significant bit, bits 62 and 63 are the variant and bits 76 to 79 the
+//! version. In version 4 the other 122 bits are random. In version 7 the top 48 are a time, which
+//! leaves 74.
 
 use crate::decode::message::quoted;
 use crate::error::{Result, advise, bail};
 use crate::message::Flag;
 
-/// The 128 bits, with or without hyphens and `urn:uuid:`.
+/// Parses the 128 bits of a UUID, with or without hyphens, braces and `urn:uuid:`.
 pub fn parse(text: &[u8]) -> Option<u128> {
     let text = text.strip_prefix(b"urn:uuid:").unwrap_or(text);
     let text = text.strip_prefix(b"{").and_then(|rest| rest.strip_suffix(b"}")).unwrap_or(text);
+    // The hyphens divide the 32 digits into groups of 8, 4, 4, 4 and 12.
     let hyphenated = text.len() == 36 && [8, 13, 18, 23].iter().all(|&at| text[at] == b'-');
     let mut digits = text.iter().filter(|&&byte| !hyphenated || byte != b'-');
     (digits.clone().count() == 32).then(|| {
@@ -16,17 +21,22 @@ pub fn parse(text: &[u8]) -> Option<u128> {
     })?
 }
 
-/// The random bits of one UUID, as two values of equal width so that each bit keeps its place.
+/// The random bits of one UUID as two values of equal width. Since no value spans two UUIDs, a
+/// faulty bit always falls at the same position in its value.
 pub struct Halves {
     pub version: u8,
+    /// The number of bits in each value.
     pub width: u32,
+    /// The high half, then the low half.
     pub values: [u64; 2],
 }
 
+/// Extracts the random bits of a UUID of version 4 or 7, and refuses any other.
 pub fn halves(text: &[u8]) -> Result<Halves> {
     let Some(bits) = parse(text) else { bail!("{} is not a UUID", quoted(text)) };
     let field = |low: u32, width: u32| bits >> low & ((1 << width) - 1);
     let version = field(76, 4) as u8;
+    // These are the 74 bits below the version, closed up over the variant.
     let below_version = field(64, 12) << 62 | field(0, 62);
     let (random, width) = match version {
         _ if field(62, 2) != 0b10 => advise!(

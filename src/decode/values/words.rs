@@ -1,4 +1,5 @@
-//! The layout of a binary word.
+//! Describes how a value is stored as a binary word. `syntax::binary` decodes words by this
+//! description, whether they come from raw input, a `.npy` file, a dump or base64.
 
 use super::number::Number;
 use crate::message::{Flag, Message, message};
@@ -9,19 +10,23 @@ use byteorder::{BigEndian, ByteOrder, LittleEndian};
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum WordKind {
     Unsigned,
+    /// An integer in two's complement.
     Signed,
+    /// An IEEE 754 number of 4 or 8 bytes.
     Real,
 }
 
+/// The type, width and byte order of the input's binary words.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Words {
     pub kind: WordKind,
-    /// In bytes.
+    /// The width in bytes.
     pub width: usize,
     pub endian: Endian,
 }
 
 impl Words {
+    /// The range of all the integers that a word can hold.
     pub fn full_range(self) -> Range {
         let range = Range::of_bits(8 * self.width as u32);
         Range {
@@ -30,6 +35,7 @@ impl Words {
         }
     }
 
+    /// Decodes one word of `width` bytes.
     pub fn number(self, word: &[u8]) -> Number {
         match self.endian {
             Endian::Little => self.number_in::<LittleEndian>(word),
