@@ -1,4 +1,5 @@
-//! Everything that was found: one value, rendered as text or JSON.
+//! An [`Assessment`] holds everything that `rngentropy` reports. It is serialised as it stands for
+//! the JSON report, so its field names are part of the output. `text` writes it for a reader.
 
 use super::flaws::Flaw;
 use super::health::HealthCutoffs;
@@ -7,51 +8,66 @@ use crate::input::InputSummary;
 use crate::report::Verdict;
 use serde::Serialize;
 
-/// Entropies are in bits a sample, unless named otherwise.
+/// The result of assessing a source. Entropies are in bits a sample, unless a field says otherwise.
 #[derive(Debug, Serialize)]
 pub struct Assessment {
     pub tool: &'static str,
     pub input: InputSummary,
-    /// With no `at_least` there is nothing to pass: then only `structured`, or none.
+    /// Pass or fail, if `at_least` is given. Otherwise it is `Structured` for predictable samples,
+    /// and `None` for any others.
     pub verdict: Option<Verdict>,
+    /// The min-entropy that the user requires.
     pub at_least: Option<f64>,
+    /// The lowest of all the estimates.
     pub min_entropy: f64,
     pub shannon_entropy: f64,
     /// The width of the samples that the estimators saw.
     pub bits_per_sample: u32,
-    /// What independent and uniform samples of that kind would hold.
+    /// The maximum possible entropy, which independent and uniform samples would have.
     pub most_entropy: f64,
-    /// The standard's H_original, and its H_bitstring in bits a bit.
+    /// The standard's H_original: the lowest estimate on the samples themselves.
     pub h_original: f64,
+    /// The standard's H_bitstring: the lowest estimate on the bit string, if there is one, in bits
+    /// a bit.
     pub h_bitstring: Option<f64>,
     pub set_by: LowestEstimate,
     pub flaws: Vec<Flaw>,
+    /// True if `structure` holds a rule, in which case the estimates mean nothing.
     pub predictable: bool,
     pub structure: Option<ExactRule>,
+    /// The number of samples that hold 256 bits of entropy, or `None` if `min_entropy` is 0.
     pub samples_for_256_bits: Option<u64>,
+    /// The cutoffs that suit `min_entropy`, or `None` if it is 0.
     pub health_tests: Option<HealthCutoffs>,
     pub results: Vec<EstimatorResult>,
     pub warnings: Vec<String>,
     pub notes: Vec<String>,
 }
 
+/// The estimator that gave the lowest estimate.
 #[derive(Debug, Serialize)]
 pub struct LowestEstimate {
+    /// Its index in [`Assessment::results`].
+    #[serde(skip)]
+    pub index: usize,
     pub test: &'static str,
-    /// "samples" or "bit string".
+    /// What it ran on: "samples" or "bit string".
     pub on: &'static str,
+    /// What it measures, as a phrase that completes "It measures ...".
     pub meaning: &'static str,
 }
 
+/// One estimator's estimates, on the samples and on their bit string.
 #[derive(Debug, Serialize)]
 pub struct EstimatorResult {
     pub test: &'static str,
+    /// The section of SP 800-90B that defines the estimator.
     pub section: &'static str,
     /// The lesser of `h_original` and the width times `h_bitstring`.
     pub min_entropy: Option<f64>,
     pub h_original: Option<f64>,
     pub h_bitstring: Option<f64>,
-    /// Why there is no figure.
+    /// The reason why `min_entropy` is `None`, if it is.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<&'static str>,
 }

@@ -1,6 +1,11 @@
-//! The min-entropy of a noise source, by the estimators of NIST SP 800-90B (2018), section 6.3.
+//! This module estimates the min-entropy of a noise source for `rngentropy`, by the estimators of
+//! NIST SP 800-90B (2018), section 6.3. Min-entropy is -log2 of the probability of the best guess
+//! at the next sample.
 //!
-//! They run on the samples and on their bit string, and the least figure stands (section 3.1.3).
+//! [`Samples`] reduces the input to at most 8 bits a sample. [`assess`] runs the estimators on
+//! those samples and on their bit string, and takes the lowest estimate (section 3.1.3). Beside
+//! them, `flaws` looks for the reason why the estimate is low, and `predictable` looks for a
+//! deterministic rule, which the estimators would miss. [`text()`] writes the result for a reader.
 
 mod assessment;
 mod catalogue;
@@ -31,20 +36,22 @@ use rayon::ThreadPoolBuilder;
 use series::{Series, changes};
 
 pub const TOOL: &str = "rngentropy";
-/// The count that the standard asks for (section 3.1.1).
-const ENOUGH_SAMPLES: u64 = 1_000_000;
+/// The number of samples that the standard asks for (section 3.1.1).
+const RECOMMENDED_SAMPLES: u64 = 1_000_000;
 const NO_CERTIFICATION: &str = "an estimate is not a certification: no test of samples can show that a source is unpredictable, and SP 800-90B also asks for a model of the noise, restart tests and health tests";
 
 /// Two tasks take most of the time, so more threads than this would only hold more memory.
 const MAX_THREADS: usize = 4;
 
-/// A piece of the work, which stores its own result.
+/// A piece of the work, which stores its result in a variable that it borrows.
 type Task<'a> = Box<dyn FnOnce() + Send + 'a>;
 
-/// For each group of estimators, its members' figures; empty where the group did not run.
+/// For each group of estimators, its members' estimates. The list is empty if the group did not
+/// run.
 type GroupEstimates = [Vec<Option<f64>>; GROUPS.len()];
 
-/// `progress` is told the number of tasks each time that one ends.
+/// Assesses the samples. If `at_least` is given, the verdict says whether they have that much
+/// min-entropy. Each time a task ends, `progress` is called with the total number of tasks.
 pub fn assess(
     samples: &Samples,
     input: InputSummary,
@@ -52,49 +59,54 @@ pub fn assess(
     progress: impl Fn(u64) + Sync,
 ) -> Result<Assessment> {
     let original = Series::new(samples.narrow.clone());
-    // Samples of two values are a bit string already. Where some patterns of bits are no sample,
-    // a bit string would measure the numbering: a fair die would get under one bit.
-    let (width, has_bits) = (samples.width(), samples.levels.is_power_of_two());
+    // Samples of two values are a bit string already. If the number of levels is not a power of
+    // two, some patterns of bits never occur, so a bit string would measure the encoding and not
+    // the source: a fair die would get under one bit.
+    let width = samples.width();
+    let has_bits = samples.levels.is_power_of_two();
     let bits = (original.alphabet_size() > 2 && has_bits)
         .then(|| Series::bit_string(&samples.narrow, width));
-    let uneven = (original.alphabet_size() > 2 && !has_bits).then(|| {
+    let no_bit_string_note = (original.alphabet_size() > 2 && !has_bits).then(|| {
         format!(
             "a sample is one of {} values, which is no power of two, so there is no bit string to assess; NIST's program would write each in binary, and may give a much lower figure",
             samples.levels
         )
     });
     let (mut on_samples, mut on_bits) = (GroupEstimates::default(), GroupEstimates::default());
-    let (mut structure, mut flaws, mut shannon_entropy) = (Ok(None), Vec::new(), 0.0);
+    let mut structure = Ok(None);
+    let mut flaws = Vec::new();
+    let mut shannon_entropy = 0.0;
     // The long tasks come first, so that the threads end together.
     let mut tasks: Vec<Task> = vec![Box::new(|| structure = predictable::exact_rule(samples))];
     if let Some(bits) = &bits {
-        tasks.extend(estimations(bits, &mut on_bits));
+        tasks.extend(estimator_tasks(bits, &mut on_bits));
     }
-    tasks.extend(estimations(&original, &mut on_samples));
+    tasks.extend(estimator_tasks(&original, &mut on_samples));
     tasks.push(Box::new(|| shannon_entropy = samples.shannon_entropy()));
     if original.alphabet_size() > 1 {
         tasks.push(Box::new(|| flaws = flaws::flaws(&original, samples.levels)));
     }
     run_all(tasks, progress)?;
 
-    let (structure, results) = (structure?, results(&on_samples, &on_bits, width));
+    let structure = structure?;
+    let results = results(&on_samples, &on_bits, width);
     let (min_entropy, set_by) = lowest(&results);
-    let least = |figure: fn(&EstimatorResult) -> Option<f64>| {
-        results.iter().filter_map(figure).reduce(f64::min)
+    let min_of = |estimate: fn(&EstimatorResult) -> Option<f64>| {
+        results.iter().filter_map(estimate).reduce(f64::min)
     };
     let predictable = structure.is_some();
     let verdict = match at_least {
-        Some(least) if predictable || min_entropy < least => Some(Verdict::Fail),
+        Some(required) if predictable || min_entropy < required => Some(Verdict::Fail),
         Some(_) => Some(Verdict::Pass),
         None => predictable.then_some(Verdict::Structured),
     };
-    let short = (input.count < ENOUGH_SAMPLES).then(|| {
+    let too_few_warning = (input.count < RECOMMENDED_SAMPLES).then(|| {
         format!(
             "only {}: the standard asks for a million, and with fewer the figure is less sure",
             counted(input.count, "sample")
         )
     });
-    let some_entropy = (min_entropy > 0.0).then_some(min_entropy);
+    let positive_entropy = (min_entropy > 0.0).then_some(min_entropy);
     Ok(Assessment {
         tool: TOOL,
         input,
@@ -104,34 +116,36 @@ pub fn assess(
         shannon_entropy,
         bits_per_sample: width,
         most_entropy: (samples.levels as f64).log2(),
-        h_original: least(|result| result.h_original).unwrap_or(min_entropy),
-        h_bitstring: least(|result| result.h_bitstring),
+        h_original: min_of(|result| result.h_original).unwrap_or(min_entropy),
+        h_bitstring: min_of(|result| result.h_bitstring),
         set_by,
         flaws,
         predictable,
         structure,
-        samples_for_256_bits: some_entropy.map(|bits| (256.0 / bits).ceil() as u64),
-        health_tests: some_entropy.map(|bits| HealthCutoffs::new(bits, width == 1)),
+        samples_for_256_bits: positive_entropy.map(|bits| (256.0 / bits).ceil() as u64),
+        health_tests: positive_entropy.map(|bits| HealthCutoffs::new(bits, width == 1)),
         results,
-        warnings: short.into_iter().collect(),
+        warnings: too_few_warning.into_iter().collect(),
         notes: samples
             .notes
             .iter()
             .cloned()
-            .chain(uneven)
+            .chain(no_bit_string_note)
             .chain([NO_CERTIFICATION.to_owned()])
             .collect(),
     })
 }
 
-/// Starts the tasks in order, and tells `progress` their number each time that one ends.
+/// Starts the tasks in order and waits for them all. Each time one ends, it calls `progress` with
+/// the total number of tasks.
 fn run_all(tasks: Vec<Task>, progress: impl Fn(u64) + Sync) -> Result<()> {
     let threads = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
     let pool = ThreadPoolBuilder::new()
         .num_threads(threads)
         .build()
         .map_err(|error| invalid!("cannot start a thread: {error}"))?;
-    let (count, progress) = (tasks.len() as u64, &progress);
+    let count = tasks.len() as u64;
+    let progress = &progress;
     pool.scope_fifo(|scope| {
         for task in tasks {
             scope.spawn_fifo(move |_| {
@@ -143,22 +157,23 @@ fn run_all(tasks: Vec<Task>, progress: impl Fn(u64) + Sync) -> Result<()> {
     Ok(())
 }
 
-/// Whether the figure would change if these 32-bit words were read as narrower samples. Even bytes
-/// score alike at any width. Raw noise does not: one byte in four would hide its stickiness.
+/// Whether the estimate depends on these 32-bit words really being the samples, and not each of
+/// their bytes. Uniform bytes score alike at any width, and so does a constant. Raw noise does not:
+/// assessing only one byte in four would hide the dependence between neighbouring bytes.
 pub fn depends_on_word_size(samples: &Samples) -> bool {
-    !rereadings::bytes_of_words(&samples.whole, 4).looks_even() && changes(&samples.whole) > 0
+    !rereadings::bytes_of_words(&samples.whole, 4).looks_uniform() && changes(&samples.whole) > 0
 }
 
-/// A task for each group of estimators that applies.
-fn estimations<'a>(series: &'a Series, figures: &'a mut GroupEstimates) -> Vec<Task<'a>> {
-    let groups = GROUPS.iter().zip(figures);
+/// Returns a task for each group of estimators that applies to `series`, slowest first.
+fn estimator_tasks<'a>(series: &'a Series, estimates: &'a mut GroupEstimates) -> Vec<Task<'a>> {
+    let groups = GROUPS.iter().zip(estimates);
     let mut groups: Vec<_> =
         groups.filter(|(group, _)| !group.bits_only || series.alphabet_size() <= 2).collect();
-    // The pair that sorts suffixes takes the longest.
+    // The only group with two members sorts suffixes, which takes the longest.
     groups.sort_by_key(|(group, _)| std::cmp::Reverse(group.members.len()));
-    let tasks = groups.into_iter().map(|(group, figures)| -> Task {
+    let tasks = groups.into_iter().map(|(group, estimates)| -> Task {
         Box::new(move || {
-            *figures = match series.alphabet_size() {
+            *estimates = match series.alphabet_size() {
                 1 => vec![Some(0.0); group.members.len()],
                 _ => (group.estimate)(series),
             }
@@ -167,6 +182,7 @@ fn estimations<'a>(series: &'a Series, figures: &'a mut GroupEstimates) -> Vec<T
     tasks.collect()
 }
 
+/// Combines the estimates on the samples and on the bit string, in the order of the catalogue.
 fn results(
     on_samples: &GroupEstimates,
     on_bits: &GroupEstimates,
@@ -176,7 +192,7 @@ fn results(
     for ((group, on_samples), on_bits) in GROUPS.iter().zip(on_samples).zip(on_bits) {
         for (index, &Estimator { name, section, .. }) in group.members.iter().enumerate() {
             let [h_original, h_bitstring] =
-                [on_samples, on_bits].map(|figures| figures.get(index).copied().flatten());
+                [on_samples, on_bits].map(|estimates| estimates.get(index).copied().flatten());
             let scaled = h_bitstring.map(|bits| bits * f64::from(width));
             let min_entropy = h_original.into_iter().chain(scaled).reduce(f64::min);
             let ran = !(on_samples.is_empty() && on_bits.is_empty());
@@ -195,13 +211,17 @@ fn results(
     results
 }
 
-/// The least figure, and the first estimator to give it.
+/// Returns the lowest estimate, and the first estimator that gives it.
 fn lowest(results: &[EstimatorResult]) -> (f64, LowestEstimate) {
     let estimators = GROUPS.iter().flat_map(|group| group.members);
-    let figures = results.iter().zip(estimators).filter_map(|(result, estimator)| {
-        let on = if result.min_entropy == result.h_original { "samples" } else { "bit string" };
-        let named = LowestEstimate { test: estimator.name, on, meaning: estimator.meaning };
-        Some((result.min_entropy?, named))
-    });
-    figures.min_by(|a, b| a.0.total_cmp(&b.0)).expect("any two samples have a commonest value")
+    let estimates =
+        results.iter().zip(estimators).enumerate().filter_map(|(index, (result, estimator))| {
+            let on = if result.min_entropy == result.h_original { "samples" } else { "bit string" };
+            let set_by =
+                LowestEstimate { index, test: estimator.name, on, meaning: estimator.meaning };
+            Some((result.min_entropy?, set_by))
+        });
+    estimates
+        .min_by(|(a, _), (b, _)| a.total_cmp(b))
+        .expect("any two samples have a commonest value")
 }

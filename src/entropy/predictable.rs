@@ -1,7 +1,10 @@
-//! Looks for an exact rule behind the samples, which the estimators would take for noise.
+//! This module looks for an exact rule behind the samples. The estimators would take the output of
+//! a pseudo-random generator for noise, and give it nearly full entropy.
 //!
-//! The structure searches judge against uniform values, so raw noise sets many of them off. A find
-//! counts here only if it is a rule that every value obeys, and that no stuck or ticking bit explains.
+//! It first looks for a cycle, and then runs the searches of `structure` on each of the readings
+//! that `rereadings` offers. Their p-values assume uniform values, so biased or drifting noise
+//! often gives small ones. A finding therefore counts only if it is also exact: a rule that the
+//! values obey without exception, and that a stuck or periodic bit does not explain.
 
 use super::rereadings::{Rereading, as_bits, as_words};
 use super::samples::Samples;
@@ -15,26 +18,47 @@ use crate::report::TestResult;
 use crate::sample::Range;
 use crate::source::{MemorySource, SourceError};
 use serde::Serialize;
+use std::ops::RangeInclusive;
 
-/// Each sample is searched in a dozen readings, so each search has a far smaller alpha than usual.
+/// The alpha for each reading. There are at most ten readings, so ideal noise sets off a search
+/// with probability at most 1e-8.
 const RULE_ALPHA: f64 = 1e-9;
-/// A rule is believed only once it has foretold this many changes of value. Noise that seldom
-/// moves obeys almost any rule.
+/// The number of changes of value that a rule must predict, because noise that seldom changes obeys
+/// almost any rule. It is a design choice: a higher number would miss rules in short captures.
 const MIN_CHANGES: usize = 32;
-/// So long a stretch of a shift register's bits recurs only with its whole period.
-const TELLING_BITS: usize = 64;
-/// With a modulus that is a power of two, a relation's constant may go round a cycle this long.
+/// The number of bits that are compared to detect a repeat. A given run of so many random bits
+/// recurs by accident with probability 2^-64 at each position.
+const MATCH_BITS: usize = 64;
+/// A shift register is not believed if its bits repeat within this many times its length. It is a
+/// design choice: a repeating pattern's period is close to its linear complexity, while a generator
+/// with a register of length L has a period near 2^L.
+const MIN_PERIOD_RATIO: usize = 4;
+/// With a modulus that is a power of two, a relation's constant may itself go round a short cycle.
+/// Each position modulo 24 may therefore have its own constant, which allows for any cycle whose
+/// length divides 24. That is also the stride of the `planes` search.
 const PHASES: usize = 24;
-/// A hardware clock in the lowest bit has a shorter period than this, or changes seldom.
-const LONG_PERIOD: usize = 1024;
+/// A cycle in the lowest bit counts only if its period is at least this long, and the percentage of
+/// its bits that differ from the one before is in `RANDOM_CHANGE_PERCENT`, near the 50 of random
+/// bits. Both are design choices, meant to exclude a hardware clock that leaks into real noise: a
+/// fast clock has a short period, and a slow one seldom changes.
+const MIN_LOW_BIT_PERIOD: usize = 1024;
+const RANDOM_CHANGE_PERCENT: RangeInclusive<usize> = 40..=60;
+/// The largest range on which a polynomial or a fraction is not believed. It is a design choice:
+/// narrow noise that repeats for a while can fit those rules.
+const MAX_NARROW_SIZE: u128 = 256;
 
+/// A rule that predicts the samples.
 #[derive(Debug, Serialize)]
 pub struct ExactRule {
+    /// The name of the search that found it.
     pub test: String,
+    /// The name of the reading in which it was found.
     pub found_in: String,
+    /// The rule, as a sentence.
     pub meaning: String,
 }
 
+/// Returns the first exact rule that is found, if there is any.
 pub fn exact_rule(samples: &Samples) -> Result<Option<ExactRule>> {
     if let Some(rule) = repetition(samples) {
         return Ok(Some(rule));
@@ -43,8 +67,8 @@ pub fn exact_rule(samples: &Samples) -> Result<Option<ExactRule>> {
         if changes(&reading.values[reading.values.len() / 2..]) < MIN_CHANGES {
             continue;
         }
-        for result in structure_in(&reading)? {
-            if let Some(meaning) = if_exact(&result, &reading) {
+        for result in run_searches(&reading)? {
+            if let Some(meaning) = describe_if_exact(&result, &reading) {
                 return Ok(Some(ExactRule { test: result.name, found_in: reading.name, meaning }));
             }
         }
@@ -53,7 +77,7 @@ pub fn exact_rule(samples: &Samples) -> Result<Option<ExactRule>> {
 }
 
 /// The results of the searches for a rule, run on one reading of the samples.
-fn structure_in(reading: &Rereading) -> Result<Vec<TestResult>> {
+fn run_searches(reading: &Rereading) -> Result<Vec<TestResult>> {
     let values = reading.values.iter().copied();
     let mut source = match reading.size {
         Some(size) => MemorySource::integers(Range::of_size(size), values.map(|z| Ok(z.into()))),
@@ -74,8 +98,8 @@ fn structure_in(reading: &Rereading) -> Result<Vec<TestResult>> {
     }
 }
 
-/// The result's finding in words, if it is a rule that noise cannot give.
-fn if_exact(result: &TestResult, reading: &Rereading) -> Option<String> {
+/// Returns the result's finding as a sentence, if it is a rule that noise could not obey.
+fn describe_if_exact(result: &TestResult, reading: &Rereading) -> Option<String> {
     let finding = result.rejected_for()?;
     if reading.size == Some(2) {
         return match finding {
@@ -85,6 +109,7 @@ fn if_exact(result: &TestResult, reading: &Rereading) -> Option<String> {
             _ => None,
         };
     }
+    // Not every finding gives the signs of its terms, so all four choices are tried.
     let holds_at_lags = |near: usize, far: usize| {
         [(1, 1), (1, -1), (-1, 1), (-1, -1)].into_iter().any(|(first, second)| {
             let terms = [(0, first), (far.abs_diff(near), second), (far.max(near), 1)];
@@ -92,15 +117,17 @@ fn if_exact(result: &TestResult, reading: &Rereading) -> Option<String> {
         })
     };
     let is_exact = match finding {
-        // The packed words are a reading of their own, and are checked as one.
+        // The battery packs narrow values into words itself. A finding on those does not describe
+        // this reading, and `as_words` offers the packed words separately.
         _ if result.is_on_words() => false,
-        // A linear recurrence was checked on every value, and these others on the first ones only.
+        // The search checked a linear recurrence on every value. It may have checked a polynomial
+        // or a fraction on the first values only, so those need wide values that look uniform.
         Finding::LinearRecurrence { .. } => true,
         Finding::Other(Symptom::Polynomial { .. } | Symptom::Fraction { .. }) => {
-            reading.size > Some(256) && reading.looks_even()
+            reading.size > Some(MAX_NARROW_SIZE) && reading.looks_uniform()
         }
         Finding::Planes { vector, .. } => {
-            let terms = vector.iter().copied().enumerate().filter(|term| term.1 != 0);
+            let terms = vector.iter().copied().enumerate().filter(|&(_, h)| h != 0);
             holds_but_for_rounding(&terms.collect::<Vec<_>>(), reading)
         }
         Finding::Other(
@@ -115,33 +142,47 @@ fn if_exact(result: &TestResult, reading: &Rereading) -> Option<String> {
     is_exact.then(|| finding.to_string())
 }
 
-/// Whether a sum of (offset, coefficient) terms is the same everywhere, modulo the range, to within
-/// what dropping a generator's low bits would leave. A clock with jitter comes close, but not so close.
+/// Whether a sum of (offset, coefficient) terms is constant modulo the range, apart from rounding.
+///
+/// Dropping a generator's low bits changes each value by less than 1, so the sums spread over less
+/// than the total of the coefficients' magnitudes, which is `slack`. A counter with jitter can come
+/// close to that, so there must also be three or more terms and the values must look uniform. If
+/// `slack` is more than half the range, the check would show too little and it fails.
 fn holds_but_for_rounding(terms: &[(usize, i64)], reading: &Rereading) -> bool {
     let (Some(size), [_, _, .., (last, _)]) = (reading.size, terms) else { return false };
-    let (size, slack) = (size as i128, terms.iter().map(|term| i128::from(term.1.abs())).sum());
+    let size = size as i128;
+    let slack: i128 = terms.iter().map(|&(_, h)| i128::from(h.abs())).sum();
     let sum = |window: &[u64]| -> i128 {
         terms.iter().map(|&(offset, h)| i128::from(h) * i128::from(window[offset])).sum()
     };
     let holds_from = |phase: usize| {
         let mut sums = reading.values.windows(last + 1).skip(phase).step_by(PHASES).map(sum);
-        let (first, mut least, mut most) = (sums.next().unwrap_or(0), 0, 0);
+        let first = sums.next().unwrap_or(0);
+        let (mut min, mut max) = (0, 0);
         sums.all(|sum| {
-            let away = (sum - first + size / 2).rem_euclid(size) - size / 2;
-            (least, most) = (away.min(least), away.max(most));
-            most - least < slack
+            // This is the signed distance from the first sum, the shorter way round the range.
+            let deviation = (sum - first + size / 2).rem_euclid(size) - size / 2;
+            (min, max) = (deviation.min(min), deviation.max(max));
+            max - min < slack
         })
     };
-    2 * slack <= size && (0..PHASES).all(holds_from) && reading.looks_even()
+    2 * slack <= size && (0..PHASES).all(holds_from) && reading.looks_uniform()
 }
 
-/// Any pattern that repeats is a shift register as long as its period, and one bit of real noise
-/// may tick so. A generator's period is far longer than its register.
+/// Describes a shift register of this length, unless the bits are only a short repeating pattern.
+///
+/// Any repeating pattern is the output of a register no longer than its period, and one bit of real
+/// noise may follow a clock in that way. Since 2 * `length` bits always fit some register, there
+/// must also be `MATCH_BITS` more that it predicts.
 fn shift_register(bits: &[u64], length: usize) -> Option<String> {
-    let end = &bits[bits.len().checked_sub(TELLING_BITS)?..];
-    let ticks =
-        bits.windows(TELLING_BITS).rev().skip(1).take(4 * length).any(|window| window == end);
-    (!ticks && 2 * length + TELLING_BITS <= bits.len()).then(|| {
+    let end = &bits[bits.len().checked_sub(MATCH_BITS)?..];
+    let is_periodic = bits
+        .windows(MATCH_BITS)
+        .rev()
+        .skip(1)
+        .take(MIN_PERIOD_RATIO * length)
+        .any(|window| window == end);
+    (!is_periodic && 2 * length + MATCH_BITS <= bits.len()).then(|| {
         format!(
             "The bits follow a linear recurrence (a shift register) of length {}, so {} of them predict all the rest.",
             grouped(length as u64),
@@ -150,15 +191,16 @@ fn shift_register(bits: &[u64], length: usize) -> Option<String> {
     })
 }
 
-/// Samples that never change or that go round a cycle; or a long cycle in the lowest bit, as the
-/// middle bits of a congruential generator have.
+/// Looks for samples that never change or that go round a cycle. Failing that, it looks for a long
+/// cycle in their lowest bit, which a middle bit of a congruential generator has if the modulus is
+/// a power of two.
 fn repetition(samples: &Samples) -> Option<ExactRule> {
     let rule = |found_in: &str, meaning: String| {
         Some(ExactRule { test: "cycle".to_owned(), found_in: found_in.to_owned(), meaning })
     };
     let described = |repeats: &[u8], period: usize| {
-        let (count, period) =
-            (counted((repeats.len() + period) as u64, "value"), grouped(period as u64));
+        let count = counted((repeats.len() + period) as u64, "value");
+        let period = grouped(period as u64);
         format!("The last {count} repeat exactly, with a period of {period}.")
     };
     let narrow = &samples.narrow[..];
@@ -173,13 +215,17 @@ fn repetition(samples: &Samples) -> Option<ExactRule> {
     }
     let lowest: Vec<u8> = narrow.iter().map(|sample| sample & 1).collect();
     let (repeats, period) = cycle(&lowest)?;
-    let pseudo_random =
-        period >= LONG_PERIOD && (40..=60).contains(&(100 * changes(repeats) / repeats.len()));
+    let pseudo_random = period >= MIN_LOW_BIT_PERIOD
+        && RANDOM_CHANGE_PERCENT.contains(&(100 * changes(repeats) / repeats.len()));
     rule(&format!("the lowest bit of {name}"), described(repeats, period)).filter(|_| pseudo_random)
 }
 
-/// A cycle that fills the last half or more: its turns after the first, and its period. By the
-/// failure function of Knuth, Morris and Pratt (1977), on the samples read backwards.
+/// Finds a cycle that fills at least the last half of the samples and goes round at least twice.
+/// Returns the samples that repeat earlier ones, which are all but its first turn, and its period.
+///
+/// It computes the failure function of Knuth, Morris and Pratt (1977) on the samples read
+/// backwards. A border of a string is a proper prefix that is also a suffix, and the string's
+/// shortest period is its length less that of its longest border.
 fn cycle(samples: &[u8]) -> Option<(&[u8], usize)> {
     let back = |index: usize| samples[samples.len() - 1 - index];
     let (mut borders, mut border) = (vec![0u32; samples.len()], 0);

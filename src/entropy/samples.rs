@@ -1,4 +1,7 @@
-//! Any input as samples of at most 8 bits, which is all that the standard's estimators take.
+//! This module turns any input into samples of at most 8 bits, which is all that the estimators of
+//! SP 800-90B take. Narrow integers are used as they are, wide ones give their lowest bits that
+//! vary, and reals are ranked or cut into equal steps. The original values are kept too, for
+//! `predictable` and for the Shannon entropy.
 
 use super::confidence::self_information;
 use super::series::histogram;
@@ -7,17 +10,22 @@ use crate::math::notation::counted;
 use crate::model::Model;
 use crate::sample::Range;
 
-/// The estimators hold all the samples, and the bits of all of them, in memory.
+/// The most samples that are assessed. It is a design choice that bounds memory, since the
+/// estimators hold all the samples and all their bits. It is 16 times what the standard asks for.
 pub const MAX_SAMPLES: u64 = 1 << 24;
-const WIDEST: u32 = 8;
+/// The width in bits of the widest sample that the estimators take.
+const MAX_WIDTH: u32 = 8;
 
+/// The input, both as it was read and as the estimators take it. There are at least two samples.
 pub struct Samples {
     /// The values as they were read: offsets into `range`, or the bits of reals.
     pub whole: Vec<u64>,
-    /// None for reals. A width that was not declared is the least that holds the values.
+    /// The range of the integers, or `None` for reals. If the user declared no width, it is cut to
+    /// the fewest bits that hold the values.
     pub range: Option<Range>,
     /// The samples that are assessed, each below `levels`.
     pub narrow: Vec<u8>,
+    /// The number of values that an assessed sample could take, whether or not they all occur.
     pub levels: usize,
     /// How the values became these samples, if they are not simply the same.
     pub notes: Vec<String>,
@@ -36,10 +44,13 @@ impl Samples {
         })
     }
 
+    /// Keeps narrow integers whole, and takes from wide ones their lowest 8 bits that vary.
     fn of_integers(whole: Vec<u64>, mut range: Range, width_declared: bool) -> Self {
+        // These are masks of the bits that are ever 1, and of the bits that ever change.
         let (ones, varying) =
             whole.iter().fold((0, 0), |(ones, varying), z| (ones | z, varying | z ^ whole[0]));
-        let (given, used) = (width_of(range.max_offset), width_of(ones));
+        let given = width_of(range.max_offset);
+        let used = width_of(ones);
         let mut notes = Vec::new();
         if used < given && !width_declared {
             range = Range { low: range.low, ..Range::of_bits(used) };
@@ -47,14 +58,15 @@ impl Samples {
                 "the values fit in {}, which is taken as their width; --bits declares another",
                 counted(used.into(), "bit")
             ));
-        } else if used < given && given <= WIDEST && varying != 0 && range.exact_bits().is_some() {
+        } else if used < given && given <= MAX_WIDTH && varying != 0 && range.exact_bits().is_some()
+        {
             notes.push(format!(
                 "the values fit in {} of the {given} declared, and the unused bits count as stuck",
                 counted(used.into(), "bit")
             ));
         }
         let width = width_of(range.max_offset);
-        if width <= WIDEST {
+        if width <= MAX_WIDTH {
             let narrow = whole.iter().map(|&z| z as u8).collect();
             return Self {
                 whole,
@@ -66,30 +78,31 @@ impl Samples {
         }
 
         let kept: Vec<u32> =
-            (0..width).filter(|bit| varying >> bit & 1 == 1).take(WIDEST as usize).collect();
+            (0..width).filter(|bit| varying >> bit & 1 == 1).take(MAX_WIDTH as usize).collect();
         let gather =
             |z: &u64| kept.iter().rev().fold(0, |byte, bit| byte << 1 | (z >> bit & 1) as u8);
         let narrow = whole.iter().map(gather).collect();
         if !kept.is_empty() {
             notes.push(format!(
-                "the estimators take at most {WIDEST} bits, so of each sample's {width} they were given the lowest that vary ({}); the whole sample has at least the entropy of that part",
+                "the estimators take at most {MAX_WIDTH} bits, so of each sample's {width} they were given the lowest that vary ({}); the whole sample has at least the entropy of that part",
                 named_bits(&kept)
             ));
         }
         Self { whole, range: Some(range), narrow, levels: 1 << kept.len().max(1), notes }
     }
 
+    /// Ranks the reals if they take at most 256 values, and otherwise cuts them into equal steps.
     fn of_reals(whole: Vec<u64>, in_unit_interval: bool) -> Self {
-        const STEPS: usize = 1 << WIDEST;
+        const STEPS: usize = 1 << MAX_WIDTH;
         let reals = || whole.iter().map(|&bits| f64::from_bits(bits));
         let mut levels: Vec<f64> = Vec::new();
-        let few = reals().all(|x| {
-            if let Err(place) = levels.binary_search_by(|level| level.total_cmp(&x)) {
-                levels.insert(place, x);
+        let has_few_values = reals().all(|x| {
+            if let Err(index) = levels.binary_search_by(|level| level.total_cmp(&x)) {
+                levels.insert(index, x);
             }
             levels.len() <= STEPS
         });
-        let (narrow, levels, note) = if few {
+        let (narrow, levels, note) = if has_few_values {
             let rank = |x| levels.partition_point(|&level| level < x) as u8;
             let note = format!(
                 "the reals take {}, numbered in order from 0",
@@ -102,7 +115,8 @@ impl Samples {
             } else {
                 (reals().fold(f64::MAX, f64::min), reals().fold(f64::MIN, f64::max))
             };
-            // Halves cannot overflow, and the cast holds the highest value in the last step.
+            // Halving first keeps the differences from overflowing. The cast saturates, which puts
+            // the highest value in the last step.
             let step =
                 |x: f64| ((x / 2.0 - low / 2.0) / (high / 2.0 - low / 2.0) * STEPS as f64) as u8;
             let note = format!(
@@ -113,17 +127,18 @@ impl Samples {
         Self { whole, range: None, narrow, levels, notes: vec![note] }
     }
 
-    /// The bits of an assessed sample.
+    /// The width in bits of an assessed sample.
     pub fn width(&self) -> u32 {
         width_of(self.levels as u64 - 1)
     }
 
     /// Whether `narrow` is only part of each value.
     pub fn are_reduced(&self) -> bool {
-        self.range.is_none_or(|range| width_of(range.max_offset) > WIDEST)
+        self.range.is_none_or(|range| width_of(range.max_offset) > MAX_WIDTH)
     }
 
-    /// Shannon's entropy of the values' frequencies: of whole integers, and of reals as assessed.
+    /// The Shannon entropy of the observed frequencies, which is the sum of -p log2 p. Integers are
+    /// counted whole, and reals as they are assessed.
     pub fn shannon_entropy(&self) -> f64 {
         let counts = if self.range.is_some() && self.are_reduced() {
             let mut sorted = self.whole.clone();
@@ -132,19 +147,20 @@ impl Samples {
         } else {
             histogram(&self.narrow)
         };
-        let shares = counts
+        let proportions = counts
             .into_iter()
             .filter(|&count| count > 0)
             .map(|count| count as f64 / self.narrow.len() as f64);
-        shares.map(|share| share * self_information(share)).sum()
+        proportions.map(|proportion| proportion * self_information(proportion)).sum()
     }
 }
 
-/// The bits needed to write a number.
+/// The number of bits needed to write a number, which is 1 for 0.
 pub fn width_of(number: u64) -> u32 {
     number.max(1).ilog2() + 1
 }
 
+/// Names a rising list of bit positions, as in "bit 3", "bits 0 to 7" or "bits 0, 2, 5".
 fn named_bits(bits: &[u32]) -> String {
     match *bits {
         [only] => format!("bit {only}"),

@@ -1,4 +1,5 @@
-//! An assessment as text: the figure, what it means and what to do with it, then the working.
+//! This module writes an [`Assessment`] as text. The estimate comes first, then what it means and
+//! how to use it, and last the table of every estimator's result.
 
 use super::assessment::Assessment;
 use super::health::HealthCutoffs;
@@ -7,20 +8,21 @@ use crate::math::notation::{counted, grouped};
 use crate::report::Verdict;
 use crate::report::text::paint;
 
-pub fn text(found: &Assessment) -> String {
+/// Returns the whole report, with a blank line between its parts.
+pub fn text(assessment: &Assessment) -> String {
     let labelled = |label: &str, lines: &[String]| -> String {
         lines.iter().map(|line| format!("{label}: {}\n", printable(line))).collect()
     };
     let parts = [
-        headline(found) + &what_was_read(found) + &labelled("warning", &found.warnings),
-        explanation(found),
-        format!("Shannon entropy {:.6} bits a sample\n", found.shannon_entropy)
+        headline(assessment) + &input_line(assessment) + &labelled("warning", &assessment.warnings),
+        explanation(assessment),
+        format!("Shannon entropy {:.6} bits a sample\n", assessment.shannon_entropy)
             + &indented(
                 "Not the figure to claim: it is an average that ignores the order of the samples, and an attacker tries the likeliest values first.",
             ),
-        found.health_tests.as_ref().map(health_tests).unwrap_or_default(),
-        table(found),
-        labelled("note", &found.notes),
+        assessment.health_tests.as_ref().map(health_tests).unwrap_or_default(),
+        table(assessment),
+        labelled("note", &assessment.notes),
     ];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
 }
@@ -29,29 +31,31 @@ fn indented(sentence: &str) -> String {
     format!("  {sentence}\n")
 }
 
-fn headline(found: &Assessment) -> String {
+/// The first line: the verdict, if there is one, and the estimate.
+fn headline(assessment: &Assessment) -> String {
     let figure = format!(
         "min-entropy {:.6} bits a sample, out of {}",
-        found.min_entropy,
-        (found.most_entropy * 1e3).round() / 1e3
+        assessment.min_entropy,
+        // This shows up to three decimal places, without trailing zeros.
+        (assessment.most_entropy * 1e3).round() / 1e3
     );
-    let words = match (found.verdict, found.at_least) {
-        (Some(verdict), _) if found.predictable => {
+    let words = match (assessment.verdict, assessment.at_least) {
+        (Some(verdict), _) if assessment.predictable => {
             let name = if verdict == Verdict::Fail { "FAIL, PREDICTABLE" } else { "PREDICTABLE" };
             format!("{}: claim no entropy; the estimators give {figure}", paint(verdict, name))
         }
-        (Some(Verdict::Pass), Some(least)) => {
-            format!("{}: {figure}, which is at least {least}", paint(Verdict::Pass, "PASS"))
+        (Some(Verdict::Pass), Some(required)) => {
+            format!("{}: {figure}, which is at least {required}", paint(Verdict::Pass, "PASS"))
         }
-        (Some(verdict), Some(least)) => {
-            format!("{}: {figure}, which is under {least}", paint(verdict, "FAIL"))
+        (Some(verdict), Some(required)) => {
+            format!("{}: {figure}, which is under {required}", paint(verdict, "FAIL"))
         }
         _ => figure,
     };
-    format!("{}: {words}\n", found.tool)
+    format!("{}: {words}\n", assessment.tool)
 }
 
-fn what_was_read(Assessment { input, .. }: &Assessment) -> String {
+fn input_line(Assessment { input, .. }: &Assessment) -> String {
     let source = input.file.iter().map(|file| format!(" from {}", printable(file)));
     let format = [input.format].into_iter().chain(input.qualifiers.iter().map(String::as_str));
     format!(
@@ -63,23 +67,24 @@ fn what_was_read(Assessment { input, .. }: &Assessment) -> String {
     )
 }
 
-fn explanation(found: &Assessment) -> String {
+/// Describes any rule that was found, the estimator that set the estimate, and any flaws.
+fn explanation(assessment: &Assessment) -> String {
     let mut text = String::new();
-    if let Some(rule) = &found.structure {
+    if let Some(rule) = &assessment.structure {
         text += &format!("A rule was found in {} ({})\n", rule.found_in, rule.test);
         text += &indented(&rule.meaning);
         text += "  Whatever follows here would hold only for noise, and these samples are not noise.\n\n";
     }
-    let lowest = &found.set_by;
+    let lowest = &assessment.set_by;
     text += &format!("Set by the {} estimator, on the {}\n", lowest.test, lowest.on);
     text += &indented(&format!("It measures {}.", lowest.meaning));
-    text.extend(found.flaws.iter().map(|flaw| indented(&flaw.meaning)));
-    if found.flaws.is_empty() && found.min_entropy > 0.0 {
+    text.extend(assessment.flaws.iter().map(|flaw| indented(&flaw.meaning)));
+    if assessment.flaws.is_empty() && assessment.min_entropy > 0.0 {
         text += &indented(
             "No bias, stickiness, drift or short period stands out. The estimators are cautious: even perfect noise gets less than full marks.",
         );
     }
-    text + &match found.samples_for_256_bits {
+    text + &match assessment.samples_for_256_bits {
         Some(count) => format!("  256 bits of entropy take {}.\n", counted(count, "sample")),
         None => "  No number of these samples gives 256 bits of entropy.\n".to_owned(),
     }
@@ -105,20 +110,21 @@ fn health_tests(cutoffs: &HealthCutoffs) -> String {
     )
 }
 
-fn table(found: &Assessment) -> String {
-    let row = |name: &str, [original, bitstring, least]: [String; 3], remark: &str| {
-        let working = match found.h_bitstring {
+/// A row for each estimator. Without a bit string, only the last column of numbers is shown.
+fn table(assessment: &Assessment) -> String {
+    let row = |name: &str, [original, bitstring, min]: [String; 3], remark: &str| {
+        let working = match assessment.h_bitstring {
             Some(_) => format!("{original:>16}{bitstring:>19}"),
             None => String::new(),
         };
-        format!("  {name:<27}{working}{least:>15}  {remark}").trim_end().to_owned() + "\n"
+        format!("  {name:<27}{working}{min:>15}  {remark}").trim_end().to_owned() + "\n"
     };
     let headings = ["on the samples", "on bits, a bit", "bits a sample"];
     let mut text = row("estimator", headings.map(str::to_owned), "");
-    for result in &found.results {
+    for (index, result) in assessment.results.iter().enumerate() {
         let figures = [result.h_original, result.h_bitstring, result.min_entropy]
             .map(|figure| figure.map_or("-".to_owned(), |figure| format!("{figure:.6}")));
-        let lowest = (result.test == found.set_by.test).then_some("lowest");
+        let lowest = (index == assessment.set_by.index).then_some("lowest");
         text += &row(result.test, figures, result.reason.or(lowest).unwrap_or_default());
     }
     text

@@ -1,8 +1,13 @@
-//! Linear dependence among the bits of successive values, over GF(2).
+//! This search looks for linear dependence, over GF(2), among the bits of successive values. It
+//! finds generators that are built from shifts and XORs, whichever of their bits are linear.
 //!
-//! Each row of the matrix is a window of the stream. A dependence among its columns is an XOR of
-//! bits that is 0 in every window. For a given XOR that has chance 2^-rows, even where windows
-//! overlap, since it ends on a bit that no earlier window has at that place.
+//! Each row of a matrix is a window of the stream's bits, and Gaussian elimination gives its rank.
+//! If the rank is less than the number of columns, then some XOR of bits is 0 in every window.
+//!
+//! For independent values, a given XOR is 0 in every window with probability 2^-rows. That holds
+//! even where windows overlap, since in each window the XOR's last bit is one that it has not yet
+//! read. There are fewer than 2^columns XORs, so the p-value of any dependence is at most
+//! 2^(columns - rows).
 
 use super::Segment;
 use crate::finding::Symptom;
@@ -10,28 +15,37 @@ use crate::math::kernel::kernel;
 use crate::statistic::{Field, Outcome};
 use std::f64::consts::LN_2;
 
-/// Columns, by effort.
-const WIDTHS: [usize; 7] = [1024, 2048, 2048, 4096, 4096, 8192, 16_384];
-/// Rows beyond the number of columns, so that a single dependence is proof.
+/// The maximum number of columns, by effort. Given enough values, a linear generator is found if it
+/// has fewer bits of state than this. The time grows with the cube of the number.
+const MAX_COLUMNS: [usize; 7] = [1024, 2048, 2048, 4096, 4096, 8192, 16_384];
+/// The number of columns is a multiple of this, the width of a typical value.
+const COLUMN_STEP: usize = 32;
+/// The number of rows beyond the number of columns, which makes the p-value 2^-64. It is a design
+/// choice: that is far below any alpha in use, and costs few values.
 const SPARE_ROWS: usize = 64;
-/// Windows start one of these apart, to stay in step with a generator that works in blocks.
+/// The distances between windows, of which the longest that fits is used. They keep the windows in
+/// step with a generator that works in blocks, if the block's length divides the distance.
 const STRIDES: [usize; 6] = [48, 24, 12, 4, 2, 1];
 
-pub fn binary_rank(stretch: &Segment) -> Vec<Outcome> {
-    let (outcome, (bits, value)) = (Outcome::new("rank"), stretch.whole_bits());
+pub fn binary_rank(segment: &Segment) -> Vec<Outcome> {
+    let outcome = Outcome::new("rank");
+    let (bits, value) = segment.uniform_bits();
+    // This is the number of values that a matrix with `size` columns reads.
     let needs = |size: usize, stride: usize| (size + SPARE_ROWS - 1) * stride + size.div_ceil(bits);
-    let count = stretch.values.len();
-    let Some(size) = (32..WIDTHS[stretch.effort as usize] + 1)
-        .step_by(32)
+    let count = segment.values.len();
+    let Some(size) = (COLUMN_STEP..MAX_COLUMNS[segment.effort as usize] + 1)
+        .step_by(COLUMN_STEP)
         .rfind(|&size| needs(size, 1) <= count)
     else {
-        return vec![outcome.needs(needs(32, 1) as u64)];
+        return vec![outcome.needs(needs(COLUMN_STEP, 1) as u64)];
     };
     let stride = STRIDES.into_iter().find(|&stride| needs(size, stride) <= count).unwrap_or(1);
-    let (height, words) = (size + SPARE_ROWS, size.div_ceil(64));
+    let height = size + SPARE_ROWS;
+    let words = size.div_ceil(64);
     let mut matrix = vec![0u64; height * words];
     for (index, row) in matrix.chunks_exact_mut(words).enumerate() {
         for column in (0..size).step_by(bits) {
+            // The last value is cut to fit the row, and any value may straddle two words.
             let kept =
                 value(index * stride + column / bits) & u64::MAX >> (64 - bits.min(size - column));
             let spread = u128::from(kept) << (column % 64);
@@ -48,6 +62,9 @@ pub fn binary_rank(stretch: &Segment) -> Vec<Outcome> {
 }
 
 kernel! {
+    /// Returns the rank of a matrix whose rows have `words` words each, and overwrites the matrix.
+    /// Each row that is not zero clears its lowest set bit from the rows below it. The XOR skips
+    /// the pivot's leading zero words in fours, which is the width of a 256-bit vector register.
     fn eliminate(matrix: &mut [u64], words: usize) -> usize {
         let mut rank = 0;
         for row in 1..=matrix.len() / words {

@@ -1,29 +1,60 @@
-//! The search behind `lagged` and `parity`: among columns of bits, the two whose XOR with a third
-//! leans furthest from even. Every pair is screened on a few words, and the rest on all of them.
+//! This module finds, among many columns of bits, the two whose XOR with a given third is the most
+//! biased. It is the inner search of `parity` and `three_point`.
+//!
+//! The bias of a series of bits is |1 - 2f|, where f is the proportion of ones. It is 0 for an even
+//! split and 1 for a constant, and for n random bits 1 - 2f has a standard deviation of
+//! 1 / sqrt(n).
+//!
+//! There may be millions of pairs, so each is first screened on its first few words, and only those
+//! that pass are measured on all of them. The winner's bias is inflated by having been chosen, so
+//! the caller counts it again on held-out values and takes the p-value from [`confirm_parity`].
 
 use crate::math::kernel::kernel;
 
-/// The standard deviations that a pair must lean by on the screened words.
+/// The number of standard deviations by which a pair's count of ones must be off to pass the
+/// screen.
+///
+/// An unbiased pair passes with probability 2 (1 - Phi(3.4)) = 0.00067, or about 1 in 1,500. A full
+/// measurement reads at most 16 times as many words as the screen, so these add about 1% to the
+/// work. On n screened bits, a bias of 3.4 / sqrt(n) passes half the time, and one of
+/// (3.4 + 2.33) / sqrt(n) passes 99 times in 100:
+///
+/// | screened words | half pass | 99% pass |
+/// |---|---|---|
+/// | 4 | 0.21 | 0.36 |
+/// | 16 | 0.11 | 0.18 |
+/// | 256 | 0.027 | 0.045 |
+/// | 4096 | 0.0066 | 0.011 |
+///
+/// The value is a design choice between those two: a lower one passes weaker biases, but also more
+/// unbiased pairs. It does not affect the p-value's validity.
 const SCREEN_Z: f64 = 3.4;
+/// The most columns that are measured in full after one screening. Constant or periodic bits pass
+/// everywhere, and then any of them will do. By accident, about 7 pass among 10,240 columns, which
+/// is the most that any caller has.
+const MAX_PASSED: usize = 32;
 
-/// Series of bits of one length, each a whole number of words.
+/// Columns of bits, all of the same length.
 pub struct Columns {
+    /// The length of each column, in 64-bit words.
     words: usize,
+    /// The columns, one after another.
     bits: Vec<u64>,
-    /// The first words of each, close together.
+    /// The number of words at the start of each column that the screen reads.
     screened: usize,
+    /// A copy of just those words, so that the screen reads memory in order.
     heads: Vec<u64>,
 }
 
-/// Two columns, and how far from even their XOR with the third is, from 0 to 1.
+/// The indices of two columns, and the bias of their XOR with a third.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Lean {
+pub struct BiasedPair {
     pub first: usize,
     pub second: usize,
-    pub size: f64,
+    pub bias: f64,
 }
 
-/// Bits packed into words, from which a column can be cut at any place.
+/// Bits packed into words, lowest bit first, from which a column can be cut at any index.
 pub struct BitSeries(Vec<u64>);
 
 impl BitSeries {
@@ -31,15 +62,17 @@ impl BitSeries {
         let word = |from: usize| {
             (from..len.min(from + 64))
                 .rev()
-                .fold(0, |word, place| word << 1 | u64::from(bit(place)))
+                .fold(0, |word, index| word << 1 | u64::from(bit(index)))
         };
+        // Two words of zeros at the end let `column` always read a pair of words.
         Self((0..len + 128).step_by(64).map(word).collect())
     }
 
-    pub fn bit(&self, place: usize) -> bool {
-        self.0[place / 64] >> (place % 64) & 1 == 1
+    pub fn bit(&self, index: usize) -> bool {
+        self.0[index / 64] >> (index % 64) & 1 == 1
     }
 
+    /// Returns `words` words of bits, starting with the bit at index `from`.
     pub fn column(&self, from: usize, words: usize) -> impl Iterator<Item = u64> {
         let joined = move |pair: &[u64]| {
             ((u128::from(pair[1]) << 64 | u128::from(pair[0])) >> (from % 64)) as u64
@@ -54,7 +87,8 @@ impl Columns {
         words: usize,
         screened: usize,
     ) -> Self {
-        let (bits, screened): (Vec<u64>, _) = (columns.flatten().collect(), screened.min(words));
+        let bits: Vec<u64> = columns.flatten().collect();
+        let screened = screened.min(words);
         let heads =
             bits.chunks_exact(words).flat_map(|column| &column[..screened]).copied().collect();
         Self { words, bits, screened, heads }
@@ -64,23 +98,26 @@ impl Columns {
         &self.bits[index * self.words..][..self.words]
     }
 
-    /// The best pair with `third`, among the columns from `from` on.
-    pub fn best_pair(&self, third: &[u64], from: usize) -> Lean {
+    /// Returns the pair, among the columns from `from` on, whose XOR with `third` is the most
+    /// biased. If none passes the screen, every field is 0.
+    pub fn best_pair(&self, third: &[u64], from: usize) -> BiasedPair {
         let mut base = Vec::new();
         let with_first = |first: usize| {
             base.clear();
             base.extend(third.iter().zip(self.column(first)).map(|(a, b)| a ^ b));
-            let (second, size) = self.best_single(&base, first + 1);
-            Lean { first, second, size }
+            let (second, bias) = self.best_single(&base, first + 1);
+            BiasedPair { first, second, bias }
         };
         (from..self.heads.len() / self.screened)
             .map(with_first)
-            .fold(Lean::default(), Lean::or_better)
+            .fold(BiasedPair::default(), BiasedPair::or_better)
     }
 
-    /// The column from `from` on whose XOR with `base` leans furthest, and how far.
+    /// Returns the column, from `from` on, whose XOR with `base` is the most biased, and that bias.
+    /// If none passes the screen, both are 0.
     pub fn best_single(&self, base: &[u64], from: usize) -> (usize, f64) {
-        let (half, mut best) = (32 * self.screened as u32, (0, 0));
+        // The number of ones among n random bits has mean n / 2 and variance n / 4.
+        let half = 32 * self.screened as u32;
         let margin = (SCREEN_Z * f64::from(half / 2).sqrt()) as u32;
         let mut passed = Vec::new();
         screen(
@@ -90,25 +127,32 @@ impl Columns {
             margin,
             &mut passed,
         );
-        // Constant or periodic bits pass everywhere, and one of them is as good as the next.
-        for index in passed.into_iter().take(32).map(|index| from + index) {
-            let lean = differing(base, self.column(index)).abs_diff(32 * self.words as u32);
-            best = if lean > best.1 { (index, lean) } else { best };
+        let mut best_index = 0;
+        let mut best_deviation = 0;
+        for index in passed.into_iter().take(MAX_PASSED).map(|index| from + index) {
+            let deviation = differing(base, self.column(index)).abs_diff(32 * self.words as u32);
+            if deviation > best_deviation {
+                best_index = index;
+                best_deviation = deviation;
+            }
         }
-        (best.0, f64::from(best.1) / (32 * self.words) as f64)
+        (best_index, f64::from(best_deviation) / (32 * self.words) as f64)
     }
 }
 
-impl Lean {
+impl BiasedPair {
+    /// Returns the more biased of the two, or `self` in a tie.
     pub fn or_better(self, other: Self) -> Self {
-        if other.size > self.size { other } else { self }
+        if other.bias > self.bias { other } else { self }
     }
 }
 
-/// How often `count` XORs are 1, and Hoeffding's bound on a lean that large.
+/// Returns the proportion f of ones among `count` XORs, and its log p-value by Hoeffding's bound,
+/// 2 exp(-2 `count` (f - 1/2)^2). Each XOR must include a held-out bit that no earlier one does,
+/// which makes them independent and unbiased for random bits.
 pub fn confirm_parity(ones: usize, count: usize) -> (f64, f64) {
-    let share = ones as f64 / count.max(1) as f64;
-    (share, (2f64.ln() - 2.0 * count as f64 * (share - 0.5).powi(2)).min(0.0))
+    let proportion = ones as f64 / count.max(1) as f64;
+    (proportion, (2f64.ln() - 2.0 * count as f64 * (proportion - 0.5).powi(2)).min(0.0))
 }
 
 #[inline(always)]
@@ -117,12 +161,15 @@ fn ones_in_xor(left: &[u64], right: &[u64]) -> u32 {
 }
 
 kernel! {
+    /// Counts the bits in which two columns differ.
     fn differing(left: &[u64], right: &[u64]) -> u32 {
         ones_in_xor(left, right)
     }
 }
 
 kernel! {
+    /// Appends to `passed` the index of each head whose XOR with `base` has a number of ones that
+    /// is more than `margin` away from `half`.
     fn screen(base: &[u64], heads: &[u64], half: u32, margin: u32, passed: &mut Vec<usize>) {
         #[inline(always)]
         fn each(base: &[u64], heads: &[u64], half: u32, margin: u32, passed: &mut Vec<usize>) {
@@ -132,7 +179,7 @@ kernel! {
                 }
             }
         }
-        // A length that the compiler knows is unrolled.
+        // The shortest screens get a constant length, so that the compiler unrolls their loops.
         match base.len() {
             4 => each(&base[..4], heads, half, margin, passed),
             16 => each(&base[..16], heads, half, margin, passed),
