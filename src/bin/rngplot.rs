@@ -1,3 +1,5 @@
+//! This is the entry point of `rngplot`, which is implemented in `src/cli/plot.rs`.
+
 fn main() -> std::process::ExitCode {
     rngpipe::cli::rngplot()
 }

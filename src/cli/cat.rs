@@ -1,4 +1,7 @@
-//! `rngcat`: convert and reshape streams.
+//! This module is the `rngcat` tool, which converts a stream between formats and reshapes it.
+//!
+//! The inputs are decoded by [`crate::decode`], merged and transformed by [`crate::reshape`], and
+//! written by [`crate::encode`]. This file connects those stages and words their errors.
 
 use super::files;
 use super::input::dist_help;
@@ -24,8 +27,9 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
 const TOOL: &str = "rngcat";
-/// More files than this, read side by side, are not kept open.
-const MAX_OPEN: usize = 16;
+/// When more files than this are read side by side, each is reopened for every read. The value is a
+/// design choice that stays far below the usual limits on open files.
+const MAX_OPEN_FILES: usize = 16;
 
 /// Convert a stream between formats, and reshape it
 ///
@@ -101,6 +105,8 @@ pub struct Cat {
 
 impl Tool for Cat {
     fn run(self) -> Result<Status> {
+        // `-f` names the output format, unless `--to` does, in which case it names the input
+        // format.
         let (from, to) = match (self.from, self.format, self.to) {
             (Some(_), Some(_), Some(_)) => {
                 bail!("-f has nothing left to name beside --from and --to")
@@ -115,19 +121,20 @@ impl Tool for Cat {
         }
         let plan = self.plan(to)?;
         let stdout = streams::data_stdout(to)?;
-        let explained = |error| self.explained(error);
+        let explain = |error| self.explain(error);
         let (mut merged, raw_input) = self.open(from)?;
-        let mut reshaper = Reshaper::new(plan, merged.model().range()).map_err(explained)?;
+        let mut reshaper = Reshaper::new(plan, merged.model().range()).map_err(explain)?;
+        // `--endian` describes the input if that is raw binary, and otherwise the output.
         let endian =
             self.to_endian.unwrap_or(if raw_input { Endian::Little } else { self.values.endian });
-        let mut writer = Writer::new(stdout, to, endian, reshaper.range(), self.count)?;
+        let mut writer = ValueWriter::new(stdout, to, endian, reshaper.range(), self.count)?;
         let mut values = Values::default();
-        while !writer.is_full() && merged.next(&mut values).map_err(explained)? {
-            reshaper.apply(&mut values).map_err(explained)?;
+        while !writer.is_full() && merged.next(&mut values).map_err(explain)? {
+            reshaper.apply(&mut values).map_err(explain)?;
             writer.write(&mut values)?;
         }
         if !writer.is_full() {
-            let left_over = reshaper.finish(&mut values).map_err(explained)?;
+            let left_over = reshaper.finish(&mut values).map_err(explain)?;
             writer.write(&mut values)?;
             merged.notes.extend((left_over > 0).then(|| {
                 format!(
@@ -137,15 +144,15 @@ impl Tool for Cat {
                 .into()
             }));
         }
-        merged.all_notes().iter().for_each(|note| streams::note(TOOL, &self.spelled(note)));
+        merged.all_notes().iter().for_each(|note| streams::note(TOOL, &self.with_flag_names(note)));
         writer.finish().map(|()| Status::Done)
     }
 }
 
 impl Cat {
-    /// A message about the input. Here `-f` and `--dist` usually describe the output, so the
-    /// input's format and distribution have other names.
-    fn spelled(&self, message: &Message) -> String {
+    /// Words a message about the input with this tool's flags. Here `-f` and `--dist` usually
+    /// describe the output, so the input's format and distribution have other flags.
+    fn with_flag_names(&self, message: &Message) -> String {
         message.spelled(|flag| match flag {
             Flag::Format if self.to.is_some() && self.from.is_none() => "-f",
             Flag::Format => "--from",
@@ -154,7 +161,8 @@ impl Cat {
         })
     }
 
-    fn explained(&self, error: ReshapeError) -> ToolError {
+    /// Turns an error from reshaping into a message that names the flag at fault.
+    fn explain(&self, error: ReshapeError) -> ToolError {
         let flag = |step| match step {
             BitStep::Xor => "--xor",
             BitStep::Field => "--field",
@@ -163,7 +171,7 @@ impl Cat {
         };
         match error {
             ReshapeError::Input(ToolError::Invalid(message)) => {
-                ToolError::Invalid(self.spelled(&message).into())
+                ToolError::Invalid(self.with_flag_names(&message).into())
             }
             ReshapeError::Input(closed) => closed,
             ReshapeError::DifferentKinds(name, other) => invalid!(
@@ -186,10 +194,12 @@ impl Cat {
         }
     }
 
+    /// Returns the reshaping steps that the flags ask for, given the output format.
     fn plan(&self, to: Format) -> Result<Plan> {
         if [self.dist, self.from_dist].iter().flatten().any(|hypothesis| hypothesis.estimated) {
             bail!("the distribution needs its parameters here, as in normal:0,1");
         }
+        // `--pack` fills words of this many bits. An `f32` has 24 bits of precision.
         let width = match to {
             Format::Bits => 1,
             Format::U8 => 8,
@@ -209,7 +219,7 @@ impl Cat {
         })
     }
 
-    /// The inputs, and whether they are raw binary.
+    /// Opens and merges the inputs. Also returns whether they are raw binary.
     fn open(&self, format: Option<Format>) -> Result<(Merged<'_>, bool)> {
         let merge = if self.xor {
             Merge::Xor
@@ -224,7 +234,8 @@ impl Cat {
         if self.files.iter().filter(|path| path.as_os_str() == "-").count() > 1 {
             bail!("stdin (-) can be read only once");
         }
-        // When the count to read is known, nothing past it is waited for or looked at.
+        // With one input and no packing, the last value written is number skip + (count - 1) every
+        // + 1 of the input. Nothing past it is waited for or parsed.
         let limit = self.count.filter(|_| self.files.len() < 2 && !self.pack);
         let limit = limit.and_then(|count| {
             (count - 1).checked_mul(self.every)?.checked_add(self.skip)?.checked_add(1)
@@ -239,35 +250,35 @@ impl Cat {
         let paths =
             if self.files.is_empty() { vec![PathBuf::from("-")] } else { self.files.clone() };
         paths.iter().try_for_each(|path| files::check_input(Some(path)))?;
-        let (several, crowded) = (paths.len() > 1, merge != Merge::Join && paths.len() > MAX_OPEN);
+        let several = paths.len() > 1;
+        let too_many_to_keep_open = merge != Merge::Join && paths.len() > MAX_OPEN_FILES;
         let open = move |path: PathBuf| {
             let name =
                 if several { format!("{:?}", path.display().to_string()) } else { String::new() };
-            let input: Box<dyn Read> =
-                match crowded && files::named(Some(&path)).is_some_and(|path| path.is_file()) {
-                    true => Box::new(Reopened { path, offset: 0 }),
-                    false => {
-                        Box::new(Interrupt::default().guard(files::open_input(TOOL, Some(&path))?))
-                    }
-                };
+            let input: Box<dyn Read> = match too_many_to_keep_open
+                && files::unless_dash(Some(&path)).is_some_and(|path| path.is_file())
+            {
+                true => Box::new(ReopenedFile { path, offset: 0 }),
+                false => Box::new(Interrupt::default().wrap(files::open_input(TOOL, Some(&path))?)),
+            };
             let reader =
                 Reader::open(input, &options, None).map_err(|error| naming(&name, error))?;
             Ok((name, reader))
         };
-        let merged = Merged::new(paths.into_iter().map(open), merge)
-            .map_err(|error| self.explained(error))?;
+        let merged =
+            Merged::new(paths.into_iter().map(open), merge).map_err(|error| self.explain(error))?;
         let raw = merged.is_raw_binary();
         Ok((merged, raw))
     }
 }
 
-/// A file that is open only during a read.
-struct Reopened {
+/// A file that is open only during a read, so that it holds no descriptor in between.
+struct ReopenedFile {
     path: PathBuf,
     offset: u64,
 }
 
-impl Read for Reopened {
+impl Read for ReopenedFile {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut file = File::open(&self.path)?;
         file.seek(SeekFrom::Start(self.offset))?;
@@ -275,18 +286,23 @@ impl Read for Reopened {
     }
 }
 
-struct Writer {
+/// Encodes values and writes them to stdout, up to the count of `-n`.
+struct ValueWriter {
     stdout: BlockingWriter<File>,
-    /// Holds the values of a format whose header needs a count that is not yet known.
+    /// A temporary file that holds the encoded values, if the format's header needs a count that is
+    /// not known until the end.
     spool: Option<File>,
     encoder: Encoder,
+    /// The range of the values if they are integers, or `None` for reals.
     range: Option<Range>,
     limit: Option<u64>,
+    /// The number of values written so far.
     written: u64,
+    /// Encoded bytes that have yet to be written.
     bytes: Vec<u8>,
 }
 
-impl Writer {
+impl ValueWriter {
     fn new(
         stdout: BlockingWriter<File>,
         format: Format,
@@ -314,10 +330,8 @@ impl Writer {
     }
 
     fn write(&mut self, values: &mut Values) -> Result<()> {
-        values.truncate(
-            self.limit.map_or(u64::MAX, |limit| limit - self.written).min(values.len() as u64)
-                as usize,
-        );
+        let remaining = self.limit.map_or(u64::MAX, |limit| limit - self.written);
+        values.truncate(remaining.min(values.len() as u64) as usize);
         self.written += values.len() as u64;
         match self.range {
             Some(range) if range.is_narrow() => {
@@ -337,6 +351,7 @@ impl Writer {
         Ok(())
     }
 
+    /// Checks that enough values were written, and writes out the spool, if any, after its header.
     fn finish(mut self) -> Result<()> {
         match self.limit {
             Some(limit) if !self.is_full() => {
@@ -355,6 +370,7 @@ impl Writer {
     }
 }
 
+/// Parses the value of `--field` into its lowest and highest bit.
 fn field(text: &str) -> std::result::Result<(u32, u32), &'static str> {
     let (low, high) = text.split_once("..").unwrap_or((text, text));
     let bits = low.parse().ok().zip(high.parse().ok());

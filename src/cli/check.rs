@@ -1,4 +1,7 @@
-//! `rngcheck`: every test in one pass.
+//! This module is the `rngcheck` tool, which runs every test in one pass and gives one verdict.
+//!
+//! It feeds the input to [`crate::battery`] and prints the report. With `--combine` it merges the
+//! stored reports of earlier runs instead.
 
 use super::files::{self, Destination};
 use super::input::InputFlags;
@@ -22,7 +25,8 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::PathBuf;
 
 const TOOL: &str = "rngcheck";
-/// The longest line of a stored report that is read, which bounds the memory for one.
+/// The longest line of a stored report that is read. It is a design choice that bounds the memory
+/// used on an input without line ends.
 const MAX_REPORT_BYTES: u64 = 16 << 20;
 
 /// Every test in one pass, one verdict, and the structure of the source
@@ -83,7 +87,7 @@ impl Tool for Rngcheck {
         let page =
             self.html.as_ref().map(|path| self.input.destination("--html", path)).transpose()?;
         if self.combine {
-            return self.deliver(&self.combined()?, page, None);
+            return self.print_report(&self.combined()?, page, None);
         }
         self.input.require_known_distribution()?;
 
@@ -93,7 +97,7 @@ impl Tool for Rngcheck {
                 let mut gallery = page.is_some().then(|| Gallery::new(&reader.model()));
                 Ok((self.test(reader, selection, gallery.as_mut())?, gallery))
             })?;
-        let status = self.deliver(&report, page, gallery)?;
+        let status = self.print_report(&report, page, gallery)?;
         reader.pass_rest()?;
         Ok(status)
     }
@@ -135,10 +139,10 @@ impl Rngcheck {
         Ok(self.input.report(TOOL, reader, battery.finish()?, row_hint))
     }
 
-    /// One report from the stored ones in the input, which has one on each line.
+    /// Combines the stored reports in the input, one on each line, into a single report.
     fn combined(&self) -> Result<Report> {
         let file = files::open_input(TOOL, self.input.file.as_deref())?;
-        let mut lines = BufReader::new(Interrupt::default().guard(file));
+        let mut lines = BufReader::new(Interrupt::default().wrap(file));
         let (mut combiner, mut line) = (Combiner::default(), Vec::new());
         for number in 1u64.. {
             line.clear();
@@ -167,7 +171,8 @@ impl Rngcheck {
         Ok(Report::new(TOOL, input, Hypothesis::STANDARD, tests))
     }
 
-    fn deliver(
+    /// Writes the HTML page if one was asked for, prints the report, and returns the exit status.
+    fn print_report(
         &self,
         report: &Report,
         page: Option<Destination>,
@@ -178,10 +183,11 @@ impl Rngcheck {
             page.write(html::page(report, &pictures, &command_line()).as_bytes())?;
         }
         let style = TextStyle { verbose: self.verbose, verbose_flag: "--verbose", coloured: true };
-        self.output.deliver(report, |report| battery_text::text(report, style))
+        self.output.print_report(report, |report| battery_text::text(report, style))
     }
 }
 
+/// Returns the output of `--list`, which has one row or one JSON object for each selected test.
 fn listing(selection: Selection, json: bool) -> String {
     let rows = selection.listing().map(|(name, kind, about)| (name, kind.name(), about));
     if json {
@@ -193,7 +199,7 @@ fn listing(selection: Selection, json: bool) -> String {
     rows.map(|(name, kind, about)| format!("{name:<22}{kind:<13}{about}\n")).collect()
 }
 
-/// The command as a shell would need it typed.
+/// Returns our own command line, quoted for a shell, for the HTML page to show.
 fn command_line() -> String {
     let quote = |word: std::ffi::OsString| {
         let word = word.to_string_lossy();

@@ -1,4 +1,7 @@
-//! The flags that name a generator, shared by `gen` and `rngtheory`.
+//! This module declares the arguments that name a generator and its parameters, for `gen` and
+//! `rngtheory`.
+//!
+//! The flags are built from the table [`PARAMETERS`], so clap's traits are implemented by hand.
 
 use crate::error::{Result, bail};
 use crate::generator::{PARAMETERS, Spec, numbers};
@@ -8,22 +11,26 @@ use std::collections::BTreeMap;
 
 /// The generator as typed, before it is checked.
 #[derive(Debug, Default)]
-pub struct Choice {
+pub struct GeneratorChoice {
     name: Option<String>,
+    /// The component generators of a composite, each as one string with its parameters.
     parts: Vec<String>,
+    /// The numbers given for each parameter, keyed by its flag.
     values: BTreeMap<&'static str, Vec<BigInt>>,
 }
 
-impl Choice {
+impl GeneratorChoice {
+    /// Whether neither a generator nor a parameter was given.
     pub fn is_empty(&self) -> bool {
         self.name.is_none() && self.values.is_empty()
     }
 
+    /// Combines the name, the parts and the parameters into one specification.
     pub fn spec(&self) -> Result<Spec> {
         let Some(name) = &self.name else {
             bail!("name a generator, such as mt19937 or lcg; gen --list shows them all");
         };
-        // The name may be a whole quoted generator, as a composite's parts are.
+        // The name may be a quoted generator with parameters of its own, like a composite's parts.
         let mut spec = Spec::parse(name)?;
         for part in &self.parts {
             spec.parts.push(Spec::parse(part)?);
@@ -37,7 +44,7 @@ impl Choice {
     }
 }
 
-impl Args for Choice {
+impl Args for GeneratorChoice {
     fn augment_args(command: Command) -> Command {
         let name = Arg::new("name").value_name("NAME").help("The generator: see gen --list");
         let parts = Arg::new("parts")
@@ -66,18 +73,18 @@ impl Args for Choice {
     }
 }
 
-impl FromArgMatches for Choice {
-    fn from_arg_matches(found: &ArgMatches) -> clap::error::Result<Self> {
-        let given = |long| found.get_one::<Vec<BigInt>>(long).cloned();
+impl FromArgMatches for GeneratorChoice {
+    fn from_arg_matches(matches: &ArgMatches) -> clap::error::Result<Self> {
+        let given = |long| matches.get_one::<Vec<BigInt>>(long).cloned();
         Ok(Self {
-            name: found.get_one("name").cloned(),
-            parts: found.get_many("parts").into_iter().flatten().cloned().collect(),
+            name: matches.get_one("name").cloned(),
+            parts: matches.get_many("parts").into_iter().flatten().cloned().collect(),
             values: PARAMETERS.iter().filter_map(|p| Some((p.flag, given(p.long)?))).collect(),
         })
     }
 
-    fn update_from_arg_matches(&mut self, found: &ArgMatches) -> clap::error::Result<()> {
-        *self = Self::from_arg_matches(found)?;
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> clap::error::Result<()> {
+        *self = Self::from_arg_matches(matches)?;
         Ok(())
     }
 }

@@ -1,4 +1,6 @@
-//! `corr`: lag correlation.
+//! This module is the `corr` tool, which tests for correlation between values a fixed lag apart.
+//! The statistics are defined in [`crate::statistic::correlation`], and [`super::single`] runs
+//! them.
 
 use super::flags::distinct_or_all;
 use super::single::{FilterFlags, epilogue};
@@ -36,7 +38,8 @@ pub struct Corr {
 impl Tool for Corr {
     fn run(self) -> Result<Status> {
         self.common.input.require_known_distribution()?;
-        let (tests, lags) = (distinct_or_all(&self.test), Vec::from_iter(self.lags));
+        let tests = distinct_or_all(&self.test);
+        let lags = Vec::from_iter(self.lags);
         let choose_one = (tests.len() * lags.len() > 1)
             .then_some("name one with --test and --lags, as in --test centred --lags 1");
         self.common.run("corr", &self.common.options(Purpose::Sample)?, choose_one, &|model, _| {
@@ -67,6 +70,7 @@ fn lags(text: &str) -> std::result::Result<BTreeSet<usize>, String> {
         if first == 0 || first > last || last > MAX_LAG {
             return Err(format!("lags run upwards, from 1 to the limit of {MAX_LAG}"));
         }
+        // One lag past the limit is enough to detect a range that is too long.
         lags.extend((first as usize..=last as usize).take(MAX_LAGS + 1));
         if lags.len() > MAX_LAGS {
             return Err(format!("the limit is {MAX_LAGS} lags"));

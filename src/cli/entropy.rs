@@ -1,4 +1,7 @@
-//! `rngentropy`: the entropy of a noise source's samples.
+//! This module is the `rngentropy` tool, which estimates the entropy of a noise source's samples.
+//!
+//! It reads all the samples into memory, checks that they were read in the intended format, and
+//! passes them to [`crate::entropy`].
 
 use super::input::InputFlags;
 use super::progress::Progress;
@@ -14,6 +17,10 @@ use crate::report::Verdict;
 use clap::Parser;
 use signal_hook::consts::SIGINT;
 use std::sync::Arc;
+
+/// Fewer bytes than this are never taken for text. It is a design choice: a few binary samples could
+/// all be digits and line ends by accident.
+const MIN_TEXT_BYTES: usize = 32;
 
 const EPILOGUE: &str = "Exit status:
   0  done; with --at-least, the min-entropy is at least H and no rule was found
@@ -46,7 +53,7 @@ Examples:
 #[command(mut_arg("weights", |flag| flag.hide(true)))]
 pub struct Rngentropy {
     /// Exit 1 if the min-entropy is under H bits a sample, or the samples are predictable
-    #[arg(long, value_name = "H", value_parser = bits_a_sample, allow_negative_numbers = true)]
+    #[arg(long, value_name = "H", value_parser = bits_per_sample, allow_negative_numbers = true)]
     at_least: Option<f64>,
     #[command(flatten)]
     input: InputFlags,
@@ -58,7 +65,7 @@ impl Tool for Rngentropy {
     fn run(self) -> Result<Status> {
         check_limit(self.input.count.unwrap_or(0))?;
         let options = self.input.options(Purpose::Sample)?;
-        let ((samples, guess), mut reader) =
+        let ((samples, width_warning), mut reader) =
             self.input.read(TOOL, &options, self.output.pass, |reader| self.samples(reader))?;
         let mut summary = reader.summary();
         summary.file = self.input.file_name();
@@ -68,34 +75,34 @@ impl Tool for Rngentropy {
         let template = format!("{TOOL}: estimating, {{pos}} of {{len}} steps done in {{elapsed}}");
         let progress = Progress::start(&template, None);
         let bar = &progress.bar;
-        let mut found = entropy::assess(&samples, summary, self.at_least, |steps| {
+        let mut assessment = entropy::assess(&samples, summary, self.at_least, |steps| {
             bar.set_length(steps);
             bar.inc(1);
         })?;
         drop(progress);
-        found.warnings.extend(guess);
-        found.notes.splice(..0, reader.notes().iter().map(ToString::to_string));
+        assessment.warnings.extend(width_warning);
+        assessment.notes.splice(..0, reader.notes().iter().map(ToString::to_string));
 
-        self.output.print(|| found.to_json(), || entropy::text(&found).into())?;
+        self.output.print(|| assessment.to_json(), || entropy::text(&assessment).into())?;
         reader.pass_rest()?;
-        Ok(if found.verdict == Some(Verdict::Fail) { Status::Rejected } else { Status::Done })
+        Ok(if assessment.verdict == Some(Verdict::Fail) { Status::Rejected } else { Status::Done })
     }
 }
 
 impl Rngentropy {
-    /// The samples, and a warning if their width was a guess.
+    /// Reads all the samples. Also returns a warning if their width had to be guessed.
     fn samples(&self, reader: &mut Reader) -> Result<(Samples, Option<String>)> {
         let values = &self.input.values;
         let declared = values.range.is_some() || values.bits.or(values.resolution).is_some();
-        let mut whole = Vec::new();
+        let mut offsets = Vec::new();
         while let Some(block) = reader.next_block()? {
-            whole.extend((0..block.len()).map(|index| block.word(index)));
+            offsets.extend((0..block.len()).map(|index| block.word(index)));
             check_limit(reader.count())?;
         }
-        if reader.is_raw_binary() && is_column_of_numbers(&whole, reader.model().range()) {
+        if reader.is_raw_binary() && is_column_of_numbers(&offsets, reader.model().range()) {
             bail!("the input is numbers as text, not binary: use -f text");
         }
-        let samples = Samples::new(whole, &reader.model(), declared)?;
+        let samples = Samples::new(offsets, &reader.model(), declared)?;
         if reader.shortfall().is_some() {
             bail!("interrupted after {} samples, short of -n", grouped(reader.count()));
         }
@@ -114,17 +121,21 @@ impl Rngentropy {
     }
 }
 
-/// A declared range makes the input layer take any bytes as meant, even these.
+/// Whether samples that were read as binary are really the characters of numbers written as text.
+/// `offsets` holds each sample minus the low end of `range`.
+///
+/// The decoder does not catch this mistake when a range is declared, because it then accepts any
+/// bytes.
 fn is_column_of_numbers(offsets: &[u64], range: Option<Range>) -> bool {
     let Some(Range { low, .. }) = range else { return false };
     let bytes = || offsets.iter().map(|&z| u8::try_from(low + i128::from(z)).unwrap_or(0));
     bytes().all(|byte| b"0123456789 \t\r\n,;.+-".contains(&byte))
         && bytes().any(|byte| byte == b'\n')
         && bytes().any(|byte| byte.is_ascii_digit())
-        && offsets.len() >= 32
+        && offsets.len() >= MIN_TEXT_BYTES
 }
 
-/// Refuses a count that is past the limit.
+/// Refuses more samples than may be held in memory.
 fn check_limit(count: u64) -> Result<()> {
     if count > MAX_SAMPLES {
         bail!(
@@ -135,7 +146,7 @@ fn check_limit(count: u64) -> Result<()> {
     Ok(())
 }
 
-fn bits_a_sample(text: &str) -> std::result::Result<f64, &'static str> {
+fn bits_per_sample(text: &str) -> std::result::Result<f64, &'static str> {
     let bits = text.parse().ok().filter(|bits: &f64| bits.is_finite() && *bits >= 0.0);
     bits.ok_or("expected a number of bits a sample, such as 2.5")
 }

@@ -1,11 +1,14 @@
-//! The words for the tests' typed errors, each with the flag that would mend it.
+//! This module turns the typed errors of the statistical tests into messages for the user.
+//!
+//! The tests know nothing of the command line, so the advice on which flag to change is added here.
 
 use crate::battery::combine::{CombineError, MAX_TESTS};
 use crate::battery::{BatteryError, UnknownTest};
 use crate::error::{ToolError, invalid};
 use crate::statistic::error::{RowKind, SampleUse, TestError, Working};
 
-/// It is not worth advising a count under this, since the battery judges no fewer values.
+/// The smallest `-n` that is worth advising. It equals `MIN_COUNT` in `battery::verdict`, below
+/// which the battery gives no verdict.
 const MIN_ADVISED_COUNT: u64 = 64;
 
 impl From<TestError> for ToolError {

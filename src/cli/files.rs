@@ -1,4 +1,8 @@
-//! The one place where inputs and outputs are opened, so that no output destroys an input.
+//! This module opens the tools' input and output files, and makes sure that no output overwrites an
+//! input.
+//!
+//! Files are compared by identity rather than by name, so links and redirections are seen through.
+//! An output is checked before the work starts and written after it ends (see [`Destination`]).
 
 use super::platform::{self, Stream};
 use super::streams::{self, BlockingWriter};
@@ -9,11 +13,11 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
-/// As many links as Linux follows.
+/// The most symbolic links that are followed in a row, which is the limit that Linux has.
 const MAX_LINKS: usize = 40;
 
-/// The path, unless it stands for stdin.
-pub fn named(path: Option<&Path>) -> Option<&Path> {
+/// Returns the path, or `None` if it is `-`, which stands for a standard stream.
+pub fn unless_dash(path: Option<&Path>) -> Option<&Path> {
     path.filter(|path| path.as_os_str() != "-")
 }
 
@@ -21,40 +25,44 @@ fn quoted(path: &Path) -> String {
     format!("{:?}", path.display().to_string())
 }
 
-/// Which regular file a stream is. Pipes and devices lose nothing by being shared.
+/// Identifies the regular file behind a stream. Pipes and devices give `None`, because writing to
+/// one destroys no input.
 fn identity(stream: &impl Stream) -> Option<Handle> {
     let file = platform::duplicate(stream).ok()?;
     file.metadata().ok()?.is_file().then(|| Handle::from_file(file).ok())?
 }
 
-/// The same for a path, or for stdin.
+/// Identifies the regular file at `path`, or behind stdin if the path is `None` or `-`.
 fn identity_at(path: Option<&Path>) -> Option<Handle> {
-    match named(path) {
+    match unless_dash(path) {
         Some(path) => path.is_file().then(|| Handle::from_path(path).ok())?,
         None => identity(&io::stdin()),
     }
 }
 
+/// Whether the input at `path`, or stdin for `None` or `-`, is a regular file.
 pub fn is_regular(path: Option<&Path>) -> bool {
     identity_at(path).is_some()
 }
 
-/// Refuses an input that is missing, or that stdout writes to. A FIFO is not opened.
+/// Refuses an input that is missing, or that stdout writes to. It does not open a FIFO, since that
+/// would block until the FIFO has a writer.
 pub fn check_input(path: Option<&Path>) -> Result<()> {
-    if let Some(path) = named(path).filter(|_| cfg!(unix)) {
+    if let Some(path) = unless_dash(path).filter(|_| cfg!(unix)) {
         fs::metadata(path).map_err(|error| invalid!("cannot open {}: {error}", quoted(path)))?;
     }
     if identity_at(path).is_some_and(|input| Some(input) == identity(&io::stdout())) {
-        let name = named(path).map_or("stdin".to_owned(), quoted);
+        let name = unless_dash(path).map_or("stdin".to_owned(), quoted);
         bail!("{name} is both the input and where stdout goes: send the output to another file");
     }
     Ok(())
 }
 
-/// Opens a file, or stdin for none or `-`.
+/// Opens the file at `path`, or stdin for `None` or `-`. If that is a terminal, a note tells the
+/// user what the tool is waiting for.
 pub fn open_input(tool: &str, path: Option<&Path>) -> Result<File> {
     check_input(path)?;
-    let file = match named(path) {
+    let file = match unless_dash(path) {
         Some(path) => {
             File::open(path).map_err(|error| invalid!("cannot open {}: {error}", quoted(path)))?
         }
@@ -73,118 +81,130 @@ pub fn open_input(tool: &str, path: Option<&Path>) -> Result<File> {
     Ok(file)
 }
 
-/// A place that has been checked, and is written once the work is done.
+/// An output file that has been checked, and that is written once the work is done.
 pub struct Destination {
-    given: PathBuf,
-    way: Way,
+    /// The path as the user gave it.
+    path: PathBuf,
+    method: WriteMethod,
 }
 
-enum Way {
-    /// Through our own stdout or stderr, after what has gone there.
+/// How a [`Destination`] is written, which depends on the kind of file.
+enum WriteMethod {
+    /// Our own stdout or stderr already goes to the file, so it is written through that stream,
+    /// after the earlier output.
     Standard(File),
-    /// A device, a FIFO or another descriptor.
+    /// The path is a device, a FIFO or the name of an open descriptor, so it is opened for
+    /// appending.
     Append,
-    /// A regular file at the end of any links, which is replaced by a finished one.
+    /// A finished temporary file is renamed to this path, which is the end of any symbolic links. A
+    /// failed write therefore leaves an existing file intact.
     Replace(PathBuf),
 }
 
 impl Destination {
-    /// Refuses a file that is one of `inputs`, where none stands for stdin.
+    /// Checks `path`, which was given with `flag`. It must not be one of `inputs`, in which `None`
+    /// stands for stdin.
     pub fn new(flag: &str, path: &Path, inputs: &[Option<&Path>]) -> Result<Self> {
-        let itself = identity_at(Some(&Path::new(".").join(path)));
-        let is = |other: Option<Handle>| itself.is_some() && itself == other;
-        if inputs.iter().any(|&input| is(identity_at(input))) {
+        // Joining the path to `.` keeps `-` from being taken for stdin.
+        let output = identity_at(Some(&Path::new(".").join(path)));
+        let is_output = |other: Option<Handle>| output.is_some() && output == other;
+        if inputs.iter().any(|&input| is_output(identity_at(input))) {
             bail!("{flag} needs a file of its own: {} is the input", quoted(path));
         }
-        let (target, is_descriptor) = resolved(path);
-        let way = if is(identity(&io::stdout())) {
+        let (target, is_descriptor) = follow_links(path);
+        let method = if is_output(identity(&io::stdout())) {
             if !is_descriptor {
                 bail!("{flag} needs a file of its own: stdout goes to {}", quoted(path));
             }
-            Way::Standard(platform::duplicate(&io::stdout())?)
-        } else if is(identity(&io::stderr())) {
-            Way::Standard(platform::duplicate(&io::stderr())?)
+            WriteMethod::Standard(platform::duplicate(&io::stdout())?)
+        } else if is_output(identity(&io::stderr())) {
+            WriteMethod::Standard(platform::duplicate(&io::stderr())?)
         } else if is_descriptor || path.exists() && !path.is_file() && !path.is_dir() {
-            Way::Append
+            WriteMethod::Append
         } else {
-            Way::Replace(target)
+            WriteMethod::Replace(target)
         };
-        let destination = Self { given: path.to_owned(), way };
-        // Better to fail now than after a long run.
-        if let Way::Replace(target) = &destination.way {
-            draft_for(target).map_err(|error| destination.refusal(&error))?;
+        let destination = Self { path: path.to_owned(), method };
+        // A trial file shows at once whether the path can be written, rather than after a long run.
+        if let WriteMethod::Replace(target) = &destination.method {
+            temporary_beside(target).map_err(|error| destination.write_error(&error))?;
         }
         Ok(destination)
     }
 
     pub fn write(&self, bytes: &[u8]) -> Result<()> {
-        let written = match &self.way {
-            Way::Standard(stream) => BlockingWriter(stream).write_all(bytes),
-            Way::Append => OpenOptions::new()
+        let written = match &self.method {
+            WriteMethod::Standard(stream) => BlockingWriter(stream).write_all(bytes),
+            WriteMethod::Append => OpenOptions::new()
                 .append(true)
-                .open(&self.given)
+                .open(&self.path)
                 .and_then(|file| BlockingWriter(file).write_all(bytes)),
-            Way::Replace(target) => draft_for(target).and_then(|mut draft| {
-                draft.write_all(bytes)?;
-                draft.as_file().sync_all()?;
-                draft.persist(target).map(drop).map_err(|error| error.error)
+            WriteMethod::Replace(target) => temporary_beside(target).and_then(|mut temporary| {
+                temporary.write_all(bytes)?;
+                temporary.as_file().sync_all()?;
+                temporary.persist(target).map(drop).map_err(|error| error.error)
             }),
         };
         match written {
-            // A reader that has left wants no more, as on stdout.
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(self.refusal(&error)),
+            // A broken pipe is no error, just as on stdout: the reader wants no more.
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(self.write_error(&error))
+            }
             _ => Ok(()),
         }
     }
 
-    fn refusal(&self, error: &io::Error) -> ToolError {
-        // The draft's own name means nothing to the user.
+    fn write_error(&self, error: &io::Error) -> ToolError {
+        // The tempfile crate appends the temporary file's path, which means nothing to the user.
         let cause = error.to_string();
         invalid!(
             "cannot write {}: {}",
-            quoted(&self.given),
+            quoted(&self.path),
             cause.split(" at path ").next().unwrap_or_default()
         )
     }
 }
 
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|directory| !directory.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// The end of a chain of links, and whether it passes through an open descriptor's name.
-fn resolved(path: &Path) -> (PathBuf, bool) {
+/// Follows symbolic links from `path`. Returns the last path, and whether that is the name of an
+/// open descriptor, such as `/dev/fd/1`, where following stops.
+fn follow_links(path: &Path) -> (PathBuf, bool) {
     let mut path = path.to_owned();
     for _ in 0..MAX_LINKS {
-        if folder_of(&path)
+        if directory_of(&path)
             .canonicalize()
-            .is_ok_and(|folder| platform::is_descriptor_folder(&folder))
+            .is_ok_and(|directory| platform::is_descriptor_directory(&directory))
         {
             return (path, true);
         }
         let Ok(next) = fs::read_link(&path) else { break };
-        path = folder_of(&path).join(next);
+        path = directory_of(&path).join(next);
     }
     (path, false)
 }
 
-/// An empty file under a fresh name beside `target`, with its permissions.
-fn draft_for(target: &Path) -> io::Result<NamedTempFile> {
-    let earlier = target.symlink_metadata().ok();
-    if earlier.as_ref().is_some_and(|earlier| !earlier.is_file())
+/// Creates an empty temporary file in the directory of `target`. It has the permissions of
+/// `target`, if that exists.
+fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
+    let existing = target.symlink_metadata().ok();
+    if existing.as_ref().is_some_and(|existing| !existing.is_file())
         || target.as_os_str().to_string_lossy().ends_with('/')
     {
         return Err(io::Error::other("not a place for a file"));
     }
-    if earlier.is_some() {
-        // Renaming would get round a file's being read-only.
+    if existing.is_some() {
+        // A rename would replace even a read-only file, so check that this one may be written.
         OpenOptions::new().append(true).open(target)?;
     }
     let mut builder = tempfile::Builder::new();
-    if let Some(permissions) = platform::open_to_all() {
+    if let Some(permissions) = platform::new_file_permissions() {
         builder.permissions(permissions);
     }
-    let draft = builder.tempfile_in(folder_of(target))?;
-    earlier.map_or(Ok(()), |earlier| draft.as_file().set_permissions(earlier.permissions()))?;
-    Ok(draft)
+    let temporary = builder.tempfile_in(directory_of(target))?;
+    existing
+        .map_or(Ok(()), |existing| temporary.as_file().set_permissions(existing.permissions()))?;
+    Ok(temporary)
 }

@@ -1,32 +1,34 @@
-//! Flag values that several tools share.
+//! This module teaches clap the flag values that several tools share, such as formats and byte
+//! orders. The types themselves are defined in the library, which does not depend on clap.
 
 use crate::encode::format::Format;
 use crate::sample::Endian;
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-/// The names of the formats that can be read.
+/// Returns the name and help of every format that can be read, which is all of them.
 pub fn read_formats() -> impl Iterator<Item = PossibleValue> {
     Format::TABLE.into_iter().map(|(_, name, help)| PossibleValue::new(name).help(help))
 }
 
 pub fn format_named(name: &str) -> Option<Format> {
-    Format::TABLE.iter().find(|row| row.1 == name).map(|row| row.0)
+    Format::TABLE.iter().find(|&&(_, known, _)| known == name).map(|&(format, ..)| format)
 }
 
-/// For a flag that may name the format to read or the format to write.
+/// Returns the parser for a flag that may name either the format to read or the format to write.
 pub fn any_format() -> impl TypedValueParser<Value = Format> {
     PossibleValuesParser::new(read_formats()).try_map(|name| format_named(&name).ok_or("no format"))
 }
 
-/// The formats that can be written.
+/// A flag of type `Format` accepts only the formats that can be written.
 impl ValueEnum for Format {
     fn value_variants<'a>() -> &'a [Self] {
         const ALL: [Format; Format::WRITTEN] = {
             let mut all = [Format::Text; Format::WRITTEN];
             let mut index = 0;
             while index < all.len() {
-                all[index] = Format::TABLE[index].0;
+                let (format, ..) = Format::TABLE[index];
+                all[index] = format;
                 index += 1;
             }
             all
@@ -35,7 +37,7 @@ impl ValueEnum for Format {
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
-        let (_, name, help) = Self::TABLE.into_iter().find(|row| row.0 == *self)?;
+        let (_, name, help) = Self::TABLE.into_iter().find(|(format, ..)| format == self)?;
         Some(PossibleValue::new(name).help(help))
     }
 }
@@ -53,7 +55,8 @@ impl ValueEnum for Endian {
     }
 }
 
-/// The choices made, once each and in their listed order; all of them if none was made.
+/// Returns the chosen values without repeats and in their declared order, or all the values if none
+/// was chosen.
 pub fn distinct_or_all<T: ValueEnum + PartialEq>(chosen: &[T]) -> Vec<T> {
     T::value_variants()
         .iter()

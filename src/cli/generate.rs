@@ -1,6 +1,9 @@
-//! `gen`: write a generator's output.
+//! This module is the `gen` tool, which writes a generator's output.
+//!
+//! It builds the generator from [`crate::generator`] or restores it from a saved state, jumps to
+//! the requested stream and position, and writes the values in blocks through [`crate::encode`].
 
-use super::choice::Choice;
+use super::choice::GeneratorChoice;
 use super::files::{self, Destination};
 use super::interrupt::Interrupt;
 use super::progress::Progress;
@@ -19,12 +22,20 @@ use num_traits::Zero;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
-/// Values in each write: enough to make the system call cheap, few enough to stay in cache.
-const BLOCK: u64 = 1 << 15;
-/// Slow generators should not keep a reader waiting, so blocks start this small and double.
-const FIRST_BLOCK: u64 = 1 << 8;
+/// The most values in one write. It is a design choice: enough to make the cost of the system call
+/// small, and few enough to stay in the cache.
+const MAX_BLOCK_LEN: u64 = 1 << 15;
+/// Blocks start at this length and double, so that a slow generator does not keep its reader
+/// waiting for the first values.
+const FIRST_BLOCK_LEN: u64 = 1 << 8;
+/// The most bits in `--skip`, `--stream` or `--spacing`. It is a design choice that bounds the time
+/// of a jump, which grows with the number of bits.
 const MAX_DISTANCE_BITS: u64 = 1024;
+/// A state file must be smaller than this. It is a design choice that bounds the memory used if
+/// `--resume` is given the wrong file.
 const MAX_STATE_BYTES: u64 = 16 << 20;
+/// A warning gives a period of more bits than this as a power of two, to keep the line short.
+const MAX_PRINTED_PERIOD_BITS: u64 = 128;
 
 const AFTER_HELP: &str = "\
 Exit status:
@@ -50,7 +61,7 @@ Examples:
 #[command(mut_arg("name", |name| name.index(1)), mut_arg("parts", |parts| parts.index(2)))]
 pub struct Gen {
     #[command(flatten)]
-    choice: Choice,
+    choice: GeneratorChoice,
 
     /// How many values to write, or inf
     #[arg(short = 'n', long, value_name = "COUNT", default_value = "10000", value_parser = count)]
@@ -104,7 +115,7 @@ pub struct Gen {
     resume: Option<PathBuf>,
 }
 
-/// `None` is endless.
+/// The number of values to write. `None` stands for `inf`.
 #[derive(Debug, Clone, Copy)]
 struct Count(Option<u64>);
 
@@ -112,6 +123,7 @@ fn count(text: &str) -> std::result::Result<Count, String> {
     Ok(Count(if text == "inf" { None } else { Some(notation::count(text)?) }))
 }
 
+/// Parses the value of `--skip`, `--stream` or `--spacing`.
 fn distance(text: &str) -> std::result::Result<BigUint, String> {
     let distance = notation::integer(text)?.to_biguint();
     let distance = distance.filter(|distance| distance.bits() <= MAX_DISTANCE_BITS);
@@ -127,31 +139,31 @@ impl Tool for Gen {
             streams::print(&listing::list(self.json))?;
             return Ok(Status::Done);
         }
-        let (mut place, mut generator) = self.open()?;
+        let (mut state, mut generator) = self.open()?;
         let generator = generator.as_mut();
         if self.describe {
-            streams::print(&listing::describe(&place.spec, generator)?)?;
+            streams::print(&listing::describe(&state.spec, generator)?)?;
             return Ok(Status::Done);
         }
         self.check_flags(generator)?;
-        // The state may go to the file that it was resumed from, which has been read whole.
-        let state_file = files::named(self.save_state.as_deref())
+        // No inputs need protecting. The file of `--resume` has been read in full, so the new state
+        // may replace it.
+        let state_file = files::unless_dash(self.save_state.as_deref())
             .map(|path| Destination::new("--save-state", path, &[]))
             .transpose()?;
         let mut stdout = streams::data_stdout(self.format)?;
         let progress = Progress::start("gen: still skipping after {elapsed}", None);
-        self.advance(&mut place, generator)?;
+        self.advance(&mut state, generator)?;
         drop(progress);
         let written = self.write(generator, &mut stdout);
         if let (Some(_), Some(count)) = (&self.save_state, self.count.0) {
             match written {
                 Ok(()) => {
-                    let position = place.position + count;
-                    let state =
-                        SavedState { position, words: generator.save()?, ..place }.to_json();
+                    let position = state.position + count;
+                    let json = SavedState { position, words: generator.save()?, ..state }.to_json();
                     match state_file {
-                        Some(file) => file.write(state.as_bytes())?,
-                        None => streams::print_report(&state, true)?,
+                        Some(file) => file.write(json.as_bytes())?,
+                        None => streams::print_report(&json, true)?,
                     }
                 }
                 Err(ToolError::OutputClosed) => {
@@ -165,26 +177,31 @@ impl Tool for Gen {
 }
 
 impl Gen {
-    /// The generator at its seed, or at its saved state.
+    /// Returns the generator at its seed or at its saved state, with a record of its position. The
+    /// `words` of that record are not kept up to date as the generator runs.
     fn open(&self) -> Result<(SavedState, Box<dyn Generator>)> {
-        let build = |place: &SavedState| match &place.seeds {
-            Some(seeds) => Ok(Box::new(Interleave::new(&place.spec, seeds)?) as Box<dyn Generator>),
-            None => generator::build(&place.spec),
+        let build = |state: &SavedState| match &state.seeds {
+            Some(seeds) => Ok(Box::new(Interleave::new(&state.spec, seeds)?) as Box<dyn Generator>),
+            None => generator::build(&state.spec),
         };
         let Some(path) = &self.resume else {
-            let (spec, seeds, position) =
-                (self.choice.spec()?, self.seeds.clone(), BigUint::zero());
-            let place = SavedState { spec, seeds, position, stream_end: None, words: Vec::new() };
-            return build(&place).map(|generator| (place, generator));
+            let state = SavedState {
+                spec: self.choice.spec()?,
+                seeds: self.seeds.clone(),
+                position: BigUint::zero(),
+                stream_end: None,
+                words: Vec::new(),
+            };
+            return build(&state).map(|generator| (state, generator));
         };
         if !self.choice.is_empty() {
             bail!("--resume takes no generator or parameters: the saved state names them");
         }
         let resume = || -> Result<_> {
-            let place = SavedState::from_json(&read_state(path)?)?;
-            let mut generator = build(&place)?;
-            place.restore(generator.as_mut())?;
-            Ok((place, generator))
+            let state = SavedState::from_json(&read_state(path)?)?;
+            let mut generator = build(&state)?;
+            state.restore(generator.as_mut())?;
+            Ok((state, generator))
         };
         resume().map_err(|why| invalid!("{}: {why}", path.display()))
     }
@@ -206,29 +223,33 @@ impl Gen {
             if self.count.0.is_none() {
                 bail!("-n inf has no final state to save");
             }
+            // This fails before any output if the generator's state cannot be saved.
             generator.save()?;
         }
         Ok(())
     }
 
-    /// Moves to the stream and past the skip, and warns about what lies ahead.
-    fn advance(&self, place: &mut SavedState, generator: &mut dyn Generator) -> Result<()> {
+    /// Jumps to the start of `--stream` and then past `--skip`, and prints any warnings about the
+    /// values that will follow.
+    fn advance(&self, state: &mut SavedState, generator: &mut dyn Generator) -> Result<()> {
         let mut warnings = if self.resume.is_some() { Vec::new() } else { generator.warnings() };
         let mut distance = self.skip.clone().unwrap_or_default();
         if self.stream.is_some() || self.spacing.is_some() {
-            let seeds: BigInt =
+            // `--spacing` applies to each seed, and positions count the values of all the
+            // interleaved seeds.
+            let seed_count: BigInt =
                 self.seeds.as_ref().map_or(1.into(), |(first, last)| last - first + 1);
-            let given = self.spacing.as_ref().map(|spacing| spacing * seeds.magnitude());
+            let given = self.spacing.as_ref().map(|spacing| spacing * seed_count.magnitude());
             let spacing = given.unwrap_or_else(|| generator.spacing());
             let start = self.stream.clone().unwrap_or_default() * &spacing;
-            place.stream_end = Some(&start + spacing);
+            state.stream_end = Some(&start + spacing);
             distance += start;
         }
-        place.position += &distance;
+        state.position += &distance;
         if warnings.is_empty() {
-            warnings.extend(self.period_warning(place, generator));
+            warnings.extend(self.period_warning(state, generator));
         }
-        warnings.extend(self.overlap_warning(place));
+        warnings.extend(self.overlap_warning(state));
         warnings.extend(self.one_bit_warning(generator));
         if !distance.is_zero() {
             generator.skip(&distance)?;
@@ -237,6 +258,8 @@ impl Gen {
         Ok(())
     }
 
+    /// Warns if the values are single bits, and the format would write each as a real or a full
+    /// word.
     fn one_bit_warning(&self, generator: &dyn Generator) -> Option<String> {
         let keeps_integers = matches!(self.format, Format::Int | Format::Bits);
         (generator.output().range.size() == 2 && !keeps_integers).then(|| {
@@ -246,26 +269,29 @@ impl Gen {
         })
     }
 
-    fn overlap_warning(&self, place: &SavedState) -> Option<String> {
-        let end = place.stream_end.as_ref()?;
-        // No endless run gets anywhere near 2^64 values.
-        let needed = &place.position + self.count.0.unwrap_or(u64::MAX);
-        let left = end.max(&place.position) - &place.position;
+    /// Warns if the run would cross into the next stream.
+    fn overlap_warning(&self, state: &SavedState) -> Option<String> {
+        let end = state.stream_end.as_ref()?;
+        // An endless run is counted as 2^64 - 1 values, which is more than it could ever write.
+        let needed = &state.position + self.count.0.unwrap_or(u64::MAX);
+        let left = end.max(&state.position) - &state.position;
         (needed > *end).then(|| format!("this runs into the next stream after {left} values"))
     }
 
-    fn period_warning(&self, place: &SavedState, generator: &dyn Generator) -> Option<String> {
-        let reach = &place.position + self.count.0.unwrap_or(0);
-        let Orbit { period, tail } = period::if_quick(&generator.transition(), &reach)?;
+    /// Warns if the run would pass the end of the period and repeat itself. There is no warning if
+    /// the period cannot be found quickly.
+    fn period_warning(&self, state: &SavedState, generator: &dyn Generator) -> Option<String> {
+        let end_position = &state.position + self.count.0.unwrap_or(0);
+        let Orbit { period, tail } = period::if_quick(&generator.transition(), &end_position)?;
         // The seed is part of the tail, but is not output.
         let tail = tail.saturating_sub(1);
         let after = if tail > 0 { format!(" after {tail} values") } else { String::new() };
-        let length = if period.bits() > 128 {
+        let length = if period.bits() > MAX_PRINTED_PERIOD_BITS {
             format!("about 2^{}", period.bits())
         } else {
             period.to_string()
         };
-        (reach > period + tail).then(|| {
+        (end_position > period + tail).then(|| {
             format!(
                 "this runs past the period: the sequence enters a cycle of length {length}{after}"
             )
@@ -274,13 +300,17 @@ impl Gen {
 
     fn write(&self, generator: &mut dyn Generator, stdout: &mut impl Write) -> Result<()> {
         let output = generator.output();
-        let (mut source, mut bytes) = (Source::new(generator), Vec::new());
+        let mut source = Source::new(generator);
+        let mut bytes = Vec::new();
         let mut encoder = Encoder::new(self.format, self.endian);
         let writes_doubles = matches!(self.format, Format::Text | Format::F64 | Format::Npy);
-        let (mut left, mut block) = (self.count.0, FIRST_BLOCK);
+        let mut left = self.count.0;
+        let mut block_len = FIRST_BLOCK_LEN;
         encoder.header(Some(output.range), left.unwrap_or(0), &mut bytes)?;
         loop {
-            let count = left.map_or(block, |left| left.min(block));
+            let count = left.map_or(block_len, |left| left.min(block_len));
+            // The encoder can compute U = Z / m from the integers. Any other formula for U, and any
+            // Z of more than 64 bits, must come from the generator.
             if writes_doubles && output.unit != Unit::Ratio {
                 encoder.reals(source.reals(count as usize)?, &mut bytes)?;
             } else if self.format == Format::Int && output.dropped_bits > 0 {
@@ -290,7 +320,8 @@ impl Gen {
             }
             stdout.write_all(&bytes)?;
             bytes.clear();
-            (left, block) = (left.map(|left| left - count), BLOCK.min(2 * block));
+            left = left.map(|left| left - count);
+            block_len = MAX_BLOCK_LEN.min(2 * block_len);
             if left == Some(0) {
                 return Ok(());
             }
@@ -303,7 +334,7 @@ fn warn(message: &str) {
 }
 
 fn read_state(path: &Path) -> Result<Vec<u8>> {
-    let file = Interrupt::default().guard(files::open_input("gen", Some(path))?);
+    let file = Interrupt::default().wrap(files::open_input("gen", Some(path))?);
     let mut bytes = Vec::new();
     if file.take(MAX_STATE_BYTES).read_to_end(&mut bytes)? as u64 == MAX_STATE_BYTES {
         bail!("too large to be a saved state");

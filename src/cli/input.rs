@@ -1,4 +1,9 @@
-//! The flags that say what the input is, and opening it.
+//! This module declares the flags that describe the input of a test or a plot, and opens that
+//! input.
+//!
+//! The bytes come from a file, from stdin, or from a generator that `--run` starts (see
+//! [`super::producer`]). [`InputFlags::read`] adds the progress line and the handling of Ctrl-C,
+//! and passes them to a [`Reader`], which decodes them into values.
 
 use super::files::{self, Destination};
 use super::interrupt::Interrupt;
@@ -22,7 +27,11 @@ use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-/// The long help of a flag that names a distribution.
+/// The magnitude of the first weighted value must be below this. The values are held as `f64`, and
+/// the bound is a design choice that keeps them well inside 2^53, up to which integers are exact.
+const MAX_WEIGHTED_VALUE: u128 = 1 << 46;
+
+/// Returns the long help of a flag that names a distribution. It starts with `lead`.
 pub fn dist_help(lead: &str) -> String {
     format!(
         "{lead}: {}\n\nGamma also takes rate= for scale=. Geometric counts trials, from 1. Without its parameters (normal, exp, poisson) they are estimated, in tochi, ksu and rngplot.",
@@ -61,9 +70,13 @@ pub struct InputFlags {
 }
 
 impl InputFlags {
+    /// Returns the options for the decoder. With `--weights`, the hypothesis is the weighted
+    /// distribution.
     pub fn options(&self, purpose: Purpose) -> Result<Options> {
         let options = self.values.options(self.format.0, self.dist, self.count, purpose);
         let Some(weights) = &self.weights else { return Ok(options) };
+        // The first weight belongs to this value. The cells of a table of counts are numbered from
+        // 1.
         let low = match options.alphabet.as_ref().map(Alphabet::range).or(options.range) {
             _ if purpose == Purpose::Counts => 1,
             Some(range) if range.size() != weights.len() as u128 => {
@@ -73,7 +86,7 @@ impl InputFlags {
                     weights.len()
                 )
             }
-            Some(range) if range.low.unsigned_abs() < 1 << 46 => range.low,
+            Some(range) if range.low.unsigned_abs() < MAX_WEIGHTED_VALUE => range.low,
             Some(_) => bail!("--weights takes values of up to 2^46"),
             None => bail!(
                 "--weights needs the values that they are for: add --range LO..HI or --alphabet, or in tochi --counts"
@@ -83,17 +96,20 @@ impl InputFlags {
         Ok(Options { hypothesis: Hypothesis { distribution, estimated: false }, ..options })
     }
 
-    /// The same flags, for another file.
+    /// Returns the same flags for reading the whole of another file, so without `--run` or `-n`.
     pub fn for_file(&self, path: &Path) -> Self {
         Self { file: Some(path.to_owned()), run: Vec::new(), count: None, ..self.clone() }
     }
 
+    /// The input file's name, or `None` for stdin and for `--run`.
     pub fn file_name(&self) -> Option<String> {
-        files::named(self.file.as_deref()).map(|path| path.display().to_string())
+        files::unless_dash(self.file.as_deref()).map(|path| path.display().to_string())
     }
 
-    /// The tests' report, with what `reader` has to say about the input. `row_hint` is advice that
-    /// holds whatever the verdict; the reader's own is given only for a failure.
+    /// Builds the full report from the tests' results and what `reader` knows about the input.
+    ///
+    /// `row_hint` is advice that is given whatever the verdict. Without it, the reader's own hint
+    /// about a mistaken format is given, but only for a failure.
     pub fn report(
         &self,
         tool: &'static str,
@@ -106,27 +122,29 @@ impl InputFlags {
         let mut report = Report::new(tool, input, reader.hypothesis(), tests);
         report.input_notes = reader.notes().iter().map(Message::to_string).collect();
         report.advice = advice.as_ref().map(Message::to_string);
-        // A run that a checkpoint has ended needs no more values.
+        // Falling short of `-n` matters only if the tests used every value that was read. Otherwise
+        // they had already stopped at a checkpoint, and needed no more.
         if let Some(shortfall) =
-            reader.shortfall().filter(|short| short.count == report.tests.count)
+            reader.shortfall().filter(|shortfall| shortfall.count == report.tests.count)
         {
             report.tests.allow_for(shortfall);
         }
         report
     }
 
-    /// Whether the input is sure to end.
+    /// Whether the input is sure to end, because it is a regular file or `-n` was given.
     pub fn is_finite(&self) -> bool {
         self.count.is_some() || self.run.is_empty() && files::is_regular(self.file.as_deref())
     }
 
-    /// The place that `flag` names, which must not be this input.
+    /// Checks the output file `path`, which was given with `flag`. It must be neither the input
+    /// file nor a file that the `--run` command names.
     pub fn destination(&self, flag: &str, path: &Path) -> Result<Destination> {
         let run = self.run.iter().map(|word| Some(Path::new(word)));
         Destination::new(flag, path, &run.chain([self.file.as_deref()]).collect::<Vec<_>>())
     }
 
-    /// For the tools that need to know the distribution before they read.
+    /// Refuses a `--dist` without parameters, for the tools that cannot estimate them.
     pub fn require_known_distribution(&self) -> Result<()> {
         if self.dist.estimated {
             bail!(
@@ -136,8 +154,11 @@ impl InputFlags {
         Ok(())
     }
 
-    /// Opens the input and gives it to `work`, which Ctrl-C cuts short. With `pass` it is copied to stdout.
-    /// A generator that was started lives as long as the reader.
+    /// Opens the input and runs `work` on it. Ctrl-C ends the input early, as if there were no
+    /// more. With `pass`, the input is also copied to stdout.
+    ///
+    /// The reader is returned with the result, for its notes and so that the rest of the input can
+    /// be passed on. A generator that `--run` started is ended when the reader is dropped.
     pub fn read<T>(
         &self,
         tool: &str,
@@ -162,7 +183,9 @@ impl InputFlags {
                 (Some(Rc::new(RefCell::new(producer))), output)
             }
         };
-        // In a chain, only the last test shows its progress.
+        // With `pass` another test follows in the pipeline, and only the last one shows its
+        // progress. The line would also disturb the output of `--block`, or values that are being
+        // typed.
         let progress = (!pass && options.block.is_none() && !file.is_terminal()).then(|| {
             let length = file
                 .metadata()
@@ -170,53 +193,55 @@ impl InputFlags {
                 .filter(|file| file.is_file() && self.count.is_none())
                 .map(|file| file.len());
             let of = if length.is_some() { " of {binary_total_bytes}" } else { "" };
-            Progress::once_moving(
+            Progress::start_after_first_byte(
                 &format!("{tool}: {{binary_bytes}}{of} read in {{elapsed}}; Ctrl-C ends the input"),
                 length,
             )
         });
-        let (interrupt, ended) = (Interrupt::catch()?, Rc::<Cell<Ending>>::default());
+        let interrupt = Interrupt::catch()?;
+        let state = Rc::<Cell<ReadState>>::default();
         let bar = progress.as_ref().map(|progress| progress.bar.clone());
         let watched = producer.clone();
-        let is_lost =
-            move || watched.as_ref().is_some_and(|producer| producer.borrow_mut().is_lost());
-        let metered = Metered {
-            input: interrupt.clone().guard_until(file, is_lost),
+        let has_failed =
+            move || watched.as_ref().is_some_and(|producer| producer.borrow_mut().has_failed());
+        let metered = MeteredReader {
+            input: interrupt.clone().wrap_watching(file, has_failed),
             bar,
-            ended: ended.clone(),
+            state: state.clone(),
         };
-        let done = Reader::open(metered, options, tee)
+        let result = Reader::open(metered, options, tee)
             .and_then(|mut reader| Ok((work(&mut reader)?, reader)));
         // A crash may have cut the last number short.
         let is_whole =
-            |reader: &Reader| reader.is_raw_binary() || ended.get().last_byte.is_ascii_whitespace();
-        let had_enough = done
+            |reader: &Reader| reader.is_raw_binary() || state.get().last_byte.is_ascii_whitespace();
+        let had_enough = result
             .as_ref()
             .is_ok_and(|(_, reader)| Some(reader.count()) == options.limit && is_whole(reader));
-        if let Some(producer) = producer.as_ref().filter(|_| ended.get().came && !had_enough) {
+        if let Some(producer) = producer.as_ref().filter(|_| state.get().at_end && !had_enough) {
             producer.borrow_mut().require_success(tool, &interrupt)?;
         }
-        done
+        result
     }
 }
 
-struct Metered<R> {
+/// A reader that advances the progress bar and records how its input ended.
+struct MeteredReader<R> {
     input: R,
     bar: Option<ProgressBar>,
-    ended: Rc<Cell<Ending>>,
+    state: Rc<Cell<ReadState>>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Ending {
-    came: bool,
+struct ReadState {
+    at_end: bool,
     last_byte: u8,
 }
 
-impl<R: Read> Read for Metered<R> {
+impl<R: Read> Read for MeteredReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.input.read(buffer)?;
-        let last_byte = buffer[..count].last().copied().unwrap_or(self.ended.get().last_byte);
-        self.ended.set(Ending { came: count == 0, last_byte });
+        let last_byte = buffer[..count].last().copied().unwrap_or(self.state.get().last_byte);
+        self.state.set(ReadState { at_end: count == 0, last_byte });
         self.bar.iter().for_each(|bar| bar.inc(count as u64));
         Ok(count)
     }

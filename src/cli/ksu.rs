@@ -1,4 +1,6 @@
-//! `ksu`: Kolmogorov-Smirnov and Anderson-Darling.
+//! This module is the `ksu` tool: the Kolmogorov-Smirnov and Anderson-Darling tests of fit, and the
+//! two-sample Kolmogorov-Smirnov test. The statistics are defined in [`crate::statistic`], and
+//! [`super::single`] runs them.
 
 use super::single::{FilterFlags, epilogue};
 use super::{Status, Tool, files, streams};
@@ -49,8 +51,8 @@ enum Distance {
 
 impl Tool for Ksu {
     fn run(self) -> Result<Status> {
-        let (options, report_options) =
-            (self.common.options(Purpose::Sample)?, self.common.report_options());
+        let options = self.common.options(Purpose::Sample)?;
+        let report_options = self.common.report_options();
         if let Some(path) = &self.against {
             return self.compare(path, options);
         }
@@ -62,18 +64,23 @@ impl Tool for Ksu {
 }
 
 impl Ksu {
+    /// Runs the two-sample test. The reference sample at `path` is read first, in full whatever
+    /// `-n` says, and the main input is then tested against it.
     fn compare(&self, path: &Path, options: Options) -> Result<Status> {
-        let (input, report_options) = (&self.common.input, self.common.report_options());
+        let input = &self.common.input;
+        let report_options = self.common.report_options();
         if self.test == Distance::Ad {
             bail!("--against compares two samples by D alone: leave out --test ad");
         }
-        if files::named(Some(path)).is_none() && input.file_name().is_none() && input.run.is_empty()
+        if files::unless_dash(Some(path)).is_none()
+            && input.file_name().is_none()
+            && input.run.is_empty()
         {
             bail!("stdin can be only one of the two samples: name a file for the other");
         }
         let options = Options { verbatim: true, any_number: true, ..options };
-        let whole = Options { limit: None, ..options.clone() };
-        let keep = |reader: &mut Reader| {
+        let reference_options = Options { limit: None, ..options.clone() };
+        let read_sorted = |reader: &mut Reader| {
             let mut kept = Kept::new(&reader.model(), report_options);
             while let Some(block) = reader.next_block()? {
                 kept.add(block)?;
@@ -83,7 +90,7 @@ impl Ksu {
         let name = format!("{:?}", path.display().to_string());
         let (reference, reader) = input
             .for_file(path)
-            .read(TOOL, &whole, false, keep)
+            .read(TOOL, &reference_options, false, read_sorted)
             .map_err(|error| error.at(&name[..]))?;
         if reader.was_stopped() {
             bail!("interrupted while reading {name}");

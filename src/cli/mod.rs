@@ -1,4 +1,9 @@
-//! The command line: one file a tool. The only user of clap and of the standard streams.
+//! This module is the command line. It is the only part of the crate that uses clap or the standard
+//! streams.
+//!
+//! Each tool has a file that declares its flags and implements [`Tool`], and the other files hold
+//! what the tools share. This file parses the arguments, runs the tool, and turns its result into
+//! an exit status.
 
 mod cat;
 mod check;
@@ -31,27 +36,31 @@ use clap::{Arg, Command, Parser, value_parser};
 use clap_complete::Shell;
 use std::process::ExitCode;
 
-/// How a tool that ran to its end exits. Errors exit 2.
+/// A tool's exit status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Status {
+    /// The work is done, and no test rejected the data.
     Done = 0,
+    /// A test rejected the data.
     Rejected = 1,
-    Unusable = 2,
+    /// The usage was wrong, the input was unreadable, or there was too little data for a verdict.
+    Error = 2,
 }
 
-/// A binary: its flags, and what it does with them.
+/// The parsed flags of one binary, and the work that they ask for.
 trait Tool: Parser {
     fn run(self) -> Result<Status>;
 }
 
-/// Each binary calls its own function, so it links only its own tool.
+/// Defines an entry point for each binary, and [`commands`]. The entry points are separate
+/// functions so that each binary links only its own tool.
 macro_rules! tools {
     ($($entry:ident: $name:literal => $tool:ty,)*) => {
         $(pub fn $entry() -> ExitCode {
             ExitCode::from(launch::<$tool>($name) as u8)
         })*
 
-        /// Every tool's flags, for the man pages.
+        /// Returns every tool's clap definition, from which the man pages are generated.
         pub fn commands() -> Vec<Command> {
             vec![$(command::<$tool>()),*]
         }
@@ -71,8 +80,12 @@ tools! {
     rngtheory: "rngtheory" => theory::Theory,
 }
 
+/// Help is wrapped at this width even on a wider terminal, because longer lines are hard to read.
+const MAX_HELP_COLUMNS: usize = 100;
+
+/// Returns a tool's clap definition, with the flags that all tools have.
 fn command<T: Tool>() -> Command {
-    T::command().version(env!("CARGO_PKG_VERSION")).max_term_width(100).arg(
+    T::command().version(env!("CARGO_PKG_VERSION")).max_term_width(MAX_HELP_COLUMNS).arg(
         Arg::new("completions")
             .long("completions")
             .value_name("SHELL")
@@ -82,6 +95,8 @@ fn command<T: Tool>() -> Command {
     )
 }
 
+/// Runs a tool and reports its error, if any. A closed stdout is no error: it is how a reader such
+/// as `head` says that it has had enough.
 fn launch<T: Tool>(name: &str) -> Status {
     match parse_and_run::<T>(name) {
         Ok(status) => status,
@@ -95,18 +110,20 @@ fn launch<T: Tool>(name: &str) -> Status {
             if given("--json") {
                 let object =
                     serde_json::json!({"tool": name, "verdict": "error", "error": message});
-                // Under --pass, stdout belongs to the data. The status stands if this write fails.
+                // Under --pass, stdout carries the data, so the object goes to stderr. The exit
+                // status is the same if this write fails.
                 let _ = streams::print_report(&format!("{object}\n"), given("--pass"));
             }
-            Status::Unusable
+            Status::Error
         }
     }
 }
 
 fn parse_and_run<T: Tool>(name: &str) -> Result<Status> {
-    // Completions are asked for without the arguments that a run requires.
-    let words: Vec<_> = std::env::args_os().collect();
-    if let [_, flag, shell] = &words[..]
+    // `--completions` is handled before clap runs, because clap would demand the arguments that a
+    // real run requires.
+    let args: Vec<_> = std::env::args_os().collect();
+    if let [_, flag, shell] = &args[..]
         && flag == "--completions"
         && let Some(shell) = shell.to_str().and_then(|shell| shell.parse::<Shell>().ok())
     {
@@ -115,8 +132,12 @@ fn parse_and_run<T: Tool>(name: &str) -> Result<Status> {
         streams::print(&String::from_utf8_lossy(&script))?;
         return Ok(Status::Done);
     }
-    match command::<T>().try_get_matches_from(words).and_then(|found| T::from_arg_matches(&found)) {
+    match command::<T>()
+        .try_get_matches_from(args)
+        .and_then(|matches| T::from_arg_matches(&matches))
+    {
         Ok(tool) => tool.run(),
+        // Clap delivers the text of --help and --version as an error.
         Err(help) if !help.use_stderr() => {
             streams::print(&help.render().ansi().to_string())?;
             Ok(Status::Done)

@@ -1,4 +1,7 @@
-//! `rngplot`: pictures.
+//! This module is the `rngplot` tool, which draws pictures of a stream.
+//!
+//! It feeds the input to one of the pictures in [`crate::plot`], and renders the resulting figure
+//! as text, SVG or PNG.
 
 use super::input::InputFlags;
 use super::{Status, Tool, streams};
@@ -13,6 +16,11 @@ use clap::{Parser, ValueEnum, value_parser};
 use std::path::PathBuf;
 
 const TOOL: &str = "rngplot";
+/// The most bins or lags in a picture. It is a design choice: more could not be told apart.
+const MAX_BARS: u64 = 1000;
+/// The narrowest `--zoom`. It is a design choice that spans about 9,000 steps of an `f64` near 1
+/// (1e-12 / 2^-53), so that rounding does not show in the picture.
+const MIN_ZOOM_WIDTH: f64 = 1e-12;
 
 /// Pictures of a stream, in the terminal or as SVG or PNG
 ///
@@ -38,7 +46,7 @@ pub struct Plot {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// hist: the number of bins [default: 20, or one for each value of a small range]
-    #[arg(long, value_name = "K", value_parser = up_to_1000)]
+    #[arg(long, value_name = "K", value_parser = bar_count)]
     bins: Option<u16>,
     /// scatter: the distance H between the two values of a point [default: 1]
     #[arg(long, value_name = "H", value_parser = notation::positive_count)]
@@ -47,7 +55,7 @@ pub struct Plot {
     #[arg(long, value_name = "LO..HI[,LO..HI]", value_parser = zoom)]
     zoom: Option<Zoom>,
     /// acf: the longest lag [default: 40]
-    #[arg(long, value_name = "H", value_parser = up_to_1000)]
+    #[arg(long, value_name = "H", value_parser = bar_count)]
     lags: Option<u16>,
     /// Characters across, when drawing as text [default: the terminal's width]
     #[arg(long, value_name = "COLUMNS", value_parser = value_parser!(u16).range(24..=1000), conflicts_with = "output")]
@@ -103,6 +111,8 @@ impl Tool for Plot {
 }
 
 impl Plot {
+    /// Reads as many values as the picture can use, and returns its figure. Missing parameters of
+    /// `--dist` are estimated from the first block alone, so that one pass is enough.
     fn figure(&self, reader: &mut Reader, screen: (usize, usize)) -> Result<Figure> {
         let mut distribution = reader.model().distribution();
         if let (true, Block::Real(first)) = (self.input.dist.estimated, reader.block()) {
@@ -133,6 +143,7 @@ impl Plot {
         Ok(picture.figure(&reader.model().with_distribution(distribution), reader.count()))
     }
 
+    /// Refuses a flag that belongs to another kind of picture, and a lag that is too long.
     fn check_flags(&self) -> Result<()> {
         let given = [
             ("--bins", self.bins.is_some(), PictureKind::Hist),
@@ -151,6 +162,8 @@ impl Plot {
         Ok(())
     }
 
+    /// Returns an empty picture of the chosen kind. `screen` is the columns and rows available as
+    /// text.
     fn picture(&self, model: &Model, screen: (usize, usize)) -> Box<dyn Picture> {
         let (columns, rows) = terminal::plot_area(true, screen);
         match self.kind {
@@ -172,6 +185,7 @@ impl Plot {
                 if self.output.is_some() {
                     plot::FILE_BITMAP_SIZE
                 } else {
+                    // Each Braille character has two columns and four rows of dots.
                     (2 * columns, 4 * rows)
                 },
             )),
@@ -179,11 +193,13 @@ impl Plot {
     }
 }
 
+/// Parses the value of `--zoom`. Without a second interval, the whole vertical axis is shown.
 fn zoom(text: &str) -> std::result::Result<Zoom, &'static str> {
     let part = |text: &str| {
         let (low, high) = text.split_once("..")?;
-        Some((low.parse().ok()?, high.parse().ok()?))
-            .filter(|&(low, high): &(f64, f64)| low >= 0.0 && high - low >= 1e-12 && high <= 1.0)
+        Some((low.parse().ok()?, high.parse().ok()?)).filter(|&(low, high): &(f64, f64)| {
+            low >= 0.0 && high - low >= MIN_ZOOM_WIDTH && high <= 1.0
+        })
     };
     let (x, y) = text.split_once(',').unwrap_or((text, "0..1"));
     part(x)
@@ -192,9 +208,9 @@ fn zoom(text: &str) -> std::result::Result<Zoom, &'static str> {
         .ok_or("expected parts of 0 to 1, such as 0..0.001 or 0..0.1,0.4..0.5")
 }
 
-fn up_to_1000(text: &str) -> std::result::Result<u16, String> {
+fn bar_count(text: &str) -> std::result::Result<u16, String> {
     match notation::count(text)? {
-        count @ 1..=1000 => Ok(count as u16),
-        _ => Err("expected from 1 to the limit of 1000".to_owned()),
+        count @ 1..=MAX_BARS => Ok(count as u16),
+        _ => Err(format!("expected from 1 to the limit of {MAX_BARS}")),
     }
 }

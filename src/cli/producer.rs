@@ -1,4 +1,9 @@
-//! The generator that `--run` starts.
+//! This module runs the generator that `--run` names, which is called the producer.
+//!
+//! At the far end of an ordinary pipe, a generator that crashes looks the same as one that has
+//! finished. A test that starts the generator itself can check its exit status, and refuse to give
+//! a verdict on the output of a crash. [`super::input`] reads the output, and [`ChildGuard`] ends
+//! the process.
 
 use super::interrupt::Interrupt;
 use super::platform::{self, ChildGuard};
@@ -11,26 +16,32 @@ use std::process::{Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-/// A wait longer than this is explained.
-const LINGERING: Duration = Duration::from_secs(2);
-const POLL: Duration = Duration::from_millis(2);
+/// How long we wait for the producer's exit status before telling the user why nothing is
+/// happening. The value is a design choice, long enough that an ordinary exit prints no note.
+const NOTE_AFTER: Duration = Duration::from_secs(2);
+/// The time between checks for the exit status. It is a design choice that trades delay against
+/// idle wake-ups.
+const POLL_INTERVAL: Duration = Duration::from_millis(2);
 
-/// Ended when dropped. Its pipe stays open until then, so that it never sees a broken one.
+/// A running generator, which is ended when this is dropped. Its pipe stays open until then, so
+/// that it does not complain of a broken pipe.
 pub struct Producer {
+    /// The program's name in quotes, for messages.
     name: String,
     child: ChildGuard,
 }
 
 impl Producer {
-    /// Also gives its output.
-    pub fn start(words: &[OsString]) -> Result<(Self, File)> {
-        let name = format!("{:?}", words[0].to_string_lossy());
-        let mut command = Command::new(&words[0]);
-        // Outside the terminal's process group, reading the terminal would stop it for good.
+    /// Starts the command, and returns it with the pipe that carries its stdout.
+    pub fn start(command_line: &[OsString]) -> Result<(Self, File)> {
+        let name = format!("{:?}", command_line[0].to_string_lossy());
+        let mut command = Command::new(&command_line[0]);
+        // The child is outside the terminal's foreground process group, so reading the terminal
+        // would suspend it indefinitely.
         let stdin = if io::stdin().is_terminal() { Stdio::null() } else { Stdio::inherit() };
-        command.args(&words[1..]).stdin(stdin).stdout(Stdio::piped());
+        command.args(&command_line[1..]).stdin(stdin).stdout(Stdio::piped());
         let child = ChildGuard::spawn(&mut command).map_err(|error| {
-            let is_one_string = words.len() == 1 && name.contains(' ');
+            let is_one_string = command_line.len() == 1 && name.contains(' ');
             let advice = if is_one_string {
                 "; --run takes the command and its arguments as separate words, with no shell"
             } else {
@@ -43,16 +54,19 @@ impl Producer {
         Ok((Self { name, child }, output))
     }
 
-    /// Whether no more values can come, though something may still hold its pipe open.
-    pub fn is_lost(&mut self) -> bool {
+    /// Whether the producer has failed. A process that it started may still hold the pipe open, so
+    /// the end of the output cannot be relied on to show this.
+    pub fn has_failed(&mut self) -> bool {
         self.has_succeeded().is_err()
     }
 
-    /// Once its output has ended: waits for it, and refuses a crash or a failing status.
+    /// Waits for the producer to exit, or for Ctrl-C, and returns an error if the producer failed.
+    /// Call it once the output has ended.
     pub fn require_success(&mut self, tool: &str, interrupt: &Interrupt) -> Result<()> {
+        // This becomes `None` once the note has been printed.
         let mut since = Some(Instant::now());
-        while !interrupt.came() && !self.has_succeeded()? {
-            if since.take_if(|since| since.elapsed() > LINGERING).is_some() {
+        while !interrupt.was_received() && !self.has_succeeded()? {
+            if since.take_if(|since| since.elapsed() > NOTE_AFTER).is_some() {
                 let name = &self.name;
                 streams::note(
                     tool,
@@ -61,18 +75,19 @@ impl Producer {
                     ),
                 );
             }
-            sleep(POLL);
+            sleep(POLL_INTERVAL);
         }
         Ok(())
     }
 
-    /// False while it runs.
+    /// Returns false while the producer runs, and true once it has exited with status 0. Any other
+    /// exit is an error, as is being suspended for using the terminal.
     fn has_succeeded(&mut self) -> Result<bool> {
         match self.child.status()? {
             Some(status) if !status.success() => bail!(
                 "the generator {} {} before the test had all its values, so there is no verdict",
                 self.name,
-                platform::exit_words(status)
+                platform::describe_exit(status)
             ),
             _ if self.child.wants_terminal() => bail!(
                 "the generator {} asks for the terminal, which --run cannot give it: pipe it into the test instead",

@@ -1,71 +1,100 @@
-//! One line of progress on a terminal. It appears once a run has gone on for a while.
+//! This module shows one line of progress on stderr, if that is a terminal.
+//!
+//! The line appears only after a delay, so that a quick run prints nothing. A background thread
+//! redraws it, and [`super::streams`] takes it off the screen while it writes anything else.
 
+use super::streams::DEFAULT_COLUMNS;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle, TermLike};
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::sync::{Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
+use terminal_size::{Width, terminal_size_of};
 
-const DELAY: Duration = Duration::from_secs(1);
+/// The escape codes that return to the start of the line and erase it.
 pub const CLEAR_LINE: &str = "\r\x1b[2K";
+
+// These values are design choices. They keep the line from flickering, yet show that a long run is
+// alive.
+/// How long a run lasts before the line appears.
+const DELAY: Duration = Duration::from_secs(1);
+/// The time between redraws by the background thread.
 const TICK: Duration = Duration::from_millis(200);
+/// The limit on all redraws, including those that a change of position causes.
+const MAX_REDRAWS_PER_SECOND: u8 = 10;
 
-/// The line on the screen, which other output must step around.
-static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
+/// The width that indicatif is told. It exceeds any line of ours, so indicatif never counts on one
+/// wrapping.
+const NOMINAL_COLUMNS: u16 = 1023;
+/// The columns left free at the right: two for an echoed `^C` and one for the cursor.
+const SPARE_COLUMNS: usize = 3;
 
-fn set_shown(bar: Option<ProgressBar>) {
-    *SHOWN.lock().unwrap_or_else(PoisonError::into_inner) = bar;
+/// The bar that is on the screen, if any. Other output must hide it while it writes.
+static VISIBLE_BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+fn set_visible_bar(bar: Option<ProgressBar>) {
+    *VISIBLE_BAR.lock().unwrap_or_else(PoisonError::into_inner) = bar;
 }
 
 /// Runs `write` with the line taken off the screen.
-pub fn hidden<T>(write: impl FnOnce() -> T) -> T {
-    match &*SHOWN.lock().unwrap_or_else(PoisonError::into_inner) {
+pub fn while_hidden<T>(write: impl FnOnce() -> T) -> T {
+    match &*VISIBLE_BAR.lock().unwrap_or_else(PoisonError::into_inner) {
         Some(bar) => bar.suspend(write),
         None => write(),
     }
 }
 
-/// Cleared when dropped.
+/// A progress line, which is cleared when this is dropped.
 pub struct Progress {
     pub bar: ProgressBar,
+    /// The thread that draws the line, and a sender that stops it by being dropped. It is `None` if
+    /// no line can be shown.
     ticker: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
 impl Progress {
-    /// `template` is indicatif's.
+    /// Shows the line after [`DELAY`]. The `template` is in indicatif's syntax, and `length` is the
+    /// position at which the work will be done, if that is known.
     pub fn start(template: &str, length: Option<u64>) -> Self {
-        Self::shown_from(0, template, length)
+        Self::start_at(0, template, length)
     }
 
-    /// Stays off the screen until something has been read: the source may be asking for a password.
-    pub fn once_moving(template: &str, length: Option<u64>) -> Self {
-        Self::shown_from(1, template, length)
+    /// Is like [`Self::start`], but the delay begins only once something has been read. Until then
+    /// the source may be prompting for a password, which the line would overwrite.
+    pub fn start_after_first_byte(template: &str, length: Option<u64>) -> Self {
+        Self::start_at(1, template, length)
     }
 
-    fn shown_from(position: u64, template: &str, length: Option<u64>) -> Self {
+    /// Shows the line [`DELAY`] after the bar's position has reached `min_position`.
+    fn start_at(min_position: u64, template: &str, length: Option<u64>) -> Self {
         let style = ProgressStyle::with_template(template).expect("the template is valid");
         let bar =
             ProgressBar::with_draw_target(length, ProgressDrawTarget::hidden()).with_style(style);
-        let (drawn, (stop, stopped)) = (bar.clone(), channel());
+        let thread_bar = bar.clone();
+        let (stop, stopped) = channel();
         let tick = move || {
-            let goes_on = |time| stopped.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
-            while drawn.position() < position && goes_on(TICK) {}
-            if goes_on(DELAY) {
-                set_shown(Some(drawn.clone()));
-                drawn.set_draw_target(ProgressDrawTarget::term_like_with_hz(Box::new(OneLine), 10));
-                drawn.tick();
-                while goes_on(TICK) {
-                    drawn.tick();
+            // This sleeps for `time`, but returns false at once if the `Progress` is dropped.
+            let is_running_after =
+                |time| stopped.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
+            while thread_bar.position() < min_position && is_running_after(TICK) {}
+            if is_running_after(DELAY) {
+                set_visible_bar(Some(thread_bar.clone()));
+                thread_bar.set_draw_target(ProgressDrawTarget::term_like_with_hz(
+                    Box::new(StatusLine),
+                    MAX_REDRAWS_PER_SECOND,
+                ));
+                thread_bar.tick();
+                while is_running_after(TICK) {
+                    thread_bar.tick();
                 }
-                drawn.finish_and_clear();
-                set_shown(None);
+                thread_bar.finish_and_clear();
+                set_visible_bar(None);
             }
         };
-        let ticker = (io::stderr().is_terminal()
-            && std::env::var_os("TERM").is_none_or(|name| name != "dumb"))
-        .then(|| thread::Builder::new().spawn(tick).ok())
-        .flatten();
+        let can_draw = io::stderr().is_terminal()
+            && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
+        let ticker = if can_draw { thread::Builder::new().spawn(tick).ok() } else { None };
         Self { bar, ticker: ticker.map(|ticker| (stop, ticker)) }
     }
 }
@@ -79,19 +108,24 @@ impl Drop for Progress {
     }
 }
 
-/// Stderr as a single line that is never padded, so that an echoed ^C does not wrap it.
+/// Stderr, presented to indicatif as a terminal of one line.
+///
+/// Indicatif pads each line to the full width. The `^C` that the terminal echoes would then wrap to
+/// a new line, and the old one could not be cleared. This type drops the padding and cuts the text
+/// to fit.
 #[derive(Debug)]
-struct OneLine;
+struct StatusLine;
 
-impl TermLike for OneLine {
+impl TermLike for StatusLine {
     fn width(&self) -> u16 {
-        u16::MAX >> 6
+        NOMINAL_COLUMNS
     }
 
     fn write_str(&self, text: &str) -> io::Result<()> {
-        let columns = terminal_size::terminal_size_of(io::stderr()).map_or(80, |size| size.0.0);
+        let columns = terminal_size_of(io::stderr())
+            .map_or(DEFAULT_COLUMNS, |(Width(columns), _)| columns.into());
         let shown: String =
-            text.trim_end().chars().take(usize::from(columns).saturating_sub(3)).collect();
+            text.trim_end().chars().take(columns.saturating_sub(SPARE_COLUMNS)).collect();
         anstream::stderr().write_all(shown.as_bytes())
     }
 

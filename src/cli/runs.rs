@@ -1,4 +1,5 @@
-//! `runs`: the runs tests.
+//! This module is the `runs` tool, which tests the order of the values by their runs. The
+//! statistics are defined in [`crate::statistic::runs`], and [`super::single`] runs them.
 
 use super::flags::distinct_or_all;
 use super::single::{FilterFlags, epilogue};
@@ -31,8 +32,8 @@ pub struct RunsTool {
 impl Tool for RunsTool {
     fn run(self) -> Result<Status> {
         self.common.input.require_known_distribution()?;
-        let (tests, cutoff) =
-            (distinct_or_all(&self.test), self.cutoff.unwrap_or(Cutoff::HypothesisMedian));
+        let tests = distinct_or_all(&self.test);
+        let cutoff = self.cutoff.unwrap_or(Cutoff::HypothesisMedian);
         let choose_one = (tests.len() > 1).then_some("name one with --test");
         self.common.run("runs", &self.common.options(Purpose::Sample)?, choose_one, &|model, _| {
             Ok(Box::new(Runs::new(model, &tests, cutoff, self.common.report_options())?))

@@ -1,4 +1,8 @@
-//! What the four single tests share: their flags, and getting a report out.
+//! This module holds what the four single-test tools (`tochi`, `ksu`, `runs` and `corr`) share.
+//!
+//! Each tool supplies a [`Factory`] for its statistic, and [`FilterFlags::run`] reads the input,
+//! runs the test through [`crate::filter`] and prints the result. `rngcheck` and `rngentropy` also
+//! use [`OutputFlags`].
 
 use super::input::InputFlags;
 use super::{Status, progress, streams};
@@ -14,11 +18,15 @@ use crate::statistic::{ReportOptions, Statistic};
 use clap::Args;
 use std::io::{self, IsTerminal, Write};
 
+/// The smallest `--alpha`. It is a design choice that leaves room to divide alpha among tests above
+/// the smallest normal `f64`, which is about 2e-308.
+const MIN_ALPHA: f64 = 1e-300;
+
 /// Makes a statistic for a model, given the number of values in each row if that is fixed.
 pub type Factory<'a> =
     &'a dyn Fn(&Model, Option<usize>) -> std::result::Result<Box<dyn Statistic>, TestError>;
 
-/// The text after a test's flags: its exit statuses, then the examples given.
+/// Builds the end of a test's help, which gives its exit statuses and then the examples.
 macro_rules! epilogue {
     ($examples:literal) => {
         concat!(
@@ -45,10 +53,11 @@ pub struct OutputFlags {
 }
 
 impl OutputFlags {
-    /// Prints one of a report's two forms. A closed stdout is no error, so the status stands.
+    /// Prints a report as JSON or as text. A closed stdout is no error here, so that the exit
+    /// status still gives the verdict.
     pub fn print(&self, json: impl FnOnce() -> String, text: impl FnOnce() -> Prose) -> Result<()> {
         if self.pass && io::stderr().is_terminal() {
-            // A later test in the chain may be showing its progress.
+            // A later test in the pipeline may have its progress line on the screen.
             let _ = io::stderr().write_all(progress::CLEAR_LINE.as_bytes());
         }
         let printed = if self.json {
@@ -59,14 +68,20 @@ impl OutputFlags {
         printed.or_else(|error| if error == ToolError::OutputClosed { Ok(()) } else { Err(error) })
     }
 
-    pub fn deliver(&self, report: &Report, as_text: impl Fn(&Report) -> Prose) -> Result<Status> {
+    /// Prints a report, and returns the exit status for its verdict.
+    pub fn print_report(
+        &self,
+        report: &Report,
+        as_text: impl Fn(&Report) -> Prose,
+    ) -> Result<Status> {
         self.print(|| report.to_json(), || as_text(report))?;
+        // An error is repeated on stderr, unless `--pass` has sent the report there already.
         if let Some(error) = report.error_words().filter(|_| !self.pass) {
             streams::note(report.tool, &error);
         }
         Ok(match report.tests.verdict {
             _ if report.tests.is_rejection() => Status::Rejected,
-            Verdict::Error => Status::Unusable,
+            Verdict::Error => Status::Error,
             _ => Status::Done,
         })
     }
@@ -104,17 +119,22 @@ impl FilterFlags {
         ReportOptions { textbook: self.textbook, table: self.table }
     }
 
+    /// Returns the decoder's options. An input that ends before `-n` is left for the report to
+    /// explain, except under `--block`, which has no report.
     pub fn options(&self, purpose: Purpose) -> Result<Options> {
-        let (verbatim, block) = (self.textbook, self.block);
         Ok(Options {
-            may_fall_short: block.is_none(),
-            verbatim,
-            block,
+            may_fall_short: self.block.is_none(),
+            verbatim: self.textbook,
+            block: self.block,
             ..self.input.options(purpose)?
         })
     }
 
-    /// `choose_one` says how to get down to the single statistic that `--block` needs, if there are several.
+    /// Tests the input, and prints either one report or, with `--block`, one p-value for each
+    /// block.
+    ///
+    /// `--block` needs a single statistic. If the flags select several, `choose_one` is the advice
+    /// on how to select one.
     pub fn run(
         &self,
         tool: &'static str,
@@ -151,7 +171,7 @@ impl FilterFlags {
             test.refine(reader.model());
             Ok(self.input.report(tool, reader, test.finish(), row_hint))
         })?;
-        self.output.deliver(&report, |report| text::single_test(report).into())
+        self.output.print_report(&report, |report| text::single_test(report).into())
     }
 
     /// Prints the p-value of each `length` values as soon as it is known, and returns how many values
@@ -163,7 +183,8 @@ impl FilterFlags {
         settings: FilterSettings,
         length: u64,
     ) -> Result<u64> {
-        let (row_len, smooth) = (reader.row_len(), !self.unsmoothed && !self.textbook);
+        let row_len = reader.row_len();
+        let smooth = !self.unsmoothed && !self.textbook;
         let make = |model: &Model| factory(model, row_len);
         let mut test = BlockTest::new(make, reader.model(), settings, length, smooth)?;
         let mut digits = zmij::Buffer::new();
@@ -178,9 +199,10 @@ impl FilterFlags {
     }
 }
 
+/// Parses the value of `--alpha`.
 pub fn alpha(text: &str) -> std::result::Result<f64, &'static str> {
     text.parse()
         .ok()
-        .filter(|alpha| (1e-300..1.0).contains(alpha))
+        .filter(|alpha| (MIN_ALPHA..1.0).contains(alpha))
         .ok_or("expected a probability between 0 and 1, such as 0.05")
 }

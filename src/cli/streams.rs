@@ -1,4 +1,7 @@
-//! The standard streams.
+//! This module writes to stdout and stderr for all the tools.
+//!
+//! Text for people goes through [`print_report`], which hides the progress line and drops unwanted
+//! colour. Data goes through [`raw_stdout`], which has no buffering.
 
 use super::platform::{self, Stream};
 use super::progress;
@@ -12,9 +15,18 @@ use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use terminal_size::{Height, Width, terminal_size_of};
 
-const NARROWEST: usize = 24;
+/// The width that is assumed when the terminal's is unknown, which is the traditional one.
+pub const DEFAULT_COLUMNS: usize = 80;
+/// The bounds on the width of a picture, which are also those of `rngplot --width`. The lower one
+/// applies to wrapped text too. They are design choices that keep absurd sizes out of the layout.
+const MIN_COLUMNS: usize = 24;
+const MAX_COLUMNS: usize = 1000;
+/// A picture may use this many rows even on a shorter terminal. It is a design choice that prefers
+/// scrolling to losing detail.
+const MIN_ROWS: usize = 40;
 
-/// A stream that is waited for if someone has made it non-blocking.
+/// A writer that waits until its stream is ready. Another process that shares the stream may have
+/// made it non-blocking, and a plain write would then fail.
 pub struct BlockingWriter<W>(pub W);
 
 impl<W: Write + Stream> BlockingWriter<W> {
@@ -47,25 +59,26 @@ pub fn note(tool: &str, message: &str) {
     let _ = print_prose(&format!("{tool}: {}\n", lines.join("\n")).into(), true);
 }
 
-/// Writes text to stdout. Its colour is dropped off a terminal and under `NO_COLOR`.
+/// Writes text to stdout through [`print_report`].
 pub fn print(text: &str) -> Result<()> {
     print_report(text, false)
 }
 
-/// As [`print_report`], with long lines wrapped to a terminal's width.
+/// Writes text through [`print_report`]. On a terminal, long lines are wrapped to its width.
 pub fn print_prose(text: &Prose, to_stderr: bool) -> Result<()> {
     let size =
         if to_stderr { terminal_size_of(io::stderr()) } else { terminal_size_of(io::stdout()) };
     match size {
         Some((Width(columns), _)) => print_report(
-            &text.fitted(|lines| wrapped(lines, NARROWEST.max(columns.into()))),
+            &text.fitted(|lines| wrapped(lines, MIN_COLUMNS.max(columns.into()))),
             to_stderr,
         ),
         None => print_report(&text.to_string(), to_stderr),
     }
 }
 
-/// As [`print`], but to stderr when stdout carries data.
+/// Writes text to stdout, or to stderr, which is used when stdout carries data. Colour is dropped
+/// off a terminal and under `NO_COLOR`.
 pub fn print_report(text: &str, to_stderr: bool) -> Result<()> {
     fn write(stream: impl Write + Stream, choice: ColorChoice, text: &str) -> io::Result<()> {
         let plain =
@@ -74,21 +87,21 @@ pub fn print_report(text: &str, to_stderr: bool) -> Result<()> {
         stream.write_all(plain.as_deref().unwrap_or(text).as_bytes())?;
         stream.flush()
     }
-    // Making the automatic stream is what turns colour on in a Windows console.
-    Ok(progress::hidden(|| match to_stderr {
+    // Creating an `AutoStream` also enables colour codes in a Windows console.
+    Ok(progress::while_hidden(|| match to_stderr {
         true => write(io::stderr().lock(), AutoStream::auto(io::stderr()).current_choice(), text),
         false => write(io::stdout().lock(), AutoStream::auto(io::stdout()).current_choice(), text),
     })?)
 }
 
-/// Stdout without the standard library's line buffering, for large writes.
+/// Returns stdout without the standard library's line buffering, for large writes.
 pub fn raw_stdout() -> Result<BlockingWriter<File>> {
     let stdout = platform::duplicate(&io::stdout())?;
     platform::widen_pipe(&stdout);
     Ok(BlockingWriter(stdout))
 }
 
-/// [`raw_stdout`] for values in `format`; binary is refused on a terminal.
+/// Returns [`raw_stdout`] for values in `format`. A binary format is refused on a terminal.
 pub fn data_stdout(format: Format) -> Result<BlockingWriter<File>> {
     if format.is_binary() && io::stdout().is_terminal() {
         bail!(
@@ -99,7 +112,8 @@ pub fn data_stdout(format: Format) -> Result<BlockingWriter<File>> {
     raw_stdout()
 }
 
-/// [`raw_stdout`] for `--pass`, whose bytes are the input's and so never go to a terminal.
+/// Returns [`raw_stdout`] for `--pass`. A terminal is refused, because the input may hold any
+/// bytes.
 pub fn pass_stdout() -> Result<BlockingWriter<File>> {
     if io::stdout().is_terminal() {
         bail!("--pass copies the input to stdout, which is a terminal: pipe it on or redirect it");
@@ -107,14 +121,19 @@ pub fn pass_stdout() -> Result<BlockingWriter<File>> {
     raw_stdout()
 }
 
-/// The columns and rows to draw in. Off a terminal, as many rows as a square picture wants.
+/// Returns the columns and rows in which to draw a picture. Off a terminal, or with `width` given,
+/// there are as many rows as columns, so that the height never limits a square picture.
 pub fn screen_size(width: Option<usize>) -> (usize, usize) {
     let terminal = terminal_size_of(io::stdout());
     let declared = || std::env::var("COLUMNS").ok()?.parse().ok();
     let measured = terminal.map(|(Width(columns), _)| columns.into());
-    let columns = width.or(measured).or_else(declared).unwrap_or(80).clamp(NARROWEST, 1000);
-    // A square picture may scroll a short terminal rather than lose its detail.
-    let rows =
-        terminal.filter(|_| width.is_none()).map(|(_, Height(rows))| usize::from(rows).max(40));
+    let columns = width
+        .or(measured)
+        .or_else(declared)
+        .unwrap_or(DEFAULT_COLUMNS)
+        .clamp(MIN_COLUMNS, MAX_COLUMNS);
+    let rows = terminal
+        .filter(|_| width.is_none())
+        .map(|(_, Height(rows))| usize::from(rows).max(MIN_ROWS));
     (columns, rows.unwrap_or(columns))
 }

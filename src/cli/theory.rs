@@ -1,6 +1,9 @@
-//! `rngtheory`: judge a generator from its parameters alone.
+//! This module is the `rngtheory` tool, which judges a generator from its parameters alone.
+//!
+//! Each subcommand calls one analysis in [`crate::theory`], and prints the result as JSON or
+//! through [`super::theory_text`].
 
-use super::choice::Choice;
+use super::choice::GeneratorChoice;
 use super::progress::Progress;
 use super::{Status, Tool, streams, theory_text as text};
 use crate::error::{Result, bail};
@@ -34,7 +37,7 @@ Examples:
 #[command(name = "rngtheory", after_help = AFTER_HELP, disable_help_subcommand = true)]
 pub struct Theory {
     #[command(subcommand)]
-    question: Question,
+    analysis: Analysis,
 
     /// Print the report as one line of JSON
     #[arg(long, global = true)]
@@ -42,22 +45,22 @@ pub struct Theory {
 }
 
 #[derive(Debug, Subcommand)]
-enum Question {
+enum Analysis {
     /// The exact period and tail from the seed, with the conditions that decide them
     #[command(after_help = "Examples:
   rngtheory period lcg -a 5 -c 3 -m 16 --seed 7  # the Hull-Dobell conditions
   rngtheory period tausworthe -r 3 -q 5 --bits 4  # a primitive trinomial")]
-    Period(Stepped),
+    Period(SteppingFlags),
 
     /// Every cycle of a state space of up to 2^24 states: how many, how long, and their tails
     #[command(
         after_help = "Examples:\n  rngtheory cycles lcg -a 5 -m 32  # why even seeds are poor"
     )]
-    Cycles(Choice),
+    Cycles(GeneratorChoice),
 
     /// The exact mean and variance of U over one period
     #[command(after_help = "Examples:\n  rngtheory moments lcg -a 5 -c 3 -m 16  # 1/2 - 1/(2m)")]
-    Moments(Stepped),
+    Moments(SteppingFlags),
 
     /// The spectral test: the spacing and number of the planes that hold every tuple
     #[command(after_help = "Examples:
@@ -65,7 +68,7 @@ enum Question {
   rngtheory spectral wichmann-hill      # through its equivalent LCG")]
     Spectral {
         #[command(flatten)]
-        choice: Choice,
+        choice: GeneratorChoice,
 
         /// The dimensions, up to 128 [default: 2..8, or the four past an order of 8 or more]
         #[arg(long, value_name = "LO..HI", value_parser = dimensions)]
@@ -80,9 +83,9 @@ enum Question {
 }
 
 #[derive(Debug, Args)]
-struct Stepped {
+struct SteppingFlags {
     #[command(flatten)]
-    choice: Choice,
+    choice: GeneratorChoice,
 
     /// The most steps to take where no formula applies
     #[arg(long, value_name = "COUNT", default_value = "2^30", value_parser = notation::positive_count)]
@@ -126,10 +129,12 @@ struct SearchFlags {
 
 type Parsed<T> = std::result::Result<T, String>;
 
+/// Parses a non-negative integer of any size.
 fn natural(text: &str) -> Parsed<BigUint> {
     notation::integer(text)?.to_biguint().ok_or_else(|| "expected 0 or more".to_owned())
 }
 
+/// Parses `LO..HI`, where both ends are non-negative.
 fn naturals(text: &str) -> Parsed<(BigUint, BigUint)> {
     let (low, high) = notation::interval(text)?;
     low.to_biguint().zip(high.to_biguint()).ok_or_else(|| "expected 0 or more".to_owned())
@@ -148,12 +153,12 @@ impl Tool for Theory {
     fn run(self) -> Result<Status> {
         let _progress = Progress::start("rngtheory: still working after {elapsed}", None);
 
-        let (command, choice) = match &self.question {
-            Question::Period(flags) => ("period", &flags.choice),
-            Question::Cycles(choice) => ("cycles", choice),
-            Question::Moments(flags) => ("moments", &flags.choice),
-            Question::Spectral { choice, .. } => ("spectral", choice),
-            Question::Search(flags) => return self.search(flags),
+        let (command, choice) = match &self.analysis {
+            Analysis::Period(flags) => ("period", &flags.choice),
+            Analysis::Cycles(choice) => ("cycles", choice),
+            Analysis::Moments(flags) => ("moments", &flags.choice),
+            Analysis::Spectral { choice, .. } => ("spectral", choice),
+            Analysis::Search(flags) => return self.search(flags),
         };
         let spec = choice.spec()?;
         let mut generator = generator::build(&spec)?;
@@ -161,32 +166,33 @@ impl Tool for Theory {
             streams::note("rngtheory", &format!("warning: {warning}"));
         }
         let transition = generator.transition();
-        let (report, body) = match &self.question {
-            Question::Period(flags) => {
-                both(&period::of(&transition, flags.max_steps)?, text::period)
+        let (report, body) = match &self.analysis {
+            Analysis::Period(flags) => {
+                json_and_text(&period::of(&transition, flags.max_steps)?, text::period)
             }
-            Question::Moments(flags) => {
-                both(&moments::of(generator.as_mut(), flags.max_steps)?, text::moments)
+            Analysis::Moments(flags) => {
+                json_and_text(&moments::of(generator.as_mut(), flags.max_steps)?, text::moments)
             }
-            Question::Spectral { dims, .. } => {
+            Analysis::Spectral { dims, .. } => {
                 let linear = Linear::of(&transition)?;
                 let dims = dims.clone().map_or_else(|| default_dimensions(&linear), Ok)?;
-                both(&spectral::of(&linear, dims)?, text::spectrum)
+                json_and_text(&spectral::of(&linear, dims)?, text::spectrum)
             }
-            _ => both(&cycles::of(&transition)?, text::cycles),
+            _ => json_and_text(&cycles::of(&transition)?, text::cycles),
         };
         let equivalent = Linear::equivalent(&transition);
-        let mut head =
+        let mut header =
             json!({"tool": "rngtheory", "command": command, "generator": spec.to_string()});
         if let Some(equivalent) = &equivalent {
-            head["equivalent"] = json!(equivalent);
+            header["equivalent"] = json!(equivalent);
         }
         let equivalent = equivalent.as_ref().map(text::equivalent).unwrap_or_default();
-        self.print(head, report, format!("{spec}\n{equivalent}\n{body}"))
+        self.print(header, report, format!("{spec}\n{equivalent}\n{body}"))
     }
 }
 
 impl Theory {
+    /// Runs `rngtheory search`, the one subcommand that takes no generator.
     fn search(&self, flags: &SearchFlags) -> Result<Status> {
         // The modulus must be one that gen can use.
         generator::build(&generator::Spec::parse(&format!("lcg -a 1 -m {}", flags.modulus))?)?;
@@ -209,28 +215,33 @@ impl Theory {
             bar.set_position(done);
         });
         bar.finish_and_clear();
-        let (report, body) = both(&ranking?, text::ranking);
+        let (report, body) = json_and_text(&ranking?, text::ranking);
         self.print(json!({"tool": "rngtheory", "command": "search"}), report, body)
     }
 
-    fn print(&self, mut head: Value, report: Value, text: String) -> Result<Status> {
-        if let (Value::Object(fields), Value::Object(more)) = (&mut head, report) {
+    /// Prints `text`, or with `--json` one object that has the fields of `header` and then those of
+    /// `report`.
+    fn print(&self, mut header: Value, report: Value, text: String) -> Result<Status> {
+        if let (Value::Object(fields), Value::Object(more)) = (&mut header, report) {
             fields.extend(more);
         }
         match self.json {
-            true => streams::print(&format!("{head}\n"))?,
+            true => streams::print(&format!("{header}\n"))?,
             false => streams::print_prose(&text.into(), false)?,
         }
         Ok(Status::Done)
     }
 }
 
-/// One report, as JSON and as text.
-fn both<T: Serialize>(report: &T, render: fn(&T) -> String) -> (Value, String) {
+/// Returns a report both as JSON and as text.
+fn json_and_text<T: Serialize>(report: &T, render: fn(&T) -> String) -> (Value, String) {
     (json!(report), render(report))
 }
 
-/// Nothing shows until the dimension passes the order.
+/// Returns the dimensions of the spectral test when `--dims` is not given.
+///
+/// A recurrence of order k can produce every k-tuple, so its lattice shows only above k dimensions.
+/// The usual 2 to 8 would show nothing from order 8 on, and the next four are used instead.
 fn default_dimensions(linear: &Linear) -> Result<RangeInclusive<usize>> {
     match linear.a.len() {
         ..8 => Ok(2..=8),

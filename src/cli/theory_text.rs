@@ -1,4 +1,5 @@
-//! `rngtheory`'s reports as text.
+//! This module formats the results of [`crate::theory`] as text for `rngtheory`. There is one
+//! public function for each kind of result.
 
 use crate::theory::cycles::Cycles;
 use crate::theory::linear::{Equivalent, Linear};
@@ -9,18 +10,24 @@ use crate::theory::spectral::Spectrum;
 use num_bigint::{BigInt, BigUint};
 use num_traits::ToPrimitive;
 
+// These limits are design choices about what is easy to read.
+/// A number of up to this many bits, so of about a million at most, is printed only in decimal.
+const MAX_PLAIN_BITS: u64 = 20;
+/// Beyond this many bits, or about 90 digits, 2^k and 2^k-1 are printed without their digits.
+const MAX_DECIMAL_BITS: u64 = 300;
+
 pub fn period(report: &Period) -> String {
     let verdict = match &report.longest_period {
         _ if report.full_period => "yes".to_owned(),
         Some(longest) if *longest == report.period => {
             "no, but the longest there is of this kind".to_owned()
         }
-        Some(longest) => format!("no; the longest is {}", magnitude(longest)),
+        Some(longest) => format!("no; the longest is {}", with_power_of_two(longest)),
         None => "no".to_owned(),
     };
     let mut text = format!(
         "period       {}\ntail         {}\nfull period  {verdict}\nfound by     {}\n",
-        magnitude(&report.period),
+        with_power_of_two(&report.period),
         report.tail,
         report.method
     );
@@ -36,7 +43,7 @@ pub fn period(report: &Period) -> String {
     }
     for (number, component) in (1..).zip(&report.components) {
         text += &format!("\nComponent {number}:\n");
-        text.extend(period(component).lines().map(|line| line_of(&format!("  {line}"))));
+        text.extend(period(component).lines().map(|line| trimmed_line(&format!("  {line}"))));
     }
     text
 }
@@ -70,7 +77,7 @@ pub fn moments(report: &CycleMoments) -> String {
     };
     format!(
         "period    {}{}\nmean      {}\nvariance  {}\nfound by  {}\n",
-        magnitude(&report.period),
+        with_power_of_two(&report.period),
         if report.full_period { ", full" } else { "" },
         line(report.mean, &report.mean_fraction, "1/2", report.mean_error),
         line(report.variance, &report.variance_fraction, "1/12", report.variance_error),
@@ -101,6 +108,8 @@ pub fn spectrum(report: &Spectrum) -> String {
     text
 }
 
+/// Returns a line that names the single LCG or MRG to which a generator is equivalent, or nearly
+/// so.
 pub fn equivalent(Equivalent { single: Linear { a, m, seed, .. }, exact }: &Equivalent) -> String {
     let relation = if *exact { "equivalent" } else { "nearly equivalent" };
     let family = if a.len() == 1 { "lcg" } else { "mrg" };
@@ -117,7 +126,7 @@ pub fn ranking(report: &Ranking) -> String {
         text += "Merits are for one seed's orbit, the lattice of m/4. Use an odd seed.\n";
     }
     let dims: Vec<String> = report.dims.iter().map(|dim| format!("dim {dim}")).collect();
-    let heads: Vec<&str> =
+    let headings: Vec<&str> =
         ["a", "merit"].into_iter().chain(dims.iter().map(String::as_str)).collect();
     let rows = report.multipliers.iter().map(|found| {
         let merits =
@@ -128,41 +137,43 @@ pub fn ranking(report: &Ranking) -> String {
         .multipliers
         .first()
         .map(|best| format!("\nbest: gen lcg -a {} -c {c} -m {m}\n", best.a));
-    format!("{text}\n{}{}", table(&heads, rows), best.unwrap_or_default())
+    format!("{text}\n{}{}", table(&headings, rows), best.unwrap_or_default())
 }
 
-/// A number, with its size as a power of two when it is long.
-fn magnitude(number: &BigUint) -> String {
+/// Formats a number, and gives its size as a power of two if it is long.
+fn with_power_of_two(number: &BigUint) -> String {
     let power = match (number.count_ones(), number.bits()) {
-        (_, ..=20) => return number.to_string(),
+        (_, ..=MAX_PLAIN_BITS) => return number.to_string(),
         (1, bits) => format!("2^{}", bits - 1),
         (ones, bits) if ones == bits => format!("2^{bits}-1"),
         (_, bits) => {
+            // The number may be too large for an `f64`, so the logarithm is taken of its top 64
+            // bits.
             let shift = bits.saturating_sub(64);
             let leading = (number >> shift).to_f64().unwrap_or(f64::NAN);
             return format!("{number} (about 2^{:.1})", leading.log2() + shift as f64);
         }
     };
-    if number.bits() > 300 { power } else { format!("{number} ({power})") }
+    if number.bits() > MAX_DECIMAL_BITS { power } else { format!("{number} ({power})") }
 }
 
 fn joined(numbers: &[BigInt], separator: &str) -> String {
     numbers.iter().map(BigInt::to_string).collect::<Vec<_>>().join(separator)
 }
 
-fn line_of(text: &str) -> String {
+fn trimmed_line(text: &str) -> String {
     format!("{}\n", text.trim_end())
 }
 
-/// Right-aligned columns, but for the last.
-fn table(heads: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
-    let head: Vec<String> = heads.iter().map(|&head| head.to_owned()).collect();
-    let rows: Vec<Vec<String>> = [head].into_iter().chain(rows).collect();
+/// Formats a table whose columns are right-aligned, except for the last, which is not padded.
+fn table(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+    let heading_row: Vec<String> = headings.iter().map(|&heading| heading.to_owned()).collect();
+    let rows: Vec<Vec<String>> = [heading_row].into_iter().chain(rows).collect();
     let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
-    let widths: Vec<usize> = (0..heads.len() - 1).map(width).chain([0]).collect();
+    let widths: Vec<usize> = (0..headings.len() - 1).map(width).chain([0]).collect();
     let line = |row: &Vec<String>| {
         let cells = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:>width$}"));
-        line_of(&cells.collect::<Vec<_>>().join("  "))
+        trimmed_line(&cells.collect::<Vec<_>>().join("  "))
     };
     rows.iter().map(line).collect()
 }

@@ -1,4 +1,6 @@
-//! `tochi`: chi-square.
+//! This module is the `tochi` tool, which runs a chi-square test on values, tuples, a table of
+//! counts, shuffles or draws. The statistics are defined in [`crate::statistic`], and
+//! [`super::single`] runs them.
 
 use super::single::{FilterFlags, epilogue};
 use super::{Status, Tool};
@@ -9,6 +11,9 @@ use crate::statistic::chi_square::{self, Counted, MAX_CELLS, MAX_DIMENSION, MIN_
 use crate::statistic::error::TestError;
 use crate::statistic::without_replacement::{Draws, Shuffles};
 use clap::{Parser, value_parser};
+
+/// The largest `--min-expected`. It is an arbitrary bound, far above any useful value.
+const MAX_MERGE_THRESHOLD: f64 = 1e9;
 
 /// Chi-square test: uniformity, the serial test in d dimensions, and goodness of fit
 ///
@@ -83,7 +88,7 @@ impl Tool for Tochi {
 fn min_expected(text: &str) -> std::result::Result<f64, &'static str> {
     text.parse()
         .ok()
-        .filter(|least| (0.0..=1e9).contains(least))
+        .filter(|expected| (0.0..=MAX_MERGE_THRESHOLD).contains(expected))
         .ok_or("expected a count from 0 to 1e9, such as 5")
 }
 

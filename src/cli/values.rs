@@ -1,4 +1,6 @@
-//! The flags that say what the values are and how they are written.
+//! This module declares the flags that say what the input values are and where in the input they
+//! lie. Every tool that reads values has them: `rngcat` directly, and the others through
+//! [`super::input`].
 
 use super::flags;
 use crate::decode::{Alphabet, Column, Options, Purpose, Splitter};
@@ -10,7 +12,7 @@ use crate::sample::Range;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
-/// A format, or `auto`.
+/// The format to read. `None` stands for `auto`, which infers it from the input.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct InputFormat(pub Option<Format>);
 
@@ -55,6 +57,8 @@ pub struct ValueFlags {
 }
 
 impl ValueFlags {
+    /// Returns the decoder's options, from these flags and the settings that each tool names in its
+    /// own way.
     pub fn options(
         &self,
         format: Option<Format>,
@@ -80,6 +84,7 @@ impl ValueFlags {
     }
 }
 
+/// Parses `LO..HI`, the value of `--range`.
 fn range(text: &str) -> std::result::Result<Range, String> {
     let (low, high) = notation::interval(text)?;
     let max_offset = u64::try_from(&high - &low).ok().filter(|&offset| offset > 0);

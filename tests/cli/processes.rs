@@ -1,12 +1,15 @@
-//! Generators that we start, Ctrl-C, slow and non-blocking pipes, and terminals.
+//! These tests cover how the tools deal with other processes: generators started by `--run`,
+//! Ctrl-C, slow and non-blocking pipes, and terminals.
+//!
+//! A limit of 50 seconds, or a sleep of 100, is never waited out unless the test is failing.
 
 use crate::support::*;
 
-const TESTS: [&str; 5] = ["tochi", "ksu", "runs", "corr", "rngcheck"];
+const TEST_TOOLS: [&str; 5] = ["tochi", "ksu", "runs", "corr", "rngcheck"];
 
 #[test]
 fn a_generator_that_dies_early_is_an_error_and_never_a_pass() {
-    for tool in TESTS {
+    for tool in TEST_TOOLS {
         sh(&format!("{tool} --run sh -c 'gen pcg32; kill -SEGV $$'"))
             .exits(2)
             .warns("signal 11 (SIGSEGV)");
@@ -29,20 +32,23 @@ fn a_generator_that_dies_early_is_an_error_and_never_a_pass() {
 fn an_endless_generator_is_ended_quietly_with_all_it_started() {
     let endless = "python3 -c 'import random\nrandom.seed(1)\nwhile True: print(random.random())'";
     assert_eq!(sh(&format!("ksu -n 1000 --run {endless}")).exits(0).stderr, "");
-    // The FIFO ends only when every process that holds it is gone.
-    let stubborn = "--run sh -c 'trap \"\" TERM PIPE; exec 3> held; gen pcg32; echo >&3; sleep 100 & sleep 100'";
-    in_scratch(&format!("mkfifo held; ksu -n 100 {stubborn} & timeout 50 cat held && wait $!"))
-        .exits(0);
+    // `cat` sees the end of the FIFO only when every process that holds it open has exited.
+    let ignores_signals = "--run sh -c 'trap \"\" TERM PIPE; exec 3> held; gen pcg32; echo >&3; sleep 100 & sleep 100'";
     in_scratch(&format!(
-        "mkfifo held; ksu {stubborn} & exec < held; read -r; kill -KILL $!; timeout 50 cat"
+        "mkfifo held; ksu -n 100 {ignores_signals} & timeout 50 cat held && wait $!"
+    ))
+    .exits(0);
+    in_scratch(&format!(
+        "mkfifo held; ksu {ignores_signals} & exec < held; read -r; kill -KILL $!; timeout 50 cat"
     ))
     .exits(0);
 }
 
 #[test]
 fn ctrl_c_gives_the_report_so_far_in_every_test() {
-    for tool in TESTS {
-        // More than a pipe holds has been written, so reading has begun; the input stays open.
+    for tool in TEST_TOOLS {
+        // Writing more than a pipe holds ensures that the tool has begun to read before the signal.
+        // The input stays open, so only the signal can end it.
         let script = format!(
             "set -m; mkfifo in; {tool} --alpha 1e-9 --json < in & exec 3> in; gen pcg32 -n 2e5 >&3; kill -INT $!; wait $!"
         );
@@ -74,19 +80,19 @@ fn a_block_is_reported_while_its_source_is_still_open() {
 
 #[test]
 fn non_blocking_streams_are_waited_for() {
-    let unblocked = |stream: u8| {
+    let non_blocking = |stream: u8| {
         format!(
             "python3 -c 'import os, sys; os.set_blocking({stream}, False); os.execvp(sys.argv[1], sys.argv[1:])'"
         )
     };
-    let (input, output) = (unblocked(0), unblocked(1));
+    let (input, output) = (non_blocking(0), non_blocking(1));
     let script = format!(
         "set -o pipefail; (sleep 0.3; {output} gen pcg32 -n 3e5) | {input} rngcat | {output} tochi --pass | (sleep 0.6; cksum)"
     );
     assert_eq!(sh(&script).exits(0).stdout, sh("gen pcg32 -n 3e5 | cksum").stdout);
 }
 
-/// Runs a script on a terminal of 50 columns, and gives all that was sent to it.
+/// Runs a script on a terminal of 50 columns, and returns all that was written to the terminal.
 fn on_terminal(script: &str) -> String {
     let pty =
         "import pty, sys; pty.spawn([\"bash\", \"-c\", \"stty cols 50 rows 20; \" + sys.argv[1]])";
@@ -140,11 +146,11 @@ fn ctrl_c_again_ends_a_test_whose_output_is_blocked() {
 }
 
 #[test]
-fn a_crash_is_seen_though_a_helper_holds_the_pipe() {
+fn a_crash_is_detected_though_another_process_holds_the_pipe() {
     let generator = "--run sh -c 'sleep 100 & gen pcg32 -n 50; exit 3'";
     sh(&format!("timeout 50 ksu {generator}")).exits(2).warns("status 3");
     sh(&format!("timeout 50 ksu -n 50 {generator}")).exits(0);
-    // A launcher that has done its job is no crash.
+    // A launcher that exits with status 0, and leaves the generator running, has not crashed.
     sh("ksu --run sh -c '(sleep 1; gen pcg32 -n 50) &'").exits(0).prints("50 values");
 }
 
@@ -156,31 +162,31 @@ fn a_generator_that_outlives_its_output_is_waited_for_with_a_note() {
 }
 
 #[test]
-fn a_generator_that_asks_for_the_terminal_is_refused_with_a_way_out() {
-    for asking in ["read x", "stty -echo"] {
+fn a_generator_that_asks_for_the_terminal_is_refused_with_advice() {
+    for uses_terminal in ["read x", "stty -echo"] {
         let screen = on_terminal(&format!(
-            "timeout 50 ksu --run sh -c \"{asking} < /dev/tty; gen pcg32\"; echo status $?"
+            "timeout 50 ksu --run sh -c \"{uses_terminal} < /dev/tty; gen pcg32\"; echo status $?"
         ));
         assert!(screen.contains("asks for the") && screen.contains("status 2"), "{screen}");
     }
 }
 
 #[test]
-fn progress_leaves_a_prompt_alone() {
+fn progress_does_not_overwrite_a_password_prompt() {
     let screen = on_terminal("(printf Password: >&2; sleep 2) | ksu");
     assert!(screen.starts_with("Password:ksu: no values"), "{screen:?}");
 }
 
 #[test]
 #[cfg(target_os = "linux")]
-fn groups_made_further_down_are_ended_too() {
+fn a_grandchild_in_a_group_of_its_own_is_ended_too() {
     let wrapped = "--run sh -c 'timeout 100 sh -c \"exec 3> held; gen pcg32; sleep 100\"; true'";
     in_scratch(&format!("mkfifo held; ksu -n 100 {wrapped} & timeout 50 cat held && wait $!"))
         .exits(0);
 }
 
 #[test]
-fn a_killed_test_takes_along_a_child_in_its_own_group() {
+fn killing_a_test_also_ends_a_child_in_its_own_group() {
     let wrapped = "--run timeout 100 sh -c 'exec 3> held; gen pcg32; echo >&3; sleep 100'";
     in_scratch(&format!(
         "mkfifo held; ksu {wrapped} & exec < held; read -r; kill -KILL $!; timeout 50 cat"
@@ -198,9 +204,9 @@ fn a_generator_behind_a_wrapper_has_time_to_tidy_up() {
 }
 
 #[test]
-fn a_reading_that_short_blocks_got_wrong_is_refused_with_advice_that_works() {
+fn a_format_misjudged_from_short_blocks_is_refused_with_advice_that_works() {
     feed("rngcat --block 2", "1 0.25\n2 0.75\n3 0.1\n").exits(2).warns("index");
-    let headed = "(echo 0; gen pcg32 -n 300) | rngcat --block";
-    sh(&format!("{headed} 1")).exits(2).warns("--block of 256 or more\n");
-    assert_eq!(sh(&format!("{headed} 256")).exits(0).stdout, sh("gen pcg32 -n 300").stdout);
+    let with_header = "(echo 0; gen pcg32 -n 300) | rngcat --block";
+    sh(&format!("{with_header} 1")).exits(2).warns("--block of 256 or more\n");
+    assert_eq!(sh(&format!("{with_header} 256")).exits(0).stdout, sh("gen pcg32 -n 300").stdout);
 }

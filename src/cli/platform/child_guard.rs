@@ -1,4 +1,9 @@
-//! On Unix, a child process that is ended together with all that it starts.
+//! This module makes sure, on Unix, that a child process is ended together with all that it starts.
+//!
+//! A small shell script, the watcher, leads a new process group, and the child joins that group.
+//! When the [`ChildGuard`] is dropped, it sends SIGTERM and then SIGKILL to the group, and on Linux
+//! also to any groups that the child's descendants have made. If we are killed before we can do
+//! that, the watcher sees its pipe from us close, and kills the group itself.
 
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 use std::collections::BTreeSet;
@@ -9,28 +14,33 @@ use std::process::{Child, ChildStdout, Command, ExitStatus, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-/// How long they have to tidy up before they are killed.
-const GRACE: Duration = Duration::from_secs(1);
-const POLL: Duration = Duration::from_millis(2);
-/// Each line from us names the child, which may make a group of its own, as `timeout` does.
-const WATCH: &str = r#"trap '' TERM HUP
+/// The time that processes have to clean up between SIGTERM and SIGKILL. It is a design choice: a
+/// process that ignores SIGTERM delays our exit by this long.
+const GRACE_PERIOD: Duration = Duration::from_secs(1);
+/// The time between checks that they have exited, short enough to add no visible delay.
+const POLL_INTERVAL: Duration = Duration::from_millis(2);
+/// The watcher reads lines until our end of its pipe closes, and then kills its own group. The last
+/// line is the child's process ID, or is empty if the child has exited. The group of that ID is
+/// killed too, because the child may have made a group of its own, as `timeout` does.
+const WATCHER_SCRIPT: &str = r#"trap '' TERM HUP
 child=
 while read -r line; do child=$line; done
 [ -z "$child" ] || kill -s KILL -- "-$child"
 kill -s KILL 0"#;
 
-/// Keeps the child in a process group away from the terminal's Ctrl-C, and ends it when dropped.
-/// The group's leader waits on a pipe from us and then kills the group, so that not even our own
-/// sudden death leaves the child behind.
+/// A child process that is ended when this is dropped. It runs in a separate process group, so the
+/// terminal's Ctrl-C does not reach it.
 pub struct ChildGuard {
     child: Child,
+    /// The shell that runs [`WATCHER_SCRIPT`]. If it could not be started, this is `None` and the
+    /// child stays in our own group.
     watcher: Option<Child>,
 }
 
 impl ChildGuard {
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
         let mut watcher = Command::new("/bin/sh");
-        watcher.args(["-c", WATCH]).process_group(0);
+        watcher.args(["-c", WATCHER_SCRIPT]).process_group(0);
         let watcher =
             watcher.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok();
         if let Some(watcher) = &watcher {
@@ -45,13 +55,15 @@ impl ChildGuard {
         self.child.stdout.as_ref()
     }
 
-    /// None while the child runs.
+    /// Returns the child's exit status, or `None` while it runs.
     pub fn status(&mut self) -> io::Result<Option<ExitStatus>> {
-        // Its number is now free for a stranger.
+        // Once the child is reaped, its ID may be given to an unrelated process, so the watcher
+        // must forget it.
         Ok(self.child.try_wait()?.inspect(|_| self.tell_watcher("\n")))
     }
 
-    /// Whether the group has been stopped for reading or setting up the terminal.
+    /// Whether the group has been suspended for reading or configuring the terminal. The signal
+    /// goes to the whole group, so the watcher shows it whichever member was the cause.
     pub fn wants_terminal(&self) -> bool {
         let stopped = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
         let signal = self.watcher.as_ref().and_then(|watcher| {
@@ -75,7 +87,7 @@ impl Drop for ChildGuard {
     fn drop(&mut self) {
         let watcher = self.watcher.as_ref().map(|watcher| watcher.id() as i32);
         let child = self.is_running().then(|| self.child.id() as i32);
-        let (groups, mut members) = kin_of(watcher.into_iter().chain(child).collect());
+        let (groups, mut members) = groups_and_members(watcher.into_iter().chain(child).collect());
         members.retain(|&member| Some(member) != watcher);
         let send = |signal: Signal| {
             for group in groups.iter().filter_map(|&group| Pid::from_raw(group)) {
@@ -83,17 +95,19 @@ impl Drop for ChildGuard {
             }
         };
         send(Signal::TERM);
-        // A stopped process hears nothing until it is continued.
+        // A suspended process does not handle SIGTERM until it is continued.
         send(Signal::CONT);
         let since = Instant::now();
-        while since.elapsed() < GRACE
-            && (self.is_running() || members.iter().any(|&member| Process::at(member).is_some()))
+        while since.elapsed() < GRACE_PERIOD
+            && (self.is_running()
+                || members.iter().any(|&member| LiveProcess::with_id(member).is_some()))
         {
-            sleep(POLL);
+            sleep(POLL_INTERVAL);
         }
         send(Signal::KILL);
         let _ = self.child.kill();
-        // One that we may not signal, as under sudo, still ends on a broken pipe.
+        // We may lack permission to signal the child, as under sudo. Closing its pipe still ends it
+        // at its next write.
         self.child.stdout = None;
         for process in self.watcher.iter_mut().chain([&mut self.child]) {
             let _ = process.wait();
@@ -101,17 +115,20 @@ impl Drop for ChildGuard {
     }
 }
 
-/// A living process. Only Linux lists them; elsewhere there seem to be none.
-struct Process {
+/// A process that has not exited, as listed in `/proc`. Only Linux has that list, so none are found
+/// on other systems.
+struct LiveProcess {
     id: i32,
     parent: i32,
     group: i32,
 }
 
-impl Process {
-    fn at(id: i32) -> Option<Self> {
+impl LiveProcess {
+    /// Returns `None` if there is no such process, or if it is a zombie.
+    fn with_id(id: i32) -> Option<Self> {
         let stat = fs::read(format!("/proc/{id}/stat")).ok()?;
-        // The fields follow the command's name, which may hold anything.
+        // The state, the parent and the group follow the command's name. That is in parentheses,
+        // and may itself contain spaces and parentheses.
         let after_name = str::from_utf8(&stat[memchr::memrchr(b')', &stat)? + 1..]).ok()?;
         let mut fields = after_name.split_whitespace();
         fields.next().filter(|&state| state != "Z")?;
@@ -119,13 +136,17 @@ impl Process {
     }
 }
 
-/// The groups of these leaders and of their descendants, and all the members. Never our own group.
-fn kin_of(leaders: BTreeSet<i32>) -> (BTreeSet<i32>, BTreeSet<i32>) {
-    let listed = fs::read_dir("/proc").into_iter().flatten().flatten();
-    let own_group = Process::at(std::process::id() as i32).map(|process| process.group);
-    let all: Vec<Process> = listed
-        .filter_map(|entry| Process::at(entry.file_name().to_str()?.parse().ok()?))
-        // To kill(2), groups 0 and 1 mean our own and everyone.
+/// Returns the IDs of the process groups to end, and the IDs of the processes in them.
+///
+/// Starting from `leaders`, it adds every process whose parent or group has already been found,
+/// together with its group. Our own group is never included.
+fn groups_and_members(leaders: BTreeSet<i32>) -> (BTreeSet<i32>, BTreeSet<i32>) {
+    let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
+    let own_group = LiveProcess::with_id(std::process::id() as i32).map(|process| process.group);
+    let all: Vec<LiveProcess> = entries
+        .filter_map(|entry| LiveProcess::with_id(entry.file_name().to_str()?.parse().ok()?))
+        // Signalling group 0 would reach our own group, and signalling group 1 would reach every
+        // process.
         .filter(|process| process.group > 1 && own_group.is_some_and(|own| own != process.group))
         .collect();
     let (mut groups, mut members) = (leaders.clone(), leaders);

@@ -1,4 +1,6 @@
-//! Everything that differs between Unix and Windows.
+//! This module holds everything in the command line that differs between Unix and Windows.
+//!
+//! `unix.rs` and `windows.rs` define the same items, and `unix.rs` documents what each is for.
 
 #[cfg(unix)]
 mod child_guard;
@@ -7,6 +9,6 @@ mod child_guard;
 mod system;
 
 pub use system::{
-    ChildGuard, END_OF_INPUT, Stream, duplicate, exit_words, is_descriptor_folder,
-    is_shielded_from_ctrl_c, open_to_all, wait_to_read, wait_to_write, widen_pipe,
+    ChildGuard, END_OF_INPUT, Stream, describe_exit, duplicate, is_descriptor_directory,
+    new_file_permissions, should_ignore_ctrl_c, wait_to_read, wait_to_write, widen_pipe,
 };

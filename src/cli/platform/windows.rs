@@ -1,4 +1,8 @@
-//! Handles. They always block, and Ctrl-C ends a pipe's producer, which ends the read.
+//! This module is the Windows side of [`super`]. It defines the same public items as `unix.rs`,
+//! which documents them.
+//!
+//! Reads always block here, so there is no waiting to do first. Ctrl-C also ends the process that
+//! writes to our pipe, and that ends a blocked read.
 
 use std::fs::{File, Permissions};
 use std::io;
@@ -23,26 +27,28 @@ pub fn wait_to_write(_: &impl Stream) {
 
 pub fn widen_pipe(_: &File) {}
 
-pub fn open_to_all() -> Option<Permissions> {
+pub fn new_file_permissions() -> Option<Permissions> {
     None
 }
 
-pub fn is_descriptor_folder(_: &Path) -> bool {
+pub fn is_descriptor_directory(_: &Path) -> bool {
     false
 }
 
-pub fn is_shielded_from_ctrl_c() -> bool {
+pub fn should_ignore_ctrl_c() -> bool {
     false
 }
 
-pub fn exit_words(status: ExitStatus) -> String {
+pub fn describe_exit(status: ExitStatus) -> String {
+    // The status of a crash, such as 0xC0000005, has its top bit set, so it is negative.
     match status.code().unwrap_or(-1) {
         code @ 0.. => format!("exited with status {code}"),
         code => format!("crashed with status {code:#x}"),
     }
 }
 
-/// Only the child itself is ended here, not what it started.
+/// A child process that is ended when this is dropped. Unlike on Unix, the processes that it
+/// started are left running.
 pub struct ChildGuard(Child);
 
 impl ChildGuard {
