@@ -6,6 +6,7 @@
 use super::files::{self, Destination};
 use super::input::InputFlags;
 use super::interrupt::Interrupt;
+use super::listing::{ListRow, format_rows};
 use super::single::{OutputFlags, alpha, epilogue};
 use super::{Status, Tool, streams};
 
@@ -196,7 +197,11 @@ fn listing(selection: Selection, json: bool) -> String {
         );
         return format!("{}\n", serde_json::Value::from_iter(objects));
     }
-    rows.map(|(name, kind, about)| format!("{name:<22}{kind:<13}{about}\n")).collect()
+    let rows = rows.map(|(name, kind, about)| ListRow {
+        leading: format!("{name:<22}{kind:<13}"),
+        last: about,
+    });
+    format_rows(&rows.collect::<Vec<_>>())
 }
 
 /// Returns our own command line, quoted for a shell, for the HTML page to show.

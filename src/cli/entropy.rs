@@ -6,7 +6,7 @@
 use super::input::InputFlags;
 use super::progress::Progress;
 use super::single::OutputFlags;
-use super::{Status, Tool};
+use super::{Status, Tool, interrupt};
 use crate::decode::{Purpose, Reader};
 use crate::sample::Range;
 
@@ -15,8 +15,6 @@ use crate::error::{Result, bail};
 use crate::math::notation::grouped;
 use crate::report::Verdict;
 use clap::Parser;
-use signal_hook::consts::SIGINT;
-use std::sync::Arc;
 
 /// Fewer bytes than this are never taken for text. It is a design choice: a few binary samples could
 /// all be digits and line ends by accident.
@@ -71,9 +69,9 @@ impl Tool for Rngentropy {
         summary.file = self.input.file_name();
 
         // There is no more input for Ctrl-C to end, so it ends the process again.
-        signal_hook::flag::register_conditional_default(SIGINT, Arc::new(true.into()))?;
+        interrupt::make_fatal()?;
         let template = format!("{TOOL}: estimating, {{pos}} of {{len}} steps done in {{elapsed}}");
-        let progress = Progress::start(&template, None);
+        let progress = Progress::computing(&template);
         let bar = &progress.bar;
         let mut assessment = entropy::assess(&samples, summary, self.at_least, |steps| {
             bar.set_length(steps);

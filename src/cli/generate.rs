@@ -152,7 +152,7 @@ impl Tool for Gen {
             .map(|path| Destination::new("--save-state", path, &[]))
             .transpose()?;
         let mut stdout = streams::data_stdout(self.format)?;
-        let progress = Progress::start("gen: still skipping after {elapsed}", None);
+        let progress = Progress::computing("gen: still skipping after {elapsed}");
         self.advance(&mut state, generator)?;
         drop(progress);
         let written = self.write(generator, &mut stdout);

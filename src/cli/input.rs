@@ -20,12 +20,9 @@ use crate::model::weights::{self, Weights};
 use crate::model::{self, Distribution, Hypothesis};
 use crate::report::{Report, TestReport, Verdict};
 use clap::Args;
-use indicatif::ProgressBar;
-use std::cell::{Cell, RefCell};
 use std::ffi::OsString;
-use std::io::{self, IsTerminal, Read};
+use std::io::{IsTerminal, Read};
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 
 /// The magnitude of the first weighted value must be below this. The values are held as `f64`, and
 /// the bound is a design choice that keeps them well inside 2^53, up to which integers are exact.
@@ -180,7 +177,7 @@ impl InputFlags {
                     .filter(|path| path.is_file())
                     .try_for_each(|path| files::check_input(Some(path)))?;
                 let (producer, output) = Producer::start(words)?;
-                (Some(Rc::new(RefCell::new(producer))), output)
+                (Some(producer), output)
             }
         };
         // With `pass` another test follows in the pipeline, and only the last one shows its
@@ -193,56 +190,33 @@ impl InputFlags {
                 .filter(|file| file.is_file() && self.count.is_none())
                 .map(|file| file.len());
             let of = if length.is_some() { " of {binary_total_bytes}" } else { "" };
-            Progress::start_after_first_byte(
+            Progress::reading(
                 &format!("{tool}: {{binary_bytes}}{of} read in {{elapsed}}; Ctrl-C ends the input"),
                 length,
             )
         });
         let interrupt = Interrupt::catch()?;
-        let state = Rc::<Cell<ReadState>>::default();
-        let bar = progress.as_ref().map(|progress| progress.bar.clone());
-        let watched = producer.clone();
-        let has_failed =
-            move || watched.as_ref().is_some_and(|producer| producer.borrow_mut().has_failed());
-        let metered = MeteredReader {
-            input: interrupt.clone().wrap_watching(file, has_failed),
-            bar,
-            state: state.clone(),
+        let mut input: Box<dyn Read> = match &producer {
+            Some(producer) => Box::new(producer.output(file, interrupt.clone())),
+            None => Box::new(interrupt.clone().wrap(file)),
         };
-        let result = Reader::open(metered, options, tee)
+        if let Some(progress) = &progress {
+            input = Box::new(progress.bar.wrap_read(input));
+        }
+        let result = Reader::open(input, options, tee)
             .and_then(|mut reader| Ok((work(&mut reader)?, reader)));
-        // A crash may have cut the last number short.
-        let is_whole =
-            |reader: &Reader| reader.is_raw_binary() || state.get().last_byte.is_ascii_whitespace();
-        let had_enough = result
-            .as_ref()
-            .is_ok_and(|(_, reader)| Some(reader.count()) == options.limit && is_whole(reader));
-        if let Some(producer) = producer.as_ref().filter(|_| state.get().at_end && !had_enough) {
-            producer.borrow_mut().require_success(tool, &interrupt)?;
+        if let Some(producer) = producer {
+            // How the generator ends does not matter once it has given all that `-n` asks for,
+            // unless a crash may have cut the last number short. Otherwise its failure is reported
+            // in place of any error that its output caused.
+            let had_enough = result.as_ref().is_ok_and(|(_, reader)| {
+                Some(reader.count()) == options.limit
+                    && (reader.is_raw_binary() || producer.ends_in_whitespace())
+            });
+            if !had_enough {
+                producer.require_success(tool, &interrupt)?;
+            }
         }
         result
-    }
-}
-
-/// A reader that advances the progress bar and records how its input ended.
-struct MeteredReader<R> {
-    input: R,
-    bar: Option<ProgressBar>,
-    state: Rc<Cell<ReadState>>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct ReadState {
-    at_end: bool,
-    last_byte: u8,
-}
-
-impl<R: Read> Read for MeteredReader<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.input.read(buffer)?;
-        let last_byte = buffer[..count].last().copied().unwrap_or(self.state.get().last_byte);
-        self.state.set(ReadState { at_end: count == 0, last_byte });
-        self.bar.iter().for_each(|bar| bar.inc(count as u64));
-        Ok(count)
     }
 }

@@ -1,21 +1,65 @@
 //! This module formats the table of generator families for `gen --list`, `gen --describe` and the
-//! long help of `gen`.
+//! long help of `gen`. It also fits a listing to the terminal, for both `gen` and `rngcheck`.
 
+use super::streams;
 use crate::error::Result;
 use crate::generator::table::{self, FAMILIES, Family};
 use crate::generator::{Generator, Spec};
 use serde_json::{Value, json};
+use textwrap::WordSplitter;
+
+/// The indent of a row's later lines, where the last column cannot be wrapped under itself.
+const NARROW_INDENT: &str = "    ";
+
+/// One row of a listing.
+pub struct ListRow {
+    /// Every column but the last, padded to where the last one starts.
+    pub leading: String,
+    /// The last column, which is a phrase that may be wrapped.
+    pub last: &'static str,
+}
+
+/// Formats a listing for stdout. Off a terminal, each row is one line.
+///
+/// On a terminal, the last column is wrapped under itself. If the terminal is too narrow for that
+/// column to hold its longest word, the column goes on indented lines below the others.
+pub fn format_rows(rows: &[ListRow]) -> String {
+    let Some(width) = streams::stdout_columns() else {
+        return rows.iter().map(|ListRow { leading, last }| format!("{leading}{last}\n")).collect();
+    };
+    let fill = |text: &str, first_indent: &str, later_indent: &str| {
+        let options = textwrap::Options::new(width)
+            .initial_indent(first_indent)
+            .subsequent_indent(later_indent)
+            .break_words(false)
+            .word_splitter(WordSplitter::NoHyphenation);
+        textwrap::fill(text, options) + "\n"
+    };
+    let has_room = rows.iter().all(|ListRow { leading, last }| {
+        last.split(' ').all(|word| leading.len() + word.len() <= width)
+    });
+    let format_row = |ListRow { leading, last }: &ListRow| {
+        if has_room {
+            fill(last, leading, &" ".repeat(leading.len()))
+        } else {
+            fill(leading.trim_end(), "", NARROW_INDENT) + &fill(last, NARROW_INDENT, NARROW_INDENT)
+        }
+    };
+    rows.iter().map(format_row).collect()
+}
 
 /// Returns the output of `gen --list`, which has one row or one JSON object for each family.
 pub fn list(as_json: bool) -> String {
     if as_json {
         return format!("{}\n", FAMILIES.iter().map(family_json).collect::<Value>());
     }
-    let row = |name: &str, period: &str, bits: &str, advice: &str| {
-        format!("{name:<20}{period:<24}{bits:<13}{advice}\n")
+    let row = |name: &str, period: &str, bits: &str, advice| ListRow {
+        leading: format!("{name:<20}{period:<24}{bits:<13}"),
+        last: advice,
     };
-    let rows = FAMILIES.iter().map(|f| row(f.name, f.period, f.bits, f.advice));
-    row("NAME", "PERIOD", "BITS", "USE IT?") + &rows.collect::<String>()
+    let mut rows = vec![row("NAME", "PERIOD", "BITS", "USE IT?")];
+    rows.extend(FAMILIES.iter().map(|f| row(f.name, f.period, f.bits, f.advice)));
+    format_rows(&rows)
 }
 
 /// Returns the name and definition of each family, for the long help.

@@ -104,6 +104,9 @@ fn launch<T: Tool>(name: &str) -> Status {
         Err(ToolError::Invalid(message)) => {
             let message = message.to_string();
             streams::note(name, &message);
+            // The error may be clap's own, in which case there are no parsed flags to ask. So
+            // `--json` and `--pass` are looked for in the raw arguments. Those after `--run` are
+            // left out, because they belong to the generator.
             let given = |flag: &str| {
                 std::env::args_os().take_while(|arg| arg != "--run").any(|arg| arg == flag)
             };

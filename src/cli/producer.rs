@@ -9,10 +9,12 @@ use super::interrupt::Interrupt;
 use super::platform::{self, ChildGuard};
 use super::streams;
 use crate::error::{Result, bail, invalid};
+use std::cell::RefCell;
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Read};
 use std::process::{Command, Stdio};
+use std::rc::Rc;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
@@ -23,12 +25,22 @@ const NOTE_AFTER: Duration = Duration::from_secs(2);
 /// idle wake-ups.
 const POLL_INTERVAL: Duration = Duration::from_millis(2);
 
-/// A running generator, which is ended when this is dropped. Its pipe stays open until then, so
-/// that it does not complain of a broken pipe.
-pub struct Producer {
+/// A running generator. It is ended once both this and its [`Self::output`] have been dropped. Its
+/// pipe stays open until then, so that it does not complain of a broken pipe.
+///
+/// The two share the state because each needs it at a different time. The output must poll the
+/// process while it waits for data. Whether a failure matters is known only after decoding, when the
+/// output is out of reach: the decoder owns it, and has dropped it if decoding failed.
+pub struct Producer(Rc<RefCell<ProducerState>>);
+
+struct ProducerState {
     /// The program's name in quotes, for messages.
     name: String,
     child: ChildGuard,
+    /// Whether reading has reached the end of the output.
+    output_ended: bool,
+    /// The last byte that was read, or 0 before the first.
+    last_byte: u8,
 }
 
 impl Producer {
@@ -51,23 +63,33 @@ impl Producer {
         })?;
         let output = platform::duplicate(child.stdout().expect("stdout is piped"))?;
         platform::widen_pipe(&output);
-        Ok((Self { name, child }, output))
+        let state = ProducerState { name, child, output_ended: false, last_byte: 0 };
+        Ok((Self(Rc::new(RefCell::new(state))), output))
     }
 
-    /// Whether the producer has failed. A process that it started may still hold the pipe open, so
-    /// the end of the output cannot be relied on to show this.
-    pub fn has_failed(&mut self) -> bool {
-        self.has_succeeded().is_err()
+    /// Returns a reader of `pipe`, which is the one that [`Self::start`] returned.
+    pub fn output(&self, pipe: File, interrupt: Interrupt) -> ProducerOutput {
+        ProducerOutput { pipe, interrupt, state: self.0.clone() }
     }
 
-    /// Waits for the producer to exit, or for Ctrl-C, and returns an error if the producer failed.
-    /// Call it once the output has ended.
-    pub fn require_success(&mut self, tool: &str, interrupt: &Interrupt) -> Result<()> {
+    /// Whether the output read so far ends in white space, which shows that the last number in a
+    /// text is complete.
+    pub fn ends_in_whitespace(&self) -> bool {
+        self.0.borrow().last_byte.is_ascii_whitespace()
+    }
+
+    /// If the output was read to its end, waits for the producer to exit, or for Ctrl-C, and
+    /// returns an error if the producer failed.
+    pub fn require_success(&self, tool: &str, interrupt: &Interrupt) -> Result<()> {
+        let mut state = self.0.borrow_mut();
+        if !state.output_ended {
+            return Ok(());
+        }
         // This becomes `None` once the note has been printed.
         let mut since = Some(Instant::now());
-        while !interrupt.was_received() && !self.has_succeeded()? {
+        while !interrupt.was_received() && !state.has_succeeded()? {
             if since.take_if(|since| since.elapsed() > NOTE_AFTER).is_some() {
-                let name = &self.name;
+                let name = &state.name;
                 streams::note(
                     tool,
                     &format!(
@@ -79,7 +101,9 @@ impl Producer {
         }
         Ok(())
     }
+}
 
+impl ProducerState {
     /// Returns false while the producer runs, and true once it has exited with status 0. Any other
     /// exit is an error, as is being suspended for using the terminal.
     fn has_succeeded(&mut self) -> Result<bool> {
@@ -95,5 +119,25 @@ impl Producer {
             ),
             status => Ok(status.is_some()),
         }
+    }
+}
+
+/// The output of a [`Producer`]. It also ends if the producer fails, because a process that the
+/// producer started may go on holding the pipe open.
+pub struct ProducerOutput {
+    pipe: File,
+    interrupt: Interrupt,
+    state: Rc<RefCell<ProducerState>>,
+}
+
+impl Read for ProducerOutput {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut state = self.state.borrow_mut();
+        let count = self.interrupt.read(&self.pipe, buffer, || state.has_succeeded().is_err())?;
+        state.output_ended = count == 0;
+        if let Some(&byte) = buffer[..count].last() {
+            state.last_byte = byte;
+        }
+        Ok(count)
     }
 }

@@ -3,6 +3,7 @@
 //! The line appears only after a delay, so that a quick run prints nothing. A background thread
 //! redraws it, and [`super::streams`] takes it off the screen while it writes anything else.
 
+use super::interrupt::DeferredInterrupt;
 use super::streams::DEFAULT_COLUMNS;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle, TermLike};
 use std::io::{self, IsTerminal, Write};
@@ -19,7 +20,7 @@ pub const CLEAR_LINE: &str = "\r\x1b[2K";
 // alive.
 /// How long a run lasts before the line appears.
 const DELAY: Duration = Duration::from_secs(1);
-/// The time between redraws by the background thread.
+/// The time between redraws by the background thread, and between its checks for Ctrl-C.
 const TICK: Duration = Duration::from_millis(200);
 /// The limit on all redraws, including those that a change of position causes.
 const MAX_REDRAWS_PER_SECOND: u8 = 10;
@@ -45,6 +46,15 @@ pub fn while_hidden<T>(write: impl FnOnce() -> T) -> T {
     }
 }
 
+/// What a tool is doing while it shows its progress.
+#[derive(Clone, Copy, PartialEq)]
+enum Activity {
+    /// Ctrl-C ends the process, so the line must be cleared first.
+    Computing,
+    /// Ctrl-C ends only the input, and the line is cleared in the usual way.
+    Reading,
+}
+
 /// A progress line, which is cleared when this is dropped.
 pub struct Progress {
     pub bar: ProgressBar,
@@ -54,20 +64,22 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// Shows the line after [`DELAY`]. The `template` is in indicatif's syntax, and `length` is the
-    /// position at which the work will be done, if that is known.
-    pub fn start(template: &str, length: Option<u64>) -> Self {
-        Self::start_at(0, template, length)
+    /// Shows the progress of a computation after [`DELAY`]. The `template` is in indicatif's syntax.
+    ///
+    /// Ctrl-C clears the line and then ends the process. Drop this before printing to stdout, since
+    /// a blocked write would hold that up.
+    pub fn computing(template: &str) -> Self {
+        Self::start(Activity::Computing, template, None)
     }
 
-    /// Is like [`Self::start`], but the delay begins only once something has been read. Until then
-    /// the source may be prompting for a password, which the line would overwrite.
-    pub fn start_after_first_byte(template: &str, length: Option<u64>) -> Self {
-        Self::start_at(1, template, length)
+    /// Shows the progress of reading an input, which has `length` bytes if that is known. The delay
+    /// begins only once something has been read. Until then the source may be prompting for a
+    /// password, which the line would overwrite.
+    pub fn reading(template: &str, length: Option<u64>) -> Self {
+        Self::start(Activity::Reading, template, length)
     }
 
-    /// Shows the line [`DELAY`] after the bar's position has reached `min_position`.
-    fn start_at(min_position: u64, template: &str, length: Option<u64>) -> Self {
+    fn start(activity: Activity, template: &str, length: Option<u64>) -> Self {
         let style = ProgressStyle::with_template(template).expect("the template is valid");
         let bar =
             ProgressBar::with_draw_target(length, ProgressDrawTarget::hidden()).with_style(style);
@@ -77,19 +89,27 @@ impl Progress {
             // This sleeps for `time`, but returns false at once if the `Progress` is dropped.
             let is_running_after =
                 |time| stopped.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
-            while thread_bar.position() < min_position && is_running_after(TICK) {}
+            while activity == Activity::Reading
+                && thread_bar.position() == 0
+                && is_running_after(TICK)
+            {}
             if is_running_after(DELAY) {
+                let deferred = (activity == Activity::Computing).then(DeferredInterrupt::begin);
+                let is_interrupted =
+                    || deferred.as_ref().is_some_and(DeferredInterrupt::is_pending);
                 set_visible_bar(Some(thread_bar.clone()));
                 thread_bar.set_draw_target(ProgressDrawTarget::term_like_with_hz(
                     Box::new(StatusLine),
                     MAX_REDRAWS_PER_SECOND,
                 ));
                 thread_bar.tick();
-                while is_running_after(TICK) {
+                while is_running_after(TICK) && !is_interrupted() {
                     thread_bar.tick();
                 }
                 thread_bar.finish_and_clear();
                 set_visible_bar(None);
+                // If Ctrl-C was pressed, the process ends here.
+                drop(deferred);
             }
         };
         let can_draw = io::stderr().is_terminal()

@@ -121,6 +121,11 @@ pub fn pass_stdout() -> Result<BlockingWriter<File>> {
     raw_stdout()
 }
 
+/// Returns the width to wrap text to, or `None` if stdout is not a terminal.
+pub fn stdout_columns() -> Option<usize> {
+    terminal_size_of(io::stdout()).map(|(Width(columns), _)| MIN_COLUMNS.max(columns.into()))
+}
+
 /// Returns the columns and rows in which to draw a picture. Off a terminal, or with `width` given,
 /// there are as many rows as columns, so that the height never limits a square picture.
 pub fn screen_size(width: Option<usize>) -> (usize, usize) {

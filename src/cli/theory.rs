@@ -13,7 +13,6 @@ use crate::theory::linear::Linear;
 use crate::theory::spectral::MAX_DIMENSION;
 use crate::theory::{cycles, moments, period, search, spectral};
 use clap::{Args, Parser, Subcommand};
-use indicatif::{ProgressBar, ProgressStyle};
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use serde::Serialize;
@@ -151,8 +150,6 @@ fn dimensions(text: &str) -> Parsed<RangeInclusive<usize>> {
 
 impl Tool for Theory {
     fn run(self) -> Result<Status> {
-        let _progress = Progress::start("rngtheory: still working after {elapsed}", None);
-
         let (command, choice) = match &self.analysis {
             Analysis::Period(flags) => ("period", &flags.choice),
             Analysis::Cycles(choice) => ("cycles", choice),
@@ -160,6 +157,7 @@ impl Tool for Theory {
             Analysis::Spectral { choice, .. } => ("spectral", choice),
             Analysis::Search(flags) => return self.search(flags),
         };
+        let progress = Progress::computing("rngtheory: still working after {elapsed}");
         let spec = choice.spec()?;
         let mut generator = generator::build(&spec)?;
         for warning in generator.warnings() {
@@ -187,6 +185,7 @@ impl Tool for Theory {
             header["equivalent"] = json!(equivalent);
         }
         let equivalent = equivalent.as_ref().map(text::equivalent).unwrap_or_default();
+        drop(progress);
         self.print(header, report, format!("{spec}\n{equivalent}\n{body}"))
     }
 }
@@ -205,16 +204,16 @@ impl Theory {
             top: flags.top.try_into().unwrap_or(usize::MAX),
             seed: flags.seed,
         };
-        // The bar hides itself when stderr is not a terminal.
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} multipliers, {eta} left");
-        let bar = ProgressBar::no_length().with_style(style.expect("a fixed template"));
+        // The bar comes last, because a narrow terminal cuts off the end of the line.
+        let progress = Progress::computing("{pos}/{len} multipliers, {eta} left {bar:20}");
+        let bar = &progress.bar;
         let ranking = search::run(&request, |done, total| {
             if done == 0 {
                 bar.set_length(total);
             }
             bar.set_position(done);
         });
-        bar.finish_and_clear();
+        drop(progress);
         let (report, body) = json_and_text(&ranking?, text::ranking);
         self.print(json!({"tool": "rngtheory", "command": "search"}), report, body)
     }
