@@ -78,10 +78,9 @@
 //! | a distribution | `src/model/families.rs` |
 //! | a generator | `src/generator/table.rs` |
 //!
-//! Tests of statistics run in-process, in each module's `tests`. `tests/cli` starts the binaries, for
-//! what only a process can show, and `tests/library.rs` uses the public interface.
+//! Unit tests stand beside the code. `tests/core` calls the statistical tests and the library
+//! in-process, and `tests/cli` starts the binaries, for what only a process can show.
 
-#![warn(missing_docs)]
 // Without the tools, the parts of the core that only they call are unused.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
@@ -90,6 +89,8 @@ mod escape;
 mod filter;
 mod finding;
 mod input;
+#[doc(hidden)]
+pub mod internals;
 mod library;
 mod math;
 mod model;

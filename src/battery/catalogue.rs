@@ -11,8 +11,8 @@
 //! 2. Give its outcome a finding: a variant of [`crate::finding::Symptom`], with a sentence in
 //!    `report/sentences.rs`.
 //! 3. Add a row to [`STATISTICAL`], which pairs the function with a [`View`] of the stream.
-//! 4. In `battery/tests/`, plant the fault that the test is for, and see that it is found. The tests
-//!    of the false-alarm rate there cover a new row by themselves.
+//! 4. In `tests/core/methods.rs`, plant the fault that the test is for, and see that it is found.
+//!    The test of the false-alarm rate in `tests/core/calibration.rs` covers a new row by itself.
 //! 5. Describe it in `man/guide/detection.md`.
 
 use super::coverage::Coverage;
@@ -55,8 +55,17 @@ pub struct Structural {
     pub stride: usize,
     pub search: fn(&Segment) -> Vec<Outcome>,
     pub about: &'static str,
-    /// Whether what it finds can be a rule that gives every value, which `rngentropy` looks for.
-    pub can_find_rule: bool,
+    /// Set if what it finds can be a rule that gives every value, which `rngentropy` looks for.
+    pub rule: Option<RuleKind>,
+}
+
+/// What a rule gives.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RuleKind {
+    /// Whole values, by arithmetic on earlier ones.
+    Values,
+    /// A sequence of single bits.
+    Bits,
 }
 
 /// A method that has several rows. A report treats those as one group.
@@ -107,8 +116,8 @@ impl Statistical {
 }
 
 impl Structural {
-    const fn finding_rules(self) -> Self {
-        Self { can_find_rule: true, ..self }
+    const fn finding(self, rule: RuleKind) -> Self {
+        Self { rule: Some(rule), ..self }
     }
 
     /// Each search is a group of its own.
@@ -134,7 +143,7 @@ const fn search(
     search: fn(&Segment) -> Vec<Outcome>,
     about: &'static str,
 ) -> Structural {
-    Structural { name, stride, search, about, can_find_rule: false }
+    Structural { name, stride, search, about, rule: None }
 }
 
 // A costly test is given all of the first so many values, and parts of the stream after that. The
@@ -216,12 +225,12 @@ const STATISTICAL: &[Statistical] = &[
 
 #[rustfmt::skip]
 const STRUCTURAL: &[Structural] = &[
-    search("recurrence", 1, structure::recurrence, "a linear, quadratic or inversive generator whose whole state is output").finding_rules(),
-    search("lagged", 1, structure::lagged, "a sum or difference of two earlier values, on any range").finding_rules(),
-    search("linear-complexity", 1, structure::linear_complexity, "a shift register behind the highest, the lowest or a middle bit").finding_rules(),
+    search("recurrence", 1, structure::recurrence, "a linear, quadratic or inversive generator whose whole state is output").finding(RuleKind::Values),
+    search("lagged", 1, structure::lagged, "a sum or difference of two earlier values, on any range").finding(RuleKind::Values),
+    search("linear-complexity", 1, structure::linear_complexity, "a shift register behind the highest, the lowest or a middle bit").finding(RuleKind::Bits),
     search("binary-rank", 1, structure::binary_rank, "linear dependence among all the bits"),
-    search("planes", 1, structure::planes, "points on parallel planes, in up to 48 dimensions").finding_rules(),
-    search("carry-complexity", 1, structure::carry_complexity, "a multiply-with-carry or subtract-with-borrow generator").finding_rules(),
+    search("planes", 1, structure::planes, "points on parallel planes, in up to 48 dimensions").finding(RuleKind::Values),
+    search("carry-complexity", 1, structure::carry_complexity, "a multiply-with-carry or subtract-with-borrow generator").finding(RuleKind::Values),
     search("parity", 1, structure::parity, "a few nearby bits whose XOR leans one way"),
     search("differences", structure::DIFFERENCE_STRIDE, structure::differences, "a polynomial map modulo a power of two, behind its top bits"),
 ];

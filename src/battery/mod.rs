@@ -22,13 +22,13 @@ mod schedule;
 mod searches;
 mod selection;
 mod streams;
-#[cfg(test)]
-mod tests;
 mod units;
 mod verdict;
 mod view;
 
 pub use selection::{Selection, UnknownTest};
+#[cfg(feature = "cli")]
+pub use verdict::MIN_COUNT;
 
 use crate::model::Model;
 use crate::report::{Note, TestReport, Verdict};
@@ -60,8 +60,9 @@ pub struct Settings {
     pub is_finite: bool,
     /// The number of worker threads, or `None` for one on each core. No result depends on it.
     pub threads: Option<usize>,
-    /// The order in which the values' bytes were stored, which the tests of bytes restore.
-    pub endian: Endian,
+    /// The byte order in which the values are packed end to end, for the tests of bytes and words.
+    /// `None` tests the values only as they are.
+    pub packing: Option<Endian>,
 }
 
 impl Default for Settings {
@@ -72,7 +73,7 @@ impl Default for Settings {
             selection: Selection::ALL,
             is_finite: true,
             threads: None,
-            endian: Endian::Little,
+            packing: Some(Endian::Little),
         }
     }
 }

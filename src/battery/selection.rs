@@ -1,6 +1,6 @@
 //! A choice of the catalogue's tests and searches.
 
-use super::catalogue::{CATALOGUE, Catalogue, Statistical, Structural};
+use super::catalogue::{CATALOGUE, Catalogue, RuleKind, Statistical, Structural};
 use crate::report::TestKind;
 
 /// Bit i of each set stands for row i of its table, so that a selection can be copied freely.
@@ -36,9 +36,9 @@ impl Selection {
         Ok(each.collect::<Result<Vec<_>, _>>()?.into_iter().reduce(union).unwrap_or(Self::ALL))
     }
 
-    /// The searches that can find a rule which gives every value.
-    pub fn rule_searches() -> Self {
-        let structural = set_of(CATALOGUE.structural, |search| search.can_find_rule);
+    /// The searches that can find a rule of this kind.
+    pub fn rule_searches(kind: RuleKind) -> Self {
+        let structural = set_of(CATALOGUE.structural, |search| search.rule == Some(kind));
         Self { statistical: 0, structural, ..Self::ALL }
     }
 

@@ -32,7 +32,7 @@ const SPLIT_CHUNKS: u64 = 16;
 pub struct Streams {
     pool: Arc<ThreadPool>,
     values: Stream,
-    /// `None` if the values are not a whole number of bits.
+    /// `None` if the values are not a whole number of bits, or are not to be packed.
     packer: Option<Packer>,
     packed_plan: StreamPlan,
     /// `None` until its first chunk arrives, since that chunk's length sizes the tests.
@@ -75,7 +75,7 @@ impl Streams {
         let plan =
             StreamPlan { tests: on_values, searches: settings.selection.structural().collect() };
         let mut packed_plan = StreamPlan { tests: on_packed, searches: Vec::new() };
-        let packer = Packer::new(&levels, settings.endian);
+        let packer = settings.packing.and_then(|endian| Packer::new(&levels, endian));
         if packer.as_ref().is_some_and(Packer::joins_values) {
             packed_plan.tests.extend(&plan.tests);
             packed_plan.searches.clone_from(&plan.searches);

@@ -17,7 +17,7 @@ use crate::math::notation;
 use crate::message::{Flag, Message};
 use crate::model::Hypothesis;
 use crate::reshape::error::{BitStep, ReshapeError};
-use crate::reshape::merge::{Merge, Merged, naming};
+use crate::reshape::merge::{Merge, Merged, with_input_name};
 use crate::reshape::{Plan, Reshaper, Values};
 use crate::sample::Endian;
 use crate::sample::{Block, Range};
@@ -261,8 +261,8 @@ impl Cat {
                 true => Box::new(ReopenedFile { path, offset: 0 }),
                 false => Box::new(Interrupt::default().wrap(files::open_input(TOOL, Some(&path))?)),
             };
-            let reader =
-                Reader::open(input, &options, None).map_err(|error| naming(&name, error))?;
+            let reader = Reader::open(input, &options, None)
+                .map_err(|error| with_input_name(&name, error))?;
             Ok((name, reader))
         };
         let merged =

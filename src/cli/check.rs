@@ -118,7 +118,7 @@ impl Rngcheck {
             selection,
             is_finite: self.input.is_finite(),
             threads: self.threads.map(usize::from),
-            endian: reader.endian().unwrap_or_default(),
+            packing: Some(reader.endian().unwrap_or_default()),
         };
         let mut battery = Battery::new(reader.model(), settings)?;
         let row_hint = reader.row_hint();

@@ -3,13 +3,9 @@
 //! The tests know nothing of the command line, so the advice on which flag to change is added here.
 
 use crate::battery::combine::{CombineError, MAX_TESTS};
-use crate::battery::{BatteryError, UnknownTest};
+use crate::battery::{BatteryError, MIN_COUNT, UnknownTest};
 use crate::error::{ToolError, invalid};
 use crate::statistic::error::{RowKind, SampleUse, TestError, Working};
-
-/// The smallest `-n` that is worth advising. It equals `MIN_COUNT` in `battery::verdict`, below
-/// which the battery gives no verdict.
-const MIN_ADVISED_COUNT: u64 = 64;
 
 impl From<TestError> for ToolError {
     fn from(error: TestError) -> Self {
@@ -103,8 +99,8 @@ impl From<BatteryError> for ToolError {
         match error {
             BatteryError::NoThreads(cause) => invalid!("cannot start a thread: {cause}"),
             BatteryError::AmbiguousRounding { model, max_count } => {
-                let fewer = (max_count >= MIN_ADVISED_COUNT)
-                    .then(|| format!("test at most -n {max_count}, "));
+                let fewer =
+                    (max_count >= MIN_COUNT).then(|| format!("test at most -n {max_count}, "));
                 invalid!(
                     "with {} it would matter whether the values were rounded or cut: {}print more digits, or use tochi and ksu",
                     model.resolution(),

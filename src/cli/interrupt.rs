@@ -45,6 +45,9 @@ fn install_handler() -> Result<()> {
 
 /// Makes Ctrl-C end the process again, after [`Interrupt::catch`].
 pub fn make_fatal() -> Result<()> {
+    if platform::should_ignore_ctrl_c() {
+        return Ok(());
+    }
     NEXT_IS_FATAL.store(true, Ordering::SeqCst);
     install_handler()
 }

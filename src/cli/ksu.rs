@@ -11,7 +11,7 @@ use crate::error::{Result, bail};
 
 use crate::statistic::anderson_darling::AndersonDarling;
 use crate::statistic::ks::Ks;
-use crate::statistic::two_sample::{Kept, TwoSample};
+use crate::statistic::two_sample::{SortableSample, TwoSample};
 use clap::{Parser, ValueEnum};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -81,7 +81,7 @@ impl Ksu {
         let options = Options { verbatim: true, any_number: true, ..options };
         let reference_options = Options { limit: None, ..options.clone() };
         let read_sorted = |reader: &mut Reader| {
-            let mut kept = Kept::new(&reader.model(), report_options);
+            let mut kept = SortableSample::new(&reader.model(), report_options);
             while let Some(block) = reader.next_block()? {
                 kept.add(block)?;
             }
@@ -99,7 +99,7 @@ impl Ksu {
         let range = reader.model().range();
         self.common.run(TOOL, &options, None, &|model, _| match model.range() == range {
             true => Ok(Box::new(TwoSample {
-                sample: Kept::new(model, report_options),
+                sample: SortableSample::new(model, report_options),
                 reference: reference.clone(),
                 name: name.clone(),
             })),

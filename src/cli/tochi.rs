@@ -7,7 +7,9 @@ use super::{Status, Tool};
 use crate::decode::{Options, Purpose};
 use crate::error::{Result, bail};
 use crate::math::notation;
-use crate::statistic::chi_square::{self, Counted, MAX_CELLS, MAX_DIMENSION, MIN_EXPECTED, Rules};
+use crate::statistic::chi_square::{
+    self, GivenCounts, MAX_CELLS, MAX_DIMENSION, MIN_EXPECTED, TableOptions,
+};
 use crate::statistic::error::TestError;
 use crate::statistic::without_replacement::{Draws, Shuffles};
 use clap::{Parser, value_parser};
@@ -66,13 +68,13 @@ impl Tool for Tochi {
                 "--fitted is for parameters that --dist gives, and here tochi estimates them itself"
             );
         }
-        let rules = Rules {
+        let rules = TableOptions {
             min_expected: self.min_expected.unwrap_or(MIN_EXPECTED),
             fitted: self.fitted.unwrap_or(0).into(),
         };
         let report_options = self.common.report_options();
         self.common.run("tochi", &options, None, &|model, row_len| match row_len {
-            _ if self.counts => Ok(Box::new(Counted::new(options.hypothesis, rules)?)),
+            _ if self.counts => Ok(Box::new(GivenCounts::new(options.hypothesis, rules)?)),
             _ if !options.rows => {
                 chi_square::new(model, self.bins, self.dim.into(), rules, report_options)
             }

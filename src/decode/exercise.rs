@@ -1,4 +1,4 @@
-//! Checks the decoders' invariants on arbitrary bytes. The property tests below and the fuzzer both
+//! Checks the decoders' invariants on arbitrary bytes. The property tests and the fuzzer both
 //! call [`exercise`], and other tests use [`decoded`] to read a whole input in one call.
 
 use super::{Options, Purpose, Reader, Tee};
@@ -28,7 +28,7 @@ const MAX_VALUES: usize = 1 << 17;
 
 /// Everything that a reader made of an input.
 #[derive(Debug, PartialEq)]
-pub(super) struct Decoded {
+pub struct Decoded {
     /// The values, each as `Block::word` gives it.
     pub words: Vec<u64>,
     /// The model, the summary, the notes and lastly the row length, as debug text.
@@ -38,7 +38,7 @@ pub(super) struct Decoded {
 }
 
 /// Decodes all of `bytes`, which the reader receives at most `step` at a time.
-pub(super) fn decoded(bytes: &[u8], step: usize, options: &Options) -> Result<Decoded> {
+pub fn decoded(bytes: &[u8], step: usize, options: &Options) -> Result<Decoded> {
     let (mut words, mut passed) = (Vec::new(), Vec::new());
     let tee = Tee { output: Box::new(&mut passed), input_is_finite: true };
     let mut reader = Reader::open(ShortReads { bytes, step }, options, Some(tee))?;
@@ -108,105 +108,5 @@ pub fn exercise(data: &[u8]) {
             assert!(!message.to_string().contains(char::is_control), "{message:?}")
         }
         Err(ToolError::OutputClosed) => unreachable!("memory does not close"),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::encode::Encoder;
-    use crate::sample::Block;
-    use proptest::prelude::*;
-
-    /// Fragments of every text syntax, which reach far more of the decoders than random bytes do.
-    const PIECES: [&str; 44] = [
-        "\n",
-        "\n",
-        "\r\n",
-        "\r",
-        " ",
-        ",",
-        ";",
-        "\t",
-        "\"",
-        "[",
-        "]",
-        "[1] ",
-        "0.25",
-        "0.125\n",
-        "0,5",
-        "3",
-        "17",
-        "1e-3",
-        "0x1F",
-        "x",
-        "# note",
-        "NaN",
-        "...",
-        "\\\n",
-        "array(",
-        "Columns 1",
-        " *",
-        "\u{a0}",
-        "\u{1b}",
-        "Float64Array(3) ",
-        "{\"x\": ",
-        "}",
-        "|",
-        "---+---\n",
-        "(2 rows)",
-        "[,1] ",
-        "[1,] ",
-        ", , 1\n",
-        "0000000 ",
-        "0000002",
-        "ba5b",
-        "*\n",
-        "H",
-        "12:00 ",
-    ];
-
-    proptest! {
-        #![proptest_config(crate::seeded_cases(2000))]
-
-        #[test]
-        fn any_bytes_keep_the_invariants(data in prop::collection::vec(any::<u8>(), 0..600)) {
-            exercise(&data);
-        }
-
-        #[test]
-        fn text_like_bytes_keep_the_invariants(flags: [u8; 5], pieces in prop::collection::vec(prop::sample::select(&PIECES[..]), 0..40)) {
-            // In one case in eight, 68,000 bytes of ordinary lines come first, so that the
-            // fragments lie past the part of the input from which the format is guessed.
-            let text = "0.5\n".repeat(usize::from(flags[4] % 8 == 1) * 17_000) + &pieces.concat();
-            exercise(&[&flags, text.as_bytes()].concat());
-        }
-    }
-
-    proptest! {
-        #![proptest_config(crate::seeded_cases(48))]
-
-        #[test]
-        fn every_format_round_trips(words in prop::collection::vec(any::<u32>(), 40..400), big: bool, step in 1usize..40) {
-            for (format, ..) in Format::TABLE.into_iter().filter(|(format, ..)| format.is_writable()) {
-                let endian = if big { Endian::Big } else { Endian::Little };
-                let range = Range::of_bits(32);
-                let mut encoder = Encoder::new(format, endian);
-                let mut bytes = Vec::new();
-                encoder.header(Some(range), words.len() as u64, &mut bytes).unwrap();
-                encoder.integers(Block::Narrow(&words), range, &mut bytes);
-                let kept_bits = match format {
-                    Format::Bits => 1,
-                    Format::U8 => 8,
-                    Format::U16 => 16,
-                    Format::F32 => 24,
-                    _ => 32,
-                };
-                let range = (format == Format::Int).then_some(range);
-                let options = Options { format: Some(format), endian, range, resolution: Some(kept_bits), ..Options::default() };
-                let expected: Vec<u64> = words.iter().map(|word| u64::from(word >> (32 - kept_bits))).collect();
-                prop_assert_eq!(decoded(&bytes, step, &options).unwrap().words, expected, "{:?}", format);
-            }
-        }
     }
 }

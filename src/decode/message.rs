@@ -29,7 +29,7 @@ pub fn quoted(text: &[u8]) -> String {
 }
 
 /// Formats a flag and its value as they would be typed in a shell.
-pub fn typed(flag: Flag, value: &str) -> Message {
+pub fn shell_flag(flag: Flag, value: &str) -> Message {
     let separator = if value.starts_with('-') { '=' } else { ' ' };
     if !value.is_empty() && value.chars().all(|c| c.is_alphanumeric() || "+,-./:_".contains(c)) {
         message!("{}{}{}", flag, separator, value)

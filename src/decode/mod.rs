@@ -13,14 +13,13 @@
 //! split across reads.
 
 mod container;
-#[cfg(any(test, fuzzing))]
+
 pub mod exercise;
 mod guess;
 mod message;
 mod options;
 mod reader;
-#[cfg(test)]
-mod round_trips;
+
 mod selection;
 mod syntax;
 mod values;

@@ -61,17 +61,17 @@ pub enum Purpose {
 impl Options {
     /// Whether the hypothesis can be tested on integers of a declared range. That holds for the
     /// standard uniform distribution, and for weights, which are applied after reading.
-    pub(super) fn takes_words(&self) -> bool {
+    pub(super) fn accepts_integers(&self) -> bool {
         matches!(self.hypothesis.distribution, Distribution::STANDARD | Distribution::Weighted(_))
     }
 
     /// Returns what the values must be. `native` is the range that the format itself implies.
     pub(super) fn expect(&self, native: Option<Range>) -> Result<Expect> {
-        let takes_words = self.takes_words();
+        let accepts_integers = self.accepts_integers();
         let declared = self.alphabet.as_ref().map(Alphabet::range).or(self.range);
         Ok(match (self.purpose, declared.or(native)) {
             (Purpose::Counts, _) => Expect::Counts,
-            (_, Some(range)) if takes_words => Expect::Integers(range),
+            (_, Some(range)) if accepts_integers => Expect::Integers(range),
             (_, Some(_)) if declared.is_none() && self.hypothesis.is_discrete() => {
                 Expect::Reals(self.hypothesis)
             }
@@ -85,13 +85,15 @@ impl Options {
             ),
             (_, None) if self.rows => Expect::FirstRow,
             (_, None) if self.any_number && self.resolution.is_none() => Expect::AnyNumber,
-            (Purpose::Copy, None) if takes_words && self.resolution.is_none() => Expect::AnyReal,
+            (Purpose::Copy, None) if accepts_integers && self.resolution.is_none() => {
+                Expect::AnyReal
+            }
             (_, None) => Expect::Reals(self.hypothesis),
         })
     }
 
     /// The value of `--column`, unless it is `all`.
-    pub(super) fn some_columns(&self) -> Option<&Column> {
+    pub(super) fn selected_columns(&self) -> Option<&Column> {
         self.column.as_ref().filter(|column| !column.is_all())
     }
 }

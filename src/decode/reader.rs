@@ -53,7 +53,7 @@ impl<'a> Reader<'a> {
     pub fn open(input: impl Read + 'a, options: &Options, tee: Option<Tee<'a>>) -> Result<Self> {
         let mut bytes = Bytes::new(Box::new(input), tee, options.limit.is_some());
         if options.block.is_some() {
-            bytes.keep_opening();
+            bytes.keep_head();
         }
         let opened = guess::open(&mut bytes, options)?;
         let mut sink = Sink::new(opened.expect, opened.spelling.clone(), options.rows);
@@ -242,7 +242,7 @@ impl<'a> Reader<'a> {
             self.sink.store.drop_first(std::mem::take(&mut start));
             self.sink.ask_for(want, allowed);
             self.opened.decoder.decode(&mut self.bytes, &mut self.sink)?;
-            self.input_ended = self.sink.is_hungry();
+            self.input_ended = self.sink.wants_more();
         }
         self.current = start..self.sink.store.len().min(start + want);
         self.count += self.current.len() as u64;
@@ -285,7 +285,7 @@ impl<'a> Reader<'a> {
             self.options.block.is_some_and(|block| block < RECHECK_AFTER && self.count > block);
         // The last value that `-n` allows is complete, so its line counts as evidence too.
         let end_line = Some(self.count) == self.options.limit && !self.is_raw_binary();
-        let opening = self.bytes.take_opening(self.input_ended, end_line);
+        let opening = self.bytes.take_head(self.input_ended, end_line);
         let Some(mut opening) = opening.filter(|_| was_short) else { return Ok(()) };
         // A guess from fewer bytes than the first one used could reject valid input.
         let has_more =

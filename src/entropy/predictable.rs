@@ -9,6 +9,7 @@
 use super::rereadings::{Rereading, as_bits, as_words};
 use super::samples::Samples;
 use super::series::changes;
+use crate::battery::catalogue::RuleKind;
 use crate::battery::{Selection, Settings};
 use crate::error::Result;
 use crate::finding::{Finding, Lags, Symptom, TestedBit};
@@ -83,10 +84,14 @@ fn run_searches(reading: &Rereading) -> Result<Vec<TestResult>> {
         Some(size) => MemorySource::integers(Range::of_size(size), values.map(|z| Ok(z.into()))),
         None => MemorySource::reals(Hypothesis::STANDARD, values.map(f64::from_bits)),
     };
+    let kind = if reading.size == Some(2) { RuleKind::Bits } else { RuleKind::Values };
     let settings = Settings {
         alpha: RULE_ALPHA,
         strict: true,
-        selection: Selection::rule_searches(),
+        selection: Selection::rule_searches(kind),
+        // The battery must not pack narrow values into words: a finding on those would not describe
+        // this reading, and `as_words` offers the packed words separately.
+        packing: None,
         threads: Some(1),
         ..Settings::default()
     };
@@ -103,7 +108,7 @@ fn describe_if_exact(result: &TestResult, reading: &Rereading) -> Option<String>
     let finding = result.rejected_for()?;
     if reading.size == Some(2) {
         return match finding {
-            Finding::ShiftRegister { bit: TestedBit::Lowest, length } if !result.is_on_words() => {
+            Finding::ShiftRegister { bit: TestedBit::Lowest, length } => {
                 shift_register(&reading.values, *length)
             }
             _ => None,
@@ -117,9 +122,6 @@ fn describe_if_exact(result: &TestResult, reading: &Rereading) -> Option<String>
         })
     };
     let is_exact = match finding {
-        // The battery packs narrow values into words itself. A finding on those does not describe
-        // this reading, and `as_words` offers the packed words separately.
-        _ if result.is_on_words() => false,
         // The search checked a linear recurrence on every value. It may have checked a polynomial
         // or a fraction on the first values only, so those need wide values that look uniform.
         Finding::LinearRecurrence { .. } => true,

@@ -7,8 +7,6 @@
 mod blocks;
 mod constant;
 mod single;
-#[cfg(test)]
-mod tests;
 
 pub use blocks::BlockTest;
 pub use single::SingleTest;

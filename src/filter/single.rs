@@ -36,15 +36,28 @@ impl SingleTest {
         self.guard.feed(block)
     }
 
+    /// The report, with each statistic's critical value.
     pub fn finish(self) -> TestReport {
         let FilterSettings { alpha, options, .. } = self.settings;
-        let mut context = Context { options, ..Context::plain(self.model) };
+        let context = Context { options, ..Context::plain(self.model) };
         let results = self.guard.statistic.result_count(&context).max(1);
-        context.level = Some(match results == 1 || options.textbook {
+        self.report(Some(match results == 1 || options.textbook {
             true => alpha,
             false => -(ln_complement(alpha.ln()) / results as f64).exp_m1(),
-        });
-        let outcomes = self.guard.outcomes(&context, alpha);
+        }))
+    }
+
+    /// The verdict alone. It is far quicker than the report, since a critical value is found by
+    /// computing dozens of p-values.
+    pub fn verdict(self) -> Verdict {
+        self.report(None).verdict
+    }
+
+    /// Critical values are given for `level`, if there is one.
+    fn report(self, level: Option<f64>) -> TestReport {
+        let context =
+            Context { level, options: self.settings.options, ..Context::plain(self.model) };
+        let outcomes = self.guard.outcomes(&context, self.settings.alpha);
         let allowance = outcomes.iter().filter(has_run).find_map(|outcome| outcome.allowance);
         let mut report = self.judge(outcomes);
         report.own_hypothesis = self.guard.statistic.own_hypothesis();

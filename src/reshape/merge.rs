@@ -36,7 +36,7 @@ pub struct Merged<'a> {
 }
 
 /// Prefixes an error with the name of its input, if the input has one.
-pub fn naming(name: &str, error: ToolError) -> ToolError {
+pub fn with_input_name(name: &str, error: ToolError) -> ToolError {
     if name.is_empty() { error } else { error.at(name) }
 }
 
@@ -70,7 +70,7 @@ impl<'a> Merged<'a> {
     pub fn next(&mut self, values: &mut Values) -> Result<bool> {
         values.clear();
         let advance = |(name, reader): &mut (String, Reader)| {
-            reader.advance().map_err(|error| naming(name, error))
+            reader.advance().map_err(|error| with_input_name(name, error))
         };
         if self.merge == Merge::Join {
             while !advance(&mut self.inputs[0])? {

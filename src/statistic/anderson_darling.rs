@@ -11,7 +11,7 @@
 
 use super::error::{Result, TestError};
 use super::ks::fitted_family;
-use super::two_sample::Kept;
+use super::two_sample::SortableSample;
 use super::{Allowance, Context, Field, Outcome, ReportOptions, Skip, Statistic, row};
 use crate::math::dither::Dither;
 use crate::model::{Model, Support};
@@ -36,7 +36,7 @@ const LN_MIN_TAIL: f64 = -745.0;
 
 /// The Anderson-Darling test.
 pub struct AndersonDarling {
-    sample: Kept,
+    sample: SortableSample,
     /// The noise that spreads rounded values. It is `None` until the first block gives it a key.
     dither: Option<Dither>,
 }
@@ -46,7 +46,7 @@ impl AndersonDarling {
         if model.hypothesis.estimated && model.hypothesis.is_discrete() {
             return Err(TestError::FittedDiscrete);
         }
-        Ok(Self { sample: Kept::new(model, options), dither: None })
+        Ok(Self { sample: SortableSample::new(model, options), dither: None })
     }
 
     /// Pairs each value with its two tail probabilities, in increasing order. A value that stands

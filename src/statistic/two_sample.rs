@@ -33,13 +33,13 @@ const MAX_DECIMALS: i32 = 6;
 const GUARD_SCALE: f64 = 1e4;
 
 /// A stored sample that is to be sorted. The Anderson-Darling test uses it too.
-pub struct Kept {
+pub struct SortableSample {
     store: WholeSample,
     /// The most values that the working has room for, when two samples share its rows.
     max_len: usize,
 }
 
-impl Kept {
+impl SortableSample {
     pub fn new(model: &Model, options: ReportOptions) -> Self {
         Self {
             store: WholeSample::new(model),
@@ -80,7 +80,7 @@ fn looks_like_integer_bits(reals: &[f64]) -> bool {
 
 /// The two-sample Kolmogorov-Smirnov test. Only `sample` is fed.
 pub struct TwoSample {
-    pub sample: Kept,
+    pub sample: SortableSample,
     /// The reference sample, in increasing order.
     pub reference: Arc<[f64]>,
     /// The name of the reference in reports.

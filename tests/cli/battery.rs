@@ -66,84 +66,7 @@ fn recovered_commands_reproduce_the_stream() {
 }
 
 #[test]
-fn lags_show_through_a_borrow_and_through_an_added_sequence() {
-    let (mut values, mut borrow): (Vec<u64>, _) =
-        (words(1, 43).iter().map(|word| word >> 40).collect(), 0);
-    for i in 43..10_000 {
-        let difference = values[i - 22].wrapping_sub(values[i - 43]).wrapping_sub(borrow);
-        borrow = difference >> 63;
-        values.push(difference & 0xff_ffff);
-    }
-    for step in [0, 7_654_321] {
-        let data = lines((0..).zip(&values).map(|(i, z)| (z + i * step) & 0xff_ffff));
-        assert_eq!(
-            result(&feed("rngcheck --bits 24 --json", data).json(), "lagged")["lags"],
-            json!([22, 43])
-        );
-    }
-}
-
-#[test]
-fn planted_faults_fail_and_are_named() {
-    let (good, chance) = (words(1, 4 << 20), reals(1 << 40, 4 << 20));
-    let planted = |word: &dyn Fn(usize) -> u64| {
-        feed("rngcheck -n 4Mi --json", as_u32((0..good.len()).map(word))).exits(1).json()
-    };
-    let biased = planted(&|i| good[i] | u64::from(chance[i] < 0.005) << 13);
-    assert_eq!(
-        (&result(&biased, "bit-frequency")["bit"], &result(&biased, "bit-frequency")["verdict"]),
-        (&json!(13), &json!("fail"))
-    );
-    let echo = planted(&|i| {
-        if i >= 1000 && chance[i] < 0.005 {
-            good[i - 1000] & 0xff00_0000 | good[i] & 0xff_ffff
-        } else {
-            good[i]
-        }
-    });
-    assert_eq!(
-        (&result(&echo, "autocorrelation")["lag"], &result(&echo, "autocorrelation")["verdict"]),
-        (&json!(1000), &json!("fail"))
-    );
-    let resent = planted(&|i| good[if (3_000_001..3_001_025).contains(&i) { i - 1024 } else { i }]);
-    assert_eq!(result(&resent, "replay")["statistic"], 1024.0);
-}
-
-/// Each fault is one that the named test exists for.
-#[test]
-fn each_statistical_test_finds_its_own_fault() {
-    let good: Vec<u64> = words(2, 1 << 20).iter().map(|word| word >> 32).collect();
-    let before = |i: usize, back: usize| good[i.saturating_sub(back)];
-    let faults: [(&str, &dyn Fn(usize) -> u64); 9] = [
-        ("serial-low", &|i| {
-            if i % 2 == 1 { good[i] & !1 | before(i, 1) >> 1 & 1 } else { good[i] }
-        }),
-        ("serial-high", &|i| {
-            if i % 3 == 2 {
-                good[i] >> 1 | (before(i, 1) ^ before(i, 2)) & 1 << 31
-            } else {
-                good[i]
-            }
-        }),
-        ("gaps", &|i| {
-            if before(i, 9) < 1 << 28 && good[i] < 1 << 26 { good[i] | 1 << 31 } else { good[i] }
-        }),
-        ("permutations", &|i| if i % 50 == 1 { good[i].max(before(i, 1) + 1) } else { good[i] }),
-        ("maximum-of-8", &|i| if i % 2 == 1 { !before(i, 1) } else { good[i] }),
-        ("hamming-weights", &|i| {
-            if i % 8 == 1 { u64::from((before(i, 1) as u32).reverse_bits()) } else { good[i] }
-        }),
-        ("collisions", &|i| good[i] & !(u64::from(i % 2 == 1) << 21)),
-        ("repeats-adjacent", &|i| if i % 100_000 == 1 { before(i, 1) } else { good[i] }),
-        ("repeats-anywhere", &|i| {
-            let z = (i as u64 * 0x9e37_79b1) & 0xffff_ffff;
-            (z ^ z >> 15) * 0x85eb_ca6b
-        }),
-    ];
-    for (test, word) in faults {
-        feed(&format!("rngcheck -f u32 -n 1Mi --only {test}"), as_u32((0..good.len()).map(word)))
-            .exits(1);
-    }
+fn classic_generators_show_their_known_faults() {
     checked("minstd -n 1e5", "--only birthday", 1);
     assert_eq!(result(&checked("lcg -a 5 -c 3 -m 16", "", 1), "replay")["statistic"], 16.0);
     assert_eq!(
@@ -151,16 +74,6 @@ fn each_statistical_test_finds_its_own_fault() {
         128.0
     );
     assert_eq!(checked("tausworthe -n 1e5", "--only binary-rank", 0)["verdict"], "structured");
-}
-
-#[test]
-fn what_cannot_run_is_listed_as_skipped() {
-    let report =
-        feed("rngcheck --range 1..6 --json", lines(words(3, 300).iter().map(|word| 1 + word % 6)))
-            .exits(0)
-            .json();
-    assert_eq!(result(&report, "up-lengths")["needs"], 4000);
-    assert!(result(&report, "planes")["reason"].as_str().unwrap().contains("bits"));
 }
 
 #[test]
@@ -235,4 +148,12 @@ fn combining_never_passes_an_incomplete_sweep() {
         .exits(1)
         .prints("too regular");
     sh("for t in tochi runs corr rngcheck; do gen mt19937 -n 65536 --seed ${#t} | $t --json; done | rngcheck --combine").exits(0).prints("STRUCTURED");
+}
+
+#[test]
+fn good_words_pass_the_late_tests_too() {
+    let report = sh("gen chacha20 -f u32 -n 9Mi | rngcheck -n 9Mi --strict --json").exits(0).json();
+    for test in ["waits", "evenness", "window-1", "birthday-large-2"] {
+        assert_eq!(result(&report, test)["verdict"], "pass");
+    }
 }

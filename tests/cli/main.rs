@@ -1,14 +1,15 @@
 //! The binaries, driven from outside.
 
 mod battery;
-mod calibration;
+#[path = "../common/mod.rs"]
+mod common;
 mod entropy;
 mod files;
 mod findings;
 mod generators;
 mod hypotheses;
 mod manual;
-mod methods;
+
 mod pictures;
 mod pipeline;
 mod processes;

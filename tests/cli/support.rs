@@ -1,5 +1,6 @@
 //! Runs the binaries as a user would, and asserts exact exit statuses.
 
+pub use crate::common::*;
 use serde_json::Value;
 use std::io::Write;
 use std::path::Path;
@@ -77,21 +78,6 @@ impl Run {
     }
 }
 
-/// SplitMix64's first words from a seed: good data that owes nothing to the code under test.
-pub fn words(seed: u64, count: usize) -> Vec<u64> {
-    let word = |i: u64| {
-        let z = seed.wrapping_add(i.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        z ^ z >> 31
-    };
-    (1..=count as u64).map(word).collect()
-}
-
-pub fn reals(seed: u64, count: usize) -> Vec<f64> {
-    words(seed, count).iter().map(|word| (word >> 11) as f64 / 2f64.powi(53)).collect()
-}
-
 pub fn as_f64(values: impl IntoIterator<Item = f64>) -> Vec<u8> {
     values.into_iter().flat_map(f64::to_le_bytes).collect()
 }
@@ -108,23 +94,4 @@ pub fn lines<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
 pub fn in_scratch(script: &str) -> Run {
     let scratch = tempfile::tempdir().unwrap();
     sh(&format!("ROOT=$PWD; cd '{}' || exit\n{script}", scratch.path().display()))
-}
-
-/// The result of the named test in a report.
-#[track_caller]
-pub fn result<'a>(report: &'a Value, test: &str) -> &'a Value {
-    let results = report["results"].as_array().unwrap();
-    results
-        .iter()
-        .find(|result| result["test"] == test)
-        .unwrap_or_else(|| panic!("no {test} in {report}"))
-}
-
-#[track_caller]
-pub fn assert_near(found: &Value, expected: f64, tolerance: f64) {
-    let found = found.as_f64().unwrap_or(f64::NAN);
-    assert!(
-        (found - expected).abs() <= tolerance,
-        "{found} is not within {tolerance} of {expected}"
-    );
 }

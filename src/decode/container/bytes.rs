@@ -40,7 +40,7 @@ pub struct Bytes<'a> {
     /// Why reading ended before the input did, if it did. The last value may then be incomplete.
     pub stopped: Option<&'static str>,
     transcoder: Option<Transcoder>,
-    /// A copy of the input's first bytes, kept after [`Self::keep_opening`].
+    /// A copy of the input's first bytes, kept after [`Self::keep_head`].
     opening: Option<Vec<u8>>,
     tee: Option<Tee<'a>>,
     /// Bytes that have been read but not yet copied to the tee. They are held back only under `-n`,
@@ -190,8 +190,8 @@ impl<'a> Bytes<'a> {
         self.transcode(self.start);
     }
 
-    /// Starts keeping the first bytes for [`Self::take_opening`]. Call it before the first read.
-    pub fn keep_opening(&mut self) {
+    /// Starts keeping the first bytes for [`Self::take_head`]. Call it before the first read.
+    pub fn keep_head(&mut self) {
         self.opening = Some(Vec::new());
     }
 
@@ -199,7 +199,7 @@ impl<'a> Bytes<'a> {
     /// again. Later calls return `None`.
     ///
     /// With `end_line` a line feed is appended, because a guess ignores a line that may be cut off.
-    pub fn take_opening(&mut self, input_ended: bool, end_line: bool) -> Option<Bytes<'static>> {
+    pub fn take_head(&mut self, input_ended: bool, end_line: bool) -> Option<Bytes<'static>> {
         let mut opening = self.opening.take()?;
         if input_ended && self.is_complete() && opening.len() < CHUNK {
             return Some(Bytes::of(opening, true));

@@ -7,8 +7,8 @@ use super::labels::{SAMPLE_ROWS, is_label_column};
 use super::layout::has_r_indices;
 use super::outline::Outline;
 use super::spec::ValueSpec;
-use crate::decode::message::{lossy, quoted, typed};
-use crate::decode::selection::column::Places;
+use crate::decode::message::{lossy, quoted, shell_flag};
+use crate::decode::selection::column::ColumnIndices;
 use crate::decode::selection::record::is_blank;
 use crate::decode::syntax::base64::standard_letter;
 use crate::decode::syntax::items::separates;
@@ -64,10 +64,11 @@ pub fn no_values(head: Head, spec: &ValueSpec) -> ToolError {
 /// Suggests flags that would read the later lines of the head.
 pub fn for_text(head: Head, spec: &ValueSpec) -> Option<Message> {
     let outline = Outline::of(head, spec);
-    let texts: Vec<&[u8]> = match spec.options.some_columns().and_then(|column| column.places()) {
-        Some(indices) => outline.records.iter().map(|row| row.cell(indices.first())).collect(),
-        None => head.lines.iter().map(|line| line.text).collect(),
-    };
+    let texts: Vec<&[u8]> =
+        match spec.options.selected_columns().and_then(|column| column.indices()) {
+            Some(indices) => outline.records.iter().map(|row| row.cell(indices.first())).collect(),
+            None => head.lines.iter().map(|line| line.text).collect(),
+        };
     let later = &texts[texts.len() / 2..];
     let as_table = || {
         let flag = likely_column(&outline, spec).filter(|_| !has_r_indices(head.lines))?;
@@ -90,7 +91,7 @@ pub fn for_text(head: Head, spec: &ValueSpec) -> Option<Message> {
     };
     let either = [as_table().or_else(as_text_table), for_symbols(&texts)];
     // A column that was asked for may be the wrong one, or may hold symbols.
-    let wanted = if spec.options.some_columns().is_some() { 2 } else { 1 };
+    let wanted = if spec.options.selected_columns().is_some() { 2 } else { 1 };
     let either = either
         .into_iter()
         .flatten()
@@ -188,7 +189,7 @@ fn for_symbols(texts: &[&[u8]]) -> Option<Message> {
         let list = distinct.into_iter().collect::<Vec<_>>().join(",");
         return Some(message!(
             "if each word is a value, list every possible one, as in {}",
-            typed(Flag::Alphabet, &list)
+            shell_flag(Flag::Alphabet, &list)
         ));
     }
     let is_letter =
@@ -206,7 +207,7 @@ fn for_symbols(texts: &[&[u8]]) -> Option<Message> {
             message!(
                 "{}if each character is a value, list every possible one, as in {}",
                 base64,
-                typed(Flag::Alphabet, &alphabet_argument(&characters))
+                shell_flag(Flag::Alphabet, &alphabet_argument(&characters))
             )
         })
         .or_else(|| {
@@ -246,7 +247,7 @@ pub fn value_columns(outline: &Outline, spec: &ValueSpec) -> Vec<ValueColumn> {
         row.width() >= outline.width.min(2) && row.cells().any(|cell| spec.is_value(cell))
     });
     let rows: Vec<_> = all_rows.rev().take(SAMPLE_ROWS).collect();
-    let widest = if outline.is_stamped() {
+    let widest = if outline.has_timestamp() {
         outline.rows().map(|row| row.width()).max().unwrap_or(0)
     } else {
         outline.width
@@ -301,8 +302,10 @@ pub fn likely_column(outline: &Outline, spec: &ValueSpec) -> Option<Message> {
         listed = listed.chunk_by(|a, b| a + 1 == *b).next_back()?.to_vec();
     }
     let is_run = listed.windows(2).all(|pair| pair[0] + 1 == pair[1]);
-    let names =
-        outline.header(spec).filter(|_| !outline.is_stamped()).map(|header| outline.names(header));
+    let names = outline
+        .header(spec)
+        .filter(|_| !outline.has_timestamp())
+        .map(|header| outline.names(header));
     // Columns with names such as n1, n2 and n3 probably hold values of one kind.
     let stem =
         |index: usize| Some(names.as_ref()?[index].trim_end_matches(|c: char| c.is_ascii_digit()));
@@ -310,7 +313,7 @@ pub fn likely_column(outline: &Outline, spec: &ValueSpec) -> Option<Message> {
         Some(_)
             if listed.len() > 2 && listed.iter().all(|&index| stem(index) == stem(listed[0])) =>
         {
-            Places { listed, onward: None }
+            ColumnIndices { listed, open_from: None }
         }
         Some(names) => {
             let name = &names[likeliest];
@@ -325,20 +328,20 @@ pub fn likely_column(outline: &Outline, spec: &ValueSpec) -> Option<Message> {
                     "{} {} or {}",
                     Flag::Column,
                     likeliest + 1,
-                    typed(Flag::Column, name)
+                    shell_flag(Flag::Column, name)
                 ));
             }
-            Places { listed: vec![likeliest], onward: None }
+            ColumnIndices { listed: vec![likeliest], open_from: None }
         }
         None if outline.splitter == Splitter::Spaced
             && is_run
             && listed.len() > 1
             && listed[listed.len() - 1] + 1 >= outline.width
-            && (outline.is_stamped() || outline.is_ragged()) =>
+            && (outline.has_timestamp() || outline.is_ragged()) =>
         {
-            Places { listed: Vec::new(), onward: Some(listed[0]) }
+            ColumnIndices { listed: Vec::new(), open_from: Some(listed[0]) }
         }
-        None => Places { listed, onward: None },
+        None => ColumnIndices { listed, open_from: None },
     };
     Some(message!("{} {}", Flag::Column, indices.spelled()))
 }

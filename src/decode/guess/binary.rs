@@ -25,7 +25,7 @@ pub fn format_of(head: &[u8], options: &Options) -> Format {
     match signature::reals(head, options.endian) {
         Some(words) if words.width == 8 && words.endian == options.endian => Format::F64,
         _ if options.range.is_some_and(|range| !range.is_narrow()) => Format::U64,
-        _ if !options.takes_words() => Format::F64,
+        _ if !options.accepts_integers() => Format::F64,
         _ if options.any_number
             && options.range.is_none()
             && has_plausible_doubles(head, options) =>

@@ -194,7 +194,7 @@ fn offset_fit(dialect: Dialect, lines: &[Line]) -> Option<OffsetFit> {
         bytes.clear();
         let offset =
             in_radix(digits, dialect.offset_radix?).filter(|offset| (0..1 << 64).contains(offset));
-        let offset = offset.filter(|_| dialect.spell_out(rest, &mut bytes).is_ok());
+        let offset = offset.filter(|_| dialect.decode_groups(rest, &mut bytes).is_ok());
         if stride.is_none() {
             stride = Some(offset.map(|_| bytes.len()).filter(|&length| length > 0)?);
         } else {
@@ -220,7 +220,7 @@ fn with_byte_order_from_text(dialect: Dialect, lines: &[Line]) -> Dialect {
         let on_line = |line: &Line| {
             let (_, rest) = split_offset(line.text);
             let mut bytes = Vec::new();
-            let _ = Dialect { endian, ..dialect }.spell_out(rest, &mut bytes);
+            let _ = Dialect { endian, ..dialect }.decode_groups(rest, &mut bytes);
             let text = rest.get(dialect.reach.unwrap_or(usize::MAX)..).unwrap_or_default();
             let shown = |byte: u8| if (b' '..=b'~').contains(&byte) { byte } else { b'.' };
             usize::from(

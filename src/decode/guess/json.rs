@@ -7,8 +7,8 @@ use super::head::{Head, Line};
 use super::layout::is_data;
 use super::opened::Opened;
 use super::spec::ValueSpec;
-use crate::decode::message::{listed, quoted, typed};
-use crate::decode::selection::column::{Column, Places};
+use crate::decode::message::{listed, quoted, shell_flag};
+use crate::decode::selection::column::{Column, ColumnIndices};
 use crate::decode::selection::paths::{Event, PathPicker, Position};
 use crate::decode::syntax::json::{Json, walk};
 use crate::decode::syntax::tokens::Lexer;
@@ -85,9 +85,9 @@ impl Survey {
             head.text.iter().rev().take_while(|byte| b"0123456789.eE+-".contains(byte)).count();
         let text =
             &head.text[first.offset..head.text.len() - if head.complete { 0 } else { partial_len }];
-        let column = spec.options.some_columns();
+        let column = spec.options.selected_columns();
         let path =
-            column.filter(|column| column.places().is_none()).map(|column| dotted(column.text()));
+            column.filter(|column| column.indices().is_none()).map(|column| dotted(column.text()));
         let mut position = Position::keeping_indices_of(path.as_slice());
         let mut survey =
             Self { leaves: Vec::new(), documents: 0, line: first.number, offset: first.offset };
@@ -140,11 +140,11 @@ impl Survey {
 
     /// Returns `None` if a longer head is needed.
     pub fn open(&self, head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
-        let (chosen, indices): (Vec<&Leaves>, _) = match spec.options.some_columns() {
+        let (chosen, indices): (Vec<&Leaves>, _) = match spec.options.selected_columns() {
             None => (Vec::from_iter(self.default_path(head, spec)?), None),
             Some(column) => self.requested_paths(column, head, spec)?,
         };
-        let paths: Vec<String> = match spec.options.some_columns() {
+        let paths: Vec<String> = match spec.options.selected_columns() {
             // The path may lie beyond the head.
             Some(column) if chosen.is_empty() && head.text.len() >= MAX_PATH_SEARCH_LEN => {
                 vec![dotted(column.text())]
@@ -166,9 +166,9 @@ impl Survey {
         let qualifiers: Vec<String> = [kind.to_owned()]
             .into_iter()
             .chain(named)
-            .chain(indices.iter().map(Places::described))
+            .chain(indices.iter().map(ColumnIndices::described))
             .collect();
-        let is_only_array = spec.options.some_columns().is_none() && chosen[0].in_list;
+        let is_only_array = spec.options.selected_columns().is_none() && chosen[0].in_list;
         let decoder = Json::new(
             PathPicker::new(paths, indices, is_only_array && spec.style().is_some()),
             self.line,
@@ -222,7 +222,7 @@ impl Survey {
             [.., likely] => advise!(
                 "the JSON has values at {}: choose one, such as {}",
                 listed(found.iter().rev().map(|leaves| &leaves.path[..])),
-                typed(Flag::Column, &likely.path)
+                shell_flag(Flag::Column, &likely.path)
             ),
         }
     }
@@ -234,7 +234,7 @@ impl Survey {
         column: &Column,
         head: Head,
         spec: &ValueSpec,
-    ) -> Result<(Vec<&Leaves>, Option<Places>)> {
+    ) -> Result<(Vec<&Leaves>, Option<ColumnIndices>)> {
         let text = column.text();
         if let Some(leaves) = self.named(text, spec)? {
             return Ok((vec![leaves], None));
@@ -244,7 +244,7 @@ impl Survey {
             return Ok((several, None));
         }
         let found = self.candidates(spec);
-        match (column.places(), &found[..]) {
+        match (column.indices(), &found[..]) {
             (Some(indices), [rows]) if rows.in_list && rows.in_rows => {
                 return Ok((found, Some(indices)));
             }
@@ -257,7 +257,7 @@ impl Survey {
             }
             _ => {}
         }
-        if !head.complete && column.places().is_none() {
+        if !head.complete && column.indices().is_none() {
             return Ok((Vec::new(), None));
         }
         let likely = found.last().filter(|leaves| !leaves.path.is_empty());
@@ -266,7 +266,7 @@ impl Survey {
             quoted(text.as_bytes()),
             likely.map_or(message!("leave out {}", Flag::Column), |likely| {
                 let paths = listed(self.leaves.iter().map(|leaves| &leaves.path[..]));
-                message!("it has {}; try {}", paths, typed(Flag::Column, &likely.path))
+                message!("it has {}; try {}", paths, shell_flag(Flag::Column, &likely.path))
             })
         )
     }
@@ -292,7 +292,7 @@ impl Survey {
                     "{} could be any of {}: give the whole path, such as {}",
                     quoted(name.as_bytes()),
                     listed(several.iter().map(|leaves| &leaves.path[..])),
-                    typed(Flag::Column, &several[several.len() - 1].path)
+                    shell_flag(Flag::Column, &several[several.len() - 1].path)
                 ),
             }
         }

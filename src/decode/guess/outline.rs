@@ -123,14 +123,14 @@ impl Outline {
 
     /// Splits the head with `--delimiter`, or else with the splitter that fits best.
     pub fn of(head: Head, spec: &ValueSpec) -> Self {
-        let column = spec.options.some_columns();
+        let column = spec.options.selected_columns();
         if let Some(splitter) = spec.options.delimiter.or_else(|| boxed_splitter(head.lines)) {
             return Self::split(head, splitter);
         }
         if let Some(outline) = Self::under_dashes(head) {
             return outline;
         }
-        let name = column.filter(|column| column.places().is_none()).map(Column::text);
+        let name = column.filter(|column| column.indices().is_none()).map(Column::text);
         let has_name = |outline: &Self| {
             name.is_some_and(|name| {
                 name.split(',').chain([name]).any(|name| outline.find_name(name).is_some())
@@ -161,8 +161,8 @@ impl Outline {
         delimited.sort_by_key(|&(_, score)| score);
         let spaced = Self::split(head, Splitter::Spaced);
         let is_log = |outline: &Self| {
-            let onward = column.and_then(Column::places).and_then(|indices| indices.onward);
-            onward.is_some_and(|first| first >= outline.width) && spaced.is_stamped()
+            let open_from = column.and_then(Column::indices).and_then(|indices| indices.open_from);
+            open_from.is_some_and(|first| first >= outline.width) && spaced.has_timestamp()
         };
         match delimited.pop() {
             Some((outline, score)) if score.has_name => return outline,
@@ -175,7 +175,7 @@ impl Outline {
             _ => {}
         }
         // Several numbers under one name share a cell, unless the first is a row name, as in R.
-        let lone = Self::split(head, Splitter::LONE);
+        let lone = Self::split(head, Splitter::SINGLE_COLUMN);
         let is_named_row = spaced.width == 2 && {
             let mut firsts: Vec<_> = spaced.rows().map(|row| row.cell(0)).collect();
             firsts.sort_unstable();
@@ -209,8 +209,8 @@ impl Outline {
 
     /// Whether the text is a space-separated log, in which at least half the rows start with a time
     /// or date.
-    pub fn is_stamped(&self) -> bool {
-        let stamped = self.rows().filter(|row| row.is_stamped()).count();
+    pub fn has_timestamp(&self) -> bool {
+        let stamped = self.rows().filter(|row| row.has_timestamp()).count();
         self.splitter == Splitter::Spaced && 2 * stamped >= self.sample.len().max(1)
     }
 
@@ -285,7 +285,7 @@ impl Outline {
             };
             let has_milliseconds =
                 matches!(row.cell(1), [b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', b' ' | b']', ..]);
-            row.is_stamped() && (after_prompt || has_milliseconds && row.cell(0).contains(&b':'))
+            row.has_timestamp() && (after_prompt || has_milliseconds && row.cell(0).contains(&b':'))
         };
         has_one_name || self.most_rows(has_decimal) || self.most_rows(is_logged)
     }

@@ -9,7 +9,7 @@ use super::outline::Outline;
 use super::spec::ValueSpec;
 use super::{advice, mistakes};
 use crate::decode::message::quoted;
-use crate::decode::selection::column::Places;
+use crate::decode::selection::column::ColumnIndices;
 use crate::decode::selection::record::is_rule;
 use crate::decode::syntax::plain::Plain;
 use crate::decode::syntax::tokens::Token;
@@ -147,8 +147,13 @@ pub fn refuse_labels(head: Head, start: &Start, spec: &ValueSpec) -> Result<()> 
         } else {
             Message::default()
         };
-        let by_number =
-            || message!("{} {}", Flag::Column, Places { listed: others, onward: None }.spelled());
+        let by_number = || {
+            message!(
+                "{} {}",
+                Flag::Column,
+                ColumnIndices { listed: others, open_from: None }.spelled()
+            )
+        };
         let flag = advice::likely_column(&Outline::of(head, spec), spec).unwrap_or_else(by_number);
         advise!(
             "column {} is an index or a label{}, not data: choose a column, such as {}",

@@ -4,7 +4,7 @@ use super::opened::Opened;
 use super::text;
 use crate::decode::container::bytes::Bytes;
 use crate::decode::container::workbook::{self, MAX_PACKED, Sheet};
-use crate::decode::message::{listed, quoted, typed};
+use crate::decode::message::{listed, quoted, shell_flag};
 use crate::decode::options::Options;
 use crate::decode::syntax::records::Splitter;
 use crate::encode::format::Format;
@@ -56,7 +56,7 @@ fn choose_sheet<'a>(sheets: &'a [Sheet], options: &Options) -> Result<&'a Sheet>
             )
         });
     }
-    let column = options.some_columns().filter(|column| column.places().is_none());
+    let column = options.selected_columns().filter(|column| column.indices().is_none());
     let has_column = |sheet: &Sheet| {
         let mut cells = sheet.text.split(['\t', '\n']).map(|cell| cell.trim_matches('"').trim());
         column.is_some_and(|column| cells.any(|cell| cell.eq_ignore_ascii_case(column.text())))
@@ -75,7 +75,7 @@ fn choose_sheet<'a>(sheets: &'a [Sheet], options: &Options) -> Result<&'a Sheet>
         (_, Some(largest)) if !largest.text.is_empty() => advise!(
             "the workbook has values on several sheets, {}: choose one, such as {}",
             names(&candidates),
-            typed(Flag::Sheet, &largest.name)
+            shell_flag(Flag::Sheet, &largest.name)
         ),
         _ => bail!("no values in the workbook"),
     }

@@ -63,7 +63,7 @@ impl<'a> ValueSpec<'a> {
             }
             (None, Format::Uuid) => Spelling::Uuid(None),
             (None, Format::Bits)
-                if options.some_columns().is_some() && expect.range() == implied =>
+                if options.selected_columns().is_some() && expect.range() == implied =>
             {
                 Spelling::Symbols("01".parse::<Alphabet>().map_err(|why| invalid!("{why}"))?)
             }

@@ -8,7 +8,7 @@ use super::outline::{NameMatch, Outline};
 use super::spec::ValueSpec;
 use super::{advice, items, mistakes};
 use crate::decode::message::quoted;
-use crate::decode::selection::column::{Column, Places};
+use crate::decode::selection::column::{Column, ColumnIndices};
 use crate::decode::selection::picker::{Layout, Picker};
 use crate::decode::selection::record::{Record, footer, is_blank, is_rule};
 use crate::decode::syntax::records::Splitter;
@@ -36,7 +36,7 @@ pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     {
         return not_found(&outline);
     }
-    let (mut indices, header) = match spec.options.some_columns() {
+    let (mut indices, header) = match spec.options.selected_columns() {
         Some(column) => {
             table.find(column).map_err(|error| outline.error.clone().unwrap_or(error))?
         }
@@ -59,11 +59,11 @@ pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     let described = indices.described();
     // Under a header, an open range such as `3-` ends at the last name. With the columns fixed, one
     // of them may be shorter than the others.
-    if named_width >= outline.width && indices.onward.is_some() {
+    if named_width >= outline.width && indices.open_from.is_some() {
         let last = outline.filled.max(above.map_or(0, Record::filled));
-        indices = Places {
+        indices = ColumnIndices {
             listed: indices.within(last.max(indices.first() + 1)).collect(),
-            onward: None,
+            open_from: None,
         };
     }
 
@@ -72,16 +72,16 @@ pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
         .filter(|row| !is_rule(&row.raw) && footer(&row.raw).is_none());
     let cells = rows.flat_map(|row| indices.within(row.width()).map(|column| row.cell(column)));
     let cells: Vec<&[u8]> = cells.filter(|cell| !is_blank(cell)).collect();
-    let is_log = outline.is_stamped() && !indices.contains(0) && indices.onward.is_some();
+    let is_log = outline.has_timestamp() && !indices.contains(0) && indices.open_from.is_some();
     let mut spec = spec.clone();
     advice::refuse_other_kinds(&cells, &spec)?;
     spec.allow_lists(&cells, is_log);
     let value_qualifiers = spec.infer_from(&cells)?;
 
     // A sheet's cells cannot shift into another column, so its row widths need no check.
-    let width = Some(width).filter(|_| indices.onward.is_none() && spec.options.sheet.is_none());
+    let width = Some(width).filter(|_| indices.open_from.is_none() && spec.options.sheet.is_none());
     let mut picker = Picker::new(indices, outline.splitter.layout(), width);
-    picker.is_stamped = is_log;
+    picker.has_timestamp = is_log;
     let start = &outline.records[first];
     let decoder = TableDecoder::new(outline.splitter, start.line, picker, &spec.spelling);
     let separator = outline.splitter.described().filter(|_| spec.options.delimiter.is_none());
@@ -121,14 +121,14 @@ impl ColumnChooser<'_> {
 
     /// Resolves `--column` to column indices. If it gave names, the index of the header record is
     /// returned too.
-    fn find(&self, column: &Column) -> Result<(Places, Option<usize>)> {
+    fn find(&self, column: &Column) -> Result<(ColumnIndices, Option<usize>)> {
         let outline = self.outline;
         let text = column.text();
         let in_sheet = outline.records.iter().filter(|_| self.spec.options.sheet.is_some());
         let widest = outline.rows().chain(in_sheet).map(Record::width).max().unwrap_or(0);
-        let numbered = column.places();
+        let numbered = column.indices();
         let last_index =
-            numbered.as_ref().map(|indices| indices.within(0).chain(indices.onward).max());
+            numbered.as_ref().map(|indices| indices.within(0).chain(indices.open_from).max());
         let fits = last_index.is_some_and(|last| last.is_some_and(|last| last < widest));
         let is_number = text.bytes().all(|byte| byte.is_ascii_digit());
         // Text such as 2024 or 1-5 can be a name only if no row of values comes before it.
@@ -155,9 +155,10 @@ impl ColumnChooser<'_> {
                     Flag::Column
                 )
             }
-            (Some(names), _) => {
-                Places { listed: names.iter().map(|name| name.columns[0]).collect(), onward: None }
-            }
+            (Some(names), _) => ColumnIndices {
+                listed: names.iter().map(|name| name.columns[0]).collect(),
+                open_from: None,
+            },
             (None, Some(indices)) if fits => indices,
             (None, Some(_)) => advise!(
                 "{} {}: the table has {}; if it was cut up wrongly, give {}",
@@ -205,8 +206,8 @@ impl ColumnChooser<'_> {
 
     /// Selects every column of a database client's table. Without `--column`, several columns are
     /// accepted only if there is no header and all of them hold data.
-    fn all_columns(&self) -> Result<Places> {
-        let all = Places { listed: (0..self.outline.width).collect(), onward: None };
+    fn all_columns(&self) -> Result<ColumnIndices> {
+        let all = ColumnIndices { listed: (0..self.outline.width).collect(), open_from: None };
         let likely = advice::value_columns(self.outline, self.spec);
         let is_plain = likely.len() == all.listed.len() && self.outline.header(self.spec).is_none();
         if self.outline.width > 1 && self.spec.options.column.is_none() && !is_plain {
@@ -272,21 +273,21 @@ impl ColumnChooser<'_> {
     }
 
     /// Finds the first row of a table whose columns were given by number.
-    fn first_row(&self, indices: &Places) -> Option<usize> {
+    fn first_row(&self, indices: &ColumnIndices) -> Option<usize> {
         let outline = self.outline;
         let records = &outline.records;
         let lexer = Lexer {
             style: Style { comma: Comma::Separator, hex: self.spec.is_hex(), named: false },
             r_indices: false,
         };
-        let is_delimited =
-            outline.splitter.layout() != Layout::Spaced && outline.splitter != Splitter::LONE;
-        let is_stamped = outline.is_stamped();
+        let is_delimited = outline.splitter.layout() != Layout::Spaced
+            && outline.splitter != Splitter::SINGLE_COLUMN;
+        let has_timestamp = outline.has_timestamp();
         let chosen_cells: Vec<&[u8]> =
             records.iter().map(|row| row.cell(indices.first())).collect();
         let titles = items::count_titles(&chosen_cells, self.spec);
         let are_words = self.spec.expect == Expect::FirstRow && outline.value_bytes(self.spec) == 0;
-        let may_be_short = indices.onward.is_some() && outline.is_ragged();
+        let may_be_short = indices.open_from.is_some() && outline.is_ragged();
         let is_first_row = |&index: &usize| {
             let (row, next) = (&records[index], records.get(index + 1));
             let has_value = are_words
@@ -307,13 +308,13 @@ impl ColumnChooser<'_> {
                 .is_some_and(|third| third.line == records[index + 1].line + 1)
                 && !row.raw.contains(&b'"')
                 && !is_delimited
-                && !is_stamped
+                && !has_timestamp
                 && row.raw.first().is_some_and(u8::is_ascii_alphabetic)
                 && row.width() > 1;
             is_full
                 && !is_title
                 && !is_comment
-                && (row.is_stamped() || !is_stamped)
+                && (row.has_timestamp() || !has_timestamp)
                 && (has_value || has_numbers())
                 && !next.is_some_and(|next| {
                     is_numbered_header(&row.raw, &next.raw, &lexer)
@@ -330,7 +331,7 @@ impl ColumnChooser<'_> {
 
     /// Whether `row` is a header such as `draw,1,2,3`: a word above a number, then consecutive
     /// integers.
-    fn is_counting_header(&self, row: &Record, next: &Record, indices: &Places) -> bool {
+    fn is_counting_header(&self, row: &Record, next: &Record, indices: &ColumnIndices) -> bool {
         let numbers = |row: &Record| -> Option<Vec<i64>> {
             (1..row.filled())
                 .map(|column| str::from_utf8(row.cell(column)).ok()?.parse().ok())
@@ -347,7 +348,7 @@ impl ColumnChooser<'_> {
 
     /// Whether the middle of three records is a row with a bad value under a header, as opposed to
     /// a header under a title.
-    fn is_malformed_row(&self, three: &[Record], indices: &Places) -> bool {
+    fn is_malformed_row(&self, three: &[Record], indices: &ColumnIndices) -> bool {
         let [above, middle, below] = three else { return false };
         let is_prose = |record: &Record| record.raw.windows(2).any(|pair| pair == b", ");
         let is_full = |record: &Record| {

@@ -86,7 +86,7 @@ fn attempt(
 }
 
 fn choose(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
-    let column = spec.options.some_columns();
+    let column = spec.options.selected_columns();
     match (spec.format, column) {
         (Format::Hexdump | Format::Base64, Some(_)) => {
             advise!(

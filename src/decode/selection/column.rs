@@ -14,27 +14,27 @@ pub struct Column(String);
 
 /// The indices of the chosen columns, counted from 0.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Places {
+pub struct ColumnIndices {
     /// The columns that were given singly or in closed ranges, in the order given.
     pub listed: Vec<usize>,
     /// The start of an open range such as `3-`, which is read after the listed columns.
-    pub onward: Option<usize>,
+    pub open_from: Option<usize>,
 }
 
-impl Places {
+impl ColumnIndices {
     pub fn contains(&self, index: usize) -> bool {
-        self.listed.contains(&index) || self.onward.is_some_and(|first| index >= first)
+        self.listed.contains(&index) || self.open_from.is_some_and(|first| index >= first)
     }
 
     /// The index of the column that is read first.
     pub fn first(&self) -> usize {
-        self.listed.first().copied().or(self.onward).unwrap_or(0)
+        self.listed.first().copied().or(self.open_from).unwrap_or(0)
     }
 
     /// The indices to read from a row of `width` cells, in order. Only the open range is cut to the
     /// width: a listed index may lie past the end of the row.
     pub fn within(&self, width: usize) -> impl Iterator<Item = usize> {
-        self.listed.iter().copied().chain(self.onward.unwrap_or(width)..width)
+        self.listed.iter().copied().chain(self.open_from.unwrap_or(width)..width)
     }
 
     /// The columns as `--column` takes them, counted from 1, such as `2-4,7`.
@@ -43,12 +43,14 @@ impl Places {
             [first, .., last] => format!("{}-{}", first + 1, last + 1),
             _ => (run[0] + 1).to_string(),
         });
-        runs.chain(self.onward.map(|first| format!("{}-", first + 1))).collect::<Vec<_>>().join(",")
+        runs.chain(self.open_from.map(|first| format!("{}-", first + 1)))
+            .collect::<Vec<_>>()
+            .join(",")
     }
 
     /// The columns for a message, such as "column 2" or "columns 2-4".
     pub fn described(&self) -> String {
-        let is_one = self.listed.len() == 1 && self.onward.is_none();
+        let is_one = self.listed.len() == 1 && self.open_from.is_none();
         format!("column{} {}", if is_one { "" } else { "s" }, self.spelled())
     }
 }
@@ -65,16 +67,16 @@ impl Column {
 
     /// The column indices, if the text is like `2`, `2-11`, `3-` or `2,5`. An open range must be
     /// last.
-    pub fn places(&self) -> Option<Places> {
+    pub fn indices(&self) -> Option<ColumnIndices> {
         let index = |text: &str| {
             text.trim().parse::<usize>().ok().filter(|&number| number <= MAX_COLUMN)?.checked_sub(1)
         };
-        let mut places = Places::default();
+        let mut places = ColumnIndices::default();
         for part in self.0.split(',') {
             match part.split_once('-').or(part.split_once("..")) {
-                _ if places.onward.is_some() || places.listed.len() > MAX_COLUMN => return None,
+                _ if places.open_from.is_some() || places.listed.len() > MAX_COLUMN => return None,
                 None => places.listed.push(index(part)?),
-                Some((first, "")) => places.onward = Some(index(first)?),
+                Some((first, "")) => places.open_from = Some(index(first)?),
                 Some((first, last)) => {
                     let run = index(first)?..=index(last)?;
                     places.listed.extend((!run.is_empty()).then_some(run)?);
@@ -99,7 +101,7 @@ mod tests {
 
     #[test]
     fn single_columns_closed_ranges_and_open_ranges_are_parsed() {
-        let read = |text: &str| Some(Column(text.into()).places()?.within(6).collect::<Vec<_>>());
+        let read = |text: &str| Some(Column(text.into()).indices()?.within(6).collect::<Vec<_>>());
         assert_eq!(read("5,2-3"), Some(vec![4, 1, 2]));
         assert_eq!(read("1,4-"), Some(vec![0, 3, 4, 5]));
         for name in ["0", "3-2", "2-,1", "x-1", "", "1-99999999999"] {

@@ -8,8 +8,8 @@
 //! *record* is an object that is a whole document or a member of a list. A record that a chosen
 //! path passes through must contain that path.
 
-use super::column::Places;
-use crate::decode::message::{quoted, typed};
+use super::column::ColumnIndices;
+use crate::decode::message::{quoted, shell_flag};
 use crate::decode::values::number::Number;
 use crate::decode::values::sink::Sink;
 use crate::decode::values::spelling::bare;
@@ -127,7 +127,7 @@ struct OpenContainer {
 pub struct PathPicker {
     paths: Vec<String>,
     /// The indices to take from each list of values, or `None` to take them all.
-    indices: Option<Places>,
+    indices: Option<ColumnIndices>,
     /// Whether the path was guessed because it led to the only array of numbers. A second such
     /// array makes the guess ambiguous, and is an error.
     is_only_array: bool,
@@ -143,7 +143,7 @@ pub struct PathPicker {
 }
 
 impl PathPicker {
-    pub fn new(paths: Vec<String>, indices: Option<Places>, is_only_array: bool) -> Self {
+    pub fn new(paths: Vec<String>, indices: Option<ColumnIndices>, is_only_array: bool) -> Self {
         Self {
             position: Position::keeping_indices_of(&paths),
             last_event_on: vec![0; paths.len()],
@@ -205,15 +205,15 @@ impl PathPicker {
                 if self.is_only_array && index.is_some() && matches!(event, Event::Number(_)) {
                     advise!(
                         "there is a second array of numbers: choose {} or {}",
-                        typed(Flag::Column, &self.paths[0]),
-                        typed(Flag::Column, here)
+                        shell_flag(Flag::Column, &self.paths[0]),
+                        shell_flag(Flag::Column, here)
                     );
                 }
                 if let Some(path) = self.paths.iter().find(|path| leads_to(path, here)) {
                     advise!(
                         "{} holds an object, not values: name one of its fields, as in {}",
                         quoted(path.as_bytes()),
-                        typed(Flag::Column, here)
+                        shell_flag(Flag::Column, here)
                     );
                 }
             }

@@ -3,7 +3,7 @@
 //! `syntax::table` supplies every line as a record. The picker skips the lines that are not rows of
 //! data, and refuses a row in which it cannot be sure which cell belongs to which column.
 
-use super::column::Places;
+use super::column::ColumnIndices;
 use super::record::{Footer, Record, footer, is_blank, is_rule, is_summary};
 use crate::decode::message::{at_line, quoted, shortened_print};
 use crate::decode::values::number::{is_ellipsis, is_missing};
@@ -25,12 +25,12 @@ pub enum Layout {
 
 /// The choice of columns, and what the rows so far have shown about them.
 pub struct Picker {
-    pub columns: Places,
+    pub columns: ColumnIndices,
     pub layout: Layout,
     /// The number of cells in a full row, or `None` if rows may be of any length.
     pub width: Option<usize>,
     /// Whether the table is a log, in which every row must start with a time stamp.
-    pub is_stamped: bool,
+    pub has_timestamp: bool,
     /// The number of rows since the header, which a footer's count must match.
     pub rows: u64,
     comments: u64,
@@ -40,9 +40,9 @@ pub struct Picker {
 }
 
 impl Picker {
-    pub fn new(columns: Places, layout: Layout, width: Option<usize>) -> Self {
+    pub fn new(columns: ColumnIndices, layout: Layout, width: Option<usize>) -> Self {
         let gaps = vec![None; columns.listed.len() + 1];
-        Self { columns, layout, width, is_stamped: false, rows: 0, comments: 0, gaps }
+        Self { columns, layout, width, has_timestamp: false, rows: 0, comments: 0, gaps }
     }
 
     /// Whether a chosen column has had an empty cell.
@@ -72,7 +72,7 @@ impl Picker {
                 None => sink.cell(cell).map_err(&at)?,
             }
         }
-        if let Some(first) = self.columns.onward.filter(|&first| filled <= first) {
+        if let Some(first) = self.columns.open_from.filter(|&first| filled <= first) {
             bail!("line {}: {} has no column {}", record.line, quoted(&record.raw), first + 1);
         }
         sink.end_row().map_err(at)
@@ -123,7 +123,7 @@ impl Picker {
             self.comments += 1;
             return Ok(false);
         }
-        if self.is_stamped && !record.is_stamped() {
+        if self.has_timestamp && !record.has_timestamp() {
             bail!("{} has no time stamp, as the rows above have", quoted(raw));
         }
         // Between spaces, a missing cell may have shifted the others. A short row is accepted only

@@ -62,7 +62,7 @@ impl Record {
     }
 
     /// Whether it starts with a date or a time of day, as the lines of a log do.
-    pub fn is_stamped(&self) -> bool {
+    pub fn has_timestamp(&self) -> bool {
         let start = bare(self.cell(0));
         let digits = start.iter().take_while(|byte| byte.is_ascii_digit()).count();
         digits > 0 && matches!(start[digits..], [b':' | b'-' | b'/', b'0'..=b'9', ..])

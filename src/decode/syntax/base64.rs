@@ -109,9 +109,9 @@ impl Base64 {
 impl Decoder for Base64 {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
         self.line = byte_by_byte(bytes, sink, self.line, |byte, sink| self.take(byte, sink))?;
-        if sink.is_hungry() && bytes.stopped.is_none() {
+        if sink.wants_more() && bytes.stopped.is_none() {
             self.flush(self.letters.len(), sink).map_err(at_line(self.line))?;
-            if sink.is_hungry() {
+            if sink.wants_more() {
                 self.word_builder.finish()?;
             }
         }

@@ -95,7 +95,7 @@ impl Decoder for Binary {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
         let width = self.words.width;
         let min_bytes = width * self.row_len.unwrap_or(1);
-        while sink.is_hungry() {
+        while sink.wants_more() {
             let available = bytes.fill(min_bytes)?.len();
             if available < min_bytes {
                 if available % width > 0 && bytes.stopped.is_none() {

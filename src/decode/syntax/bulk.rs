@@ -113,7 +113,7 @@ impl Bulk {
             return Ok(0);
         }
         let before = sink.store.len();
-        while sink.is_hungry() {
+        while sink.wants_more() {
             self.collect(false)?;
             let is_ready = matches!(self.queue.front(), Some(Some(_)));
             let helper_needs_jobs = self.jobs_with_helper() < HELPER_JOBS;
@@ -148,7 +148,7 @@ impl Bulk {
         bytes.consume(used);
         self.streak += used;
         let left = bytes.window();
-        if !sink.is_hungry() {
+        if !sink.wants_more() {
             return Ok(false);
         } else if memchr::memchr(b'\n', left).is_some() {
             self.streak = 0;

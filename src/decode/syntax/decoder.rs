@@ -34,9 +34,9 @@ pub fn byte_by_byte(
     mut line: u64,
     mut take: impl FnMut(u8, &mut Sink) -> Result<()>,
 ) -> Result<u64> {
-    while sink.is_hungry() && !bytes.fill(1)?.is_empty() {
+    while sink.wants_more() && !bytes.fill(1)?.is_empty() {
         let (window, mut used) = (bytes.window(), 0);
-        while used < window.len() && sink.is_hungry() {
+        while used < window.len() && sink.wants_more() {
             take(window[used], sink).map_err(at_line(line))?;
             line += u64::from(window[used] == b'\n');
             used += 1;

@@ -117,7 +117,7 @@ impl Digits {
 impl Decoder for Digits {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
         self.line = byte_by_byte(bytes, sink, self.line, |byte, sink| self.take(byte, sink))?;
-        if sink.is_hungry() && bytes.stopped.is_none() {
+        if sink.wants_more() && bytes.stopped.is_none() {
             self.finish(sink).map_err(at_line(self.line))?;
         }
         Ok(())

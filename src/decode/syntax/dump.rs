@@ -44,7 +44,7 @@ pub fn in_radix(digits: &[u8], radix: u32) -> Option<i128> {
 
 impl Dialect {
     /// Decodes the groups in `text`, the part of a line after its offset, and appends their bytes.
-    pub fn spell_out(self, text: &[u8], bytes: &mut Vec<u8>) -> Result<()> {
+    pub fn decode_groups(self, text: &[u8], bytes: &mut Vec<u8>) -> Result<()> {
         let text = &text[..self.reach.unwrap_or(usize::MAX).min(text.len())];
         // hexdump puts `|` before its column of text, and od puts `>`.
         let mut pieces = text.split(|byte| self.reach.is_some() && b"|>".contains(byte));
@@ -135,7 +135,7 @@ impl Dump {
             }
         };
         self.last_bytes.clear();
-        self.dialect.spell_out(text, &mut self.last_bytes)?;
+        self.dialect.decode_groups(text, &mut self.last_bytes)?;
         self.next_offset = self.next_offset.map(|offset| offset + self.last_bytes.len() as i128);
         if self.dialect.endian == Endian::Little && self.dialect.offset_radix.is_some() {
             let padding = self.last_bytes.iter().rev().take(self.dialect.group - 1);
@@ -169,13 +169,13 @@ impl Dump {
             bail!("the dump ends with \"*\", and no offset says how many lines that stands for");
         }
         self.word_builder.take(&vec![0; std::mem::take(&mut self.withheld_zeros)], sink)?;
-        if sink.is_hungry() { self.word_builder.finish() } else { Ok(()) }
+        if sink.wants_more() { self.word_builder.finish() } else { Ok(()) }
     }
 }
 
 impl Decoder for Dump {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
-        while sink.is_hungry() {
+        while sink.wants_more() {
             let at = at_line(self.line);
             if self.repeats > 0 {
                 self.repeats -= 1;

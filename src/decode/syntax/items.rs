@@ -164,7 +164,7 @@ impl Decoder for Items {
             let text = bytes.window();
             let complete = bytes.is_complete();
             let mut used = 0;
-            while sink.is_hungry() && used < text.len() {
+            while sink.wants_more() && used < text.len() {
                 let at = at_line(self.line);
                 let Some(length) = self.take(&text[used..], complete, sink).map_err(at)? else {
                     break;
@@ -172,7 +172,7 @@ impl Decoder for Items {
                 used += length;
             }
             bytes.consume(used);
-            if !sink.is_hungry() || bytes.stopped.is_some() {
+            if !sink.wants_more() || bytes.stopped.is_some() {
                 return Ok(());
             } else if complete && self.depth > 0 {
                 bail!("line {}: the input ends inside a bracket: the array was cut off", self.line);

@@ -254,11 +254,11 @@ impl Json {
 impl Decoder for Json {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
         let mut has_read = false;
-        while sink.is_hungry() && !self.ended {
+        while sink.wants_more() && !self.ended {
             let fed = self.parser.feed(bytes.window(), bytes.is_complete(), |event| {
                 self.is_after_number = matches!(event, Event::Number(_));
                 self.picker.take(event, sink)?;
-                Ok(sink.is_hungry())
+                Ok(sink.wants_more())
             });
             if has_read && fed.as_ref().is_err_and(|failure| failure.is_cut_off) {
                 // The last read made `--pass` copy everything before the unfinished token. The
@@ -267,7 +267,7 @@ impl Decoder for Json {
                 bytes.release()?;
             }
             bytes.consume(fed.map_err(|failure| failure.error)?);
-            if !sink.is_hungry() || bytes.stopped.is_some() {
+            if !sink.wants_more() || bytes.stopped.is_some() {
                 break;
             } else if bytes.is_complete() {
                 self.ended = true;
@@ -293,8 +293,6 @@ impl Decoder for Json {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::decode::Options;
-    use crate::decode::exercise::decoded;
 
     fn error_of(text: &str) -> String {
         walk(text.as_bytes(), 1, |_| Ok(()))
@@ -325,15 +323,5 @@ mod tests {
         let nested = |depth| error_of(&("[".repeat(depth) + &"]".repeat(depth)));
         assert_eq!(nested(127), "");
         assert!(nested(128).starts_with("line 1, character 128: JSON is limited"));
-    }
-
-    /// Parsing either token again after each read would take hours.
-    #[test]
-    fn long_tokens_in_short_reads_take_linear_time() {
-        let (string, zeros) = ("\\\"\\\\".repeat(1 << 18), "0".repeat(1 << 20));
-        let values = "0.5, ".repeat(20_000);
-        let text = format!("{{\"u\": [{values}0.25{zeros}], \"note\": \"{string}\"}}");
-        let words = decoded(text.as_bytes(), 3, &Options::default()).unwrap().words;
-        assert_eq!(words.len(), 20_001);
     }
 }

@@ -310,7 +310,7 @@ impl Matrix {
 
 impl Decoder for Matrix {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
-        while sink.is_hungry() {
+        while sink.wants_more() {
             let Some((end, next)) = bytes.line(0, self.line)? else {
                 // If reading was stopped, the held rows may lack their later blocks, so they are
                 // dropped.

@@ -121,7 +121,7 @@ impl Plain {
         let complete = bytes.is_complete();
         let line = self.line;
         let mut used = 0;
-        while sink.is_hungry() && self.line == line && used < text.len() {
+        while sink.wants_more() && self.line == line && used < text.len() {
             let rest = &text[used..];
             if self.in_remark {
                 let end = memchr2(b'\n', b'\r', rest);
@@ -135,7 +135,7 @@ impl Plain {
             }
         }
         bytes.consume(used);
-        Ok(self.line > line || !sink.is_hungry())
+        Ok(self.line > line || !sink.wants_more())
     }
 
     fn finish(&self, sink: &mut Sink) -> Result<()> {
@@ -150,7 +150,7 @@ impl Plain {
 
 impl Decoder for Plain {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
-        while sink.is_hungry() {
+        while sink.wants_more() {
             if self.may_use_fast_path(sink) {
                 self.line += self.bulk.take(bytes, sink)?;
             }

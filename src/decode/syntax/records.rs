@@ -30,7 +30,7 @@ pub enum Splitter {
 impl Splitter {
     /// The splitter for a table of one column. Its delimiter is ASCII's unit separator, which
     /// ordinary text does not contain.
-    pub const LONE: Self = Self::Delimited(0x1f);
+    pub const SINGLE_COLUMN: Self = Self::Delimited(0x1f);
 
     pub fn is_boxed(self) -> bool {
         matches!(self, Self::Boxed { .. })
@@ -47,7 +47,7 @@ impl Splitter {
     /// How the report names this kind of table, if it is worth naming.
     pub fn described(self) -> Option<String> {
         Some(match self {
-            Self::LONE | Self::Spaced | Self::Padded => return None,
+            Self::SINGLE_COLUMN | Self::Spaced | Self::Padded => return None,
             Self::Delimited(b',') => "CSV".to_owned(),
             Self::Delimited(b'\t') => "tab-separated".to_owned(),
             Self::Delimited(byte) => {

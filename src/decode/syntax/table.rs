@@ -29,7 +29,7 @@ pub struct TableDecoder {
 impl TableDecoder {
     pub fn new(splitter: Splitter, line: u64, picker: Picker, spelling: &Spelling) -> Self {
         let parser = match (splitter, &picker.columns.listed[..], picker.width, spelling) {
-            _ if picker.columns.onward.is_some() => None,
+            _ if picker.columns.open_from.is_some() => None,
             (Splitter::Delimited(delimiter), &[index], Some(width), &Spelling::Number(style))
                 if index < width =>
             {
@@ -44,7 +44,7 @@ impl TableDecoder {
 
 impl Decoder for TableDecoder {
     fn decode(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<()> {
-        while sink.is_hungry() {
+        while sink.wants_more() {
             // The fast path does not check row lengths, or notice a value that follows an empty
             // cell.
             if let Some(bulk) = &mut self.bulk
@@ -55,7 +55,7 @@ impl Decoder for TableDecoder {
                 self.records.line += rows;
                 self.picker.rows += rows;
             }
-            if !sink.is_hungry() || !self.records.next(bytes, &mut self.record)? {
+            if !sink.wants_more() || !self.records.next(bytes, &mut self.record)? {
                 break;
             }
             self.picker.take(&self.record, sink)?;

@@ -11,7 +11,7 @@
 use super::alphabet::Alphabet;
 use super::expect::Expect;
 use super::words::{WordKind, Words};
-use crate::decode::message::{listed, typed};
+use crate::decode::message::{listed, shell_flag};
 use crate::error::ToolError;
 use crate::message::{Flag, Message, message};
 use crate::model::{Distribution, Model};
@@ -54,7 +54,7 @@ impl From<Declaration> for Message {
     fn from(declaration: Declaration) -> Self {
         match declaration {
             Declaration::Bits(bits) => message!("{} {}", Flag::Bits, bits),
-            Declaration::Range(low, high) => typed(Flag::Range, &format!("{low}..{high}")),
+            Declaration::Range(low, high) => shell_flag(Flag::Range, &format!("{low}..{high}")),
         }
     }
 }

@@ -63,7 +63,7 @@ impl Sink {
     /// Whether decoding should go on, because the store is short of its target or a row must be
     /// finished.
     #[inline]
-    pub fn is_hungry(&self) -> bool {
+    pub fn wants_more(&self) -> bool {
         self.store.len() < self.target_len || self.rows.must_finish_row()
     }
 

@@ -3,7 +3,7 @@
 //! The statistic and its chi-square null distribution are those of [`super`]. Each number in the
 //! stream is the observed count of one cell.
 
-use super::{Estimates, MAX_CELLS, NAME, Rules, Table};
+use super::{Estimates, MAX_CELLS, NAME, Table, TableOptions};
 use crate::model::{Distribution, Hypothesis};
 use crate::sample::Block;
 use crate::statistic::error::{Result, TestError};
@@ -15,15 +15,15 @@ const MAX_TOTAL: u64 = 1 << 53;
 /// The test on given counts. The cells are equally likely, or have the user's weights, or are the
 /// values of a discrete distribution from its smallest upwards. In that case the last cell also
 /// takes the probability of all larger values.
-pub struct Counted {
+pub struct GivenCounts {
     hypothesis: Hypothesis,
     counts: Vec<u64>,
     total: u64,
-    rules: Rules,
+    rules: TableOptions,
 }
 
-impl Counted {
-    pub fn new(hypothesis: Hypothesis, rules: Rules) -> Result<Self> {
+impl GivenCounts {
+    pub fn new(hypothesis: Hypothesis, rules: TableOptions) -> Result<Self> {
         if hypothesis != Hypothesis::STANDARD && !hypothesis.is_discrete() {
             return Err(TestError::CountsOfContinuous);
         }
@@ -43,7 +43,7 @@ impl Counted {
     }
 }
 
-impl Statistic for Counted {
+impl Statistic for GivenCounts {
     fn feed(&mut self, block: Block) -> Result<()> {
         for count in (0..block.len()).map(|index| block.word(index)) {
             self.total = self.total.saturating_add(count);

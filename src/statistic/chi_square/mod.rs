@@ -9,7 +9,7 @@
 //! estimated parameters. [`crate::pvalue::pearson`] corrects that tail where the counts are small.
 //!
 //! [`binning`](mod@binning) defines the bins, [`tally`] counts the cells, and [`table`] merges the
-//! sparse ones and computes the outcome. [`Counted`] tests counts that the user supplies.
+//! sparse ones and computes the outcome. [`GivenCounts`] tests counts that the user supplies.
 
 mod binning;
 mod counted;
@@ -18,7 +18,7 @@ mod tally;
 mod worst;
 
 pub use binning::Binning;
-pub use counted::Counted;
+pub use counted::GivenCounts;
 pub use table::{Estimates, MIN_EXPECTED, Table};
 pub use worst::{WorstCell, worst_cell};
 
@@ -66,12 +66,12 @@ pub struct Serial {
     counts: Vec<u64>,
     /// The bins of values that are not yet counted. Between blocks, these are an unfinished tuple.
     pending: Vec<u32>,
-    rules: Rules,
+    rules: TableOptions,
 }
 
 /// The user's settings for testing a table.
 #[derive(Debug, Clone, Copy)]
-pub struct Rules {
+pub struct TableOptions {
     /// Cells with a smaller expected count are merged with their neighbours.
     pub min_expected: f64,
     /// The number of parameters that the user estimated from the same values. Each costs one degree
@@ -79,7 +79,7 @@ pub struct Rules {
     pub fitted: usize,
 }
 
-impl Default for Rules {
+impl Default for TableOptions {
     fn default() -> Self {
         Self { min_expected: MIN_EXPECTED, fitted: 0 }
     }
@@ -90,7 +90,7 @@ impl Default for Rules {
 struct Fitted {
     store: WholeSample,
     bins: Option<u32>,
-    rules: Rules,
+    rules: TableOptions,
 }
 
 /// A table, with the assumptions behind its expected counts.
@@ -128,7 +128,7 @@ pub fn new(
     model: &Model,
     bins: Option<u32>,
     dimension: usize,
-    rules: Rules,
+    rules: TableOptions,
     options: ReportOptions,
 ) -> Result<Box<dyn Statistic>> {
     let serial = Serial::with_binning(binning(model, bins, dimension), dimension, rules)?;
@@ -148,16 +148,16 @@ pub fn new(
 
 impl Serial {
     pub fn new(model: &Model, bins: u32, dimension: usize) -> Result<Self> {
-        Self::with_binning(Binning::new(model, bins), dimension, Rules::default())
+        Self::with_binning(Binning::new(model, bins), dimension, TableOptions::default())
     }
 
     /// Makes a one-dimensional test with a bin for each likely value of a discrete distribution.
     pub fn per_value(model: &Model) -> Self {
-        Self::with_binning(Binning::per_value(model), 1, Rules::default())
+        Self::with_binning(Binning::per_value(model), 1, TableOptions::default())
             .expect("one axis is within the cell limit")
     }
 
-    fn with_binning(binning: Binning, dimension: usize, rules: Rules) -> Result<Self> {
+    fn with_binning(binning: Binning, dimension: usize, rules: TableOptions) -> Result<Self> {
         let cells = (binning.bins() as u64).checked_pow(dimension as u32);
         let Some(cells) = cells.filter(|&cells| cells <= MAX_CELLS) else {
             return Err(TestError::TooManyCells { bins: binning.bins(), dimension });

@@ -13,7 +13,7 @@ use super::rows::RowSplitter;
 use crate::model::Model;
 use crate::pvalue::chi_square;
 use crate::sample::Block;
-use crate::statistic::chi_square::{Estimates, Rules, Table};
+use crate::statistic::chi_square::{Estimates, Table, TableOptions};
 use crate::statistic::error::{Result, RowKind, TestError};
 use crate::statistic::{AlarmKind, Context, Field, Outcome, OwnHypothesis, Statistic};
 
@@ -35,11 +35,11 @@ pub struct Draws {
     /// Entry i * k + j is how often items i and j were drawn together. It is empty if pairs are not
     /// counted.
     pairs: Vec<u64>,
-    rules: Rules,
+    rules: TableOptions,
 }
 
 impl Draws {
-    pub fn new(model: &Model, length: usize, rules: Rules) -> Result<Self> {
+    pub fn new(model: &Model, length: usize, rules: TableOptions) -> Result<Self> {
         let rows = RowSplitter::new(model, length, RowKind::Draw)?;
         if length >= rows.items() {
             return Err(TestError::DrawIsWhole { length });

@@ -2,7 +2,9 @@
 
 mod bytes;
 mod documents;
+mod invariants;
 mod numbers;
+mod round_trips;
 mod symbols;
 mod tables;
 

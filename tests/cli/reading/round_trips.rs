@@ -3,12 +3,10 @@
 //! The writers here are deliberately simple and share no code with the decoders. Each text must
 //! give the same values however it is split into reads.
 
-use super::Options;
-use super::exercise::decoded;
-use crate::encode::format::Format;
-use crate::sample::Range;
+use crate::support::seeded_cases;
 use proptest::prelude::*;
 use proptest::test_runner::TestCaseResult;
+use rngpipe::internals::{Format, Options, Range, Reader, decoded, mix};
 
 /// Concatenates the text that `write` makes of each index and value.
 fn each<T>(values: &[T], write: impl Fn(usize, &T) -> String) -> String {
@@ -197,7 +195,7 @@ fn texts_of_bytes(bytes: &[u8], wrap: usize) -> Vec<(Option<Format>, String)> {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded_cases(12))]
+    #![proptest_config(seeded_cases(12))]
 
     #[test]
     fn reals_round_trip_in_every_syntax(
@@ -299,7 +297,7 @@ impl std::io::Read for Stalled {
 #[test]
 fn a_block_is_handed_over_as_soon_as_it_has_arrived() {
     use std::io::Read;
-    let words: Vec<u32> = (1..=30).map(|at| (crate::math::dither::mix(at) >> 32) as u32).collect();
+    let words: Vec<u32> = (1..=30).map(|at| (mix(at) >> 32) as u32).collect();
     let reals: Vec<f64> = words.iter().map(|&z| f64::from(z) / 2f64.powi(32)).collect();
     for count in [10, 30] {
         let (words, reals) = (&words[..count], &reals[..count]);
@@ -317,7 +315,7 @@ fn a_block_is_handed_over_as_soon_as_it_has_arrived() {
         ];
         for (case, (bytes, options)) in sources.into_iter().enumerate() {
             let options = Options { block: Some(10), ..options };
-            let opened = super::Reader::open(bytes.chain(Stalled), &options, None);
+            let opened = Reader::open(bytes.chain(Stalled), &options, None);
             let mut reader = opened.unwrap_or_else(|error| panic!("{case}: {error}"));
             for _ in 0..count / 10 {
                 assert_eq!(
@@ -332,8 +330,7 @@ fn a_block_is_handed_over_as_soon_as_it_has_arrived() {
 
 #[test]
 fn a_guess_from_one_short_block_is_checked_again() {
-    let table =
-        each(&[4; 200], |at, _| format!("{at} {}\n", crate::math::dither::mix(at as u64) % 256));
+    let table = each(&[4; 200], |at, _| format!("{at} {}\n", mix(at as u64) % 256));
     let options = Options { range: Some(Range::of_bits(8)), block: Some(2), ..Options::default() };
     let error = decoded(table.as_bytes(), 5, &options).unwrap_err().to_string();
     assert!(error.contains("--column 2"), "{error}");

@@ -1,26 +1,21 @@
 //! Each method for modern generators finds a small weak one that is written here for it.
 
 use crate::support::*;
-use serde_json::Value;
+use rngpipe::{Check, Verdict};
 
 /// Tests with large tables start after this many values.
 const LATE: usize = 4 << 20;
 
-fn judged(only: &str, values: impl IntoIterator<Item = u64>) -> Value {
-    feed(&format!("rngcheck -f u32 --json --only {only}"), as_u32(values)).json()
-}
-
 #[track_caller]
-fn assert_finds(only: &str, verdict: &str, values: impl IntoIterator<Item = u64>) {
-    let report = judged(only, values);
-    assert_eq!(report["verdict"], verdict, "{only}: {report}");
-    let found = report["results"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .find(|result| result["verdict"] == verdict)
-        .unwrap();
-    assert!(verdict == "pass" || found["meaning"].is_string() || found["reason"].is_string());
+fn assert_finds(only: &str, verdict: Verdict, values: impl IntoIterator<Item = u64>) {
+    let report = checked32(only, values);
+    assert_eq!(report.verdict(), verdict, "{only}: {report}");
+    let json = json_of(&report);
+    let mut results = report.results().iter().zip(json["results"].as_array().unwrap());
+    let (_, found) = results.find(|(result, _)| result.verdict() == verdict).unwrap();
+    assert!(
+        verdict == Verdict::Pass || found["meaning"].is_string() || found["reason"].is_string()
+    );
 }
 
 fn stepped<S>(
@@ -58,21 +53,21 @@ fn scrambled(z: u32) -> u32 {
 #[test]
 fn xor_weights_find_a_thinly_mixed_counter() {
     let mixed = |i: u32| i.wrapping_mul(0x9e37_79b9).rotate_left(15).wrapping_mul(0x85eb_ca6b);
-    assert_finds("xor", "fail", (0..1 << 18).map(|i| mixed(i).into()));
+    assert_finds("xor", Verdict::Fail, (0..1 << 18).map(|i| mixed(i).into()));
 }
 
 #[test]
 fn residues_find_additions_and_rotations() {
     let next = |x: &[u32]| back(x, 2).wrapping_add(back(x, 5)).rotate_left(13);
-    assert_finds("residues", "fail", recurrent(5, 1 << 18, next));
+    assert_finds("residues", Verdict::Fail, recurrent(5, 1 << 18, next));
 }
 
 #[test]
-fn block_weights_find_a_distant_echo() {
+fn block_weights_find_a_distant_repeat() {
     let good = words(4, 1 << 20);
     assert_finds(
         "blocks",
-        "fail",
+        Verdict::Fail,
         (0..good.len()).map(|i| if i % 20 == 19 { good[i - 17] } else { good[i] }),
     );
 }
@@ -80,23 +75,23 @@ fn block_weights_find_a_distant_echo() {
 #[test]
 fn waits_and_evenness_find_a_small_state() {
     let halves = |i: u32| scrambled(i) >> 16 | (i.wrapping_mul(0x9e37) & 0xffff) << 16;
-    assert_finds("waits", "fail", (0..LATE as u32 + (1 << 19)).map(|i| halves(i).into()));
+    assert_finds("waits", Verdict::Fail, (0..LATE as u32 + (1 << 19)).map(|i| halves(i).into()));
     let permuted =
         |i: u32| (0..3).fold(i, |z, _| (z ^ z >> 13).wrapping_mul(0x2c1b_3c6d) & 0x3ff_ffff) << 6;
-    assert_finds("evenness", "fail", (0..2 * LATE as u32 + 1).map(|i| permuted(i).into()));
+    assert_finds("evenness", Verdict::Fail, (0..2 * LATE as u32 + 1).map(|i| permuted(i).into()));
 }
 
 #[test]
-fn windows_find_a_lean_in_low_bits() {
+fn windows_find_a_bias_in_low_bits() {
     let good = words(5, LATE + (1 << 18));
-    let lean = |i: usize| {
+    let biased = |i: usize| {
         if i > 19 && good[i] >> 59 == 0 {
             good[i] & !1 | (good[i - 7] ^ good[i - 19]) & 1
         } else {
             good[i]
         }
     };
-    assert_finds("window", "fail", (0..good.len()).map(lean));
+    assert_finds("window", Verdict::Fail, (0..good.len()).map(biased));
 }
 
 #[test]
@@ -105,8 +100,8 @@ fn large_birthdays_find_a_lattice_that_small_ones_miss() {
         *z = z.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1) & (u64::MAX >> 10);
         (*z >> 22) as u32
     };
-    assert_finds("birthday-large-2", "fail", stepped(1, 2 * LATE, step));
-    assert_finds("birthday-2", "pass", stepped(1, 1 << 17, step));
+    assert_finds("birthday-large-2", Verdict::Fail, stepped(1, 2 * LATE, step));
+    assert_finds("birthday-2", Verdict::Pass, stepped(1, 1 << 17, step));
 }
 
 #[test]
@@ -118,7 +113,7 @@ fn carry_complexity_gives_the_lag_of_a_multiply_with_carry() {
             carry = sum / base;
             (sum % base) as u32
         };
-        let report = judged("carry-complexity", recurrent(lag, 4000, next));
+        let report = json_of(&checked32("carry-complexity", recurrent(lag, 4000, next)));
         assert_eq!(report["verdict"], "structured");
         assert_near(&report["results"][0]["statistic"], lag as f64 + 1.0, 1.0);
     }
@@ -127,10 +122,10 @@ fn carry_complexity_gives_the_lag_of_a_multiply_with_carry() {
 #[test]
 fn rank_and_parity_find_relations_among_a_few_bits() {
     let next = |x: &[u32]| back(x, 1).rotate_left(7).wrapping_add(back(x, 3).rotate_left(19));
-    assert_finds("binary-rank", "structured", recurrent(3, 5000, next));
+    assert_finds("binary-rank", Verdict::Structured, recurrent(3, 5000, next));
     let mut noise = words(6, 20_000).into_iter();
     let blurred = |x: &[u32]| next(x).wrapping_add(noise.next().unwrap() as u32 & 0x00ff_ffff);
-    assert_finds("parity", "structured", recurrent(3, 20_000, blurred));
+    assert_finds("parity", Verdict::Structured, recurrent(3, 20_000, blurred));
 }
 
 #[test]
@@ -141,7 +136,7 @@ fn differences_find_the_top_of_a_long_quadratic_map() {
     };
     assert_finds(
         "differences",
-        "structured",
+        Verdict::Structured,
         stepped(0x1234_5678_9abc_def0_1234_5678_9abc_def2, 1 << 19, step),
     );
 }
@@ -160,29 +155,23 @@ fn quadratic_and_inversive_rules_are_recovered() {
     ];
     for (rule, words) in rules {
         let states = std::iter::successors(Some(M / 3), |&z| Some(rule(z))).take(200);
-        feed("rngcheck --range 0..2^61-2 --only recurrence", lines(states)).exits(0).prints(words);
+        let check = Check::all().range(0..=M as i128 - 1).only(["recurrence"]).unwrap();
+        let report = check.iter(states.map(|z| z as u64)).unwrap();
+        assert!(report.passed() && report.to_string().contains(words), "{report}");
     }
 }
 
 #[test]
 fn a_longer_stream_shows_a_longer_shift_register() {
     let register = |count| recurrent(44_497, count, |x| back(x, 44_497) ^ back(x, 8575));
-    assert_finds("linear-complexity", "pass", register(LATE));
+    assert_finds("linear-complexity", Verdict::Pass, register(LATE));
     assert_eq!(
-        judged("linear-complexity", register(LATE + (1 << 17)))["results"][0]["statistic"],
-        44_497.0
+        checked32("linear-complexity", register(LATE + (1 << 17))).results()[0].statistic(),
+        Some(44_497.0)
     );
     let good = words(7, 1 << 16);
     let middle = recurrent(89, 1 << 16, |x| back(x, 89) ^ back(x, 38))
         .zip(good)
         .map(|(z, good)| z & 1 << 16 | good & !(1 << 16));
-    assert_finds("linear-complexity", "structured", middle);
-}
-
-#[test]
-fn good_words_pass_the_late_tests_too() {
-    let report = sh("gen chacha20 -f u32 -n 9Mi | rngcheck -n 9Mi --strict --json").exits(0).json();
-    for test in ["waits", "evenness", "window-1", "birthday-large-2"] {
-        assert_eq!(result(&report, test)["verdict"], "pass");
-    }
+    assert_finds("linear-complexity", Verdict::Structured, middle);
 }

@@ -1,0 +1,34 @@
+//! The parts of the core that this package's own tests call. They are not public API, and may change
+//! in any release.
+//!
+//! A unit test makes Cargo compile a second copy of all the code that it reaches. So the tests that
+//! reach most of the crate are in `tests/`, and come in through here.
+
+pub use crate::battery::catalogue::{CATALOGUE, Catalogue, Statistical, Structural};
+pub use crate::battery::{Battery, Checkpoint, Selection, Settings};
+pub use crate::filter::{BlockTest, FilterSettings, SingleTest};
+pub use crate::math::dither::mix;
+pub use crate::model::{Hypothesis, Model};
+pub use crate::report::TestReport;
+pub use crate::sample::{Block, Endian, Range};
+pub use crate::source::MemorySource;
+pub use crate::statistic::anderson_darling::AndersonDarling;
+pub use crate::statistic::chi_square::{GivenCounts, TableOptions, new as chi_square};
+pub use crate::statistic::correlation::{Correlation, CorrelationTest};
+pub use crate::statistic::error::TestError;
+pub use crate::statistic::ks::Ks;
+pub use crate::statistic::runs::{Cutoff, Runs, RunsTest};
+pub use crate::statistic::{ReportOptions, Statistic};
+
+#[cfg(feature = "cli")]
+pub use crate::{
+    decode::exercise::{decoded, exercise},
+    decode::{Options, Reader},
+    encode::{Encoder, format::Format},
+};
+
+/// A report of these results, so that they can be rendered.
+pub fn report_of(tests: TestReport) -> crate::Report {
+    let input = crate::input::InputSummary::new("values", tests.count, String::new());
+    crate::Report::new("test", input, Hypothesis::STANDARD, tests)
+}

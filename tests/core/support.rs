@@ -1,0 +1,183 @@
+//! Feeds values in memory to a single test or to the battery.
+
+pub use crate::common::*;
+use rngpipe::internals::*;
+use rngpipe::{Check, Report, TestResult, Verdict};
+use serde_json::Value;
+use std::ops::RangeInclusive;
+
+/// Values, with what they should be.
+pub enum Data {
+    Integers(Range, Vec<u64>),
+    Reals(Hypothesis, Vec<f64>),
+}
+
+/// Integers that should be uniform on `range`.
+pub fn integers(range: RangeInclusive<u64>, values: impl IntoIterator<Item = u64>) -> Data {
+    let (low, high) = range.into_inner();
+    Data::Integers(Range { low: low.into(), max_offset: high - low }, values.into_iter().collect())
+}
+
+/// The low 32 bits of each word.
+pub fn words32(words: impl IntoIterator<Item = u64>) -> Data {
+    integers(0..=u32::MAX.into(), words.into_iter().map(|word| word & 0xffff_ffff))
+}
+
+/// Numbers that should follow the distribution that `--dist` would give as `spec`.
+pub fn variates(spec: &str, values: impl IntoIterator<Item = f64>) -> Data {
+    Data::Reals(spec.parse().unwrap(), values.into_iter().collect())
+}
+
+pub fn uniform(values: impl IntoIterator<Item = f64>) -> Data {
+    variates("uniform", values)
+}
+
+/// Variates of `spec`, by inverse transform from [`reals`].
+pub fn sampled(spec: &str, seed: u64, count: usize) -> Vec<f64> {
+    let distribution = spec.parse::<Hypothesis>().unwrap().distribution;
+    reals(seed, count).into_iter().map(|u| distribution.quantile(u)).collect()
+}
+
+/// The numbers that these texts stand for, as a reader would parse them.
+pub fn parsed(texts: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<f64> {
+    texts.into_iter().map(|text| text.as_ref().parse().unwrap()).collect()
+}
+
+impl Data {
+    /// A source of the first `count` values.
+    pub fn source(&self, count: usize) -> MemorySource<'_> {
+        match self {
+            Self::Integers(range, values) => {
+                MemorySource::integers(*range, values.iter().take(count).map(|&z| Ok(z.into())))
+            }
+            Self::Reals(hypothesis, values) => {
+                MemorySource::reals(*hypothesis, values.iter().take(count).copied())
+            }
+        }
+    }
+
+    pub fn battery(&self, settings: Settings) -> Report {
+        report_of(self.source(usize::MAX).run_battery(settings).unwrap())
+    }
+}
+
+/// One of the single tests.
+#[derive(Debug, Clone, Copy)]
+pub enum Filter {
+    ChiSquare {
+        bins: Option<u32>,
+        dim: usize,
+    },
+    /// Chi-square on a table of counts of this distribution's values.
+    Counts(&'static str),
+    Ks,
+    AndersonDarling,
+    Runs(&'static [RunsTest], Cutoff),
+    Corr {
+        tests: &'static [CorrelationTest],
+        lags: (usize, usize),
+        disjoint: bool,
+    },
+}
+
+pub const TOCHI: Filter = Filter::ChiSquare { bins: None, dim: 1 };
+pub const KSU: Filter = Filter::Ks;
+pub const RUNS: Filter = runs(&RunsTest::ALL);
+pub const CORR: Filter = corr(&CorrelationTest::ALL, 10);
+
+pub const fn runs(tests: &'static [RunsTest]) -> Filter {
+    Filter::Runs(tests, Cutoff::HypothesisMedian)
+}
+
+/// Correlation at each lag from 1 to `last_lag`.
+pub const fn corr(tests: &'static [CorrelationTest], last_lag: usize) -> Filter {
+    Filter::Corr { tests, lags: (1, last_lag), disjoint: false }
+}
+
+impl Filter {
+    fn statistic(self, model: &Model) -> Result<Box<dyn Statistic>, TestError> {
+        let (options, table) = (ReportOptions::default(), TableOptions::default());
+        Ok(match self {
+            Self::ChiSquare { bins, dim } => chi_square(model, bins, dim, table, options)?,
+            Self::Counts(spec) => Box::new(GivenCounts::new(spec.parse().unwrap(), table)?),
+            Self::Ks => Box::new(Ks::new(model, options)),
+            Self::AndersonDarling => Box::new(AndersonDarling::new(model, options)?),
+            Self::Runs(tests, cutoff) => Box::new(Runs::new(model, tests, cutoff, options)?),
+            Self::Corr { tests, lags: (first, last), disjoint } => {
+                Box::new(Correlation::new(model, tests, &Vec::from_iter(first..=last), disjoint))
+            }
+        })
+    }
+
+    fn settings(self, alpha: f64) -> FilterSettings {
+        let is_sample = !matches!(self, Self::Counts(_));
+        FilterSettings { alpha, is_sample, options: ReportOptions::default() }
+    }
+
+    fn fed(self, data: &Data, alpha: f64) -> SingleTest {
+        let (mut source, mut test) = (data.source(usize::MAX), None);
+        while let Some((block, model)) = source.next_block().unwrap() {
+            let new =
+                || SingleTest::new(self.statistic(&model).unwrap(), model, self.settings(alpha));
+            let test = test.get_or_insert_with(new);
+            test.refine(model);
+            test.feed(block).unwrap();
+        }
+        test.unwrap()
+    }
+
+    pub fn verdict(self, data: &Data, alpha: f64) -> Verdict {
+        self.fed(data, alpha).verdict()
+    }
+
+    /// The report as JSON, since that is the form in which its figures are promised.
+    pub fn report(self, data: &Data, alpha: f64) -> Value {
+        serde_json::from_str(&report_of(self.fed(data, alpha).finish()).to_json()).unwrap()
+    }
+
+    /// The first result at the default alpha.
+    pub fn first(self, data: &Data) -> Value {
+        self.report(data, 0.01)["results"][0].clone()
+    }
+
+    /// The p-value of each `length` values, for at most `blocks` of them.
+    pub fn p_values(self, data: &Data, length: usize, blocks: usize, smooth: bool) -> Vec<f64> {
+        let mut source = data.source(length.saturating_mul(blocks));
+        let (mut test, mut p_values) = (None, Vec::new());
+        while let Some((block, model)) = source.next_block().unwrap() {
+            let make = move |model: &Model| self.statistic(model);
+            let new =
+                || BlockTest::new(make, model, self.settings(0.01), length as u64, smooth).unwrap();
+            let test = test.get_or_insert_with(new);
+            test.refine(model);
+            p_values.extend(test.feed(block).unwrap());
+        }
+        assert!(!p_values.is_empty());
+        p_values
+    }
+}
+
+/// Asserts the verdict of each single test, and then of the battery, at this alpha.
+#[track_caller]
+pub fn assert_all(filters: &[Filter], data: &Data, alpha: f64, verdict: Verdict, case: &str) {
+    for filter in filters {
+        assert_eq!(filter.verdict(data, alpha), verdict, "{filter:?} on {case}");
+    }
+    let report = data.battery(Settings { alpha, ..Settings::default() });
+    assert_eq!(report.passed(), verdict == Verdict::Pass, "{case}: {report}");
+}
+
+/// The chosen tests of the battery, on the low 32 bits of each word.
+pub fn checked32(only: &str, words: impl IntoIterator<Item = u64>) -> Report {
+    Check::all().only([only]).unwrap().iter(words.into_iter().map(|word| word as u32)).unwrap()
+}
+
+#[track_caller]
+pub fn named<'a>(report: &'a Report, test: &str) -> &'a TestResult {
+    let found = report.results().iter().find(|result| result.name() == test);
+    found.unwrap_or_else(|| panic!("no {test} in {report:#}"))
+}
+
+pub fn json_of(report: &Report) -> Value {
+    serde_json::from_str(&report.to_json()).unwrap()
+}
