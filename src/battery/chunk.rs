@@ -1,4 +1,10 @@
-//! A block of the input as uniform integers, with the forms that most views start from.
+//! This module turns each block of the input into a [`Chunk`] of integers that are uniform if the
+//! source is good.
+//!
+//! [`Levels`] says which integers those are. A chunk also holds the top 32 bits and the low bits of
+//! each, since most of the [views](super::view) start from one of these. Where a value has too few
+//! bits, or its range is not a power of two, repeatable noise from [`Dither`] makes up the
+//! difference.
 
 use super::BatteryError;
 use super::levels::Levels;
@@ -6,30 +12,40 @@ use crate::math::dither::Dither;
 use crate::model::{Model, UniformTransform};
 use crate::sample::{BLOCK_LEN, Block};
 
+/// Consecutive values of a stream. Every chunk but the last holds [`BLOCK_LEN`] of them.
 #[derive(Default)]
 pub struct Chunk {
-    /// Chunks before this one.
+    /// The number of chunks before this one.
     pub index: u64,
-    /// Values before this one.
+    /// The number of values before this one.
     pub start: u64,
+    /// The integers, as offsets into their range. They are in `wide` instead if the range has more
+    /// than 2^32 values.
     narrow: Vec<u32>,
     wide: Vec<u64>,
-    /// Each is empty when `narrow` serves.
+    /// What [`Self::top`] returns. It is left empty if it would equal `narrow`.
     top: Vec<u32>,
+    /// What [`Self::low`] returns. It is left empty if it would equal `narrow`.
     low: Vec<u32>,
-    /// The input itself, if it is of reals.
+    /// The input itself if it consists of reals, and otherwise empty.
     reals: Vec<f64>,
 }
 
-/// Values that are rounded to a grid can be off by the probability of one grid point, and the
-/// tests resolve about 1 / sqrt(n). The battery refuses to go on once the first is this fraction of
-/// the second, since an unknown rounding could then decide the verdict.
+/// Rounding to a grid can move the distribution function by the probability of one grid point, and
+/// n values resolve about 1 / sqrt(n). The battery refuses to go on once the first is this fraction
+/// of the second, since an unknown rounding could then decide the verdict. The fraction is a design
+/// choice: a larger one would accept longer samples, at more risk of a false alarm.
 const MAX_ROUNDING_EFFECT: f64 = 0.1;
+/// The transform reads its noise from this index on, so that it is independent of the noise in a
+/// chunk's top and low bits.
+const TRANSFORM_NOISE: u64 = 1 << 63;
 
 /// Turns a stream's blocks into chunks.
 pub struct ChunkMaker {
     pub levels: Levels,
-    /// `None` unless the variates have to be spread: see [`UniformTransform`].
+    /// `None` unless the distribution is discrete, or so concentrated that single doubles have a
+    /// noticeable probability. Each variate must then be spread over the interval that it stands
+    /// for.
     transform: Option<UniformTransform>,
 }
 
@@ -37,13 +53,14 @@ impl ChunkMaker {
     /// The `first` block decides which integers the whole stream is tested as.
     pub fn new(model: &Model, first: Block) -> Self {
         let levels = Levels::new(model, first);
-        let is_spread = model.hypothesis.is_discrete() || levels.has_few_doubles;
-        Self { levels, transform: is_spread.then(|| UniformTransform::new(*model)) }
+        let needs_transform = model.hypothesis.is_discrete() || levels.has_few_doubles;
+        Self { levels, transform: needs_transform.then(|| UniformTransform::new(*model)) }
     }
 
-    /// The chunk for a block that has `start` values before it.
+    /// Makes the chunk for a block that has `start` values before it.
     pub fn make(&mut self, block: Block, model: &Model, start: u64) -> Result<Chunk, BatteryError> {
-        let (levels, index) = (&self.levels, start / BLOCK_LEN as u64);
+        let levels = &self.levels;
+        let index = start / BLOCK_LEN as u64;
         let dither = Dither::keyed_by(block);
         let noise = |i: usize| dither.word(start + i as u64);
         let mut chunk = Chunk { index, start, ..Chunk::default() };
@@ -69,21 +86,22 @@ impl ChunkMaker {
                     if transform.model != *model {
                         *transform = UniformTransform::new(*model);
                     }
-                    // The other half of the noise, since the views spread levels with the first.
-                    transform.append(reals, dither, start | 1 << 63, &mut units);
+                    transform.append(reals, dither, start | TRANSFORM_NOISE, &mut units);
                 }
-                let wrapped = reals.iter().enumerate().map(|(i, &x)| match units.get(i) {
+                let offsets = reals.iter().enumerate().map(|(i, &x)| match units.get(i) {
                     Some(u) => ((u * levels.size()) as u64).min(levels.range.max_offset),
                     None => levels.of_real(x, model, dither, start + i as u64),
                 });
                 if levels.range.is_narrow() {
-                    chunk.narrow.extend(wrapped.map(|z| z as u32))
+                    chunk.narrow.extend(offsets.map(|z| z as u32))
                 } else {
-                    chunk.wide.extend(wrapped)
+                    chunk.wide.extend(offsets)
                 }
             }
         }
         let size = levels.range.size();
+        // A value stands for an interval of U. Noise picks a point in that interval, and so
+        // supplies whichever of the top 32 bits the value does not determine.
         chunk.top = match (levels.range.exact_bits(), chunk.values()) {
             (Some(32), _) => Vec::new(),
             (Some(bits), Block::Wide(words)) => {
@@ -105,10 +123,15 @@ impl ChunkMaker {
             }
         };
         if !levels.range.is_narrow() || levels.range.exact_bits().is_none() {
-            // The values past the last whole multiple of 2^low_bits would bias the low bits.
-            let (values, mask) = (chunk.values(), u32::MAX >> (32 - levels.low_bits));
-            let last_fair = ((size >> levels.low_bits << levels.low_bits) - 1) as u64;
-            let low = |i| if values.word(i) <= last_fair { values.word(i) } else { noise(i) } as u32 & mask;
+            // The values past the last whole multiple of 2^low_bits would bias the low bits, so
+            // noise replaces them.
+            let values = chunk.values();
+            let mask = u32::MAX >> (32 - levels.low_bits);
+            let max_unbiased = ((size >> levels.low_bits << levels.low_bits) - 1) as u64;
+            let low = |i| {
+                let word = if values.word(i) <= max_unbiased { values.word(i) } else { noise(i) };
+                word as u32 & mask
+            };
             chunk.low = (0..values.len()).map(low).collect();
         }
         Ok(chunk)
@@ -116,7 +139,7 @@ impl ChunkMaker {
 }
 
 impl Chunk {
-    /// A chunk of the packed stream.
+    /// Makes a chunk of the packed stream, whose 32-bit words need no conversion.
     pub fn of_words(narrow: Vec<u32>, index: u64, start: u64) -> Self {
         Self { index, start, narrow, ..Self::default() }
     }
@@ -126,17 +149,18 @@ impl Chunk {
         if self.reals.is_empty() { self.values() } else { Block::Real(&self.reals) }
     }
 
-    /// The integers themselves.
+    /// The integers that the values are tested as, each an offset into [`Levels::range`].
     pub fn values(&self) -> Block<'_> {
         if self.wide.is_empty() { Block::Narrow(&self.narrow) } else { Block::Wide(&self.wide) }
     }
 
-    /// floor(U * 2^32), each value spread over its cell, so that the words are exactly uniform.
+    /// The words floor(U * 2^32), where U is a value on the scale of 0 to 1. Noise fills the bits
+    /// that a value lacks, so the words are uniform whatever the range.
     pub fn top(&self) -> &[u32] {
         if self.top.is_empty() { &self.narrow } else { &self.top }
     }
 
-    /// The source's `low_bits` lowest bits, exactly uniform.
+    /// The lowest [`Levels::low_bits`] bits of each integer, which are uniform whatever the range.
     pub fn low(&self) -> &[u32] {
         if self.low.is_empty() { &self.narrow } else { &self.low }
     }

@@ -1,23 +1,32 @@
-//! How much of a long stream a costly test is given. Every share grows with the stream.
+//! This module decides which chunks of a long stream a costly test is given.
+//!
+//! Each row of the catalogue names a [`Coverage`], and the schedule consults it for every chunk. No
+//! test ever stops receiving data, so a longer run makes every test more sensitive. The constants
+//! are design choices that trade sensitivity against speed. All are in chunks, of 2^15 values each.
 
-/// From this chunk on a test keeps the same fraction of the stream.
+/// From this chunk on (2^27 values), [`Coverage::Spread`] takes a constant fraction of the stream.
 const STEADY_FROM: u64 = 1 << 12;
-/// Tests with large tables start here, so that a short run stays quick.
+/// Tests with large tables start at this chunk (2^22 values), so that a short run stays quick.
 pub const LATE_START: u64 = 1 << 7;
-/// They get everything up to here, and runs of this many chunks after it.
-const LATE_WHOLE: u64 = 1 << 10;
-const LATE_RUN: u64 = 1 << 7;
+/// A late test is given every chunk from its start up to this one (2^25 values).
+const LATE_THINNED_FROM: u64 = 1 << 10;
+/// After that it is given runs of this many consecutive chunks.
+const LATE_RUN_LEN: u64 = 1 << 7;
 
+/// A rule for which chunks a test is given.
 #[derive(Debug, Clone, Copy)]
 pub enum Coverage {
     All,
-    /// Every chunk at first, then this many of them in each doubling, evenly spaced.
+    /// `Spread(n)` takes the first 2n chunks, and then n evenly spaced ones each time the stream
+    /// doubles, up to [`STEADY_FROM`]. n must be a power of two, and no larger than that constant.
     Spread(u64),
-    /// None of the first chunks, all of the next, and then one long run in this many.
+    /// `Late(n)` takes nothing before [`LATE_START`], every chunk from there to
+    /// [`LATE_THINNED_FROM`], and then one run of chunks in every n.
     Late(u64),
 }
 
 impl Coverage {
+    /// Whether the test is given the chunk with this index.
     pub fn takes(self, index: u64) -> bool {
         match self {
             Self::All => true,
@@ -27,7 +36,7 @@ impl Coverage {
             }
             Self::Late(one_in) => {
                 index >= LATE_START
-                    && (index < LATE_WHOLE || (index / LATE_RUN).is_multiple_of(one_in))
+                    && (index < LATE_THINNED_FROM || (index / LATE_RUN_LEN).is_multiple_of(one_in))
             }
         }
     }
@@ -35,8 +44,8 @@ impl Coverage {
 
 #[test]
 fn twice_the_stream_gives_a_test_twice_the_data_in_the_end() {
-    for share in [Coverage::Spread(4), Coverage::Spread(256), Coverage::Late(4)] {
-        let taken = |from: u64| (from..2 * from).filter(|&index| share.takes(index)).count();
+    for coverage in [Coverage::Spread(4), Coverage::Spread(256), Coverage::Late(4)] {
+        let taken = |from: u64| (from..2 * from).filter(|&index| coverage.takes(index)).count();
         assert!(taken(1 << 14) > 0 && taken(1 << 15) == 2 * taken(1 << 14));
     }
 }

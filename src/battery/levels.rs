@@ -1,88 +1,154 @@
-//! The uniform integers that any input is tested as.
+//! This module chooses the uniform integers, called *levels*, that an input is tested as.
+//!
+//! Integers are their own levels. A real x is mapped to U = F(x) by its distribution function, and
+//! the interval from 0 to 1 is cut into equally likely levels. Where the values show the
+//! generator's own grid, such as multiples of 2^-53, the levels are that grid and the generator's
+//! integers are recovered exactly. Otherwise the levels are coarser than the values, so that the
+//! way in which they were rounded or printed does not look like a fault. [`super::chunk`] applies
+//! the conversion.
+//!
+//! The numbers of levels for unknown grids are design choices. More levels would test more of each
+//! value's digits, but would sooner reject good values for an uneven last digit.
 
 use crate::math::dither::Dither;
 use crate::model::{Ends, Grid, Hypothesis, Model, Support, infer};
 use crate::sample::{Block, Range};
 
+/// Variates of a distribution other than the standard uniform get from 2^4 to 2^20 levels.
+const MIN_VARIATE_BITS: f64 = 4.0;
+const MAX_VARIATE_BITS: f64 = 20.0;
+/// Uniform reals with up to this many decimal places are tested on all of them.
+const MAX_WHOLE_DECIMALS: i32 = 3;
+/// Those with up to nine digits lose their last one, and keep at most this many decimal places.
+const MAX_KEPT_DECIMALS: u32 = 6;
+/// Single precision has at least 24 bits on 0 to 1, of which the last four are dropped.
+const FLOAT32_LEVELS: u64 = 1 << 20;
+/// Any other reals keep 28 bits, which is four fewer than a 32-bit generator gives.
+const DEFAULT_LEVELS: u64 = 1 << 28;
+/// On a finer grid, values are scaled without rounding to the nearest point. On 53 bits a half
+/// cannot be added exactly, nor is it needed, since scaling by a power of two is exact.
+const MAX_ROUNDED_PARTS: u64 = 1 << 48;
+/// At most one value in this many may have its low bits replaced by noise. This is a design choice,
+/// which trades the number of low bits that are tested against their dilution.
+const REPLACED_ONE_IN: u128 = 16;
+/// Inexact levels may hold slightly unequal numbers of the generator's values, which makes repeats
+/// more likely. The margin of 1% is a design choice: a wider one would hide real excesses.
+const INEXACT_REPEAT_ALLOWANCE: f64 = 1.01;
+/// Rounding a variate to the nearest grid point moves its U by about half of that point's
+/// probability at most. The rest is a margin.
+const GRID_TOLERANCE: f64 = 0.5001;
+/// The allowance for floating-point error in a variate and in its distribution function.
+const DISTRIBUTION_ERROR: f64 = 1e-14;
+
 /// The integers that a stream is tested as.
 #[derive(Debug, Clone, Copy)]
 pub struct Levels {
     pub range: Range,
-    /// False when digits were dropped because the generator's own steps are unknown.
+    /// Whether the levels are the generator's own integers. It is false if its grid is unknown, so
+    /// that digits were dropped or noise was added.
     pub exact: bool,
-    /// The reals were odd multiples of 1 / (2 size).
+    /// Whether the reals were odd multiples of 1 / (2 size). The generator's lowest bit, which is
+    /// then always 1, is not part of a level.
     pub midpoints: bool,
-    /// How many low bits are uniform, at most 32.
+    /// The number of low bits that are tested, at most 32. See [`super::chunk::Chunk::low`].
     pub low_bits: u32,
-    /// The length of the first chunk: all there is, if it is not full.
+    /// The length of the first chunk. If that is not full, it is the length of the whole stream.
     pub first_len: usize,
-    /// The variates are so close together that the gaps between doubles would show.
+    /// Whether the variates are so close together that the gaps between doubles would show.
     pub has_few_doubles: bool,
     conversion: Conversion,
 }
 
+/// How a real becomes a level.
 #[derive(Debug, Clone, Copy)]
 enum Conversion {
-    /// floor(U * scale + shift), with 1.0 wrapped to 0: the two half cells of rounding make one.
+    /// The level is floor(U * scale + shift), and one past the last wraps to 0. Rounded values give
+    /// 0 and 1.0 half a level's probability each, so together they make one level.
     Scale { scale: f64, shift: f64 },
-    /// A random point among the true values that would be written this way.
+    /// The level is that of a random point among the true values that round to this one.
     Spread,
 }
 
-impl Levels {
-    pub fn new(model: &Model, first: Block) -> Self {
-        let model = &behind_variates(model, first).unwrap_or(*model);
-        let cut = |size: u64| {
-            (
-                size.into(),
-                false,
-                Conversion::Scale { scale: size as f64 * (1.0 + 4.0 * f64::EPSILON), shift: 0.0 },
-            )
-        };
-        let (mut midpoints, mut low) = (false, 0);
-        let (size, exact, conversion): (u128, bool, Conversion) = match model.support {
-            Support::Integers(range) => (range.size(), true, Conversion::Spread),
-            _ if !model.is_standard() => (
-                1 << (-model.max_point_mass().log2()).clamp(4.0, 20.0) as u32,
-                false,
-                Conversion::Spread,
-            ),
-            Support::Reals {
-                grid: grid @ (Grid::Fractions { .. } | Grid::Decimals(..=3)),
-                ends,
-            } => {
-                let parts = grid.parts().unwrap_or(10);
-                // A short sample may not show the 1.0 that rand() / RAND_MAX can give.
-                let ends = if matches!(parts, 32767 | 65535) && ends == Ends::Cut {
-                    Ends::Closed
-                } else {
-                    ends
-                };
-                let (first, levels) = ends.levels(parts).unwrap_or((0, parts));
-                (midpoints, low) = (grid.has_midpoints(), first);
-                // On 53 bits a half cannot be added exactly, nor is it needed.
-                let half = if midpoints || parts > 1 << 48 { 0.0 } else { 0.5 };
-                (
-                    levels.into(),
-                    matches!(grid, Grid::Fractions { .. }),
-                    Conversion::Scale { scale: grid.scale(), shift: half - first as f64 },
-                )
+/// The part of [`Levels`] that follows from the model's grid.
+struct LevelGrid {
+    /// The number of levels.
+    size: u128,
+    /// The integer that the first level of a stream of reals stands for.
+    low: u64,
+    exact: bool,
+    midpoints: bool,
+    conversion: Conversion,
+}
+
+impl LevelGrid {
+    fn new(model: &Model) -> Self {
+        match model.support {
+            Support::Integers(range) => Self { exact: true, ..Self::spread(range.size()) },
+            _ if !model.is_standard() => {
+                // Between the limits, a level is at least as likely as the likeliest single value.
+                let bits = -model.max_point_mass().log2();
+                Self::spread(1 << bits.clamp(MIN_VARIATE_BITS, MAX_VARIATE_BITS) as u32)
             }
-            Support::Reals { grid, .. } => match grid {
+            Support::Reals { grid, ends } => match grid {
+                Grid::Fractions { .. } | Grid::Decimals(..=MAX_WHOLE_DECIMALS) => {
+                    Self::of_grid_points(grid, ends)
+                }
                 Grid::Digits(digits @ ..=4) => {
-                    (10u128.pow(digits.min(3) as u32), false, Conversion::Spread)
+                    Self::spread(10u128.pow(digits.min(MAX_WHOLE_DECIMALS) as u32))
                 }
                 // The last digits may be uneven, as when 24 or 32 bits are printed in decimal.
                 Grid::Decimals(digits @ ..=9) | Grid::Digits(digits @ ..=9) => {
-                    cut(10u64.pow((digits as u32 - 1).min(6)))
+                    Self::truncated(10u64.pow((digits as u32 - 1).min(MAX_KEPT_DECIMALS)))
                 }
-                Grid::Float32 => cut(1 << 20),
-                _ => cut(1 << 28),
+                Grid::Float32 => Self::truncated(FLOAT32_LEVELS),
+                _ => Self::truncated(DEFAULT_LEVELS),
             },
-        };
+        }
+    }
+
+    /// Levels that need not line up with the values, which are spread over them with noise.
+    fn spread(size: u128) -> Self {
+        Self { size, low: 0, exact: false, midpoints: false, conversion: Conversion::Spread }
+    }
+
+    /// Levels that keep only the leading digits of each value.
+    fn truncated(size: u64) -> Self {
+        // The scale is a few rounding errors too large, so that a value on a boundary reaches its
+        // level. In floating point, 0.29 * 100 is just under 29.
+        let scale = size as f64 * (1.0 + 4.0 * f64::EPSILON);
+        Self { conversion: Conversion::Scale { scale, shift: 0.0 }, ..Self::spread(size.into()) }
+    }
+
+    /// One level for each point of the grid.
+    fn of_grid_points(grid: Grid, ends: Ends) -> Self {
+        // Only a grid with no decimal places has no parts. It gets the levels of one place.
+        let parts = grid.parts().unwrap_or(10);
+        // A short sample may not show the 1.0 that rand() / RAND_MAX can give, so it is assumed for
+        // a RAND_MAX of 15 or 16 bits.
+        let is_rand_max = matches!(parts, 32767 | 65535);
+        let ends = if is_rand_max && ends == Ends::Cut { Ends::Closed } else { ends };
+        let (low, size) = ends.levels(parts).unwrap_or((0, parts));
+        let midpoints = grid.has_midpoints();
+        // Adding a half rounds to the nearest grid point. Midpoints include that half already.
+        let half = if midpoints || parts > MAX_ROUNDED_PARTS { 0.0 } else { 0.5 };
+        Self {
+            size: size.into(),
+            low,
+            exact: matches!(grid, Grid::Fractions { .. }),
+            midpoints,
+            conversion: Conversion::Scale { scale: grid.scale(), shift: half - low as f64 },
+        }
+    }
+}
+
+impl Levels {
+    /// Chooses the levels for a stream from its model and its `first` block.
+    pub fn new(model: &Model, first: Block) -> Self {
+        let model = &underlying_uniform_model(model, first).unwrap_or(*model);
+        let LevelGrid { size, low, exact, midpoints, conversion } = LevelGrid::new(model);
         let range = model.range().unwrap_or(Range { low: low.into(), ..Range::of_size(size) });
-        let spare = |bits: &u32| 16 * (size % (1 << bits)) <= size;
-        let low_bits = (1..=size.ilog2().min(32)).rfind(spare).unwrap_or(1);
+        let replaces_few = |bits: &u32| REPLACED_ONE_IN * (size % (1 << bits)) <= size;
+        let low_bits = (1..=size.ilog2().min(32)).rfind(replaces_few).unwrap_or(1);
         Self {
             range,
             exact,
@@ -94,7 +160,7 @@ impl Levels {
         }
     }
 
-    /// Full 32-bit words, `first_len` of them in the first chunk.
+    /// The levels of the packed stream: full 32-bit words, with `first_len` in the first chunk.
     pub fn of_words(first_len: usize) -> Self {
         Self { first_len, ..Self::new(&Model::WORDS, Block::Narrow(&[])) }
     }
@@ -108,6 +174,7 @@ impl Levels {
             }
             Conversion::Spread => {
                 let (below, at_most) = model.interval(x, model.roundings()[0]);
+                // The index is complemented to keep this noise apart from the chunk's own.
                 let u = below + (at_most - below) * dither.unit(!index);
                 ((u * self.size()) as u64).min(self.range.max_offset)
             }
@@ -115,38 +182,40 @@ impl Levels {
         if level > self.range.max_offset { 0 } else { level }
     }
 
-    /// Whole bits in a value, rounded down.
+    /// The number of bits in a level, rounded down.
     pub fn bits(&self) -> u32 {
         self.range.size().ilog2()
     }
 
-    /// Whole bits in a value, rounded up, that the 32-bit view shows.
+    /// How many of a chunk's top 32 bits depend on the source: the bits in a level, rounded up.
     pub fn top_bits(&self) -> u32 {
         (64 - self.range.max_offset.leading_zeros()).min(32)
     }
 
+    /// The number of levels.
     pub fn size(&self) -> f64 {
         self.range.size() as f64
     }
 
-    /// The most that the chance of two equal values may be, over what it should be.
+    /// The factor by which two good values may be more likely to share a level than 1 / size.
     pub fn repeat_allowance(&self) -> f64 {
-        if self.exact { 1.0 } else { 1.01 }
+        if self.exact { 1.0 } else { INEXACT_REPEAT_ALLOWANCE }
     }
 }
 
-/// The uniform values that variates were made from, if their own grid shows through.
-fn behind_variates(model: &Model, first: Block) -> Option<Model> {
-    let (Block::Real(reals), false) =
-        (first, model.is_standard() || model.hypothesis.is_discrete())
-    else {
+/// The model of the uniform values that continuous variates were made from, if F(x) lies on a
+/// generator's grid. That happens when they were made by inverting F.
+fn underlying_uniform_model(model: &Model, first: Block) -> Option<Model> {
+    let Block::Real(reals) = first else { return None };
+    if model.is_standard() || model.hypothesis.is_discrete() {
         return None;
-    };
+    }
     let units: Vec<f64> = reals.iter().map(|&x| model.distribution().below(x)).collect();
-    let grid = infer::fractions_within(&units, model.max_point_mass() * 0.5001 + 1e-14)?;
-    let at = |end: f64| {
+    let error = model.max_point_mass() * GRID_TOLERANCE + DISTRIBUTION_ERROR;
+    let grid = infer::fractions_within(&units, error)?;
+    let count_at = |end: f64| {
         units.iter().filter(|&&u| (u - end).abs() < grid.step_at(u) / 4.0).count() as u64
     };
-    let ends = Ends::inferred(grid, at(0.0), at(1.0), units.len() as u64);
+    let ends = Ends::inferred(grid, count_at(0.0), count_at(1.0), units.len() as u64);
     Some(Model::new(Hypothesis::STANDARD, Support::Reals { grid, ends }))
 }

@@ -1,29 +1,38 @@
-//! The values' bits, end to end, as bytes in little-endian words. Binary input gives its own bytes back, cut into the
-//! same chunks whatever its word size, so the tests on them do not depend on the format.
+//! This module joins the bits of the values end to end, to make the *packed stream* on which the
+//! tests of bits, bytes and words run.
+//!
+//! Values of whole bytes are written in the byte order that they were stored in, and any others
+//! highest bit first. The bytes are then read as little-endian 32-bit words and cut into chunks.
+//! Binary input thus gives back its own bytes, in the same chunks whatever its word size, so those
+//! tests do not depend on the format. [`super::streams`] feeds the packer and runs the tests.
 
 use super::chunk::Chunk;
 use super::levels::Levels;
-use crate::sample::BLOCK_LEN;
-use crate::sample::Block;
-use crate::sample::Endian;
+use crate::sample::{BLOCK_LEN, Block, Endian};
 use byteorder::{ByteOrder, LittleEndian};
 
+/// The number of bytes in a full chunk of 32-bit words.
 const CHUNK_BYTES: usize = 4 * BLOCK_LEN;
 
+/// Turns blocks of values into chunks of the packed stream.
 pub struct Packer {
+    /// The number of bits in each value.
     bits: u32,
     endian: Endian,
+    /// Bytes that do not fill a chunk yet.
     bytes: Vec<u8>,
-    /// Bits that do not fill a byte yet, and their number.
-    spare: (u128, u32),
+    /// The lowest `spare_bits` bits of this do not fill a byte yet. Its higher bits are stale.
+    spare: u128,
+    spare_bits: u32,
+    /// The number of chunks made so far.
     chunks: u64,
 }
 
 impl Packer {
-    /// None unless each value is a whole number of the source's own bits.
+    /// Returns `None` unless each value is a whole number of the source's own bits.
     pub fn new(levels: &Levels, endian: Endian) -> Option<Self> {
         let bits = levels.range.exact_bits().filter(|_| levels.exact)?;
-        Some(Self { bits, endian, bytes: Vec::new(), spare: (0, 0), chunks: 0 })
+        Some(Self { bits, endian, bytes: Vec::new(), spare: 0, spare_bits: 0, chunks: 0 })
     }
 
     /// Whether several values make a 32-bit word, as when a word generator is read as bytes.
@@ -31,17 +40,18 @@ impl Packer {
         self.bits < 32 && self.bits.is_power_of_two()
     }
 
+    /// Whether each value makes two 32-bit words.
     pub fn splits_values(&self) -> bool {
         self.bits == 64
     }
 
-    /// The chunks that `values` complete.
+    /// Appends `values`, and returns the chunks that they complete.
     pub fn add(&mut self, values: Block) -> Vec<Chunk> {
         let start = self.bytes.len();
+        // The first three cases are fast paths for the usual formats.
         match (values, self.bits, self.endian) {
             (Block::Narrow(words), 32, Endian::Little) => return vec![self.chunk(words.to_vec())],
             (Block::Narrow(words), 8, _) => self.bytes.extend(words.iter().map(|&z| z as u8)),
-
             (Block::Wide(words), 64, Endian::Little) => {
                 self.bytes.resize(start + size_of_val(words), 0);
                 LittleEndian::write_u64_into(words, &mut self.bytes[start..]);
@@ -60,21 +70,25 @@ impl Packer {
         whole
     }
 
-    /// The whole words that are left, as a last chunk.
+    /// Returns the whole words that are left as a last chunk, and drops any bits after them.
     pub fn finish(&mut self) -> Option<Chunk> {
         let words = words_of(&std::mem::take(&mut self.bytes));
         (!words.is_empty()).then(|| self.chunk(words))
     }
 
     fn chunk(&mut self, words: Vec<u32>) -> Chunk {
+        let index = self.chunks;
         self.chunks += 1;
-        Chunk::of_words(words, self.chunks - 1, (self.chunks - 1) * BLOCK_LEN as u64)
+        Chunk::of_words(words, index, index * BLOCK_LEN as u64)
     }
 
+    /// Appends the bits of each value, filling every byte from its highest bit down.
     fn add_high_bit_first(&mut self, values: impl Iterator<Item = u64>) {
-        let (mut held, mut count) = self.spare;
+        let mut held = self.spare;
+        let mut count = self.spare_bits;
         for value in values {
-            (held, count) = (held << self.bits | u128::from(value), count + self.bits);
+            held = held << self.bits | u128::from(value);
+            count += self.bits;
             if count >= 64 {
                 count -= 64;
                 self.bytes.extend_from_slice(&((held >> count) as u64).to_be_bytes());
@@ -84,10 +98,12 @@ impl Packer {
             count -= 8;
             self.bytes.push((held >> count) as u8);
         }
-        self.spare = (held, count);
+        self.spare = held;
+        self.spare_bits = count;
     }
 }
 
+/// Reads little-endian words, and ignores an incomplete one at the end.
 fn words_of(bytes: &[u8]) -> Vec<u32> {
     let mut words = vec![0; bytes.len() / 4];
     LittleEndian::read_u32_into(&bytes[..bytes.len() / 4 * 4], &mut words);

@@ -1,5 +1,9 @@
-//! Runs the statistical tests of one stream on worker threads. Each test sees its chunks in
-//! order, so the results do not depend on the number of threads.
+//! This module runs the statistical tests of one stream on worker threads.
+//!
+//! Chunks are collected into batches. Each batch becomes one task for each group of tests, and the
+//! caller reads on while those run. A batch starts only when the one before is done, so every test
+//! sees its chunks in order and no result depends on the number of threads. [`super::streams`] owns
+//! a [`Schedule`] for each stream, and [`super::searches`] does the same job for the searches.
 
 use super::catalogue::Statistical;
 use super::chunk::Chunk;
@@ -15,18 +19,22 @@ use rayon::ThreadPool;
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, Mutex};
 
-/// Chunks that a test takes at one go, while its table is in the cache.
-const BATCH: usize = 8;
+/// The number of chunks that a test takes in one task, while its table is in the cache. It is a
+/// design choice: a larger batch reloads the tables less often, but holds more chunks in memory.
+const BATCH_LEN: usize = 8;
 
+/// The statistical tests of one stream, and the chunks that are waiting for them.
 pub struct Schedule {
     pool: Arc<ThreadPool>,
     groups: Vec<Arc<Mutex<Group>>>,
+    /// Chunks that have not been sent to the workers yet.
     batch: Vec<Arc<Chunk>>,
-    /// Disconnects when the batch before is done.
-    busy: Option<Receiver<()>>,
+    /// Disconnects when the workers have finished the previous batch. `None` if there is none.
+    running_batch: Option<Receiver<()>>,
 }
 
-/// Tests that share a view, which is made once for them all.
+/// Tests that run as one task. Those with the same derived view share a group, so that its items
+/// are computed once. Any other test has a group to itself.
 struct Group {
     view: View,
     units: Units,
@@ -34,17 +42,19 @@ struct Group {
     members: Vec<Member>,
 }
 
+/// One test in a group.
 struct Member {
     /// Its position among the tests of this stream, which is the order of the results.
-    place: usize,
+    position: usize,
     /// Its row in the catalogue.
     row: usize,
     test: &'static Statistical,
-    /// Made with its first chunk.
+    /// `None` until the test's first chunk arrives or its outcomes are asked for, so that tests
+    /// which start late allocate nothing before then.
     probe: Option<Made>,
-    /// The stream's values in the chunks that it was given.
-    saw: u64,
-    /// It is given no chunk from this one on.
+    /// The number of the stream's values in the chunks that it was given.
+    values_given: u64,
+    /// The index of the first chunk that it is no longer given.
     end: u64,
 }
 
@@ -59,7 +69,8 @@ pub struct Measured {
 }
 
 impl Schedule {
-    /// The tests of values stop at the chunk `values_end`.
+    /// Each of `tests` comes with its row in the catalogue. Those whose view is not of the packed
+    /// stream are given no chunk from the index `values_end` on.
     pub fn new(
         pool: Arc<ThreadPool>,
         tests: &[(usize, &'static Statistical)],
@@ -67,18 +78,10 @@ impl Schedule {
         values_end: u64,
     ) -> Self {
         let mut groups: Vec<Group> = Vec::new();
-        for (place, &(row, test)) in tests.iter().enumerate() {
-            let (view, member) = (
-                test.view,
-                Member {
-                    place,
-                    row,
-                    test,
-                    probe: None,
-                    saw: 0,
-                    end: if test.view.is_packed() { u64::MAX } else { values_end },
-                },
-            );
+        for (position, &(row, test)) in tests.iter().enumerate() {
+            let view = test.view;
+            let end = if view.is_packed() { u64::MAX } else { values_end };
+            let member = Member { position, row, test, probe: None, values_given: 0, end };
             match groups.iter_mut().find(|group| group.view == view && view.is_derived()) {
                 Some(group) => group.members.push(member),
                 None => groups.push(Group {
@@ -90,37 +93,40 @@ impl Schedule {
             }
         }
         let groups = groups.into_iter().map(|group| Arc::new(Mutex::new(group))).collect();
-        Self { pool, groups, batch: Vec::new(), busy: None }
+        Self { pool, groups, batch: Vec::new(), running_batch: None }
     }
 
     pub fn feed(&mut self, chunk: Arc<Chunk>) {
         self.batch.push(chunk);
-        if self.batch.len() == BATCH {
+        if self.batch.len() == BATCH_LEN {
             self.dispatch();
         }
     }
 
-    /// The outcomes so far, in the catalogue's order. `model` is the input's, as it now stands.
+    /// Waits for the workers, and returns the outcomes so far in the order of the tests. `model` is
+    /// the stream's latest one.
     pub fn results(&mut self, model: Model) -> Vec<Measured> {
         self.dispatch();
         let mut all: Vec<_> =
             self.on_each_group(move |group| group.outcomes(&model)).into_iter().flatten().collect();
-        all.sort_by_key(|&(place, _)| place);
+        all.sort_by_key(|&(position, _)| position);
         all.into_iter().map(|(_, measured)| measured).collect()
     }
 
+    /// Sends the waiting chunks to the workers, without waiting for them to be tested.
     fn dispatch(&mut self) {
         let batch = Arc::new(std::mem::take(&mut self.batch));
-        self.busy =
+        self.running_batch =
             Some(self.on_each_group(move |group| batch.iter().for_each(|chunk| group.feed(chunk))));
     }
 
-    /// Starts `work` once the groups are free. The receiver gives each result, then disconnects.
+    /// Waits for the previous batch, and then starts `work` on every group. The receiver gives each
+    /// group's result, in any order, and then disconnects.
     fn on_each_group<T: Send + 'static>(
         &mut self,
         work: impl Fn(&mut Group) -> T + Clone + Send + 'static,
     ) -> Receiver<T> {
-        self.busy.take().into_iter().flatten().for_each(drop);
+        self.running_batch.take().into_iter().flatten().for_each(drop);
         let (sender, receiver) = channel();
         for group in &self.groups {
             let (group, work, sender) = (group.clone(), work.clone(), sender.clone());
@@ -132,7 +138,8 @@ impl Schedule {
 }
 
 impl Member {
-    fn made(&mut self, units: &Units) -> &mut Made {
+    /// Returns the probe, or the reason why there is none, making it on the first call.
+    fn ensure_probe(&mut self, units: &Units) -> &mut Made {
         let test = self.test;
         self.probe
             .get_or_insert_with(|| test.view.shape(units).and_then(|shape| (test.make)(&shape)))
@@ -142,13 +149,12 @@ impl Member {
 impl Group {
     fn feed(&mut self, chunk: &Chunk) {
         let mut probes = Vec::new();
-        for member in self
-            .members
-            .iter_mut()
-            .filter(|member| chunk.index < member.end && member.test.coverage.takes(chunk.index))
-        {
-            if member.made(&self.units).is_ok() {
-                member.saw += chunk.values().len() as u64;
+        let takes_chunk = |member: &&mut Member| {
+            chunk.index < member.end && member.test.coverage.takes(chunk.index)
+        };
+        for member in self.members.iter_mut().filter(takes_chunk) {
+            if member.ensure_probe(&self.units).is_ok() {
+                member.values_given += chunk.values().len() as u64;
             }
             probes.extend(member.probe.iter_mut().flatten());
         }
@@ -159,33 +165,31 @@ impl Group {
         }
     }
 
+    /// Returns every outcome of the group, each with its test's position.
     fn outcomes(&mut self, model: &Model) -> Vec<(usize, Measured)> {
         let mut all = Vec::new();
         for member in &mut self.members {
-            let (test, saw) = (member.test, member.saw);
-            let unseen = if matches!(test.coverage, Coverage::Late(_)) {
+            let Member { position, row, test, values_given, .. } = *member;
+            let values_before_start = if matches!(test.coverage, Coverage::Late(_)) {
                 LATE_START * BLOCK_LEN as u64
             } else {
                 0
             };
-            let outcomes = match member.made(&self.units) {
+            let outcomes = match member.ensure_probe(&self.units) {
                 Ok(probe) => probe.outcomes(model),
                 Err(skip) => vec![Outcome::default().skipped(*skip)],
             };
-
             for (index, outcome) in outcomes.into_iter().enumerate() {
                 let aspect = match test.aspect {
                     Aspect::Frequencies if index > 0 => Aspect::Order,
                     aspect => aspect,
                 };
+                // A probe states what it needs in items, and the user wants to know it in values.
                 let outcome = outcome.with_needs(|items| {
-                    unseen + (items as f64 / test.view.density()).ceil() as u64
+                    values_before_start + (items as f64 / test.view.density()).ceil() as u64
                 });
 
-                all.push((
-                    member.place,
-                    Measured { row: member.row, test, aspect, outcome, values_given: saw },
-                ));
+                all.push((position, Measured { row, test, aspect, outcome, values_given }));
             }
         }
         all

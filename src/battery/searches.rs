@@ -1,4 +1,13 @@
-//! Runs the structure searches beside the statistical tests, on ever longer stretches.
+//! This module runs the searches for structure on worker threads, beside the statistical tests.
+//!
+//! A search needs all of its data at once, so it is given a [`Segment`] of consecutive values:
+//! first the start of the stream, and then longer segments from further in. Each search keeps its
+//! most significant outcomes, corrected for the number of segments that it has tried. A search with
+//! a stride instead gets a single segment of widely spaced values, and is run afresh when that has
+//! grown.
+//!
+//! The constants are design choices, which trade how soon a large structure is found against the
+//! share of the run that the searches take.
 
 use super::catalogue::Structural;
 use super::chunk::Chunk;
@@ -10,22 +19,29 @@ use rayon::ThreadPool;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 
+/// The length of the first segment. Each later one is twice as long, up to [`MAX_EFFORT`] times.
 const FIRST_LEN: usize = 2 * BLOCK_LEN;
-/// Where the next stretches start, and then each four times as far in. Each is twice as long as the
-/// last, so searches whose cost is the square of that keep to a small share of the run.
+/// The positions at which the second, third and fourth segments start.
 const STARTS: [u64; 3] = [1 << 22, 1 << 24, 1 << 28];
+/// Each segment after those starts this many times as far in. Doubling the length makes a quadratic
+/// search four times as costly, so its share of the run does not grow.
+const START_GROWTH: u64 = 4;
+/// The largest [`Segment::effort`]. The searches index their tables of sizes by it.
 const MAX_EFFORT: u32 = 6;
-/// A strided view keeps this many values.
+/// A search with a stride stops gathering once it has this many values.
 const STRIDED_LEN: usize = 1 << 10;
-/// A finding this sure is not looked for again.
-const LN_SURE: f64 = -40.0;
+/// A search is given no more segments once it has a p-value below e^-40 = 4e-18.
+const LN_CONCLUSIVE: f64 = -40.0;
 
+/// The searches of one stream.
 pub struct Searches {
     pool: Arc<ThreadPool>,
     levels: Levels,
     searches: Vec<Search>,
+    /// The next segment, which is searched as soon as it is full.
     gathered: Segment,
-    stretches: u32,
+    /// The number of segments that have been launched.
+    segments: u32,
 }
 
 /// One outcome of the search in this `row` of the catalogue.
@@ -37,29 +53,43 @@ pub struct Searched {
     pub values_given: u64,
 }
 
+/// The state of one search.
 struct Search {
     row: usize,
     test: &'static Structural,
-    /// Its own values, if it takes one in many.
+    /// The values gathered for this search alone. It stays empty if the stride is 1.
     strided: Segment,
+    /// Delivers the outcomes of the attempt in progress, if there is one.
     running: Option<Receiver<Vec<Outcome>>>,
-    /// The most telling of each of its outcomes so far.
+    /// The most significant result so far for each of the search's outcomes.
     best: Vec<Outcome>,
-    tries: u32,
-    saw: u64,
+    /// The number of segments that it has been given.
+    attempts: u32,
+    /// The number of values in those segments.
+    values_given: u64,
 }
 
-fn empty(levels: &Levels, start: u64, effort: u32) -> Segment {
+fn empty_segment(levels: &Levels, start: u64, effort: u32) -> Segment {
     let Levels { range, exact, midpoints, low_bits, .. } = *levels;
-    let (values, top, low) = (Vec::new(), Vec::new(), Vec::new());
-    Segment { range, exact, midpoints, low_bits, start, effort, values, top, low }
+    Segment {
+        range,
+        exact,
+        midpoints,
+        low_bits,
+        start,
+        effort,
+        values: Vec::new(),
+        top: Vec::new(),
+        low: Vec::new(),
+    }
 }
 
-fn gather(stretch: &mut Segment, chunk: &Chunk, stride: usize) {
+/// Appends one in every `stride` of the chunk's values to `segment`.
+fn gather(segment: &mut Segment, chunk: &Chunk, stride: usize) {
     let values = chunk.values();
-    stretch.values.extend((0..values.len()).step_by(stride).map(|i| values.word(i)));
-    stretch.top.extend(chunk.top().iter().step_by(stride));
-    stretch.low.extend(chunk.low().iter().step_by(stride));
+    segment.values.extend((0..values.len()).step_by(stride).map(|i| values.word(i)));
+    segment.top.extend(chunk.top().iter().step_by(stride));
+    segment.low.extend(chunk.low().iter().step_by(stride));
 }
 
 impl Searches {
@@ -71,18 +101,18 @@ impl Searches {
         let search = |&(row, test)| Search {
             row,
             test,
-            strided: empty(&levels, 0, 0),
+            strided: empty_segment(&levels, 0, 0),
             running: None,
             best: Vec::new(),
-            tries: 0,
-            saw: 0,
+            attempts: 0,
+            values_given: 0,
         };
         Self {
             pool,
             levels,
             searches: tests.iter().map(search).collect(),
-            gathered: empty(&levels, 0, 0),
-            stretches: 0,
+            gathered: empty_segment(&levels, 0, 0),
+            segments: 0,
         }
     }
 
@@ -100,67 +130,75 @@ impl Searches {
         }
     }
 
+    /// Starts every search that has no stride on the gathered segment, and begins the next one.
     fn launch(&mut self) {
-        self.stretches += 1;
+        self.segments += 1;
         let start = STARTS
             .into_iter()
             .find(|&start| start > self.gathered.start)
-            .unwrap_or(self.gathered.start.saturating_mul(4));
-        let next = empty(&self.levels, start, self.stretches.min(MAX_EFFORT));
-        let stretch = Arc::new(std::mem::replace(&mut self.gathered, next));
+            .unwrap_or(self.gathered.start.saturating_mul(START_GROWTH));
+        let next = empty_segment(&self.levels, start, self.segments.min(MAX_EFFORT));
+        let segment = Arc::new(std::mem::replace(&mut self.gathered, next));
         for search in self.searches.iter_mut().filter(|search| search.test.stride == 1) {
-            search.launch(&self.pool, stretch.clone());
+            search.launch(&self.pool, segment.clone());
         }
     }
 
-    /// Waits for the searches. A stream that has ended short of one stretch is searched as it is.
+    /// Waits for the searches, and returns their best outcomes. If the stream has ended before the
+    /// first segment is full, that is searched as it is. A later incomplete segment is never
+    /// searched.
     pub fn results(&mut self, has_ended: bool) -> Vec<Searched> {
-        if self.stretches == 0 && has_ended {
+        if self.segments == 0 && has_ended {
             self.launch();
         }
         let mut outcomes = Vec::new();
         for search in &mut self.searches {
-            if search.test.stride > 1 && search.strided.values.len() as u64 > search.saw {
-                (search.saw, search.tries) = (0, 0);
+            if search.test.stride > 1 && search.strided.values.len() as u64 > search.values_given {
+                search.values_given = 0;
+                search.attempts = 0;
                 search.best.clear();
                 search.launch(&self.pool, Arc::new(search.strided.clone()));
             }
             search.collect();
-            let marked = |outcome: &Outcome| Searched {
+            let labelled = |outcome: &Outcome| Searched {
                 row: search.row,
                 search: search.test,
                 outcome: outcome.clone(),
-                values_given: search.saw,
+                values_given: search.values_given,
             };
-            outcomes.extend(search.best.iter().map(marked));
+            outcomes.extend(search.best.iter().map(labelled));
         }
         outcomes
     }
 }
 
 impl Search {
-    fn launch(&mut self, pool: &ThreadPool, stretch: Arc<Segment>) {
+    /// Starts an attempt on `segment`, unless an earlier one was conclusive.
+    fn launch(&mut self, pool: &ThreadPool, segment: Arc<Segment>) {
         self.collect();
-        if self.best.iter().any(|outcome| outcome.skip.is_none() && outcome.ln_p < LN_SURE) {
+        if self.best.iter().any(|outcome| outcome.skip.is_none() && outcome.ln_p < LN_CONCLUSIVE) {
             return;
         }
-        self.saw += stretch.values.len() as u64;
-        self.tries += 1;
-        // The k-th stretch gets 1 / (k (k + 1)) of the search's level, which adds up to 1.
-        let (ln_weight, search) = (f64::from(self.tries * (self.tries + 1)).ln(), self.test.search);
-        let weighted = move |outcome: Outcome| Outcome {
-            ln_p: (outcome.ln_p + ln_weight).min(0.0),
+        self.values_given += segment.values.len() as u64;
+        self.attempts += 1;
+        // The k-th attempt gets 1 / (k (k + 1)) of the search's level. These fractions add up to 1,
+        // so the smallest corrected p-value is valid by Bonferroni's inequality.
+        let ln_factor = f64::from(self.attempts * (self.attempts + 1)).ln();
+        let search = self.test.search;
+        let corrected = move |outcome: Outcome| Outcome {
+            ln_p: (outcome.ln_p + ln_factor).min(0.0),
             ..outcome
         };
         let (sender, receiver) = channel();
-        pool.spawn(move || _ = sender.send(search(&stretch).into_iter().map(weighted).collect()));
+        pool.spawn(move || _ = sender.send(search(&segment).into_iter().map(corrected).collect()));
         self.running = Some(receiver);
     }
 
+    /// Waits for the attempt in progress, and keeps whichever of its outcomes improve on the best.
     fn collect(&mut self) {
         for outcomes in self.running.take().into_iter().flatten() {
-            for (place, outcome) in outcomes.into_iter().enumerate() {
-                match self.best.get_mut(place) {
+            for (index, outcome) in outcomes.into_iter().enumerate() {
+                match self.best.get_mut(index) {
                     Some(best) if best.skip.is_some() || outcome.ln_p < best.ln_p => {
                         *best = outcome
                     }

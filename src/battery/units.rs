@@ -1,9 +1,13 @@
-//! Levels in the user's own terms, for findings.
+//! This module translates levels back into the user's own values.
+//!
+//! The tests see only the uniform integers of [`Levels`], but a finding must name values as they
+//! appear in the input: integers of the stated range, symbols, or reals of the stated distribution.
 
 use super::levels::Levels;
 use crate::finding::ValueRange;
 use crate::model::{Model, Value};
 
+/// The two ends of the translation: the input's model and the levels that it is tested as.
 #[derive(Debug, Clone)]
 pub struct Units {
     /// What the input was read as.
@@ -16,7 +20,7 @@ impl Units {
         Self { model, levels }
     }
 
-    /// An integer of the input, from its offset.
+    /// The integer or symbol of the input that has this offset into the range.
     pub fn integer(&self, offset: u64) -> Value {
         match self.model.symbols {
             Some(_) => self.model.value(offset as f64),
@@ -24,17 +28,15 @@ impl Units {
         }
     }
 
-    /// The first level in a bin, when the levels are cut into `all` bins.
-    pub fn first_level(&self, bin: usize, all: usize) -> u128 {
-        (bin as u128 * self.levels.range.size()).div_ceil(all as u128)
+    /// The first level in `bin`, when the levels are cut into `bin_count` nearly equal bins.
+    pub fn first_level(&self, bin: usize, bin_count: usize) -> u128 {
+        (bin as u128 * self.levels.range.size()).div_ceil(bin_count as u128)
     }
 
-    /// The values in some of `all` bins.
-    pub fn bins(&self, bins: std::ops::Range<usize>, all: usize) -> ValueRange {
-        let (first, last) = (
-            self.first_level(bins.start, all) as u64,
-            (self.first_level(bins.end, all) - 1) as u64,
-        );
+    /// The input's values that fall in `bins`, which are some of `bin_count` nearly equal bins.
+    pub fn bins(&self, bins: std::ops::Range<usize>, bin_count: usize) -> ValueRange {
+        let first = self.first_level(bins.start, bin_count) as u64;
+        let last = (self.first_level(bins.end, bin_count) - 1) as u64;
         if self.model.range().is_some() {
             return match first == last {
                 true => ValueRange::One(self.integer(first)),

@@ -1,63 +1,84 @@
-//! The ways to look at a chunk. Each gives uniform integers if the source is good.
+//! This module defines the views of a stream: the ways to turn a [`Chunk`] into the *items* that a
+//! statistic counts.
+//!
+//! A row of the catalogue pairs a [`View`] with a statistic from [`super::probe`], so one statistic
+//! can examine a value's top bits, its low bits, the XOR of two values, and so on. The statistic is
+//! built from the view's [`Shape`], and is then fed by [`View::each`].
+//!
+//! If the source is good, the items are independent and uniform on the shape's range, with three
+//! exceptions. `AsRead` has the input's own distribution, `Weights` has that of
+//! [`class_probabilities`], and the items of `LowWindow` overlap. No item spans two chunks.
 
 use super::chunk::Chunk;
 use super::units::Units;
 use crate::finding::Subject;
 use crate::math::kernel::{MASK_BITS, kernel, mask};
 use crate::pvalue::counts::ln_choose;
-use crate::sample::BLOCK_LEN;
-use crate::sample::{Block, Range, Unsigned};
+use crate::sample::{BLOCK_LEN, Block, Range, Unsigned};
 use crate::statistic::Skip;
 
-/// Residues modulo 3 of fewer bits are measurably uneven.
+/// A power of two is not a multiple of 3, so the residues of b bits are uneven by up to 2^(1-b) of
+/// their probability. With 24 bits, it would take about 2^46 values to detect that.
 const MIN_RESIDUE_BITS: u32 = 24;
-/// Words whose halves fit the first-level cache.
-const PIECE: usize = 2048;
+/// Words are split into halves this many at a time. The halves take 16 KiB, and so stay in the
+/// first-level cache until they are counted.
+const PIECE_LEN: usize = 2048;
+/// A third of a normal distribution lies more than this many standard deviations below its mean.
+const TERCILE_Z: f64 = 0.43;
 
+/// A way to derive items from a chunk. `Bytes` and the views after it are of the packed stream.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum View {
-    /// Reals or integers, as they were read.
+    /// The reals or integers as they were read.
     AsRead,
+    /// The uniform integers that the values are tested as.
     Values,
-    /// Each value's place in its range, as 32 bits.
+    /// Each value's position in its range, scaled to 32 bits.
     Top,
-    /// Up to 32 low bits.
+    /// Up to 32 low bits of each value.
     Low,
-    /// The whole value if its range is a power of two, and otherwise its low bits.
+    /// The whole value if the size of its range is a power of two, and otherwise its low bits.
     Bits,
-    /// `Bits`, XOR those of the value this many places before.
+    /// Each item of `Bits`, XORed with the one this many positions before it.
     Xor(usize),
-    /// `Bits` modulo 3.
+    /// Each item of `Bits`, modulo 3.
     Residues,
-    /// This many low bits from each of this many successive values, at every place.
+    /// `LowWindow(b, n)` joins the b lowest bits of n successive values. A window starts at every
+    /// position, so successive items overlap.
     LowWindow(u32, u32),
-    /// The packed stream, as bytes.
+    /// The bytes of the packed stream.
     Bytes,
-    /// The same as 16-bit halves, from the first byte or from the second.
+    /// Its pairs of bytes as 16-bit items, after skipping this many bytes, which is 0 or 1.
     Halves(usize),
-    /// The same as 32-bit words.
+    /// Its 32-bit words.
     Words,
-    /// Each of those XOR the one before.
+    /// Each of its words, XORed with the one before.
     WordXor,
-    /// The next 21 bits of the words whose top three are 0: fine cells, few enough for the cache.
+    /// The next 21 bits of those words whose top three bits are 0. Keeping only an eighth of the
+    /// range gives cells as fine as 24 bits would, in a table that is small enough for the cache.
     Eighth,
-    /// Whether a block of this many packed words is light, middling or heavy in ones.
+    /// The class of each block of this many words, by its Hamming weight (its number of ones): 0
+    /// for light, 1 for middle and 2 for heavy. See [`max_light_weight`].
     Weights(usize),
 }
 
-/// What a statistic must know of its view.
+/// What a statistic must know about its items before it sees any.
 #[derive(Debug, Clone)]
 pub struct Shape {
+    /// Translates levels into the input's values, for findings.
     pub units: Units,
+    /// The range of the items. For `AsRead` it is that of the levels, even if the items are reals.
     pub range: Range,
-    /// How many of an item's bits come from the source: the highest, or for `Low` the lowest.
-    pub good_bits: u32,
-    /// The number of items, if the stream ended in its first chunk.
-    pub whole_len: Option<usize>,
+    /// How many of an item's bits come from the source. For `Top` these are the highest, and the
+    /// rest are noise.
+    pub source_bits: u32,
+    /// About how many items there are, if the stream ended within its first chunk. A statistic can
+    /// use it to choose a smaller table.
+    pub short_len: Option<usize>,
     pub view: View,
 }
 
-/// Room for a view's items, kept from chunk to chunk.
+/// Buffers for a view's items, which are reused from chunk to chunk.
 #[derive(Default)]
 pub struct Scratch {
     narrow: Vec<u32>,
@@ -65,6 +86,7 @@ pub struct Scratch {
 }
 
 impl View {
+    /// Whether this is a view of the packed stream, and not of the values.
     pub fn is_packed(self) -> bool {
         matches!(
             self,
@@ -85,7 +107,7 @@ impl View {
         )
     }
 
-    /// Items for each of a chunk's values.
+    /// The average number of items for each of a chunk's values, which are words if it is packed.
     pub fn density(self) -> f64 {
         match self {
             Self::Bytes => 4.0,
@@ -113,32 +135,34 @@ impl View {
         }
     }
 
-    /// The error says why this source has no such view.
+    /// Describes this view's items for a source, or says why the source has no such view.
     pub fn shape(self, units: &Units) -> Result<Shape, Skip> {
         let levels = &units.levels;
         let bits = levels.range.exact_bits().unwrap_or(levels.low_bits);
         let needs = |bits: u32| Err(Skip::NeedsBits(bits));
-        let whole = |bits| (Range::of_bits(bits), bits);
-        let (range, good_bits) = match self {
+        let of_bits = |bits| (Range::of_bits(bits), bits);
+        let (range, source_bits) = match self {
             Self::AsRead | Self::Values => (levels.range, levels.bits()),
             Self::Top => (Range::of_bits(32), levels.top_bits()),
-            Self::Low => whole(levels.low_bits),
-            Self::Bits | Self::Xor(_) => whole(bits),
+            Self::Low => of_bits(levels.low_bits),
+            Self::Bits | Self::Xor(_) => of_bits(bits),
             Self::Residues if bits < MIN_RESIDUE_BITS => return needs(MIN_RESIDUE_BITS),
-            Self::LowWindow(each, _) if levels.low_bits < each => return needs(each),
+            Self::LowWindow(bits_each, _) if levels.low_bits < bits_each => {
+                return needs(bits_each);
+            }
             Self::Residues | Self::Weights(_) => (Range::of_size(3), 1),
-            Self::LowWindow(each, values) => whole(each * values),
-            Self::Bytes => whole(8),
-            Self::Halves(_) => whole(16),
-            Self::Words | Self::WordXor => whole(32),
-            Self::Eighth => whole(21),
+            Self::LowWindow(bits_each, values) => of_bits(bits_each * values),
+            Self::Bytes => of_bits(8),
+            Self::Halves(_) => of_bits(16),
+            Self::Words | Self::WordXor => of_bits(32),
+            Self::Eighth => of_bits(21),
         };
         let items = (levels.first_len as f64 * self.density()) as usize;
-        let whole_len = (levels.first_len < BLOCK_LEN).then_some(items);
-        Ok(Shape { units: units.clone(), range, good_bits, whole_len, view: self })
+        let short_len = (levels.first_len < BLOCK_LEN).then_some(items);
+        Ok(Shape { units: units.clone(), range, source_bits, short_len, view: self })
     }
 
-    /// Hands the chunk's items to `feed`, in blocks that are never empty.
+    /// Passes the chunk's items to `feed`, in one or more blocks that are never empty.
     pub fn each(
         self,
         chunk: &Chunk,
@@ -168,7 +192,7 @@ impl View {
             }
             (Self::Bytes, _) => split_bytes(bits.narrow(), narrow),
             (Self::Halves(skipped), _) => {
-                return bits.narrow().chunks(PIECE).for_each(|words| {
+                return bits.narrow().chunks(PIECE_LEN).for_each(|words| {
                     split_halves(words, skipped, narrow);
                     feed(Block::Narrow(narrow));
                 });
@@ -178,28 +202,32 @@ impl View {
             (Self::Eighth, _) => first_eighth(bits.narrow(), narrow),
             (Self::Residues, Block::Wide(words)) => residues(words, narrow),
             (Self::Residues, _) => residues(bits.narrow(), narrow),
-            (Self::LowWindow(each, values), _) => low_windows(chunk.low(), each, values, narrow),
+            (Self::LowWindow(bits_each, values), _) => {
+                low_windows(chunk.low(), bits_each, values, narrow)
+            }
             (Self::Weights(words), _) => {
-                weight_classes(bits.narrow(), words, light_limit(32 * words as u32), narrow);
+                weight_classes(bits.narrow(), words, max_light_weight(32 * words as u32), narrow);
             }
         }
         feed(Block::Narrow(narrow));
     }
 }
 
-/// The most ones that leave `bits` bits light: about a third of them are.
-pub fn light_limit(bits: u32) -> u32 {
-    ((f64::from(bits) - 0.43 * f64::from(bits).sqrt()) / 2.0).floor() as u32
+/// The largest number of ones for which a block of `bits` bits is light. A block is heavy if it has
+/// at most that many zeros. The number of ones has mean bits / 2 and standard deviation sqrt(bits)
+/// / 2, so about a third of all blocks fall in each class.
+pub fn max_light_weight(bits: u32) -> u32 {
+    ((f64::from(bits) - TERCILE_Z * f64::from(bits).sqrt()) / 2.0).floor() as u32
 }
 
-/// The chance that `bits` fair bits hold `ones` ones.
-pub fn weight_chance(bits: u32, ones: u32) -> f64 {
+/// The binomial probability that `bits` fair bits hold exactly `ones` ones.
+pub fn weight_probability(bits: u32, ones: u32) -> f64 {
     (ln_choose(bits.into(), ones.into()) - f64::from(bits) * 2f64.ln()).exp()
 }
 
-/// The chances that `bits` fair bits are light, middling and heavy.
-pub fn class_chances(bits: u32) -> [f64; 3] {
-    let light: f64 = (0..=light_limit(bits)).map(|ones| weight_chance(bits, ones)).sum();
+/// The probabilities that a block of `bits` fair bits is light, middle and heavy.
+pub fn class_probabilities(bits: u32) -> [f64; 3] {
+    let light: f64 = (0..=max_light_weight(bits)).map(|ones| weight_probability(bits, ones)).sum();
     [light, (1.0 - 2.0 * light).max(0.0), light]
 }
 
@@ -212,6 +240,7 @@ kernel! {
 }
 
 kernel! {
+    /// Computes the items of [`View::Eighth`].
     fn first_eighth(words: &[u32], out: &mut Vec<u32>) {
         let is_kept = |word: u32, _| word >> 29 == 0;
         let (groups, rest) = words.as_chunks::<MASK_BITS>();
@@ -235,6 +264,7 @@ kernel! {
 }
 
 kernel! {
+    /// Computes the items of [`View::Halves`]. Skipping a byte loses one word's worth of items.
     fn split_halves(words: &[u32], skipped: usize, out: &mut Vec<u32>) {
         out.resize(2 * (words.len() - skipped), 0);
         for ((out, word), next) in out.as_chunks_mut().0.iter_mut().zip(words).zip(&words[skipped..]) {
@@ -257,20 +287,22 @@ kernel! {
 }
 
 kernel! {
-    /// The newest value's bits are the lowest.
-    fn low_windows(words: &[u32], each: u32, values: u32, out: &mut Vec<u32>) {
-        let (low, kept) = ((1 << each) - 1, u32::MAX >> (32 - each * values));
-        let (lead, rest) = words.split_at(words.len().min(values as usize - 1));
-        let mut window = lead.iter().fold(0, |window, word| window << each | word & low);
+    /// Computes the items of [`View::LowWindow`]. The newest value's bits are the lowest.
+    fn low_windows(words: &[u32], bits_each: u32, values: u32, out: &mut Vec<u32>) {
+        let low = (1 << bits_each) - 1;
+        let kept = u32::MAX >> (32 - bits_each * values);
+        let (leading, rest) = words.split_at(words.len().min(values as usize - 1));
+        let mut window = leading.iter().fold(0, |window, word| window << bits_each | word & low);
         out.resize(rest.len(), 0);
         for (out, word) in out.iter_mut().zip(rest) {
-            window = window << each | word & low;
+            window = window << bits_each | word & low;
             *out = window & kept;
         }
     }
 }
 
 kernel! {
+    /// Classifies each `block` words by their number of ones. `light` is the most in a light block.
     fn weight_classes(words: &[u32], block: usize, light: u32, out: &mut Vec<u32>) {
         let heavy = 32 * block as u32 - light;
         let class = |ones: u32| u32::from(ones > light) + u32::from(ones >= heavy);

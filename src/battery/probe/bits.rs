@@ -1,20 +1,25 @@
-//! The frequency of ones: in each bit of a value, and in all the bits together.
+//! This module tests the frequency of ones. Both tests are two-sided and exact.
+//!
+//! - [`bit_frequency`] counts the ones in each bit of n values. Each count is binomial with n
+//!   trials, and a probability that is 1/2 if the size of the range is a power of two. The most
+//!   extreme bit is reported, with its p-value multiplied by the number of bits.
+//! - [`ones`] counts the ones in all the bits together, which is binomial with probability 1/2.
 
 use super::{Made, Probe};
 use crate::battery::view::Shape;
 use crate::finding::{Finding, Symptom};
 use crate::math::kernel::kernel;
-
 use crate::model::Model;
 use crate::pvalue::counts;
-
 use crate::sample::{Block, Unsigned};
 use crate::statistic::{Field, Outcome};
 
 struct BitFrequency {
+    /// The number of values in the range.
     size: u128,
-    /// The number of the lowest bit: 1 when a constant one below it was dropped.
-    lowest: u32,
+    /// The number that a report gives to bit 0. It is 1 if a constant bit below it was dropped.
+    lowest_bit: u32,
+    /// The number of values in which each bit is 1.
     ones: [u64; 64],
     count: u64,
 }
@@ -22,18 +27,27 @@ struct BitFrequency {
 pub fn bit_frequency(shape: &Shape) -> Made {
     Ok(Box::new(BitFrequency {
         size: shape.range.size(),
-        lowest: shape.units.levels.midpoints.into(),
+        lowest_bit: shape.units.levels.midpoints.into(),
         ones: [0; 64],
         count: 0,
     }))
 }
 
 impl BitFrequency {
+    /// The fraction of the integers below `size` that have this bit set.
+    fn probability_of_one(&self, bit: u32) -> f64 {
+        // As the integers count up, the bit is 0 for half a period and then 1 for the other half.
+        let period = 2u128 << bit;
+        let in_whole_periods = self.size / period * (period / 2);
+        let in_remainder = (self.size % period).saturating_sub(period / 2);
+        (in_whole_periods + in_remainder) as f64 / self.size as f64
+    }
+
     /// The bits, among the lowest `bits`, that are 1 in exactly `ones` of the values.
     fn bits_with(&self, ones: u64, bits: u32) -> Vec<u32> {
         (0..bits)
             .filter(|&bit| self.ones[bit as usize] == ones)
-            .map(|bit| bit + self.lowest)
+            .map(|bit| bit + self.lowest_bit)
             .collect()
     }
 }
@@ -54,29 +68,25 @@ impl Probe for BitFrequency {
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let outcome = Outcome::new("share of ones");
         let bits = (self.size - 1).ilog2() + 1;
-        let judge = |bit: u32| {
-            let period = 2u128 << bit;
-            let chance = (self.size / period * (period / 2)
-                + (self.size % period).saturating_sub(period / 2)) as f64
-                / self.size as f64;
-            (
-                counts::binomial(self.ones[bit as usize], self.count, chance).ln_two_sided(),
-                bit,
-                chance,
-            )
+        let ln_p_of = |bit: u32| {
+            let ones = self.ones[bit as usize];
+            counts::binomial(ones, self.count, self.probability_of_one(bit)).ln_two_sided()
         };
-        let (ln_p, bit, chance) =
-            (0..bits).map(judge).min_by(|a, b| a.0.total_cmp(&b.0)).expect("a range has a bit");
+        let (bit, ln_p) = (0..bits)
+            .map(|bit| (bit, ln_p_of(bit)))
+            .min_by(|(_, a), (_, b)| a.total_cmp(b))
+            .expect("a range has a bit");
+        let expected = self.probability_of_one(bit);
         let share = self.ones[bit as usize] as f64 / self.count as f64;
         let is_stuck = self.size.is_power_of_two() && (share == 0.0 || share == 1.0);
 
-        let bit = bit + self.lowest;
+        let bit = bit + self.lowest_bit;
         let finding = match is_stuck {
             true => Finding::StuckBits {
                 at_zero: self.bits_with(0, bits),
                 at_one: self.bits_with(self.count, bits),
             },
-            false => Finding::BiasedBit { bit, observed: share, expected: chance },
+            false => Finding::BiasedBit { bit, observed: share, expected },
         };
         vec![
             outcome
@@ -88,6 +98,7 @@ impl Probe for BitFrequency {
     }
 }
 
+/// Counts the ones among all the bits of a narrow view, whose items must hold no noise.
 struct Ones {
     bits_per_item: u64,
     ones: u64,
@@ -95,7 +106,7 @@ struct Ones {
 }
 
 pub fn ones(shape: &Shape) -> Made {
-    Ok(Box::new(Ones { bits_per_item: shape.good_bits.into(), ones: 0, bits: 0 }))
+    Ok(Box::new(Ones { bits_per_item: shape.source_bits.into(), ones: 0, bits: 0 }))
 }
 
 impl Probe for Ones {
@@ -119,7 +130,11 @@ kernel! {
 }
 
 kernel! {
-    /// Counts bits `from` to `from + 31`, four positions to a word, a byte each.
+    /// For each bit from `from` to `from + 31`, adds the number of `words` that have it set to
+    /// `ones`.
+    ///
+    /// Each 32-bit lane holds four counters of one byte, for bits that are 8 apart, so one addition
+    /// counts four bits. The counters are emptied after 255 additions, before they can overflow.
     pub fn count_ones<T: Unsigned>(words: &[T], from: usize, ones: &mut [u64; 64]) {
         const LANES: usize = 8;
         let (groups, rest) = words.as_chunks::<LANES>();

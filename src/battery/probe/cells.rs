@@ -1,7 +1,20 @@
-//! One count for each possible item, judged three ways: Pearson's sum, the worst cell, and the
-//! Walsh-Hadamard transform, which gives the bias of every XOR of an item's bits at once.
+//! This module keeps one count for each possible item, and tests whether all are equally likely.
+//!
+//! With n items in k cells, the test is the most significant of three statistics:
+//!
+//! - Pearson's X², which is approximately chi-square on k - 1 degrees of freedom. Cells may expect
+//!   less than one item, so its tails come from [`occupancy`]. The lower tail is an alarm for
+//!   counts that are too even.
+//! - The most extreme count. Each is binomial with probability 1 / k, and the p-value is multiplied
+//!   by k.
+//! - The most biased parity, which is the XOR of a subset of an item's bits. The number of items
+//!   with an odd parity is binomial with probability 1/2, and the p-value is multiplied by k. The
+//!   Walsh-Hadamard transform of the counts gives all k - 1 parities at once.
+//!
+//! Overlapping items are not independent, so they get only the third. A very large table gets only
+//! the first.
 
-use super::{Made, Probe, strongest};
+use super::{Made, Probe, most_significant};
 use crate::battery::view::{Shape, View};
 use crate::finding::Symptom;
 use crate::math::kernel::kernel;
@@ -12,61 +25,78 @@ use crate::statistic::chi_square::worst_cell;
 use crate::statistic::counter::Counter;
 use crate::statistic::{AlarmKind, Field, Outcome, Skip};
 
+/// Wider items are counted by this many top bits, in 4 MiB of counters. It is a design choice,
+/// which trades finer cells against cache misses.
 const MAX_BITS: u32 = 22;
-const MAX_TRANSFORMED_BITS: u32 = 20;
+/// Only tables of up to this many bits are searched for their worst cell and parity. It is a design
+/// choice that limits the cost of each checkpoint.
+const MAX_SMALL_BITS: u32 = 20;
+/// The smallest number of items that a small table is judged on. It is a design choice: the
+/// binomial tails are exact on fewer, but can seldom reject.
 const MIN_COUNT: u64 = 16;
+/// The parts of the test's level, which add up to 1. They are a design choice that favours
+/// Pearson's statistic, since it responds to any kind of unevenness.
+const PEARSON_PART: f64 = 0.7;
+const WORST_CELL_PART: f64 = 0.15;
+const PARITY_PART: f64 = 0.15;
 
 struct Cells {
     view: View,
+    /// The table has 2^bits cells.
     bits: u32,
-    /// Low bits that are left out.
+    /// The number of low bits of each item that are left out.
     shift: u32,
-    /// The bytes of the items are judged too.
-    halved: bool,
+    /// Whether the two bytes of each 16-bit item get an outcome of their own.
+    tests_bytes: bool,
     counter: Counter,
 }
 
-fn counting(shape: &Shape, halved: bool) -> Made {
+fn make(shape: &Shape, tests_bytes: bool) -> Made {
     let width = shape.range.exact_bits().ok_or(Skip::NeedsWholeBits)?;
     let bits = width.min(MAX_BITS);
     Ok(Box::new(Cells {
         view: shape.view,
         bits,
         shift: width - bits,
-        halved,
+        tests_bytes,
         counter: Counter::new(0),
     }))
 }
 
+/// Makes the test for any view whose range is a power of two in size.
 pub fn cells(shape: &Shape) -> Made {
-    counting(shape, false)
+    make(shape, false)
 }
 
-/// One table of 16-bit items gives two results: their bytes, and then the pairs themselves.
+/// Makes the test for 16-bit items, whose one table gives two outcomes: one for the single bytes,
+/// and then one for the pairs.
 pub fn bytes_and_pairs(shape: &Shape) -> Made {
-    counting(shape, true)
+    make(shape, true)
 }
 
-struct Counts {
+/// A snapshot of a table, for judging.
+struct ItemCounts {
     view: View,
-    seen: Vec<u64>,
+    observed: Vec<u64>,
     total: u64,
 }
 
-impl Counts {
+impl ItemCounts {
+    /// Turns a table of pairs of bytes into a table of single bytes.
     fn of_bytes(&self) -> Self {
-        let mut seen = vec![0; 256];
-        for (pair, count) in self.seen.iter().enumerate() {
-            seen[pair & 0xff] += count;
-            seen[pair >> 8] += count;
+        let mut observed = vec![0; 256];
+        for (pair, count) in self.observed.iter().enumerate() {
+            observed[pair & 0xff] += count;
+            observed[pair >> 8] += count;
         }
-        Self { view: View::Bytes, seen, total: 2 * self.total }
+        Self { view: View::Bytes, observed, total: 2 * self.total }
     }
 
+    /// Judges a table of 2^bits cells by whichever of the three statistics apply.
     fn outcome(&self, bits: u32) -> Outcome {
-        let (overlap, small) =
-            (matches!(self.view, View::LowWindow(..)), bits <= MAX_TRANSFORMED_BITS);
-        let needs = if small {
+        let items_overlap = matches!(self.view, View::LowWindow(..));
+        let is_small = bits <= MAX_SMALL_BITS;
+        let needs = if is_small {
             MIN_COUNT
         } else {
             (occupancy::min_mean(1 << bits) * f64::from(1 << bits)) as u64
@@ -74,24 +104,30 @@ impl Counts {
         if self.total < needs {
             return Outcome::new("X²").needs(needs);
         }
-        let (pearson, ln_lower) = (!overlap).then(|| self.pearson()).flatten().unzip();
-        let worst = (small && !overlap).then(|| self.worst()).flatten();
-        let ways = [(0.7, pearson), (0.15, worst), (0.15, small.then(|| self.parity()).flatten())];
-        let outcome = strongest(ways.into_iter().filter_map(|(part, way)| Some((part, way?))))
-            .unwrap_or_default();
-        ln_lower
+        let (pearson, ln_lower) = if items_overlap { None } else { self.pearson() }.unzip();
+        let worst = if is_small && !items_overlap { self.worst() } else { None };
+        let parity = if is_small { self.parity() } else { None };
+        let candidates = [(PEARSON_PART, pearson), (WORST_CELL_PART, worst), (PARITY_PART, parity)]
             .into_iter()
-            .fold(outcome, |outcome, ln_lower| outcome.alarm(ln_lower, AlarmKind::TooEven))
+            .filter_map(|(part, outcome)| Some((part, outcome?)));
+        let outcome = most_significant(candidates).unwrap_or_default();
+        match ln_lower {
+            Some(ln_lower) => outcome.alarm(ln_lower, AlarmKind::TooEven),
+            None => outcome,
+        }
     }
 
-    /// Pearson's sum, with the chance of one as small.
+    /// Returns the outcome for Pearson's X², and the logarithm of its lower tail. It is `None` if
+    /// the table is too sparse for those tails to hold.
     fn pearson(&self) -> Option<(Outcome, f64)> {
-        let (cells, total) = (self.seen.len() as u64, self.total);
-        let due = total as f64 / cells as f64;
-        if due < occupancy::min_mean(cells) {
+        let cells = self.observed.len() as u64;
+        let total = self.total;
+        let expected = total as f64 / cells as f64;
+        if expected < occupancy::min_mean(cells) {
             return None;
         }
-        let sum = self.seen.iter().map(|&count| (count as f64 - due).powi(2)).sum::<f64>() / due;
+        let sum = self.observed.iter().map(|&count| (count as f64 - expected).powi(2)).sum::<f64>()
+            / expected;
         let tails = occupancy::tails(sum, total, cells);
         let finding =
             Symptom::UnevenItems { subject: self.view.subject(), statistic: sum, df: cells - 1 };
@@ -99,8 +135,10 @@ impl Counts {
         Some((outcome.ln_p(tails.ln_upper).finding(finding), tails.ln_lower))
     }
 
+    /// The outcome for the cell whose count is least likely.
     fn worst(&self) -> Option<Outcome> {
-        let worst = worst_cell(&self.seen, std::iter::repeat(1.0 / self.seen.len() as f64))?;
+        let worst =
+            worst_cell(&self.observed, std::iter::repeat(1.0 / self.observed.len() as f64))?;
         let finding = Symptom::BiasedItem {
             subject: self.view.subject(),
             item: worst.cell,
@@ -114,15 +152,17 @@ impl Counts {
         )
     }
 
-    /// Each XOR ends on a bit that no earlier item holds, so its count is binomial even where
-    /// items overlap.
+    /// The outcome for the most biased parity. Even where items overlap, each item's parity
+    /// includes a bit that no earlier item's does, so the parities are independent and their count
+    /// is binomial.
     fn parity(&self) -> Option<Outcome> {
         let total = self.total;
-        let mut sums: Vec<i64> = self.seen.iter().map(|&count| count as i64).collect();
-        hadamard(&mut sums);
+        let mut sums: Vec<i64> = self.observed.iter().map(|&count| count as i64).collect();
+        walsh_hadamard(&mut sums);
         let (mask, sum) = sums.into_iter().enumerate().skip(1).max_by_key(|(_, sum)| sum.abs())?;
         let odd = ((total as i64 - sum) / 2) as u64;
-        let ln_p = counts::binomial(odd, total, 0.5).ln_two_sided() + (self.seen.len() as f64).ln();
+        let ln_p =
+            counts::binomial(odd, total, 0.5).ln_two_sided() + (self.observed.len() as f64).ln();
         let share = odd as f64 / total as f64;
         let finding = Symptom::BiasedParity { subject: self.view.subject(), mask, odd: share };
         Some(
@@ -139,7 +179,8 @@ impl Probe for Cells {
     fn feed(&mut self, block: Block) {
         let shift = self.shift;
         if self.counter.total == 0 {
-            // A large table costs nothing until it is used.
+            // The table is allocated on first use, so that a test which never starts costs no
+            // memory.
             self.counter = Counter::new(1 << self.bits);
         }
         match block {
@@ -150,13 +191,13 @@ impl Probe for Cells {
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
-        let counts = Counts {
+        let counts = ItemCounts {
             view: self.view,
-            seen: self.counter.counts().collect(),
+            observed: self.counter.counts().collect(),
             total: self.counter.total,
         };
         let outcome = counts.outcome(self.bits);
-        if !self.halved {
+        if !self.tests_bytes {
             return vec![outcome];
         }
         vec![counts.of_bytes().outcome(8), outcome.suffixed("pairs")]
@@ -164,7 +205,9 @@ impl Probe for Cells {
 }
 
 kernel! {
-    fn hadamard(table: &mut [i64]) {
+    /// Transforms counts in place. Entry m becomes the number of items that have an even number of
+    /// ones under the mask m, less the number that have an odd one.
+    fn walsh_hadamard(table: &mut [i64]) {
         for half in (0..table.len().ilog2()).map(|bit| 1 << bit) {
             for pair in table.chunks_exact_mut(2 * half) {
                 let (left, right) = pair.split_at_mut(half);

@@ -1,4 +1,11 @@
-//! Whether each value is independent of the one before, whatever their frequencies.
+//! This module tests whether each value is independent of the one before, whatever their
+//! frequencies. It therefore stays valid for a biased source.
+//!
+//! The values are put into up to 16 classes, and every pair of neighbours is counted in a
+//! contingency table. The statistic is Pearson's X², with expected counts from the table's own row
+//! and column totals. For c classes it is approximately chi-square on (c - 1)² degrees of freedom,
+//! even though the pairs overlap. This is the test of a Markov chain's order (Anderson and Goodman
+//! 1957).
 
 use super::{Made, Probe};
 use crate::battery::units::Units;
@@ -9,16 +16,20 @@ use crate::pvalue::pearson::{self, Cell};
 use crate::sample::Block;
 use crate::statistic::chi_square::Binning;
 use crate::statistic::{Field, Outcome, Skip};
+use std::ops::Range;
 
+/// The number of classes is a design choice. More would show finer dependence, but need more data.
 const CLASSES: usize = 16;
-/// Neighbouring classes are pooled until every pair of them expects this many.
+/// Neighbouring classes are pooled until every cell expects about this many pairs. It is a design
+/// choice, four times the textbook's 5 because the p-value is used far into its tail.
 const MIN_EXPECTED: f64 = 20.0;
 
 struct Dependence {
     units: Units,
     binning: Binning,
-    /// The last class so far, then the block in hand.
+    /// The class of the previous block's last value, and then those of the current block.
     classes: Vec<u32>,
+    /// `pairs[a][b]` counts the values in class a that were followed by one in class b.
     pairs: [[u64; CLASSES]; CLASSES],
 }
 
@@ -33,17 +44,23 @@ pub fn dependence(shape: &Shape) -> Made {
 }
 
 impl Dependence {
-    /// Runs of classes that each hold at least `least` values.
-    fn pools(&self, least: f64) -> Vec<std::ops::Range<usize>> {
-        let (mut pools, mut from, mut held) = (Vec::new(), 0, 0);
+    /// Groups neighbouring classes into pools that each hold at least `min_count` values. Any
+    /// classes that are left over join the last pool.
+    fn pools(&self, min_count: f64) -> Vec<Range<usize>> {
+        let mut pools = Vec::new();
+        let mut from = 0;
+        let mut count = 0;
         for class in 0..self.binning.bins() {
-            held += self.pairs[class].iter().sum::<u64>();
-            if held as f64 >= least {
+            count += self.pairs[class].iter().sum::<u64>();
+            if count as f64 >= min_count {
                 pools.push(from..class + 1);
-                (from, held) = (class + 1, 0);
+                from = class + 1;
+                count = 0;
             }
         }
-        pools.last_mut().into_iter().for_each(|last| last.end = self.binning.bins());
+        if let Some(last) = pools.last_mut() {
+            last.end = self.binning.bins();
+        }
         pools
     }
 }
@@ -53,45 +70,46 @@ impl Probe for Dependence {
         self.classes.drain(..self.classes.len().saturating_sub(1));
         self.binning.classify(block, &mut self.classes);
         for (&before, &after) in self.classes.iter().zip(&self.classes[1..]) {
+            // The remainders change nothing, but let the compiler drop the bounds checks.
             self.pairs[before as usize % CLASSES][after as usize % CLASSES] += 1;
         }
     }
 
-    /// The test of a Markov chain's order (Anderson and Goodman 1957).
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let total = self.pairs.iter().flatten().sum::<u64>() as f64;
-        let (outcome, pools) =
-            (Outcome::new("X²"), self.pools((MIN_EXPECTED * total).sqrt().max(1.0)));
+        let outcome = Outcome::new("X²");
+        // Two pools of sqrt(m * total) values each give a cell that expects m.
+        let pools = self.pools((MIN_EXPECTED * total).sqrt().max(1.0));
         if pools.len() < 2 {
             return vec![outcome.skipped(Skip::TooFewDistinctValues)];
         }
-        let (all, size) = (0..self.binning.bins(), pools.len());
-        let count = |rows: &std::ops::Range<usize>, columns: &std::ops::Range<usize>| {
+        let all = 0..self.binning.bins();
+        let pool_count = pools.len();
+        let count = |rows: &Range<usize>, columns: &Range<usize>| {
             self.pairs[rows.clone()].iter().flat_map(|row| &row[columns.clone()]).sum::<u64>()
                 as f64
         };
         let cell = |index: usize| {
-            let (before, after) = (&pools[index / size], &pools[index % size]);
+            let (before, after) = (&pools[index / pool_count], &pools[index % pool_count]);
             Cell {
                 observed: count(before, after),
                 expected: count(before, &all) * count(&all, after) / total,
             }
         };
-        let cells: Vec<Cell> = (0..size * size).map(cell).collect();
+        let cells: Vec<Cell> = (0..pool_count * pool_count).map(cell).collect();
         let worst = (0..cells.len())
             .max_by(|&a, &b| cells[a].term().total_cmp(&cells[b].term()))
             .unwrap_or(0);
-        let name =
-            |pool: &std::ops::Range<usize>| self.units.bins(pool.clone(), self.binning.bins());
+        let values_in = |pool: &Range<usize>| self.units.bins(pool.clone(), self.binning.bins());
         let finding = Symptom::Dependence {
-            before: name(&pools[worst / size]),
-            after: name(&pools[worst % size]),
+            before: values_in(&pools[worst / pool_count]),
+            after: values_in(&pools[worst % pool_count]),
             count: Occurrences {
                 observed: cells[worst].observed as u64,
                 expected: cells[worst].expected,
             },
         };
-        let df = (size - 1).pow(2);
+        let df = (pool_count - 1).pow(2);
         let ln_p = pearson::tails(&cells, df as f64, None).ln_upper;
         vec![
             outcome

@@ -1,4 +1,13 @@
-//! Chi-square on the values, with the pattern of a failure put in words.
+//! This module tests whether the values occur with the right frequencies, and diagnoses a failure.
+//!
+//! [`frequency`] counts the levels in up to 1,024 nearly equal bins, and [`discrete_fit`] counts
+//! each value of a discrete distribution. The statistic is Pearson's X², which for k cells is
+//! approximately chi-square on k - 1 degrees of freedom.
+//!
+//! If the bins do not fit, [`Bins::diagnosis`] tries the patterns that common mistakes leave: a
+//! missing end of the range, one biased value, a step such as modulo bias, or end values at half
+//! their frequency. The diagnosis only words the finding, and never changes the p-value. Its
+//! thresholds are design choices, which trade naming a pattern wrongly against naming none.
 
 use super::single_tests::{bins_for, serial};
 use super::{Made, Probe};
@@ -7,23 +16,30 @@ use crate::battery::view::Shape;
 use crate::finding::{Finding, FrequencyPattern, Occurrences, RangeCount, Symptom};
 use crate::model::Model;
 use crate::pvalue::chi_square;
-
 use crate::sample::Block;
-use crate::statistic::chi_square::Serial;
-use crate::statistic::chi_square::worst_cell;
+use crate::statistic::chi_square::{Serial, worst_cell};
 use crate::statistic::{Context, Outcome, OutcomeName, Skip, Statistic};
 use std::ops::Range;
 
+/// The number of bins is a design choice. More would show narrower faults, but dilute broad ones.
 const MAX_BINS: usize = 1024;
-/// A pattern explains a failure if the misfit that it leaves is at least this likely.
-const LN_FITS: f64 = -7.0;
+/// Counts fit if their X² has a p-value above e^-7 = 0.0009. A pattern explains a failure if the
+/// counts fit once it is allowed for.
+const LN_MIN_FIT: f64 = -7.0;
+/// An empty end is named only if it expected more than this many values. It would then be empty by
+/// accident with probability below e^-12 = 6e-6.
+const MIN_MISSING_COUNT: f64 = 12.0;
+/// The end bins count as halved if their rate, relative to that of the others, is in this range.
+const HALVED_RATIO: Range<f64> = 0.35..0.65;
 
 struct Frequency {
     units: Units,
+    /// The model of the levels, which are uniform integers.
     model: Model,
     serial: Serial,
 }
 
+/// Makes the test for the `Values` view.
 pub fn frequency(shape: &Shape) -> Made {
     let model = Model::integers(shape.range);
     Ok(Box::new(Frequency {
@@ -35,6 +51,7 @@ pub fn frequency(shape: &Shape) -> Made {
 
 struct DiscreteFit(Serial);
 
+/// Makes the test for the `AsRead` view of a discrete distribution.
 pub fn discrete_fit(shape: &Shape) -> Made {
     let model = &shape.units.model;
     if !model.hypothesis.is_discrete() {
@@ -62,127 +79,146 @@ impl Probe for Frequency {
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let explained = |outcome: Outcome| {
             let bins = Bins::new(self.serial.counts(), &self.units);
-            let finding = bins.diagnosis(outcome.ln_p < LN_FITS);
+            let finding = bins.diagnosis(outcome.ln_p < LN_MIN_FIT);
             Outcome { name: OutcomeName::OfRow, finding, ..outcome }
         };
         self.serial.outcomes(&Context::plain(self.model)).into_iter().map(explained).collect()
     }
 }
 
+/// The observed and the expected count of each bin, for diagnosis.
 struct Bins<'a> {
-    seen: &'a [u64],
-    due: Vec<f64>,
+    observed: &'a [u64],
+    expected: Vec<f64>,
     units: &'a Units,
 }
 
 impl<'a> Bins<'a> {
-    fn new(seen: &'a [u64], units: &'a Units) -> Self {
-        let per_level = seen.iter().sum::<u64>() as f64 / units.levels.size();
-        let levels =
-            |bin| units.first_level(bin + 1, seen.len()) - units.first_level(bin, seen.len());
+    fn new(observed: &'a [u64], units: &'a Units) -> Self {
+        let per_level = observed.iter().sum::<u64>() as f64 / units.levels.size();
+        let levels = |bin| {
+            units.first_level(bin + 1, observed.len()) - units.first_level(bin, observed.len())
+        };
         Self {
-            seen,
-            due: (0..seen.len()).map(|bin| levels(bin) as f64 * per_level).collect(),
+            observed,
+            expected: (0..observed.len()).map(|bin| levels(bin) as f64 * per_level).collect(),
             units,
         }
     }
 
-    fn totals(&self, bins: impl Iterator<Item = usize>) -> (u64, f64) {
-        bins.fold((0, 0.0), |(seen, due), bin| (seen + self.seen[bin], due + self.due[bin]))
+    fn totals(&self, bins: impl Iterator<Item = usize>) -> Occurrences {
+        let mut totals = Occurrences { observed: 0, expected: 0.0 };
+        for bin in bins {
+            totals.observed += self.observed[bin];
+            totals.expected += self.expected[bin];
+        }
+        totals
     }
 
+    /// The ratio of the observed count to the expected one, over `bins`.
     fn rate(&self, bins: impl Iterator<Item = usize>) -> f64 {
-        let (seen, due) = self.totals(bins);
-        seen as f64 / due
+        let Occurrences { observed, expected } = self.totals(bins);
+        observed as f64 / expected
     }
 
-    /// Pearson's sum when the bins in `part` have one rate and the others another.
+    /// Pearson's X² after fitting one rate to the bins in `part`, and another to the rest.
     fn misfit(&self, part: impl Fn(&usize) -> bool) -> f64 {
-        let all = 0..self.seen.len();
-        let rates =
-            [self.rate(all.clone().filter(|bin| !part(bin))), self.rate(all.clone().filter(&part))];
+        let all = 0..self.observed.len();
+        let rate_outside = self.rate(all.clone().filter(|bin| !part(bin)));
+        let rate_inside = self.rate(all.clone().filter(&part));
         let term = |bin: usize| {
-            let due = self.due[bin] * rates[usize::from(part(&bin))];
-            if due > 0.0 { (self.seen[bin] as f64 - due).powi(2) / due } else { 0.0 }
+            let expected = self.expected[bin] * if part(&bin) { rate_inside } else { rate_outside };
+            if expected > 0.0 {
+                (self.observed[bin] as f64 - expected).powi(2) / expected
+            } else {
+                0.0
+            }
         };
         all.map(term).sum()
     }
 
-    fn came_up(&self, bins: Range<usize>) -> RangeCount {
-        let (observed, expected) = self.totals(bins.clone());
-        RangeCount {
-            values: self.units.bins(bins, self.seen.len()),
-            count: Occurrences { observed, expected },
-        }
+    /// The counts of `bins`, with the input's values that they cover.
+    fn range_count(&self, bins: Range<usize>) -> RangeCount {
+        let count = self.totals(bins.clone());
+        RangeCount { values: self.units.bins(bins, self.observed.len()), count }
     }
 
-    /// Patterns are looked for only if there is a `misfit` to explain.
-    fn diagnosis(&self, misfit: bool) -> Option<Finding> {
-        let (count, total) = (self.seen.len(), self.due.iter().sum::<f64>());
-        let worst = worst_cell(self.seen, self.due.iter().map(|due| due / total))?;
-        let one = worst.cell..worst.cell + 1;
+    /// Names the pattern that explains the counts, or else the most extreme bin. Patterns are
+    /// tried only if the counts fit badly, as `is_misfit` says.
+    fn diagnosis(&self, is_misfit: bool) -> Option<Finding> {
+        let bins = self.observed.len();
+        let total: f64 = self.expected.iter().sum();
+        let worst =
+            worst_cell(self.observed, self.expected.iter().map(|expected| expected / total))?;
         let biased_value = |is_only_bias| {
             let RangeCount { values, count: Occurrences { observed, expected } } =
-                self.came_up(one.clone());
+                self.range_count(worst.cell..worst.cell + 1);
             Finding::BiasedValue { values, observed, expected, is_only_bias }
         };
-        let named = |pattern| Finding::from(Symptom::FrequencyPattern { pattern, bins: count });
-        if count == 2 || !misfit {
-            return Some(biased_value(misfit));
+        let named = |pattern| Finding::from(Symptom::FrequencyPattern { pattern, bins });
+        if bins == 2 || !is_misfit {
+            return Some(biased_value(is_misfit));
         }
-        let empty = |seen: &&u64| **seen == 0;
-        let ends = [
-            0..self.seen.iter().take_while(empty).count(),
-            count - self.seen.iter().rev().take_while(empty).count()..count,
-        ];
-        let (inner, is_empty) = (ends[0].end..ends[1].start, |bin: &usize| self.seen[*bin] == 0);
-        // The first and last bins that hold anything may be partly missing.
-        let partial = 2.0 * total / inner.len().max(1) as f64
-            * f64::from(self.units.levels.size() > count as f64);
-        let is_flat =
-            chi_square::ln_upper((self.misfit(is_empty) - partial).max(0.0), inner.len() as f64)
-                > LN_FITS;
-        let missing: Vec<RangeCount> = ends
-            .into_iter()
-            .filter(|end| self.totals(end.clone()).1 > 12.0)
-            .map(|end| self.came_up(end))
-            .collect();
-        if !missing.is_empty() && is_flat && !inner.clone().any(|bin| is_empty(&bin)) {
+        if let Some(missing) = self.missing_ends(total) {
             return Some(named(FrequencyPattern::MissingEnds(missing)));
         }
-        let step = |split: usize| self.misfit(|&bin| bin < split);
-        let split = (1..count)
-            .map(|split| (step(split), split))
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map_or(1, |best| best.1);
-        let (low, high) = (self.rate(0..split), self.rate(split..count));
-        let stepped = FrequencyPattern::Step {
-            below: self.came_up(0..split),
-            above: self.came_up(split..count),
-            is_modulo_bias: low > high && self.units.model.range().is_some(),
+
+        // Each pattern is listed with the misfit that it leaves unexplained.
+        let step_misfit = |split: usize| self.misfit(|&bin| bin < split);
+        let split = (1..bins)
+            .map(|split| (step_misfit(split), split))
+            .min_by(|(a, _), (b, _)| a.total_cmp(b))
+            .map_or(1, |(_, split)| split);
+        let steps_down = self.rate(0..split) > self.rate(split..bins);
+        let step = FrequencyPattern::Step {
+            below: self.range_count(0..split),
+            above: self.range_count(split..bins),
+            is_modulo_bias: steps_down && self.units.model.range().is_some(),
         };
-        let is_end = |bin: &usize| *bin == 0 || *bin == count - 1;
         let mut patterns = vec![
-            (self.misfit(|bin| one.contains(bin)), biased_value(true)),
-            (step(split), named(stepped)),
+            (self.misfit(|&bin| bin == worst.cell), biased_value(true)),
+            (step_misfit(split), named(step)),
         ];
-        if count > 3
-            && (0.35..0.65)
-                .contains(&(self.rate([0, count - 1].into_iter()) / self.rate(1..count - 1)))
-        {
-            let ends = [self.came_up(0..1), self.came_up(count - 1..count)];
+        let end_ratio = self.rate([0, bins - 1].into_iter()) / self.rate(1..bins - 1);
+        if bins > 3 && HALVED_RATIO.contains(&end_ratio) {
+            let is_end = |bin: &usize| *bin == 0 || *bin == bins - 1;
+            let ends = [self.range_count(0..1), self.range_count(bins - 1..bins)];
             patterns.push((self.misfit(is_end), named(FrequencyPattern::HalvedEnds(ends))));
         }
-        // A step inside a bin fits a little worse than one on its edge.
-        let slack = self.misfit(|_| false) / count as f64;
-        match patterns.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((misfit, finding))
-                if chi_square::ln_upper((misfit - slack).max(0.0), count as f64 - 2.0)
-                    > LN_FITS =>
-            {
-                Some(finding)
-            }
+
+        // A step inside a bin fits a little worse than one on its edge, so one bin's share of the
+        // original X² is forgiven.
+        let slack = self.misfit(|_| false) / bins as f64;
+        match patterns.into_iter().min_by(|(a, _), (b, _)| a.total_cmp(b)) {
+            Some((misfit, finding)) if fits(misfit - slack, bins as f64 - 2.0) => Some(finding),
             _ => Some(biased_value(false)),
         }
     }
+
+    /// The empty ends of the range, if the bins between them are all occupied and evenly filled.
+    /// `total` is the sum of the expected counts.
+    fn missing_ends(&self, total: f64) -> Option<Vec<RangeCount>> {
+        let bins = self.observed.len();
+        let is_empty = |bin: &usize| self.observed[*bin] == 0;
+        let low_end = 0..(0..bins).take_while(is_empty).count();
+        let high_end = bins - (0..bins).rev().take_while(is_empty).count()..bins;
+        let inner = low_end.end..high_end.start;
+        // If a bin holds several levels, the first and last occupied ones may be partly missing.
+        // Each can then add up to its expected count to X².
+        let slack = 2.0 * total / inner.len().max(1) as f64
+            * f64::from(self.units.levels.size() > bins as f64);
+        let is_flat = fits(self.misfit(is_empty) - slack, inner.len() as f64);
+        let has_hole = inner.clone().any(|bin| is_empty(&bin));
+        let missing: Vec<RangeCount> = [low_end, high_end]
+            .into_iter()
+            .filter(|end| self.totals(end.clone()).expected > MIN_MISSING_COUNT)
+            .map(|end| self.range_count(end))
+            .collect();
+        (!missing.is_empty() && is_flat && !has_hole).then_some(missing)
+    }
+}
+
+/// Whether an X² of `misfit`, on `df` degrees of freedom, is small enough to be random.
+fn fits(misfit: f64, df: f64) -> bool {
+    chi_square::ln_upper(misfit.max(0.0), df) > LN_MIN_FIT
 }

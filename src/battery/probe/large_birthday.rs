@@ -1,4 +1,12 @@
-//! Birthday spacings on millions of 64-bit points: enough to show a lattice that fills 64 bits.
+//! This module runs the birthday spacings test on millions of 64-bit points, which is enough to
+//! show a lattice that fills 64 bits.
+//!
+//! The statistic is that of [`super::spacings`]: the number of spacings between sorted points that
+//! equal another. For n points in k cells it is approximately Poisson with mean n³ / 4k, and it is
+//! summed over samples. To keep samples of this size fast, points and spacings are split by their
+//! top bits into buckets, which are processed in parallel and within the cache.
+//!
+//! The sizes are design choices, which trade sensitivity against memory and time.
 
 use super::spacings::{SYMBOL, point, spacings_outcome};
 use super::{Made, Probe};
@@ -9,56 +17,69 @@ use crate::sample::Block;
 use crate::statistic::{Outcome, Skip};
 use rayon::prelude::*;
 
-/// The first sample: in 8 dimensions it ends with the 2^26th value. Later ones are twice as large,
-/// at 8 bytes a point.
+/// The number of points in the first sample. The test starts after 2^22 values, so in 8 dimensions
+/// the sample ends at the checkpoint of 2^22 + 8 * 15 * 2^19 = 2^26 values. Later samples are twice
+/// as large, which is 120 MiB of points.
 const FIRST_POINTS: usize = 15 << 19;
-/// After a sample, this many times as many points go by before the next.
-const REST: usize = 15;
-/// Points are kept by their top bits, in parts that are sorted within the cache.
-const PART_BITS: u32 = 9;
+/// After a sample, this many times as many points are skipped before the next one starts.
+const SKIP_RATIO: usize = 15;
+/// The number of top bits that choose a bucket. The first sample then has 120 KiB in each.
+const BUCKET_BITS: u32 = 9;
+/// The Poisson approximation worsens as the mean grows. The first sample expects 6.6 equal spacings
+/// with 64 bits a point, and 105 with this many.
 const MIN_CELL_BITS: u32 = 60;
 
 struct LargeBirthday {
     dimension: usize,
-    low: bool,
+    /// Whether the coordinates are the low bits of the values, and not their top bits.
+    is_low: bool,
+    /// The number of bits in each coordinate.
     bits: u32,
-    parts: Vec<Vec<u64>>,
+    /// The current sample's points, shifted to the top of 64 bits. It is unallocated between
+    /// samples.
+    buckets: Vec<Vec<u64>>,
+    /// The number of points in the current sample, which is complete at `sample_len`.
     points: usize,
     sample_len: usize,
-    /// Points to let go by.
-    resting: usize,
+    /// The number of points still to skip before the next sample starts.
+    points_to_skip: usize,
+    /// The observed and the expected number of equal spacings in the completed samples.
     equal: u64,
     expected: f64,
 }
 
+/// Makes the test on points of `DIMENSION` successive items of the `Top` or `Low` view.
 pub fn large_birthday<const DIMENSION: usize>(shape: &Shape) -> Made {
-    let (dimension, low) = (DIMENSION as u32, shape.view == View::Low);
-    let bits = shape.good_bits.min(64 / dimension);
+    let dimension = DIMENSION as u32;
+    let is_low = shape.view == View::Low;
+    let bits = shape.source_bits.min(64 / dimension);
     if bits * dimension < MIN_CELL_BITS {
         return Err(Skip::NeedsBits(MIN_CELL_BITS.div_ceil(dimension)));
     }
-    if low && bits >= shape.units.levels.bits() {
+    if is_low && bits >= shape.units.levels.bits() {
         return Err(Skip::LowBitsAreWholeValue);
     }
     Ok(Box::new(LargeBirthday {
         dimension: DIMENSION,
-        low,
+        is_low,
         bits,
-        parts: Vec::new(),
+        buckets: Vec::new(),
         points: 0,
         sample_len: FIRST_POINTS,
-        resting: 0,
+        points_to_skip: 0,
         equal: 0,
         expected: 0.0,
     }))
 }
 
-fn parts_for(points: usize) -> Vec<Vec<u64>> {
-    (0..1 << PART_BITS).map(|_| Vec::with_capacity((points >> PART_BITS) * 33 / 32)).collect()
+/// Makes empty buckets for this many points. Each has 1/32 more room than the mean, which is about
+/// four standard deviations for the first sample, so that it seldom has to grow.
+fn buckets_for(points: usize) -> Vec<Vec<u64>> {
+    (0..1 << BUCKET_BITS).map(|_| Vec::with_capacity((points >> BUCKET_BITS) * 33 / 32)).collect()
 }
 
-fn part_of(key: u64) -> usize {
-    (key >> (64 - PART_BITS)) as usize
+fn bucket_of(key: u64) -> usize {
+    (key >> (64 - BUCKET_BITS)) as usize
 }
 
 impl LargeBirthday {
@@ -66,30 +87,37 @@ impl LargeBirthday {
         self.bits * self.dimension as u32
     }
 
-    /// The equal spacings among the points in hand, and their expected number.
+    /// Returns the observed and the expected number of equal spacings in the current sample.
     fn tally(&mut self) -> (u64, f64) {
-        self.parts.par_iter_mut().for_each(|part| part.sort_unstable());
-        let (mut spacings, mut before) = (parts_for(self.points), None);
-        for &point in self.parts.iter().flatten() {
-            if let Some(before) = before.replace(point) {
-                // An odd multiple keeps equal spacings equal, and spreads them over the parts.
-                let key = (point - before).wrapping_mul(GOLDEN_GAMMA);
-                spacings[part_of(key)].push(key);
+        self.buckets.par_iter_mut().for_each(|bucket| bucket.sort_unstable());
+        let mut spacings = buckets_for(self.points);
+        let mut previous = None;
+        for &point in self.buckets.iter().flatten() {
+            if let Some(previous) = previous.replace(point) {
+                // Multiplying by an odd number is a bijection, so it keeps exactly the same
+                // spacings equal. It also spreads them evenly over the buckets.
+                let key = (point - previous).wrapping_mul(GOLDEN_GAMMA);
+                spacings[bucket_of(key)].push(key);
             }
         }
-        let equal =
-            spacings.into_par_iter().map_init(Vec::new, |slots, part| repeats(&part, slots)).sum();
+        let equal = spacings
+            .into_par_iter()
+            .map_init(Vec::new, |slots, bucket| repeats(&bucket, slots))
+            .sum();
         (equal, (self.points as f64).powi(3) / 2f64.powi(self.cell_bits() as i32 + 2))
     }
 }
 
-/// How many of `keys`, which share their top bits, equal an earlier one.
+/// Counts the `keys` of one bucket that equal an earlier one. `slots` is reused as a hash table
+/// with linear probing, which is at most half full.
 fn repeats(keys: &[u64], slots: &mut Vec<u64>) -> u64 {
     let slot_bits = (2 * keys.len()).next_power_of_two().ilog2().max(1);
     slots.clear();
     slots.resize(1 << slot_bits, 0);
     let mut repeats = 0;
-    for key in keys.iter().map(|key| key << PART_BITS | 1) {
+    // The bits that the keys share are shifted out, and the lowest is set because 0 marks an empty
+    // slot.
+    for key in keys.iter().map(|key| key << BUCKET_BITS | 1) {
         let mut slot = (key >> (64 - slot_bits)) as usize;
         while slots[slot] != 0 && slots[slot] != key {
             slot = (slot + 1) & (slots.len() - 1);
@@ -102,22 +130,26 @@ fn repeats(keys: &[u64], slots: &mut Vec<u64>) -> u64 {
 impl Probe for LargeBirthday {
     fn feed(&mut self, block: Block) {
         let groups = block.narrow().chunks_exact(self.dimension);
-        if self.resting > 0 {
-            self.resting = self.resting.saturating_sub(groups.len());
+        if self.points_to_skip > 0 {
+            self.points_to_skip = self.points_to_skip.saturating_sub(groups.len());
             return;
         }
-        if self.parts.is_empty() {
-            self.parts = parts_for(self.sample_len);
+        if self.buckets.is_empty() {
+            self.buckets = buckets_for(self.sample_len);
         }
-        let (shift, spare) = (if self.low { 0 } else { 32 - self.bits }, 64 - self.cell_bits());
+        let shift = if self.is_low { 0 } else { 32 - self.bits };
+        let unused_bits = 64 - self.cell_bits();
         self.points += groups.len();
-        for point in groups.map(|group| point(group, shift, self.bits) << spare) {
-            self.parts[part_of(point)].push(point);
+        for point in groups.map(|group| point(group, shift, self.bits) << unused_bits) {
+            self.buckets[bucket_of(point)].push(point);
         }
         if self.points >= self.sample_len {
             let (equal, expected) = self.tally();
-            (self.equal, self.expected) = (self.equal + equal, self.expected + expected);
-            (self.resting, self.points, self.parts) = (REST * self.points, 0, Vec::new());
+            self.equal += equal;
+            self.expected += expected;
+            self.points_to_skip = SKIP_RATIO * self.points;
+            self.points = 0;
+            self.buckets = Vec::new();
             self.sample_len = 2 * FIRST_POINTS;
         }
     }
@@ -131,7 +163,7 @@ impl Probe for LargeBirthday {
             self.equal + equal,
             self.expected + expected,
             self.dimension,
-            self.low,
+            self.is_low,
         )]
     }
 }

@@ -1,4 +1,53 @@
-//! The battery's statistics. Each takes the items of any view that it is paired with.
+//! This module holds the battery's statistics. Each is a [`Probe`], together with a function that
+//! makes it from a [`Shape`](super::view::Shape). `Ones` in `bits.rs` is a short example, and
+//! [`super::catalogue`] lists the steps for adding a test.
+//!
+//! # What a probe is given
+//!
+//! A row of the catalogue pairs the function with a [`View`](super::view::View), which turns the
+//! stream into *items*: the values, their top or low bits, bytes, and so on. The shape gives the
+//! items' range, and how many of their bits come from the source. The null hypothesis is that the
+//! items are independent and uniform on that range, apart from the exceptions in [`super::view`]. A
+//! probe need only handle the views that the catalogue pairs it with.
+//!
+//! - `AsRead` gives any kind of [`Block`], and is the only view that gives reals.
+//! - `Values`, `Bits` and `Xor` give `Block::Narrow`, or `Block::Wide` if the range exceeds 2^32.
+//! - Every other view gives `Block::Narrow`, so [`Block::narrow`] is safe.
+//!
+//! Integers are offsets from the low end of their range. Blocks come in order and are never empty,
+//! but their lengths vary, and the row's [`Coverage`](super::coverage::Coverage) may leave out
+//! chunks between them. The stream may be endless, so a probe's memory must be bounded.
+//!
+//! # How to skip
+//!
+//! If the statistic can never apply to this source, the function returns a [`Skip`] that says why,
+//! such as `Err(Skip::NeedsBits(8))`. If there are only too few items so far, the probe returns
+//! `Outcome::new(symbol).needs(items)`. The schedule converts that count from items to values.
+//!
+//! # How to give a result
+//!
+//! An outcome is built as in `Outcome::new("X²").statistic(x).ln_p(ln_p).finding(symptom)`, and
+//! [`Outcome::with`] adds details such as the degrees of freedom.
+//!
+//! - `ln_p` is the natural logarithm of the p-value, so that tiny ones do not underflow. Good data
+//!   must give a p-value below any level a with probability at most a. That must hold far into the
+//!   tail, since the default alpha of 1e-6 is shared among all the tests. Prefer an exact tail or
+//!   an upper bound from [`crate::pvalue`], and skip while an approximation is still poor.
+//! - The finding says what a small p-value would mean, as a [`Symptom`](crate::finding::Symptom) or
+//!   a [`Finding`](crate::finding::Finding). Attach it whatever the p-value: a probe never sees
+//!   alpha, and the report shows the finding only if the test rejects. `shape.view.subject()` names
+//!   the items, and `shape.units` translates levels into the user's values.
+//! - [`Outcome::alarm`] adds a second way to fail, such as a fit that is too good.
+//!
+//! # How to combine several results
+//!
+//! A test's *level* is its share of alpha: the test rejects if its p-value is below that.
+//!
+//! Each outcome that a probe returns is a test of its own in the report, with its own share of
+//! alpha. All but one then need another name, from [`Outcome::suffixed`]. To report several
+//! statistics as one test, pass them to [`most_significant`]. To report the most extreme of k like
+//! statistics, such as one for each bit, add ln k to its `ln_p` (Bonferroni's correction) and cap
+//! the sum at 0.
 
 mod agreement;
 mod autocorrelation;
@@ -38,20 +87,31 @@ use crate::model::Model;
 use crate::sample::Block;
 use crate::statistic::{Outcome, Skip};
 
-/// A statistic as the battery drives it. It counts, and states its needs, in its view's items.
+/// A statistic that accumulates a view's items. The module's comment gives the full contract.
 pub trait Probe: Send {
+    /// Adds the next items.
     fn feed(&mut self, block: Block);
 
-    /// `model` is the input's as it now stands: its grid can turn out finer than it looked.
+    /// Returns the results for all the items so far. It is called at every checkpoint, so it must
+    /// leave the probe able to take more. If the test starts late, it can be called before any
+    /// `feed`.
+    ///
+    /// `model` is the stream's latest one. Its grid can be finer than that of the model in the
+    /// shape, which was inferred from the first values.
     fn outcomes(&mut self, model: &Model) -> Vec<Outcome>;
 }
 
-/// A statistic, or why it has no valid form for this source.
+/// A new probe, or the reason why the statistic does not apply to this source.
 pub type Made = Result<Box<dyn Probe>, Skip>;
 
-/// The most telling of several ways to judge one table. Each comes with its part of the level.
-fn strongest(ways: impl IntoIterator<Item = (f64, Outcome)>) -> Option<Outcome> {
-    let judged = ways.into_iter().filter(|(_, outcome)| outcome.skip.is_none());
+/// Combines several outcomes into one by a weighted Bonferroni correction.
+///
+/// Each candidate comes with its part of the test's level, and the parts must add up to at most 1.
+/// Each p-value is divided by its part and the smallest wins, which is valid however the candidates
+/// depend on each other. Only the winner's statistic, finding and alarms are kept. Skipped
+/// candidates are ignored, and the result is `None` if no other is left.
+fn most_significant(candidates: impl IntoIterator<Item = (f64, Outcome)>) -> Option<Outcome> {
+    let judged = candidates.into_iter().filter(|(_, outcome)| outcome.skip.is_none());
     let weighted = judged.map(|(part, outcome)| Outcome {
         ln_p: outcome.ln_p - part.ln(),
         ln_p_textbook: None,

@@ -1,23 +1,44 @@
-//! Classical tests that count patterns in a table: Knuth, The Art of Computer Programming, 3.3.2.
+//! This module holds tests that count patterns in a table. The first three are classical (Knuth,
+//! The Art of Computer Programming, 3.3.2).
+//!
+//! - [`gaps`] counts the lengths of the gaps between small values.
+//! - [`permutations`] counts the orderings of groups of values.
+//! - [`maximum_of_8`] counts the largest values of groups, in bins.
+//! - [`hamming_weights`] counts the sequences of Hamming weight classes in groups of values.
+//!
+//! No two patterns share a value, so the counts are multinomial. The statistic is Pearson's X²,
+//! with cells pooled until each expects 5. For k cells it is approximately chi-square on k - 1
+//! degrees of freedom. The sizes of the groups and tables are design choices: a larger table shows
+//! finer faults, but needs more data.
 
 use super::{Made, Probe};
-use crate::battery::view::{Shape, class_chances, light_limit};
+use crate::battery::view::{Shape, class_probabilities, max_light_weight};
 use crate::finding::{HammingClass, Symptom};
 use crate::math::kernel::{MASK_BITS, kernel, mask};
 use crate::model::Model;
-use crate::statistic::chi_square::{WorstCell, worst_cell};
-
 use crate::sample::{Block, Range, Unsigned};
-use crate::statistic::chi_square::{Estimates, Table};
+use crate::statistic::chi_square::{Estimates, Table, WorstCell, worst_cell};
 use crate::statistic::{Context, Outcome, OutcomeName};
 
-/// Adds a block's patterns to the counts.
-type Counting = Box<dyn FnMut(Block, &mut [u64]) + Send>;
+/// A finding names a cell only if that cell's own p-value is below e^-10 = 5e-5. This is a design
+/// choice, which affects the wording and never the verdict.
+const LN_NAMED_CELL: f64 = -10.0;
+/// Gaps of about this many times the mean or longer share a cell, whose probability is at most
+/// e^-12.
+const MAX_GAP_IN_MEANS: u32 = 12;
+/// The number of values in a group of [`hamming_weights`], which gives 3^6 = 729 cells.
+const WEIGHT_GROUP_LEN: usize = 6;
 
+/// Adds a block's patterns to the counts.
+type CountPatterns = Box<dyn FnMut(Block, &mut [u64]) + Send>;
+
+/// A table of counts, and the function that fills it.
 struct Patterns {
-    counting: Counting,
+    count_patterns: CountPatterns,
     counts: Vec<u64>,
-    chances: Vec<f64>,
+    /// The probability of each cell under the null hypothesis.
+    probabilities: Vec<f64>,
+    /// The mean number of values in one pattern, for saying how many a skipped test needs.
     values_per_count: u64,
     /// Makes the finding, given the cell that stands out if one does.
     symptom: fn(Option<WorstCell>) -> Symptom,
@@ -25,68 +46,82 @@ struct Patterns {
 
 impl Probe for Patterns {
     fn feed(&mut self, block: Block) {
-        (self.counting)(block, &mut self.counts);
+        (self.count_patterns)(block, &mut self.counts);
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
-        let table = Table::merged(&self.counts, self.chances.iter().copied());
+        let table = Table::merged(&self.counts, self.probabilities.iter().copied());
         let context = Context::plain(Model::integers(Range::of_bits(32)));
-        let worst = worst_cell(&self.counts, self.chances.iter().copied())
-            .filter(|worst| worst.ln_p < -10.0);
+        let worst = worst_cell(&self.counts, self.probabilities.iter().copied())
+            .filter(|worst| worst.ln_p < LN_NAMED_CELL);
         let outcome = table.outcome(Estimates::default(), self.values_per_count, &context);
         vec![Outcome { name: OutcomeName::OfRow, ..outcome }.finding((self.symptom)(worst))]
     }
 }
 
 fn patterns(
-    chances: Vec<f64>,
+    probabilities: Vec<f64>,
     values_per_count: u64,
     symptom: fn(Option<WorstCell>) -> Symptom,
-    counting: impl FnMut(Block, &mut [u64]) + Send + 'static,
+    count_patterns: impl FnMut(Block, &mut [u64]) + Send + 'static,
 ) -> Made {
-    let (counting, counts) = (Box::new(counting), vec![0; chances.len()]);
-    Ok(Box::new(Patterns { counting, counts, chances, values_per_count, symptom }))
+    let count_patterns = Box::new(count_patterns);
+    let counts = vec![0; probabilities.len()];
+    Ok(Box::new(Patterns { count_patterns, counts, probabilities, values_per_count, symptom }))
 }
 
-/// Waits between values in the lowest 1/ONE_IN of the range.
+/// Makes the gap test for the `Top` view. A gap is the number of values before the next one in the
+/// lowest 1 / `ONE_IN` of the range. With p = 1 / `ONE_IN`, it is g with probability p (1 - p)^g.
 pub fn gaps<const ONE_IN: u32>(_: &Shape) -> Made {
-    let (p, longest) = (1.0 / f64::from(ONE_IN), 12 * ONE_IN as i32);
-    let chance = |gap| (1.0 - p).powi(gap) * if gap == longest { 1.0 } else { p };
+    let p = 1.0 / f64::from(ONE_IN);
+    let max_gap = (MAX_GAP_IN_MEANS * ONE_IN) as i32;
+    let probability = |gap| (1.0 - p).powi(gap) * if gap == max_gap { 1.0 } else { p };
     let symptom = |worst: Option<WorstCell>| Symptom::Gaps {
-        max_gap: 12 * ONE_IN as usize,
+        max_gap: (MAX_GAP_IN_MEANS * ONE_IN) as usize,
         worst: worst.map(|worst| (worst.cell, worst.count)),
     };
-    let mut waited = 0;
-    patterns((0..=longest).map(chance).collect(), ONE_IN.into(), symptom, move |block, counts| {
-        count_gaps(block.narrow(), u32::MAX / ONE_IN, &mut waited, counts);
-    })
+    let mut open_gap = 0;
+    patterns(
+        (0..=max_gap).map(probability).collect(),
+        ONE_IN.into(),
+        symptom,
+        move |block, counts| {
+            count_gaps(block.narrow(), u32::MAX / ONE_IN, &mut open_gap, counts);
+        },
+    )
 }
 
 kernel! {
-    fn count_gaps(words: &[u32], largest_hit: u32, waited: &mut usize, counts: &mut [u64]) {
+    /// Counts the gaps that end at a word of at most `max_hit`. `open_gap` is the number of words
+    /// since the last such word, and carries over from block to block.
+    fn count_gaps(words: &[u32], max_hit: u32, open_gap: &mut usize, counts: &mut [u64]) {
         let (whole, rest) = words.as_chunks::<MASK_BITS>();
-        let masks = whole.iter().map(|group| (mask(group, group, |word, _| word <= largest_hit), MASK_BITS));
-        for (mut hits, length) in masks.chain([(mask(rest, rest, |word, _| word <= largest_hit), rest.len())]) {
+        let masks = whole.iter().map(|group| (mask(group, group, |word, _| word <= max_hit), MASK_BITS));
+        for (mut hits, length) in masks.chain([(mask(rest, rest, |word, _| word <= max_hit), rest.len())]) {
             let mut from = 0;
             while hits != 0 {
                 let at = hits.trailing_zeros() as usize;
-                counts[(*waited + at - from).min(counts.len() - 1)] += 1;
-                (*waited, from) = (0, at + 1);
+                counts[(*open_gap + at - from).min(counts.len() - 1)] += 1;
+                *open_gap = 0;
+                from = at + 1;
                 hits &= hits - 1;
             }
-            *waited += length - from;
+            *open_gap += length - from;
         }
     }
 }
 
-/// The order of T values, by its Lehmer code.
+/// Makes the permutation test for the `Top` view. The T! orderings of T values are equally likely.
+/// Each is numbered by its Lehmer code, whose digit i is the number of later values that are
+/// smaller than value i.
 pub fn permutations<const T: usize>(_: &Shape) -> Made {
     let orders: usize = (1..=T).product();
     let symptom = |worst: Option<WorstCell>| {
+        // This decodes a cell's number into the rank of each value, counted from 1.
         let ranks = |code: usize| {
             let mut unused: Vec<usize> = (1..=T).collect();
-            let rank = |place: usize| {
-                unused.remove(code / (1..T - place).product::<usize>() % (T - place))
+            let rank = |position: usize| {
+                unused.remove(code / (1..T - position).product::<usize>() % (T - position))
             };
             (0..T).map(rank).collect()
         };
@@ -101,7 +136,8 @@ pub fn permutations<const T: usize>(_: &Shape) -> Made {
     })
 }
 
-/// The largest of eight values, whose eighth power is uniform.
+/// Makes the maximum-of-t test for the `Top` view, with t = 8. The largest of eight uniform values
+/// has the distribution function u^8, so its eighth power is uniform and is counted in equal bins.
 pub fn maximum_of_8(_: &Shape) -> Made {
     const BINS: usize = 128;
     let symptom = |worst: Option<WorstCell>| Symptom::Maxima {
@@ -117,31 +153,33 @@ pub fn maximum_of_8(_: &Shape) -> Made {
     })
 }
 
-const WORDS: usize = 6;
-
-/// Six successive words, each light, middling or heavy in ones (after Blackman and Vigna 2022).
+/// Makes the test of Hamming weights for the `Bits` view (after Blackman and Vigna 2022). Each of
+/// six successive values is light, middle or heavy by its number of ones, and these classes are the
+/// base-3 digits of a cell's number.
 pub fn hamming_weights(shape: &Shape) -> Made {
-    let bits = shape.good_bits;
-    let (light_limit, classes) = (light_limit(bits), class_chances(bits));
-    let chance =
-        |cell: usize| (0..WORDS as u32).map(|word| classes[cell / 3usize.pow(word) % 3]).product();
+    let bits = shape.source_bits;
+    let max_light = max_light_weight(bits);
+    let classes = class_probabilities(bits);
+    let probability = |cell: usize| {
+        (0..WEIGHT_GROUP_LEN as u32).map(|word| classes[cell / 3usize.pow(word) % 3]).product()
+    };
     let class: [u8; 65] = std::array::from_fn(|ones| {
-        u8::from(ones as u32 > light_limit) + u8::from(ones as u32 >= bits - light_limit)
+        u8::from(ones as u32 > max_light) + u8::from(ones as u32 >= bits - max_light)
     });
     let symptom = |worst: Option<WorstCell>| {
         let classes = |cell: usize| {
-            let class = |place: u32| match cell / 3usize.pow(place) % 3 {
+            let class = |position: u32| match cell / 3usize.pow(position) % 3 {
                 0 => HammingClass::Low,
                 1 => HammingClass::Middle,
                 _ => HammingClass::High,
             };
-            (0..WORDS as u32).rev().map(class).collect()
+            (0..WEIGHT_GROUP_LEN as u32).rev().map(class).collect()
         };
         Symptom::HammingRuns { worst: worst.map(|worst| (classes(worst.cell), worst.count)) }
     };
     patterns(
-        (0..3usize.pow(WORDS as u32)).map(chance).collect(),
-        WORDS as u64,
+        (0..3usize.pow(WEIGHT_GROUP_LEN as u32)).map(probability).collect(),
+        WEIGHT_GROUP_LEN as u64,
         symptom,
         move |block, counts| match block {
             Block::Wide(words) => count_weights(words, &class, counts),
@@ -152,7 +190,7 @@ pub fn hamming_weights(shape: &Shape) -> Made {
 
 kernel! {
     fn count_weights<T: Unsigned>(words: &[T], class: &[u8; 65], counts: &mut [u64]) {
-        for group in words.as_chunks::<WORDS>().0 {
+        for group in words.as_chunks::<WEIGHT_GROUP_LEN>().0 {
             let digit = |word: &T| usize::from(class[(*word).into().count_ones() as usize]);
             counts[group.iter().fold(0, |cell, word| 3 * cell + digit(word))] += 1;
         }

@@ -1,4 +1,11 @@
-//! Values that come again too often or too seldom: next to each other, and anywhere.
+//! This module tests whether values repeat too often or too seldom. Both tests are two-sided, and
+//! take n items from a range of k.
+//!
+//! - [`repeats_adjacent`] counts the items that equal the one before. The count is binomial, with n
+//!   - 1 trials of probability 1 / k.
+//! - [`repeats_anywhere`] counts the items that equal any earlier one. The count is compared with
+//!   the Poisson distribution whose mean is [`expected_repeats`]. Too few repeats point to a
+//!   generator that outputs its whole state, and so cannot repeat within its period.
 
 use super::{Made, Probe};
 use crate::battery::levels::Levels;
@@ -7,23 +14,34 @@ use crate::finding::{Occurrences, Symptom};
 use crate::math::kernel::{MASK_BITS, kernel, mask};
 use crate::model::Model;
 use crate::pvalue::{Tails, counts};
-use crate::sample::{Block, Unsigned};
+use crate::sample::{Block, Unsigned, with_values};
 use crate::statistic::{Field, Outcome, Skip};
 
-const MAX_KEPT: usize = 1 << 19;
+/// The number of stored values at which [`Anywhere`] narrows its range. It is a design choice,
+/// which trades sensitivity against 4 MiB of memory and the time to sort them.
+const MAX_KEPT_LEN: usize = 1 << 19;
+/// [`Anywhere`] stops after half as many values as the range holds, so a small range gives it too
+/// few to be of use. The limit is a design choice.
+const MIN_BITS: u32 = 10;
+/// With fewer draws a cell than this, the formula for the mean loses digits to cancellation. Two
+/// terms of its series are used instead, whose relative error is about (n / k)² / 12 < 1e-9.
+const MAX_SERIES_LOAD: f64 = 1e-4;
 
-/// The mean number of `draws` that hit one of `cells` already hit. Their count is a sum of
-/// independent trials (Vatutin and Mikhailov 1983), so its tails are within the Poisson's.
+/// The mean number of n `draws` that hit one of k `cells` already hit: n - k (1 - (1 - 1/k)^n).
+/// Their count is distributed as a sum of independent trials (Vatutin and Mikhailov 1983), so its
+/// tails are within those of the Poisson distribution.
 pub fn expected_repeats(draws: f64, cells: f64) -> f64 {
-    if draws < 1e-4 * cells {
+    if draws < MAX_SERIES_LOAD * cells {
         return draws * (draws - 1.0).max(0.0) / (2.0 * cells)
             * (1.0 - (draws - 2.0) / (3.0 * cells));
     }
     draws + cells * (draws * (-1.0 / cells).ln_1p()).exp_m1()
 }
 
+/// Counts the items that equal the one before.
 struct Adjacent {
     shape: Shape,
+    /// The last item of the previous block.
     last: Option<u64>,
     equal: u64,
     count: u64,
@@ -35,26 +53,22 @@ pub fn repeats_adjacent(shape: &Shape) -> Made {
 
 impl Probe for Adjacent {
     fn feed(&mut self, block: Block) {
-        let values = block;
-        self.equal += u64::from(self.last == Some(values.word(0)));
-        self.equal += crate::sample::with_values!(values, values => equal_neighbours(values));
-        self.last = Some(values.word(values.len() - 1));
-        self.count += values.len() as u64;
+        self.equal += u64::from(self.last == Some(block.word(0)));
+        self.equal += with_values!(block, values => equal_neighbours(values));
+        self.last = Some(block.word(block.len() - 1));
+        self.count += block.len() as u64;
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let outcome = Outcome::new("repeats");
-        let (pairs, chance) = (self.count.saturating_sub(1), 1.0 / self.shape.range.size() as f64);
+        let pairs = self.count.saturating_sub(1);
+        let probability = 1.0 / self.shape.range.size() as f64;
+        let max_probability = probability * self.shape.units.levels.repeat_allowance();
         let tails = Tails {
-            ln_upper: counts::binomial(
-                self.equal,
-                pairs,
-                chance * self.shape.units.levels.repeat_allowance(),
-            )
-            .ln_upper,
-            ln_lower: counts::binomial(self.equal, pairs, chance).ln_lower,
+            ln_upper: counts::binomial(self.equal, pairs, max_probability).ln_upper,
+            ln_lower: counts::binomial(self.equal, pairs, probability).ln_lower,
         };
-        let expected = pairs as f64 * chance;
+        let expected = pairs as f64 * probability;
         let count = Occurrences { observed: self.equal, expected };
         let finding = Symptom::AdjacentRepeats { subject: self.shape.view.subject(), count };
         vec![
@@ -73,22 +87,23 @@ kernel! {
     }
 }
 
-/// Keeps every value up to a limit, and halves the limit whenever too many are held.
+/// Stores every value up to a limit, and halves the limit whenever too many are stored. The stored
+/// values are then uniform on a smaller range, and include every repeat within it.
 struct Anywhere {
     levels: Levels,
-    largest_kept: u64,
+    max_kept_value: u64,
     kept: Vec<u64>,
     count: u64,
 }
 
 pub fn repeats_anywhere(shape: &Shape) -> Made {
     let levels = &shape.units.levels;
-    if levels.bits() < 10 {
-        return Err(Skip::NeedsBits(10));
+    if levels.bits() < MIN_BITS {
+        return Err(Skip::NeedsBits(MIN_BITS));
     }
     Ok(Box::new(Anywhere {
         levels: *levels,
-        largest_kept: levels.range.max_offset,
+        max_kept_value: levels.range.max_offset,
         kept: Vec::new(),
         count: 0,
     }))
@@ -96,37 +111,40 @@ pub fn repeats_anywhere(shape: &Shape) -> Made {
 
 impl Probe for Anywhere {
     fn feed(&mut self, block: Block) {
-        // Once half the range has been drawn, more draws only blur the count.
+        // Once half as many values as the range holds have been drawn, repeats are common in any
+        // source and more draws would only dilute the evidence.
         let room = (self.levels.range.max_offset / 2 - self.count).min(block.len() as u64);
         match block.slice(0..room as usize) {
-            Block::Narrow(words) => keep_small(words, self.largest_kept as u32, &mut self.kept),
-            Block::Wide(words) => keep_small(words, self.largest_kept, &mut self.kept),
+            Block::Narrow(words) => keep_at_most(words, self.max_kept_value as u32, &mut self.kept),
+            Block::Wide(words) => keep_at_most(words, self.max_kept_value, &mut self.kept),
             Block::Real(_) => unreachable!("a chunk holds integers"),
         }
         self.count += room;
-        if self.kept.len() > MAX_KEPT {
-            if self.largest_kept == 0 {
-                self.kept.truncate(MAX_KEPT);
+        if self.kept.len() > MAX_KEPT_LEN {
+            // The limit cannot fall below 0, so a stream of zeros has to be truncated instead.
+            if self.max_kept_value == 0 {
+                self.kept.truncate(MAX_KEPT_LEN);
             }
-            self.largest_kept /= 2;
-            let largest = self.largest_kept;
-            self.kept.retain(|&z| z <= largest);
+            self.max_kept_value /= 2;
+            let max = self.max_kept_value;
+            self.kept.retain(|&z| z <= max);
         }
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let outcome = Outcome::new("repeats");
         self.kept.sort_unstable();
-        let seen = self.kept.windows(2).filter(|pair| pair[0] == pair[1]).count() as f64;
-        let cells = self.largest_kept as f64 + 1.0;
+        let observed = self.kept.windows(2).filter(|pair| pair[0] == pair[1]).count() as f64;
+        let cells = self.max_kept_value as f64 + 1.0;
         let expected = expected_repeats(self.kept.len() as f64, cells);
         let tails = Tails {
-            ln_upper: counts::poisson(seen, expected * self.levels.repeat_allowance()).ln_upper,
-            ln_lower: counts::poisson(seen, expected).ln_lower,
+            ln_upper: counts::poisson(observed, expected * self.levels.repeat_allowance()).ln_upper,
+            ln_lower: counts::poisson(observed, expected).ln_lower,
         };
-        let finding = Symptom::Repeats { count: Occurrences { observed: seen as u64, expected } };
+        let finding =
+            Symptom::Repeats { count: Occurrences { observed: observed as u64, expected } };
         let outcome = outcome
-            .statistic(seen)
+            .statistic(observed)
             .with(Field::Expected, expected)
             .with(Field::ShareOfRange, cells / self.levels.size());
         vec![
@@ -138,15 +156,16 @@ impl Probe for Anywhere {
 }
 
 kernel! {
-    fn keep_small<T: Unsigned>(values: &[T], largest: T, kept: &mut Vec<u64>) {
+    /// Appends the values that are at most `max` to `kept`.
+    fn keep_at_most<T: Unsigned>(values: &[T], max: T, kept: &mut Vec<u64>) {
         let (groups, rest) = values.as_chunks::<MASK_BITS>();
         for group in groups {
-            let mut small = mask(group, group, |z, _| z <= largest);
+            let mut small = mask(group, group, |z, _| z <= max);
             while small != 0 {
                 kept.push(group[small.trailing_zeros() as usize % MASK_BITS].into());
                 small &= small - 1;
             }
         }
-        kept.extend(rest.iter().filter(|&&z| z <= largest).map(|&z| z.into()));
+        kept.extend(rest.iter().filter(|&&z| z <= max).map(|&z| z.into()));
     }
 }

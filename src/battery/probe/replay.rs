@@ -1,7 +1,14 @@
-//! Cycles and replayed stretches: a window of values that has been seen before.
+//! This module finds cycles and replayed segments, by looking for a window of values that has
+//! occurred before.
 //!
-//! Windows are remembered at places that their own content picks, so a second copy is looked up
-//! at the same places however it is aligned (Manber 1994).
+//! A window holds at least 128 bits, so good data practically never repeat one. The statistic is
+//! the distance between the two copies. The p-value is 1 if there are none, and otherwise a union
+//! bound: the number of pairs of windows compared, times the probability that a pair matches.
+//!
+//! There is no room to remember every window. They are sampled at *anchors*, which are positions
+//! picked by a hash of the values there, so a second copy has the same anchors however it is
+//! aligned (Manber 1994). The sampling rates and table sizes are design choices, which trade the
+//! length and distance of the replays that are found against time and memory.
 
 use super::{Made, Probe};
 use crate::battery::view::Shape;
@@ -12,82 +19,99 @@ use crate::model::Model;
 use crate::sample::Block;
 use crate::statistic::Outcome;
 
-/// One place in 64 is remembered for a while, and one in 65,536 for much longer.
+/// One position in this many is an anchor, whose window goes into the `near` table.
 const NEAR_ONE_IN: u32 = 64;
-/// Past this many values only a quarter of those places are, which saves most of the time.
+/// After this many values, only one in [`THINNING`] of the anchors is kept, which saves most of the
+/// time.
 const THINNED_FROM: u64 = 1 << 24;
+const THINNING: u32 = 4;
+/// One anchor in this many also goes into the `far` table, where it lasts that much longer.
 const FAR_ONE_IN: u64 = 1024;
+/// Each table has 2^17 slots, which is 3 MiB, or 2^12 for a stream of less than one chunk.
 const SLOT_BITS: u32 = 17;
+const SHORT_SLOT_BITS: u32 = 12;
+/// The number of bits that a window holds at least, which is also the size of its two hashes.
 const WINDOW_BITS: u32 = 128;
+/// An anchor is picked by a key of at least this many bits. With fewer there would be so few keys
+/// that the share of positions picked could be far from one in [`NEAR_ONE_IN`].
+const KEY_BITS: u32 = 12;
+/// Cycles up to this long are also looked for directly, since they may contain no anchor.
+const MAX_SHORT_PERIOD: usize = 1024;
+/// A key is hashed by an XOR and a multiplication. The constants are arbitrary, except that the
+/// multiplier is odd and near 2^32 divided by the golden ratio, which spreads nearby keys apart.
+const KEY_XOR: u32 = 0x5bd1_e995;
+const KEY_MULTIPLIER: u32 = 0x9e37_79b1;
 
-/// Two hashes of a window, and the position after it; all zero when empty.
+/// A window's two hashes, and then the position just after it. An empty slot is all zeros.
 type Slot = [u64; 3];
 
 struct Replay {
-    window: usize,
-    /// Values that are hashed together to pick a place.
-    picked_by: usize,
+    /// The number of values in a window.
+    window_len: usize,
+    /// The number of values in the key that decides whether a position is an anchor.
+    key_len: usize,
+    /// The base-2 logarithm of the size of the range.
     value_bits: f64,
     slot_bits: u32,
+    /// Two hash tables of windows, in which a new window replaces whatever was in its slot.
     near: Vec<Slot>,
     far: Vec<Slot>,
+    /// Buffers for the current block's keys, and for the indices of its anchors.
     keys: Vec<u32>,
-    places: Vec<u32>,
-    /// The positions just past the two copies.
+    anchors: Vec<u32>,
+    /// The positions just after the first and the second copy. The search stops once this is set.
     found: Option<(u64, u64)>,
     count: u64,
 }
 
+/// Makes the test for the `Values` view.
 pub fn replay(shape: &Shape) -> Made {
     let value_bits = (shape.range.size() as f64).log2();
     let values_for = |bits: u32| (f64::from(bits) / value_bits).ceil() as usize;
-    let slot_bits = if shape.whole_len.is_some() { 12 } else { SLOT_BITS };
-    let (near, far) = (vec![[0; 3]; 1 << slot_bits], vec![[0; 3]; 1 << slot_bits]);
-    let (keys, places) = (Vec::new(), Vec::new());
+    let slot_bits = if shape.short_len.is_some() { SHORT_SLOT_BITS } else { SLOT_BITS };
     Ok(Box::new(Replay {
-        window: values_for(WINDOW_BITS),
-        picked_by: values_for(12),
+        window_len: values_for(WINDOW_BITS),
+        key_len: values_for(KEY_BITS),
         value_bits,
         slot_bits,
-        near,
-        far,
-        keys,
-        places,
+        near: vec![[0; 3]; 1 << slot_bits],
+        far: vec![[0; 3]; 1 << slot_bits],
+        keys: Vec::new(),
+        anchors: Vec::new(),
         found: None,
         count: 0,
     }))
 }
 
 impl Replay {
-    /// A cycle too short to hold a remembered place still repeats the chunk's last window.
+    /// Looks for a recent copy of the block's last window, which any short cycle leaves. Returns
+    /// the indices just after the two copies.
     fn short_cycle(&self, values: Block) -> Option<(usize, usize)> {
-        let last = values.len().checked_sub(self.window)?;
+        let last = values.len().checked_sub(self.window_len)?;
         let same = |start: &usize| {
-            (0..self.window).all(|i| values.word(start + i) == values.word(last + i))
+            (0..self.window_len).all(|i| values.word(start + i) == values.word(last + i))
         };
-        (last.saturating_sub(1024)..last)
+        (last.saturating_sub(MAX_SHORT_PERIOD)..last)
             .rev()
             .find(same)
-            .map(|start| (start + self.window, values.len()))
+            .map(|start| (start + self.window_len, values.len()))
     }
 }
 
 impl Probe for Replay {
-    fn feed(&mut self, block: Block) {
-        let (values, start) = (block, self.count);
+    fn feed(&mut self, values: Block) {
+        let start = self.count;
         self.count += values.len() as u64;
         if self.found.is_some() {
             return;
         }
+        // A position's key is its value, joined to the ones before if it is short, or folded to 32
+        // bits if it is wide.
         let keys = match values {
-            Block::Narrow(words) if self.picked_by == 1 => words,
+            Block::Narrow(words) if self.key_len == 1 => words,
             Block::Narrow(words) => {
-                let (shift, mask) = (
-                    self.value_bits.ceil() as u32,
-                    u32::MAX
-                        >> 32u32
-                            .saturating_sub(self.picked_by as u32 * self.value_bits.ceil() as u32),
-                );
+                let shift = self.value_bits.ceil() as u32;
+                let mask = u32::MAX >> 32u32.saturating_sub(self.key_len as u32 * shift);
                 self.keys.clear();
                 self.keys.extend(words.iter().scan(0, |key, z| {
                     *key = (*key << shift | z) & mask;
@@ -104,28 +128,31 @@ impl Probe for Replay {
                 &self.keys
             }
         };
-        self.places.clear();
-        pick_places(
-            keys,
-            u32::MAX / NEAR_ONE_IN / if start < THINNED_FROM { 1 } else { 4 },
-            &mut self.places,
-        );
-        for end in
-            self.places.iter().map(|&place| place as usize + 1).filter(|&end| end >= self.window)
+        self.anchors.clear();
+        let thinning = if start < THINNED_FROM { 1 } else { THINNING };
+        pick_anchors(keys, u32::MAX / NEAR_ONE_IN / thinning, &mut self.anchors);
+        for end in self
+            .anchors
+            .iter()
+            .map(|&anchor| anchor as usize + 1)
+            .filter(|&end| end >= self.window_len)
         {
-            let words = (end - self.window..end).map(|i| values.word(i));
+            let words = (end - self.window_len..end).map(|i| values.word(i));
             let (first, second) = words.fold((GOLDEN_GAMMA, 0u64), |(a, b), z| {
                 (mix(a ^ z), mix(b.wrapping_add(z).wrapping_add(GOLDEN_GAMMA)))
             });
-            let (index, position) = ((first >> (64 - self.slot_bits)) as usize, start + end as u64);
+            let index = (first >> (64 - self.slot_bits)) as usize;
+            let position = start + end as u64;
             let far = second.is_multiple_of(FAR_ONE_IN).then(|| &mut self.far[index]);
             for slot in [Some(&mut self.near[index]), far].into_iter().flatten() {
-                if slot[..2] == [first, second] && self.found.is_none() {
-                    self.found = Some((slot[2], position));
+                let [stored_hashes @ .., stored_position] = *slot;
+                if stored_hashes == [first, second] && self.found.is_none() {
+                    self.found = Some((stored_position, position));
                 }
                 *slot = [first, second, position];
             }
         }
+        // A short cycle takes precedence, since the nearest copy gives its true period.
         let cycle = self
             .short_cycle(values)
             .map(|(first, second)| (start + first as u64, start + second as u64));
@@ -134,14 +161,17 @@ impl Probe for Replay {
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let outcome = Outcome::new("distance");
-        if self.count <= self.window as u64 {
-            return vec![outcome.needs(self.window as u64 + 1)];
+        if self.count <= self.window_len as u64 {
+            return vec![outcome.needs(self.window_len as u64 + 1)];
         }
         let Some((first, second)) = self.found else { return vec![outcome] };
-        // Each position is compared with a table's worth of windows at most.
+        // Each window is compared with no more than the contents of two tables and the recent
+        // windows, which is under 2^(SLOT_BITS + 2) in all. A pair matches if its values are equal
+        // or its hashes collide. Each has probability at most 2^-128, so together they have 2^-127.
         let comparisons =
             self.count as f64 * (self.count as f64).min(2f64.powi(SLOT_BITS as i32 + 2));
-        let (distance, start) = (second - first, second + 1 - self.window as u64);
+        let distance = second - first;
+        let start = second + 1 - self.window_len as u64;
         let finding = Finding::Cycle { period: distance, position: start };
         vec![
             outcome
@@ -153,11 +183,13 @@ impl Probe for Replay {
 }
 
 kernel! {
-    fn pick_places(keys: &[u32], largest: u32, places: &mut Vec<u32>) {
+    /// Appends the indices of the keys whose hash is at most `max_hash`. Keys after the last whole
+    /// group of [`MASK_BITS`] are ignored.
+    fn pick_anchors(keys: &[u32], max_hash: u32, anchors: &mut Vec<u32>) {
         for (index, group) in keys.as_chunks::<MASK_BITS>().0.iter().enumerate() {
-            let mut picked = mask(group, group, |key, _| (key ^ 0x5bd1_e995).wrapping_mul(0x9e37_79b1) <= largest);
+            let mut picked = mask(group, group, |key, _| (key ^ KEY_XOR).wrapping_mul(KEY_MULTIPLIER) <= max_hash);
             while picked != 0 {
-                places.push((index * MASK_BITS) as u32 + picked.trailing_zeros());
+                anchors.push((index * MASK_BITS) as u32 + picked.trailing_zeros());
                 picked &= picked - 1;
             }
         }

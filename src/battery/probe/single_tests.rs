@@ -1,4 +1,14 @@
-//! The single tests' accumulators, sized to the view.
+//! This module adapts the statistics of the single-test programs, from [`crate::statistic`], to run
+//! as probes. That module has their full definitions.
+//!
+//! - The serial tests count non-overlapping tuples, by their leading digits or their low bits.
+//!   Pearson's X² on k cells is approximately chi-square on k - 1 degrees of freedom.
+//! - The Kolmogorov-Smirnov test takes the largest distance D between the sample's distribution
+//!   function and the uniform one. In the limit, sqrt(n) D has Kolmogorov's distribution.
+//! - The four runs tests count the runs above and below the median and the runs up and down, whose
+//!   numbers are approximately normal, and compare the lengths of runs with their expected counts.
+//! - The correlation tests take the correlation r at each lag, about the known mean. For n pairs,
+//!   sqrt(n) r is approximately standard normal.
 
 use super::{Made, Probe};
 use crate::battery::view::Shape;
@@ -11,20 +21,31 @@ use crate::statistic::ks::Ks;
 use crate::statistic::runs::{Cutoff, Runs, RunsTest};
 use crate::statistic::{Context, Outcome, OutcomeName, ReportOptions, Statistic};
 
+/// The largest table of a serial test. It is a design choice: 2^12 cells divide evenly among 2, 3,
+/// 4, 6 or 12 axes, and fit the cache.
 const MAX_CELLS: usize = 4096;
+/// A short stream gets a table small enough for each cell to expect this many tuples. It is a
+/// design choice, twice the 5 at which cells are pooled.
+const MIN_TUPLES_PER_CELL: usize = 10;
+/// The lags up to this one each get an outcome. It is a design choice: each takes a share of alpha,
+/// and [`super::autocorrelation()`] covers longer lags as one test.
+const MAX_LAG: usize = 10;
 
+/// Makes the finding for an outcome, given its index among the statistic's outcomes.
 type SymptomOf = dyn Fn(usize, &Outcome) -> Symptom + Send;
 
-struct Borrowed<S> {
+/// Runs a [`Statistic`] as a [`Probe`].
+struct Adapter<S> {
     statistic: S,
+    /// The model of the items that the statistic is fed, which is not the input's model.
     model: Model,
-    /// The bits of each item that are kept, and room for them.
+    /// If only some bits of each item are tested, their mask and a buffer for the masked items.
     masked: Option<(u32, Vec<u32>)>,
-    /// The finding for the outcome with this index, if the statistic gives none of its own.
+    /// Supplies the finding if the statistic gives none of its own.
     symptom: Box<SymptomOf>,
 }
 
-impl<S: Statistic> Probe for Borrowed<S> {
+impl<S: Statistic> Probe for Adapter<S> {
     fn feed(&mut self, block: Block) {
         let block = match &mut self.masked {
             None => block,
@@ -41,51 +62,61 @@ impl<S: Statistic> Probe for Borrowed<S> {
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let outcomes = self.statistic.outcomes(&Context::plain(self.model));
         let is_alone = outcomes.len() == 1;
-        let adopted = |(index, mut outcome): (usize, Outcome)| {
+        let adapted = |(index, mut outcome): (usize, Outcome)| {
             let finding =
                 outcome.finding.take().unwrap_or_else(|| (self.symptom)(index, &outcome).into());
+            // A lone outcome takes the name of the catalogue's row, and several keep their own.
             let name = if is_alone { OutcomeName::OfRow } else { outcome.name };
             Outcome { name, table: Vec::new(), finding: Some(finding), ..outcome }
         };
-        outcomes.into_iter().enumerate().map(adopted).collect()
+        outcomes.into_iter().enumerate().map(adapted).collect()
     }
 }
 
-fn borrowed<S: Statistic>(statistic: S, model: Model, symptom: Symptom) -> Borrowed<S> {
-    Borrowed { statistic, model, masked: None, symptom: Box::new(move |_, _| symptom.clone()) }
+/// Adapts a statistic whose outcomes all have the same `symptom`.
+fn adapter<S: Statistic>(statistic: S, model: Model, symptom: Symptom) -> Adapter<S> {
+    Adapter { statistic, model, masked: None, symptom: Box::new(move |_, _| symptom.clone()) }
 }
 
-/// The most bins an axis can have with `cells` at most, and ten tuples a cell in a short sample.
-pub fn bins_for(shape: &Shape, dimension: usize, cells: usize) -> u32 {
-    let cells = shape.whole_len.map_or(cells, |len| cells.min(len / dimension / 10));
+/// The largest number of bins on each of `dimension` axes that gives at most `max_cells` cells, or
+/// fewer for a short stream. It is never less than 2.
+pub fn bins_for(shape: &Shape, dimension: usize, max_cells: usize) -> u32 {
+    let cells = shape
+        .short_len
+        .map_or(max_cells, |len| max_cells.min(len / dimension / MIN_TUPLES_PER_CELL));
+    // The half keeps an exact root, such as the cube root of 4,096, from being rounded down.
     ((cells as f64 + 0.5).powf(1.0 / dimension as f64) as u32).max(2)
 }
 
+/// Makes a serial statistic whose table is known to be within the limit on cells.
 pub fn serial(model: &Model, bins: u32, dimension: usize) -> Serial {
     Serial::new(model, bins, dimension).expect("the battery's tables are small")
 }
 
+/// Makes the serial test on the leading digits of `DIMENSION` successive values.
 pub fn serial_high<const DIMENSION: usize>(shape: &Shape) -> Made {
-    let (model, bins) = (Model::integers(shape.range), bins_for(shape, DIMENSION, MAX_CELLS));
+    let model = Model::integers(shape.range);
+    let bins = bins_for(shape, DIMENSION, MAX_CELLS);
     let symptom = Symptom::LeadingDigits { dimension: DIMENSION };
-    Ok(Box::new(borrowed(serial(&model, bins, DIMENSION), model, symptom)))
+    Ok(Box::new(adapter(serial(&model, bins, DIMENSION), model, symptom)))
 }
 
+/// Makes the serial test on the lowest bits of `DIMENSION` successive items of the `Low` view.
 pub fn serial_low<const DIMENSION: usize>(shape: &Shape) -> Made {
-    let bits = bins_for(shape, DIMENSION, MAX_CELLS).ilog2().min(shape.good_bits);
+    let bits = bins_for(shape, DIMENSION, MAX_CELLS).ilog2().min(shape.source_bits);
     let model = Model::integers(Range::of_bits(bits));
     let symptom = Symptom::LowBits { dimension: DIMENSION, modulus: 1 << bits };
     let masked = Some(((1 << bits) - 1, Vec::new()));
-    Ok(Box::new(Borrowed {
+    Ok(Box::new(Adapter {
         masked,
-        ..borrowed(serial(&model, 1 << bits, DIMENSION), model, symptom)
+        ..adapter(serial(&model, 1 << bits, DIMENSION), model, symptom)
     }))
 }
 
 pub fn ks(shape: &Shape) -> Made {
     let model = Model::integers(shape.range);
     let ks = Ks::new(&model, ReportOptions::default());
-    Ok(Box::new(borrowed(ks, model, Symptom::DistributionFunction)))
+    Ok(Box::new(adapter(ks, model, Symptom::DistributionFunction)))
 }
 
 pub fn runs(shape: &Shape) -> Made {
@@ -93,25 +124,28 @@ pub fn runs(shape: &Shape) -> Made {
     let runs =
         Runs::new(&model, &RunsTest::ALL, Cutoff::HypothesisMedian, ReportOptions::default())
             .expect("a range has two sides");
-    Ok(Box::new(borrowed(runs, model, Symptom::Runs)))
+    Ok(Box::new(adapter(runs, model, Symptom::Runs)))
 }
 
+/// Makes the correlation tests at lags 1 to [`MAX_LAG`].
 pub fn correlation(shape: &Shape) -> Made {
-    correlation_to(10, shape)
+    correlation_up_to(MAX_LAG, shape)
 }
 
+/// Makes the correlation test at lag 1 alone.
 pub fn neighbour_correlation(shape: &Shape) -> Made {
-    correlation_to(1, shape)
+    correlation_up_to(1, shape)
 }
 
-fn correlation_to(last_lag: usize, shape: &Shape) -> Made {
-    let (model, subject) = (Model::integers(shape.range), shape.view.subject());
+fn correlation_up_to(max_lag: usize, shape: &Shape) -> Made {
+    let model = Model::integers(shape.range);
+    let subject = shape.view.subject();
     let statistic =
-        Correlation::new(&model, &[CorrelationTest::Centred], &Vec::from_iter(1..=last_lag), false);
+        Correlation::new(&model, &[CorrelationTest::Centred], &Vec::from_iter(1..=max_lag), false);
     let symptom = move |index: usize, outcome: &Outcome| Symptom::Correlation {
         subject,
         lag: index as u64 + 1,
         r: outcome.statistic.unwrap_or(0.0),
     };
-    Ok(Box::new(Borrowed { statistic, model, masked: None, symptom: Box::new(symptom) }))
+    Ok(Box::new(Adapter { statistic, model, masked: None, symptom: Box::new(symptom) }))
 }

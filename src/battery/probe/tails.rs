@@ -1,76 +1,128 @@
-//! The two tails of the distribution: how many values lie beyond each of a row of shrinking
-//! depths, and how far out the extremes are. Every count has its exact binomial law.
+//! This module tests the two tails of the distribution, where a fault affects too few values to
+//! show in the bins of the frequency test. It works on the values as they were read.
+//!
+//! The test is the most significant of two kinds of two-sided statistic on n values:
+//!
+//! - The number of values beyond a threshold, in either tail or in both, which is exactly binomial.
+//!   The thresholds are at tail probabilities, called *depths*, that shrink by a factor of sqrt(2).
+//! - The most extreme value of each tail. Let p be the probability that a single value is at least
+//!   that far out, and q that it is further out. An extreme so far out then has probability at most
+//!   np, and one so far in has probability (1 - q)^n.
+//!
+//! The probability of a tail is not known exactly for reals, since it depends on how they were made
+//! and rounded. It is therefore bounded on both sides, and each p-value uses the conservative
+//! bound.
 
-use super::{Made, Probe, strongest};
+use super::{Made, Probe, most_significant};
 use crate::battery::units::Units;
 use crate::battery::view::Shape;
 use crate::finding::{Finding, Occurrences, Symptom};
 use crate::math::kernel::{MASK_BITS, kernel, mask};
-
 use crate::math::order::{key_of, real_of};
 use crate::model::{Distribution, Grid, Model, Support, Value};
 use crate::pvalue::{Tails, counts, ln_complement, ln_sum};
-
 use crate::sample::Block;
 use crate::statistic::{Field, Outcome, Skip};
 
-/// Depths fall by half an octave, down to 2^-44.
-const DEEPEST: i32 = 88;
-/// They start at 2^-6 for variates, and at 2^-9 for many uniform values, whose bins reach that far.
-const SHALLOWEST: [i32; 2] = [12, 18];
-/// A smaller range has a bin for each value in the frequency test.
+/// Depths are given in half octaves, so d stands for a tail probability of 2^(-d/2). The last is
+/// 2^-44, a design choice that only a run of trillions of values reaches.
+const LAST_DEPTH: i32 = 88;
+/// The first depth is 2^-6. It is a design choice: a shallower one would record more of the values,
+/// which is slow.
+const FIRST_DEPTH: i32 = 12;
+/// For a long stream of uniform values it is 2^-9, since the 1,024 bins of the frequency test
+/// resolve the tails that far.
+const FIRST_UNIFORM_DEPTH: i32 = 18;
+/// A smaller range is skipped, since the frequency test can give each of its values a bin.
 const MIN_LEVELS: u128 = 128;
+/// A depth is judged once a quarter of a value is expected beyond it. This is a design choice: the
+/// extremes cover rarer events, and every depth takes a share of the level.
+const MAX_RARITY: f64 = 4.0;
+/// The parts of the test's level for each of the two extremes, and for all the counts together.
+/// They are a design choice, and add up to 1.
+const EXTREME_PART: f64 = 0.25;
+const COUNTS_PART: f64 = 0.5;
+/// A uniform double is usually a multiple of 2^-53.
+const UNIFORM_DOUBLE_BITS: i32 = 53;
+/// Variates are often made from 32 random bits, and rounded ones from 24. A bounded tail is trusted
+/// to a bit or two fewer. This is a design choice, which trades sensitivity against false alarms.
+const FULL_VARIATE_BITS: i32 = 31;
+const ROUNDED_VARIATE_BITS: i32 = 22;
+/// Bounds on a probability are capped here, since the sum of two can reach 1 or more.
+const MAX_PROBABILITY: f64 = 1.0 - 1e-9;
+/// A grid of significant digits has a larger step just above a power of its base. Scaling a value
+/// by this first picks that step, despite rounding error.
+const OUTWARD_NUDGE: f64 = 1.0 + 1e-9;
 
-/// Values as integers in their own order: an offset, or the bits of a real.
+/// An integer that sorts as the values do: an offset into the range, or [`key_of`] a real.
 type Key = u64;
 
-/// One tail. The upper one complements its keys, so that smaller is always further out.
+/// One tail. It stores its keys XORed with `flip`, so that in both tails smaller is further out.
 struct Side {
+    /// 0 for the lower tail, and all ones for the upper.
     flip: Key,
-    /// A value at or under a limit is beyond it. They never rise.
-    limits: Vec<Key>,
-    /// Values by the deepest limit that they are beyond.
+    /// One threshold for each depth, in non-increasing order. A key at or below one is beyond it.
+    thresholds: Vec<Key>,
+    /// For each threshold, the number of values that are beyond it but not beyond the next.
     counts: Vec<u64>,
-    /// The furthest value and its place, from 1.
-    extreme: (Key, u64),
+    /// The key that is furthest out so far.
+    extreme: Key,
+    /// The position of that value in the stream, counted from 1. It is 0 before the first value.
+    extreme_position: u64,
+}
+
+/// Bounds on the probability that a value is at least a certain distance into a tail.
+struct TailProbability {
+    ln_min: f64,
+    ln_max: f64,
 }
 
 struct TailCounts {
     units: Units,
+    /// The lower tail and the upper one.
     sides: [Side; 2],
+    /// The depths of the thresholds.
     half_octaves: std::ops::Range<i32>,
     count: u64,
 }
 
+/// Makes the test for the `AsRead` view.
 pub fn tails(shape: &Shape) -> Made {
     let model = shape.units.model;
     if model.equal_levels().is_some_and(|levels| levels < MIN_LEVELS) {
         return Err(Skip::NeedsRange(MIN_LEVELS));
     }
-    let half_octaves =
-        SHALLOWEST[usize::from(model.is_standard() && shape.whole_len.is_none())]..DEEPEST + 1;
+    let is_long_uniform = model.is_standard() && shape.short_len.is_none();
+    let first_depth = if is_long_uniform { FIRST_UNIFORM_DEPTH } else { FIRST_DEPTH };
+    let half_octaves = first_depth..LAST_DEPTH + 1;
     let side = |upper: bool| {
         let flip = if upper { Key::MAX } else { 0 };
-        let limit = |half_octaves: i32| {
+        let threshold = |half_octaves: i32| {
             let depth = 2f64.powf(-0.5 * f64::from(half_octaves));
             flip ^ match model.range() {
                 Some(range) => {
                     let inside = ((depth * range.size() as f64) as u64).saturating_sub(1);
                     if upper { range.max_offset - inside } else { inside }
                 }
-                None => key_of(model.ceil(model.distribution().quantile(if upper {
-                    1.0 - depth
-                } else {
-                    depth
-                }))),
+                None => {
+                    let below = if upper { 1.0 - depth } else { depth };
+                    key_of(model.ceil(model.distribution().quantile(below)))
+                }
             }
         };
-        let falling = |least: &mut Key, limit: Key| {
-            *least = limit.min(*least);
-            Some(*least)
+        let running_min = |min: &mut Key, threshold: Key| {
+            *min = threshold.min(*min);
+            Some(*min)
         };
-        let limits: Vec<Key> = half_octaves.clone().map(limit).scan(Key::MAX, falling).collect();
-        Side { flip, counts: vec![0; limits.len()], limits, extreme: (Key::MAX, 0) }
+        let thresholds: Vec<Key> =
+            half_octaves.clone().map(threshold).scan(Key::MAX, running_min).collect();
+        Side {
+            flip,
+            counts: vec![0; thresholds.len()],
+            thresholds,
+            extreme: Key::MAX,
+            extreme_position: 0,
+        }
     };
     Ok(Box::new(TailCounts {
         units: shape.units.clone(),
@@ -81,64 +133,82 @@ pub fn tails(shape: &Shape) -> Made {
 }
 
 impl Side {
-    fn see(&mut self, key: Key, place: u64) {
+    fn is_upper(&self) -> bool {
+        self.flip != 0
+    }
+
+    /// Takes account of one value, whose `key` is not flipped yet.
+    fn record(&mut self, key: Key, position: u64) {
         let key = key ^ self.flip;
-        if key < self.extreme.0 || self.extreme.1 == 0 {
-            self.extreme = (key, place);
+        if key < self.extreme || self.extreme_position == 0 {
+            self.extreme = key;
+            self.extreme_position = position;
         }
         if let Some(deepest) =
-            self.limits.iter().take_while(|&&limit| key <= limit).count().checked_sub(1)
+            self.thresholds.iter().take_while(|&&threshold| key <= threshold).count().checked_sub(1)
         {
             self.counts[deepest] += 1;
         }
     }
 
-    /// The keys that are neither beyond a limit nor a new extreme start after this one.
-    fn watched(&self) -> Key {
-        self.limits[0].max(self.extreme.0) ^ self.flip
+    /// The unflipped key that a value must reach to be beyond a threshold or to be a new extreme.
+    fn innermost_of_interest(&self) -> Key {
+        self.thresholds[0].max(self.extreme) ^ self.flip
     }
 
-    /// The least and the greatest that ln P(a value is this far out or further) may be, under any
-    /// rounding, and whatever steps the generator has that its values do not show.
-    fn ln_chance(&self, key: Key, units: &Units, model: &Model) -> (f64, f64) {
-        let (key, upper) = (key ^ self.flip, self.flip != 0);
+    /// Bounds the probability that a value is as far out as the flipped `key`, or further. The
+    /// bounds hold under any rounding, and allow for steps of the generator that its values do not
+    /// show.
+    fn probability(&self, key: Key, units: &Units, model: &Model) -> TailProbability {
+        let key = key ^ self.flip;
+        let upper = self.is_upper();
         let Support::Reals { grid, .. } = model.support else {
             let range = units.levels.range;
             let levels = if upper { range.max_offset - key } else { key } as f64 + 1.0;
-            return ((levels / range.size() as f64).ln(), (levels / range.size() as f64).ln());
+            let ln_exact = (levels / range.size() as f64).ln();
+            return TailProbability { ln_min: ln_exact, ln_max: ln_exact };
         };
-        let (x, law) = (real_of(key), model.distribution());
-        let ln_under = |&rounding: &_| match (grid.preimage(x, rounding), upper) {
-            ((low, _), true) => law.tails(low).ln_upper,
-            ((_, high), false) => law.tails(high).ln_lower,
+        let x = real_of(key);
+        let distribution = model.distribution();
+        let ln_tail = |&rounding: &_| match (grid.preimage(x, rounding), upper) {
+            ((low, _), true) => distribution.tails(low).ln_upper,
+            ((_, high), false) => distribution.tails(high).ln_lower,
         };
-        let ln_chances = model.roundings().iter().map(ln_under);
-        let (ln_least, ln_most) = ln_chances
-            .fold((0.0f64, f64::NEG_INFINITY), |(least, most), ln| (least.min(ln), most.max(ln)));
-        let bounded = if upper { law.bounds().1 < f64::MAX } else { law.bounds().0 > f64::MIN };
+        let (ln_min, ln_max) = model
+            .roundings()
+            .iter()
+            .map(ln_tail)
+            .fold((0.0f64, f64::NEG_INFINITY), |(min, max), ln| (min.min(ln), max.max(ln)));
+        let (min_value, max_value) = distribution.bounds();
+        let bounded = if upper { max_value < f64::MAX } else { min_value > f64::MIN };
+        // The slack is the probability of one step of the generator, by which a tail may be off.
         let slack = match (model.is_standard(), grid) {
             (true, Grid::Fractions { scale, error, .. }) => 1.0 / scale + error,
-            (true, Grid::Continuous) => 2f64.powi(-53),
+            (true, Grid::Continuous) => 2f64.powi(-UNIFORM_DOUBLE_BITS),
             (true, _) => 1.0 / units.levels.size(),
             _ if !bounded || model.hypothesis.is_discrete() => 0.0,
-            // Variates are often made from 32 random bits, and short ones from 24.
-            (false, Grid::Continuous) => 2f64.powi(-31),
-            (false, _) => 2f64.powi(-22),
+            (false, Grid::Continuous) => 2f64.powi(-FULL_VARIATE_BITS),
+            (false, _) => 2f64.powi(-ROUNDED_VARIATE_BITS),
         };
-        let slack =
-            slack + if upper { model.end_probabilities().1 } else { model.end_probabilities().0 };
-        ((ln_least.exp() - slack).max(0.0).ln(), ln_sum([ln_most, slack.ln()]).min(0.0))
+        let (low_end, high_end) = model.end_probabilities();
+        let slack = slack + if upper { high_end } else { low_end };
+        TailProbability {
+            ln_min: (ln_min.exp() - slack).max(0.0).ln(),
+            ln_max: ln_sum([ln_max, slack.ln()]).min(0.0),
+        }
     }
 }
 
-/// Values beyond a depth, with the least and the greatest chance of one.
+/// The number of values beyond a threshold, with bounds on the probability that any one value is.
 #[derive(Clone, Copy)]
-struct Beyond {
-    seen: u64,
-    chances: (f64, f64),
+struct Exceedances {
+    observed: u64,
+    min_probability: f64,
+    max_probability: f64,
 }
 
 impl TailCounts {
+    /// The input's value for a flipped `key`.
     fn value(&self, side: &Side, key: Key, model: &Model) -> Value {
         if model.range().is_some() {
             self.units.integer(key ^ side.flip)
@@ -147,25 +217,29 @@ impl TailCounts {
         }
     }
 
-    fn of_extreme(&self, side: &Side, model: &Model) -> Outcome {
-        let ((key, place), n) = (side.extreme, self.count as f64);
-        let (value, is_high) = (self.value(side, key, model), side.flip != 0);
-        let ln_too_far = side.ln_chance(key, &self.units, model).1 + n.ln();
-        // One step further out nothing came.
+    /// Tests whether the extreme of one tail is too far out, or not far enough.
+    fn extreme_outcome(&self, side: &Side, model: &Model) -> Outcome {
+        let key = side.extreme;
+        let position = side.extreme_position;
+        let n = self.count as f64;
+        let value = self.value(side, key, model);
+        let is_high = side.is_upper();
+        let ln_too_far = side.probability(key, &self.units, model).ln_max + n.ln();
+        // No value reached the next possible key outwards. It is `None` at the end of the range.
         let next = match (model.range(), model.support) {
             (None, Support::Reals { grid, .. }) => {
                 let x = real_of(key ^ side.flip);
-                let step = grid.step_at(x * (1.0 + 1e-9));
-                Some(key_of(if side.flip == 0 { x - step } else { x + step }) ^ side.flip)
+                let step = grid.step_at(x * OUTWARD_NUDGE);
+                Some(key_of(if is_high { x + step } else { x - step }) ^ side.flip)
             }
             _ => key
                 .checked_sub(1)
                 .filter(|next| next ^ side.flip <= self.units.levels.range.max_offset),
         };
-        let ln_beyond =
-            next.map_or(f64::NEG_INFINITY, |next| side.ln_chance(next, &self.units, model).0);
+        let ln_beyond = next
+            .map_or(f64::NEG_INFINITY, |next| side.probability(next, &self.units, model).ln_min);
         let ln_too_near = n * ln_complement(ln_beyond);
-        let outcome = Outcome::new("extreme").with(Field::Position, place);
+        let outcome = Outcome::new("extreme").with(Field::Position, position);
         let outcome = if model.range().is_some() {
             outcome
         } else {
@@ -184,7 +258,7 @@ impl TailCounts {
             _ => None,
         };
         outcome.finding(Finding::Outlier {
-            position: place,
+            position,
             value,
             is_high,
             standard_deviations,
@@ -192,27 +266,31 @@ impl TailCounts {
         })
     }
 
-    fn of_count(
+    /// Tests the number of values that are at most `at_most` or at least `at_least`.
+    fn count_outcome(
         &self,
-        Beyond { seen, chances: (least, most) }: Beyond,
+        exceedances: Exceedances,
         at_most: Option<Value>,
         at_least: Option<Value>,
     ) -> Outcome {
-        let too_many = counts::binomial(seen, self.count, most.min(1.0 - 1e-9)).ln_upper;
-        let too_few = if least > 0.0 {
-            counts::binomial(seen, self.count, least.min(1.0 - 1e-9)).ln_lower
+        let Exceedances { observed, min_probability, max_probability } = exceedances;
+        let ln_too_many =
+            counts::binomial(observed, self.count, max_probability.min(MAX_PROBABILITY)).ln_upper;
+        let ln_too_few = if min_probability > 0.0 {
+            counts::binomial(observed, self.count, min_probability.min(MAX_PROBABILITY)).ln_lower
         } else {
             0.0
         };
-        let due = (least + most) / 2.0 * self.count as f64;
+        let expected = (min_probability + max_probability) / 2.0 * self.count as f64;
 
-        let outcome = Outcome::new("count").statistic(seen as f64).with(Field::Expected, due);
-        let ln_p = Tails { ln_upper: too_many, ln_lower: too_few }.ln_two_sided();
+        let outcome =
+            Outcome::new("count").statistic(observed as f64).with(Field::Expected, expected);
+        let ln_p = Tails { ln_upper: ln_too_many, ln_lower: ln_too_few }.ln_two_sided();
         outcome.ln_p(ln_p).finding(Symptom::TailCount {
             at_most,
             at_least,
-            is_heavy: too_many < too_few,
-            count: Occurrences { observed: seen, expected: due },
+            is_heavy: ln_too_many < ln_too_few,
+            count: Occurrences { observed, expected },
             furthest: None,
         })
     }
@@ -220,21 +298,23 @@ impl TailCounts {
 
 impl Probe for TailCounts {
     fn feed(&mut self, block: Block) {
-        let (low, high, mut places) =
-            (self.sides[0].watched(), self.sides[1].watched(), Vec::new());
+        let [low, high] = self.sides.each_ref().map(Side::innermost_of_interest);
+        // Only the few values that can change a side are recorded. In the first block there is no
+        // extreme yet, so any value can.
+        let mut indices = Vec::new();
         match block {
-            _ if self.count == 0 => places.extend(0..block.len()),
-            Block::Narrow(words) => outside(words, low as u32, high as u32, &mut places),
-            Block::Wide(words) => outside(words, low, high, &mut places),
-            Block::Real(reals) => outside(reals, real_of(low), real_of(high), &mut places),
+            _ if self.count == 0 => indices.extend(0..block.len()),
+            Block::Narrow(words) => find_outside(words, low as u32, high as u32, &mut indices),
+            Block::Wide(words) => find_outside(words, low, high, &mut indices),
+            Block::Real(reals) => find_outside(reals, real_of(low), real_of(high), &mut indices),
         }
-        for place in places {
+        for index in indices {
             let key = if let Block::Real(reals) = block {
-                key_of(reals[place])
+                key_of(reals[index])
             } else {
-                block.word(place)
+                block.word(index)
             };
-            self.sides.iter_mut().for_each(|side| side.see(key, self.count + place as u64 + 1));
+            self.sides.iter_mut().for_each(|side| side.record(key, self.count + index as u64 + 1));
         }
         self.count += block.len() as u64;
     }
@@ -242,61 +322,72 @@ impl Probe for TailCounts {
     fn outcomes(&mut self, model: &Model) -> Vec<Outcome> {
         let [low, high] = &self.sides;
         let in_reach = |half_octaves: &i32| {
-            2f64.powf(0.5 * f64::from(*half_octaves)) <= 4.0 * self.count as f64
+            2f64.powf(0.5 * f64::from(*half_octaves)) <= MAX_RARITY * self.count as f64
         };
         let depths = self.half_octaves.clone().take_while(in_reach).count();
-        let mut ways: Vec<_> =
-            self.sides.iter().map(|side| (0.25, self.of_extreme(side, model))).collect();
+        let mut candidates: Vec<_> = self
+            .sides
+            .iter()
+            .map(|side| (EXTREME_PART, self.extreme_outcome(side, model)))
+            .collect();
         for depth in 0..depths {
             let beyond = |side: &Side| {
-                let (ln_least, ln_most) = side.ln_chance(side.limits[depth], &self.units, model);
-                Beyond {
-                    seen: side.counts[depth..].iter().sum(),
-                    chances: (ln_least.exp(), ln_most.exp()),
+                let probability = side.probability(side.thresholds[depth], &self.units, model);
+                Exceedances {
+                    observed: side.counts[depth..].iter().sum(),
+                    min_probability: probability.ln_min.exp(),
+                    max_probability: probability.ln_max.exp(),
                 }
             };
-            let below = || Some(self.value(low, low.limits[depth], model));
-            let above = || Some(self.value(high, high.limits[depth], model));
+            let below = || Some(self.value(low, low.thresholds[depth], model));
+            let above = || Some(self.value(high, high.thresholds[depth], model));
             let (under, over) = (beyond(low), beyond(high));
-            let both = Beyond {
-                seen: under.seen + over.seen,
-                chances: (under.chances.0 + over.chances.0, under.chances.1 + over.chances.1),
+            let both = Exceedances {
+                observed: under.observed + over.observed,
+                min_probability: under.min_probability + over.min_probability,
+                max_probability: under.max_probability + over.max_probability,
             };
-            let mut counted =
-                vec![self.of_count(under, below(), None), self.of_count(over, None, above())];
-            if low.limits[depth] < high.limits[depth] ^ high.flip {
-                counted.push(self.of_count(both, below(), above()));
+            let mut counted = vec![
+                self.count_outcome(under, below(), None),
+                self.count_outcome(over, None, above()),
+            ];
+            // The two tails are also counted together, unless they overlap.
+            if low.thresholds[depth] < high.thresholds[depth] ^ high.flip {
+                counted.push(self.count_outcome(both, below(), above()));
             }
-            ways.extend(counted.into_iter().map(|outcome| (0.5 / (3 * depths) as f64, outcome)));
+            candidates.extend(
+                counted.into_iter().map(|outcome| (COUNTS_PART / (3 * depths) as f64, outcome)),
+            );
         }
+        // A finding about a count also names the less likely of the two extremes, as an example.
         let furthest = self.sides.iter().min_by(|a, b| {
-            let ln_chance = |side: &Side| side.ln_chance(side.extreme.0, &self.units, model).1;
-            ln_chance(a).total_cmp(&ln_chance(b))
+            let ln_max = |side: &Side| side.probability(side.extreme, &self.units, model).ln_max;
+            ln_max(a).total_cmp(&ln_max(b))
         });
-        let named = |mut outcome: Outcome| {
+        let with_furthest = |mut outcome: Outcome| {
             if let Some(side) = furthest
                 && let Some(Finding::Other(Symptom::TailCount { furthest, .. })) =
                     &mut outcome.finding
             {
-                let (key, position) = side.extreme;
-                *furthest = Some((self.value(side, key, model), position));
+                let position = side.extreme_position;
+                *furthest = Some((self.value(side, side.extreme, model), position));
                 outcome.details.push(Field::Position, position);
             }
             outcome
         };
-        strongest(ways).map(named).into_iter().collect()
+        most_significant(candidates).map(with_furthest).into_iter().collect()
     }
 }
 
 kernel! {
-    /// The places of the values at or under `low`, or at or over `high`.
-    fn outside<T: Copy + PartialOrd>(values: &[T], low: T, high: T, places: &mut Vec<usize>) {
+    /// Appends the indices of the values that are at most `low` or at least `high`.
+    fn find_outside<T: Copy + PartialOrd>(values: &[T], low: T, high: T, indices: &mut Vec<usize>) {
         let is_outside = |value: T, _: T| (value <= low) | (value >= high);
         let (groups, rest) = values.as_chunks::<MASK_BITS>();
         let masks = groups.iter().map(|group| mask(group, group, is_outside));
         for (index, mut hits) in masks.chain([mask(rest, rest, is_outside)]).enumerate() {
             while hits != 0 {
-                places.push(index * MASK_BITS + hits.trailing_zeros() as usize);
+                indices.push(index * MASK_BITS + hits.trailing_zeros() as usize);
                 hits &= hits - 1;
             }
         }

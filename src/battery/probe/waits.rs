@@ -1,12 +1,17 @@
-//! The waits between repeats of every item: Knuth's gap test on all the values at once.
+//! This module runs Knuth's gap test on every 16-bit item at once.
 //!
-//! Each wait has exactly the geometric law. They are a little more even than independent ones,
-//! since their sum is fixed, so the multinomial's upper tails are on the safe side.
+//! An item's *wait* is the distance back to the last equal item. It is geometric: with p = 2^-16,
+//! it is w with probability p (1 - p)^(w - 1). The test is the most significant of four statistics
+//! on the table of waits. Three are Pearson's X² with coarse, medium and fine pooling, which is
+//! approximately chi-square on one degree of freedom fewer than it has cells. The fourth is the
+//! most extreme single count, which is taken as binomial and corrected for the number of cells.
+//!
+//! The waits are a little more even than independent ones would be, since their sum is nearly
+//! fixed. The upper tails of the multinomial are therefore conservative.
 
-use super::{Made, Probe, strongest};
+use super::{Made, Probe, most_significant};
 use crate::battery::view::Shape;
 use crate::finding::Symptom;
-
 use crate::model::Model;
 use crate::pvalue::pearson::{self, Cell};
 use crate::sample::Block;
@@ -14,52 +19,67 @@ use crate::statistic::chi_square::worst_cell;
 use crate::statistic::counter::Counter;
 use crate::statistic::{Field, Outcome};
 
+/// The number of possible items, which is also the mean wait.
 const ITEMS: usize = 1 << 16;
-/// Longer waits share a cell, and so many items go by before counting starts.
-const LONGEST: u32 = 1 << 18;
-/// Pearson's sum is taken with the waits pooled into about these numbers of classes.
+/// Waits of this length or more share a cell, which holds e^-4 = 1.8% of them. It is a design
+/// choice: a higher limit would need a larger table and a longer warm-up.
+const MAX_WAIT: u32 = 1 << 18;
+/// Pearson's X² is taken with the waits pooled into about these numbers of cells. They are a design
+/// choice: few cells show a smooth fault best, and many show a narrow one.
 const CLASSES: [f64; 3] = [16.0, 1024.0, 131_072.0];
+/// Every pooled cell but the last expects at least this many waits. It is a design choice, set high
+/// because the chi-square is only a limit and is used far into its tail.
 const MIN_EXPECTED: f64 = 100.0;
+/// The four statistics have equal parts of the test's level.
+const PART: f64 = 0.25;
 
 struct Waits {
-    last_seen: Box<[u32; ITEMS]>,
-    /// Wraps, which only matters to an item that is missing for 2^32 places.
-    place: u32,
-    warming: usize,
+    /// The position at which each item last occurred, counted from 1, or 0 if it has not occurred.
+    last_position: Box<[u32; ITEMS]>,
+    /// The number of items so far. It wraps, which matters only if an item is absent for 2^32
+    /// positions.
+    position: u32,
+    /// The first [`MAX_WAIT`] items are not counted, and this many of them remain. After them, an
+    /// item that has never occurred is known to belong in the last cell.
+    warm_up_left: usize,
+    /// Cell i counts the waits of i + 1.
     counter: Counter,
 }
 
 pub fn waits(shape: &Shape) -> Made {
     assert_eq!(shape.range.size(), ITEMS as u128, "this test is for a view of 16-bit items");
-    let counter = Counter::new(LONGEST as usize);
+    let counter = Counter::new(MAX_WAIT as usize);
     Ok(Box::new(Waits {
-        last_seen: Box::new([0; ITEMS]),
-        place: 0,
-        warming: LONGEST as usize,
+        last_position: Box::new([0; ITEMS]),
+        position: 0,
+        warm_up_left: MAX_WAIT as usize,
         counter,
     }))
 }
 
-/// The chance of each wait, less one.
-fn chances() -> impl Iterator<Item = f64> {
+/// The probability of each cell: that of a wait of 1, 2 and so on, and last of [`MAX_WAIT`] or
+/// more.
+fn probabilities() -> impl Iterator<Item = f64> {
     let p = 1.0 / ITEMS as f64;
-    (1..=LONGEST).scan(1.0, move |longer, wait| {
-        let chance = if wait == LONGEST { *longer } else { *longer * p };
+    (1..=MAX_WAIT).scan(1.0, move |longer, wait| {
+        let probability = if wait == MAX_WAIT { *longer } else { *longer * p };
         *longer *= 1.0 - p;
-        Some(chance)
+        Some(probability)
     })
 }
 
+/// The outcome for Pearson's X², with neighbouring waits pooled into about `classes` cells.
 fn pooled(counts: &[u64], total: f64, classes: f64) -> Outcome {
-    let (least, empty) = (MIN_EXPECTED.max(total / classes), Cell { observed: 0.0, expected: 0.0 });
+    let min_expected = MIN_EXPECTED.max(total / classes);
+    let empty = Cell { observed: 0.0, expected: 0.0 };
     let mut cells = vec![empty];
-    for (&count, chance) in counts.iter().zip(chances()) {
-        if cells[cells.len() - 1].expected >= least {
+    for (&count, probability) in counts.iter().zip(probabilities()) {
+        if cells[cells.len() - 1].expected >= min_expected {
             cells.push(empty);
         }
         let open = cells.len() - 1;
         cells[open].observed += count as f64;
-        cells[open].expected += chance * total;
+        cells[open].expected += probability * total;
     }
     let df = cells.len() - 1;
     let finding = Symptom::RepeatDistances;
@@ -69,30 +89,31 @@ fn pooled(counts: &[u64], total: f64, classes: f64) -> Outcome {
 
 impl Probe for Waits {
     fn feed(&mut self, block: Block) {
-        let (last_seen, mut place) = (&mut *self.last_seen, self.place);
+        let last_position = &mut *self.last_position;
+        let mut position = self.position;
         let mut wait = |&item: &u32| {
-            place = place.wrapping_add(1);
-            let before = std::mem::replace(&mut last_seen[item as usize % ITEMS], place);
-            place.wrapping_sub(before).wrapping_sub(1).min(LONGEST - 1)
+            position = position.wrapping_add(1);
+            let before = std::mem::replace(&mut last_position[item as usize % ITEMS], position);
+            position.wrapping_sub(before).wrapping_sub(1).min(MAX_WAIT - 1)
         };
-        let (early, items) = block.narrow().split_at(self.warming.min(block.len()));
-        early.iter().for_each(|item| _ = wait(item));
-        self.warming -= early.len();
+        let (warm_up, items) = block.narrow().split_at(self.warm_up_left.min(block.len()));
+        warm_up.iter().for_each(|item| _ = wait(item));
+        self.warm_up_left -= warm_up.len();
         self.counter.add(items.iter().map(wait));
-        self.place = place;
+        self.position = position;
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
-        if self.counter.total < LONGEST.into() {
-            return vec![Outcome::new("X²").needs(2 * u64::from(LONGEST))];
+        if self.counter.total < MAX_WAIT.into() {
+            return vec![Outcome::new("X²").needs(2 * u64::from(MAX_WAIT))];
         }
-        let (counts, total): (Vec<u64>, _) =
-            (self.counter.counts().collect(), self.counter.total as f64);
-        let worst = worst_cell(&counts, chances()).map(|worst| {
+        let counts: Vec<u64> = self.counter.counts().collect();
+        let total = self.counter.total as f64;
+        let worst = worst_cell(&counts, probabilities()).map(|worst| {
             let wait = worst.cell as u64 + 1;
             let finding = Symptom::RepeatDistance {
                 distance: wait,
-                or_more: wait == u64::from(LONGEST),
+                or_more: wait == u64::from(MAX_WAIT),
                 count: worst.count,
             };
             Outcome::new("count")
@@ -101,7 +122,8 @@ impl Probe for Waits {
                 .ln_p(worst.ln_p)
                 .finding(finding)
         });
-        let ways = CLASSES.iter().map(|&classes| pooled(&counts, total, classes)).chain(worst);
-        strongest(ways.map(|way| (0.25, way))).into_iter().collect()
+        let candidates =
+            CLASSES.iter().map(|&classes| pooled(&counts, total, classes)).chain(worst);
+        most_significant(candidates.map(|outcome| (PART, outcome))).into_iter().collect()
     }
 }

@@ -1,30 +1,48 @@
-//! The number of ones in each item, against the binomial law.
+//! This module tests the Hamming weight of each item, which is its number of ones.
+//!
+//! The weight of b fair bits is binomial, with b trials of probability 1/2. The test is the most
+//! significant of three kinds of statistic on n items:
+//!
+//! - Pearson's X² on the table of weights, which is approximately chi-square.
+//! - The total number of ones, which is binomial with nb trials.
+//! - For each w below b / 2, the number of items with at most w ones or at most w zeros, which is
+//!   binomial with n trials.
+//!
+//! On a view of XORs, the weight is the number of bits in which two values differ.
 
-use super::{Made, Probe, strongest};
-use crate::battery::view::{Shape, View, weight_chance};
+use super::{Made, Probe, most_significant};
+use crate::battery::view::{Shape, View, weight_probability};
 use crate::finding::{Occurrences, Symptom};
 use crate::math::kernel::kernel;
 use crate::model::Model;
 use crate::pvalue::counts;
 use crate::sample::{Block, Unsigned};
-use crate::statistic::Outcome;
 use crate::statistic::chi_square::{Estimates, Table};
-use crate::statistic::{Context, OutcomeName, Skip};
+use crate::statistic::{Context, Outcome, OutcomeName, Skip};
 
+/// Narrower items have few weights, and the serial tests count their patterns in full. The limit is
+/// a design choice.
 const MIN_BITS: u32 = 8;
+/// The smallest number of items that is judged. It is a design choice, and leaves the table several
+/// cells after the rare weights are pooled.
 const MIN_COUNT: u64 = 64;
+/// The parts of the test's level, which add up to 1. They are a design choice.
+const TABLE_PART: f64 = 0.4;
+const MEAN_PART: f64 = 0.3;
+const TAILS_PART: f64 = 0.3;
 
 struct WeightCounts {
     view: View,
     bits: u32,
+    /// The number of items with each weight from 0 to 64.
     counts: [u64; 65],
 }
 
 pub fn weights(shape: &Shape) -> Made {
-    if shape.good_bits < MIN_BITS {
+    if shape.source_bits < MIN_BITS {
         return Err(Skip::NeedsBits(MIN_BITS));
     }
-    Ok(Box::new(WeightCounts { view: shape.view, bits: shape.good_bits, counts: [0; 65] }))
+    Ok(Box::new(WeightCounts { view: shape.view, bits: shape.source_bits, counts: [0; 65] }))
 }
 
 impl Probe for WeightCounts {
@@ -36,48 +54,53 @@ impl Probe for WeightCounts {
     }
 
     fn outcomes(&mut self, model: &Model) -> Vec<Outcome> {
-        let (seen, bits, subject) =
-            (&self.counts[..=self.bits as usize], self.bits, self.view.subject());
-        let total: u64 = seen.iter().sum();
+        let bits = self.bits;
+        let subject = self.view.subject();
+        let observed = &self.counts[..=bits as usize];
+        let total: u64 = observed.iter().sum();
         if total < MIN_COUNT {
+            // The first `lag` values have no earlier one to be XORed with.
             let lost = if let View::Xor(lag) = self.view { lag as u64 } else { 0 };
             return vec![Outcome::new("X²").needs(MIN_COUNT + lost)];
         }
-        let chances: Vec<f64> = (0..=bits).map(|ones| weight_chance(bits, ones)).collect();
-        let table = Table::merged(seen, chances.iter().copied()).outcome(
+        let probabilities: Vec<f64> =
+            (0..=bits).map(|ones| weight_probability(bits, ones)).collect();
+        let table = Table::merged(observed, probabilities.iter().copied()).outcome(
             Estimates::default(),
             1,
             &Context::plain(*model),
         );
-        let shape = Outcome { name: OutcomeName::OfRow, alarms: Vec::new(), ..table }
+        let table = Outcome { name: OutcomeName::OfRow, alarms: Vec::new(), ..table }
             .finding(Symptom::HammingDistribution { subject });
-        let ones: u64 = (0..).zip(seen).map(|(ones, count)| ones * count).sum();
+        let ones: u64 = (0..).zip(observed).map(|(ones, count)| ones * count).sum();
         let mean = ones as f64 / total as f64;
         let average = Outcome::new("mean ones")
             .statistic(mean)
             .ln_p(counts::binomial(ones, total * u64::from(bits), 0.5).ln_two_sided())
             .finding(Symptom::HammingMean { subject, mean, bits });
-        // A few items far too light or too heavy are lost in the table's pooled ends.
-        let ends = (0..bits as usize / 2).map(|ones| {
-            let within = |cell: &usize| *cell <= ones || *cell >= bits as usize - ones;
-            let (count, chance) = (0..seen.len())
-                .filter(within)
-                .fold((0, 0.0), |sum, cell| (sum.0 + seen[cell], sum.1 + chances[cell]));
-            let observed = Occurrences { observed: count, expected: chance * total as f64 };
-            let finding = Symptom::HammingTails { subject, ones, count: observed };
-            let outcome = Outcome::new("count").statistic(count as f64).finding(finding);
-            (
-                0.6 / f64::from(bits),
-                outcome.ln_p(counts::binomial(count, total, chance).ln_two_sided()),
-            )
+        // A few items that are far too light or too heavy would be lost in the table's pooled ends,
+        // so the tails are also counted on their own.
+        let tails = (0..bits as usize / 2).map(|ones| {
+            let in_tails = |weight: &usize| *weight <= ones || *weight >= bits as usize - ones;
+            let weights = (0..observed.len()).filter(in_tails);
+            let count: u64 = weights.clone().map(|weight| observed[weight]).sum();
+            let probability: f64 = weights.map(|weight| probabilities[weight]).sum();
+            let occurrences = Occurrences { observed: count, expected: probability * total as f64 };
+            let outcome = Outcome::new("count")
+                .statistic(count as f64)
+                .ln_p(counts::binomial(count, total, probability).ln_two_sided())
+                .finding(Symptom::HammingTails { subject, ones, count: occurrences });
+            (TAILS_PART / (f64::from(bits) / 2.0), outcome)
         });
-        strongest([(0.4, shape), (0.3, average)].into_iter().chain(ends)).into_iter().collect()
+        let candidates = [(TABLE_PART, table), (MEAN_PART, average)].into_iter().chain(tails);
+        most_significant(candidates).into_iter().collect()
     }
 }
 
 kernel! {
     fn count_weights<T: Unsigned>(words: &[T], counts: &mut [u64; 65]) {
-        // Four tables, so that equal weights do not wait on each other's increments.
+        // With four tables, equal weights do not wait on each other's increments. Each has 65
+        // counters, rounded up to a multiple of 8.
         let mut tables = [[0u32; 72]; 4];
         let (groups, rest) = words.as_chunks::<4>();
         for group in groups {
