@@ -16,7 +16,7 @@
 //! 5. Describe it in `man/guide/detection.md`.
 
 use super::coverage::Coverage;
-use super::probe::{self, Made};
+use super::probe::{self, ProbeResult};
 use super::view::{Shape, View, View::*};
 use crate::finding::explanation::Aspect::{self, Frequencies, Order, OrderDespiteBias, Tails};
 use crate::report::{GroupId, TestGroup};
@@ -37,7 +37,7 @@ pub struct Statistical {
     pub name: &'static str,
     /// The items that the statistic is given.
     pub view: View,
-    pub make: fn(&Shape) -> Made,
+    pub make: fn(&Shape) -> ProbeResult,
     /// How much of a long stream it is given.
     pub coverage: Coverage,
     /// What its first outcome is about. Further outcomes of a test of frequencies are about order.
@@ -129,7 +129,7 @@ impl Structural {
 const fn test(
     name: &'static str,
     view: View,
-    make: fn(&Shape) -> Made,
+    make: fn(&Shape) -> ProbeResult,
     coverage: Coverage,
     aspect: Aspect,
     about: &'static str,
@@ -216,7 +216,7 @@ const STATISTICAL: &[Statistical] = &[
     test("xor-packed", WordXor, probe::weights, FIRST_4MI, Order, "the number of bits in which neighbouring 32-bit words differ").of(TestFamily::Xor),
     test("bytes-pairs-odd", Halves(1), probe::cells, FIRST_1MI, Order, "the pairs of bytes that start at odd places").of(TestFamily::Bytes),
     test("waits", Halves(0), probe::waits, LATE_THINNED, Order, "the waits between repeats of every 16-bit value"),
-    test("evenness", Eighth, probe::cells, LATE, Order, "counts in 2^21 cells of the words, too even or too uneven"),
+    test("evenness", FirstEighth, probe::cells, LATE, Order, "counts in 2^21 cells of the words, too even or too uneven"),
     test("blocks-32", Weights(1), probe::tuples, FIRST_4MI, Order, "the numbers of ones in up to nine successive blocks of 32 bits").of(TestFamily::Blocks),
     test("blocks-64", Weights(2), probe::tuples, FIRST_4MI, Order, "the same in blocks of 64 bits").of(TestFamily::Blocks),
     test("blocks-256", Weights(8), probe::tuples, FIRST_16MI, Order, "the same in blocks of 256 bits").of(TestFamily::Blocks),

@@ -8,7 +8,7 @@
 use super::catalogue::Statistical;
 use super::chunk::Chunk;
 use super::coverage::{Coverage, LATE_START};
-use super::probe::Made;
+use super::probe::ProbeResult;
 use super::units::Units;
 use super::view::{Scratch, View};
 use crate::finding::explanation::Aspect;
@@ -51,7 +51,7 @@ struct Member {
     test: &'static Statistical,
     /// `None` until the test's first chunk arrives or its outcomes are asked for, so that tests
     /// which start late allocate nothing before then.
-    probe: Option<Made>,
+    probe: Option<ProbeResult>,
     /// The number of the stream's values in the chunks that it was given.
     values_given: u64,
     /// The index of the first chunk that it is no longer given.
@@ -59,7 +59,7 @@ struct Member {
 }
 
 /// One outcome of the test in this `row` of the catalogue.
-pub struct Measured {
+pub struct TestOutcome {
     pub row: usize,
     pub test: &'static Statistical,
     pub aspect: Aspect,
@@ -105,7 +105,7 @@ impl Schedule {
 
     /// Waits for the workers, and returns the outcomes so far in the order of the tests. `model` is
     /// the stream's latest one.
-    pub fn results(&mut self, model: Model) -> Vec<Measured> {
+    pub fn results(&mut self, model: Model) -> Vec<TestOutcome> {
         self.dispatch();
         let mut all: Vec<_> =
             self.on_each_group(move |group| group.outcomes(&model)).into_iter().flatten().collect();
@@ -139,7 +139,7 @@ impl Schedule {
 
 impl Member {
     /// Returns the probe, or the reason why there is none, making it on the first call.
-    fn ensure_probe(&mut self, units: &Units) -> &mut Made {
+    fn ensure_probe(&mut self, units: &Units) -> &mut ProbeResult {
         let test = self.test;
         self.probe
             .get_or_insert_with(|| test.view.shape(units).and_then(|shape| (test.make)(&shape)))
@@ -166,7 +166,7 @@ impl Group {
     }
 
     /// Returns every outcome of the group, each with its test's position.
-    fn outcomes(&mut self, model: &Model) -> Vec<(usize, Measured)> {
+    fn outcomes(&mut self, model: &Model) -> Vec<(usize, TestOutcome)> {
         let mut all = Vec::new();
         for member in &mut self.members {
             let Member { position, row, test, values_given, .. } = *member;
@@ -189,7 +189,7 @@ impl Group {
                     values_before_start + (items as f64 / test.view.density()).ceil() as u64
                 });
 
-                all.push((position, Measured { row, test, aspect, outcome, values_given }));
+                all.push((position, TestOutcome { row, test, aspect, outcome, values_given }));
             }
         }
         all

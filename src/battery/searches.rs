@@ -45,7 +45,7 @@ pub struct Searches {
 }
 
 /// One outcome of the search in this `row` of the catalogue.
-pub struct Searched {
+pub struct SearchOutcome {
     pub row: usize,
     pub search: &'static Structural,
     pub outcome: Outcome,
@@ -147,7 +147,7 @@ impl Searches {
     /// Waits for the searches, and returns their best outcomes. If the stream has ended before the
     /// first segment is full, that is searched as it is. A later incomplete segment is never
     /// searched.
-    pub fn results(&mut self, has_ended: bool) -> Vec<Searched> {
+    pub fn results(&mut self, has_ended: bool) -> Vec<SearchOutcome> {
         if self.segments == 0 && has_ended {
             self.launch();
         }
@@ -160,7 +160,7 @@ impl Searches {
                 search.launch(&self.pool, Arc::new(search.strided.clone()));
             }
             search.collect();
-            let labelled = |outcome: &Outcome| Searched {
+            let labelled = |outcome: &Outcome| SearchOutcome {
                 row: search.row,
                 search: search.test,
                 outcome: outcome.clone(),

@@ -10,8 +10,8 @@ use super::chunk::Chunk;
 use super::coverage::Coverage;
 use super::levels::Levels;
 use super::packing::Packer;
-use super::schedule::{Measured, Schedule};
-use super::searches::{Searched, Searches};
+use super::schedule::{Schedule, TestOutcome};
+use super::searches::{SearchOutcome, Searches};
 use super::units::Units;
 use super::verdict::{AlphaBudget, Entry};
 use super::view::View;
@@ -138,7 +138,7 @@ impl Streams {
     }
 
     /// The packed stream's own tests as skipped ones, for when it has had no chunk.
-    fn unstarted_tests(&self) -> impl Iterator<Item = Measured> {
+    fn unstarted_tests(&self) -> impl Iterator<Item = TestOutcome> {
         let skip = match self.packer {
             Some(_) => Skip::NeedsValues((BLOCK_LEN as f64 * self.values_per_word) as u64),
             None => Skip::NeedsWholeBits,
@@ -146,11 +146,11 @@ impl Streams {
         let own = self.packed_plan.tests.iter().filter(|(_, test)| test.view.is_packed());
         own.map(move |&(row, test)| {
             let outcome = Outcome::default().skipped(skip);
-            Measured { row, test, aspect: test.aspect, outcome, values_given: 0 }
+            TestOutcome { row, test, aspect: test.aspect, outcome, values_given: 0 }
         })
     }
 
-    fn packed_test_entry(&self, measured: Measured) -> Entry {
+    fn packed_test_entry(&self, measured: TestOutcome) -> Entry {
         let view = measured.test.view;
         let mut entry = self.counted_in_values(test_entry(measured));
         // A byte holds several values if they are narrower than it is.
@@ -164,12 +164,12 @@ impl Streams {
     /// Restates an entry of the packed stream, which counts words, in the input's values.
     fn counted_in_values(&self, mut entry: Entry) -> Entry {
         let in_values = |words: u64| words as f64 * self.values_per_word;
-        entry.origin.values_seen = in_values(entry.origin.values_seen).round() as u64;
+        entry.origin.values_tested = in_values(entry.origin.values_tested).round() as u64;
         Entry { outcome: entry.outcome.with_needs(|words| in_values(words).ceil() as u64), ..entry }
     }
 }
 
-fn test_entry(Measured { row, test, aspect, outcome, values_given }: Measured) -> Entry {
+fn test_entry(TestOutcome { row, test, aspect, outcome, values_given }: TestOutcome) -> Entry {
     let budget = match (test.view.is_packed(), aspect) {
         (true, Aspect::Frequencies) => AlphaBudget::Bytes,
         (true, _) => AlphaBudget::Packed,
@@ -179,18 +179,18 @@ fn test_entry(Measured { row, test, aspect, outcome, values_given }: Measured) -
         kind: TestKind::Statistical,
         group: test.group(row),
         aspect,
-        values_seen: outcome.values_used.unwrap_or(values_given),
+        values_tested: outcome.values_used.unwrap_or(values_given),
         is_on_words: false,
     };
     Entry { name: outcome.name_under(test.name), outcome, origin, budget }
 }
 
-fn search_entry(Searched { row, search, outcome, values_given }: Searched) -> Entry {
+fn search_entry(SearchOutcome { row, search, outcome, values_given }: SearchOutcome) -> Entry {
     let origin = Origin {
         kind: TestKind::Structure,
         group: search.group(row),
         aspect: Aspect::Order,
-        values_seen: values_given,
+        values_tested: values_given,
         is_on_words: false,
     };
     Entry { name: outcome.name_under(search.name), outcome, origin, budget: AlphaBudget::Structure }

@@ -56,7 +56,7 @@ pub enum View {
     WordXor,
     /// The next 21 bits of those words whose top three bits are 0. Keeping only an eighth of the
     /// range gives cells as fine as 24 bits would, in a table that is small enough for the cache.
-    Eighth,
+    FirstEighth,
     /// The class of each block of this many words, by its Hamming weight (its number of ones): 0
     /// for light, 1 for middle and 2 for heavy. See [`max_light_weight`].
     Weights(usize),
@@ -94,7 +94,7 @@ impl View {
                 | Self::Halves(_)
                 | Self::Words
                 | Self::WordXor
-                | Self::Eighth
+                | Self::FirstEighth
                 | Self::Weights(_)
         )
     }
@@ -112,7 +112,7 @@ impl View {
         match self {
             Self::Bytes => 4.0,
             Self::Halves(_) => 2.0,
-            Self::Eighth => 0.125,
+            Self::FirstEighth => 0.125,
             Self::Weights(words) => 1.0 / words as f64,
             _ => 1.0,
         }
@@ -130,7 +130,7 @@ impl View {
             Self::Halves(_) => Subject::BytePairs,
             Self::Words => Subject::Words,
             Self::WordXor => Subject::WordXors,
-            Self::Eighth => Subject::WordTops,
+            Self::FirstEighth => Subject::WordTops,
             Self::Weights(words) => Subject::BlockWeights { bits: 32 * words },
         }
     }
@@ -155,7 +155,7 @@ impl View {
             Self::Bytes => of_bits(8),
             Self::Halves(_) => of_bits(16),
             Self::Words | Self::WordXor => of_bits(32),
-            Self::Eighth => of_bits(21),
+            Self::FirstEighth => of_bits(21),
         };
         let items = (levels.first_len as f64 * self.density()) as usize;
         let short_len = (levels.first_len < BLOCK_LEN).then_some(items);
@@ -199,7 +199,7 @@ impl View {
             }
             (Self::Xor(lag), _) => xor_at_lag(bits.narrow(), lag, narrow),
             (Self::WordXor, _) => xor_at_lag(bits.narrow(), 1, narrow),
-            (Self::Eighth, _) => first_eighth(bits.narrow(), narrow),
+            (Self::FirstEighth, _) => first_eighth(bits.narrow(), narrow),
             (Self::Residues, Block::Wide(words)) => residues(words, narrow),
             (Self::Residues, _) => residues(bits.narrow(), narrow),
             (Self::LowWindow(bits_each, values), _) => {
@@ -240,7 +240,7 @@ kernel! {
 }
 
 kernel! {
-    /// Computes the items of [`View::Eighth`].
+    /// Computes the items of [`View::FirstEighth`].
     fn first_eighth(words: &[u32], out: &mut Vec<u32>) {
         let is_kept = |word: u32, _| word >> 29 == 0;
         let (groups, rest) = words.as_chunks::<MASK_BITS>();

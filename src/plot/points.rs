@@ -164,7 +164,7 @@ impl Camera {
             normal.len() > 1 && normal.iter().all(|h| h.abs() as f64 * model.max_point_mass() < 0.5)
         };
         let found = planes_in(&words, bits, 3)
-            .filter(|planes| planes.hold_every_point())
+            .filter(|planes| planes.holds_every_point())
             .map(|planes| planes.normal)
             .filter(is_nontrivial);
         let normal =

@@ -140,7 +140,7 @@ fn footer(tests: &TestReport, verbose_flag: &str) -> String {
         text += &format!("skipped: {skipped}\n");
     }
     let mut origins = tests.results.iter().filter_map(|result| result.origin);
-    if origins.any(|origin| (1..tests.count).contains(&origin.values_seen)) {
+    if origins.any(|origin| (1..tests.count).contains(&origin.values_tested)) {
         text += &format!(
             "the costlier tests saw parts spread along the stream; {verbose_flag} says how much\n"
         );

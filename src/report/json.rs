@@ -106,7 +106,7 @@ impl<'a> JsonResult<'a> {
 fn battery_fields(result: &TestResult) -> Vec<(&'static str, Value)> {
     let Some(origin) = result.origin else { return Vec::new() };
     let mut fields = result.outcome.finding.as_ref().map(finding_fields).unwrap_or_default();
-    fields.push(("saw", json!(origin.values_seen)));
+    fields.push(("saw", json!(origin.values_tested)));
     fields.extend((origin.kind == TestKind::Structure).then(|| ("kind", json!(origin.kind))));
     fields.extend(result.bias_role.map(|role| match role {
         BiasRole::Evidence => ("concerns", json!("frequencies")),

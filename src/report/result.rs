@@ -62,7 +62,7 @@ pub struct Origin {
     pub group: TestGroup,
     pub aspect: Aspect,
     /// How many of the input's values the test saw.
-    pub values_seen: u64,
+    pub values_tested: u64,
     /// True for a second run of a test, on the 32-bit words that the values' bits make.
     pub is_on_words: bool,
 }

@@ -20,7 +20,7 @@ fn judged(outcome: Outcome) -> TestResult {
 fn result(row: usize, aspect: Aspect, ln_p: f64, finding: impl Into<Finding>) -> TestResult {
     let group = TestGroup { id: GroupId::Test(row), label: "label" };
     let kind = TestKind::Statistical;
-    let origin = Some(Origin { kind, group, aspect, values_seen: 1000, is_on_words: false });
+    let origin = Some(Origin { kind, group, aspect, values_tested: 1000, is_on_words: false });
     TestResult {
         name: format!("row-{row}"),
         origin,

@@ -178,7 +178,7 @@ pub fn cells(result: &TestResult) -> [String; 5] {
         result.outcome.statistic.map(real).unwrap_or_default(),
         details.get(Field::Z).or(details.get(Field::Df)).map(shown).unwrap_or_default(),
         p_value(result.ln_p().map(log10)),
-        result.origin.map(|origin| grouped(origin.values_seen)).unwrap_or_default(),
+        result.origin.map(|origin| grouped(origin.values_tested)).unwrap_or_default(),
     ]
 }
 

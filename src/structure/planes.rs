@@ -75,7 +75,7 @@ impl Planes {
     }
 
     /// Whether the planes are certain and sharp enough for a plot to be turned to show them.
-    pub fn hold_every_point(&self) -> bool {
+    pub fn holds_every_point(&self) -> bool {
         /// This is p = 2e-9, a design choice that keeps noise from turning a plot.
         const MAX_LN_P: f64 = -20.0;
         /// Normal scatter of s times the planes' spacing gives a strength of exp(-2 pi^2 s^2). This

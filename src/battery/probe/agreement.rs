@@ -8,7 +8,7 @@
 //! most significant of all the lags, with the bits of each byte read in either order.
 
 use super::bits::count_ones;
-use super::{Made, Probe, most_significant};
+use super::{Probe, ProbeResult, most_significant};
 use crate::battery::view::Shape;
 use crate::finding::{Occurrences, Symptom};
 use crate::math::kernel::kernel;
@@ -40,7 +40,7 @@ struct Agreement {
 }
 
 /// Makes the test for the `Words` view.
-pub fn agreement(_: &Shape) -> Made {
+pub fn agreement(_: &Shape) -> ProbeResult {
     let sequence = |high_first| Sequence { high_first, words: Vec::new(), unequal: [0; MAX_LAG] };
     Ok(Box::new(Agreement { sequences: [true, false].map(sequence), ones: [0; 64], words: 0 }))
 }

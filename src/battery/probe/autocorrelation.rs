@@ -9,7 +9,7 @@
 //! theorem). They are whole numbers, so rounding them removes any difference between one CPU's
 //! Fourier transform and another's.
 
-use super::{Made, Probe};
+use super::{Probe, ProbeResult};
 use crate::battery::view::Shape;
 use crate::finding::Symptom;
 use crate::model::{Model, Moments};
@@ -51,7 +51,7 @@ struct Autocorrelation {
 }
 
 /// Makes the test for the `Top` view.
-pub fn autocorrelation(shape: &Shape) -> Made {
+pub fn autocorrelation(shape: &Shape) -> ProbeResult {
     // A short stream is padded with zeros to twice its length if that fits, so no pair wraps
     // around.
     let length = shape

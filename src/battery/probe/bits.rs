@@ -5,7 +5,7 @@
 //!   extreme bit is reported, with its p-value multiplied by the number of bits.
 //! - [`ones`] counts the ones in all the bits together, which is binomial with probability 1/2.
 
-use super::{Made, Probe};
+use super::{Probe, ProbeResult};
 use crate::battery::view::Shape;
 use crate::finding::{Finding, Symptom};
 use crate::math::kernel::kernel;
@@ -24,7 +24,7 @@ struct BitFrequency {
     count: u64,
 }
 
-pub fn bit_frequency(shape: &Shape) -> Made {
+pub fn bit_frequency(shape: &Shape) -> ProbeResult {
     Ok(Box::new(BitFrequency {
         size: shape.range.size(),
         lowest_bit: shape.units.levels.midpoints.into(),
@@ -105,7 +105,7 @@ struct Ones {
     bits: u64,
 }
 
-pub fn ones(shape: &Shape) -> Made {
+pub fn ones(shape: &Shape) -> ProbeResult {
     Ok(Box::new(Ones { bits_per_item: shape.source_bits.into(), ones: 0, bits: 0 }))
 }
 

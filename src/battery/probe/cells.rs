@@ -14,7 +14,7 @@
 //! Overlapping items are not independent, so they get only the third. A very large table gets only
 //! the first.
 
-use super::{Made, Probe, most_significant};
+use super::{Probe, ProbeResult, most_significant};
 use crate::battery::view::{Shape, View};
 use crate::finding::Symptom;
 use crate::math::kernel::kernel;
@@ -51,7 +51,7 @@ struct Cells {
     counter: Counter,
 }
 
-fn make(shape: &Shape, tests_bytes: bool) -> Made {
+fn make(shape: &Shape, tests_bytes: bool) -> ProbeResult {
     let width = shape.range.exact_bits().ok_or(Skip::NeedsWholeBits)?;
     let bits = width.min(MAX_BITS);
     Ok(Box::new(Cells {
@@ -64,13 +64,13 @@ fn make(shape: &Shape, tests_bytes: bool) -> Made {
 }
 
 /// Makes the test for any view whose range is a power of two in size.
-pub fn cells(shape: &Shape) -> Made {
+pub fn cells(shape: &Shape) -> ProbeResult {
     make(shape, false)
 }
 
 /// Makes the test for 16-bit items, whose one table gives two outcomes: one for the single bytes,
 /// and then one for the pairs.
-pub fn bytes_and_pairs(shape: &Shape) -> Made {
+pub fn bytes_and_pairs(shape: &Shape) -> ProbeResult {
     make(shape, true)
 }
 

@@ -7,7 +7,7 @@
 //! even though the pairs overlap. This is the test of a Markov chain's order (Anderson and Goodman
 //! 1957).
 
-use super::{Made, Probe};
+use super::{Probe, ProbeResult};
 use crate::battery::units::Units;
 use crate::battery::view::Shape;
 use crate::finding::{Occurrences, Symptom};
@@ -33,7 +33,7 @@ struct Dependence {
     pairs: [[u64; CLASSES]; CLASSES],
 }
 
-pub fn dependence(shape: &Shape) -> Made {
+pub fn dependence(shape: &Shape) -> ProbeResult {
     let binning = Binning::new(&Model::integers(shape.range), CLASSES as u32);
     Ok(Box::new(Dependence {
         units: shape.units.clone(),

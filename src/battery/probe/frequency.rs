@@ -10,7 +10,7 @@
 //! thresholds are design choices, which trade naming a pattern wrongly against naming none.
 
 use super::single_tests::{bins_for, serial};
-use super::{Made, Probe};
+use super::{Probe, ProbeResult};
 use crate::battery::units::Units;
 use crate::battery::view::Shape;
 use crate::finding::{Finding, FrequencyPattern, Occurrences, RangeCount, Symptom};
@@ -40,7 +40,7 @@ struct Frequency {
 }
 
 /// Makes the test for the `Values` view.
-pub fn frequency(shape: &Shape) -> Made {
+pub fn frequency(shape: &Shape) -> ProbeResult {
     let model = Model::integers(shape.range);
     Ok(Box::new(Frequency {
         units: shape.units.clone(),
@@ -52,7 +52,7 @@ pub fn frequency(shape: &Shape) -> Made {
 struct DiscreteFit(Serial);
 
 /// Makes the test for the `AsRead` view of a discrete distribution.
-pub fn discrete_fit(shape: &Shape) -> Made {
+pub fn discrete_fit(shape: &Shape) -> ProbeResult {
     let model = &shape.units.model;
     if !model.hypothesis.is_discrete() {
         return Err(Skip::NeedsDiscreteDistribution);

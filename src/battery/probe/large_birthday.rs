@@ -9,7 +9,7 @@
 //! The sizes are design choices, which trade sensitivity against memory and time.
 
 use super::spacings::{SYMBOL, point, spacings_outcome};
-use super::{Made, Probe};
+use super::{Probe, ProbeResult};
 use crate::battery::view::{Shape, View};
 use crate::math::dither::GOLDEN_GAMMA;
 use crate::model::Model;
@@ -49,7 +49,7 @@ struct LargeBirthday {
 }
 
 /// Makes the test on points of `DIMENSION` successive items of the `Top` or `Low` view.
-pub fn large_birthday<const DIMENSION: usize>(shape: &Shape) -> Made {
+pub fn large_birthday<const DIMENSION: usize>(shape: &Shape) -> ProbeResult {
     let dimension = DIMENSION as u32;
     let is_low = shape.view == View::Low;
     let bits = shape.source_bits.min(64 / dimension);

@@ -102,7 +102,7 @@ pub trait Probe: Send {
 }
 
 /// A new probe, or the reason why the statistic does not apply to this source.
-pub type Made = Result<Box<dyn Probe>, Skip>;
+pub type ProbeResult = Result<Box<dyn Probe>, Skip>;
 
 /// Combines several outcomes into one by a weighted Bonferroni correction.
 ///

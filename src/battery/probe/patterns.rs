@@ -11,7 +11,7 @@
 //! degrees of freedom. The sizes of the groups and tables are design choices: a larger table shows
 //! finer faults, but needs more data.
 
-use super::{Made, Probe};
+use super::{Probe, ProbeResult};
 use crate::battery::view::{Shape, class_probabilities, max_light_weight};
 use crate::finding::{HammingClass, Symptom};
 use crate::math::kernel::{MASK_BITS, kernel, mask};
@@ -64,7 +64,7 @@ fn patterns(
     values_per_count: u64,
     symptom: fn(Option<WorstCell>) -> Symptom,
     count_patterns: impl FnMut(Block, &mut [u64]) + Send + 'static,
-) -> Made {
+) -> ProbeResult {
     let count_patterns = Box::new(count_patterns);
     let counts = vec![0; probabilities.len()];
     Ok(Box::new(Patterns { count_patterns, counts, probabilities, values_per_count, symptom }))
@@ -72,7 +72,7 @@ fn patterns(
 
 /// Makes the gap test for the `Top` view. A gap is the number of values before the next one in the
 /// lowest 1 / `ONE_IN` of the range. With p = 1 / `ONE_IN`, it is g with probability p (1 - p)^g.
-pub fn gaps<const ONE_IN: u32>(_: &Shape) -> Made {
+pub fn gaps<const ONE_IN: u32>(_: &Shape) -> ProbeResult {
     let p = 1.0 / f64::from(ONE_IN);
     let max_gap = (MAX_GAP_IN_MEANS * ONE_IN) as i32;
     let probability = |gap| (1.0 - p).powi(gap) * if gap == max_gap { 1.0 } else { p };
@@ -114,7 +114,7 @@ kernel! {
 /// Makes the permutation test for the `Top` view. The T! orderings of T values are equally likely.
 /// Each is numbered by its Lehmer code, whose digit i is the number of later values that are
 /// smaller than value i.
-pub fn permutations<const T: usize>(_: &Shape) -> Made {
+pub fn permutations<const T: usize>(_: &Shape) -> ProbeResult {
     let orders: usize = (1..=T).product();
     let symptom = |worst: Option<WorstCell>| {
         // This decodes a cell's number into the rank of each value, counted from 1.
@@ -138,7 +138,7 @@ pub fn permutations<const T: usize>(_: &Shape) -> Made {
 
 /// Makes the maximum-of-t test for the `Top` view, with t = 8. The largest of eight uniform values
 /// has the distribution function u^8, so its eighth power is uniform and is counted in equal bins.
-pub fn maximum_of_8(_: &Shape) -> Made {
+pub fn maximum_of_8(_: &Shape) -> ProbeResult {
     const BINS: usize = 128;
     let symptom = |worst: Option<WorstCell>| Symptom::Maxima {
         bins: BINS,
@@ -156,7 +156,7 @@ pub fn maximum_of_8(_: &Shape) -> Made {
 /// Makes the test of Hamming weights for the `Bits` view (after Blackman and Vigna 2022). Each of
 /// six successive values is light, middle or heavy by its number of ones, and these classes are the
 /// base-3 digits of a cell's number.
-pub fn hamming_weights(shape: &Shape) -> Made {
+pub fn hamming_weights(shape: &Shape) -> ProbeResult {
     let bits = shape.source_bits;
     let max_light = max_light_weight(bits);
     let classes = class_probabilities(bits);

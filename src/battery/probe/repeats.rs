@@ -7,7 +7,7 @@
 //!   the Poisson distribution whose mean is [`expected_repeats`]. Too few repeats point to a
 //!   generator that outputs its whole state, and so cannot repeat within its period.
 
-use super::{Made, Probe};
+use super::{Probe, ProbeResult};
 use crate::battery::levels::Levels;
 use crate::battery::view::Shape;
 use crate::finding::{Occurrences, Symptom};
@@ -47,7 +47,7 @@ struct Adjacent {
     count: u64,
 }
 
-pub fn repeats_adjacent(shape: &Shape) -> Made {
+pub fn repeats_adjacent(shape: &Shape) -> ProbeResult {
     Ok(Box::new(Adjacent { shape: shape.clone(), last: None, equal: 0, count: 0 }))
 }
 
@@ -96,7 +96,7 @@ struct Anywhere {
     count: u64,
 }
 
-pub fn repeats_anywhere(shape: &Shape) -> Made {
+pub fn repeats_anywhere(shape: &Shape) -> ProbeResult {
     let levels = &shape.units.levels;
     if levels.bits() < MIN_BITS {
         return Err(Skip::NeedsBits(MIN_BITS));

@@ -10,7 +10,7 @@
 //! aligned (Manber 1994). The sampling rates and table sizes are design choices, which trade the
 //! length and distance of the replays that are found against time and memory.
 
-use super::{Made, Probe};
+use super::{Probe, ProbeResult};
 use crate::battery::view::Shape;
 use crate::finding::Finding;
 use crate::math::dither::{GOLDEN_GAMMA, mix};
@@ -65,7 +65,7 @@ struct Replay {
 }
 
 /// Makes the test for the `Values` view.
-pub fn replay(shape: &Shape) -> Made {
+pub fn replay(shape: &Shape) -> ProbeResult {
     let value_bits = (shape.range.size() as f64).log2();
     let values_for = |bits: u32| (f64::from(bits) / value_bits).ceil() as usize;
     let slot_bits = if shape.short_len.is_some() { SHORT_SLOT_BITS } else { SLOT_BITS };

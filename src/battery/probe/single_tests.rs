@@ -10,7 +10,7 @@
 //! - The correlation tests take the correlation r at each lag, about the known mean. For n pairs,
 //!   sqrt(n) r is approximately standard normal.
 
-use super::{Made, Probe};
+use super::{Probe, ProbeResult};
 use crate::battery::view::Shape;
 use crate::finding::Symptom;
 use crate::model::Model;
@@ -94,7 +94,7 @@ pub fn serial(model: &Model, bins: u32, dimension: usize) -> Serial {
 }
 
 /// Makes the serial test on the leading digits of `DIMENSION` successive values.
-pub fn serial_high<const DIMENSION: usize>(shape: &Shape) -> Made {
+pub fn serial_high<const DIMENSION: usize>(shape: &Shape) -> ProbeResult {
     let model = Model::integers(shape.range);
     let bins = bins_for(shape, DIMENSION, MAX_CELLS);
     let symptom = Symptom::LeadingDigits { dimension: DIMENSION };
@@ -102,7 +102,7 @@ pub fn serial_high<const DIMENSION: usize>(shape: &Shape) -> Made {
 }
 
 /// Makes the serial test on the lowest bits of `DIMENSION` successive items of the `Low` view.
-pub fn serial_low<const DIMENSION: usize>(shape: &Shape) -> Made {
+pub fn serial_low<const DIMENSION: usize>(shape: &Shape) -> ProbeResult {
     let bits = bins_for(shape, DIMENSION, MAX_CELLS).ilog2().min(shape.source_bits);
     let model = Model::integers(Range::of_bits(bits));
     let symptom = Symptom::LowBits { dimension: DIMENSION, modulus: 1 << bits };
@@ -113,13 +113,13 @@ pub fn serial_low<const DIMENSION: usize>(shape: &Shape) -> Made {
     }))
 }
 
-pub fn ks(shape: &Shape) -> Made {
+pub fn ks(shape: &Shape) -> ProbeResult {
     let model = Model::integers(shape.range);
     let ks = Ks::new(&model, ReportOptions::default());
     Ok(Box::new(adapter(ks, model, Symptom::DistributionFunction)))
 }
 
-pub fn runs(shape: &Shape) -> Made {
+pub fn runs(shape: &Shape) -> ProbeResult {
     let model = Model::integers(shape.range);
     let runs =
         Runs::new(&model, &RunsTest::ALL, Cutoff::HypothesisMedian, ReportOptions::default())
@@ -128,16 +128,16 @@ pub fn runs(shape: &Shape) -> Made {
 }
 
 /// Makes the correlation tests at lags 1 to [`MAX_LAG`].
-pub fn correlation(shape: &Shape) -> Made {
+pub fn correlation(shape: &Shape) -> ProbeResult {
     correlation_up_to(MAX_LAG, shape)
 }
 
 /// Makes the correlation test at lag 1 alone.
-pub fn neighbour_correlation(shape: &Shape) -> Made {
+pub fn neighbour_correlation(shape: &Shape) -> ProbeResult {
     correlation_up_to(1, shape)
 }
 
-fn correlation_up_to(max_lag: usize, shape: &Shape) -> Made {
+fn correlation_up_to(max_lag: usize, shape: &Shape) -> ProbeResult {
     let model = Model::integers(shape.range);
     let subject = shape.view.subject();
     let statistic =

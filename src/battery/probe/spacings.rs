@@ -13,7 +13,7 @@
 //! time, memory and the accuracy of the approximation.
 
 use super::repeats::expected_repeats;
-use super::{Made, Probe};
+use super::{Probe, ProbeResult};
 use crate::battery::view::{Shape, View};
 use crate::finding::{Occurrences, Symptom};
 use crate::model::Model;
@@ -74,7 +74,7 @@ struct Birthday {
 
 /// Makes the birthday spacings test on points of `DIMENSION` successive items. The view is `Values`
 /// in one dimension, and otherwise `Top` or `Low`.
-pub fn birthday<const DIMENSION: usize>(shape: &Shape) -> Made {
+pub fn birthday<const DIMENSION: usize>(shape: &Shape) -> ProbeResult {
     let dimension = DIMENSION as u32;
     let is_low = shape.view == View::Low;
     let available_bits = shape.source_bits.min(64 / dimension);
@@ -181,7 +181,7 @@ struct Collisions<const DIMENSION: usize> {
 }
 
 /// Makes the collision test on points of `DIMENSION` successive items of the `Top` view.
-pub fn collisions<const DIMENSION: usize>(shape: &Shape) -> Made {
+pub fn collisions<const DIMENSION: usize>(shape: &Shape) -> ProbeResult {
     let max_cell_bits =
         if shape.short_len.is_some() { SHORT_COLLISION_CELL_BITS } else { COLLISION_CELL_BITS };
     let bits = shape.source_bits.min((max_cell_bits / DIMENSION as u32).max(1));

@@ -13,7 +13,7 @@
 //! and rounded. It is therefore bounded on both sides, and each p-value uses the conservative
 //! bound.
 
-use super::{Made, Probe, most_significant};
+use super::{Probe, ProbeResult, most_significant};
 use crate::battery::units::Units;
 use crate::battery::view::Shape;
 use crate::finding::{Finding, Occurrences, Symptom};
@@ -87,7 +87,7 @@ struct TailCounts {
 }
 
 /// Makes the test for the `AsRead` view.
-pub fn tails(shape: &Shape) -> Made {
+pub fn tails(shape: &Shape) -> ProbeResult {
     let model = shape.units.model;
     if model.equal_levels().is_some_and(|levels| levels < MIN_LEVELS) {
         return Err(Skip::NeedsRange(MIN_LEVELS));

@@ -12,7 +12,7 @@
 //! statistic, which is approximately chi-square with that many degrees of freedom. The test is the
 //! most significant of that sum and the largest score, over every length that has enough data.
 
-use super::{Made, Probe, most_significant};
+use super::{Probe, ProbeResult, most_significant};
 use crate::battery::view::{Shape, View, class_probabilities};
 use crate::finding::Symptom;
 use crate::math::kernel::kernel;
@@ -44,7 +44,7 @@ struct Tuples {
 }
 
 /// Makes the test for the `Residues` or `Weights` view.
-pub fn tuples(shape: &Shape) -> Made {
+pub fn tuples(shape: &Shape) -> ProbeResult {
     let probabilities = match shape.view {
         View::Weights(words) => class_probabilities(32 * words as u32),
         _ => [1.0 / 3.0; 3],

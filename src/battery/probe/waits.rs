@@ -9,7 +9,7 @@
 //! The waits are a little more even than independent ones would be, since their sum is nearly
 //! fixed. The upper tails of the multinomial are therefore conservative.
 
-use super::{Made, Probe, most_significant};
+use super::{Probe, ProbeResult, most_significant};
 use crate::battery::view::Shape;
 use crate::finding::Symptom;
 use crate::model::Model;
@@ -46,7 +46,7 @@ struct Waits {
     counter: Counter,
 }
 
-pub fn waits(shape: &Shape) -> Made {
+pub fn waits(shape: &Shape) -> ProbeResult {
     assert_eq!(shape.range.size(), ITEMS as u128, "this test is for a view of 16-bit items");
     let counter = Counter::new(MAX_WAIT as usize);
     Ok(Box::new(Waits {

@@ -10,7 +10,7 @@
 //!
 //! On a view of XORs, the weight is the number of bits in which two values differ.
 
-use super::{Made, Probe, most_significant};
+use super::{Probe, ProbeResult, most_significant};
 use crate::battery::view::{Shape, View, weight_probability};
 use crate::finding::{Occurrences, Symptom};
 use crate::math::kernel::kernel;
@@ -38,7 +38,7 @@ struct WeightCounts {
     counts: [u64; 65],
 }
 
-pub fn weights(shape: &Shape) -> Made {
+pub fn weights(shape: &Shape) -> ProbeResult {
     if shape.source_bits < MIN_BITS {
         return Err(Skip::NeedsBits(MIN_BITS));
     }
