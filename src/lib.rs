@@ -135,3 +135,8 @@ pub use report::{Report, TestResult, Verdict};
 
 #[cfg(test)]
 use testing::seeded_cases;
+
+/// This makes a test of the guide's Rust example.
+#[cfg(doctest)]
+#[doc = include_str!("../man/guide/automation.md")]
+struct GuideExample;

@@ -13,7 +13,8 @@
 //! 3. Add a row to [`STATISTICAL`], which pairs the function with a [`View`] of the stream.
 //! 4. In `tests/core/methods.rs`, plant the fault that the test is for, and see that it is found.
 //!    The test of the false-alarm rate in `tests/core/calibration.rs` covers a new row by itself.
-//! 5. Describe it in `man/guide/detection.md`.
+//! 5. The row's last field is its description in `rngcheck --list`. If the test has limits that
+//!    users should know, add them under "rngcheck" in `man/guide/tests.md`.
 
 use super::coverage::Coverage;
 use super::probe::{self, ProbeResult};

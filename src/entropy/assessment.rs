@@ -24,7 +24,8 @@ pub struct Assessment {
     /// The width of the samples that the estimators saw.
     pub bits_per_sample: u32,
     /// The maximum possible entropy, which independent and uniform samples would have.
-    pub most_entropy: f64,
+    #[serde(rename = "most_entropy")]
+    pub max_entropy: f64,
     /// The standard's H_original: the lowest estimate on the samples themselves.
     pub h_original: f64,
     /// The standard's H_bitstring: the lowest estimate on the bit string, if there is one, in bits

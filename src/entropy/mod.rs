@@ -115,7 +115,7 @@ pub fn assess(
         min_entropy,
         shannon_entropy,
         bits_per_sample: width,
-        most_entropy: (samples.levels as f64).log2(),
+        max_entropy: (samples.levels as f64).log2(),
         h_original: min_of(|result| result.h_original).unwrap_or(min_entropy),
         h_bitstring: min_of(|result| result.h_bitstring),
         set_by,

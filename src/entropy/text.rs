@@ -37,7 +37,7 @@ fn headline(assessment: &Assessment) -> String {
         "min-entropy {:.6} bits a sample, out of {}",
         assessment.min_entropy,
         // This shows up to three decimal places, without trailing zeros.
-        (assessment.most_entropy * 1e3).round() / 1e3
+        (assessment.max_entropy * 1e3).round() / 1e3
     );
     let words = match (assessment.verdict, assessment.at_least) {
         (Some(verdict), _) if assessment.predictable => {

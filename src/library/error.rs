@@ -126,7 +126,7 @@ impl From<SourceError> for CheckError {
 /// ```
 /// use rngpipe::{Check, Error};
 ///
-/// assert!(matches!(Check::new(10).u32s(|| 1), Err(Error::Invalid(_))));
+/// assert!(matches!(Check::new(100).reals(|| 1.5), Err(Error::Invalid(_))));
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]

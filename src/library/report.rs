@@ -59,8 +59,8 @@ impl Report {
         &self.tests.results
     }
 
-    /// The findings that the text report shows: the causes of a failure, the likeliest first, and
-    /// then any structure. One that another finding explains is left out.
+    /// What was found in the values: the causes of a failure, the likeliest first, and then any
+    /// structure. A finding that another one explains is left out.
     ///
     /// ```
     /// use rngpipe::{Check, Finding};
@@ -72,7 +72,28 @@ impl Report {
     /// # Ok::<(), rngpipe::CheckError>(())
     /// ```
     pub fn findings(&self) -> Vec<&Finding> {
-        let causes = [Verdict::Fail, Verdict::Structured].map(|verdict| self.tests.causes(verdict));
+        self.findings_among(|result| !result.is_on_words())
+    }
+
+    /// What was found when the values' bits were packed into 32-bit words, which is how a generator
+    /// is recognised from its bytes. Periods, lags and bits here are those of the words.
+    ///
+    /// ```
+    /// use rngpipe::{Check, Finding};
+    ///
+    /// let words = std::iter::successors(Some(1u32), |z| Some(z.wrapping_mul(69069).wrapping_add(1)));
+    /// let report = Check::new(8000).iter(words.flat_map(u32::to_le_bytes))?;
+    /// let findings = report.findings_in_words();
+    /// assert!(findings.iter().any(|finding| matches!(finding, Finding::LinearRecurrence { .. })));
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn findings_in_words(&self) -> Vec<&Finding> {
+        self.findings_among(TestResult::is_on_words)
+    }
+
+    fn findings_among(&self, is_chosen: fn(&TestResult) -> bool) -> Vec<&Finding> {
+        let causes = [Verdict::Fail, Verdict::Structured]
+            .map(|verdict| self.tests.causes_among(verdict, is_chosen));
         causes.into_iter().flatten().filter_map(TestResult::finding).collect()
     }
 }

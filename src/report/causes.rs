@@ -40,8 +40,19 @@ impl TestReport {
 
     /// The results with this verdict that nothing else explains, the likeliest cause first.
     pub fn causes(&self, verdict: Verdict) -> Vec<&TestResult> {
+        self.causes_among(verdict, |_| true)
+    }
+
+    /// The same as [`causes`](Self::causes), as if only the chosen results existed.
+    pub fn causes_among(
+        &self,
+        verdict: Verdict,
+        is_chosen: impl Fn(&TestResult) -> bool,
+    ) -> Vec<&TestResult> {
         let is_candidate = |result: &&TestResult| {
-            result.verdict == verdict && result.bias_role != Some(BiasRole::SideEffect)
+            result.verdict == verdict
+                && result.bias_role != Some(BiasRole::SideEffect)
+                && is_chosen(result)
         };
         let mut results: Vec<&TestResult> = self.results.iter().filter(is_candidate).collect();
         results.sort_by(|a, b| a.ln_evidence().total_cmp(&b.ln_evidence()));

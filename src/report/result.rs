@@ -162,7 +162,16 @@ impl TestResult {
         self.outcome.finding.as_ref().filter(|_| self.has_finding)
     }
 
-    pub(crate) fn is_on_words(&self) -> bool {
+    /// Whether this test ran on 32-bit words that were packed from the values' bits. Its finding then
+    /// describes those words: a period or a lag counts words, and not values.
+    ///
+    /// ```
+    /// let report = rngpipe::Check::all().only(["replay"])?.slice(&[7u8; 1000])?;
+    /// let on_words = report.results().iter().filter(|result| result.is_on_words());
+    /// assert_eq!(on_words.map(|result| result.name()).collect::<Vec<_>>(), ["replay-words"]);
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn is_on_words(&self) -> bool {
         self.origin.is_some_and(|origin| origin.is_on_words)
     }
 }

@@ -88,7 +88,11 @@ fn each_mistake_has_an_error_of_its_own() {
         error(all.slice(&good[..10])),
         CheckError::TooFewValues { count: 10, needs: 64, .. }
     ));
-    assert_eq!(error(all.only(["planes"]).unwrap().slice(&[true; 999])), CheckError::NoTestApplies);
+    // Dice are not a whole number of bits, so they have no bytes to count.
+    assert_eq!(
+        error(all.only(["bytes"]).unwrap().range(1..=6).slice(&[1; 999])),
+        CheckError::NoTestApplies
+    );
     let late = good.iter().copied().chain([1.5]);
     assert!(matches!(
         error(all.iter(late)),
@@ -124,7 +128,7 @@ fn the_first_releases_interface_still_works() {
     let _ = (is_copy::<Check>, is_copy::<Verdict>, is_error::<Error>);
     for result in [
         Check::new(0).u32s(|| 1),
-        Check::new(10).u64s(|| 1),
+        Check::new(10).integers(1..=6, || 1),
         Check::new(100).alpha(0.0).u32s(|| 1),
         Check::new(100).integers(1..=1, || 1),
         Check::new(100).integers(1..=6, || 0),
