@@ -5,11 +5,13 @@
 //! reach most of the crate are in `tests/`, and come in through here.
 
 pub use crate::battery::catalogue::{CATALOGUE, Catalogue, Statistical, Structural};
+pub use crate::battery::combine::Combiner;
 pub use crate::battery::{Battery, Checkpoint, Selection, Settings};
 pub use crate::filter::{BlockTest, FilterSettings, SingleTest};
 pub use crate::math::dither::mix;
 pub use crate::model::{Hypothesis, Model};
 pub use crate::report::TestReport;
+pub use crate::report::stored::StoredReport;
 pub use crate::sample::{Block, Endian, Range};
 pub use crate::source::MemorySource;
 pub use crate::statistic::anderson_darling::AndersonDarling;
@@ -31,4 +33,10 @@ pub use crate::{
 pub fn report_of(tests: TestReport) -> crate::Report {
     let input = crate::input::InputSummary::new("values", tests.count, String::new());
     crate::Report::new("test", input, Hypothesis::STANDARD, tests)
+}
+
+/// The hypothesis that the values 0, 1, 2, ... have these weights.
+pub fn weighted(weights: &[f64]) -> Hypothesis {
+    let weights = crate::model::weights::Weights::new(weights, 0.0);
+    Hypothesis { distribution: crate::model::Distribution::Weighted(weights), estimated: false }
 }

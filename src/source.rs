@@ -53,14 +53,10 @@ impl<'a> MemorySource<'a> {
     /// Numbers that should follow `hypothesis`. The grid of continuous ones is inferred.
     pub fn reals(hypothesis: Hypothesis, values: impl Iterator<Item = f64> + 'a) -> Self {
         let (model, distribution) = (Model::reals(hypothesis), hypothesis.distribution);
-        let (low, high) = distribution.bounds();
+        // A value of weight 0 is within the range, so it is for the tests to reject.
         let is_possible = move |x: f64| match distribution {
-            _ if !(low..=high).contains(&x) => false,
-            _ if distribution.is_discrete() && x.fract() != 0.0 => false,
-            Distribution::Weighted(weights) => {
-                weights.probabilities[(x - weights.low) as usize] > 0.0
-            }
-            _ => true,
+            Distribution::Weighted(weights) => weights.probability(x).is_some(),
+            _ => distribution.admits(x),
         };
         let mut values = values.fuse();
         let fill = move |buffer: &mut Buffer| {
@@ -69,11 +65,8 @@ impl<'a> MemorySource<'a> {
                 is_possible(x).then(|| buffer.reals.push(x + 0.0)).ok_or_else(|| model.value(x))
             })
         };
-        let tracker = match hypothesis.is_discrete() {
-            true => ModelTracker::fixed(model),
-            false => ModelTracker::new(model, hypothesis, true),
-        };
-        Self::new(Box::new(fill), tracker)
+        let is_weighted = matches!(distribution, Distribution::Weighted(_));
+        Self::new(Box::new(fill), ModelTracker::new(model, hypothesis, !is_weighted))
     }
 
     fn new(fill: Fill<'a>, tracker: ModelTracker) -> Self {
@@ -90,7 +83,7 @@ impl<'a> MemorySource<'a> {
             return Ok(None);
         }
         // Integers have no grid to track, and their tracker is a fixed one.
-        self.tracker.accept_reals(&mut self.buffer.reals).expect("weights were checked above");
+        self.tracker.accept_reals(&mut self.buffer.reals);
         Ok(Some((self.tracker.tested(self.buffer.block()), self.tracker.model())))
     }
 
@@ -99,11 +92,11 @@ impl<'a> MemorySource<'a> {
         let mut battery = Battery::new(self.tracker.model(), settings)?;
         while let Some((block, model)) = self.next_block().map_err(SourceError::Value)? {
             battery.refine(model);
-            if battery.feed(block)? == Some(Checkpoint::Rejected) {
+            if battery.feed(block) == Some(Checkpoint::Rejected) {
                 break;
             }
         }
-        Ok(battery.finish()?)
+        Ok(battery.finish())
     }
 }
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """What rngcheck finds, and what it leaves alone, for man/guide/detection.md.
 
-usage: battery.py [gsl|generators|runtimes|good|planted|false-alarms|null-laws]...
+usage: battery.py [gsl|generators|runtimes|good|planted|null-laws]...
 
 Needs libgsl-dev, Java, Node and Perl. All of it takes about 12 minutes on two cores.
 """
@@ -11,7 +11,6 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -65,7 +64,9 @@ TEXT_KINDS = {
     "text, %.6f": Kind("", lambda rng, n: rng.random(n), "%.6f"),
     "text, %g": Kind("", lambda rng, n: rng.random(n), "%g"),
     "float32 as %.7g": Kind("", lambda rng, n: rng.random(n, dtype=np.float32), "%.7g"),
-    "15 bits / 32767 as %f": Kind("", lambda rng, n: rng.integers(0, 32768, n) / 32767, "%f"),
+    "15 bits / 32767 as %f": Kind(
+        "--resolution 15", lambda rng, n: rng.integers(0, 32768, n) / 32767, "%f"
+    ),
     "normal variates": Kind("-f f64 --dist normal:0,1", lambda rng, n: rng.normal(size=n)),
     "exponential variates": Kind("-f f64 --dist exp:1", lambda rng, n: rng.exponential(size=n)),
     "float32 exponentials": Kind(
@@ -173,24 +174,6 @@ def planted() -> Rows:
         yield [name, f"{failed} of {len(reports)}", families(reports[0])]
 
 
-def false_alarms() -> Rows:
-    """With --strict the report's p-value decides the verdict at every alpha."""
-    kinds = list((KINDS | TEXT_KINDS).values())
-
-    def run(job: tuple[int, int]) -> tuple[float, bool]:
-        count, seed = job
-        kind = kinds[seed % len(kinds)]
-        data = kind.encoded(np.random.default_rng(job), count)
-        found = report(f"rngcheck --strict {kind.flags}", data)
-        return found["p_value"], found["verdict"] != "pass"
-
-    plan = [(300, 3900), (2000, 2600), (10_000, 1300), (100_000, 520), (1 << 20, 104)]
-    for count, runs in plan:
-        with ThreadPoolExecutor(2) as pool:
-            p, alarms = np.array(list(pool.map(run, ((count, seed) for seed in range(runs))))).T
-        yield [count, runs, int(alarms.sum()), f"{(p < 0.05).mean():.1%}", f"{p.min():.1g}"]
-
-
 def null_laws() -> Rows:
     """Each test's own p-values on good words: none may come up small too often."""
     early = "tails,dependence,residues,xor,ones,bytes,agreement,blocks,parity,carry"
@@ -222,7 +205,6 @@ def main() -> None:
         "good": (["source", "values", "verdict", "p"], good),
         "planted": (["fault", "runs failed", "flagged by"], planted),
         "null-laws": (["tests", "values", "p-values", "< 0.1", "< 0.01", "< 0.001"], null_laws),
-        "false-alarms": (["values", "runs", "alarms at 1e-6", "p < 0.05", "least p"], false_alarms),
     }
     for name in sys.argv[1:] or studies:
         headings, rows = studies[name]

@@ -8,18 +8,23 @@
 //! 1. Write a file in `battery/probe/` with a type that implements [`probe::Probe`], and a function
 //!    that makes it from a [`Shape`]. `probe/bits.rs` has a short example in `Ones`. Export the
 //!    function from `probe/mod.rs`.
-//! 2. Give its outcome a finding: a variant of [`crate::finding::Symptom`], with a sentence in
+//! 2. Give its outcome a finding: a variant of `Symptom` in `finding/symptom.rs`, with a sentence in
 //!    `report/sentences.rs`.
-//! 3. Add a row to [`STATISTICAL`], which pairs the function with a [`View`] of the stream.
-//! 4. In `tests/core/methods.rs`, plant the fault that the test is for, and see that it is found.
-//!    The test of the false-alarm rate in `tests/core/calibration.rs` covers a new row by itself.
+//! 3. Add `test(name, view, function, coverage, aspect, description)` to [`STATISTICAL`]. The
+//!    [`View`] says what the statistic is fed. The coverage is `ALL` unless the test is slow. The
+//!    [`Aspect`] says whether it tests frequencies or order.
+//! 4. In `tests/core/methods.rs`, plant the fault that the test is for, and see with
+//!    `cargo test --test core NAME` that it is found. `tests/core/study` checks the whole battery's
+//!    false-alarm rate on up to a million values, so a row that needs more needs a check of its own.
 //! 5. The row's last field is its description in `rngcheck --list`. If the test has limits that
 //!    users should know, add them under "rngcheck" in `man/guide/tests.md`.
 
 use super::coverage::Coverage;
 use super::probe::{self, ProbeResult};
 use super::view::{Shape, View, View::*};
-use crate::finding::explanation::Aspect::{self, Frequencies, Order, OrderDespiteBias, Tails};
+use crate::finding::explanation::Aspect::{
+    self, Frequencies, Order, OrderDespiteBias, Resolution, Tails,
+};
 use crate::report::{GroupId, TestGroup};
 use crate::statistic::Outcome;
 use crate::structure::{self, Segment};
@@ -163,6 +168,7 @@ const LATE_THINNED: Coverage = Coverage::Late(16);
 const STATISTICAL: &[Statistical] = &[
     test("frequency", Values, probe::frequency, ALL, Frequencies, "chi-square on up to 1,024 bins").of(TestFamily::Frequency),
     test("frequency-counts", AsRead, probe::discrete_fit, ALL, Frequencies, "chi-square on each value of a discrete law").of(TestFamily::Frequency),
+    test("resolution", AsRead, probe::resolution, ALL, Resolution, "reals with fewer than 65,536 possible values").of(TestFamily::Frequency),
     test("ks", Top, probe::ks, FIRST_256KI, Frequencies, "Kolmogorov-Smirnov"),
     test("tails", AsRead, probe::tails, ALL, Tails, "each tail at shrinking depths, and the extremes"),
     test("bit-frequency", Values, probe::bit_frequency, ALL, Frequencies, "the share of ones in each bit"),

@@ -6,10 +6,9 @@
 //! bits, or its range is not a power of two, repeatable noise from [`Dither`] makes up the
 //! difference.
 
-use super::BatteryError;
-use super::levels::Levels;
+use super::levels::{Conversion, Levels};
 use crate::math::dither::Dither;
-use crate::model::{Model, UniformTransform};
+use crate::model::{Model, RoundingTracker, UniformTransform};
 use crate::sample::{BLOCK_LEN, Block};
 
 /// Consecutive values of a stream. Every chunk but the last holds [`BLOCK_LEN`] of them.
@@ -31,11 +30,10 @@ pub struct Chunk {
     reals: Vec<f64>,
 }
 
-/// Rounding to a grid can move the distribution function by the probability of one grid point, and
-/// n values resolve about 1 / sqrt(n). The battery refuses to go on once the first is this fraction
-/// of the second, since an unknown rounding could then decide the verdict. The fraction is a design
-/// choice: a larger one would accept longer samples, at more risk of a false alarm.
-const MAX_ROUNDING_EFFECT: f64 = 0.1;
+/// Rounded variates are too coarse to pass if one value has more probability than this. A sampler
+/// that gave only a few whole numbers would otherwise be excused as rounded. The limit is a design
+/// choice, which admits one decimal place of a standard normal or exponential.
+const MAX_ROUNDED_PROBABILITY: f64 = 0.125;
 /// The transform reads its noise from this index on, so that it is independent of the noise in a
 /// chunk's top and low bits.
 const TRANSFORM_NOISE: u64 = 1 << 63;
@@ -47,6 +45,13 @@ pub struct ChunkMaker {
     /// noticeable probability. Each variate must then be spread over the interval that it stands
     /// for.
     transform: Option<UniformTransform>,
+    rounding: RoundingTracker,
+    /// The latest model, with the rounding that the values were spread by.
+    model: Model,
+    /// One key serves the whole stream, since a later chunk may be much like another stream's.
+    dither: Dither,
+    /// The penalty for that noise: see [`crate::math::dither::ln_penalty`].
+    pub ln_noise_penalty: f64,
 }
 
 impl ChunkMaker {
@@ -54,51 +59,77 @@ impl ChunkMaker {
     pub fn new(model: &Model, first: Block) -> Self {
         let levels = Levels::new(model, first);
         let needs_transform = model.hypothesis.is_discrete() || levels.has_few_doubles;
-        Self { levels, transform: needs_transform.then(|| UniformTransform::new(*model)) }
+        Self {
+            levels,
+            transform: needs_transform.then(|| UniformTransform::new(*model)),
+            rounding: RoundingTracker::default(),
+            model: *model,
+            dither: Dither::keyed_by(first),
+            ln_noise_penalty: model.ln_noise_penalty(first),
+        }
+    }
+
+    /// Whether the values are variates that rounding has left too few of.
+    pub fn is_too_coarse(&self) -> bool {
+        let model = &self.model;
+        !model.is_standard()
+            && !model.hypothesis.is_discrete()
+            && model.max_point_mass() > MAX_ROUNDED_PROBABILITY
+    }
+
+    /// The levels of reals that have `start` values before them.
+    fn levels_of(&mut self, reals: &[f64], model: &Model, start: u64) -> Vec<u64> {
+        let (size, max_offset, dither) =
+            (self.levels.size(), self.levels.range.max_offset, self.dither);
+        let level_at = |u: f64| ((u * size) as u64).min(max_offset);
+        if let Some(transform) = &mut self.transform {
+            if transform.model != *model {
+                *transform = UniformTransform::new(*model);
+            }
+            let mut units = Vec::new();
+            transform.append(reals, dither, start | TRANSFORM_NOISE, &mut units);
+            return units.into_iter().map(level_at).collect();
+        }
+        let distribution = model.distribution();
+        match &mut self.levels.conversion {
+            Conversion::Points(points) => points.levels(reals, distribution, dither),
+            &mut Conversion::Scale(scale) => {
+                let levels = reals.iter().map(|&x| (distribution.below(x) * scale) as u64);
+                levels.map(|level| if level > max_offset { 0 } else { level }).collect()
+            }
+            Conversion::Spread => {
+                self.model = self.rounding.accept(reals, model);
+                let rounding = self.model.roundings()[0];
+                let spread = |(index, &x): (u64, &f64)| {
+                    let (below, at_most) = model.interval(x, rounding);
+                    // The index is complemented to keep this noise apart from the chunk's own.
+                    level_at(below + (at_most - below) * dither.unit(!index))
+                };
+                (start..).zip(reals).map(spread).collect()
+            }
+        }
     }
 
     /// Makes the chunk for a block that has `start` values before it.
-    pub fn make(&mut self, block: Block, model: &Model, start: u64) -> Result<Chunk, BatteryError> {
-        let levels = &self.levels;
+    pub fn make(&mut self, block: Block, model: &Model, start: u64) -> Chunk {
         let index = start / BLOCK_LEN as u64;
-        let dither = Dither::keyed_by(block);
+        let dither = self.dither;
         let noise = |i: usize| dither.word(start + i as u64);
         let mut chunk = Chunk { index, start, ..Chunk::default() };
         match block {
             Block::Narrow(words) => chunk.narrow = words.to_vec(),
             Block::Wide(words) => chunk.wide = words.to_vec(),
             Block::Real(reals) => {
-                let count = start + reals.len() as u64;
-                if !model.is_standard()
-                    && !levels.exact
-                    && model.roundings().len() > 1
-                    && model.max_point_mass() * (count as f64).sqrt() > MAX_ROUNDING_EFFECT
-                {
-                    let max_count = (MAX_ROUNDING_EFFECT / model.max_point_mass()).powi(2) as u64;
-                    return Err(BatteryError::AmbiguousRounding {
-                        model: Box::new(*model),
-                        max_count,
-                    });
-                }
                 chunk.reals = reals.to_vec();
-                let mut units = Vec::new();
-                if let Some(transform) = &mut self.transform {
-                    if transform.model != *model {
-                        *transform = UniformTransform::new(*model);
-                    }
-                    transform.append(reals, dither, start | TRANSFORM_NOISE, &mut units);
-                }
-                let offsets = reals.iter().enumerate().map(|(i, &x)| match units.get(i) {
-                    Some(u) => ((u * levels.size()) as u64).min(levels.range.max_offset),
-                    None => levels.of_real(x, model, dither, start + i as u64),
-                });
-                if levels.range.is_narrow() {
-                    chunk.narrow.extend(offsets.map(|z| z as u32))
+                let offsets = self.levels_of(reals, model, start);
+                if self.levels.range.is_narrow() {
+                    chunk.narrow = offsets.into_iter().map(|z| z as u32).collect();
                 } else {
-                    chunk.wide.extend(offsets)
+                    chunk.wide = offsets;
                 }
             }
         }
+        let levels = &self.levels;
         let size = levels.range.size();
         // A value stands for an interval of U. Noise picks a point in that interval, and so
         // supplies whichever of the top 32 bits the value does not determine.
@@ -134,7 +165,7 @@ impl ChunkMaker {
             };
             chunk.low = (0..values.len()).map(low).collect();
         }
-        Ok(chunk)
+        chunk
     }
 }
 

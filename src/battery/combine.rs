@@ -7,7 +7,9 @@
 use crate::finding::Symptom;
 use crate::pvalue::{chi_square, ln_smallest_of};
 use crate::report::stored::StoredReport;
-use crate::report::{NoVerdict, Note, SweepGaps, TestKind, TestReport, TestResult, Verdict};
+use crate::report::{
+    Evidence, NoVerdict, Note, SweepGaps, TestKind, TestReport, TestResult, Verdict,
+};
 use crate::statistic::{Field, Outcome, OwnHypothesis};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -184,10 +186,10 @@ impl Combiner {
         if self.finished + self.unfinished == 0 {
             return Err(CombineError::NoReports);
         }
-        let (mut results, mut ln_p) = (Vec::new(), 0.0f64);
+        let (mut results, mut strongest) = (Vec::new(), Evidence::NONE);
         for (outcome, part, kind) in self.outcomes() {
             if kind == TestKind::Statistical {
-                ln_p = ln_p.min(outcome.ln_p - part.ln());
+                strongest.consider(results.len(), outcome.ln_p, outcome.ln_p - part.ln());
             }
             let rejects = |ln_p| ln_p < (alpha * part).ln();
             let mut result = TestResult::judged(outcome.own_name(), outcome, rejects, 0.0);
@@ -196,7 +198,7 @@ impl Combiner {
             }
             results.push(result);
         }
-        let mut report = TestReport::new(self.values, alpha, results, ln_p);
+        let mut report = TestReport::new(self.values, alpha, results, strongest);
         report.own_hypothesis = Some(OwnHypothesis::EachJob);
         // A failure among the jobs that are present stands, and a pass does not.
         match self.gaps(expected_jobs) {

@@ -10,8 +10,8 @@
 //! The numbers of levels for unknown grids are design choices. More levels would test more of each
 //! value's digits, but would sooner reject good values for an uneven last digit.
 
-use crate::math::dither::Dither;
-use crate::model::{Ends, Grid, Hypothesis, Model, Support, infer};
+use super::grid_points::GridPoints;
+use crate::model::{CoarseGrid, Ends, FloatType, Grid, Hypothesis, Model, Support, infer};
 use crate::sample::{Block, Range};
 
 /// Variates of a distribution other than the standard uniform get from 2^4 to 2^20 levels.
@@ -25,9 +25,6 @@ const MAX_KEPT_DECIMALS: u32 = 6;
 const FLOAT32_LEVELS: u64 = 1 << 20;
 /// Any other reals keep 28 bits, which is four fewer than a 32-bit generator gives.
 const DEFAULT_LEVELS: u64 = 1 << 28;
-/// On a finer grid, values are scaled without rounding to the nearest point. On 53 bits a half
-/// cannot be added exactly, nor is it needed, since scaling by a power of two is exact.
-const MAX_ROUNDED_PARTS: u64 = 1 << 48;
 /// At most one value in this many may have its low bits replaced by noise. This is a design choice,
 /// which trades the number of low bits that are tested against their dilution.
 const REPLACED_ONE_IN: u128 = 16;
@@ -56,15 +53,19 @@ pub struct Levels {
     pub first_len: usize,
     /// Whether the variates are so close together that the gaps between doubles would show.
     pub has_few_doubles: bool,
-    conversion: Conversion,
+    /// Set if the levels are a generator's own, and too few.
+    pub coarse_grid: Option<CoarseGrid>,
+    pub conversion: Conversion,
 }
 
 /// How a real becomes a level.
 #[derive(Debug, Clone, Copy)]
-enum Conversion {
-    /// The level is floor(U * scale + shift), and one past the last wraps to 0. Rounded values give
-    /// 0 and 1.0 half a level's probability each, so together they make one level.
-    Scale { scale: f64, shift: f64 },
+pub enum Conversion {
+    /// The level is floor(U * scale), and one past the last wraps to 0. Rounded values give 0 and
+    /// 1.0 half a step's probability each, so together they make one.
+    Scale(f64),
+    /// The level is the value's point on the grid.
+    Points(GridPoints),
     /// The level is that of a random point among the true values that round to this one.
     Spread,
 }
@@ -100,7 +101,8 @@ impl LevelGrid {
                 Grid::Decimals(digits @ ..=9) | Grid::Digits(digits @ ..=9) => {
                     Self::truncated(10u64.pow((digits as u32 - 1).min(MAX_KEPT_DECIMALS)))
                 }
-                Grid::Float32 => Self::truncated(FLOAT32_LEVELS),
+                Grid::Float(FloatType::Single) => Self::truncated(FLOAT32_LEVELS),
+                Grid::Float(half) => Self::spread(1 << half.precision()),
                 _ => Self::truncated(DEFAULT_LEVELS),
             },
         }
@@ -116,27 +118,18 @@ impl LevelGrid {
         // The scale is a few rounding errors too large, so that a value on a boundary reaches its
         // level. In floating point, 0.29 * 100 is just under 29.
         let scale = size as f64 * (1.0 + 4.0 * f64::EPSILON);
-        Self { conversion: Conversion::Scale { scale, shift: 0.0 }, ..Self::spread(size.into()) }
+        Self { conversion: Conversion::Scale(scale), ..Self::spread(size.into()) }
     }
 
     /// One level for each point of the grid.
     fn of_grid_points(grid: Grid, ends: Ends) -> Self {
-        // Only a grid with no decimal places has no parts. It gets the levels of one place.
-        let parts = grid.parts().unwrap_or(10);
-        // A short sample may not show the 1.0 that rand() / RAND_MAX can give, so it is assumed for
-        // a RAND_MAX of 15 or 16 bits.
-        let is_rand_max = matches!(parts, 32767 | 65535);
-        let ends = if is_rand_max && ends == Ends::Cut { Ends::Closed } else { ends };
-        let (low, size) = ends.levels(parts).unwrap_or((0, parts));
-        let midpoints = grid.has_midpoints();
-        // Adding a half rounds to the nearest grid point. Midpoints include that half already.
-        let half = if midpoints || parts > MAX_ROUNDED_PARTS { 0.0 } else { 0.5 };
+        let points = GridPoints::new(grid, ends);
         Self {
-            size: size.into(),
-            low,
+            size: points.size.into(),
+            low: points.low,
             exact: matches!(grid, Grid::Fractions { .. }),
-            midpoints,
-            conversion: Conversion::Scale { scale: grid.scale(), shift: half - low as f64 },
+            midpoints: grid.has_midpoints(),
+            conversion: Conversion::Points(points),
         }
     }
 }
@@ -156,6 +149,7 @@ impl Levels {
             low_bits,
             first_len: first.len(),
             has_few_doubles: model.has_few_doubles(),
+            coarse_grid: model.coarse_grid(),
             conversion,
         }
     }
@@ -163,23 +157,6 @@ impl Levels {
     /// The levels of the packed stream: full 32-bit words, with `first_len` in the first chunk.
     pub fn of_words(first_len: usize) -> Self {
         Self { first_len, ..Self::new(&Model::WORDS, Block::Narrow(&[])) }
-    }
-
-    /// The level of the real `x`, which has `index` values before it.
-    #[inline]
-    pub fn of_real(&self, x: f64, model: &Model, dither: Dither, index: u64) -> u64 {
-        let level = match self.conversion {
-            Conversion::Scale { scale, shift } => {
-                (model.distribution().below(x) * scale + shift) as u64
-            }
-            Conversion::Spread => {
-                let (below, at_most) = model.interval(x, model.roundings()[0]);
-                // The index is complemented to keep this noise apart from the chunk's own.
-                let u = below + (at_most - below) * dither.unit(!index);
-                ((u * self.size()) as u64).min(self.range.max_offset)
-            }
-        };
-        if level > self.range.max_offset { 0 } else { level }
     }
 
     /// The number of bits in a level, rounded down.
@@ -217,5 +194,9 @@ fn underlying_uniform_model(model: &Model, first: Block) -> Option<Model> {
         units.iter().filter(|&&u| (u - end).abs() < grid.step_at(u) / 4.0).count() as u64
     };
     let ends = Ends::inferred(grid, count_at(0.0), count_at(1.0), units.len() as u64);
-    Some(Model::new(Hypothesis::STANDARD, Support::Reals { grid, ends }))
+    Some(Model {
+        hypothesis: Hypothesis::STANDARD,
+        support: Support::Reals { grid, ends },
+        ..*model
+    })
 }

@@ -15,6 +15,7 @@ pub mod catalogue;
 mod chunk;
 pub mod combine;
 mod coverage;
+mod grid_points;
 mod levels;
 mod packing;
 mod probe;
@@ -27,11 +28,9 @@ mod verdict;
 mod view;
 
 pub use selection::{Selection, UnknownTest};
-#[cfg(feature = "cli")]
-pub use verdict::MIN_COUNT;
 
 use crate::model::Model;
-use crate::report::{Note, TestReport, Verdict};
+use crate::report::{Evidence, NoVerdict, Note, TestReport, Verdict};
 use crate::sample::{BLOCK_LEN, Block, Buffer, Endian};
 use chunk::ChunkMaker;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -83,9 +82,6 @@ impl Default for Settings {
 pub enum BatteryError {
     /// The system would not start the worker threads, for this reason.
     NoThreads(String),
-    /// The variates are so coarsely rounded that, past `max_count` values, it would matter whether
-    /// they were rounded or cut.
-    AmbiguousRounding { model: Box<Model>, max_count: u64 },
 }
 
 /// What a checkpoint found.
@@ -143,7 +139,7 @@ impl Battery {
     }
 
     /// Takes the next values, in a block of any length. Returns the last checkpoint that they passed.
-    pub fn feed(&mut self, mut block: Block) -> Result<Option<Checkpoint>, BatteryError> {
+    pub fn feed(&mut self, mut block: Block) -> Option<Checkpoint> {
         let mut checkpoint = None;
         while !block.is_empty() && self.rejection.is_none() {
             // A checkpoint waits for the value after it, so that it is known not to be the end.
@@ -153,45 +149,49 @@ impl Battery {
             }
             let length = block.len().min(BLOCK_LEN - self.pending.len());
             if length == BLOCK_LEN {
-                self.test(block.slice(0..length))?;
+                self.test(block.slice(0..length));
             } else {
                 self.pending.extend(block.slice(0..length));
                 if self.pending.len() == BLOCK_LEN {
-                    self.test_pending()?;
+                    self.test_pending();
                 }
             }
             block = block.slice(length..block.len());
         }
-        Ok(self.rejection.as_ref().map(|_| Checkpoint::Rejected).or(checkpoint))
+        self.rejection.as_ref().map(|_| Checkpoint::Rejected).or(checkpoint)
     }
 
-    pub fn finish(mut self) -> Result<TestReport, BatteryError> {
+    pub fn finish(mut self) -> TestReport {
         if let Some(rejection) = self.rejection {
-            return Ok(rejection);
+            return rejection;
         }
         if self.pending.len() > 0 {
-            self.test_pending()?;
+            self.test_pending();
         }
         self.running.iter_mut().for_each(|(_, streams)| streams.finish());
         // The checkpoints on the way have half of alpha between them, and the end has the rest.
-        Ok(self.judge(if self.checkpoints == 0 { 1.0 } else { 0.5 }))
+        let mut report = self.judge(if self.checkpoints == 0 { 1.0 } else { 0.5 });
+        let is_too_coarse = self.running.as_ref().is_some_and(|(maker, _)| maker.is_too_coarse());
+        if is_too_coarse && report.verdict == Verdict::Pass {
+            report.withdraw_verdict(NoVerdict::TooCoarse);
+        }
+        report
     }
 
-    fn test_pending(&mut self) -> Result<(), BatteryError> {
+    fn test_pending(&mut self) {
         let pending = std::mem::take(&mut self.pending);
         self.test(pending.block())
     }
 
     /// Gives the tests one chunk. Only the last may be short.
-    fn test(&mut self, block: Block) -> Result<(), BatteryError> {
+    fn test(&mut self, block: Block) {
         let (maker, streams) = self.running.get_or_insert_with(|| {
             let maker = ChunkMaker::new(&self.model, block);
             let streams = Streams::new(&self.pool, &self.settings, self.model, maker.levels);
             (maker, streams)
         });
-        streams.feed(maker.make(block, &self.model, self.count)?);
+        streams.feed(maker.make(block, &self.model, self.count));
         self.count += block.len() as u64;
-        Ok(())
     }
 
     fn check(&mut self) -> Checkpoint {
@@ -212,9 +212,16 @@ impl Battery {
     fn judge(&mut self, weight: f64) -> TestReport {
         let Settings { alpha, strict, .. } = self.settings;
         let Some((maker, streams)) = &mut self.running else {
-            return TestReport::new(0, alpha, Vec::new(), 0.0);
+            return TestReport::new(0, alpha, Vec::new(), Evidence::NONE);
         };
-        let judge = Judge { alpha, strict, weight, count: self.count };
+        let judge = Judge {
+            alpha,
+            strict,
+            weight,
+            count: self.count,
+            ln_noise_penalty: maker.ln_noise_penalty,
+            ln_spread_penalty: self.model.ln_spread_penalty,
+        };
         let mut report = judge.report(streams.entries(self.model));
         if !maker.levels.exact && !self.model.hypothesis.is_discrete() {
             report.notes.push(Note::TestedAsLevels(maker.levels.size() as u64));

@@ -182,6 +182,7 @@ fn test_entry(TestOutcome { row, test, aspect, outcome, values_given }: TestOutc
         values_tested: outcome.values_used.unwrap_or(values_given),
         is_on_words: false,
     };
+    let outcome = Outcome { uses_noise: test.view != View::AsRead, ..outcome };
     Entry { name: outcome.name_under(test.name), outcome, origin, budget }
 }
 
@@ -193,6 +194,7 @@ fn search_entry(SearchOutcome { row, search, outcome, values_given }: SearchOutc
         values_tested: values_given,
         is_on_words: false,
     };
+    let outcome = Outcome { uses_noise: true, ..outcome };
     Entry { name: outcome.name_under(search.name), outcome, origin, budget: AlphaBudget::Structure }
 }
 

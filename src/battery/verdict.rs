@@ -1,11 +1,11 @@
 //! From the tests' outcomes to a report: how alpha is shared, and which results are rejections.
 
 use crate::finding::Finding;
-use crate::report::{Origin, TestKind, TestReport, TestResult, Verdict};
-use crate::statistic::Outcome;
+use crate::report::{Evidence, Origin, TestKind, TestReport, TestResult, Verdict};
+use crate::statistic::{AlarmKind, Outcome};
 
 /// On fewer values than this nothing is judged, since even constant bits could then pass.
-pub const MIN_COUNT: u64 = 64;
+const MIN_COUNT: u64 = 64;
 
 /// An outcome that is ready to be judged.
 pub struct Entry {
@@ -49,20 +49,27 @@ pub struct Judge {
     pub strict: bool,
     pub weight: f64,
     pub count: u64,
+    /// The penalty for outcomes that depend on the chunks' noise, and the one for all outcomes.
+    pub ln_noise_penalty: f64,
+    pub ln_spread_penalty: f64,
 }
 
 impl Judge {
     pub fn report(&self, entries: Vec<Entry>) -> TestReport {
         let ln_factors: Vec<f64> =
             entries.iter().map(|entry| self.ln_correction(entry.budget, &entries)).collect();
-        let (mut results, mut ln_p) = (Vec::new(), 0.0f64);
+        let (mut results, mut strongest) = (Vec::new(), Evidence::NONE);
         for (entry, ln_factor) in entries.into_iter().zip(ln_factors) {
-            let Entry { name, mut outcome, origin, budget } = entry;
+            let Entry { name, outcome, origin, budget } = entry;
+            let ln_own = if outcome.uses_noise { self.ln_noise_penalty } else { 0.0 };
+            let mut outcome = outcome.penalised(ln_own + self.ln_spread_penalty);
             let ln_level = self.alpha.ln() - ln_factor;
             // A few wide values hold many bytes, which are evidence enough for a rejection.
             let rejects_bytes =
                 budget == AlphaBudget::Bytes && outcome.skip.is_none() && outcome.ln_p < ln_level;
-            if self.count < MIN_COUNT && !rejects_bytes {
+            let is_impossible =
+                outcome.alarms.iter().any(|alarm| alarm.kind == AlarmKind::Impossible);
+            if self.count < MIN_COUNT && !rejects_bytes && !is_impossible {
                 outcome = needing_at_least(outcome, MIN_COUNT);
             }
             let can_fail = origin.kind == TestKind::Statistical
@@ -70,7 +77,7 @@ impl Judge {
             if outcome.skip.is_none() && (self.strict || can_fail) {
                 let alarms = outcome.alarms.iter();
                 let smallest = alarms.fold(outcome.ln_p, |min, alarm| min.min(alarm.ln_p));
-                ln_p = ln_p.min(smallest + ln_factor);
+                strongest.consider(results.len(), smallest, smallest + ln_factor);
             }
             let mut result = TestResult::judged(name, outcome, |ln_p| ln_p < ln_level, ln_level);
             if !can_fail && result.verdict == Verdict::Fail {
@@ -78,7 +85,7 @@ impl Judge {
             }
             results.push(TestResult { origin: Some(origin), ..result });
         }
-        let mut report = TestReport::new(self.count, self.alpha, results, ln_p);
+        let mut report = TestReport::new(self.count, self.alpha, results, strongest);
         report.strict = self.strict;
         report.attribute_to_bias();
         report

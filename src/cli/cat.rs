@@ -199,10 +199,11 @@ impl Cat {
         if [self.dist, self.from_dist].iter().flatten().any(|hypothesis| hypothesis.estimated) {
             bail!("the distribution needs its parameters here, as in normal:0,1");
         }
-        // `--pack` fills words of this many bits. An `f32` has 24 bits of precision.
+        // `--pack` fills words of this many bits. A real holds as many as its precision.
         let width = match to {
             Format::Bits => 1,
-            Format::U8 => 8,
+            Format::U8 | Format::Bf16 => 8,
+            Format::F16 => 11,
             Format::U16 => 16,
             Format::F32 => 24,
             Format::U64 => 64,

@@ -124,7 +124,7 @@ impl Rngcheck {
         let row_hint = reader.row_hint();
         while reader.advance()? {
             battery.refine(reader.model());
-            match battery.feed(reader.block())? {
+            match battery.feed(reader.block()) {
                 Some(Checkpoint::Rejected) => break,
                 Some(Checkpoint::Passed { count }) => {
                     let note =
@@ -137,7 +137,7 @@ impl Rngcheck {
                 gallery.feed(reader.block(), &reader.model());
             }
         }
-        Ok(self.input.report(TOOL, reader, battery.finish()?, row_hint))
+        Ok(self.input.report(TOOL, reader, battery.finish(), row_hint))
     }
 
     /// Combines the stored reports in the input, one on each line, into a single report.

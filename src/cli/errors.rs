@@ -3,7 +3,7 @@
 //! The tests know nothing of the command line, so the advice on which flag to change is added here.
 
 use crate::battery::combine::{CombineError, MAX_TESTS};
-use crate::battery::{BatteryError, MIN_COUNT, UnknownTest};
+use crate::battery::{BatteryError, UnknownTest};
 use crate::error::{ToolError, invalid};
 use crate::statistic::error::{RowKind, SampleUse, TestError, Working};
 
@@ -28,7 +28,7 @@ impl From<TestError> for ToolError {
                 match working {
                     Working::Cells => "2^20 cells: lower --bins or --dim",
                     Working::Values => "2^20 values: use -n 2^20",
-                    Working::TwoSamples => "2^19 values of each sample: use -n 2^19",
+                    Working::SortedValues => "2^19 values of a sample in this test: use -n 2^19",
                 }
             ),
             TestError::AbsurdMagnitudes => invalid!(
@@ -98,15 +98,6 @@ impl From<BatteryError> for ToolError {
     fn from(error: BatteryError) -> Self {
         match error {
             BatteryError::NoThreads(cause) => invalid!("cannot start a thread: {cause}"),
-            BatteryError::AmbiguousRounding { model, max_count } => {
-                let fewer =
-                    (max_count >= MIN_COUNT).then(|| format!("test at most -n {max_count}, "));
-                invalid!(
-                    "with {} it would matter whether the values were rounded or cut: {}print more digits, or use tochi and ksu",
-                    model.resolution(),
-                    fewer.unwrap_or_default()
-                )
-            }
         }
     }
 }

@@ -15,9 +15,9 @@ use crate::decode::{Alphabet, Options, Purpose, Reader, Tee};
 use crate::error::{Result, bail};
 use crate::input::InputSummary;
 use crate::math::notation;
-use crate::message::Message;
+use crate::message::{Flag, Message, message};
 use crate::model::weights::{self, Weights};
-use crate::model::{self, Distribution, Hypothesis};
+use crate::model::{self, CoarseGrid, Distribution, Hypothesis};
 use crate::report::{Report, TestReport, Verdict};
 use clap::Args;
 use std::ffi::OsString;
@@ -33,6 +33,26 @@ pub fn dist_help(lead: &str) -> String {
     format!(
         "{lead}: {}\n\nGamma also takes rate= for scale=. Geometric counts trials, from 1. Without its parameters (normal, exp, poisson) they are estimated, in tochi, ksu and rngplot.",
         model::forms()
+    )
+}
+
+/// How to declare a coarse grid that is meant to be so.
+fn grid_advice(grid: CoarseGrid) -> Message {
+    let (levels, bits) = (grid.levels, grid.bits());
+    if grid.lacks_zero() {
+        return message!(
+            "if the source is meant to give only these values, write them as integers and add {} 1..{}; {} {} would expect 0 too",
+            Flag::Range,
+            levels,
+            Flag::Resolution,
+            bits
+        );
+    }
+    message!(
+        "if the source is meant to give only {} values, declare that with {} {}",
+        notation::grouped(levels),
+        Flag::Resolution,
+        bits
     )
 }
 
@@ -114,7 +134,9 @@ impl InputFlags {
         tests: TestReport,
         row_hint: Option<Message>,
     ) -> Report {
-        let advice = row_hint.or(reader.failure_hint().filter(|_| tests.verdict == Verdict::Fail));
+        let advice = row_hint
+            .or(reader.failure_hint().filter(|_| tests.verdict == Verdict::Fail))
+            .or(tests.rejected_grid().map(grid_advice));
         let input = InputSummary { file: self.file_name(), ..reader.summary() };
         let mut report = Report::new(tool, input, reader.hypothesis(), tests);
         report.input_notes = reader.notes().iter().map(Message::to_string).collect();

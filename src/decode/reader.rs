@@ -12,7 +12,7 @@ use super::values::reduce::Reducer;
 use super::values::sink::Sink;
 use super::values::spelling::Spelling;
 
-use crate::error::{Result, advise, bail, invalid};
+use crate::error::{Result, advise, bail};
 use crate::input::{InputSummary, Shortfall};
 use crate::message::{Flag, Message, message};
 use crate::model::{Hypothesis, Model, ModelTracker};
@@ -86,19 +86,22 @@ impl<'a> Reader<'a> {
     fn init_model(&mut self) -> Result<()> {
         let expect = self.sink.store.expect;
         let is_sample = self.options.purpose == Purpose::Sample;
-        let reducer = |bits| Reducer::new(expect, bits, is_sample);
-        self.reducer = self.options.resolution.map(reducer).transpose()?;
+        let first = self.sink.store.block().slice(self.current.clone());
+        let reducer = |bits| Reducer::new(expect, bits, is_sample, first);
+        self.reducer = self.options.resolution.map(reducer).transpose()?.flatten();
         let range = self.reducer.as_ref().map_or(expect, |reducer| reducer.kept.expect).range();
         let hypothesis = self.options.hypothesis;
         let mut model = range.map_or(Model::reals(hypothesis), Model::integers);
         self.tracker = if is_sample {
             // The symbols are leaked so that `Model` can be `Copy`.
             model.symbols = self.symbols().map(|symbols| &*symbols.to_vec().leak());
-            ModelTracker::new(model, hypothesis, !expect.is_whole() && !self.options.verbatim)
+            ModelTracker::new(model, hypothesis, !self.options.verbatim)
         } else {
             ModelTracker::fixed(model)
         };
-        self.refine_block()?;
+        self.options.resolution.into_iter().for_each(|bits| self.tracker.declare_bits(bits));
+        self.opened.float_type.into_iter().for_each(|float| self.tracker.declare_type(float));
+        self.refine_block();
         self.hint = match (range, self.block(), &self.sink.spelling) {
             _ if !is_sample || self.tracker.is_recast() => None,
             (_, block, Spelling::Symbols(alphabet)) => hints::for_failed_symbols(block, alphabet),
@@ -122,7 +125,7 @@ impl<'a> Reader<'a> {
     pub fn advance(&mut self) -> Result<bool> {
         if !std::mem::take(&mut self.first_block_pending) {
             self.decode_block()?;
-            self.refine_block()?;
+            self.refine_block();
         }
         Ok(!self.current.is_empty())
     }
@@ -261,10 +264,10 @@ impl<'a> Reader<'a> {
     }
 
     /// Applies `--resolution` to the current block, and passes the block to the model tracker.
-    fn refine_block(&mut self) -> Result<()> {
+    fn refine_block(&mut self) {
         let store = &mut self.sink.store;
         let current = self.current.clone();
-        let accepted = match &mut self.reducer {
+        match &mut self.reducer {
             Some(reducer) => {
                 reducer.reduce(store.block().slice(current));
                 self.tracker.accept(reducer.kept.block())
@@ -273,8 +276,7 @@ impl<'a> Reader<'a> {
                 self.tracker.accept_reals(&mut store.reals[current])
             }
             None => self.tracker.accept(store.block().slice(current)),
-        };
-        accepted.map_err(|zero_weight| invalid!("{zero_weight}"))
+        }
     }
 
     /// Guesses the format again from everything read so far, and fails if the result differs. A

@@ -10,6 +10,8 @@ pub enum Format {
     U16,
     U32,
     U64,
+    F16,
+    Bf16,
     F32,
     F64,
     Hex,
@@ -23,13 +25,15 @@ pub enum Format {
 
 impl Format {
     /// Each format with its name and a line of help. The formats that can be written come first.
-    pub const TABLE: [(Self, &'static str, &'static str); 15] = [
+    pub const TABLE: [(Self, &'static str, &'static str); 17] = [
         (Self::Text, "text", "decimal numbers; written as U in [0,1), one a line"),
         (Self::Int, "int", "decimal integers, one a line"),
         (Self::U8, "u8", "unsigned bytes"),
         (Self::U16, "u16", "unsigned 16-bit words"),
         (Self::U32, "u32", "unsigned 32-bit words"),
         (Self::U64, "u64", "unsigned 64-bit words"),
+        (Self::F16, "f16", "IEEE half-precision reals"),
+        (Self::Bf16, "bf16", "bfloat16 reals"),
         (Self::F32, "f32", "IEEE single-precision reals"),
         (Self::F64, "f64", "IEEE double-precision reals"),
         (Self::Hex, "hex", "hexadecimal words"),
@@ -42,7 +46,7 @@ impl Format {
     ];
 
     /// The number of leading rows of [`Self::TABLE`] that can be written. The rest are only read.
-    pub const WRITTEN: usize = 12;
+    pub const WRITTEN: usize = 14;
 
     /// The name by which the command line and the reports refer to the format.
     pub fn name(self) -> &'static str {
@@ -64,7 +68,7 @@ impl Format {
     pub fn word_bytes(self) -> Option<usize> {
         match self {
             Self::U8 => Some(1),
-            Self::U16 => Some(2),
+            Self::U16 | Self::F16 | Self::Bf16 => Some(2),
             Self::U32 | Self::F32 => Some(4),
             Self::U64 | Self::F64 => Some(8),
             _ => None,

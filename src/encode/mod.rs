@@ -12,9 +12,11 @@ mod uniform;
 
 use crate::encode::format::Format;
 use crate::error::{Result, bail};
+use crate::model::FloatType;
 use crate::sample::Endian;
 use crate::sample::{Block, Range};
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
+use half::{bf16, f16};
 
 /// The magnitude below which a whole real is written as an integer. It is the largest power of ten
 /// that fits an `i128`, whose limit is 1.7e38.
@@ -87,7 +89,7 @@ impl Encoder {
         match (self.format, block) {
             (_, Block::Real(_)) => unreachable!("reals go to Encoder::reals"),
             (Format::Int, _) => text::integers(block, range.low, out),
-            (Format::Text | Format::F64 | Format::Npy, _) => {
+            (Format::Text | Format::F16 | Format::Bf16 | Format::F64 | Format::Npy, _) => {
                 uniform::reals(block, range, &mut self.reals);
                 self.doubles(&self.reals, out);
             }
@@ -131,6 +133,14 @@ impl Encoder {
                 require("finite numbers", f64::is_finite)?;
                 self.doubles(values, out);
             }
+            Format::F16 => {
+                require("numbers below 65,536 in size", |x| FloatType::Half.spans(x))?;
+                self.doubles(values, out);
+            }
+            Format::Bf16 => {
+                require("numbers within single precision", |x| FloatType::Bfloat16.spans(x))?;
+                self.doubles(values, out);
+            }
             Format::F32 => {
                 require("numbers within single precision", |x| (x as f32).is_finite())?;
                 let singles: Vec<f32> = values.iter().map(|&x| to_f32(x)).collect();
@@ -158,8 +168,20 @@ impl Encoder {
     }
 
     fn doubles(&self, values: &[f64], out: &mut Vec<u8>) {
+        // Cutting towards 0, unlike rounding, never makes 1.0 from a uniform value.
+        let halves = |float: FloatType, bits: fn(f64) -> u16| -> Vec<u16> {
+            values.iter().map(|&x| bits(float.rounded(x, f64::trunc))).collect()
+        };
         match self.format {
             Format::Text => text::reals(values, out),
+            Format::F16 => {
+                let words = halves(FloatType::Half, |x| f16::from_f64(x).to_bits());
+                append!(write_u16_into, words, self.endian, out)
+            }
+            Format::Bf16 => {
+                let words = halves(FloatType::Bfloat16, |x| bf16::from_f64(x).to_bits());
+                append!(write_u16_into, words, self.endian, out)
+            }
             _ => append!(write_f64_into, values, self.endian, out),
         }
     }

@@ -2,7 +2,7 @@
 //! so a second test can judge them.
 
 use super::FilterSettings;
-use super::constant::ConstantGuard;
+use super::guard::Guard;
 use crate::math::dither::Dither;
 use crate::model::Model;
 use crate::sample::Block;
@@ -17,7 +17,10 @@ pub struct BlockTest<F> {
     length: u64,
     /// Whether a discrete statistic is spread over its step, to make its p-values uniform.
     smooth: bool,
-    current: ConstantGuard,
+    current: Guard,
+    /// The noise for smoothing. Every value so far may add to its key, so that groups which are
+    /// alike still get different noise.
+    dither: Dither,
     /// The number of groups that are complete.
     finished: u64,
 }
@@ -30,8 +33,17 @@ impl<F: Fn(&Model) -> Result<Box<dyn Statistic>>> BlockTest<F> {
         length: u64,
         smooth: bool,
     ) -> Result<Self> {
-        let current = ConstantGuard::new(make(&model)?, settings.is_sample);
-        Ok(Self { make, model, settings, length, smooth, current, finished: 0 })
+        let current = Guard::new(make(&model)?, model, settings.is_sample);
+        Ok(Self {
+            make,
+            model,
+            settings,
+            length,
+            smooth,
+            current,
+            dither: Dither::default(),
+            finished: 0,
+        })
     }
 
     /// Replaces the model with one that later values have refined, as when a grid proves finer.
@@ -41,17 +53,22 @@ impl<F: Fn(&Model) -> Result<Box<dyn Statistic>>> BlockTest<F> {
 
     /// Returns the p-value of each group that these values complete.
     pub fn feed(&mut self, mut block: Block) -> Result<Vec<f64>> {
-        let dither = Dither::keyed_by(block);
         let mut p_values = Vec::new();
         while !block.is_empty() {
             let part = (self.length - self.current.count).min(block.len() as u64) as usize;
+            if self.smooth {
+                self.dither = self.dither.rekeyed(block.slice(0..part));
+                if self.current.count == 0 {
+                    self.current.set_dither(self.dither);
+                }
+            }
             self.current.feed(block.slice(0..part))?;
             block = block.slice(part..block.len());
             if self.current.count == self.length {
                 self.finished += 1;
-                p_values.push(self.p_value(dither)?);
+                p_values.push(self.p_value()?);
                 let fresh = (self.make)(&self.model)?;
-                self.current = ConstantGuard::new(fresh, self.settings.is_sample);
+                self.current = Guard::new(fresh, self.model, self.settings.is_sample);
             }
         }
         Ok(p_values)
@@ -65,11 +82,12 @@ impl<F: Fn(&Model) -> Result<Box<dyn Statistic>>> BlockTest<F> {
         }
     }
 
-    fn p_value(&self, dither: Dither) -> Result<f64> {
+    fn p_value(&self) -> Result<f64> {
         // The statistics use the dither's words from 0 up, so the jitter takes its own from the top.
-        let jitter = self.smooth.then(|| dither.unit(!self.finished));
-        let context =
-            Context { model: self.model, jitter, level: None, options: self.settings.options };
+        let jitter = self.smooth.then(|| self.dither.unit(!self.finished));
+        // Noise that spread the whole stream is new for each group, so it bears no penalty here.
+        let model = Model { ln_spread_penalty: 0.0, ..self.model };
+        let context = Context { model, jitter, level: None, options: self.settings.options };
         // With an alpha of 1, a constant group gets its p-value and is never skipped.
         let outcome = self.current.outcomes(&context, 1.0).swap_remove(0);
         if let Some(skip) = outcome.skip {

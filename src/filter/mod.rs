@@ -5,7 +5,7 @@
 //! for each group of so many values.
 
 mod blocks;
-mod constant;
+mod guard;
 mod single;
 
 pub use blocks::BlockTest;

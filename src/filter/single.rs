@@ -4,27 +4,23 @@
 //! equally, by Šidák's correction: each is held to 1 - (1 - alpha)^(1/k) when there are k.
 
 use super::FilterSettings;
-use super::constant::ConstantGuard;
+use super::guard::{Guard, ln_alarm_level};
 use crate::model::Model;
 use crate::pvalue::{ln_complement, ln_smallest_of};
-use crate::report::{Note, TestReport, TestResult, Verdict};
+use crate::report::{Evidence, Note, TestReport, TestResult, Verdict};
 use crate::sample::Block;
 use crate::statistic::error::Result;
 use crate::statistic::{Context, Outcome, Statistic};
 
-/// An alarm is held to this level, or to a hundredth of alpha if that is less. So alarms add
-/// almost nothing to the false-alarm rate, and the results keep all of alpha.
-const MAX_ALARM_LEVEL: f64 = 1e-6;
-
 pub struct SingleTest {
-    guard: ConstantGuard,
+    guard: Guard,
     model: Model,
     settings: FilterSettings,
 }
 
 impl SingleTest {
     pub fn new(statistic: Box<dyn Statistic>, model: Model, settings: FilterSettings) -> Self {
-        Self { guard: ConstantGuard::new(statistic, settings.is_sample), model, settings }
+        Self { guard: Guard::new(statistic, model, settings.is_sample), model, settings }
     }
 
     /// Replaces the model with one that later values have refined, as when a grid proves finer.
@@ -47,10 +43,10 @@ impl SingleTest {
         }))
     }
 
-    /// The verdict alone. It is far quicker than the report, since a critical value is found by
+    /// The report without critical values. It is far quicker, since each of those is found by
     /// computing dozens of p-values.
-    pub fn verdict(self) -> Verdict {
-        self.report(None).verdict
+    pub fn finish_briefly(self) -> TestReport {
+        self.report(None)
     }
 
     /// Critical values are given for `level`, if there is one.
@@ -61,6 +57,7 @@ impl SingleTest {
         let allowance = outcomes.iter().filter(has_run).find_map(|outcome| outcome.allowance);
         let mut report = self.judge(outcomes);
         report.own_hypothesis = self.guard.statistic.own_hypothesis();
+        report.coarse_grid = self.model.coarse_grid();
         report.notes.extend(allowance.map(Note::Allowance));
         report
     }
@@ -70,16 +67,19 @@ impl SingleTest {
     fn judge(&self, outcomes: Vec<Outcome>) -> TestReport {
         let FilterSettings { alpha, options, .. } = self.settings;
         let results = outcomes.iter().filter(has_run).count().max(1);
-        let smallest =
-            outcomes.iter().filter(has_run).map(|outcome| outcome.ln_p).fold(0.0, f64::min);
-        let ln_p = ln_smallest_of(smallest, results);
+        let mut strongest = Evidence::NONE;
+        for (index, outcome) in outcomes.iter().enumerate().filter(|(_, outcome)| has_run(outcome))
+        {
+            strongest.consider(index, outcome.ln_p, ln_smallest_of(outcome.ln_p, results));
+        }
+        let ln_p = strongest.ln_corrected;
         let sharing = if options.textbook { 1 } else { results };
         let rejects = |ln_p| ln_smallest_of(ln_p, sharing) < alpha.ln();
-        let ln_alarm_level = (alpha / 100.0).min(MAX_ALARM_LEVEL).ln();
+        let ln_alarm_level = ln_alarm_level(alpha);
         let judged = outcomes.into_iter().map(|outcome| {
             TestResult::judged(outcome.own_name(), outcome, rejects, ln_alarm_level)
         });
-        let mut report = TestReport::new(self.guard.count, alpha, judged.collect(), ln_p);
+        let mut report = TestReport::new(self.guard.count, alpha, judged.collect(), strongest);
         if options.textbook && report.verdict == Verdict::Fail && ln_p >= alpha.ln() {
             report.verdict = Verdict::Pass;
             report.notes.push(Note::RejectedOnlyAlone { results });

@@ -22,6 +22,8 @@ pub enum Aspect {
     OrderDespiteBias,
     /// How often the rarest values come up.
     Tails,
+    /// How many different values can come up.
+    Resolution,
 }
 
 /// How closely the values keep to a rule that a search has found.
@@ -38,8 +40,11 @@ pub enum RuleFit {
 /// The order in which findings are offered as the cause, first to last.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precedence {
+    /// A value that cannot come up needs no statistics to be a fault.
+    Impossible,
     Cycle,
     FewPlanes,
+    CoarseGrid,
     /// These are ordered by their p-values.
     Ordinary,
 }
@@ -99,8 +104,10 @@ impl Finding {
 
     pub(crate) fn precedence(&self) -> Precedence {
         match self {
+            Self::Other(Symptom::ZeroWeight { .. }) => Precedence::Impossible,
             Self::Cycle { .. } => Precedence::Cycle,
             _ if self.is_harmful() => Precedence::FewPlanes,
+            Self::Other(Symptom::CoarseGrid(_)) => Precedence::CoarseGrid,
             _ => Precedence::Ordinary,
         }
     }
@@ -112,7 +119,9 @@ impl Finding {
             false => Specificity::WideRange,
         };
         match self {
-            Self::Other(Symptom::FurthestCell { .. }) => Some(Specificity::OwnValue),
+            Self::Other(Symptom::FurthestCell { .. } | Symptom::ZeroWeight { .. }) => {
+                Some(Specificity::OwnValue)
+            }
             Self::Other(Symptom::FrequencyPattern { bins, .. }) => {
                 Some(of_range(*bins < MIN_WIDE_BINS))
             }
@@ -154,7 +163,8 @@ impl Finding {
 
     /// Whether only an algorithm would give this, so that the source is not raw hardware noise.
     pub(crate) fn rules_out_noise(&self) -> bool {
-        self.precedence() != Precedence::Ordinary || self.rule_fit() == Some(RuleFit::Exact)
+        matches!(self.precedence(), Precedence::Cycle | Precedence::FewPlanes)
+            || self.rule_fit() == Some(RuleFit::Exact)
     }
 
     /// Whether this is dependence between neighbours that no bias explains, as sticky noise has.

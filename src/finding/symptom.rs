@@ -1,7 +1,7 @@
 //! The findings that the library does not promise to keep, and the data that they share.
 
 use super::ValueRange;
-use crate::model::Value;
+use crate::model::{CoarseGrid, Value};
 use num_bigint::BigInt;
 
 /// A finding that has no public variant. A new test adds its own kind here, and its sentence in
@@ -19,6 +19,19 @@ pub enum Symptom {
         cell: String,
         count: Occurrences,
     },
+    /// Values of weight 0 came up `count` times, and the first was `value`, at `position`.
+    ZeroWeight {
+        value: Value,
+        position: u64,
+        count: u64,
+    },
+    /// In a table of counts, a cell of weight 0 has a count. Cells are numbered from 1.
+    ZeroWeightCell {
+        cell: usize,
+        count: u64,
+    },
+    /// The reals have too few possible values, and the way they are written does not explain it.
+    CoarseGrid(CoarseGrid),
     /// The empirical distribution function is too far from the hypothesis's.
     DistributionFunction,
     /// Of all the `bits`, too many or too few are `ones`.

@@ -18,7 +18,7 @@ const PERIOD_BITS: u32 = WORD_INDEX_BITS + 64;
 /// on.
 struct ChaCha(ChaCha20Rng);
 
-/// The seed is the key: one little-endian number, or eight 32-bit words.
+/// The seed is the key: one little-endian number, or eight 32-bit words. It is 0 by default.
 pub fn chacha20(spec: &Spec) -> BuildResult {
     let mut key = [0; 32];
     match spec.list("--seed") {

@@ -32,6 +32,8 @@ pub struct Check {
     /// `None` takes all the values that there are.
     count: Option<u64>,
     expected: Expected,
+    /// The number of bits that each real is meant to carry, if that was declared.
+    resolution: Option<u32>,
     settings: Settings,
 }
 
@@ -66,7 +68,12 @@ impl Check {
     /// # Ok::<(), rngpipe::CheckError>(())
     /// ```
     pub fn all() -> Self {
-        Self { count: None, expected: Expected::OfType, settings: Settings::default() }
+        Self {
+            count: None,
+            expected: Expected::OfType,
+            resolution: None,
+            settings: Settings::default(),
+        }
     }
 
     /// Sets the probability that good data is rejected. The default is 1e-6.
@@ -168,6 +175,22 @@ impl Check {
     /// ```
     pub fn distribution(self, distribution: Distribution) -> Self {
         Self { expected: Expected::Distribution(distribution.0), ..self }
+    }
+
+    /// Says that each real is meant to carry only this many random bits. Otherwise reals with fewer
+    /// than 16 fail, unless a narrow type or printed decimals explain their steps.
+    ///
+    /// ```
+    /// use rand_chacha::{ChaCha20Rng, rand_core::{Rng, SeedableRng}};
+    ///
+    /// let mut rng = ChaCha20Rng::seed_from_u64(1);
+    /// let values: Vec<f64> = (0..1000).map(|_| f64::from(rng.next_u32() >> 24) / 256.0).collect();
+    /// assert!(!rngpipe::Check::all().slice(&values)?.passed());
+    /// assert!(rngpipe::Check::all().resolution(8).slice(&values)?.passed());
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn resolution(self, bits: u32) -> Self {
+        Self { resolution: Some(bits), ..self }
     }
 
     /// Tests a generator's `next_u64`. It takes any generator of `rand_core` 0.10, which `rand` 0.10
@@ -312,6 +335,7 @@ impl Check {
         if !(alpha > 0.0 && alpha < 1.0) {
             return Err(CheckError::InvalidAlpha(alpha));
         }
+        self.resolution.into_iter().for_each(|bits| source.tracker.declare_bits(bits));
         let tests = source.run_battery(self.settings)?;
         let (count, stopped_early) = (tests.count, tests.count < source.count);
         if let Some(needs) = self.count.filter(|&asked| count < asked && !stopped_early) {
@@ -322,6 +346,7 @@ impl Check {
             Some(NoVerdict::TooFewValues { needs }) => {
                 return Err(CheckError::TooFewValues { count, needs });
             }
+            Some(NoVerdict::TooCoarse) => return Err(CheckError::TooCoarse),
             Some(_) if count == 0 => return Err(CheckError::NoValues),
             Some(_) => return Err(CheckError::NoTestApplies),
         }

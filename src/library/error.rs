@@ -56,12 +56,8 @@ pub enum CheckError {
     },
     /// None of the chosen tests can run on values of this kind, as when they need more bits.
     NoTestApplies,
-    /// The variates are rounded so coarsely that the verdict would depend on how they were rounded.
-    #[non_exhaustive]
-    TooCoarse {
-        /// The most values that can be judged whatever the rounding.
-        max_count: u64,
-    },
+    /// No test failed, but the variates are rounded to so few values that most faults would not show.
+    TooCoarse,
     /// The system would not start a thread, for this reason.
     NoThreads(String),
 }
@@ -95,9 +91,9 @@ impl fmt::Display for CheckError {
                 )
             }
             Self::NoTestApplies => write!(f, "none of the chosen tests can run on these values"),
-            Self::TooCoarse { max_count } => write!(
+            Self::TooCoarse => write!(
                 f,
-                "the values are so coarsely rounded that at most {max_count} of them can be judged: test them before they are rounded"
+                "the values are rounded too coarsely to be judged: test them before they are rounded"
             ),
             Self::NoThreads(reason) => write!(f, "cannot start a thread: {reason}"),
         }
@@ -113,9 +109,6 @@ impl From<SourceError> for CheckError {
                 Self::ImpossibleValue { position, value }
             }
             SourceError::Battery(BatteryError::NoThreads(reason)) => Self::NoThreads(reason),
-            SourceError::Battery(BatteryError::AmbiguousRounding { max_count, .. }) => {
-                Self::TooCoarse { max_count }
-            }
         }
     }
 }

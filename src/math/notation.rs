@@ -14,9 +14,32 @@ const MAX_BITS: u64 = 1 << 16;
 /// Parses a sum or difference of products of powers. Each product may have up to 65,536 bits.
 /// Underscores are ignored, and `**` means the same as `^`.
 pub fn integer(text: &str) -> Result<BigInt, String> {
+    if let Some(literal) = text.split(['+', '-', '*', '^']).find(|part| is_grouped(part.trim())) {
+        return Err(grouped_digits_error(literal.trim()));
+    }
     sum(&text.trim().replace('_', "").replace("**", "^")).ok_or_else(|| {
         "expected a whole number such as 10000, 1e6, 10k, 4Mi, 0x41A7 or 2^31-1".to_owned()
     })
+}
+
+/// Whether `text` is digits in groups of three, with points or commas between them. `10.000` is ten
+/// in English and ten thousand in much of the world, and `10,000` is the reverse.
+pub fn is_grouped(text: &str) -> bool {
+    let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    text.split_once(['.', ',']).is_some_and(|(first, rest)| {
+        (1..=3).contains(&first.len())
+            && !first.starts_with('0')
+            && is_digits(first)
+            && rest.split(['.', ',']).all(|group| group.len() == 3 && is_digits(group))
+    })
+}
+
+/// The error for a whole number that [`is_grouped`].
+pub fn grouped_digits_error(text: &str) -> String {
+    let digits = text.replace(['.', ','], "");
+    format!(
+        "{text} means different numbers in different countries: write digits alone, as in {digits}"
+    )
 }
 
 /// Parses an [`integer`] from 0 to 2^64 - 1.
@@ -177,7 +200,22 @@ mod tests {
 
     #[test]
     fn refuses_what_is_not_a_count() {
-        for text in ["", "-", "-1", "1.5", "1e-3", "2^64", "9^99999999", "k", "1+", "é", "2^"] {
+        for text in [
+            "",
+            "-",
+            "-1",
+            "1.5",
+            "1e-3",
+            "2^64",
+            "9^99999999",
+            "k",
+            "1+",
+            "é",
+            "2^",
+            "10.000",
+            "2*1.000",
+            "1,000",
+        ] {
             assert!(count(text).is_err(), "{text}");
         }
     }

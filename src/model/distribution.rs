@@ -6,6 +6,7 @@
 //! others are rows of the table in [`super::families`], which is where a new one belongs.
 
 use super::families::{DistributionFamily, FamilyParameter, MAX_COUNT, Parameters};
+use super::float::FloatType;
 use super::weights::Weights;
 use crate::math::order::{key_of, real_of};
 use crate::pvalue::{Tails, incomplete, normal};
@@ -168,6 +169,24 @@ impl Distribution {
             Self::Named(family, parameters) => (family.bounds)(parameters),
             Self::Weighted(weights) => weights.bounds(),
         }
+    }
+
+    /// Whether `x` is a possible value. A bound may have been rounded outwards by a narrow type.
+    pub fn admits(self, x: f64) -> bool {
+        let (min, max) = self.bounds();
+        let is_rounded_bound = |float: FloatType| {
+            float.contains(x)
+                && (x == float.rounded(min, f64::floor) || x == float.rounded(max, f64::ceil))
+        };
+        let is_within =
+            (min..=max).contains(&x) || FloatType::ALL.into_iter().any(is_rounded_bound);
+        is_within && (!self.is_discrete() || x.fract() == 0.0)
+    }
+
+    /// The factor by which a sampler multiplies a standard variate of a named family, or 1.
+    pub fn scale(self) -> f64 {
+        let Self::Named(family, values) = self else { return 1.0 };
+        family.parameters.iter().position(|known| known.is_scale).map_or(1.0, |index| values[index])
     }
 
     /// How many parameters are estimated, in a family whose parameters can be.

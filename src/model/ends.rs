@@ -65,6 +65,18 @@ impl Ends {
         }
     }
 
+    /// The probabilities of a Z below `z` and of one up to it, when there are `parts` parts.
+    pub fn interval(self, z: u64, parts: u64) -> (f64, f64) {
+        let (first, last) = self.weights();
+        let total = (parts - 1) as f64 + first + last;
+        let below = |z: u64| match z {
+            0 => 0.0,
+            _ if z > parts => 1.0,
+            _ => ((z - 1) as f64 + first) / total,
+        };
+        (below(z), below(z + 1))
+    }
+
     /// The first Z and the number of levels, or `None` if they are not equally likely.
     pub fn levels(self, parts: u64) -> Option<(u64, u64)> {
         let (first, last) = self.weights();

@@ -9,24 +9,27 @@
 //!    `discrete(...)` if the values are whole numbers.
 //!    - `name` is the word before the colon, as in `--dist weibull:shape=2,scale=1`.
 //!    - `parameters` lists one or two, each with its name and its [`Domain`], as in
-//!      `positive("shape")`. The two functions get the values in that order, already checked, and
+//!      `positive("shape")`, `real("location")` or `scale("scale")`.
+//!      The two functions get the values in that order, already checked, and
 //!      with 0 in place of an absent second one.
 //!    - `bounds` returns the smallest and largest possible values, with `f64::MIN` or `f64::MAX`
 //!      for a side that has no bound.
 //!    - `tails` returns the natural logarithms of P(X >= x) and P(X < x). The second is strict,
 //!      which matters for a discrete family. It is called only with min < x <= max, and with a
 //!      whole x if the family is discrete. Both tails must be monotonic and keep their relative
-//!      accuracy when tiny, because quantiles are found by searching them. So compute the smaller
-//!      tail directly, and let [`Tails::from_upper`] or [`Tails::from_lower`] derive the other.
-//! 2. Add the family to scripts/expected/laws.py, as a SciPy distribution with an exact tail in
-//!    mpmath, and run the script, which also needs R. It rewrites tests/data/law-tails.tsv, which
-//!    the test in src/model/distribution.rs checks tails and quantiles against, and
-//!    tests/data/hypotheses.jsonl, which tests/cli/hypotheses.rs checks whole tests against.
+//!      accuracy when tiny, because quantiles are found by searching them. So compute the logarithm
+//!      of the smaller tail directly, and let [`Tails::from_upper`] or [`Tails::from_lower`] derive the other.
+//! 2. Add the family to `laws()` in scripts/expected/laws.py, as a SciPy distribution with an exact
+//!    tail in mpmath, and run the script. It first rewrites tests/data/law-tails.tsv, which the test in
+//!    src/model/distribution.rs checks tails and quantiles against. If R is installed, it goes on to
+//!    tests/data/hypotheses.jsonl, which tests/cli/hypotheses.rs checks whole tests against. Add the
+//!    family to `DISTRIBUTIONS` in tests/common/mod.rs too, and a sampler to `named` in
+//!    tests/core/study/cases.rs.
 //! 3. Run `UPDATE_MAN=1 cargo test manual`, which rewrites the man pages to list the family.
 //! 4. Add it by hand to the table under "Hypotheses" in man/guide/tests.md. If other programs call
 //!    it something else, add those names to `OTHER_NAMES` in src/model/hypothesis.rs.
 
-use crate::pvalue::incomplete::{beta, gamma};
+use crate::pvalue::incomplete::{beta, binomial, gamma};
 use crate::pvalue::{Tails, normal};
 use std::f64::consts::PI;
 
@@ -50,11 +53,13 @@ pub struct FamilyParameter {
     pub domain: Domain,
     /// Names under which the user may give the reciprocal instead, such as a rate for a scale.
     pub reciprocal_names: &'static [&'static str],
+    /// Whether the values are those of a standard member of the family, multiplied by this.
+    pub is_scale: bool,
 }
 
 impl FamilyParameter {
     const fn new(name: &'static str, domain: Domain) -> Self {
-        Self { name, domain, reciprocal_names: &[] }
+        Self { name, domain, reciprocal_names: &[], is_scale: false }
     }
 
     pub const fn or_reciprocal(self, reciprocal_names: &'static [&'static str]) -> Self {
@@ -68,6 +73,10 @@ pub const fn real(name: &'static str) -> FamilyParameter {
 
 pub const fn positive(name: &'static str) -> FamilyParameter {
     FamilyParameter::new(name, Domain::Positive)
+}
+
+const fn scale(name: &'static str) -> FamilyParameter {
+    FamilyParameter { is_scale: true, ..positive(name) }
 }
 
 const fn probability(name: &'static str) -> FamilyParameter {
@@ -112,8 +121,8 @@ impl Domain {
     /// The words that follow "must be" in an error message.
     pub fn description(self) -> &'static str {
         match self {
-            Self::Any => "a finite number",
-            Self::Positive => "above 0",
+            Self::Any => "a finite number, from -1e300 to 1e300",
+            Self::Positive => "above 0, from 1e-300 to 1e300",
             Self::Probability => "from 1e-13 to under 1",
             Self::Count => "a whole number from 1 to 1e14",
         }
@@ -155,22 +164,43 @@ const fn discrete(
 
 #[rustfmt::skip]
 pub static DISTRIBUTIONS: &[DistributionFamily] = &[
-    continuous("gamma", &[positive("shape"), positive("scale").or_reciprocal(&["rate"])], FROM_ZERO, |[shape, scale], x| gamma(shape, x / scale)),
+    continuous("gamma", &[positive("shape"), scale("scale").or_reciprocal(&["rate"])], FROM_ZERO, |[shape, scale], x| scaled_gamma(shape, scale, x)),
     continuous("beta", &[positive("a"), positive("b")], |_| (0.0, 1.0), |[a, b], x| beta(a, b, x, 1.0 - x)),
     continuous("t", &[positive("df")], ALL_REALS, |[df, _], x| student(df, x)),
     continuous("chi2", &[positive("df")], FROM_ZERO, |[df, _], x| gamma(df / 2.0, x / 2.0)),
     continuous("lognormal", &[real("mu"), positive("sigma")], FROM_ZERO, |[mu, sigma], x| normal::tails((x.ln() - mu) / sigma)),
-    continuous("weibull", &[positive("shape"), positive("scale")], FROM_ZERO, |[shape, scale], x| Tails::from_upper(-(x / scale).powf(shape))),
-    continuous("cauchy", &[real("location"), positive("scale")], ALL_REALS, |[location, scale], x| cauchy((x - location) / scale)),
-    discrete("binomial", &[count("n"), probability("p")], |[n, _]| (0.0, n), |[n, p], k| beta(k, n - k + 1.0, p, 1.0 - p).swapped_if(true)),
+    continuous("weibull", &[positive("shape"), scale("scale")], FROM_ZERO, |[shape, scale], x| weibull(shape, scale, x)),
+    continuous("cauchy", &[real("location"), scale("scale")], ALL_REALS, |[location, scale], x| cauchy((x - location) / scale)),
+    discrete("binomial", &[count("n"), probability("p")], |[n, _]| (0.0, n), |[n, p], k| binomial(k, n, p, 1.0 - p)),
     discrete("geometric", &[probability("p")], |_| (1.0, f64::MAX), |[p, _], k| Tails::from_upper((k - 1.0) * (-p).ln_1p())),
 ];
+
+/// The tails of the gamma distribution. Where x / scale would underflow, the lower one is a power of x.
+fn scaled_gamma(shape: f64, scale: f64, x: f64) -> Tails {
+    if x / scale >= MIN_MAGNITUDE {
+        return gamma(shape, x / scale);
+    }
+    let ln_shortfall = x.ln() - scale.ln() - MIN_MAGNITUDE.ln();
+    Tails::from_lower(gamma(shape, MIN_MAGNITUDE).ln_lower + shape * ln_shortfall)
+}
+
+/// The tails of the Weibull distribution. Logarithms take over where x / scale is out of range.
+fn weibull(shape: f64, scale: f64, x: f64) -> Tails {
+    Tails::from_upper(-match x / scale {
+        ratio if ratio.is_normal() => ratio.powf(shape),
+        _ => (shape * (x.ln() - scale.ln())).exp(),
+    })
+}
 
 /// The tails of Student's t. P(|T| >= |t|) is the lower tail of a beta(df / 2, 1/2) variable at
 /// df / (df + t²), and each side has half of it.
 fn student(df: f64, t: f64) -> Tails {
-    let ratio = (t / df.sqrt()).powi(2).min(f64::MAX);
-    let ln_both = beta(df / 2.0, 0.5, 1.0 / (1.0 + ratio), ratio / (1.0 + ratio)).ln_lower;
+    // Beyond this t² / df, the tail is a power of it to all the digits of a double.
+    const MAX_RATIO: f64 = 1e200;
+    let ratio = (t / df.sqrt()).powi(2).min(MAX_RATIO);
+    let ln_excess = (2.0 * t.abs().ln() - df.ln() - MAX_RATIO.ln()).max(0.0);
+    let ln_both = beta(df / 2.0, 0.5, 1.0 / (1.0 + ratio), ratio / (1.0 + ratio)).ln_lower
+        - df / 2.0 * ln_excess;
     Tails::from_upper(ln_both - 2f64.ln()).swapped_if(t < 0.0)
 }
 

@@ -4,6 +4,7 @@
 //! puts every value on a [`Grid`]. [`super::infer`] finds the grid from a sample, and
 //! [`super::Model`] uses it to give each grid point its probability.
 
+use super::FloatType;
 use crate::math::notation::counted;
 use std::fmt;
 
@@ -29,8 +30,8 @@ pub enum Grid {
     Decimals(i32),
     /// A fixed number of significant digits.
     Digits(i32),
-    /// Single precision: 24 significant bits.
-    Float32,
+    /// The values of a floating-point type that is narrower than a double.
+    Float(FloatType),
 }
 
 /// How true values were put on a grid.
@@ -44,7 +45,7 @@ pub enum Rounding {
 
 /// Two computations of the same grid point may differ by a few rounding errors, which this allows.
 const RELATIVE_TOLERANCE: f64 = 4.0 * f64::EPSILON;
-/// Grids of significant digits or bits count as continuous below this magnitude, which keeps their
+/// Grids of significant digits count as continuous below this magnitude, which keeps their
 /// steps well clear of underflow.
 pub(super) const MIN_MAGNITUDE: f64 = 1e-250;
 
@@ -77,9 +78,9 @@ impl Grid {
             Self::Fractions { scale, .. } => 1.0 / scale,
             Self::Multiples(step) => step,
             Self::Decimals(places) => 10f64.powi(-places),
-            Self::Digits(_) | Self::Float32 if x.abs() < MIN_MAGNITUDE => 0.0,
+            Self::Digits(_) if !(MIN_MAGNITUDE..=f64::MAX).contains(&x.abs()) => 0.0,
             Self::Digits(digits) => 10f64.powi(x.abs().log10().floor() as i32 + 1 - digits),
-            Self::Float32 => 2f64.powi(x.abs().log2().floor() as i32 - 23),
+            Self::Float(float) => float.step_at(x),
         }
     }
 
@@ -135,7 +136,8 @@ impl Grid {
                     || (x / step - (x / step).round()).abs()
                         <= (x / step).abs() * 2.0 * RELATIVE_TOLERANCE
             }),
-            Self::Float32 => values.iter().all(|&x| f64::from(x as f32) == x),
+            Self::Float(FloatType::Single) => values.iter().all(|&x| f64::from(x as f32) == x),
+            Self::Float(float) => values.iter().all(|&x| float.contains(x)),
         }
     }
 }
@@ -171,7 +173,7 @@ impl fmt::Display for Grid {
             Self::Decimals(0) => write!(f, "whole numbers"),
             Self::Decimals(places) => f.write_str(&counted(places as u64, "decimal place")),
             Self::Digits(digits) => f.write_str(&counted(digits as u64, "significant digit")),
-            Self::Float32 => write!(f, "single precision"),
+            Self::Float(float) => float.fmt(f),
         }
     }
 }

@@ -7,7 +7,7 @@
 
 use crate::math::kernel::kernel;
 
-use crate::model::{Ends, Grid, Support, infer};
+use crate::model::{Ends, FloatType, Grid, Support, infer};
 
 /// Printed fractions with a denominator up to this are moved back onto their grid, because printing
 /// can carry a value across a bin edge. On a finer grid each level has too little probability for
@@ -27,9 +27,7 @@ const INFERENCE_VALUES: usize = 1 << 15;
 pub struct GridTracker {
     /// `None` until the first block arrives.
     grid: Option<Grid>,
-    /// If the values are short decimals that were stored in single precision, this is the power of
-    /// ten that makes them whole.
-    stored_decimals: Option<f64>,
+    restoration: Option<Restoration>,
     /// The blocks that began within the first [`INFERENCE_VALUES`] values, as they arrived.
     early: Vec<f64>,
     count: u64,
@@ -37,6 +35,28 @@ pub struct GridTracker {
     zeros: u64,
     ones: u64,
     pub changes: Vec<GridChange>,
+}
+
+/// A small change that the values went through after they were put on their grid.
+#[derive(Clone, Copy)]
+enum Restoration {
+    /// Short decimals were stored in single precision. This power of ten makes them whole.
+    StoredDecimals(f64),
+    /// Values of this type were printed with too few digits to be exact.
+    Printed(FloatType),
+}
+
+impl Restoration {
+    /// Undoes the change, in each value that it explains.
+    fn apply(self, values: &mut [f64]) {
+        for x in values {
+            let restored = match self {
+                Self::StoredDecimals(scale) => infer::as_decimal(*x, scale),
+                Self::Printed(float) => infer::as_half(*x, float),
+            };
+            *x = restored.unwrap_or(*x);
+        }
+    }
 }
 
 /// The grid stopped fitting `after` this many values, and another took its place.
@@ -58,25 +78,15 @@ impl GridTracker {
         }
         // Inferring the grid again whenever the count doubles keeps the total work linear.
         let doubled = is_early && count_before.checked_ilog2() != self.early.len().checked_ilog2();
-        if doubled {
-            self.stored_decimals = infer::decimals_in_float32(&self.early);
+        if !doubled && let Some(restoration) = self.restoration {
+            restoration.apply(values);
         }
-        let restore = |values: &mut [f64]| {
-            if let Some(scale) = self.stored_decimals {
-                values.iter_mut().for_each(|x| *x = infer::as_decimal(*x, scale).unwrap_or(*x));
-            }
-        };
-        restore(values);
-        let from_early = || {
-            let mut early = self.early.clone();
-            restore(&mut early);
-            infer::grid(&early, is_unit_uniform)
-        };
         let grid = match self.grid {
-            None => from_early(),
-            Some(grid) if doubled || is_early && !grid.contains_all(values) => from_early(),
-            Some(grid) if grid.contains_all(values) => grid,
-            Some(earlier) => {
+            Some(grid) if !doubled && is_early && !grid.contains_all(values) => {
+                self.infer_from_early(is_unit_uniform)
+            }
+            Some(grid) if !doubled && grid.contains_all(values) => grid,
+            Some(earlier) if !doubled => {
                 let later = if self.changes.len() < MAX_CHANGES {
                     infer::grid(values, is_unit_uniform)
                 } else {
@@ -84,6 +94,11 @@ impl GridTracker {
                 };
                 self.changes.push(GridChange { after: self.count, from: earlier, to: later });
                 later
+            }
+            _ => {
+                let grid = self.infer_from_early(is_unit_uniform);
+                self.restoration.iter().for_each(|restoration| restoration.apply(values));
+                grid
             }
         };
         if let Grid::Fractions {
@@ -105,6 +120,17 @@ impl GridTracker {
         self.zeros += count_equal(values, 0.0);
         self.ones += count_equal(values, 1.0);
         Support::Reals { grid, ends: Ends::inferred(grid, self.zeros, self.ones, self.count) }
+    }
+
+    /// Infers the grid, and any restoration, from all the early values.
+    fn infer_from_early(&mut self, is_unit_uniform: bool) -> Grid {
+        self.restoration = infer::decimals_in_float32(&self.early).map(Restoration::StoredDecimals);
+        let mut early = self.early.clone();
+        self.restoration.iter().for_each(|restoration| restoration.apply(&mut early));
+        let grid = infer::grid(&early, is_unit_uniform);
+        let Some(float) = infer::printed_half(&early, grid) else { return grid };
+        self.restoration = Some(Restoration::Printed(float));
+        Grid::Float(float)
     }
 }
 

@@ -5,8 +5,10 @@
 //! need names, because programs disagree on their order and meaning. An error message shows the
 //! correct spelling wherever it can.
 
+use super::Model;
 use super::distribution::Distribution;
-use super::families::{DISTRIBUTIONS, FamilyParameter, Parameters, positive, real};
+use super::families::{DISTRIBUTIONS, Domain, FamilyParameter, Parameters, positive, real};
+use crate::math::notation;
 use std::{fmt, str::FromStr};
 
 /// A distribution, or just its family when the parameters are to be estimated.
@@ -24,6 +26,13 @@ impl Hypothesis {
     /// Whether the values are whole numbers.
     pub fn is_discrete(self) -> bool {
         self.distribution.is_discrete()
+    }
+
+    /// Refuses parameters that leave too little of the distribution to test.
+    fn checked(self) -> Result<Self, String> {
+        Model::reals(self).fits_doubles().then_some(self).ok_or_else(|| {
+            "with these parameters, double precision cannot tell most of the values apart: they overflow, underflow or round to one number".to_owned()
+        })
     }
 }
 
@@ -188,7 +197,10 @@ fn parse_parameters(
                 })
                 .ok_or_else(|| with_advice(format!("{family} has no parameter {given_name}")))?,
         };
-        let FamilyParameter { name, domain, reciprocal_names } = parameters[index];
+        let FamilyParameter { name, domain, reciprocal_names, .. } = parameters[index];
+        if domain == Domain::Count && notation::is_grouped(value.trim()) {
+            return Err(notation::grouped_digits_error(value.trim()));
+        }
         let is_reciprocal = reciprocal_names.contains(&given_name);
         let number = value
             .trim()
@@ -196,7 +208,10 @@ fn parse_parameters(
             .ok()
             .map(|x| if is_reciprocal { 1.0 / x } else { x })
             .filter(|&x| domain.contains(x))
-            .ok_or_else(|| format!("{name} must be {}", domain.description()))?;
+            .ok_or_else(|| {
+                let name = if is_reciprocal { given_name } else { name };
+                format!("{name} must be {}", domain.description())
+            })?;
         if found[index].replace(number).is_some() {
             return Err(with_advice(format!("{name} is given twice")));
         }
@@ -246,12 +261,13 @@ impl FromStr for Hypothesis {
             if !distribution.is_valid() {
                 return Err("needs A below B, and a Poisson MEAN of at most 1e14".into());
             }
-            return Ok(Self { distribution, estimated: is_name_alone && family.is_estimable });
+            return Self { distribution, estimated: is_name_alone && family.is_estimable }
+                .checked();
         }
         let Some(family) = DISTRIBUTIONS.iter().find(|family| family.name == name) else {
             return Err(unknown_family(name));
         };
         let values = parse_parameters(family.name, family.parameters, list, false)?;
-        Ok(Self { distribution: Distribution::Named(family, values), estimated: false })
+        Self { distribution: Distribution::Named(family, values), estimated: false }.checked()
     }
 }

@@ -1,13 +1,13 @@
 //! This module finds the [`Grid`] that a sample of reals lies on.
 //!
-//! It first finds the grid of the printing: decimal places, significant digits or single precision.
+//! It first finds the grid of the printing: decimal places, significant digits or a narrow type.
 //! Uniform values on 0 to 1 may also have a coarser grid behind that one, because generators divide
 //! an integer by a modulus. The search for it tries powers of two, then the usual values of
 //! RAND_MAX, and then any scale that the gaps between the values suggest. Such a grid is accepted
 //! only if the sample is very unlikely to fit it by accident.
 
-use super::Grid;
 use super::grid::MIN_MAGNITUDE;
+use super::{FloatType, Grid};
 use num_integer::Integer;
 
 /// The smallest denominator that is accepted. This is a design choice: values on a coarser grid are
@@ -17,9 +17,9 @@ const MIN_DENOMINATOR: u64 = 16;
 /// tries about 2^17 scales, which leaves a false grid at roughly once in 2^23 searches.
 const EVIDENCE_BITS: f64 = 40.0;
 /// A grid is not considered if a single value fits it by accident with a higher probability than
-/// this. The value is a design choice. It admits steps of 1/32767 printed to five places (0.33),
-/// and at the limit it takes 125 values to reach [`EVIDENCE_BITS`].
-const MAX_ACCIDENTAL_FIT: f64 = 0.8;
+/// this. From 2/3 up, a grid would also fit every value that is a third of a step off it, and so could
+/// be mistaken for one with three times the steps.
+const MAX_ACCIDENTAL_FIT: f64 = 0.66;
 /// The smallest gap in the sample is tried as up to this many steps. Among n values on m levels it
 /// is about m / n² steps, so this design choice trades time against the largest modulus that is
 /// found.
@@ -35,14 +35,79 @@ const FULL_PRECISION_ERROR: f64 = 6e-16;
 const HALF_STEP: f64 = 0.5001;
 /// Rough summaries of the sample use only this many values, to save time.
 const SUMMARY_VALUES: usize = 1024;
+/// A 16-bit type is accepted if the values fit it by accident less than once in e^12 = 160,000. The
+/// bar is a design choice. It can be low, since such a mistake only makes a short sample seem coarser.
+const LN_HALF_EVIDENCE: f64 = 12.0;
+/// Printed values are taken for a 16-bit type only if the printing is the finer of the two grids for
+/// this share of them. The others cannot be put back exactly. The share is a design choice.
+const MIN_RESTORABLE_SHARE: f64 = 0.7;
 
 /// Finds the grid of `values`. `is_unit_uniform` says that they should be uniform on 0 to 1, and so
 /// may be a generator's fractions.
 pub fn grid(values: &[f64], is_unit_uniform: bool) -> Grid {
     let printed = printed_grid(values, is_unit_uniform);
-    if !is_unit_uniform {
-        return with_common_factor(printed, values);
-    }
+    let found = match is_unit_uniform {
+        true => with_fractions(printed, values),
+        false => with_common_factor(printed, values),
+    };
+    // Fractions such as k/256 fit a 16-bit type too, but are coarser than it near 0. Where the two
+    // are as coarse as each other, the type is the simpler explanation.
+    let is_better = |half: &Grid| {
+        half.contains_all(values)
+            && coarseness(*half, values) > coarseness(printed, values) + LN_HALF_EVIDENCE
+            && coarseness(*half, values) > coarseness(found, values) - 1.0
+    };
+    let halves = FloatType::HALVES.map(Grid::Float).into_iter().filter(is_better);
+    halves.max_by(|a, b| coarseness(*a, values).total_cmp(&coarseness(*b, values))).unwrap_or(found)
+}
+
+/// The logarithm of the likelihood of a grid, less a constant: a value's probability is proportional
+/// to the step around it.
+fn coarseness(grid: Grid, values: &[f64]) -> f64 {
+    summary(values).map(|x| step_below(grid, x).ln()).sum()
+}
+
+/// The first values, without any that are too small to have a step of significant digits.
+fn summary(values: &[f64]) -> impl Iterator<Item = f64> {
+    values.iter().copied().filter(|x| x.abs() > MIN_MAGNITUDE).take(SUMMARY_VALUES)
+}
+
+/// The step just nearer to 0 than `x`. At `x` itself, 1.0 would count as the start of a coarser decade.
+fn step_below(grid: Grid, x: f64) -> f64 {
+    grid.step_at(x * (1.0 - 1e-9))
+}
+
+/// Detects values of a 16-bit type that were printed with too few digits to be exact, as NumPy and
+/// pandas print them. `found` is the grid that they have as they stand.
+pub fn printed_half(values: &[f64], found: Grid) -> Option<FloatType> {
+    let count = summary(values).count() as f64;
+    FloatType::HALVES.into_iter().find(|&float| {
+        let ratios = || summary(values).map(|x| float.step_at(x) / step_below(found, x));
+        matches!(found, Grid::Decimals(1..) | Grid::Digits(_) | Grid::Fractions { .. })
+            && values.iter().all(|&x| as_half(x, float).is_some())
+            && ratios().filter(|&ratio| ratio > 1.0).count() as f64 >= MIN_RESTORABLE_SHARE * count
+            && ratios().map(f64::log2).sum::<f64>() >= EVIDENCE_BITS
+    })
+}
+
+/// The value of this type that gives `x` when it is printed with as many digits as `x` has.
+pub fn as_half(x: f64, float: FloatType) -> Option<f64> {
+    let half = float.rounded(x, f64::round_ties_even);
+    let is_printed_as_x = |grid: Grid| (x - half).abs() <= HALF_STEP * grid.step_at(x);
+    let digits = || (1..MAX_DIGITS).map(Grid::Digits).find(|grid| grid.contains_all(&[x]));
+    (float.spans(half) && (half == x || digits().is_some_and(is_printed_as_x))).then_some(half)
+}
+
+/// Detects whole numbers that are too large for the narrow type that held them, and so were rounded.
+pub fn float_of_counts(values: &[f64]) -> Option<FloatType> {
+    FloatType::ALL.into_iter().find(|&float| {
+        let evidence = || values.iter().map(|&x| float.step_at(x).max(1.0).ln()).sum::<f64>();
+        Grid::Float(float).contains_all(values) && evidence() > LN_HALF_EVIDENCE
+    })
+}
+
+/// The generator's own fractions behind uniform values on the `printed` grid, or else that grid.
+fn with_fractions(printed: Grid, values: &[f64]) -> Grid {
     if values.iter().all(|&x| x == values[0]) {
         return printed;
     }
@@ -55,6 +120,7 @@ pub fn grid(values: &[f64], is_unit_uniform: bool) -> Grid {
     binary_fractions(values, step, error)
         .or_else(|| other_fractions(values, error))
         .or_else(through_float)
+        .or_else(|| in_lowest_terms(printed, values).filter(|&grid| grid != printed))
         .unwrap_or(printed)
 }
 
@@ -103,17 +169,11 @@ fn printed_grid(values: &[f64], is_unit_uniform: bool) -> Grid {
     let candidates = [
         decimals.into_iter().find(|grid| grid.contains_all(values)),
         (1..MAX_DIGITS).map(Grid::Digits).find(|grid| grid.contains_all(values)),
-        Some(Grid::Float32).filter(|grid| grid.contains_all(values)),
+        Some(Grid::Float(FloatType::Single)).filter(|grid| grid.contains_all(values)),
     ];
-    // A value's probability is proportional to the step around it, so this is a log-likelihood. A
-    // later candidate must gain more than 1 to replace an earlier one.
-    let coarseness = |grid: &Grid| -> f64 {
-        let sample = values.iter().take(SUMMARY_VALUES).filter(|x| x.abs() > MIN_MAGNITUDE);
-        // The step is taken just below x, or 1.0 would count as the start of a coarser decade.
-        sample.map(|&x| grid.step_at(x * (1.0 - 1e-9)).ln()).sum()
-    };
+    // A later candidate must gain more than 1 to replace an earlier one.
     let coarser = |best: Grid, next: Grid| {
-        if coarseness(&next) > coarseness(&best) + 1.0 { next } else { best }
+        if coarseness(next, values) > coarseness(best, values) + 1.0 { next } else { best }
     };
     candidates.into_iter().flatten().reduce(coarser).unwrap_or(Grid::Continuous)
 }
@@ -131,7 +191,7 @@ fn fractions(values: &[f64], scale: f64, error: f64, count: usize) -> Option<Gri
         midpoints,
         error,
     };
-    if accidental_fit > MAX_ACCIDENTAL_FIT
+    if error > 0.0 && accidental_fit > MAX_ACCIDENTAL_FIT
         || -accidental_fit.log2() * (count as f64) < EVIDENCE_BITS
         || !grid(scale, false).contains_all(values)
     {
@@ -165,12 +225,36 @@ fn binary_fractions(values: &[f64], step: f64, error: f64) -> Option<Grid> {
     )
 }
 
-/// Finds a grid of fractions with any denominator.
+/// Finds a grid of fractions with any denominator, in its lowest terms.
+fn other_fractions(values: &[f64], error: f64) -> Option<Grid> {
+    in_lowest_terms(unreduced_fractions(values, error)?, values)
+}
+
+/// Coarsens a grid of equal parts if the values' numerators share a factor with its denominator. Z / 31
+/// is also on the grid of Z / 32767, and Z / 50 on that of two decimal places. The result is `None` if
+/// too few steps are left.
+fn in_lowest_terms(grid: Grid, values: &[f64]) -> Option<Grid> {
+    let scale = grid.scale();
+    let Some(parts) = grid.parts().filter(|_| scale.fract() == 0.0 && !grid.has_midpoints()) else {
+        return Some(grid);
+    };
+    let factor = values.iter().fold(parts, |factor, x| factor.gcd(&((x * scale).round() as u64)));
+    if (factor as f64).log2() * (values.len() as f64) < EVIDENCE_BITS {
+        return Some(grid);
+    }
+    let denominator = parts / factor;
+    let error = if let Grid::Fractions { error, .. } = grid { error } else { FULL_PRECISION_ERROR };
+    let reduced =
+        Grid::Fractions { denominator, scale: denominator as f64, midpoints: false, error };
+    (denominator >= MIN_DENOMINATOR).then_some(reduced)
+}
+
+/// Finds a grid of fractions whose denominator may be a multiple of the true one.
 ///
 /// Every gap between values is a whole number of steps. The smallest gap is tried as 1, 2, 3, ...
 /// steps, and each guess gives an interval for the step. A larger gap then narrows the interval if
 /// it can be only one number of steps, or refutes the guess if it can be none.
-fn other_fractions(values: &[f64], error: f64) -> Option<Grid> {
+fn unreduced_fractions(values: &[f64], error: f64) -> Option<Grid> {
     // The usual values of RAND_MAX are tried first, since printing can blur them too much for the
     // search.
     let maxima = [8, 15, 16, 24, 31, 32].map(|bits| 2f64.powi(bits) - 1.0);
@@ -245,6 +329,12 @@ mod tests {
         );
         assert_eq!(found(|w| over(w, 1 << 24).to_string()), "24 bits");
         assert_eq!(found(|w| f64::from(unit(w) as f32).to_string()), "single precision");
+        let cut = |float: FloatType, word: u64| float.rounded(unit(word), f64::trunc).to_string();
+        assert_eq!(found(|w| cut(FloatType::Half, w)), "half precision");
+        assert_eq!(found(|w| cut(FloatType::Bfloat16, w)), "bfloat16");
+        assert_eq!(found(|w| over(w, 4095).to_string()), "steps of 1/4095");
+        assert_eq!(found(|w| over(w, 500_000).to_string()), "steps of 1/500000");
+        assert_eq!(found(|w| over(w, 256).to_string()), "8 bits");
         assert_eq!(found(|w| over(w, 4294967088).to_string()), "steps of 1/4294967088");
         assert_eq!(found(|w| format!("{:.6}", over(w, 32767))), "steps of 1/32767");
         assert_eq!(found(|w| format!("{:.5}", over(w, 32767))), "steps of 1/32767");

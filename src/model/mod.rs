@@ -15,12 +15,15 @@
 mod distribution;
 mod ends;
 mod families;
+mod float;
 mod grid;
 mod grid_tracker;
 mod hypothesis;
 pub mod infer;
 mod point_masses;
 mod recast;
+mod resolution;
+mod rounding_tracker;
 mod tracker;
 mod transform;
 mod value;
@@ -28,14 +31,17 @@ pub mod weights;
 
 pub use distribution::Distribution;
 pub use ends::Ends;
+pub use float::FloatType;
 pub use grid::{Grid, Rounding};
 pub use hypothesis::{Hypothesis, forms};
-
+pub use resolution::CoarseGrid;
+pub use rounding_tracker::RoundingTracker;
 pub use tracker::ModelTracker;
 pub use transform::UniformTransform;
 pub use value::Value;
 
-use crate::sample::Range;
+use crate::math::dither;
+use crate::sample::{Block, Range};
 
 /// Data count as continuous while the largest point mass times sqrt(n) is at most this. Rounding
 /// then moves the Kolmogorov-Smirnov sqrt(n) D by at most 0.05, against a critical value of 1.36 at
@@ -63,6 +69,11 @@ pub struct Model {
     pub rounding: Option<Rounding>,
     /// What the values 0, 1, 2, ... stand for, if they are symbols.
     pub symbols: Option<&'static [String]>,
+    /// The number of bits that the user, or the format, says that each real carries.
+    pub declared_bits: Option<u32>,
+    /// If the values were spread with noise before any test saw them, this is that noise's
+    /// [`dither::ln_penalty`], which every p-value must then bear. Otherwise it is 0.
+    pub ln_spread_penalty: f64,
 }
 
 /// Moments of U, the value on the scale of 0 to 1.
@@ -84,7 +95,14 @@ impl Model {
     pub const WORDS: Self = Self::integers(Range::of_bits(32));
 
     pub const fn new(hypothesis: Hypothesis, support: Support) -> Self {
-        Self { hypothesis, support, rounding: None, symbols: None }
+        Self {
+            hypothesis,
+            support,
+            rounding: None,
+            symbols: None,
+            declared_bits: None,
+            ln_spread_penalty: 0.0,
+        }
     }
 
     pub const fn integers(range: Range) -> Self {
@@ -132,12 +150,15 @@ impl Model {
     }
 
     /// The ways in which the values may have been rounded to their grid. There is always at least
-    /// one.
+    /// one, and the first is the likeliest.
     pub fn roundings(&self) -> &[Rounding] {
         match self.support {
             _ if self.rounding.is_some() => self.rounding.as_slice(),
             Support::Integers(_) | Support::Reals { grid: Grid::Continuous, .. } => {
                 &[Rounding::Down]
+            }
+            Support::Reals { grid: Grid::Float(_), .. } if !self.is_standard() => {
+                &[Rounding::Nearest, Rounding::TowardZero]
             }
             _ if self.hypothesis.is_discrete() => &[Rounding::Down],
             _ if !self.is_standard() => {
@@ -186,10 +207,42 @@ impl Model {
                 (share(x * scale - first), share(x * scale - first + 1.0))
             }
             (Support::Reals { grid, .. }, None) => {
-                let (low, high) = grid.preimage(x, rounding);
+                let (low, high) = self.observed_preimage(grid, x, rounding);
                 (self.distribution().below(low), self.distribution().below(high))
             }
         }
+    }
+
+    /// The true values that become `x` on `grid`: from the first up to, but not including, the second.
+    fn preimage(&self, grid: Grid, x: f64, rounding: Rounding) -> (f64, f64) {
+        let (low, high) = grid.preimage(x, rounding);
+        match (grid, rounding, self.hypothesis.is_discrete()) {
+            // A whole number can be exactly halfway, and then goes to the even neighbour.
+            (Grid::Float(float), Rounding::Nearest, true) if float.is_even(x) => {
+                (low, high.floor() + 1.0)
+            }
+            (Grid::Float(_), Rounding::Nearest, true) => (low.floor() + 1.0, high),
+            _ => (low, high),
+        }
+    }
+
+    /// The same for a value that has occurred. Cutting never gives the upper bound of a continuous
+    /// distribution, but a value may have been rounded up to it first. It then counts as the one below.
+    pub fn observed_preimage(&self, grid: Grid, x: f64, rounding: Rounding) -> (f64, f64) {
+        let (low, high) = self.preimage(grid, x, rounding);
+        let is_past_end = !self.hypothesis.is_discrete() && low >= self.distribution().bounds().1;
+        if is_past_end { grid.preimage(x, Rounding::Up) } else { (low, high) }
+    }
+
+    /// The [`dither::ln_penalty`] for noise that is keyed by `block`.
+    pub fn ln_noise_penalty(&self, block: Block) -> f64 {
+        dither::ln_penalty(block, |index| match (block, self.range()) {
+            (Block::Real(reals), None) => {
+                let (below, at_most) = self.interval(reals[index], self.roundings()[0]);
+                at_most - below
+            }
+            _ => self.max_point_mass(),
+        })
     }
 
     /// The first possible value at or above `x`.
@@ -202,7 +255,12 @@ impl Model {
 
     /// Returns P(X < x) for any `x`, whether or not it is a possible value.
     pub fn below(&self, x: f64, rounding: Rounding) -> f64 {
-        self.interval(self.ceil(x), rounding).0
+        match (self.support, self.lattice()) {
+            (Support::Reals { grid, .. }, None) => {
+                self.distribution().below(self.preimage(grid, self.ceil(x), rounding).0)
+            }
+            _ => self.interval(self.ceil(x), rounding).0,
+        }
     }
 
     /// The probability of the likeliest single value, or 0 for continuous data. Where there is no
@@ -255,6 +313,13 @@ impl Model {
             (Support::Reals { grid: Grid::Digits(_), ends: Ends::Cut }, _) => {
                 Moments { mean: mean - step / 2.2, variance, kurtosis }
             }
+            // In binary the same sum is step / 3. The loss is larger for larger values, and its
+            // covariance with U, step / 21, comes off the variance twice.
+            (Support::Reals { grid: Grid::Float(_), ends: Ends::Cut }, _) => Moments {
+                mean: mean - step / 3.0,
+                variance: variance - 2.0 * step / 21.0,
+                kurtosis,
+            },
             // Rounding to the nearest level is the trapezoidal rule, which adds step² / 6 to E[U²].
             _ => Moments { mean, variance: variance + step * step / 6.0, kurtosis },
         })
@@ -273,6 +338,9 @@ impl Model {
                 distribution.quantile(NEGLIGIBLE_TAIL),
                 distribution.quantile(1.0 - NEGLIGIBLE_TAIL),
             );
+            // Two levels are kept even if one has nearly all the probability.
+            let first = first.min(distribution.bounds().1 - 1.0);
+            let last = last.max(first + 1.0);
             let steps =
                 (1..=(last - first) as u64).map(|level| distribution.below(first + level as f64));
             let mut steps: Vec<f64> = (last - first <= limit as f64).then(|| steps.collect())?;
@@ -288,9 +356,8 @@ impl Model {
         let next = |x: &f64| Some(self.ceil(x * (1.0 + 1e-9)));
         let levels =
             std::iter::successors(Some(self.ceil(1e-4)), next).take_while(|&x| x < 1.0 + 1e-9);
-        let steps = levels
-            .map(|x| self.interval(x, self.roundings()[0]).0)
-            .filter(|&step| step < 1.0 - 1e-9);
+        let steps =
+            levels.map(|x| self.below(x, self.roundings()[0])).filter(|&step| step < 1.0 - 1e-9);
         Some(steps.take(limit + 1).collect::<Vec<_>>()).filter(|steps| steps.len() <= limit)
     }
 

@@ -5,8 +5,8 @@
 //! their blocks through a [`ModelTracker`], so the same values get the same model from either.
 
 use super::grid_tracker::{GridChange, GridTracker};
-use super::recast::{Recast, ZeroWeight};
-use super::{Hypothesis, Model};
+use super::recast::Recast;
+use super::{Ends, FloatType, Grid, Hypothesis, Model, Support, infer};
 use crate::sample::Block;
 
 pub struct ModelTracker {
@@ -16,6 +16,8 @@ pub struct ModelTracker {
     hypothesis: Hypothesis,
     /// `None` when no grid is looked for.
     grid: Option<GridTracker>,
+    /// Whether the values are counts that a narrow floating-point type may have rounded.
+    may_be_rounded_counts: bool,
     /// The conversion, if one is needed. It is decided at the first block, since it depends on the
     /// grid.
     recast: Option<Recast>,
@@ -37,9 +39,38 @@ impl ModelTracker {
     /// A tracker for values that are to be tested against `hypothesis`. With `infers_grid` false,
     /// reals keep the grid that `given` has.
     pub fn new(given: Model, hypothesis: Hypothesis, infers_grid: bool) -> Self {
-        let infers_grid = infers_grid && given.range().is_none() && !hypothesis.is_discrete();
-        let grid = infers_grid.then(GridTracker::default);
-        Self { given, hypothesis, grid, recast: None, may_recast: true, count: 0 }
+        let infers_grid = infers_grid && given.range().is_none();
+        let grid = (infers_grid && !hypothesis.is_discrete()).then(GridTracker::default);
+        let may_be_rounded_counts =
+            infers_grid && hypothesis.is_discrete() && !hypothesis.estimated;
+        Self {
+            given,
+            hypothesis,
+            grid,
+            may_be_rounded_counts,
+            recast: None,
+            may_recast: true,
+            count: 0,
+        }
+    }
+
+    /// Says that the values are stored in this type. Its steps are then no fault of the generator's,
+    /// and counts that it cannot hold are known to be rounded before any has been seen.
+    pub fn declare_type(&mut self, float: FloatType) {
+        // Less probability than this beyond the exact counts would not show in any sample.
+        const LN_NEGLIGIBLE: f64 = -25.0;
+        self.given.declared_bits.get_or_insert(float.precision());
+        let first_inexact = 2f64.powi(float.precision() as i32) + 1.0;
+        if self.may_be_rounded_counts
+            && self.hypothesis.distribution.tails(first_inexact).ln_upper > LN_NEGLIGIBLE
+        {
+            self.given.support = Support::Reals { grid: Grid::Float(float), ends: Ends::Cut };
+        }
+    }
+
+    /// Says that each real carries only so many bits.
+    pub fn declare_bits(&mut self, bits: u32) {
+        self.given.declared_bits = Some(bits);
     }
 
     /// A tracker that changes neither the values nor the model, for input that is not tested.
@@ -48,24 +79,35 @@ impl ModelTracker {
     }
 
     /// Takes the next block of reals. Values that printing has moved off their grid are put back.
-    pub fn accept_reals(&mut self, reals: &mut [f64]) -> Result<(), ZeroWeight> {
+    pub fn accept_reals(&mut self, reals: &mut [f64]) {
         if let Some(grid) = self.grid.as_mut().filter(|_| !reals.is_empty()) {
             self.given.support = grid.accept(reals, self.given.is_standard());
+        }
+        if self.may_be_rounded_counts
+            && let Support::Reals { grid, .. } = &mut self.given.support
+        {
+            *grid = match *grid {
+                Grid::Float(_) if grid.contains_all(reals) => *grid,
+                _ if self.may_recast => {
+                    infer::float_of_counts(reals).map_or(Grid::Decimals(0), Grid::Float)
+                }
+                _ => Grid::Decimals(0),
+            };
         }
         self.accept(Block::Real(reals))
     }
 
     /// Takes the next block, when it needs no grid: integers, or reals that have been given one.
-    pub fn accept(&mut self, block: Block) -> Result<(), ZeroWeight> {
+    pub fn accept(&mut self, block: Block) {
         if std::mem::take(&mut self.may_recast) {
             self.recast = Recast::if_needed(self.given, self.hypothesis);
-            self.grid.take_if(|_| self.recast.is_some());
         }
-        if let Some(recast) = &mut self.recast {
-            recast.convert(block, self.count)?;
+        match &mut self.recast {
+            Some(recast) if !block.is_empty() => recast.convert(block, &self.given, self.count),
+            Some(recast) => recast.reals.clear(),
+            None => {}
         }
         self.count += block.len() as u64;
-        Ok(())
     }
 
     /// The block to test, given the one that was accepted last.
@@ -105,7 +147,7 @@ impl std::fmt::Display for ModelNote {
             }
             Self::Transformed(hypothesis) => write!(
                 f,
-                "{hypothesis} gives values that round onto the end of its range, so each value was tested as its place in that law, from 0 to 1"
+                "{hypothesis} gives values that floating point cannot tell apart, so each was tested as its cumulative probability, from 0 to 1"
             ),
         }
     }

@@ -4,7 +4,7 @@
 //! has a probability of its own covers an interval of F. It is put at a random point of that
 //! interval, which makes the result exactly uniform again.
 
-use super::{Grid, Model, Rounding};
+use super::{Grid, Model};
 use crate::math::dither::Dither;
 
 /// The transform for one model. What it needs to know of the distribution's ends is computed once.
@@ -41,7 +41,6 @@ impl UniformTransform {
     /// Appends the uniform value for each variate. The first uses the dither's word `index`.
     pub fn append(&self, variates: &[f64], dither: Dither, index: u64, out: &mut Vec<f64>) {
         let model = &self.model;
-        let distribution = model.distribution();
         let spread = |index: u64, (below, at_most): (f64, f64)| {
             below + (at_most - below) * dither.unit(index)
         };
@@ -54,25 +53,33 @@ impl UniformTransform {
                 let (cached_value, interval) = &mut cache[x as i64 as usize & mask];
                 if *cached_value != x {
                     *cached_value = x;
-                    *interval = model.interval(x, Rounding::Down);
+                    *interval = self.interval(x);
                 }
                 spread(index, *interval)
             }));
         }
-        let grid = model.variate_grid();
-        out.extend((index..).zip(variates).map(|(index, &x)| match (self.ends, grid) {
-            (Some(ends), _) if x <= ends.low_limit => spread(index, (0.0, ends.low_probability)),
-            (Some(ends), _) if x >= ends.high_limit => {
-                spread(index, (1.0 - ends.high_probability, 1.0))
-            }
+        out.extend((index..).zip(variates).map(|(index, &x)| spread(index, self.interval(x))));
+    }
+
+    /// The interval of the distribution function that `x` is spread over. It is a single point if
+    /// `x` needs no spreading.
+    pub fn interval(&self, x: f64) -> (f64, f64) {
+        let model = &self.model;
+        let distribution = model.distribution();
+        match (self.ends, model.variate_grid()) {
+            (Some(ends), _) if x <= ends.low_limit => (0.0, ends.low_probability),
+            (Some(ends), _) if x >= ends.high_limit => (1.0 - ends.high_probability, 1.0),
             (ends, Some(Grid::Continuous)) if ends.is_some() || self.has_few_doubles => {
                 // A double stands for the values that are nearer to it than to its neighbours.
                 let [down, here, up] =
                     [x.next_down(), x, x.next_up()].map(|x| distribution.below(x));
-                spread(index, (down.midpoint(here), here.midpoint(up)))
+                (down.midpoint(here), here.midpoint(up))
             }
-            (Some(_), Some(_)) => spread(index, model.interval(x, Rounding::Nearest)),
-            _ => distribution.below(x),
-        }));
+            (None, _) if !model.hypothesis.is_discrete() => {
+                let u = distribution.below(x);
+                (u, u)
+            }
+            _ => model.interval(x, model.roundings()[0]),
+        }
     }
 }

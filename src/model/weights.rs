@@ -60,6 +60,12 @@ impl Weights {
         (self.below[index], self.at_least[index])
     }
 
+    /// The probability of `x`, or `None` if it is not one of the values.
+    pub fn probability(&self, x: f64) -> Option<f64> {
+        let offset = Some(x - self.low).filter(|offset| *offset >= 0.0 && offset.fract() == 0.0)?;
+        self.probabilities.get(offset as usize).copied()
+    }
+
     /// The smallest and largest values that have a positive weight.
     pub fn bounds(&self) -> (f64, f64) {
         let mut possible = (0..self.probabilities.len())

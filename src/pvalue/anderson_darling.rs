@@ -3,9 +3,10 @@
 //! For sorted values u(1), ..., u(n) on the scale of 0 to 1, the statistic is
 //! A² = -n - (1/n) Σ (2i - 1) (ln u(i) + ln(1 - u(n + 1 - i))). As n grows, its null distribution
 //! tends to that of Σ Z(j)² / (j (j + 1)) over j >= 1, with independent standard normal Z(j).
-//! Estimating parameters from the sample makes A² smaller, so that case has its own curves.
+//! Estimating parameters from the sample makes A² smaller, and [`super::fitted`] has that case.
+//! The curves that textbooks give for it are here.
 
-use super::lilliefors::FittedFamily;
+use super::fitted::FittedFamily;
 use super::{ln_complement, normal};
 
 /// Above this A², where p is about 0.005, the tail comes from an asymptotic expansion. The fitted
@@ -105,9 +106,10 @@ const EXPONENTIAL_CURVES: FittedCurves = FittedCurves {
     slope: 2.0,
 };
 
-/// The tail when the parameters were estimated from the same values. The adjustment for the
-/// sample size is also from D'Agostino and Stephens (1986).
-pub fn ln_upper_fitted(family: FittedFamily, a2: f64, count: u64) -> f64 {
+/// The textbook's tail when the parameters were estimated from the same values. It is too coarse at
+/// large p to give uniform p-values. The adjustment for the sample size is also from D'Agostino and
+/// Stephens (1986).
+pub fn ln_upper_fitted_by_hand(family: FittedFamily, a2: f64, count: u64) -> f64 {
     let n = count as f64;
     let (adjusted, curves) = match family {
         FittedFamily::Normal => (a2 * (1.0 + 0.75 / n + 2.25 / (n * n)), NORMAL_CURVES),

@@ -173,3 +173,13 @@ pub fn beta(a: f64, b: f64, x: f64, y: f64) -> Tails {
     Tails::from_lower((ln_lead + (continued_fraction(1.0, term) / p).ln()).min(0.0))
         .swapped_if(swap)
 }
+
+/// The logarithms of P(X >= k) and P(X < k), for the number X of successes in `n` trials. `k` is a
+/// whole number, and `p` and `q` are the probabilities of a success and of a failure.
+pub fn binomial(k: f64, n: f64, p: f64, q: f64) -> Tails {
+    if k <= 0.0 || k > n {
+        return NONE_BELOW.swapped_if(k > n);
+    }
+    // There are k successes when the kth smallest of n uniform values is below p.
+    beta(k, n - k + 1.0, p, q).swapped_if(true)
+}

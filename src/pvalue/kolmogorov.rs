@@ -3,7 +3,7 @@
 //! D is the largest distance between the empirical distribution function of n values and the
 //! hypothesised one. Its distribution is the same for every continuous hypothesis, and depends only
 //! on n. For discrete data see [`super::discrete_ks`], and for estimated parameters see
-//! [`super::lilliefors`].
+//! [`super::fitted`].
 //!
 //! No one method is both fast and accurate everywhere. Each is used in the region of n and D where
 //! Simard and L'Ecuyer (2011) found it accurate.
@@ -132,5 +132,16 @@ fn the_sampled_sum_agrees_with_scipy() {
         (300_000, 0.03, -540.1276574781633),
     ] {
         assert!((ln_one_sided(d, count) - expected).abs() < 1e-7, "{count} {d}");
+    }
+}
+
+#[test]
+fn both_approximations_agree_with_durbins_matrix_down_to_1e_9() {
+    for count in [140, 141, 300] {
+        for squared in [0.2, 1.0, 2.19, 2.21, 3.99, 4.01, 7.0, 10.5] {
+            let d = (squared / count as f64).sqrt();
+            let exact = super::ln_complement(ln_durbin(d, count as usize));
+            assert!((tails(d, count).ln_upper - exact).abs() < 1e-3, "{count} {squared}");
+        }
     }
 }

@@ -18,17 +18,20 @@ pub mod anderson_darling;
 pub mod chi_square;
 pub mod counts;
 pub mod discrete_ks;
+pub mod fitted;
+#[rustfmt::skip]
+mod fitted_table;
 pub mod incomplete;
 pub mod kolmogorov;
-pub mod lilliefors;
-#[rustfmt::skip]
-mod lilliefors_table;
+mod multinomial;
 pub mod normal;
 pub mod occupancy;
 pub mod pearson;
 pub mod run_count;
 pub mod run_length;
 pub mod smirnov;
+#[cfg(test)]
+mod tests;
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -1,9 +1,9 @@
 //! This module gives two-sided p-values for the number of runs in a sequence.
 //!
 //! A run is a maximal segment of values that are all on one side of a cutoff, or that all rise or
-//! all fall. Under the null hypothesis every order of the values is equally likely. The exact
-//! distribution is used while the count's whole-number steps matter, and the normal approximation
-//! after that. For the lengths of the runs, see [`super::run_length`].
+//! all fall. Under the null hypothesis every order of the values is equally likely. The normal
+//! approximation is used only for a large p-value from a large sample. Further out, the count's
+//! whole-number steps and its skewness matter at any size. For the lengths of the runs, see [`super::run_length`].
 
 use super::counts::ln_choose;
 use super::{Memo, ln_sum, normal};
@@ -11,8 +11,13 @@ use super::{Memo, ln_sum, normal};
 /// Above this variance the normal approximation is used, since one run more or less then moves the
 /// count by under 1 / sqrt(400) = 0.05 standard deviations.
 const MAX_EXACT_VARIANCE: f64 = 400.0;
-/// The exact sum has two terms for each value of the rarer kind, so this limits its time.
-const MAX_EXACT_RARER: f64 = 1e6;
+/// If under a quarter of the values are of one kind, the count is skewed and is mostly odd, so it
+/// moves in steps of two. The normal approximation then waits for this variance.
+const MAX_LOPSIDED_VARIANCE: f64 = 1e4;
+const MIN_BALANCED_SHARE: f64 = 0.25;
+/// The plain normal tail is used out to this z, where p = 0.02. At a variance of 400, it is too small
+/// there by at most 7%.
+const MAX_NORMAL_Z: f64 = 2.326;
 /// The table of rising and falling runs drops probabilities below the smallest normal double,
 /// e^-708, so a tail under e^-700 is not taken from it.
 const LN_MIN_EXACT: f64 = -700.0;
@@ -57,19 +62,33 @@ pub fn above_and_below(runs: u64, above: u64, below: u64, jitter: Option<f64>) -
     let cross = 2.0 * few * many;
     let variance = cross * (cross - n) / (n * n * (n - 1.0));
     let count = RunCount { runs: runs as f64, mean: cross / n + 1.0, variance };
-    if variance > MAX_EXACT_VARIANCE || few > MAX_EXACT_RARER {
+    let is_balanced = few >= MIN_BALANCED_SHARE * n;
+    let max_variance = if is_balanced { MAX_EXACT_VARIANCE } else { MAX_LOPSIDED_VARIANCE };
+    if variance > max_variance && count.z().abs() < MAX_NORMAL_Z {
         return (count, count.ln_normal(jitter));
     }
-    // There are C(m - 1, k - 1) ways to cut m values into k runs. These two hold its logarithm for
-    // each kind, from k = 1 up. The first also carries the division by the number of all orders.
-    let (mut ln_few, mut ln_many) = (-ln_choose(n, few), 0.0);
-    let masses = (1..=few as u32).map(f64::from).flat_map(move |k| {
-        let ln_ways = ln_few + ln_many;
-        ln_few += ((few - k) / k).ln();
-        ln_many += ((many - k) / k).ln();
-        [(2.0 * k, ln_ways + 2f64.ln()), (2.0 * k + 1.0, ln_ways + ((n - 2.0 * k) / k).ln())]
-    });
+    // There are 2k or 2k + 1 runs when the rarer kind or the other has k. Each tail is summed for ten
+    // standard deviations and 40 runs more, beyond which the terms are negligible.
+    let (gap, reach) = ((count.runs - count.mean).abs(), 5.0 * variance.sqrt() + 20.0);
+    let k_at = |k: f64| k.clamp(1.0, few + 1.0) as u64;
+    let (low, high) = ((count.mean - gap) / 2.0, (count.mean + gap) / 2.0);
+    let lower = k_at(low - reach)..k_at(low + 2.0);
+    let upper = k_at(high - 1.0).max(lower.end)..k_at(high + reach);
+    let masses = [lower, upper].into_iter().flat_map(|ks| ln_masses(few, many, ks));
     (count, count.ln_exact(masses, jitter))
+}
+
+/// Gives the counts 2k and 2k + 1 for each k, each with the logarithm of its probability.
+fn ln_masses(few: f64, many: f64, ks: std::ops::Range<u64>) -> impl Iterator<Item = (f64, f64)> {
+    // There are C(m - 1, k - 1) ways to cut m values into k runs. This is their product for the two
+    // kinds, over the number of all orders.
+    let (n, cuts) = (few + many, ks.start as f64 - 1.0);
+    let mut ln_next = ln_choose(few - 1.0, cuts) + ln_choose(many - 1.0, cuts) - ln_choose(n, few);
+    ks.map(|k| k as f64).flat_map(move |k| {
+        let ln_ways = ln_next;
+        ln_next += ((few - k) * (many - k) / (k * k)).ln();
+        [(2.0 * k, ln_ways + 2f64.ln()), (2.0 * k + 1.0, ln_ways + ((n - 2.0 * k) / k).ln())]
+    })
 }
 
 /// Tests the number of rising and falling runs among `n` values. Returns the count with its
@@ -80,11 +99,32 @@ pub fn up_and_down(runs: u64, n: u64, jitter: Option<f64>) -> (RunCount, f64) {
     let (mean, variance) = ((2.0 * size - 1.0) / 3.0, (16.0 * size - 29.0) / 90.0);
     let count = RunCount { runs: runs as f64, mean, variance };
     if variance > MAX_EXACT_VARIANCE {
-        return (count, count.ln_normal(jitter));
+        let is_normal = jitter.is_some() || count.z().abs() < MAX_NORMAL_Z;
+        return (
+            count,
+            if is_normal { count.ln_normal(jitter) } else { ln_far_tails(count, size) },
+        );
     }
     let masses = MASSES.with(|memo| memo.get(n, || ln_andre(n as usize)));
     let ln_p = count.ln_exact((0..).map(f64::from).zip(masses.iter().copied()), jitter);
     (count, if ln_p < LN_MIN_EXACT { count.ln_normal(None).min(LN_MIN_EXACT) } else { ln_p })
+}
+
+/// The two tails of the number of rising and falling runs among `n` values. Each starts half a run
+/// before its first whole count, and has the Cornish-Fisher correction for the count's third and
+/// fourth cumulants. The test below checks it against André's recurrence.
+fn ln_far_tails(count: RunCount, n: f64) -> f64 {
+    let RunCount { runs, mean, variance } = count;
+    let skewness = -16.0 * (n + 1.0) / 945.0 / variance.powf(1.5);
+    let kurtosis = (3317.0 - 1408.0 * n) / 18900.0 / (variance * variance);
+    let score = |edge: f64| {
+        let z = (edge - mean) / variance.sqrt();
+        z - skewness * (z * z - 1.0) / 6.0 - kurtosis * z * (z * z - 3.0) / 24.0
+    };
+    // The mean is a multiple of 1/3, so taking a tenth from the gap only guards against rounding.
+    let gap = (runs - mean).abs() - 0.1;
+    let scores = [score((mean + gap).ceil() - 0.5), -score((mean - gap).floor() + 0.5)];
+    ln_sum(scores.map(normal::ln_upper))
 }
 
 /// For each k, the logarithm of the proportion of permutations of `n` values that have k rising and
@@ -100,4 +140,17 @@ fn ln_andre(n: usize) -> Vec<f64> {
         }
     }
     shares.into_iter().map(f64::ln).collect()
+}
+
+#[test]
+fn past_the_switch_the_far_tails_are_within_one_percent_of_exact() {
+    for n in [2260, 2261, 2262] {
+        let masses = ln_andre(n);
+        for runs in (1375..1460).chain(1555..1640) {
+            let (count, ln_p) = up_and_down(runs, n as u64, None);
+            let ln_exact = count.ln_exact((0..).map(f64::from).zip(masses.iter().copied()), None);
+            assert!(count.variance > MAX_EXACT_VARIANCE);
+            assert!((ln_p - ln_exact).abs() < 0.01, "{runs} of {n}: {ln_p} for {ln_exact}");
+        }
+    }
 }

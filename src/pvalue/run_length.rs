@@ -10,10 +10,11 @@
 //! Poisson distribution, the count of the class before is Poisson, and the rest of V is chi-square.
 //!
 //! The constants below are design choices that trade the size of the tables against accuracy.
-//! scripts/study/filters.py measures the rejection rates that result.
+//! scripts/study/calibration measures the rejection rates that result.
 
 use super::counts::{ln_factorial, ln_poisson_mass};
 use super::{Memo, chi_square};
+use std::cell::OnceCell;
 
 /// Once the last class expects this many runs, the tail has almost stopped changing with n. Larger
 /// samples use the table for that size.
@@ -80,11 +81,11 @@ pub fn ln_upper(runs: RunKind, v: f64, count: u64) -> f64 {
     };
     let distribution = cache.with(|memo| memo.get(n, || LengthDistribution::new(runs, n as f64)));
     if v <= distribution.max_tabulated {
-        distribution.upper(v).ln().min(0.0)
+        distribution.ln_interpolated(v)
     } else {
         // One run of length L has a probability of about 1/L! and adds a multiple of L² to V, so
         // ln p falls at least as fast as sqrt(V).
-        distribution.upper(distribution.max_tabulated).ln()
+        distribution.ln_interpolated(distribution.max_tabulated)
             * (v / distribution.max_tabulated).sqrt()
     }
 }
@@ -104,6 +105,9 @@ struct LengthDistribution {
     normal_df: f64,
     /// The value of V beyond which the tail is extrapolated.
     max_tabulated: f64,
+    /// The logarithm of the tail where the square root of V is a multiple of 1 / [`BINS_PER_ROOT`].
+    /// Each is a sum over all the atoms, so it is computed once, when it is first needed.
+    knots: Vec<OnceCell<f64>>,
 }
 
 impl LengthDistribution {
@@ -120,13 +124,29 @@ impl LengthDistribution {
                 probability: atom.probability * mass,
             })
         });
-        let mut distribution =
-            Self { atoms: binned(with_next), normal_df: (last - 3) as f64, max_tabulated: 64.0 };
+        let mut distribution = Self {
+            atoms: binned(with_next),
+            normal_df: (last - 3) as f64,
+            max_tabulated: 64.0,
+            knots: Vec::new(),
+        };
         // The limit rises from a low guess for as long as the tail there is large enough to trust.
         while distribution.upper(distribution.max_tabulated * 1.25) > MIN_TABULATED_TAIL {
             distribution.max_tabulated *= 1.25;
         }
-        distribution
+        let knots = (distribution.max_tabulated.sqrt() * BINS_PER_ROOT) as usize + 2;
+        Self { knots: vec![OnceCell::new(); knots], ..distribution }
+    }
+
+    /// The logarithm of the tail at `v`, by linear interpolation between the knots.
+    fn ln_interpolated(&self, v: f64) -> f64 {
+        let at = |knot: usize| {
+            let v = (knot as f64 / BINS_PER_ROOT).powi(2);
+            *self.knots[knot].get_or_init(|| self.upper(v).ln().min(0.0))
+        };
+        let position = v.max(0.0).sqrt() * BINS_PER_ROOT;
+        let knot = position as usize;
+        at(knot) + position.fract() * (at(knot + 1) - at(knot))
     }
 
     /// The probability that V is at least `v`.

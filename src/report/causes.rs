@@ -7,6 +7,8 @@ use super::result::{BiasRole, TestKind, TestResult, Verdict};
 use super::test_report::TestReport;
 use crate::finding::explanation::{Aspect, Precedence};
 use crate::finding::{Finding, Symptom};
+use crate::model::CoarseGrid;
+use crate::statistic::AlarmKind;
 use std::mem::discriminant;
 
 /// More failures than this are seldom separate faults, and would not fit on one screen.
@@ -21,7 +23,7 @@ impl TestReport {
         let shows_bias = |result: &TestResult| {
             result.origin.is_some_and(|origin| origin.aspect == Aspect::Frequencies)
                 && result.verdict == Verdict::Fail
-                && result.alarm.is_none()
+                && result.alarm.is_none_or(|alarm| alarm.kind == AlarmKind::Impossible)
         };
         if !self.results.iter().any(shows_bias) {
             return;
@@ -68,6 +70,18 @@ impl TestReport {
         }
         causes.truncate(if verdict == Verdict::Fail { MAX_FAILURES } else { usize::MAX });
         causes
+    }
+
+    /// The coarse grid that the values were rejected for, unless a cycle explains it.
+    pub fn rejected_grid(&self) -> Option<CoarseGrid> {
+        let mut findings = self.results.iter().filter_map(TestResult::rejected_for);
+        if findings.clone().any(|finding| finding.precedence() == Precedence::Cycle) {
+            return None;
+        }
+        findings.find_map(|finding| match finding {
+            Finding::Other(Symptom::CoarseGrid(grid)) => Some(*grid),
+            _ => None,
+        })
     }
 
     /// Whether the failures are a bias or stickiness, with no algorithm found behind them.

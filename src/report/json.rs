@@ -1,4 +1,5 @@
 //! A report as one line of JSON. Scripts depend on its keys, so one may be added but never changed.
+//! "JSON" in man/guide/verdicts.md says what each key means.
 
 use super::result::log10;
 use super::sentences::{command, joined, relation};
@@ -18,6 +19,11 @@ struct JsonReport<'a> {
     verdict: Verdict,
     p_value: Option<f64>,
     log10_p: Option<f64>,
+    suspect: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    suspect_test: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    suspect_needs: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
     results: Vec<JsonResult<'a>>,
@@ -63,6 +69,7 @@ impl Report {
     /// ```
     pub fn to_json(&self) -> String {
         let tests = &self.tests;
+        let suspect = tests.suspect();
         let report = JsonReport {
             tool: self.tool,
             input: &self.input,
@@ -71,6 +78,9 @@ impl Report {
             verdict: tests.verdict,
             p_value: tests.ln_p.map(f64::exp),
             log10_p: tests.ln_p.map(log10),
+            suspect: suspect.is_some(),
+            suspect_test: suspect.as_ref().map(|suspect| &suspect.result.name[..]),
+            suspect_needs: suspect.as_ref().map(|suspect| suspect.needs),
             error: self.error_words(),
             results: tests.results.iter().map(JsonResult::of).collect(),
             notes: self.note_words(true),
@@ -142,6 +152,7 @@ fn finding_fields(finding: &Finding) -> Vec<(&'static str, Value)> {
                 FrequencyPattern::Step { .. } => "step",
                 FrequencyPattern::HalvedEnds(_) => "halved ends",
             }),
+            Symptom::CoarseGrid(grid) => vec![("levels", json!(grid.levels))],
             Symptom::Polynomial { modulus, .. } => vec![("m", json!(modulus.to_string()))],
             Symptom::LaggedSum { lags, .. } | Symptom::LaggedBias { lags, .. } => {
                 vec![("lags", json!([lags.near, lags.far]))]

@@ -8,6 +8,7 @@
 //! |---|---|
 //! | `result`, `test_report` | the data: one judged result, and all of them with their verdict |
 //! | `causes` | which results to show as the causes of a verdict |
+//! | `suspect` | whether a pass came close to failing, and how much data would settle it |
 //! | `sentences`, `wording` | the English for findings, and for everything else that is typed |
 //! | `json`, `text`, `battery_text`, `html` | the renderings |
 //! | `stored` | reads JSON reports back, to combine them |
@@ -21,6 +22,7 @@ pub mod prose;
 mod result;
 mod sentences;
 pub mod stored;
+mod suspect;
 mod test_report;
 #[cfg(test)]
 mod tests;
@@ -28,6 +30,7 @@ pub mod text;
 mod wording;
 
 pub use result::{BiasRole, GroupId, Origin, TestGroup, TestKind, TestResult, Verdict, log10};
+pub use suspect::Evidence;
 pub use test_report::{NoVerdict, Note, SweepGaps, TestReport};
 
 use crate::input::InputSummary;

@@ -92,6 +92,21 @@ impl Display for Symptom {
         f.write_str(&match self {
             Self::FrequencyPattern { pattern, .. } => pattern.to_string(),
             Self::FurthestCell { cell, count } => format!("Furthest off: {cell} came up {count}."),
+            Self::ZeroWeight { value, position, count } => format!(
+                "Value {position} is {value}, which has weight 0 and so cannot come up.{}",
+                match count {
+                    1 => String::new(),
+                    _ => format!(" There are {} such values.", grouped(*count)),
+                }
+            ),
+            Self::ZeroWeightCell { cell, count } => {
+                format!("Count {cell} is {count}, but its weight is 0.")
+            }
+            Self::CoarseGrid(grid) => format!(
+                "Only {} different values can come up: they lie on a grid that cuts the distribution into {} equal parts.",
+                grouped(grid.levels),
+                grouped(grid.steps)
+            ),
             Self::DistributionFunction => "The distribution function strays too far from the hypothesis's.".to_owned(),
             Self::BiasedBits { ones, bits } => format!(
                 "The bits are biased: {} of {} are ones ({:.3}%), where half should be.",

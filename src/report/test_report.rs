@@ -1,7 +1,9 @@
 //! What a run of tests returns: its results, and the one verdict that they give.
 
 use super::result::{TestResult, Verdict};
+use super::suspect::Evidence;
 use crate::input::Shortfall;
+use crate::model::CoarseGrid;
 use crate::statistic::{Allowance, OwnHypothesis, Skip};
 
 #[derive(Debug, Clone)]
@@ -14,6 +16,10 @@ pub struct TestReport {
     pub verdict: Verdict,
     /// The logarithm of the p-value, corrected for the number of results. `None` if no test ran.
     pub ln_p: Option<f64>,
+    /// The result that gives that p-value.
+    pub evidence: Evidence,
+    /// A generator's own coarse grid, which a single test has allowed for.
+    pub coarse_grid: Option<CoarseGrid>,
     /// Set exactly when the verdict is `Error`.
     pub no_verdict: Option<NoVerdict>,
     pub own_hypothesis: Option<OwnHypothesis>,
@@ -36,6 +42,8 @@ pub enum NoVerdict {
         so_far: Verdict,
     },
     IncompleteSweep(SweepGaps),
+    /// No test failed, but the variates are rounded so coarsely that most faults would not show.
+    TooCoarse,
 }
 
 /// What is lacking from the reports of a set of jobs.
@@ -75,8 +83,8 @@ pub enum Note {
 }
 
 impl TestReport {
-    /// The verdict is the worst of the results'. `ln_p` is for the run as a whole.
-    pub fn new(count: u64, alpha: f64, results: Vec<TestResult>, ln_p: f64) -> Self {
+    /// The verdict is the worst of the results'. `evidence` gives the p-value of the whole run.
+    pub fn new(count: u64, alpha: f64, results: Vec<TestResult>, evidence: Evidence) -> Self {
         let has = |verdict: &Verdict| results.iter().any(|result| result.verdict == *verdict);
         let verdict = [Verdict::Fail, Verdict::Structured, Verdict::Pass].into_iter().find(has);
         let no_verdict = verdict.is_none().then(|| {
@@ -91,7 +99,9 @@ impl TestReport {
             alpha,
             strict: false,
             verdict: verdict.unwrap_or(Verdict::Error),
-            ln_p: verdict.map(|_| ln_p.min(0.0)),
+            ln_p: verdict.map(|_| evidence.ln_corrected),
+            evidence,
+            coarse_grid: None,
             no_verdict,
             own_hypothesis: None,
             results,

@@ -29,7 +29,9 @@ fn result(row: usize, aspect: Aspect, ln_p: f64, finding: impl Into<Finding>) ->
 }
 
 fn report(results: Vec<TestResult>) -> Report {
-    let mut tests = TestReport::new(1000, 1e-6, results, -50.0);
+    let mut evidence = super::Evidence::NONE;
+    evidence.consider(0, -50.0, -50.0);
+    let mut tests = TestReport::new(1000, 1e-6, results, evidence);
     tests.attribute_to_bias();
     Report::new(
         "tool",

@@ -23,6 +23,8 @@ pub fn single_test(report: &Report) -> String {
         let rows: Vec<_> = results.iter().flat_map(|result| &result.outcome.table).collect();
         text += &table(results, true);
         text += &working(&rows, false);
+        let meaning = results.iter().find_map(TestResult::meaning);
+        text.extend(meaning.map(|meaning| format!("\n  {}\n", printable(&meaning))));
     }
     format!("{text}\n{}{}\n", notes(report), conclusion(report, true))
 }
@@ -64,7 +66,8 @@ pub fn conclusion(report: &Report, coloured: bool) -> String {
     let first_failure = tests.results.iter().find(|result| result.verdict == Verdict::Fail);
     // The p-value leaves out a single test's alarms, and structure unless the run is strict.
     let p_passes = tests.ln_p.map(f64::exp) >= Some(tests.alpha);
-    let words = match (tests.verdict, first_failure.and_then(|result| result.alarm)) {
+    let suspect = tests.suspect();
+    let mut words = match (tests.verdict, first_failure.and_then(|result| result.alarm)) {
         (Verdict::Fail, Some(alarm)) if p_passes => alarm.kind.to_string(),
         (Verdict::Fail, _) => format!("the hypothesis is rejected {figures}"),
         (Verdict::Structured, _) if p_passes => {
@@ -73,9 +76,23 @@ pub fn conclusion(report: &Report, coloured: bool) -> String {
         (Verdict::Structured, _) => {
             format!("no statistical test failed, but the values are predictable {figures}")
         }
+        (Verdict::Pass, _) if suspect.is_some() => {
+            format!("the hypothesis is not rejected {figures}")
+        }
         (Verdict::Pass, _) => format!("no evidence against the hypothesis {figures}"),
         _ => printable(&report.error_words().unwrap_or_default()),
     };
+    if let Some(suspect) = suspect {
+        let (test, needs) = (printable(&suspect.result.name), grouped(suspect.needs));
+        words += &format!(
+            ". The result is suspect: the test \"{test}\" nearly failed. About {needs} new values would settle it."
+        );
+    }
+    if let Some(grid) = tests.coarse_grid.filter(|_| tests.verdict != Verdict::Error) {
+        let stop = if words.ends_with('.') { "" } else { "." };
+        let (levels, steps) = (grouped(grid.levels), &report.input.resolution);
+        words += &format!("{stop} The values lie on a grid of only {levels} points ({steps}).");
+    }
     let name = tests.verdict.name().to_uppercase();
     format!("{}: {words}", if coloured { paint(tests.verdict, &name) } else { name })
 }

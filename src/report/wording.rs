@@ -75,6 +75,10 @@ impl Report {
                 format!("{}; {evidence}", shortfall.described("-n"))
             }
             NoVerdict::IncompleteSweep(gaps) => gaps.to_string(),
+            NoVerdict::TooCoarse => format!(
+                "no test failed, but rounding to {} leaves so few values that most faults would not show: write more digits, or use tochi",
+                self.input.resolution
+            ),
         })
     }
 
@@ -172,6 +176,7 @@ impl Display for Skip {
             }
             Self::NeedsWholeBits => "needs values that are a whole number of bits",
             Self::NeedsExactValues => "needs the generator's own integers, not rounded values",
+            Self::NeedsReals => "needs reals from a continuous distribution",
             Self::NeedsDiscreteDistribution => "needs a discrete --dist or --weights",
             Self::LowBitsAreWholeValue => "the low bits are the whole value",
             Self::TooFewDistinctValues => "too few of the values differ",
@@ -197,6 +202,7 @@ impl Display for AlarmKind {
             Self::TooRegular => "too regular: the fit is closer than chance allows, as with a counter or a whole period",
             Self::TooEven => "too regular: the counts are more even than chance allows, as when a small state runs through much of its period",
             Self::Constant => "every value is the same",
+            Self::Impossible => "a value came up that has weight 0",
             Self::Ties => "far too many values equal their neighbour",
             Self::DrawnTogether => "some numbers are drawn together far too often",
             Self::OutlyingCell => "one cell is far off",

@@ -70,6 +70,8 @@ pub struct Reshaper {
     /// The number of values made uniform so far. It indexes the dither, so that equal batches get
     /// different noise.
     transformed: u64,
+    /// The noise that spreads them. Each batch adds to its key.
+    dither: Dither,
     /// The number of bits to reverse, which is the width after `field` is extracted.
     width: u32,
     packer: Option<Repacker>,
@@ -101,6 +103,7 @@ impl Reshaper {
             plan,
             to_skip: plan.skip,
             transformed: 0,
+            dither: Dither::default(),
             width,
             packer,
             variates: plan.to_distribution.map(Variates::new),
@@ -128,9 +131,9 @@ impl Reshaper {
             values.reals.retain(|_| keeps());
         }
         if let Some(transform) = &self.to_uniform {
-            let dither = Dither::keyed_by(Block::Real(&values.reals));
+            self.dither = self.dither.rekeyed(Block::Real(&values.reals));
             let variates = std::mem::take(&mut values.reals);
-            transform.append(&variates, dither, self.transformed, &mut values.reals);
+            transform.append(&variates, self.dither, self.transformed, &mut values.reals);
             self.transformed += variates.len() as u64;
             values.reals.iter_mut().for_each(|u| *u = u.min(BELOW_ONE));
         }

@@ -6,7 +6,7 @@
 //!
 //! Under the null hypothesis the u(i) are sorted uniform values, and A² tends in distribution to Σ
 //! Z(j)² / (j (j + 1)) for independent standard normal Z(j). [`anderson_darling`] gives the tail
-//! for finite n, and for estimated parameters. A rounded or discrete value is put at a random point
+//! for finite n, and [`fitted`] for estimated parameters. A rounded or discrete value is put at a random point
 //! of the interval that it stands for, which makes its u uniform again.
 
 use super::error::{Result, TestError};
@@ -15,15 +15,15 @@ use super::two_sample::SortableSample;
 use super::{Allowance, Context, Field, Outcome, ReportOptions, Skip, Statistic, row};
 use crate::math::dither::Dither;
 use crate::model::{Model, Support};
-use crate::pvalue::{Tails, anderson_darling, critical_value, ln_sum};
+use crate::pvalue::{Tails, anderson_darling, critical_value, fitted, ln_sum};
 use crate::sample::Block;
 use rayon::prelude::*;
 
 /// The smallest sample that is tested. It is a design choice that matches the Kolmogorov-Smirnov
 /// test.
 const MIN_COUNT: u64 = 5;
-/// The smallest sample with estimated parameters. It is a design choice, and is higher because the
-/// null distribution is then only an approximate adjustment of the limiting one.
+/// The smallest sample with estimated parameters. It is the smallest for which the textbook's
+/// curves are meant.
 const MIN_FITTED_COUNT: u64 = 8;
 /// With estimated parameters, the test is skipped if one value has more probability than this. The
 /// null distribution assumes estimates that adapt to the values, but these cannot adapt to the
@@ -73,7 +73,7 @@ impl AndersonDarling {
                 _ if x <= low && low > min => [min, low],
                 _ if x >= high && high < max => [high, max],
                 Support::Reals { grid, .. } if model.lattice().is_none() => {
-                    <[f64; 2]>::from(grid.preimage(x, model.roundings()[0]))
+                    <[f64; 2]>::from(model.observed_preimage(grid, x, model.roundings()[0]))
                 }
                 _ => model.interval(x, model.roundings()[0]).into(),
             }
@@ -90,10 +90,10 @@ impl AndersonDarling {
             )
         };
         let mut points: Vec<(f64, Tails)> = sorted.par_iter().enumerate().map(to_point).collect();
-        // Equal values were spread at random, so they have to be put back in order.
-        points
-            .chunk_by_mut(|a, b| a.0 == b.0)
-            .for_each(|equal| equal.sort_unstable_by(|a, b| a.1.ln_lower.total_cmp(&b.1.ln_lower)));
+        // Values that share an interval were spread at random, so they have to be put back in order.
+        // The odds keep their digits in both tails.
+        let ln_odds = |(_, tails): &(f64, Tails)| tails.ln_lower - tails.ln_upper;
+        points.par_sort_unstable_by(|a, b| ln_odds(a).total_cmp(&ln_odds(b)));
         points
     }
 
@@ -122,13 +122,16 @@ impl AndersonDarling {
             -1.0 - weight * floored(tails.ln_lower) - (2.0 - weight) * floored(tails.ln_upper)
         };
         let a2: f64 = (0..points.len()).map(term).sum();
-        let ln_upper = |a2| {
-            fitted_family(model).map_or_else(
-                || anderson_darling::ln_upper(a2, count),
-                |family| anderson_darling::ln_upper_fitted(family, a2, count),
-            )
+        let ln_upper = |a2, is_by_hand| match fitted_family(model) {
+            None => anderson_darling::ln_upper(a2, count),
+            Some(family) if is_by_hand => {
+                anderson_darling::ln_upper_fitted_by_hand(family, a2, count)
+            }
+            Some(family) => fitted::anderson_darling_tails(family, a2, count).ln_upper,
         };
-        let mut outcome = Outcome::named("ad", "A²").statistic(a2).ln_p(ln_upper(a2));
+        let outcome = Outcome::named("ad", "A²").statistic(a2);
+        let mut outcome = outcome.ln_p(ln_upper(a2, false)).textbook(ln_upper(a2, true));
+        outcome.uses_noise = !context.is_continuous(count);
         outcome.is_conservative = model.rounding.is_some();
         if model.range().is_none()
             && !model.hypothesis.is_discrete()
@@ -148,7 +151,12 @@ impl AndersonDarling {
             outcome.table = points.iter().enumerate().map(row).collect();
         }
         outcome
-            .with_some(Field::Critical, context.level.map(|level| critical_value(ln_upper, level)))
+            .with_some(
+                Field::Critical,
+                context.level.map(|level| {
+                    critical_value(|a2| ln_upper(a2, context.options.textbook), level)
+                }),
+            )
             .with_some(
                 Field::Fitted,
                 model.hypothesis.estimated.then(|| model.distribution().to_string()),
@@ -160,6 +168,10 @@ impl Statistic for AndersonDarling {
     fn feed(&mut self, block: Block) -> Result<()> {
         self.dither.get_or_insert_with(|| Dither::keyed_by(block));
         self.sample.add(block)
+    }
+
+    fn set_dither(&mut self, dither: Dither) {
+        self.dither = Some(dither);
     }
 
     fn outcomes(&self, context: &Context) -> Vec<Outcome> {

@@ -34,7 +34,7 @@ pub enum TestError {
     /// A table of counts has no cell edges, so a continuous distribution cannot be fitted to it.
     CountsOfContinuous,
     TooManyCounts,
-    /// A cell, counted from 1, that the hypothesis gives no probability has a count.
+    /// A cell, counted from 1, that is beyond the distribution's largest value has a count.
     ImpossibleCount {
         cell: usize,
         count: u64,
@@ -98,8 +98,8 @@ pub enum SampleUse {
 pub enum Working {
     Cells,
     Values,
-    /// The values of two samples, which share the limit.
-    TwoSamples,
+    /// The values of a sample that is sorted whole, for which the limit is halved.
+    SortedValues,
 }
 
 /// The two kinds of row in which no value repeats.

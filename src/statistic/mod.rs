@@ -9,6 +9,7 @@ pub mod chi_square;
 pub mod correlation;
 pub mod counter;
 pub mod error;
+mod impossible;
 pub mod ks;
 mod memory;
 mod outcome;
@@ -18,10 +19,12 @@ pub mod two_sample;
 mod whole_sample;
 pub mod without_replacement;
 
+pub use impossible::ImpossibleValues;
 pub use outcome::{Alarm, AlarmKind, Allowance, Outcome, OutcomeName, Skip};
 pub use quantities::{Field, MAX_ROWS, Quantities, Quantity};
 use quantities::{cell_row, row};
 
+use crate::math::dither::Dither;
 use crate::model::Model;
 use crate::sample::Block;
 use error::Result;
@@ -32,6 +35,10 @@ pub trait Statistic: Send {
 
     /// The outcomes for the values so far. Feeding may go on afterwards.
     fn outcomes(&self, context: &Context) -> Vec<Outcome>;
+
+    /// Gives a test that uses noise the noise to use, before it is fed. By default it takes a key
+    /// from its first block.
+    fn set_dither(&mut self, _dither: Dither) {}
 
     /// What is tested, if that is not that the values are independent draws from the model.
     fn own_hypothesis(&self) -> Option<OwnHypothesis> {

@@ -17,6 +17,8 @@ pub struct Outcome {
     pub skip: Option<Skip>,
     /// True if the p-value is valid but too large to be uniform, even after smoothing.
     pub is_conservative: bool,
+    /// True if the p-value depends on noise that broke ties or spread the values.
+    pub uses_noise: bool,
     pub alarms: Vec<Alarm>,
     pub details: Quantities,
     /// The working: a row for each cell, sorted value, length of run or lag.
@@ -57,6 +59,8 @@ pub enum Skip {
     /// The values must be the generator's own integers, and not a rounding of them.
     NeedsExactValues,
     NeedsDiscreteDistribution,
+    /// The values must be reals from a continuous distribution.
+    NeedsReals,
     /// Another test already covers these bits, since they are the whole value.
     LowBitsAreWholeValue,
     TooFewDistinctValues,
@@ -103,6 +107,8 @@ pub enum AlarmKind {
     /// The same for a large table of counts, where it points to a small state.
     TooEven,
     Constant,
+    /// A value came up that has probability 0.
+    Impossible,
     /// Far too many values equal their neighbour.
     Ties,
     /// Some pairs of numbers are in the same draw far too often.
@@ -149,7 +155,11 @@ impl AlarmKind {
     pub fn is_described_by_finding(self) -> bool {
         matches!(
             self,
-            Self::OutlyingCell | Self::ItemPosition | Self::FixedPoints | Self::ItemSuccessor
+            Self::Impossible
+                | Self::OutlyingCell
+                | Self::ItemPosition
+                | Self::FixedPoints
+                | Self::ItemSuccessor
         )
     }
 }
@@ -216,9 +226,18 @@ impl Outcome {
         self
     }
 
+    /// Raises the p-value and those of the alarms by a factor, given as its logarithm.
+    pub fn penalised(mut self, ln_factor: f64) -> Self {
+        if ln_factor > 0.0 && !self.ln_p.is_nan() {
+            self.alarms.iter_mut().for_each(|alarm| alarm.ln_p = (alarm.ln_p + ln_factor).min(0.0));
+            self.ln_p = (self.ln_p + ln_factor).min(0.0);
+        }
+        self
+    }
+
     /// The outcome as a course decides it: by the usual approximation, and with no alarms.
     pub fn by_hand(mut self) -> Self {
-        self.alarms.clear();
+        self.alarms.retain(|alarm| alarm.kind == AlarmKind::Impossible);
         Self { ln_p: self.ln_p_textbook.take().unwrap_or(self.ln_p), allowance: None, ..self }
     }
 

@@ -37,6 +37,8 @@ pub struct SortableSample {
     store: WholeSample,
     /// The most values that the working has room for, when two samples share its rows.
     max_len: usize,
+    /// Whether the hypothesis itself gives absurdly large or small values.
+    expects_extremes: bool,
 }
 
 impl SortableSample {
@@ -44,18 +46,25 @@ impl SortableSample {
         Self {
             store: WholeSample::new(model),
             max_len: if options.table { MAX_ROWS / 2 } else { usize::MAX },
+            expects_extremes: !model.hypothesis.estimated
+                && !model.hypothesis.is_discrete()
+                && [0.001, 0.999]
+                    .map(|p| model.distribution().quantile(p))
+                    .iter()
+                    .any(|x| x.abs() > ABSURD_MAGNITUDE || x.is_subnormal()),
         }
     }
 
     pub fn add(&mut self, block: Block) -> Result<()> {
         if let Block::Real(reals) = block
             && self.store.block().is_empty()
+            && !self.expects_extremes
             && looks_like_integer_bits(reals)
         {
             return Err(TestError::AbsurdMagnitudes);
         }
         if self.store.block().len() + block.len() > self.max_len {
-            return Err(TestError::WorkingTooLong(Working::TwoSamples));
+            return Err(TestError::WorkingTooLong(Working::SortedValues));
         }
         self.store.keep(block, SampleUse::Sorting)
     }

@@ -163,7 +163,9 @@ fn weights_work_with_symbols_and_in_every_test() {
     feed("tochi --alphabet common,rare,epic --weights 1,1", &loot)
         .exits(2)
         .warns("3 possible values and 2 weights");
-    feed("tochi --range 1..3 --weights 1,0,1", "1 3 2").exits(2).warns("weight 0");
+    feed("tochi --range 1..3 --weights 1,0,1", "1 3 2")
+        .exits(1)
+        .prints("Value 3 is 2, which has weight 0");
     feed("tochi --counts --weights 1,1,2", "5 5").exits(2).warns("2 counts and 3 weights");
 }
 

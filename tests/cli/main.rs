@@ -9,7 +9,6 @@ mod findings;
 mod generators;
 mod hypotheses;
 mod manual;
-
 mod pictures;
 mod pipeline;
 mod processes;
@@ -21,3 +20,4 @@ mod statistics;
 mod streams;
 mod support;
 mod theory;
+mod verdicts;

@@ -62,8 +62,8 @@ fn the_report_does_not_depend_on_how_the_values_are_cut_into_blocks() {
     let report = |length: usize| {
         let mut battery =
             Battery::new(Model::WORDS, Settings { selection, ..Settings::default() }).unwrap();
-        values.chunks(length).for_each(|part| _ = battery.feed(Block::Narrow(part)).unwrap());
-        report_of(battery.finish().unwrap()).to_json()
+        values.chunks(length).for_each(|part| _ = battery.feed(Block::Narrow(part)));
+        report_of(battery.finish()).to_json()
     };
     let whole = report(values.len());
     assert!(whole.contains("\"count\":100000"));
@@ -76,10 +76,10 @@ fn a_checkpoint_ends_an_endless_run_and_later_values_are_ignored() {
     let settings = Settings { selection, is_finite: false, ..Settings::default() };
     let mut battery = Battery::new(Model::WORDS, settings).unwrap();
     let good: Vec<u32> = words(3, 1 << 16).iter().map(|&word| word as u32).collect();
-    let mut feed = |values: &[u32]| battery.feed(Block::Narrow(values)).unwrap();
+    let mut feed = |values: &[u32]| battery.feed(Block::Narrow(values));
     assert_eq!(feed(&good), None);
     assert_eq!(feed(&[0; 1 << 16]), Some(Checkpoint::Passed { count: 1 << 16 }));
     assert_eq!([feed(&good), feed(&good)], [Some(Checkpoint::Rejected); 2]);
-    let report = battery.finish().unwrap();
+    let report = battery.finish();
     assert_eq!((report.verdict, report.count), (Verdict::Fail, 1 << 17));
 }

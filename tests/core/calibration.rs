@@ -1,4 +1,5 @@
-//! The false-alarm study in small. A rate may miss by four standard errors.
+//! The tests reject good data as often as they should, and no less. A rate may miss by four standard
+//! errors. `study` checks on far more kinds of data that they reject no more often.
 
 use crate::support::*;
 use rngpipe::Verdict::{Fail, Pass};
@@ -63,39 +64,6 @@ fn estimated_parameters_keep_the_rate() {
 }
 
 #[test]
-fn discrete_and_rounded_data_are_not_rejected_too_often() {
-    let source = reals(12, 1_200_000);
-    let scaled = |low: u64, size: u64| {
-        integers(low..=low + size - 1, source.iter().map(|u| low + (size as f64 * u) as u64))
-    };
-    let two_digits = |round: fn(f64) -> f64| {
-        let scale = |u: f64| 10f64.powi(1 - u.log10().floor() as i32);
-        uniform(source.iter().map(|&u| round(u * scale(u)) / scale(u)))
-    };
-    let uniform_kinds = [
-        scaled(1, 6),
-        scaled(0, 2),
-        scaled(0, 1000),
-        uniform(source.iter().map(|u| (100.0 * u).round() / 100.0)),
-        uniform(source.iter().map(|u| (100.0 * u).floor() / 100.0)),
-        two_digits(f64::round),
-        two_digits(f64::floor),
-    ];
-    let waits = variates("exp:1", source.iter().map(|u| (-10.0 * (1.0 - u).ln()).floor() / 10.0));
-    for (index, data) in uniform_kinds.iter().chain([&waits]).enumerate() {
-        for (filter, _) in STATISTICS {
-            // The mean product of rounded variates is unknown, so that test skips them.
-            if index < uniform_kinds.len()
-                || !matches!(filter, Filter::Corr { tests: [Product], .. })
-            {
-                let found = filter.p_values(data, 4000, 300, false);
-                assert!(excess(&found, 0.05) < 4.0, "{filter:?} on kind {index}");
-            }
-        }
-    }
-}
-
-#[test]
 fn a_thousand_block_p_values_are_uniform() {
     let data = words32(words(13, 4_000_000));
     for (filter, min_count) in STATISTICS {
@@ -103,26 +71,6 @@ fn a_thousand_block_p_values_are_uniform() {
         assert_eq!(p_values.len(), 1000);
         assert_eq!(KSU.verdict(&uniform(p_values), 1e-4), Pass, "{filter:?}");
     }
-}
-
-#[test]
-fn the_battery_keeps_its_rate_on_every_kind_of_input() {
-    let run = |seed: u64| {
-        let units =
-            reals(seed << 32, [500, 500, 2000, 2000, 70_000][seed as usize % 5]).into_iter();
-        let data = match seed % 6 {
-            0 => uniform(units),
-            1 => uniform(parsed(units.map(|u| format!("{u:.6}")))),
-            2 => uniform(parsed(units.map(|u| format!("{u:.1e}")))),
-            3 => integers(1..=6, units.map(|u| 1 + (6.0 * u) as u64)),
-            4 => integers(0..=32_767, units.map(|u| (32_768.0 * u) as u64)),
-            _ => integers(1..=2_147_483_646, units.map(|u| 1 + (2_147_483_646.0 * u) as u64)),
-        };
-        let report = data.battery(Settings { strict: true, ..Settings::default() });
-        assert!(report.passed(), "{report}");
-        report.p_value()
-    };
-    assert!(excess(&(1..=180).map(run).collect::<Vec<_>>(), 0.05) < 4.0);
 }
 
 /// Each has its own grid, or its own probabilities at 0 and 1.
@@ -142,11 +90,17 @@ fn sound_but_unusual_ways_of_writing_reals_pass() {
     for write in writers {
         for count in [100, 200_000] {
             let data = uniform(parsed(reals(14, count).into_iter().map(write)));
-            assert_all(&[TOCHI, KSU, RUNS, CORR], &data, 1e-5, Pass, &write(0.4321));
+            for filter in [TOCHI, KSU, RUNS, CORR] {
+                assert_eq!(filter.verdict(&data, 1e-5), Pass, "{filter:?} on {}", write(0.4321));
+            }
+            let mut source = data.source(count);
+            source.tracker.declare_bits(7);
+            let report = source.run_battery(Settings { alpha: 1e-5, ..Settings::default() });
+            assert_eq!(report.unwrap().verdict, Pass, "{}", write(0.4321));
         }
     }
-    let scaled = reals(15, 50_000).into_iter().map(|u| (32768.0 * u).floor() / 16384.0 - 1.0);
-    assert_all(&[], &variates("uniform:-1,1", scaled), 1e-6, Pass, "15 bits, scaled");
+    let scaled = reals(15, 50_000).into_iter().map(|u| (65536.0 * u).floor() / 32768.0 - 1.0);
+    assert_all(&[], &variates("uniform:-1,1", scaled), 1e-6, Pass, "16 bits, scaled");
 }
 
 #[test]

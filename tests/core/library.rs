@@ -99,15 +99,15 @@ fn each_mistake_has_an_error_of_its_own() {
         CheckError::ImpossibleValue { position: 40_001, value: Value::Real(1.5), .. }
     ));
     let gapped = all.distribution(Distribution::weighted(&[1.0, 0.0, 1.0]).unwrap());
-    for values in [[0.0, 1.0], [0.0, 0.5], [0.0, 3.0], [0.0, f64::NAN]] {
+    for values in [[0.0, 0.5], [0.0, 3.0], [0.0, f64::NAN]] {
         assert!(matches!(
             error(gapped.slice(&values)),
             CheckError::ImpossibleValue { position: 2, .. }
         ));
     }
-    let whole = normals(5000).into_iter().map(|z| (10.0 * z).round());
-    let wide = all.distribution(Distribution::normal(0.0, 10.0).unwrap());
-    assert!(matches!(error(wide.iter(whole)), CheckError::TooCoarse { .. }));
+    let whole = normals(5000).into_iter().map(f64::round);
+    let normal = all.distribution(Distribution::normal(0.0, 1.0).unwrap());
+    assert_eq!(error(normal.iter(whole)), CheckError::TooCoarse);
     for distribution in
         ["normal".parse(), Distribution::poisson(f64::NAN), Distribution::weighted(&[1.0])]
     {

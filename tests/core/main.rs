@@ -9,4 +9,6 @@ mod findings;
 mod library;
 mod methods;
 mod statistics;
+mod study;
 mod support;
+mod verdicts;

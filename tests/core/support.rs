@@ -114,20 +114,29 @@ impl Filter {
         FilterSettings { alpha, is_sample, options: ReportOptions::default() }
     }
 
-    fn fed(self, data: &Data, alpha: f64) -> SingleTest {
-        let (mut source, mut test) = (data.source(usize::MAX), None);
-        while let Some((block, model)) = source.next_block().unwrap() {
-            let new =
-                || SingleTest::new(self.statistic(&model).unwrap(), model, self.settings(alpha));
-            let test = test.get_or_insert_with(new);
-            test.refine(model);
-            test.feed(block).unwrap();
+    pub fn fed(self, data: &Data, alpha: f64) -> SingleTest {
+        self.fed_from(data.source(usize::MAX), alpha).unwrap()
+    }
+
+    /// The test with all the values in it, or `None` if it or the source refuses them.
+    pub fn fed_from(self, mut source: MemorySource, alpha: f64) -> Option<SingleTest> {
+        let mut test = None;
+        while let Some((block, model)) = source.next_block().ok()? {
+            if test.is_none() {
+                test = Some(SingleTest::new(
+                    self.statistic(&model).ok()?,
+                    model,
+                    self.settings(alpha),
+                ));
+            }
+            test.as_mut()?.refine(model);
+            test.as_mut()?.feed(block).ok()?;
         }
-        test.unwrap()
+        test
     }
 
     pub fn verdict(self, data: &Data, alpha: f64) -> Verdict {
-        self.fed(data, alpha).verdict()
+        self.fed(data, alpha).finish_briefly().verdict
     }
 
     /// The report as JSON, since that is the form in which its figures are promised.
@@ -142,18 +151,36 @@ impl Filter {
 
     /// The p-value of each `length` values, for at most `blocks` of them.
     pub fn p_values(self, data: &Data, length: usize, blocks: usize, smooth: bool) -> Vec<f64> {
-        let mut source = data.source(length.saturating_mul(blocks));
+        self.block_p_values(data.source(length.saturating_mul(blocks)), length, smooth).unwrap()
+    }
+
+    /// The p-value of each `length` values, or `None` if a block has none.
+    pub fn block_p_values(
+        self,
+        mut source: MemorySource,
+        length: usize,
+        smooth: bool,
+    ) -> Option<Vec<f64>> {
         let (mut test, mut p_values) = (None, Vec::new());
-        while let Some((block, model)) = source.next_block().unwrap() {
-            let make = move |model: &Model| self.statistic(model);
-            let new =
-                || BlockTest::new(make, model, self.settings(0.01), length as u64, smooth).unwrap();
-            let test = test.get_or_insert_with(new);
+        while let Some((block, model)) = source.next_block().ok()? {
+            if test.is_none() {
+                self.statistic(&model).ok()?;
+            }
+            let test = test.get_or_insert_with(|| self.block_test(model, length, smooth));
             test.refine(model);
-            p_values.extend(test.feed(block).unwrap());
+            p_values.extend(test.feed(block).ok()?);
         }
-        assert!(!p_values.is_empty());
-        p_values
+        (!p_values.is_empty()).then_some(p_values)
+    }
+
+    pub fn block_test(
+        self,
+        model: Model,
+        length: usize,
+        smooth: bool,
+    ) -> BlockTest<impl Fn(&Model) -> Result<Box<dyn Statistic>, TestError> + use<>> {
+        let make = move |model: &Model| self.statistic(model);
+        BlockTest::new(make, model, self.settings(0.01), length as u64, smooth).unwrap()
     }
 }
 

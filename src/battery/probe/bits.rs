@@ -98,7 +98,8 @@ impl Probe for BitFrequency {
     }
 }
 
-/// Counts the ones among all the bits of a narrow view, whose items must hold no noise.
+/// Counts the ones among all the bits of a narrow view. Those bits must all come from the source,
+/// which rules out `Top`.
 struct Ones {
     bits_per_item: u64,
     ones: u64,

@@ -18,6 +18,9 @@
 //! but their lengths vary, and the row's [`Coverage`](super::coverage::Coverage) may leave out
 //! chunks between them. The stream may be endless, so a probe's memory must be bounded.
 //!
+//! Where the values are whole bits but not 32 of them, a test of values also runs on the 32-bit
+//! words that they pack into, as `NAME-words`: see [`super::streams`].
+//!
 //! # How to skip
 //!
 //! If the statistic can never apply to this source, the function returns a [`Skip`] that says why,
@@ -59,6 +62,7 @@ mod large_birthday;
 mod patterns;
 mod repeats;
 mod replay;
+mod resolution;
 mod single_tests;
 mod spacings;
 mod tails;
@@ -76,6 +80,7 @@ pub use large_birthday::large_birthday;
 pub use patterns::{gaps, hamming_weights, maximum_of_8, permutations};
 pub use repeats::{repeats_adjacent, repeats_anywhere};
 pub use replay::replay;
+pub use resolution::resolution;
 pub use single_tests::{correlation, ks, neighbour_correlation, runs, serial_high, serial_low};
 pub use spacings::{birthday, collisions};
 pub use tails::tails;

@@ -53,6 +53,9 @@ const MAX_PROBABILITY: f64 = 1.0 - 1e-9;
 /// A grid of significant digits has a larger step just above a power of its base. Scaling a value
 /// by this first picks that step, despite rounding error.
 const OUTWARD_NUDGE: f64 = 1.0 + 1e-9;
+/// A threshold is moved inwards by this proportion, so that a value on it counts as beyond it. The two
+/// may differ by rounding error, as 57 * 0.01 and 0.57 do.
+const INWARD_NUDGE: f64 = 16.0 * f64::EPSILON;
 
 /// An integer that sorts as the values do: an offset into the range, or [`key_of`] a real.
 type Key = u64;
@@ -106,7 +109,16 @@ pub fn tails(shape: &Shape) -> ProbeResult {
                 }
                 None => {
                     let below = if upper { 1.0 - depth } else { depth };
-                    key_of(model.ceil(model.distribution().quantile(below)))
+                    let point = model.ceil(model.distribution().quantile(below));
+                    let is_exact = model.hypothesis.is_discrete()
+                        || matches!(
+                            model.support,
+                            Support::Reals { grid: Grid::Continuous | Grid::Float(_), .. }
+                        )
+                        || point == 0.0
+                        || point.is_infinite();
+                    let inwards = if upper { -point.abs() } else { point.abs() };
+                    key_of(if is_exact { point } else { point + INWARD_NUDGE * inwards })
                 }
             }
         };

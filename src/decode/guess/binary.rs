@@ -60,19 +60,20 @@ pub fn open(bytes: &mut Bytes, head: &[u8], options: &Options, format: Format) -
     } else if options.rows {
         bail!("binary words have no rows: write each row as a line of text, or save a .npy table");
     }
-    let kind = if matches!(format, Format::F32 | Format::F64) {
-        WordKind::Real
-    } else {
-        WordKind::Unsigned
+    let kind = match format {
+        Format::F16 | Format::F32 | Format::F64 => WordKind::Real,
+        Format::Bf16 => WordKind::Bfloat16,
+        _ => WordKind::Unsigned,
     };
     let signed = kind == WordKind::Unsigned && options.range.is_some_and(|range| range.low < 0);
     let words =
         Words { kind: if signed { WordKind::Signed } else { kind }, width, endian: options.endian };
     signature::refuse_mistaken(head, format, words, options.range)?;
     let full = words.full_range();
-    if let Some(range) = options.range.filter(|range| {
-        kind != WordKind::Real && (range.low < full.low || range.high() > full.high())
-    }) {
+    if let Some(range) = options
+        .range
+        .filter(|range| !kind.is_real() && (range.low < full.low || range.high() > full.high()))
+    {
         advise!(
             "{} words cannot hold the range {}: name a wider format with {}",
             format.name(),
@@ -80,9 +81,10 @@ pub fn open(bytes: &mut Bytes, head: &[u8], options: &Options, format: Format) -
             Flag::Format
         );
     }
-    let expect = options.expect((kind != WordKind::Real).then_some(full))?;
+    let expect = options.expect((!kind.is_real()).then_some(full))?;
     let mut opened = Opened::new(Binary { words, row_len: None, is_raw: true }, format, expect);
     opened.words = Some(words);
+    opened.float_type = words.float_type();
     opened.qualifiers.extend(signed.then(|| "signed".to_owned()));
     opened.qualifiers.extend((words.endian == Endian::Big).then(|| "big-endian".to_owned()));
     Ok(opened)
@@ -121,6 +123,7 @@ fn open_npy(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     let mut opened = Opened::new(decoder, Format::Npy, expect);
     opened.declared_count = Some(count);
     opened.row_len = row_len;
+    opened.float_type = words.float_type();
     opened.qualifiers.extend(columns.map(|columns| format!("{columns} columns, row by row")));
     Ok(opened)
 }

@@ -17,7 +17,8 @@ use crate::error::{Result, advise, bail};
 use crate::message::{Flag, message};
 use std::collections::HashMap;
 
-/// The most lines, such as comments or HTTP headers, that may come before the JSON.
+/// The most lines, such as comments or HTTP headers, that may come before the JSON. It is a design
+/// choice, with room for the headers of an ordinary reply.
 const MAX_TITLES: usize = 40;
 /// Longer paths are ignored. Nobody types one, and copying it for each value takes quadratic time.
 const MAX_PATH_LEN: usize = 1024;
@@ -69,11 +70,11 @@ impl Survey {
         };
         let has_key =
             |line: &Line| matches!(opening(line)[..], [b'{', b'"', ..] | [b'[', b'{', b'"']);
-        let is_above = |line: &&Line| {
+        let is_title = |line: &&Line| {
             !is_data(line.text, &Lexer::default())
                 && !matches!(opening(line)[..], [b'[' | b'{', ..])
         };
-        let titles = head.lines.iter().take(MAX_TITLES).take_while(is_above).count();
+        let titles = head.lines.iter().take(MAX_TITLES).take_while(is_title).count();
         let Some(first) = head.lines.get(titles) else { return Ok(None) };
         // Text that starts with a quoted key is surely JSON, so its syntax errors are reported.
         let is_sure = has_key(first) && spec.style().is_some();
@@ -129,6 +130,9 @@ impl Survey {
             leaves.in_rows |= are_arrays.ends_with(&[true, true]) || survey.documents > 1;
             Ok(())
         });
+        // A syntax error is reported if the text is surely JSON, and otherwise means that it is not.
+        // A document that is merely cut off is an error only if nothing more will come and all of it
+        // was asked for, since `-n` may stop before the cut.
         match walked {
             Err(failure) if is_sure && !failure.is_cut_off => Err(failure.error),
             Err(failure) if !failure.is_cut_off => Ok(None),
@@ -168,11 +172,11 @@ impl Survey {
             .chain(named)
             .chain(indices.iter().map(ColumnIndices::described))
             .collect();
-        let is_only_array = spec.options.selected_columns().is_none() && chosen[0].in_list;
-        let decoder = Json::new(
-            PathPicker::new(paths, indices, is_only_array && spec.style().is_some()),
-            self.line,
-        );
+        // An array of plain numbers that we chose ourselves must turn out to be the only one.
+        let must_be_only_array = spec.options.selected_columns().is_none()
+            && chosen[0].in_list
+            && spec.style().is_some();
+        let decoder = Json::new(PathPicker::new(paths, indices, must_be_only_array), self.line);
         Ok(Some(
             spec.open(decoder)
                 .with_qualifiers(qualifiers)
@@ -181,12 +185,13 @@ impl Survey {
         ))
     }
 
-    /// Returns the paths that could hold the values, with the likeliest last. More values are
+    /// Returns the paths that could hold the values, with the likeliest last. At least half of a
+    /// path's scalars must be values. More values are
     /// likelier, and a sorted sequence, which may be an index, loses a tie.
     fn candidates(&self, spec: &ValueSpec) -> Vec<&Leaves> {
-        let is_lone_record = self.leaves.len() == 1;
+        let is_only_path = self.leaves.len() == 1;
         let has_values = |leaves: &&Leaves| {
-            (leaves.in_list || leaves.texts.len() > 1 || is_lone_record)
+            (leaves.in_list || leaves.texts.len() > 1 || is_only_path)
                 && 2 * leaves.texts.iter().filter(|text| spec.is_value(text)).count()
                     >= leaves.texts.len()
         };
@@ -205,6 +210,7 @@ impl Survey {
         let longest = self.leaves.iter().max_by_key(|leaves| leaves.texts.len());
         match found[..] {
             [] if !head.complete && longest.is_none_or(|leaves| leaves.texts.len() < 2) => Ok(None),
+            // Reading the longest path gives an error that names its first bad value.
             [] => match longest.filter(|leaves| leaves.in_list || leaves.texts.len() > 1) {
                 Some(leaves) => Ok(Some(leaves)),
                 None => bail!("no values in the input: the JSON holds no array of them"),

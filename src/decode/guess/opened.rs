@@ -11,6 +11,7 @@ use crate::decode::values::words::Words;
 use crate::encode::format::Format;
 use crate::math::notation::counted;
 use crate::message::{Message, message};
+use crate::model::FloatType;
 
 /// A decoder, and what is known before the first value.
 pub struct Opened {
@@ -23,6 +24,8 @@ pub struct Opened {
     pub skip: usize,
     /// The layout of raw binary input.
     pub words: Option<Words>,
+    /// The type of binary reals that are narrower than doubles.
+    pub float_type: Option<FloatType>,
     /// The number of values that a header declares.
     pub declared_count: Option<u64>,
     /// The row length that a header declares.
@@ -45,6 +48,7 @@ impl Opened {
             spelling: Spelling::Number(Style::default()),
             skip: 0,
             words: None,
+            float_type: None,
             declared_count: None,
             row_len: None,
             is_whole_file: false,

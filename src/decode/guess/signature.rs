@@ -179,8 +179,10 @@ pub fn refuse_mistaken(
             if hex { "hex" } else { "text" }
         );
     }
-    // Bytes that are mostly zero, as a quiet noise source gives, would pass for reals below.
-    if words.width == 1 && 10 * memchr::memchr_iter(0, head).count() > 9 * head.len() {
+    // Bytes that are mostly zero, as a quiet noise source gives, would pass for wider reals below. So
+    // would 16-bit reals, since each is the top of one.
+    let is_quiet = words.width == 1 && 10 * memchr::memchr_iter(0, head).count() > 9 * head.len();
+    if is_quiet || words.width == 2 && words.kind.is_real() {
         return Ok(());
     }
     let doubles = |bytes| reals(bytes, words.endian).is_some_and(|found| found.width == 8);

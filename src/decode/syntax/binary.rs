@@ -42,7 +42,7 @@ impl Binary {
         let width = self.words.width;
         let whole_words = offset / width as u64;
         let mut suggestions = Vec::new();
-        if self.is_raw && self.words.kind != WordKind::Real {
+        if self.is_raw && !self.words.kind.is_real() {
             let packed = store
                 .expect
                 .range()
@@ -159,7 +159,7 @@ fn in_bulk<Order: ByteOrder>(words: Words, raw: &[u8], store: &mut Store) -> boo
     // Adding 0.0 to a real turns -0.0 into 0.0. Integers are stored as offsets from the low end of
     // the range, and one below that end wraps round to an offset that is too large.
     let fits = match (store.expect, words.kind, words.width) {
-        (expect, WordKind::Real, width) if !expect.is_whole() => {
+        (expect, WordKind::Real, width @ (4 | 8)) if !expect.is_whole() => {
             match width {
                 4 => store.reals.extend(
                     raw.as_chunks::<4>()

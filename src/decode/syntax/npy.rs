@@ -59,6 +59,7 @@ pub fn header(bytes: &mut Bytes) -> Result<Header> {
     let descr =
         after("descr").and_then(|rest| rest.split(['\'', '"']).next()).ok_or_else(damaged)?;
     let (kind, width) = match descr.get(1..).unwrap_or_default() {
+        "f2" => (WordKind::Real, 2),
         "f4" => (WordKind::Real, 4),
         "f8" => (WordKind::Real, 8),
         "b1" => (WordKind::Unsigned, 1),
@@ -67,7 +68,7 @@ pub fn header(bytes: &mut Bytes) -> Result<Header> {
             usize::from(name.as_bytes()[1] - b'0'),
         ),
         _ => bail!(
-            "the .npy array is not of plain integers, float32 or float64: convert it with astype"
+            "the .npy array is not of plain integers, float16, float32 or float64: convert it with astype"
         ),
     };
     let (shape, _) = after("shape")

@@ -10,7 +10,7 @@
 
 use super::alphabet::Alphabet;
 use super::expect::Expect;
-use super::words::{WordKind, Words};
+use super::words::Words;
 use crate::decode::message::{listed, shell_flag};
 use crate::error::ToolError;
 use crate::message::{Flag, Message, message};
@@ -132,7 +132,7 @@ pub fn needs_range(observed: &[i128]) -> ToolError {
 /// Suggests a narrower width or the other byte order, if that would bring a binary word that is
 /// outside the range into it.
 pub fn for_out_of_range_word(words: Words, word: &[u8], expect: Expect) -> Option<Message> {
-    let range = expect.range().filter(|_| words.kind != WordKind::Real)?;
+    let range = expect.range().filter(|_| !words.kind.is_real())?;
     let fits = |words: Words, word| {
         words.number(word).whole().is_some_and(|z| (range.low..=range.high()).contains(&z))
     };

@@ -1,10 +1,14 @@
 //! Implements `--resolution K`, which keeps only the top K bits of each value. The reader passes
 //! each decoded block through it, and gets integers from 0 to 2^K - 1.
+//!
+//! Some reals have about K bits, and yet no top K bits that are uniform: Z / 12007 is one example,
+//! and variates of another distribution are another. For those the flag only declares the resolution.
 
 use super::expect::Expect;
 use super::store::Store;
 use crate::error::{Result, advise};
 use crate::message::Flag;
+use crate::model::{Ends, Grid, infer};
 use crate::sample::{Block, Range};
 
 /// Decimals are rounded up only if their last place spans at least 2^10 steps of the K-bit grid, so
@@ -23,12 +27,16 @@ pub struct Reducer {
     /// Whether the values will be tested, and not just converted. Short decimals are then rounded
     /// up to the grid, so that they stay in the right cell of a frequency test.
     is_for_test: bool,
+    /// The grid of the first values, if it divides into the 2^K cells. Printing may have moved a value
+    /// just below its grid point, and so into the cell before.
+    grid: Option<Grid>,
     /// The latest block, reduced.
     pub kept: Store,
 }
 
 impl Reducer {
-    pub fn new(expect: Expect, bits: u32, is_for_test: bool) -> Result<Self> {
+    /// Returns `None` if the values are to be tested as they are. `first` is the first block.
+    pub fn new(expect: Expect, bits: u32, is_for_test: bool, first: Block) -> Result<Option<Self>> {
         let shift = match expect.range().map(Range::exact_bits) {
             Some(Some(width)) if bits <= width => width - bits,
             Some(Some(width)) => {
@@ -42,6 +50,7 @@ impl Reducer {
             Some(None) => {
                 advise!("{} needs a range whose size is a power of two", Flag::Resolution)
             }
+            None if is_for_test && !expect.is_unit() && !expect.is_whole() => return Ok(None),
             None if !expect.is_unit() => {
                 advise!(
                     "{} is for uniform values, not for {}",
@@ -54,8 +63,21 @@ impl Reducer {
             }
             None => 0,
         };
+        let mut grid = None;
+        if let (true, Block::Real(reals)) = (is_for_test, first)
+            && let found @ Grid::Fractions { denominator, midpoints, .. } = infer::grid(reals, true)
+        {
+            let cells = 1u64 << bits;
+            let count_of = |end: f64| reals.iter().filter(|&&x| x == end).count() as u64;
+            let ends = Ends::inferred(found, count_of(0.0), count_of(1.0), reals.len() as u64);
+            if denominator % cells == 0 || denominator + 1 == cells && ends == Ends::Closed {
+                grid = (!midpoints).then_some(found);
+            } else if (cells / 2 + 1..2 * cells).contains(&denominator) {
+                return Ok(None);
+            }
+        }
         let kept = Store::new(Expect::Integers(Range::of_bits(bits)));
-        Ok(Self { bits, shift, is_for_test, kept })
+        Ok(Some(Self { bits, shift, is_for_test, grid, kept }))
     }
 
     /// Replaces `kept` with the top bits of the values in `block`.
@@ -72,7 +94,19 @@ impl Reducer {
         let digits = |x: f64| (x * power as f64).round();
         let short_decimals = self.is_for_test
             && matches!(block, Block::Real(reals) if reals.iter().all(|&x| digits(x) / power as f64 == x));
+        // This is 0 unless the block is on the grid.
+        let parts = match block {
+            Block::Real(reals) => {
+                self.grid.filter(|grid| grid.contains_all(reals)).and_then(Grid::parts).unwrap_or(0)
+            }
+            _ => 0,
+        };
         let top = (0..block.len()).map(|index| match block {
+            Block::Real(reals) if parts > 0 => {
+                // Where the grid is a multiple of the cells, 1.0 stands in for the 0 that is missing.
+                let z = (reals[index] * parts as f64).round() as u64;
+                if parts == range.max_offset { z } else { z % parts / (parts >> self.bits) }
+            }
             Block::Real(reals) if short_decimals => {
                 ((digits(reals[index]) as u128) << self.bits).div_ceil(power.into()) as u64
             }

@@ -59,7 +59,8 @@ impl Store {
         let Some(range) = self.expect.range() else {
             let (low, high) = self.expect.bounds();
             let x = number.real();
-            let fits = (low..=high).contains(&x) && (!self.expect.is_whole() || x.fract() == 0.0);
+            let fits = (low..=high).contains(&x) && (!self.expect.is_whole() || x.fract() == 0.0)
+                || matches!(self.expect, Expect::Reals(hypothesis) if hypothesis.distribution.admits(x));
             if fits {
                 // Adding zero turns -0.0 into 0.0.
                 self.reals.push(x + 0.0);

@@ -3,17 +3,27 @@
 
 use super::number::Number;
 use crate::message::{Flag, Message, message};
+use crate::model::FloatType;
 use crate::sample::Endian;
 use crate::sample::Range;
 use byteorder::{BigEndian, ByteOrder, LittleEndian};
+use half::{bf16, f16};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum WordKind {
     Unsigned,
     /// An integer in two's complement.
     Signed,
-    /// An IEEE 754 number of 4 or 8 bytes.
+    /// An IEEE 754 number of 2, 4 or 8 bytes.
     Real,
+    /// The top 2 bytes of a single-precision number.
+    Bfloat16,
+}
+
+impl WordKind {
+    pub fn is_real(self) -> bool {
+        matches!(self, Self::Real | Self::Bfloat16)
+    }
 }
 
 /// The type, width and byte order of the input's binary words.
@@ -35,6 +45,16 @@ impl Words {
         }
     }
 
+    /// The words' type, if they are reals that are narrower than doubles.
+    pub fn float_type(self) -> Option<FloatType> {
+        match (self.kind, self.width) {
+            (WordKind::Bfloat16, _) => Some(FloatType::Bfloat16),
+            (WordKind::Real, 2) => Some(FloatType::Half),
+            (WordKind::Real, 4) => Some(FloatType::Single),
+            _ => None,
+        }
+    }
+
     /// Decodes one word of `width` bytes.
     pub fn number(self, word: &[u8]) -> Number {
         match self.endian {
@@ -48,6 +68,8 @@ impl Words {
         match (self.kind, self.width) {
             (WordKind::Unsigned, width) => Number::Integer(Order::read_uint(word, width).into()),
             (WordKind::Signed, width) => Number::Integer(Order::read_int(word, width).into()),
+            (WordKind::Bfloat16, _) => Number::Real(bf16::from_bits(Order::read_u16(word)).into()),
+            (WordKind::Real, 2) => Number::Real(f16::from_bits(Order::read_u16(word)).into()),
             (WordKind::Real, 4) => Number::Real(Order::read_f32(word).into()),
             (WordKind::Real, _) => Number::Real(Order::read_f64(word)),
         }
@@ -55,7 +77,11 @@ impl Words {
 
     /// The flags that name this layout.
     pub fn flags(self) -> Message {
-        let letter = if self.kind == WordKind::Real { 'f' } else { 'u' };
+        let letter = match self.kind {
+            WordKind::Real => "f",
+            WordKind::Bfloat16 => "bf",
+            WordKind::Unsigned | WordKind::Signed => "u",
+        };
         let order = if self.endian == Endian::Big {
             message!(" {} big", Flag::Endian)
         } else {

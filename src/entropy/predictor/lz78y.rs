@@ -15,11 +15,13 @@ use crate::entropy::series::Series;
 /// Estimates the min-entropy with a dictionary of at most `capacity` contexts, each of at most
 /// `max_length` symbols.
 pub fn lz78y(series: &Series, max_length: usize, capacity: u32) -> Option<f64> {
+    // The first position only fills the dictionary, and a confidence bound needs two trials.
     let trials = series.len().checked_sub(max_length + 1).filter(|&trials| trials >= 2)?;
     let symbols = &series.symbols[..];
     let mut single = SingleContexts::new(series.alphabet_size());
     let mut longer = LongerContexts::new(&symbols[..max_length]);
     let mut room = capacity;
+    // Each position gives two flags: that it counts as a guess, and whether the guess was right.
     let record = guesses_at(max_length..symbols.len(), |position| {
         let (last, symbol) = (symbols[position - 1], symbols[position]);
         let from_single = single.most_common(last);
@@ -137,6 +139,7 @@ impl SingleContexts {
         let count = &mut self.counts[pair_id(context, symbol)];
         *count += 1;
         let best = &mut self.best[usize::from(context)];
+        // The count is packed above the symbol, so the larger symbol wins a tie.
         *best = (*best).max(u64::from(*count) << 8 | u64::from(symbol));
     }
 

@@ -4,6 +4,7 @@
 //! stream is the observed count of one cell.
 
 use super::{Estimates, MAX_CELLS, NAME, Table, TableOptions};
+use crate::finding::Symptom;
 use crate::model::{Distribution, Hypothesis};
 use crate::sample::Block;
 use crate::statistic::error::{Result, TestError};
@@ -30,16 +31,22 @@ impl GivenCounts {
         Ok(Self { hypothesis, counts: Vec::new(), total: 0, rules })
     }
 
-    /// The probability of the cell at this index, if it is known before all the counts are read.
-    /// That is so for a weighted cell, and for one beyond the largest value of a discrete
-    /// distribution.
-    fn known_probability(&self, index: usize) -> Option<f64> {
-        match self.hypothesis.distribution {
-            Distribution::Weighted(weights) => weights.probabilities.get(index).copied(),
-            distribution => (distribution.is_discrete()
-                && index as f64 > distribution.bounds().1 - distribution.bounds().0)
-                .then_some(0.0),
-        }
+    /// Whether the cell at this index is beyond the largest value of a named discrete distribution,
+    /// so that the table cannot be one of its values.
+    fn is_beyond_range(&self, index: usize) -> bool {
+        let distribution = self.hypothesis.distribution;
+        let (min, max) = distribution.bounds();
+        distribution.is_discrete()
+            && !matches!(distribution, Distribution::Weighted(_))
+            && index as f64 > max - min
+    }
+
+    /// The first cell that has a count although its weight is 0.
+    fn zero_weight_cell(&self) -> Option<Symptom> {
+        let Distribution::Weighted(weights) = self.hypothesis.distribution else { return None };
+        let mut cells = self.counts.iter().zip(&weights.probabilities);
+        let index = cells.position(|(&count, &probability)| count > 0 && probability == 0.0)?;
+        Some(Symptom::ZeroWeightCell { cell: index + 1, count: self.counts[index] })
     }
 }
 
@@ -50,7 +57,7 @@ impl Statistic for GivenCounts {
             if self.total > MAX_TOTAL || self.counts.len() as u64 == MAX_CELLS {
                 return Err(TestError::TooManyCounts);
             }
-            if count > 0 && self.known_probability(self.counts.len()) == Some(0.0) {
+            if count > 0 && self.is_beyond_range(self.counts.len()) {
                 let (cell, hypothesis) = (self.counts.len() + 1, self.hypothesis);
                 return Err(TestError::ImpossibleCount { cell, count, hypothesis });
             }
@@ -111,6 +118,7 @@ impl Statistic for GivenCounts {
             }
         });
         let outcome = outcome.with(Field::Total, self.total);
+        let outcome = self.zero_weight_cell().into_iter().fold(outcome, Outcome::impossible);
         vec![outcome.with_some(Field::Fitted, estimated.then(|| distribution.to_string()))]
     }
 }

@@ -29,7 +29,7 @@ pub const MAX_LAG: u64 = 1_000_000;
 /// The most lags in one run. It is a design choice: each lag costs a multiplication for every
 /// value.
 pub const MAX_LAGS: usize = 10_000;
-/// This is the usual rule of thumb for treating a mean as normal. scripts/study/filters.py measures
+/// This is the usual rule of thumb for treating a mean as normal. scripts/study/calibration measures
 /// the false-alarm rates at this size.
 pub const MIN_PAIRS: u64 = 30;
 /// The textbook option accepts this few, since exercises are worked on a handful of pairs.
@@ -154,6 +154,7 @@ impl Correlation {
             .with(Field::Z, standardised.z(0.0))
             .with(Field::Lag, lag)
             .with(Field::Pairs, sums.pairs);
+        outcome.uses_noise = self.discrete.is_some();
         outcome.allowance =
             (!is_continuous && model.range().is_none()).then_some(Allowance::RoundedMoments);
         if context.options.table && sums.pairs > 0 {
@@ -285,6 +286,10 @@ impl Statistic for Correlation {
             _ => self.sums.add(block),
         }
         Ok(())
+    }
+
+    fn set_dither(&mut self, dither: Dither) {
+        self.dither = Some(dither);
     }
 
     fn result_count(&self, context: &Context) -> usize {

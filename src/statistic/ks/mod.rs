@@ -8,12 +8,13 @@
 //! The null distribution of D depends on the model:
 //!
 //! - For continuous values and known parameters it is Kolmogorov's for n values ([`kolmogorov`]).
-//! - For a normal or exponential with estimated parameters it is Lilliefors' ([`lilliefors`]).
+//! - For a normal or exponential with estimated parameters it is Lilliefors' ([`fitted`]).
 //! - For discrete or rounded values, F is a step function. With few enough steps, all of known
 //!   height, D has the distribution in [`discrete_ks`]. Otherwise the continuous one is used, which
 //!   errs towards passing.
 //!
-//! [`extremes`] finds D for a stored sample, and [`digest`] bounds it for one too long to store.
+//! [`extremes`] finds D for a stored sample, and [`digest`] bounds it from counts in buckets
+//! for one too long to store.
 
 mod buckets;
 mod digest;
@@ -27,7 +28,7 @@ use super::{
     Statistic, row,
 };
 use crate::model::{Distribution, Model};
-use crate::pvalue::lilliefors::{self, FittedFamily};
+use crate::pvalue::fitted::{self, FittedFamily};
 use crate::pvalue::{Tails, critical_value, discrete_ks, kolmogorov};
 use crate::sample::Block;
 use buckets::Buckets;
@@ -46,7 +47,7 @@ const MIN_COUNT: u64 = 5;
 /// large by a factor of exp(4x * 0.009): by 5% at p = 0.05, and 10% at p = 1e-6.
 const MAX_EXACT_LEVELS: usize = 4096;
 /// With estimated parameters, the test is skipped if one value has more probability than this. For
-/// a normal, the three central levels then hold at least 93% of the probability, and two estimated
+/// a normal, the three central levels then hold about 93% of the probability, and two estimated
 /// parameters can fit three levels almost exactly. The precise limit is a design choice.
 const MAX_FITTED_POINT_MASS: f64 = 0.45;
 /// A full store is passed to the digest this many values at a time, which keeps the batches that
@@ -62,6 +63,11 @@ const MAX_COUNT_FOR_TIES: u64 = 1 << 16;
 const MAX_ROUNDING_ERROR: f64 = 1e-15;
 /// This arbitrary small floor keeps D positive for Lilliefors' distribution.
 const MIN_FITTED_DISTANCE: f64 = 1e-12;
+/// Ignoring a fine grid raises sqrt(n) D by up to the largest point mass times sqrt(n). Once values
+/// repeat and that shift passes [`MAX_IGNORED_SHIFT`], which is 6% of a p-value of 1e-9, a p-value
+/// under e^-3.9 = 0.02 must also hold with the grid allowed for.
+const LN_MIN_UNCHECKED_P: f64 = -3.9;
+const MAX_IGNORED_SHIFT: f64 = 0.005;
 
 /// The one-sample Kolmogorov-Smirnov test.
 pub struct Ks {
@@ -91,7 +97,7 @@ impl Ks {
         Self { model: *model, options, store: WholeSample::new(model), digest: None, count: 0 }
     }
 
-    /// Builds the working: a row for each sorted value, with the deviations just after and just
+    /// Builds the working, which is the table of the hand calculation: a row for each sorted value, with the deviations just after and just
     /// before its step in the empirical distribution function.
     fn working(&self, model: &Model, is_continuous: bool) -> Vec<Quantities> {
         let n = self.count as f64;
@@ -117,8 +123,36 @@ impl Ks {
         sorted.into_iter().enumerate().map(row).collect()
     }
 
-    fn measure(&self, model: Model, context: &Context) -> Measurement {
-        let null = NullDistribution::new(&Context { model, ..*context }, self.count);
+    /// Measures D under the way of rounding that fits best. The rounding is ignored if it would not
+    /// matter to `resolved_by` values. The result is `None` if parameters cannot be estimated.
+    fn best_measurement(&self, context: &Context, resolved_by: u64) -> Option<Measurement> {
+        let measure = |model: Model| {
+            let is_continuous = Context { model, ..*context }.is_continuous(resolved_by);
+            self.measure(model, NullDistribution::new(&model, is_continuous, self.count))
+        };
+        let models = context.model.per_rounding(&self.store.reals, resolved_by).into_iter();
+        models.map(measure).min_by(|a, b| a.observed.distance().total_cmp(&b.observed.distance()))
+    }
+
+    /// Raises a small p-value that ignores a fine grid to the one that allows for it, if that is larger.
+    fn confirmed(&self, ln_p: f64, model: &Model, context: &Context) -> f64 {
+        let n = self.count as f64;
+        let grid_matters = || {
+            let mass = model.max_point_mass();
+            n * mass > 1.0 && mass * n.sqrt() > MAX_IGNORED_SHIFT
+        };
+        if ln_p >= LN_MIN_UNCHECKED_P || !grid_matters() {
+            return ln_p;
+        }
+        self.best_measurement(context, u64::MAX).map_or(
+            ln_p,
+            |Measurement { null, observed, .. }| {
+                null.tails(observed.distance(), context.jitter).ln_upper.max(ln_p)
+            },
+        )
+    }
+
+    fn measure(&self, model: Model, null: NullDistribution) -> Measurement {
         match &self.digest {
             Some(digest) => {
                 let (observed, upper) = digest.bounds(&model, self.count);
@@ -136,12 +170,8 @@ impl Ks {
         if self.count < MIN_COUNT {
             return outcome.needs(MIN_COUNT);
         }
-        // Where the rounding is unknown, the way of rounding that fits best is the one tested.
-        let models = context.model.per_rounding(&self.store.reals, self.count);
-        let Some(Measurement { model, null, observed, textbook, upper_bound }) = models
-            .into_iter()
-            .map(|model| self.measure(model, context))
-            .min_by(|a, b| a.observed.distance().total_cmp(&b.observed.distance()))
+        let Some(Measurement { model, null, observed, textbook, upper_bound }) =
+            self.best_measurement(context, self.count)
         else {
             return outcome.skipped(Skip::CannotEstimate);
         };
@@ -152,6 +182,8 @@ impl Ks {
         // lower D, so the p-value is conservative, and a small D raises no alarm.
         let is_fitted_discrete = model.hypothesis.estimated && model.hypothesis.is_discrete();
         let is_rounded = model.range().is_none() && !model.hypothesis.is_discrete();
+        // A logarithm of 0 is a probability of 1, which never raises an alarm.
+        let ln_alarm = |ln_lower| if is_fitted_discrete { 0.0 } else { ln_lower };
         let outcome = Outcome {
             is_conservative: model.rounding.is_some() || is_fitted_discrete,
             allowance: (is_rounded && textbook.distance() != observed.distance())
@@ -174,18 +206,18 @@ impl Ks {
             context.level.map(|level| critical_value(|d| null.tails(d, None).ln_upper, level));
         let adjusted_critical = context.level.and_then(tabulated).map(|column| table[column]);
         let continuous = null.max_point_mass == 0.0;
-        // Counting ties is cheap only when there are few values or few levels.
+        // Counting ties is cheap only when there are few values, or a grid that makes them repeat.
         let counts_ties = context.level.is_some()
             && self.digest.is_none()
             && (!continuous || self.count <= MAX_COUNT_FOR_TIES);
         // The set grows as needed. `collect` would reserve space for every value.
-        let levels = || {
+        let distinct_values = || {
             self.store.values().map(f64::to_bits).fold(HashSet::new(), |mut distinct, bits| {
                 distinct.insert(bits);
                 distinct
             })
         };
-        let ties = counts_ties.then(|| self.count - levels().len() as u64);
+        let ties = counts_ties.then(|| self.count - distinct_values().len() as u64);
         outcome
             .statistic(d)
             .with_some(Field::Critical, critical)
@@ -203,13 +235,19 @@ impl Ks {
                 Field::Fitted,
                 model.hypothesis.estimated.then(|| model.distribution().to_string()),
             )
-            .ln_p(tails.ln_upper)
-            .textbook(if continuous && context.jitter.is_none() || model.hypothesis.is_discrete() {
-                tails.ln_upper
-            } else {
-                null.continuous(textbook.distance()).ln_upper
+            .ln_p(match continuous {
+                true => self.confirmed(tails.ln_upper, &model, context),
+                false => tails.ln_upper,
             })
-            .alarm(if is_fitted_discrete { 0.0 } else { ln_lower }, AlarmKind::TooRegular)
+            // A hand calculation differs only if it ignores a grid or is not smoothed.
+            .textbook(
+                if (continuous && context.jitter.is_none()) || model.hypothesis.is_discrete() {
+                    tails.ln_upper
+                } else {
+                    null.continuous(textbook.distance()).ln_upper
+                },
+            )
+            .alarm(ln_alarm(ln_lower), AlarmKind::TooRegular)
     }
 
     /// Returns D+ and D- twice: allowing for the rounding, and ignoring it as a textbook does.
@@ -303,9 +341,8 @@ struct NullDistribution {
 }
 
 impl NullDistribution {
-    fn new(context: &Context, count: u64) -> Self {
-        let model = &context.model;
-        let discrete = !context.is_continuous(count);
+    fn new(model: &Model, is_continuous: bool, count: u64) -> Self {
+        let discrete = !is_continuous;
         let estimated = fitted_family(model);
         let steps = discrete.then(|| model.steps(MAX_EXACT_LEVELS)).flatten();
         Self {
@@ -319,7 +356,7 @@ impl NullDistribution {
     /// The tails that D would have for continuous values.
     fn continuous(&self, d: f64) -> Tails {
         match self.estimated {
-            Some(family) => lilliefors::tails(family, d.max(MIN_FITTED_DISTANCE), self.count),
+            Some(family) => fitted::ks_tails(family, d.max(MIN_FITTED_DISTANCE), self.count),
             None => kolmogorov::tails(d, self.count),
         }
     }

@@ -33,7 +33,7 @@ use crate::sample::{Block, with_values};
 use tally::{Sides, Slopes, add_sides, add_slopes};
 
 /// The smallest sample for the two tests on the number of runs. It is a design choice: a smaller
-/// one has so few possible counts that it could seldom reject. scripts/study/filters.py measures
+/// one has so few possible counts that it could seldom reject. scripts/study/calibration measures
 /// the false-alarm rates at this size.
 const MIN_FOR_COUNTS: u64 = 20;
 /// The textbook option accepts this few, since exercises are worked on about a dozen values. It is
@@ -41,6 +41,11 @@ const MIN_FOR_COUNTS: u64 = 20;
 const MIN_FOR_TEXTBOOK: u64 = 3;
 /// A median splits equally likely values most unevenly when there are three, with two on one side.
 const MAX_SIDE_PROBABILITY: f64 = 2.0 / 3.0;
+/// The test is made given the numbers on each side, and that spends all of alpha. Rejecting a sample
+/// for having only one side is extra, so it gets only this part of alpha, unless its probability is
+/// under e^-12 = 6e-6. Both figures are design choices.
+const ONE_SIDED_PART: f64 = 0.01;
+const LN_RARELY_ONE_SIDED: f64 = -12.0;
 /// Two independent values tie with probability Σ p², which is at most the largest point mass. The
 /// alarm on ties allows this multiple of it. The margin is a design choice, needed because that
 /// mass may be an estimate, and successive ties are not quite independent.
@@ -140,9 +145,10 @@ pub struct Runs {
     store: Option<WholeSample>,
     /// The smallest sample for the two tests on the number of runs.
     min_count: u64,
-    /// The last value as a [`Block::word`], to compare with the first of the next block, and the
-    /// noise that breaks ties. It is `None` until the first block arrives.
-    last: Option<(u64, Dither)>,
+    /// The last value as a [`Block::word`], to compare with the first of the next block.
+    last: Option<u64>,
+    /// The noise that breaks ties. It is `None` until it is set, or the first block gives it a key.
+    dither: Option<Dither>,
     count: u64,
 }
 
@@ -165,6 +171,7 @@ impl Runs {
             store: needs_store.then(|| WholeSample::new(model)),
             min_count: if options.textbook { MIN_FOR_TEXTBOOK } else { MIN_FOR_COUNTS },
             last: None,
+            dither: None,
             count: 0,
         })
     }
@@ -237,8 +244,13 @@ impl Runs {
             below if context.model.hypothesis.is_discrete() => below.max(1.0 - below),
             _ => (0.5 + context.model.max_point_mass()).min(MAX_SIDE_PROBABILITY),
         };
-        let outcome = outcome.finding(Symptom::OneSided);
-        outcome.ln_p((2f64.ln() + self.count as f64 * likelier_side.ln()).min(0.0))
+        let ln_bound = 2f64.ln() + self.count as f64 * likelier_side.ln();
+        let ln_p = match ln_bound {
+            ..LN_RARELY_ONE_SIDED => ln_bound,
+            _ => ln_bound - ONE_SIDED_PART.ln(),
+        };
+        let ln_p = if ln_p < 0.0 { ln_p } else { context.jitter.map_or(0.0, f64::ln) };
+        outcome.finding(Symptom::OneSided).ln_p(ln_p)
     }
 
     /// Completes the outcome of a test on the number of runs.
@@ -271,7 +283,7 @@ impl Runs {
     }
 
     fn up_down(&self, outcome: Outcome, context: &Context) -> Outcome {
-        let dither = self.last.map(|(_, dither)| dither).filter(|_| self.slopes.breaks_ties);
+        let dither = self.dither.filter(|_| self.slopes.breaks_ties);
         let outcome = Outcome {
             table: self.working(context, |values| listing::of_slopes(values, dither)),
             ..outcome
@@ -296,7 +308,11 @@ impl Runs {
             return outcome;
         }
         let is_rounded = model.range().is_none() && !model.hypothesis.is_discrete();
-        let outcome = Outcome { allowance: is_rounded.then_some(Allowance::BrokenTies), ..outcome };
+        let outcome = Outcome {
+            allowance: is_rounded.then_some(Allowance::BrokenTies),
+            uses_noise: self.slopes.breaks_ties,
+            ..outcome
+        };
         let allowed_probability = (TIE_MARGIN * model.max_point_mass())
             .clamp(MIN_TIE_PROBABILITY, MAX_TIE_PROBABILITY.max(model.max_point_mass()));
         let ln_p = counts::binomial(ties, comparisons, allowed_probability).ln_upper;
@@ -320,18 +336,22 @@ impl Statistic for Runs {
             Block::Wide(values) => add_sides(&mut self.sides, values, self.threshold.offset),
             Block::Real(values) => add_sides(&mut self.sides, values, self.threshold.value),
         }
-        let dither = self.last.map_or_else(|| Dither::keyed_by(block), |(_, dither)| dither);
+        let dither = *self.dither.get_or_insert_with(|| Dither::keyed_by(block));
         // The first value of this block is compared with the last value of the one before.
         match (self.last, block) {
             (None, _) => {}
-            (Some((word, _)), Block::Real(values)) => {
+            (Some(word), Block::Real(values)) => {
                 add_slopes(&mut self.slopes, &[f64::from_bits(word), values[0]], dither)
             }
-            (Some((word, _)), _) => add_slopes(&mut self.slopes, &[word, block.word(0)], dither),
+            (Some(word), _) => add_slopes(&mut self.slopes, &[word, block.word(0)], dither),
         }
         with_values!(block, values => add_slopes(&mut self.slopes, values, dither));
-        self.last = Some((block.word(block.len() - 1), dither));
+        self.last = Some(block.word(block.len() - 1));
         Ok(())
+    }
+
+    fn set_dither(&mut self, dither: Dither) {
+        self.dither = Some(dither);
     }
 
     fn result_count(&self, context: &Context) -> usize {

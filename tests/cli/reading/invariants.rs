@@ -83,7 +83,8 @@ proptest! {
             encoder.integers(Block::Narrow(&words), range, &mut bytes);
             let kept_bits = match format {
                 Format::Bits => 1,
-                Format::U8 => 8,
+                Format::U8 | Format::Bf16 => 8,
+                Format::F16 => 11,
                 Format::U16 => 16,
                 Format::F32 => 24,
                 _ => 32,

@@ -1,12 +1,12 @@
-//! This module gives the null distribution of the Kolmogorov-Smirnov statistic D when the
-//! parameters were estimated from the same values (Lilliefors' test).
+//! This module gives the null distributions of the Kolmogorov-Smirnov D (Lilliefors' test) and of
+//! the Anderson-Darling A², when the parameters were estimated from the same values.
 //!
-//! Fitting pulls the hypothesis towards the sample, so D is smaller than [`super::kolmogorov`]
-//! expects. There is no closed form. Quantiles of sqrt(n) D are simulated by
-//! scripts/expected/lilliefors.py, at normal scores from -4 to 4. The tails are interpolated
-//! between them, and extrapolated below p = 3e-5.
+//! Fitting pulls the hypothesis towards the sample, so both statistics are smaller than they are
+//! with known parameters. There is no closed form. Quantiles of sqrt(n) D and of A are simulated by
+//! scripts/expected/fitted.py, at normal scores from -4 to 4. The tails are interpolated between
+//! them, and extrapolated below p = 3e-5.
 
-use super::lilliefors_table::{EXPONENTIAL, NORMAL};
+use super::fitted_table::{AD_EXPONENTIAL, AD_NORMAL, KS_EXPONENTIAL, KS_NORMAL};
 use super::{Tails, normal};
 
 /// The table's layout, which must agree with the script that writes it. Row k is at the normal
@@ -22,14 +22,30 @@ pub enum FittedFamily {
 }
 
 /// The tails at D = `d` for `count` values, of which there should be at least 5.
-pub fn tails(family: FittedFamily, d: f64, count: u64) -> Tails {
-    // Far out, ln p falls as n D² / 2v, where v is the largest variance of the limiting process.
-    // For the normal that is 1/4 - 1/(2 pi), at the median. The exponential's figure is a little
-    // under its true maximum of 0.149, that of e^-t (1 - e^-t) - t² e^-2t.
-    let (table, largest_variance) = match family {
-        FittedFamily::Normal => (&NORMAL, 0.0909),
-        FittedFamily::Exponential => (&EXPONENTIAL, 0.1353),
+pub fn ks_tails(family: FittedFamily, d: f64, count: u64) -> Tails {
+    // The variances are the largest of the limiting process. For the normal that is 1/4 - 1/(2 pi),
+    // at the median. For the exponential it is the maximum of e^-t (1 - e^-t) - t² e^-2t.
+    let (table, variance) = match family {
+        FittedFamily::Normal => (&KS_NORMAL, 0.0909),
+        FittedFamily::Exponential => (&KS_EXPONENTIAL, 0.1492),
     };
+    tails(table, variance, d * (count as f64).sqrt(), count)
+}
+
+/// The tails at A² = `a2` for `count` values, of which there should be at least 5.
+pub fn anderson_darling_tails(family: FittedFamily, a2: f64, count: u64) -> Tails {
+    // In the limit, A² is a sum of squares of normal variables. The variances are upper bounds on
+    // the largest one's, and equal the slopes of 5 and 2 in `super::anderson_darling`.
+    let (table, variance) = match family {
+        FittedFamily::Normal => (&AD_NORMAL, 0.1),
+        FittedFamily::Exponential => (&AD_EXPONENTIAL, 0.25),
+    };
+    tails(table, variance, a2.max(f64::EPSILON).sqrt(), count)
+}
+
+/// The tails at `x` of the statistic that `table` is for. Far out, ln p falls as x² over twice
+/// `largest_variance`.
+fn tails(table: &[[f64; 8]; 33], largest_variance: f64, x: f64, count: u64) -> Tails {
     let root = (count as f64).sqrt();
     // A row has the quantiles for n = 5 to 9, and then a polynomial in 1 / sqrt(n) for larger n.
     let quantiles = table.map(|row| match count {
@@ -37,7 +53,6 @@ pub fn tails(family: FittedFamily, d: f64, count: u64) -> Tails {
         _ => row[5..].iter().rev().fold(0.0, |sum, c| sum / root + c),
     });
     let score = |row: usize| (row as f64 - MEDIAN_ROW) / ROWS_PER_SD;
-    let x = d * root;
     let last = quantiles.len() - 1;
     match quantiles.iter().position(|&quantile| quantile > x) {
         Some(0) => {
