@@ -14,9 +14,11 @@ use crate::statistic::{AlarmKind, Context, ImpossibleValues, Outcome, Skip, Stat
 /// An alarm is held to this level, or to a hundredth of alpha if that is less. So alarms add
 /// almost nothing to the false-alarm rate, and the results keep all of alpha.
 const MAX_ALARM_LEVEL: f64 = 1e-6;
-/// The grid of a constant real is only a guess, so the probability of its value is kept between
-/// about that of one double and that of one decimal digit.
-const CONSTANT_PROBABILITIES: (f64, f64) = (1e-16, 0.1);
+/// The grid of a constant real is only a guess, so the probability of its value is kept above about
+/// that of one double. It is kept below the second figure, so that a long constant always fails.
+const CONSTANT_PROBABILITIES: (f64, f64) = (1e-16, 0.9);
+/// A value with more probability than one decimal digit is likely enough to repeat by chance.
+const MAX_ORDINARY_PROBABILITY: f64 = 0.1;
 
 pub fn ln_alarm_level(alpha: f64) -> f64 {
     (alpha / 100.0).min(MAX_ALARM_LEVEL).ln()
@@ -89,23 +91,31 @@ impl Guard {
         }
         let model = &context.model;
         let is_discrete = model.hypothesis.is_discrete();
+        let is_zero = self.first == Some(0f64.to_bits());
         let (min, max) = CONSTANT_PROBABILITIES;
-        let probability = match model.range().is_some() || is_discrete {
-            true => model.max_point_mass(),
-            false => model.max_point_mass().clamp(min, max),
+        let probability = match (model.range().is_some() || is_discrete, model.hypothesis.estimated)
+        {
+            // A Poisson mean can be so small that zeros are all but certain.
+            (true, true) if is_zero => return outcomes,
+            (true, _) => model.max_point_mass(),
+            (false, true) => model.max_point_mass().clamp(min, MAX_ORDINARY_PROBABILITY),
+            (false, false) => model.max_point_mass().clamp(min, max),
         };
         let ln_p = (self.count - 1) as f64 * probability.ln();
-        let ln_level = if is_discrete { ln_alarm_level(alpha) } else { alpha.ln() };
+        let is_lopsided =
+            is_discrete || !model.is_standard() && probability > MAX_ORDINARY_PROBABILITY;
+        let ln_level = if is_lopsided { ln_alarm_level(alpha) } else { alpha.ln() };
         let overruled = |outcome: Outcome| match outcome.skip {
             // A test that wants more values still says so.
             Some(skip) if skip.needs().is_some() => outcome,
             skip if ln_p < ln_level => {
                 let ln_p = if skip.is_some() { ln_p } else { outcome.ln_p.min(ln_p) };
                 Outcome { ln_p, skip: None, alarms: Vec::new(), ..outcome }
-                    .alarm(f64::NEG_INFINITY, AlarmKind::Constant)
+                    .alarm(ln_p, AlarmKind::Constant)
             }
             // A lopsided distribution gives long runs of one value, which the statistic can judge.
             _ if is_discrete => outcome,
+            None if outcome.ln_p < alpha.ln() => outcome,
             _ => outcome.skipped(Skip::ShortConstant),
         };
         outcomes.into_iter().map(overruled).collect()

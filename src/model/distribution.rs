@@ -198,7 +198,13 @@ impl Distribution {
     /// A family with no estimator is returned unchanged.
     pub fn fitted_to(self, values: &[f64]) -> Option<Self> {
         let n = values.len() as f64;
-        let mean = values.iter().sum::<f64>() / n;
+        // The second pass removes the first one's rounding error, which matters if the mean is far
+        // larger than the spread.
+        let rough = values.iter().sum::<f64>() / n;
+        let mean = match self {
+            Self::Normal { .. } => rough + values.iter().map(|x| x - rough).sum::<f64>() / n,
+            _ => rough,
+        };
         let fitted = match self {
             Self::Uniform { .. } | Self::Named(..) | Self::Weighted(_) => self,
             Self::Normal { .. } => {

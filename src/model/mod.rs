@@ -183,6 +183,9 @@ impl Model {
             return Vec::new();
         };
         let Support::Reals { grid, .. } = self.support else { return vec![fitted_model] };
+        if self.hypothesis.estimated && fitted_model.is_too_crowded_to_fit(values.len()) {
+            return Vec::new();
+        }
         if fitted_model.roundings().len() == 1 || fitted_model.looks_continuous(count) {
             return vec![fitted_model];
         }

@@ -139,6 +139,16 @@ impl Model {
         }
     }
 
+    /// Whether `count` values would show crowding that only known parameters could undo.
+    pub fn is_too_crowded_to_fit(&self, count: usize) -> bool {
+        // This is the share of the 1 / sqrt(n) that n values resolve. It is a design choice.
+        const MAX_EFFECT: f64 = 0.01;
+        match self.hypothesis.is_discrete() {
+            true => self.needs_spreading(),
+            false => self.max_double_probability() * (count as f64).sqrt() > MAX_EFFECT,
+        }
+    }
+
     /// Whether doubles can tell enough of the distribution's values apart for it to be tested.
     pub fn fits_doubles(&self) -> bool {
         let (low, high) = self.end_probabilities();

@@ -41,8 +41,7 @@ impl ModelTracker {
     pub fn new(given: Model, hypothesis: Hypothesis, infers_grid: bool) -> Self {
         let infers_grid = infers_grid && given.range().is_none();
         let grid = (infers_grid && !hypothesis.is_discrete()).then(GridTracker::default);
-        let may_be_rounded_counts =
-            infers_grid && hypothesis.is_discrete() && !hypothesis.estimated;
+        let may_be_rounded_counts = infers_grid && hypothesis.is_discrete();
         Self {
             given,
             hypothesis,
@@ -62,6 +61,7 @@ impl ModelTracker {
         self.given.declared_bits.get_or_insert(float.precision());
         let first_inexact = 2f64.powi(float.precision() as i32) + 1.0;
         if self.may_be_rounded_counts
+            && !self.hypothesis.estimated
             && self.hypothesis.distribution.tails(first_inexact).ln_upper > LN_NEGLIGIBLE
         {
             self.given.support = Support::Reals { grid: Grid::Float(float), ends: Ends::Cut };

@@ -15,11 +15,12 @@ use super::{Tails, chi_square, ln_sum, multinomial};
 /// The chi-square tail is used down to here, so that p-values at the usual levels of 0.05 and 0.01
 /// agree with a textbook's.
 const MIN_CHI_SQUARE_TAIL: f64 = 0.005;
-/// For a lopsided table it is used only down to here.
-const MIN_LOPSIDED_TAIL: f64 = 0.05;
-/// A table is lopsided if its rare cells raise the variance of X² by more than this proportion. That
-/// raises a rejection rate of 0.01 by about 3% of itself.
+/// For a sparse table it is used only down to here.
+const MIN_SPARSE_TAIL: f64 = 0.05;
+/// A table is sparse if its small counts raise the variance of X², or its third cumulant, by more than
+/// these proportions. Either raises a rejection rate of 0.01 by about 3% of itself.
 const MAX_EXCESS_VARIANCE: f64 = 0.01;
+const MAX_EXCESS_THIRD: f64 = 0.05;
 /// Below e^-230 = 1e-100, no usable level is in doubt. The chi-square tail then stands if every cell
 /// expects this many, so that the figure can be compared with other programs'.
 const LN_BEYOND_DOUBT: f64 = -230.0;
@@ -69,12 +70,13 @@ pub fn tails(cells: &[Cell], df: f64, jitter: Option<f64>) -> Tails {
 fn ln_upper(cells: &[Cell], df: f64, total: f64, jitter: Option<f64>) -> f64 {
     let x = statistic(cells);
     let cumulants = Cumulants::new(cells, df, total);
-    let is_lopsided = cumulants.variance > 2.0 * df * (1.0 + MAX_EXCESS_VARIANCE);
+    let is_sparse = cumulants.variance > 2.0 * df * (1.0 + MAX_EXCESS_VARIANCE)
+        || cumulants.third > 8.0 * df * (1.0 + MAX_EXCESS_THIRD);
     // With equally likely cells, the statistic moves in steps of this size.
     let lattice_step = 2.0 * cells.len() as f64 / total;
     let smoothed = jitter.map_or(x, |jitter| x + lattice_step * (jitter - 0.5));
     let ln_chi_square = chi_square::ln_upper(smoothed, df);
-    let min_tail = if is_lopsided { MIN_LOPSIDED_TAIL } else { MIN_CHI_SQUARE_TAIL };
+    let min_tail = if is_sparse { MIN_SPARSE_TAIL } else { MIN_CHI_SQUARE_TAIL };
     let is_small = ln_chi_square < min_tail.ln();
     let max_work = match jitter {
         _ if is_small || cells.len() == 2 => MAX_EXACT_WORK,
@@ -88,7 +90,7 @@ fn ln_upper(cells: &[Cell], df: f64, total: f64, jitter: Option<f64>) -> f64 {
     {
         return ln_chi_square;
     }
-    let ln_upper = match (is_small, is_lopsided) {
+    let ln_upper = match (is_small, is_sparse) {
         (true, _) => cumulants.ln_upper(smoothed).max(ln_chi_square),
         (false, true) => cumulants.ln_upper(smoothed),
         (false, false) => ln_chi_square,

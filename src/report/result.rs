@@ -2,7 +2,7 @@
 
 use crate::finding::Finding;
 use crate::finding::explanation::Aspect;
-use crate::statistic::{Alarm, Outcome, Skip};
+use crate::statistic::{Alarm, AlarmKind, Outcome, Skip};
 use serde::{Deserialize, Serialize};
 
 /// The judgement on one test or on a whole run.
@@ -131,8 +131,10 @@ impl TestResult {
         ln_alarm_level: f64,
     ) -> Self {
         let has_run = outcome.skip.is_none();
-        let raised =
-            || outcome.alarms.iter().filter(|alarm| has_run && alarm.ln_p < ln_alarm_level);
+        // A constant is given its alarm only once it has been found too unlikely.
+        let is_raised =
+            |alarm: &&Alarm| alarm.ln_p < ln_alarm_level || alarm.kind == AlarmKind::Constant;
+        let raised = || outcome.alarms.iter().filter(|_| has_run).filter(is_raised);
         let alarm = raised().next().copied();
         let is_rejected = has_run && rejects(outcome.ln_p);
         let has_finding = is_rejected || raised().any(|alarm| alarm.kind.is_described_by_finding());

@@ -55,6 +55,9 @@ const BATCH: usize = 2048;
 /// estimated parameters lower df, and can make the rise larger. The bound itself is a design
 /// choice, which trades this error against agreeing with the hand calculation.
 const MAX_SCALED_NONCENTRALITY: f64 = 0.003;
+/// On the same scale, two roundings count as one below this, which shifts X² by 0.03 standard
+/// deviations at most.
+const MIN_DISTINCT_NONCENTRALITY: f64 = 0.03;
 
 /// The test on tuples of `dimension` values, known as the serial test, with bins that are fixed in
 /// advance. In one dimension it is the ordinary test of fit.
@@ -227,7 +230,18 @@ impl Serial {
             ChosenTable { table: self.table(&probabilities), rounding, has_equal_bins }
         };
         let mean_term = |table: &Table| table.statistic() / table.len().max(1) as f64;
-        let tables = model.roundings().iter().map(table);
+        // Choosing among roundings that the counts cannot tell apart would only favour large p-values,
+        // which smoothing must avoid.
+        let of = |rounding: Rounding| self.binning.probabilities(model, rounding);
+        let is_distinct = |&&rounding: &&Rounding| {
+            context.jitter.is_none() || {
+                let pairs = of(rounding).into_iter().zip(of(model.roundings()[0]));
+                let noncentrality: f64 = pairs.map(|(p, q)| (p - q).powi(2) * bins * values).sum();
+                noncentrality > MIN_DISTINCT_NONCENTRALITY * bins.sqrt()
+            }
+        };
+        let (first, others) = model.roundings().split_at(1);
+        let tables = first.iter().chain(others.iter().filter(is_distinct)).map(table);
         tables
             .min_by(|a, b| mean_term(&a.table).total_cmp(&mean_term(&b.table)))
             .expect("a model has a rounding")

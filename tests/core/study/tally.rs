@@ -41,9 +41,13 @@ impl Rates {
         self.under[index].checked_sub(1).map_or(1.0, |fewer| binomial.sf(fewer))
     }
 
-    /// Describes the first level that has too many p-values under it.
+    /// Describes the first level that has too many p-values under it. Where over 20,000 are expected, the
+    /// bound would be within 3% of the level, which is closer than a textbook's formulas are meant to be.
     pub fn excess(&self) -> Option<String> {
-        let index = (0..LEVELS.len()).find(|&index| self.surprise(index) < MAX_SURPRISE)?;
+        let is_judged = |index: &usize| LEVELS[*index] * self.count as f64 <= 20_000.0;
+        let index = (0..LEVELS.len())
+            .filter(is_judged)
+            .find(|&index| self.surprise(index) < MAX_SURPRISE)?;
         Some(format!("{} of {} under {}", self.under[index], self.count, LEVELS[index]))
     }
 }
