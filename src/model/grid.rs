@@ -47,7 +47,7 @@ pub enum Rounding {
 const RELATIVE_TOLERANCE: f64 = 4.0 * f64::EPSILON;
 /// Grids of significant digits count as continuous below this magnitude, which keeps their
 /// steps well clear of underflow.
-pub(super) const MIN_MAGNITUDE: f64 = 1e-250;
+pub(super) const MIN_MAGNITUDE: f64 = 1e-290;
 
 impl Grid {
     /// The number of equal parts that the grid cuts 0 to 1 into, if it is such a grid.
@@ -79,7 +79,11 @@ impl Grid {
             Self::Multiples(step) => step,
             Self::Decimals(places) => 10f64.powi(-places),
             Self::Digits(_) if !(MIN_MAGNITUDE..=f64::MAX).contains(&x.abs()) => 0.0,
-            Self::Digits(digits) => 10f64.powi(x.abs().log10().floor() as i32 + 1 - digits),
+            Self::Digits(digits) => match x.abs().log10().floor() as i32 + 1 - digits {
+                // Repeated multiplication is exact up to 10^22, and beyond that gathers errors.
+                exponent @ -22..=22 => 10f64.powi(exponent),
+                exponent => 10f64.powf(exponent.into()),
+            },
             Self::Float(float) => float.step_at(x),
         }
     }

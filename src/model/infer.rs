@@ -55,7 +55,8 @@ pub fn grid(values: &[f64], is_unit_uniform: bool) -> Grid {
     let is_better = |half: &Grid| {
         half.contains_all(values)
             && coarseness(*half, values) > coarseness(printed, values) + LN_HALF_EVIDENCE
-            && coarseness(*half, values) > coarseness(found, values) - 1.0
+            && summary(values).map(|x| (half.step_at(x) / found.step_at(x)).ln()).sum::<f64>()
+                > -1.0
     };
     let halves = FloatType::HALVES.map(Grid::Float).into_iter().filter(is_better);
     halves.max_by(|a, b| coarseness(*a, values).total_cmp(&coarseness(*b, values))).unwrap_or(found)

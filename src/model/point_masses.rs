@@ -165,6 +165,8 @@ impl Model {
             return 0.0;
         }
         let median = distribution.quantile(0.5).max(f64::MIN_POSITIVE);
-        distribution.below(median) - distribution.below(median * (1.0 - RELATIVE_ERROR))
+        // A window that is wider than the error is not itself distorted by it.
+        (distribution.below(median) - distribution.below(median * (1.0 - 16.0 * RELATIVE_ERROR)))
+            / 16.0
     }
 }

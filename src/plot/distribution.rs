@@ -35,7 +35,7 @@ const TAIL_QUANTILES: [f64; 2] = [0.0005, 0.9995];
 const MAX_TAIL_IQRS: f64 = 6.0;
 /// The axis is extended to a bound of the distribution that is within this fraction of its length.
 const MAX_EXTENSION: f64 = 0.25;
-/// Quantiles are clamped to this magnitude, so that sums of a few of them stay finite.
+/// Quantiles and values are clamped to this magnitude, so that sums of a few of them stay finite.
 const MAX_MAGNITUDE: f64 = 1e300;
 /// A bin edge of discrete data is lowered by half of this, so that rounding error cannot lift it
 /// past the value that it lies on.
@@ -412,7 +412,9 @@ impl Cumulative {
             let expected = scale.to_axis(model.distribution().quantile(p));
             (if scale.factor > 1.0 { expected.floor() } else { expected }, scale.to_axis(observed))
         };
-        let points: Vec<Point> = (0..point_count).map(point).collect();
+        let drawable = |x: f64| x.clamp(-MAX_MAGNITUDE, MAX_MAGNITUDE);
+        let points = (0..point_count).map(point).map(|(x, y)| (drawable(x), drawable(y)));
+        let points: Vec<Point> = points.collect();
         let (low, high) = points.iter().fold((f64::MAX, f64::MIN), |(low, high), &(x, y)| {
             (low.min(x).min(y), high.max(x).max(y))
         });

@@ -156,8 +156,9 @@ pub fn beta(a: f64, b: f64, x: f64, y: f64) -> Tails {
     }
     // When b is far larger than a, the continued fraction loses digits to cancellation. There
     // -(b + (a - 1) / 2) ln(1 - X) is very nearly a gamma variable of shape a. The cutoffs are
-    // design choices that trade the one error against the other.
-    if b > 1e5 * a.max(10.0) && x < 1e-4 {
+    // design choices that trade the one error against the other. Past b = 1e30 the fraction's terms
+    // could overflow, and any larger x has a tail under e^-1e26 by either method.
+    if b > 1e5 * a.max(10.0) && (x < 1e-4 || b > 1e30) {
         return gamma(a, -(b + (a - 1.0) / 2.0) * (-x).ln_1p());
     }
     // The continued fraction converges quickly below about the mean. Above it, the roles of the two

@@ -144,7 +144,9 @@ fn a_count_with_a_thousands_separator_is_refused() {
 
 #[test]
 fn extreme_parameters_work_in_every_tool_or_are_refused() {
-    for spec in ["t:df=0.01", "lognormal:mu=0,sigma=500", "cauchy:location=0,scale=1e300"] {
+    for spec in
+        ["t:df=0.01", "t:df=1e300", "lognormal:mu=0,sigma=500", "cauchy:location=0,scale=1e300"]
+    {
         let plots = ["qq", "ecdf", "hist"].map(|plot| format!("rngplot {plot}"));
         let tests =
             ["ksu", "ksu --test ad", "tochi", "corr"].map(|test| format!("{test} --alpha 1e-6"));
@@ -153,6 +155,7 @@ fn extreme_parameters_work_in_every_tool_or_are_refused() {
             feed(&format!("{tool} --dist {spec}"), &values).exits(0);
         }
     }
+    feed("rngplot qq --dist normal:0,1", "1e308 -1e308 0.5 1 2").exits(0);
     for spec in ["t:df=1e-300", "normal:1,1e-300", "gamma:shape=1e300,scale=1"] {
         sh(&format!("gen pcg64 | rngcat --dist {spec}"))
             .exits(2)

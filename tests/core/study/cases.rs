@@ -267,8 +267,10 @@ fn written(spec: String, sample: Sampler, random: &mut Random) -> Option<Case> {
     };
     let mut trial_random = Random::seed_from_u64(random.next_u64());
     let trial: Vec<f64> = (0..200).map(|_| sample(&mut trial_random)).collect();
+    // Small counts may rightly be nearly constant. Other values are so only if their digits are lost.
     let is_held = trial.iter().all(|x| x.abs() < limit)
-        && (hypothesis.is_discrete() || trial.iter().filter(|&&x| x == trial[0]).count() < 150);
+        && (hypothesis.is_discrete() && trial[0] < 256.0
+            || trial.iter().filter(|&&x| x == trial[0]).count() < 150);
     let description = format!("--dist {spec}, {precision:?}{}", if is_cut { " cut" } else { "" });
     is_held.then(|| Case::of_reals(description, hypothesis, sample))
 }
