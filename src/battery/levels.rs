@@ -102,6 +102,7 @@ impl LevelGrid {
                     Self::truncated(10u64.pow((digits as u32 - 1).min(MAX_KEPT_DECIMALS)))
                 }
                 Grid::Float(FloatType::Single) => Self::truncated(FLOAT32_LEVELS),
+                Grid::Printed(printed) => Self::spread(1 << printed.float.precision()),
                 Grid::Float(half) => Self::spread(1 << half.precision()),
                 _ => Self::truncated(DEFAULT_LEVELS),
             },

@@ -32,6 +32,7 @@ pub use selection::{Selection, UnknownTest};
 use crate::model::Model;
 use crate::report::{Evidence, NoVerdict, Note, TestReport, Verdict};
 use crate::sample::{BLOCK_LEN, Block, Buffer, Endian};
+use crate::statistic::ImpossibleValues;
 use chunk::ChunkMaker;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::sync::Arc;
@@ -99,6 +100,7 @@ pub struct Battery {
     pool: Arc<ThreadPool>,
     /// `None` until the first chunk arrives, since its values decide how the tests are sized.
     running: Option<(ChunkMaker, Streams)>,
+    impossible: ImpossibleValues,
     /// Values that do not fill a chunk yet.
     pending: Buffer,
     /// The number of values that the tests have been given.
@@ -122,6 +124,7 @@ impl Battery {
             model,
             pool: Arc::new(pool),
             running: None,
+            impossible: ImpossibleValues::new(&model),
             pending: Buffer::default(),
             count: 0,
             next_checkpoint: match settings.is_finite {
@@ -190,6 +193,7 @@ impl Battery {
             let streams = Streams::new(&self.pool, &self.settings, self.model, maker.levels);
             (maker, streams)
         });
+        self.impossible.feed(block);
         streams.feed(maker.make(block, &self.model, self.count));
         self.count += block.len() as u64;
     }
@@ -222,7 +226,12 @@ impl Battery {
             ln_noise_penalty: maker.ln_noise_penalty,
             ln_spread_penalty: self.model.ln_spread_penalty,
         };
-        let mut report = judge.report(streams.entries(self.model));
+        let mut entries = streams.entries(self.model);
+        // A value of weight 0 fails the run whichever tests were chosen, so the first one reports it.
+        if let Some(first) = entries.first_mut() {
+            first.outcome = self.impossible.overrule(std::mem::take(&mut first.outcome));
+        }
+        let mut report = judge.report(entries);
         if !maker.levels.exact && !self.model.hypothesis.is_discrete() {
             report.notes.push(Note::TestedAsLevels(maker.levels.size() as u64));
         }

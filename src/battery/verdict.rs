@@ -73,6 +73,7 @@ impl Judge {
                 outcome = needing_at_least(outcome, MIN_COUNT);
             }
             let can_fail = origin.kind == TestKind::Statistical
+                || is_impossible
                 || outcome.finding.as_ref().is_some_and(Finding::is_harmful);
             if outcome.skip.is_none() && (self.strict || can_fail) {
                 let alarms = outcome.alarms.iter();

@@ -108,7 +108,10 @@ impl<'a> Reader<'a> {
             (_, _, Spelling::Uuid(version)) => hints::for_failed_uuids(*version),
             (Some(range), block, _) => hints::for_failure(block, range, self.opened.words),
             (None, Block::Real(reals), _) if expect != Expect::AnyNumber => {
-                hints::for_failed_reals(reals, &self.model())
+                let raw_type = self.opened.words.and_then(|words| words.float_type());
+                raw_type
+                    .and_then(|float| hints::for_other_half(reals, float, &self.model()))
+                    .or_else(|| hints::for_failed_reals(reals, &self.model()))
             }
             _ => None,
         };

@@ -7,6 +7,7 @@
 
 use super::families::{DistributionFamily, FamilyParameter, MAX_COUNT, Parameters};
 use super::float::FloatType;
+use super::infer::as_half;
 use super::weights::Weights;
 use crate::math::order::{key_of, real_of};
 use crate::pvalue::{Tails, incomplete, normal};
@@ -137,8 +138,8 @@ impl Distribution {
             let shift =
                 (i128::from(older) - i128::from(newer)) as f64 * f_newer / (f_newer - f_older);
             let is_secant_usable = f_older.is_finite() && shift.is_finite();
-            if high - low <= 1 || is_secant_usable && f_newer.abs() < LN_TOLERANCE {
-                return real_of(if high - low <= 1 { high } else { newer });
+            if high <= low + 1 || is_secant_usable && f_newer.abs() < LN_TOLERANCE {
+                return real_of(if high <= low + 1 { high } else { newer });
             }
             let secant = u64::try_from(i128::from(newer) + shift.clamp(-1e20, 1e20) as i128).ok();
             let key = secant
@@ -171,12 +172,15 @@ impl Distribution {
         }
     }
 
-    /// Whether `x` is a possible value. A bound may have been rounded outwards by a narrow type.
+    /// Whether `x` is a possible value. A bound may have been rounded outwards by a narrow type, and
+    /// then printed.
     pub fn admits(self, x: f64) -> bool {
         let (min, max) = self.bounds();
         let is_rounded_bound = |float: FloatType| {
-            float.contains(x)
-                && (x == float.rounded(min, f64::floor) || x == float.rounded(max, f64::ceil))
+            let held = if float.contains(x) { Some(x) } else { as_half(x, float) };
+            held.is_some_and(|x| {
+                x == float.rounded(min, f64::floor) || x == float.rounded(max, f64::ceil)
+            })
         };
         let is_within =
             (min..=max).contains(&x) || FloatType::ALL.into_iter().any(is_rounded_bound);

@@ -195,6 +195,10 @@ fn weibull(shape: f64, scale: f64, x: f64) -> Tails {
 /// The tails of Student's t. P(|T| >= |t|) is the lower tail of a beta(df / 2, 1/2) variable at
 /// df / (df + t²), and each side has half of it.
 fn student(df: f64, t: f64) -> Tails {
+    // With so many degrees of freedom, the tails are normal wherever they are above e^-1e6.
+    if df > 1e30 {
+        return normal::tails(t);
+    }
     // Beyond this t² / df, the tail is a power of it to all the digits of a double.
     const MAX_RATIO: f64 = 1e200;
     let ratio = (t / df.sqrt()).powi(2).min(MAX_RATIO);

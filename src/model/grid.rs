@@ -5,6 +5,7 @@
 //! [`super::Model`] uses it to give each grid point its probability.
 
 use super::FloatType;
+use super::printed_float::PrintedFloat;
 use crate::math::notation::counted;
 use std::fmt;
 
@@ -32,6 +33,8 @@ pub enum Grid {
     Digits(i32),
     /// The values of a floating-point type that is narrower than a double.
     Float(FloatType),
+    /// Such values, printed to a fixed number of decimal places.
+    Printed(PrintedFloat),
 }
 
 /// How true values were put on a grid.
@@ -85,6 +88,9 @@ impl Grid {
                 exponent => 10f64.powf(exponent.into()),
             },
             Self::Float(float) => float.step_at(x),
+            Self::Printed(PrintedFloat { float, places }) => {
+                float.step_at(x).max(10f64.powi(-places))
+            }
         }
     }
 
@@ -102,6 +108,9 @@ impl Grid {
         if step == 0.0 || !x.is_finite() {
             return x;
         }
+        if let Self::Printed(printed) = self {
+            return printed.ceil(Self::Decimals(printed.places).ceil(x));
+        }
         let shift = if self.has_midpoints() { 0.5 } else { 0.0 };
         let steps = x / step;
         ((steps - steps.abs() * RELATIVE_TOLERANCE - shift).ceil() + shift) * step
@@ -109,6 +118,11 @@ impl Grid {
 
     /// The interval of true values that are rounded to `point`.
     pub fn preimage(self, point: f64, rounding: Rounding) -> (f64, f64) {
+        if let Self::Printed(printed) = self {
+            let start = |source: f64| Self::Float(printed.float).preimage(source, rounding).0;
+            let (first, next) = printed.sources(point);
+            return (start(first), start(next));
+        }
         let (down, up) = self.steps_around(point);
         match rounding {
             Rounding::Nearest => (point - down / 2.0, point + up / 2.0),
@@ -142,6 +156,10 @@ impl Grid {
             }),
             Self::Float(FloatType::Single) => values.iter().all(|&x| f64::from(x as f32) == x),
             Self::Float(float) => values.iter().all(|&x| float.contains(x)),
+            Self::Printed(printed) => {
+                Self::Decimals(printed.places).contains_all(values)
+                    && values.iter().all(|&x| printed.can_give(x))
+            }
         }
     }
 }
@@ -178,6 +196,9 @@ impl fmt::Display for Grid {
             Self::Decimals(places) => f.write_str(&counted(places as u64, "decimal place")),
             Self::Digits(digits) => f.write_str(&counted(digits as u64, "significant digit")),
             Self::Float(float) => float.fmt(f),
+            Self::Printed(PrintedFloat { float, places }) => {
+                write!(f, "{float}, printed to {}", Self::Decimals(places))
+            }
         }
     }
 }

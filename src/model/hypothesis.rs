@@ -31,7 +31,7 @@ impl Hypothesis {
     /// Refuses parameters that leave too little of the distribution to test.
     fn checked(self) -> Result<Self, String> {
         Model::reals(self).fits_doubles().then_some(self).ok_or_else(|| {
-            "with these parameters, double precision cannot tell most of the values apart: they overflow, underflow or round to one number".to_owned()
+            "with these parameters, double precision cannot tell most of the values apart: they overflow, underflow, or differ only by rounding error".to_owned()
         })
     }
 }

@@ -7,6 +7,7 @@
 //! only if the sample is very unlikely to fit it by accident.
 
 use super::grid::MIN_MAGNITUDE;
+use super::printed_float::PrintedFloat;
 use super::{FloatType, Grid};
 use num_integer::Integer;
 
@@ -59,13 +60,32 @@ pub fn grid(values: &[f64], is_unit_uniform: bool) -> Grid {
                 > -1.0
     };
     let halves = FloatType::HALVES.map(Grid::Float).into_iter().filter(is_better);
-    halves.max_by(|a, b| coarseness(*a, values).total_cmp(&coarseness(*b, values))).unwrap_or(found)
+    let coarser = |a: &Grid, b: &Grid| coarseness(*a, values).total_cmp(&coarseness(*b, values));
+    let in_decimals = || {
+        let Grid::Decimals(places @ 1..) = printed else { return None };
+        let grids = FloatType::HALVES.map(|float| Grid::Printed(PrintedFloat { float, places }));
+        let is_shown =
+            |grid: &Grid| grid.contains_all(values) && is_far_coarser(*grid, found, values);
+        grids.into_iter().filter(is_shown).max_by(coarser)
+    };
+    halves.max_by(coarser).or_else(in_decimals).unwrap_or(found)
 }
 
 /// The logarithm of the likelihood of a grid, less a constant: a value's probability is proportional
 /// to the step around it.
 fn coarseness(grid: Grid, values: &[f64]) -> f64 {
     summary(values).map(|x| step_below(grid, x).ln()).sum()
+}
+
+/// Whether values on the grid `found` would hardly all be on `grid` by accident. A value that repeats
+/// is no new evidence of that.
+fn is_far_coarser(grid: Grid, found: Grid, values: &[f64]) -> bool {
+    let mut distinct: Vec<f64> =
+        values.iter().copied().filter(|x| x.abs() > MIN_MAGNITUDE).collect();
+    distinct.sort_unstable_by(f64::total_cmp);
+    distinct.dedup();
+    distinct.iter().map(|&x| (grid.step_at(x) / step_below(found, x)).log2()).sum::<f64>()
+        >= EVIDENCE_BITS
 }
 
 /// The first values, without any that are too small to have a step of significant digits.
@@ -78,8 +98,8 @@ fn step_below(grid: Grid, x: f64) -> f64 {
     grid.step_at(x * (1.0 - 1e-9))
 }
 
-/// Detects values of a 16-bit type that were printed with too few digits to be exact, as NumPy and
-/// pandas print them. `found` is the grid that they have as they stand.
+/// Detects values of a 16-bit type that were printed with just enough significant digits to tell
+/// them apart, as NumPy and pandas print them. `found` is the grid that they have as they stand.
 pub fn printed_half(values: &[f64], found: Grid) -> Option<FloatType> {
     let count = summary(values).count() as f64;
     FloatType::HALVES.into_iter().find(|&float| {
@@ -87,14 +107,19 @@ pub fn printed_half(values: &[f64], found: Grid) -> Option<FloatType> {
         matches!(found, Grid::Decimals(1..) | Grid::Digits(_) | Grid::Fractions { .. })
             && values.iter().all(|&x| as_half(x, float).is_some())
             && ratios().filter(|&ratio| ratio > 1.0).count() as f64 >= MIN_RESTORABLE_SHARE * count
-            && ratios().map(f64::log2).sum::<f64>() >= EVIDENCE_BITS
+            && is_far_coarser(Grid::Float(float), found, values)
     })
 }
 
 /// The value of this type that gives `x` when it is printed with as many digits as `x` has.
 pub fn as_half(x: f64, float: FloatType) -> Option<f64> {
     let half = float.rounded(x, f64::round_ties_even);
-    let is_printed_as_x = |grid: Grid| (x - half).abs() <= HALF_STEP * grid.step_at(x);
+    let is_printed_as_x = |grid: Grid| {
+        // Scaling by a whole power of ten is exact, so that a tie goes to the even digit as it does in C.
+        let step = grid.step_at(x);
+        let scaled = |y: f64| if step < 1.0 { y * step.recip().round() } else { y / step };
+        scaled(half).round_ties_even() == scaled(x).round()
+    };
     let digits = || (1..MAX_DIGITS).map(Grid::Digits).find(|grid| grid.contains_all(&[x]));
     (float.spans(half) && (half == x || digits().is_some_and(is_printed_as_x))).then_some(half)
 }

@@ -21,6 +21,7 @@ mod grid_tracker;
 mod hypothesis;
 pub mod infer;
 mod point_masses;
+mod printed_float;
 mod recast;
 mod resolution;
 mod rounding_tracker;
@@ -157,7 +158,9 @@ impl Model {
             Support::Integers(_) | Support::Reals { grid: Grid::Continuous, .. } => {
                 &[Rounding::Down]
             }
-            Support::Reals { grid: Grid::Float(_), .. } if !self.is_standard() => {
+            Support::Reals { grid: Grid::Float(_) | Grid::Printed(_), .. }
+                if !self.is_standard() =>
+            {
                 &[Rounding::Nearest, Rounding::TowardZero]
             }
             _ if self.hypothesis.is_discrete() => &[Rounding::Down],
@@ -318,11 +321,13 @@ impl Model {
             }
             // In binary the same sum is step / 3. The loss is larger for larger values, and its
             // covariance with U, step / 21, comes off the variance twice.
-            (Support::Reals { grid: Grid::Float(_), ends: Ends::Cut }, _) => Moments {
-                mean: mean - step / 3.0,
-                variance: variance - 2.0 * step / 21.0,
-                kurtosis,
-            },
+            (Support::Reals { grid: Grid::Float(_) | Grid::Printed(_), ends: Ends::Cut }, _) => {
+                Moments {
+                    mean: mean - step / 3.0,
+                    variance: variance - 2.0 * step / 21.0,
+                    kurtosis,
+                }
+            }
             // Rounding to the nearest level is the trapezoidal rule, which adds step² / 6 to E[U²].
             _ => Moments { mean, variance: variance + step * step / 6.0, kurtosis },
         })

@@ -22,10 +22,7 @@ const MAX_IGNORED_DOUBLE_PROBABILITY: f64 = 1e-6;
 /// mostly judge the noise that spreads the values.
 const MIN_USABLE_SHARE: f64 = 0.05;
 const MAX_USABLE_DOUBLE_PROBABILITY: f64 = 0.1;
-/// Samplers of the positive families, and their distribution functions, are good to about this
-/// relative error. A logarithm of up to 700 multiplies a double's own, as in a lognormal.
-const RELATIVE_ERROR: f64 = 1e-13;
-/// Such a family is refused if that error spans more probability than this, which is the probability
+/// A family is refused if its samplers' rounding error spans more probability than this, which is the probability
 /// of the finest level that the battery tests variates on.
 const MAX_ERROR_PROBABILITY: f64 = 1e-6;
 
@@ -157,7 +154,7 @@ impl Model {
             && self.error_probability() <= MAX_ERROR_PROBABILITY
     }
 
-    /// The probability within [`RELATIVE_ERROR`] of the median, for a continuous family on the positive
+    /// The probability within a sampler's rounding error of the median, for a continuous family on the positive
     /// reals. It is 0 for any other distribution.
     fn error_probability(&self) -> f64 {
         let distribution = self.distribution();
@@ -165,8 +162,9 @@ impl Model {
             return 0.0;
         }
         let median = distribution.quantile(0.5).max(f64::MIN_POSITIVE);
+        // Working in logarithms, as for a lognormal, multiplies a double's error by their size.
+        let error = f64::EPSILON * (4.0 + median.ln().abs());
         // A window that is wider than the error is not itself distorted by it.
-        (distribution.below(median) - distribution.below(median * (1.0 - 16.0 * RELATIVE_ERROR)))
-            / 16.0
+        (distribution.below(median) - distribution.below(median * (1.0 - 16.0 * error))) / 16.0
     }
 }

@@ -103,7 +103,7 @@ impl Display for Symptom {
                 format!("Count {cell} is {count}, but its weight is 0.")
             }
             Self::CoarseGrid(grid) => format!(
-                "Only {} different values can come up: they lie on a grid that cuts the distribution into {} equal parts.",
+                "No more than {} different values can come up: they lie on a grid that cuts the distribution into {} equal parts.",
                 grouped(grid.levels),
                 grouped(grid.steps)
             ),

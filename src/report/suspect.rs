@@ -51,9 +51,10 @@ impl TestReport {
         let score = |ln_p: f64| critical_value(normal::ln_two_sided, ln_p.exp());
         let rejecting = score(ln_own - ln_corrected + self.alpha.ln());
         let factor = ((rejecting + MARGIN) / score(ln_own)).powi(2).ceil();
-        Some(Suspect {
-            result: &self.results[index?],
-            needs: self.count.saturating_mul(factor as u64),
-        })
+        let result = &self.results[index?];
+        // A table of counts stands for many more values than it has cells.
+        let count =
+            result.outcome.values_used.filter(|_| result.origin.is_none()).unwrap_or(self.count);
+        Some(Suspect { result, needs: count.saturating_mul(factor as u64) })
     }
 }

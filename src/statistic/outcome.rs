@@ -27,7 +27,7 @@ pub struct Outcome {
     pub allowance: Option<Allowance>,
     /// What a small p-value would say about the source. It is shown only if the test rejects.
     pub finding: Option<Finding>,
-    /// Set by a test that used fewer values than it was given.
+    /// Set by a test that used fewer values than it was given, or was given their counts.
     pub values_used: Option<u64>,
 }
 

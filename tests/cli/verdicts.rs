@@ -60,9 +60,24 @@ fn the_half_formats_are_written_and_read() {
 }
 
 #[test]
+fn half_precision_in_the_wrong_format_gets_advice() {
+    for format in ["f16", "bf16"] {
+        sh(&format!("gen pcg64 -f {format} | rngcheck")).exits(2).warns("-f f16 or -f bf16");
+        let normal =
+            format!("gen pcg64 | rngcat --dist normal:0,1 -f {format} | ksu --dist normal:0,1");
+        sh(&normal).exits(2).warns("-f f16 or -f bf16");
+        let other = if format == "f16" { "bf16" } else { "f16" };
+        sh(&format!("{normal} -f {other}")).exits(1).prints(&format!("try -f {format}"));
+    }
+    // Every byte of these is a printable character.
+    sh("d='--dist normal:3000,50 -f bf16'; gen pcg64 | rngcat $d | ksu $d --alpha 1e-6").exits(0);
+    sh("gen pcg64 | ksu -f bf16").exits(2).warns("use -f text");
+}
+
+#[test]
 fn a_coarse_grid_fails_the_battery_until_it_is_declared() {
     let fifteen = as_f64(words(1, 100_000).iter().map(|word| (1 + word % 15) as f64 / 16.0));
-    feed("rngcheck", &fifteen).exits(1).prints("Only 15 different values");
+    feed("rngcheck", &fifteen).exits(1).prints("No more than 15 different values");
     feed("ksu | tail -1", &fifteen).prints("PASS").prints("only 15 points");
     let bytes = "gen pcg32 -n 1e5 -f u8 | rngcat --from u8 -f f64";
     sh(&format!("{bytes} | rngcheck")).exits(1).prints("--resolution 8");
@@ -103,7 +118,9 @@ fn a_value_of_weight_zero_is_a_failure() {
     let mut draws: Vec<u64> =
         words(4, 10_000).iter().map(|word| [0, 1, 3][(word % 3) as usize]).collect();
     draws[6999] = 2;
-    for tool in ["tochi", "ksu", "runs", "corr", "rngcheck", "tochi --textbook"] {
+    for tool in
+        ["tochi", "ksu", "runs", "corr", "rngcheck", "rngcheck --only runs", "tochi --textbook"]
+    {
         let command = format!("{tool} --range 0..3 --weights 1,1,0,1");
         feed(&command, lines(&draws)).exits(1).prints("Value 7000 is 2");
     }
@@ -130,6 +147,8 @@ fn a_near_failure_is_called_suspect() {
     // The same bias in as many values as the report asks for is rejected.
     let times = report["suspect_needs"].as_u64().unwrap() / 31_250;
     feed("rngcheck --only ones", bytes.repeat(times as usize)).exits(1);
+    let counted = sh("echo 5200 4800 | tochi --counts --alpha 1e-6 --json").exits(0).json();
+    assert!(counted["suspect_needs"].as_u64() > Some(10_000));
     assert_eq!(sh("gen pcg64 | rngcheck --json").json()["suspect"], false);
 }
 

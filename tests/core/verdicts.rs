@@ -97,6 +97,25 @@ fn half_precision_is_recognised_when_it_is_printed_short() {
     }
 }
 
+/// In the last two, a tenth is nearly the step of a 16-bit type, which must not be mistaken for it.
+#[test]
+fn fixed_decimals_are_traced_back_to_the_type_that_was_printed() {
+    let [half, brain, double]: [fn(f64) -> f64; 3] =
+        [|x| f16::from_f64(x).into(), |x| bf16::from_f64(x).into(), |x| x];
+    for (spec, write, places) in [
+        ("chi2:df=1", half, 4),
+        ("normal:0,1", half, 3),
+        ("beta:a=0.5,b=0.5", brain, 4),
+        ("uniform:-0.1,0.1", brain, 4),
+        ("uniform", brain, 3),
+        ("normal:22,2", double, 1),
+        ("uniform:100,200", double, 1),
+    ] {
+        let texts = sampled(spec, 9, 40_000).into_iter().map(|x| format!("{:.places$}", write(x)));
+        assert_all(&[TOCHI, KSU], &variates(spec, parsed(texts)), 1e-5, Pass, spec);
+    }
+}
+
 #[test]
 fn the_battery_finds_the_rounding_that_was_used() {
     for round in [f64::round, f64::floor, f64::ceil, f64::trunc] {

@@ -18,7 +18,7 @@ use crate::model::Model;
 use crate::pvalue::chi_square;
 use crate::sample::Block;
 use crate::statistic::chi_square::{Serial, worst_cell};
-use crate::statistic::{Context, ImpossibleValues, Outcome, OutcomeName, Skip, Statistic};
+use crate::statistic::{Context, Outcome, OutcomeName, Skip, Statistic};
 use std::ops::Range;
 
 /// The number of bins is a design choice. More would show narrower faults, but dilute broad ones.
@@ -49,10 +49,7 @@ pub fn frequency(shape: &Shape) -> ProbeResult {
     }))
 }
 
-struct DiscreteFit {
-    serial: Serial,
-    impossible: ImpossibleValues,
-}
+struct DiscreteFit(Serial);
 
 /// Makes the test for the `AsRead` view of a discrete distribution.
 pub fn discrete_fit(shape: &Shape) -> ProbeResult {
@@ -60,22 +57,17 @@ pub fn discrete_fit(shape: &Shape) -> ProbeResult {
     if !model.hypothesis.is_discrete() {
         return Err(Skip::NeedsDiscreteDistribution);
     }
-    Ok(Box::new(DiscreteFit {
-        serial: Serial::per_value(model),
-        impossible: ImpossibleValues::new(model),
-    }))
+    Ok(Box::new(DiscreteFit(Serial::per_value(model))))
 }
 
 impl Probe for DiscreteFit {
     fn feed(&mut self, block: Block) {
-        self.impossible.feed(block);
-        self.serial.feed(block).expect("counting has no limit");
+        self.0.feed(block).expect("counting has no limit");
     }
 
     fn outcomes(&mut self, model: &Model) -> Vec<Outcome> {
-        let named =
-            |outcome| Outcome { name: OutcomeName::OfRow, ..self.impossible.overrule(outcome) };
-        self.serial.outcomes(&Context::plain(*model)).into_iter().map(named).collect()
+        let named = |outcome: Outcome| Outcome { name: OutcomeName::OfRow, ..outcome };
+        self.0.outcomes(&Context::plain(*model)).into_iter().map(named).collect()
     }
 }
 

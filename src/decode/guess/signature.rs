@@ -150,6 +150,26 @@ pub fn reals(head: &[u8], preferred: Endian) -> Option<Words> {
     Some(if are_floats { halves } else { found })
 }
 
+/// Whether the bytes are 16-bit reals of about unit size, of either type.
+///
+/// Without its sign, such a word is nearly the logarithm of the value. For the usual distributions
+/// those have a long lower tail, which the samples of a converter lack. Random words, and the low
+/// halves of wider reals, reach far above the limit. The limits are design choices.
+fn are_halves(head: &[u8], endian: Endian) -> bool {
+    let words = Words { kind: WordKind::Unsigned, width: 2, endian };
+    let size = |word| words.number(word).real() % 32768.0;
+    let mut sizes: Vec<u16> =
+        head.chunks_exact(2).take(4096).map(|word| size(word) as u16).collect();
+    if sizes.len() < 128 {
+        return false;
+    }
+    sizes.sort_unstable();
+    let [low, middle, high] = [1, 10, 19].map(|twentieths| sizes[sizes.len() * twentieths / 20]);
+    low > 0x400
+        && high < 0x5800
+        && middle - low > 0x100.max(3 * u32::from(high - middle) / 2) as u16
+}
+
 /// Refuses bytes that are plainly not the binary `format` they were said to be.
 pub fn refuse_mistaken(
     head: &[u8],
@@ -165,6 +185,13 @@ pub fn refuse_mistaken(
     let varied = head.iter().any(|byte| Some(byte) != head.first());
     let ascii = head.iter().filter(|&&b| b.is_ascii_graphic() || b.is_ascii_whitespace()).count();
     let text = 10 * ascii >= 9 * head.len() && is_text(head) || wide_text(head, range).is_some();
+    // Both bytes of a 16-bit real can be printable, so there the text must also look like numbers.
+    let is_half = words.width == 2 && words.kind.is_real();
+    let is_numeric = || {
+        let numeric = head.iter().filter(|&b| b.is_ascii_digit() || b".,- \r\n".contains(b));
+        4 * numeric.count() > 3 * head.len()
+    };
+    let text = text && (!is_half || is_numeric());
     // With a declared range, single bytes may be meant to be letters or digits.
     if text && varied && head.len() >= MIN_TEXT_LEN && !(declared && words.width == 1) {
         if head.iter().all(|b| b"01 \r\n".contains(b)) {
@@ -182,8 +209,16 @@ pub fn refuse_mistaken(
     // Bytes that are mostly zero, as a quiet noise source gives, would pass for wider reals below. So
     // would 16-bit reals, since each is the top of one.
     let is_quiet = words.width == 1 && 10 * memchr::memchr_iter(0, head).count() > 9 * head.len();
-    if is_quiet || words.width == 2 && words.kind.is_real() {
+    if is_quiet || is_half {
         return Ok(());
+    }
+    if words.width > 2 && (words.kind.is_real() || !declared) && are_halves(head, words.endian) {
+        advise!(
+            "the input looks like 16-bit reals, not {}: use {} f16 or {} bf16",
+            words.flags(),
+            Flag::Format,
+            Flag::Format
+        );
     }
     let doubles = |bytes| reals(bytes, words.endian).is_some_and(|found| found.width == 8);
     if head.len() >= MIN_FORTRAN_LEN && !doubles(head) && doubles(&head[4..]) && !declared {

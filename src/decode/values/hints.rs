@@ -14,9 +14,10 @@ use super::words::Words;
 use crate::decode::message::{listed, shell_flag};
 use crate::error::ToolError;
 use crate::message::{Flag, Message, message};
-use crate::model::{Distribution, Model};
+use crate::model::{Distribution, FloatType, Model};
 use crate::sample::Endian;
 use crate::sample::{Block, Range};
+use half::{bf16, f16};
 use std::collections::HashSet;
 
 /// The fewest values (or bytes, for packed samples) in which a pattern is looked for. A given bit
@@ -368,6 +369,23 @@ pub fn for_failed_reals(values: &[f64], model: &Model) -> Option<Message> {
             Flag::Range
         )
     })
+}
+
+/// The hint to show if 16-bit reals go on to fail, when their bits fit the hypothesis as the other
+/// 16-bit type. The fit is judged by whether the upper quartile is roughly where it should be.
+pub fn for_other_half(values: &[f64], float: FloatType, model: &Model) -> Option<Message> {
+    let (name, reread): (_, fn(f64) -> f64) = match float {
+        FloatType::Half => ("bf16", |x| bf16::from_bits(f16::from_f64(x).to_bits()).into()),
+        FloatType::Bfloat16 => ("f16", |x| f16::from_bits(bf16::from_f64(x).to_bits()).into()),
+        FloatType::Single => return None,
+    };
+    let quartile = model.distribution().quantile(0.75);
+    let fits = |read: fn(f64) -> f64| {
+        let below = values.iter().filter(|&&x| read(x) < quartile).count();
+        (0.65..0.85).contains(&(below as f64 / values.len() as f64))
+    };
+    (values.len() >= MIN_VALUES && fits(reread) && !fits(|x| x))
+        .then(|| message!("the values fit as the other 16-bit type: try {} {}", Flag::Format, name))
 }
 
 /// The hint to show if these symbols go on to fail, when some of the alphabet never occurs.

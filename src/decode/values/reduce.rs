@@ -17,6 +17,9 @@ const DECIMAL_MARGIN_BITS: u32 = 10;
 /// The most decimal places of a value that counts as a short decimal. This is a design choice: it
 /// covers values printed to a few places, and stays far from the 15 digits that a double holds.
 const MAX_SHORT_PLACES: u32 = 9;
+/// Variates need their resolution declared only if it is at most this. More bits would be a claim
+/// about them that nothing tests.
+const MAX_DECLARED_BITS: u32 = 16;
 
 /// Reduces blocks to their top bits.
 pub struct Reducer {
@@ -50,7 +53,13 @@ impl Reducer {
             Some(None) => {
                 advise!("{} needs a range whose size is a power of two", Flag::Resolution)
             }
-            None if is_for_test && !expect.is_unit() && !expect.is_whole() => return Ok(None),
+            None if is_for_test
+                && !expect.is_unit()
+                && !expect.is_whole()
+                && bits <= MAX_DECLARED_BITS =>
+            {
+                return Ok(None);
+            }
             None if !expect.is_unit() => {
                 advise!(
                     "{} is for uniform values, not for {}",

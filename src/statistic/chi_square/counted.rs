@@ -117,7 +117,8 @@ impl Statistic for GivenCounts {
                 (first, last) => format!("{first}..{last}"),
             }
         });
-        let outcome = outcome.with(Field::Total, self.total);
+        let outcome =
+            Outcome { values_used: Some(self.total), ..outcome }.with(Field::Total, self.total);
         let outcome = self.zero_weight_cell().into_iter().fold(outcome, Outcome::impossible);
         vec![outcome.with_some(Field::Fitted, estimated.then(|| distribution.to_string()))]
     }

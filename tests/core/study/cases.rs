@@ -259,8 +259,15 @@ fn written(spec: String, sample: Sampler, random: &mut Random) -> Option<Case> {
         }
         Precision::Digits(digits) => format!("{x:.*e}", digits as usize - 1).parse().unwrap(),
     };
-    let sample: Sampler = Box::new(move |random| write(sample(random).clamp(-1e308, 1e308)));
+    // Values of a 16-bit type are sometimes printed as well, to a fixed number of decimals.
+    let is_printed = matches!(precision, Precision::Binary(..=11, _)) && !hypothesis.is_discrete();
+    let places = (is_printed && random.random_bool(0.3)).then(|| random.random_range(3..7));
+    let print = move |x: f64| {
+        places.map_or(x, |places| (x * 10f64.powi(places)).round_ties_even() / 10f64.powi(places))
+    };
+    let sample: Sampler = Box::new(move |random| print(write(sample(random).clamp(-1e308, 1e308))));
     let limit = match precision {
+        Precision::Binary(..) if places.is_some() => 6e4,
         Precision::Binary(_, max_exponent) => 2f64.powi(max_exponent),
         Precision::Decimals(places) => 10f64.powi(14 - places),
         _ => f64::INFINITY,
@@ -272,5 +279,7 @@ fn written(spec: String, sample: Sampler, random: &mut Random) -> Option<Case> {
         && (hypothesis.is_discrete() && trial[0] < 256.0
             || trial.iter().filter(|&&x| x == trial[0]).count() < 150);
     let description = format!("--dist {spec}, {precision:?}{}", if is_cut { " cut" } else { "" });
+    let description =
+        description + &places.map_or(String::new(), |places| format!(", {places} places"));
     is_held.then(|| Case::of_reals(description, hypothesis, sample))
 }
