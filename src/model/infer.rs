@@ -46,7 +46,8 @@ const MIN_RESTORABLE_SHARE: f64 = 0.7;
 /// Finds the grid of `values`. `is_unit_uniform` says that they should be uniform on 0 to 1, and so
 /// may be a generator's fractions.
 pub fn grid(values: &[f64], is_unit_uniform: bool) -> Grid {
-    let printed = printed_grid(values, is_unit_uniform);
+    let decimals = decimal_grid(values, is_unit_uniform);
+    let printed = printed_grid(values, decimals);
     let found = match is_unit_uniform {
         true => with_fractions(printed, values),
         false => with_common_factor(printed, values),
@@ -62,7 +63,7 @@ pub fn grid(values: &[f64], is_unit_uniform: bool) -> Grid {
     let halves = FloatType::HALVES.map(Grid::Float).into_iter().filter(is_better);
     let coarser = |a: &Grid, b: &Grid| coarseness(*a, values).total_cmp(&coarseness(*b, values));
     let in_decimals = || {
-        let Grid::Decimals(places @ 1..) = printed else { return None };
+        let Some(Grid::Decimals(places @ 1..)) = decimals else { return None };
         let grids = FloatType::HALVES.map(|float| Grid::Printed(PrintedFloat { float, places }));
         let is_shown =
             |grid: &Grid| grid.contains_all(values) && is_far_coarser(*grid, found, values);
@@ -182,18 +183,22 @@ fn with_common_factor(grid: Grid, values: &[f64]) -> Grid {
     if factor > 1 && varied { Grid::Multiples(factor as f64 / scale) } else { grid }
 }
 
-/// The coarsest grid of decimal places, significant digits or single precision that fits the
-/// values.
-fn printed_grid(values: &[f64], is_unit_uniform: bool) -> Grid {
+/// The grid with the fewest decimal places that fits the values.
+fn decimal_grid(values: &[f64], is_unit_uniform: bool) -> Option<Grid> {
     // Digits before the point leave fewer for after it. They are counted at the 90th percentile,
     // so that a few huge values do not hide the decimal places of the rest.
     let mut sizes: Vec<f64> = values.iter().take(SUMMARY_VALUES).map(|x| x.abs()).collect();
     sizes.sort_unstable_by(f64::total_cmp);
     let large = sizes.get(sizes.len() * 9 / 10).copied().unwrap_or(0.0);
     let whole_digits = if large > 1.0 { large.log10().ceil() as i32 } else { 0 };
-    let decimals = (i32::from(is_unit_uniform)..=MAX_DIGITS - whole_digits).map(Grid::Decimals);
+    let mut grids = (i32::from(is_unit_uniform)..=MAX_DIGITS - whole_digits).map(Grid::Decimals);
+    grids.find(|grid| grid.contains_all(values))
+}
+
+/// The coarsest grid that fits the values: their `decimals`, significant digits or single precision.
+fn printed_grid(values: &[f64], decimals: Option<Grid>) -> Grid {
     let candidates = [
-        decimals.into_iter().find(|grid| grid.contains_all(values)),
+        decimals,
         (1..MAX_DIGITS).map(Grid::Digits).find(|grid| grid.contains_all(values)),
         Some(Grid::Float(FloatType::Single)).filter(|grid| grid.contains_all(values)),
     ];

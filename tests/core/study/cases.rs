@@ -262,6 +262,17 @@ fn written(spec: String, sample: Sampler, random: &mut Random) -> Option<Case> {
     // Values of a 16-bit type are sometimes printed as well, to a fixed number of decimals.
     let is_printed = matches!(precision, Precision::Binary(..=11, _)) && !hypothesis.is_discrete();
     let places = (is_printed && random.random_bool(0.3)).then(|| random.random_range(3..7));
+    // If every decimal can occur, nothing shows the type, and the last digit is truly uneven.
+    let shows_type = |places: &i32| {
+        let Precision::Binary(bits, _) = precision else { return false };
+        let mut random = seeded(0, 0);
+        let skips_decimals = |_: &u32| {
+            let step = 2f64.powf(sample(&mut random).abs().log2().floor() + 1.0 - f64::from(bits));
+            step > 2.0 * 10f64.powi(-places)
+        };
+        (0..200).filter(skips_decimals).count() >= 20
+    };
+    let places = places.filter(shows_type);
     let print = move |x: f64| {
         places.map_or(x, |places| (x * 10f64.powi(places)).round_ties_even() / 10f64.powi(places))
     };
