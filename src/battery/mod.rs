@@ -5,7 +5,8 @@
 //!
 //! Each block becomes a [`chunk::Chunk`] of uniform integers. The [`catalogue`] lists the tests, each
 //! as a [`view`] of the chunks and a statistic from [`probe`], and the searches for structure.
-//! [`streams`] runs them on worker threads, and [`verdict`] judges their outcomes.
+//! [`streams`] runs them on worker threads, and [`verdict`] judges their outcomes. After a failure,
+//! [`diagnosis`] looks for one plain fault behind it.
 //!
 //! A long run can stop early. At each checkpoint, which comes whenever the count has doubled, the
 //! results so far are judged. Alpha is split between the checkpoints, and at each one between the
@@ -15,6 +16,7 @@ pub mod catalogue;
 mod chunk;
 pub mod combine;
 mod coverage;
+mod diagnosis;
 mod grid_points;
 mod levels;
 mod packing;
@@ -34,9 +36,11 @@ use crate::report::{Evidence, NoVerdict, Note, TestReport, Verdict};
 use crate::sample::{BLOCK_LEN, Block, Buffer, Endian};
 use crate::statistic::ImpossibleValues;
 use chunk::ChunkMaker;
+use diagnosis::Diagnoser;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::sync::Arc;
 use streams::Streams;
+use units::Units;
 use verdict::Judge;
 
 /// With this alpha, a build that is gated on the battery fails by chance once in a million runs.
@@ -101,6 +105,8 @@ pub struct Battery {
     /// `None` until the first chunk arrives, since its values decide how the tests are sized.
     running: Option<(ChunkMaker, Streams)>,
     impossible: ImpossibleValues,
+    /// `None` in a run that is itself part of a diagnosis.
+    diagnoser: Option<Diagnoser>,
     /// Values that do not fill a chunk yet.
     pending: Buffer,
     /// The number of values that the tests have been given.
@@ -125,6 +131,7 @@ impl Battery {
             pool: Arc::new(pool),
             running: None,
             impossible: ImpossibleValues::new(&model),
+            diagnoser: Some(Diagnoser::default()),
             pending: Buffer::default(),
             count: 0,
             next_checkpoint: match settings.is_finite {
@@ -194,7 +201,11 @@ impl Battery {
             (maker, streams)
         });
         self.impossible.feed(block);
-        streams.feed(maker.make(block, &self.model, self.count));
+        let chunk = maker.make(block, &self.model, self.count);
+        if let Some(diagnoser) = &mut self.diagnoser {
+            diagnoser.feed(block, maker.levels.exact.then(|| chunk.values()));
+        }
+        streams.feed(chunk);
         self.count += block.len() as u64;
     }
 
@@ -210,6 +221,15 @@ impl Battery {
             return Checkpoint::Rejected;
         }
         Checkpoint::Passed { count: self.count }
+    }
+
+    /// Whether a new run with the same settings judges these values, and no test fails.
+    fn passes(&self, values: Block) -> bool {
+        let settings = Settings { is_finite: true, ..self.settings };
+        let Ok(battery) = Self::new(self.model, settings) else { return false };
+        let mut battery = Self { diagnoser: None, ..battery };
+        battery.feed(values);
+        matches!(battery.finish().verdict, Verdict::Pass | Verdict::Structured)
     }
 
     /// The report on the values so far, spending `weight` of alpha.
@@ -232,8 +252,15 @@ impl Battery {
             first.outcome = self.impossible.overrule(std::mem::take(&mut first.outcome));
         }
         let mut report = judge.report(entries);
-        if !maker.levels.exact && !self.model.hypothesis.is_discrete() {
-            report.notes.push(Note::TestedAsLevels(maker.levels.size() as u64));
+        let levels = maker.levels;
+        if let Some(diagnoser) = self.diagnoser.as_ref().filter(|_| report.verdict == Verdict::Fail)
+        {
+            let units = Units::new(self.model, levels);
+            report.diagnosis = diagnoser.diagnose(&units, |values| self.passes(values));
+        }
+        report.assign_roles();
+        if !levels.exact && !self.model.hypothesis.is_discrete() {
+            report.notes.push(Note::TestedAsLevels(levels.size() as u64));
         }
         // A converter's samples are whole bits, so no other range suggests hardware.
         let has_whole_bits = self.model.range().is_some_and(|range| range.exact_bits().is_some());

@@ -38,6 +38,7 @@ pub struct Streams {
     /// `None` until its first chunk arrives, since that chunk's length sizes the tests.
     packed: Option<Stream>,
     values_per_word: f64,
+    has_whole_bytes: bool,
     has_ended: bool,
 }
 
@@ -92,6 +93,7 @@ impl Streams {
             packed_plan,
             packed: None,
             values_per_word: 32.0 / f64::from(levels.bits()),
+            has_whole_bytes: levels.bits().is_multiple_of(8),
             has_ended: false,
         }
     }
@@ -153,8 +155,8 @@ impl Streams {
     fn packed_test_entry(&self, measured: TestOutcome) -> Entry {
         let view = measured.test.view;
         let mut entry = self.counted_in_values(test_entry(measured));
-        // A byte holds several values if they are narrower than it is.
-        let counts_joined_bytes = matches!(view, View::Halves(_)) && self.values_per_word > 4.0;
+        // A byte holds parts of several values unless each is a whole number of bytes.
+        let counts_joined_bytes = matches!(view, View::Halves(_)) && !self.has_whole_bytes;
         if !view.is_packed() || counts_joined_bytes {
             entry.origin.aspect = entry.origin.aspect.of_joined_values();
         }

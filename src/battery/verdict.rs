@@ -88,7 +88,6 @@ impl Judge {
         }
         let mut report = TestReport::new(self.count, self.alpha, results, strongest);
         report.strict = self.strict;
-        report.attribute_to_bias();
         report
     }
 

@@ -7,7 +7,7 @@ use super::files;
 use super::input::dist_help;
 use super::interrupt::Interrupt;
 use super::streams::BlockingWriter;
-use super::values::{InputFormat, ValueFlags};
+use super::values::{HYPOTHESIS, InputFormat, ValueFlags};
 use super::{Status, Tool, streams};
 use crate::decode::{Options, Purpose, Reader};
 use crate::encode::Encoder;
@@ -46,10 +46,14 @@ const MAX_OPEN_FILES: usize = 16;
 
 Examples:
   gen mt19937 -n 5 -f u32 | rngcat -f hex
-  gen randu -f int | rngcat --bits 31 --field 0..7 -f int | tochi --bits 8   # exit 1
+  gen minstd -f int | rngcat --bits 31 --field 0..7 -f int | tochi --bits 8
   gen glibc-random -f int | rngcat --bits 31 --pack -f u32 > words.bin
   gen pcg64 | rngcat --dist exp:0.5 | rngcat --from-dist exp:0.5 | ksu"
 )]
+#[command(mut_args(|flag| match flag.get_help_heading() {
+    Some(HYPOTHESIS) => flag.help_heading("Input"),
+    _ => flag,
+}))]
 pub struct Cat {
     /// The files to read, one after another [default: stdin]
     #[arg(value_name = "FILE")]
@@ -58,10 +62,10 @@ pub struct Cat {
     #[arg(short, long, hide_possible_values = true, value_parser = super::flags::any_format())]
     format: Option<Format>,
     /// The format to write
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", hide_short_help = true)]
     to: Option<Format>,
     /// The byte order of binary output [default: little, or --endian when the input is text]
-    #[arg(long, value_name = "ORDER")]
+    #[arg(long, value_name = "ORDER", hide_short_help = true)]
     to_endian: Option<Endian>,
     /// Take one value from each input in turn
     #[arg(long, conflicts_with = "xor")]
@@ -76,13 +80,13 @@ pub struct Cat {
     #[arg(long, value_name = "K", default_value = "1", value_parser = notation::positive_count)]
     every: u64,
     /// Turn variates of this distribution back into uniform values
-    #[arg(long, value_name = "SPEC")]
+    #[arg(long, value_name = "SPEC", hide_short_help = true)]
     from_dist: Option<Hypothesis>,
     /// Keep only these bits, counted from 0 at the lowest
     #[arg(long, value_name = "LO..HI", value_parser = field)]
     field: Option<(u32, u32)>,
     /// Reverse the order of each value's bits
-    #[arg(long)]
+    #[arg(long, hide_short_help = true)]
     reverse_bits: bool,
     /// Repack into unbiased full words of the output format (32 bits for text), or into single bits
     #[arg(long)]
@@ -94,7 +98,7 @@ pub struct Cat {
     #[arg(short = 'n', long = "count", value_name = "COUNT", value_parser = notation::positive_count)]
     count: Option<u64>,
     /// Pass on each N values of the input as soon as they have come, for a slow source
-    #[arg(long, value_name = "N", value_parser = notation::positive_count)]
+    #[arg(long, value_name = "N", value_parser = notation::positive_count, hide_short_help = true)]
     block: Option<u64>,
     /// The format to read [default: auto]
     #[arg(long, value_name = "FORMAT", value_parser = InputFormat::parser(), help_heading = "Input")]

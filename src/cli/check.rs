@@ -18,14 +18,16 @@ use crate::input::InputSummary;
 use crate::math::notation::{self, grouped};
 use crate::model::Hypothesis;
 use crate::plot::Gallery;
-use crate::report::battery_text::{self, TextStyle};
 use crate::report::stored::StoredReport;
-use crate::report::{Report, html};
+use crate::report::{Report, battery_text, html};
 use clap::Parser;
 use std::io::{BufRead, BufReader, Read};
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 const TOOL: &str = "rngcheck";
+/// Checkpoints are announced only after this long, so that a short run's log holds just its report.
+const QUIET_TIME: Duration = Duration::from_secs(5);
 /// The longest line of a stored report that is read. It is a design choice that bounds the memory
 /// used on an input without line ends.
 const MAX_REPORT_BYTES: u64 = 16 << 20;
@@ -33,16 +35,19 @@ const MAX_REPORT_BYTES: u64 = 16 << 20;
 /// Every test in one pass, one verdict, and the structure of the source
 ///
 /// The verdict is "fail" if a statistical test rejects the values, "structured" if they pass but
-/// are predictable, and otherwise "pass". It looks at the results each time the count doubles, and
-/// stops at the first failure: from 2^16 values on a pipe with no -n, and otherwise from 2^26.
-/// Ctrl-C reports on what has been read. Alpha covers all the tests and all the looks.
+/// are predictable, and otherwise "pass".
+///
+/// It can stop early when a test fails. On a pipe with no -n, it first checks after 2^16 values.
+/// With a file or -n, it first checks after 2^26. It checks again each time the count doubles, and
+/// alpha covers all these checks together. Ctrl-C gives a report on what has been read.
 #[derive(Debug, Parser)]
 #[command(name = "rngcheck", after_help = epilogue!("  gen pcg64 -f u64 -n inf | rngcheck -f u64 -n 4Mi
   gen randu -n 1e5 | rngcheck   # exit 1
   gen mt19937 -n 1e5 | rngcheck --strict --html report.html   # exit 1
-  for s in 1 2 3; do gen pcg32 --seed $s | ksu --json; done | rngcheck --combine"))]
+  for s in 1 2; do gen pcg32 --seed $s | ksu --json; done | rngcheck --combine"))]
+#[command(mut_arg("verbose", |flag| flag.alias("all").hide_short_help(false).help("Show every finding, and every test's result")))]
 pub struct Rngcheck {
-    /// The chance that good data makes this command exit 1
+    /// How often good data may be rejected
     #[arg(long, value_name = "A", default_value = "1e-6", value_parser = alpha)]
     alpha: f64,
     /// Exit 1 for "structured" too
@@ -58,22 +63,22 @@ pub struct Rngcheck {
     #[arg(long, conflicts_with_all = ["only", "run", "pass", "count", "range", "bits", "resolution", "column", "dist", "weights", "alphabet", "format"])]
     combine: bool,
     /// With --combine, the number of jobs there should be
-    #[arg(long, value_name = "COUNT", requires = "combine", value_parser = notation::positive_count)]
+    #[arg(long, value_name = "COUNT", requires = "combine", value_parser = notation::positive_count, hide_short_help = true)]
     jobs: Option<u64>,
     /// Worker threads; the report is the same with any number [default: one a core, up to 8]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256), hide_short_help = true)]
     threads: Option<u16>,
 
     #[command(flatten)]
     input: InputFlags,
     #[command(flatten)]
     output: OutputFlags,
-    /// Show every test's result, and how many values it saw
-    #[arg(short, long, visible_alias = "all")]
-    verbose: bool,
-    /// Also write the report, with pictures, as one self-contained page
+    /// Also write the report as a web page, with pictures
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// The title of that page [default: names the input]
+    #[arg(long, value_name = "TEXT", requires = "html", hide_short_help = true)]
+    title: Option<String>,
 }
 
 impl Tool for Rngcheck {
@@ -121,17 +126,17 @@ impl Rngcheck {
             packing: Some(reader.endian().unwrap_or_default()),
         };
         let mut battery = Battery::new(reader.model(), settings)?;
-        let row_hint = reader.row_hint();
+        let (row_hint, start) = (reader.row_hint(), Instant::now());
         while reader.advance()? {
             battery.refine(reader.model());
             match battery.feed(reader.block()) {
                 Some(Checkpoint::Rejected) => break,
-                Some(Checkpoint::Passed { count }) => {
+                Some(Checkpoint::Passed { count }) if start.elapsed() >= QUIET_TIME => {
                     let note =
                         format!("no failure in 2^{} ({}) values", count.ilog2(), grouped(count));
                     streams::note(TOOL, &note);
                 }
-                None => {}
+                _ => {}
             }
             if let Some(gallery) = &mut gallery {
                 gallery.feed(reader.block(), &reader.model());
@@ -181,10 +186,13 @@ impl Rngcheck {
     ) -> Result<Status> {
         if let Some(page) = page {
             let pictures = gallery.map(Gallery::pictures).unwrap_or_default();
-            page.write(html::page(report, &pictures, &command_line()).as_bytes())?;
+            let title = self
+                .title
+                .clone()
+                .unwrap_or_else(|| format!("Tests of {}", self.input.source_name()));
+            page.write(html::page(report, &title, &pictures, &command_line()).as_bytes())?;
         }
-        let style = TextStyle { verbose: self.verbose, verbose_flag: "--verbose", coloured: true };
-        self.output.print_report(report, |report| battery_text::text(report, style))
+        self.output.print_report(report, false, battery_text::text)
     }
 }
 

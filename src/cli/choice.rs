@@ -5,6 +5,7 @@
 
 use crate::error::{Result, bail};
 use crate::generator::{PARAMETERS, Spec, numbers};
+use crate::math::notation;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use num_bigint::BigInt;
 use std::collections::BTreeMap;
@@ -23,6 +24,11 @@ impl GeneratorChoice {
     /// Whether neither a generator nor a parameter was given.
     pub fn is_empty(&self) -> bool {
         self.name.is_none() && self.values.is_empty()
+    }
+
+    /// The last word, if it is a count where the name of a generator would have to be.
+    pub fn stray_count(&self) -> Option<&str> {
+        self.parts.last().map(String::as_str).filter(|word| notation::count(word).is_ok())
     }
 
     /// Combines the name, the parts and the parameters into one specification.
@@ -51,6 +57,7 @@ impl Args for GeneratorChoice {
             .value_name("PART")
             .num_args(1..)
             .action(clap::ArgAction::Append)
+            .hide_short_help(true)
             .help(
                 "For shuffle, xor and difference: two generators, each quoted with its parameters",
             );
@@ -64,6 +71,7 @@ impl Args for GeneratorChoice {
                 .value_parser(numbers)
                 .allow_hyphen_values(true)
                 .help(parameter.help)
+                .hide_short_help(!parameter.is_common)
                 .help_heading("Generator parameters")
         }))
     }

@@ -6,6 +6,7 @@
 use super::input::InputFlags;
 use super::progress::Progress;
 use super::single::OutputFlags;
+use super::values::HYPOTHESIS;
 use super::{Status, Tool, interrupt};
 use crate::decode::{Purpose, Reader};
 use crate::sample::Range;
@@ -49,6 +50,10 @@ Examples:
     flag.help("Allow reals outside 0 to 1, as with normal; no distribution is tested").long_help(None)
 }))]
 #[command(mut_arg("weights", |flag| flag.hide(true)))]
+#[command(mut_args(|flag| match flag.get_help_heading() {
+    Some(HYPOTHESIS) => flag.help_heading("Input"),
+    _ => flag,
+}))]
 pub struct Rngentropy {
     /// Exit 1 if the min-entropy is under H bits a sample, or the samples are predictable
     #[arg(long, value_name = "H", value_parser = bits_per_sample, allow_negative_numbers = true)]
@@ -81,7 +86,12 @@ impl Tool for Rngentropy {
         assessment.warnings.extend(width_warning);
         assessment.notes.splice(..0, reader.notes().iter().map(ToString::to_string));
 
-        self.output.print(|| assessment.to_json(), || entropy::text(&assessment).into())?;
+        let text = if self.output.pass && !self.output.verbose {
+            entropy::one_line
+        } else {
+            entropy::text
+        };
+        self.output.print(|| assessment.to_json(), || text(&assessment).into())?;
         reader.pass_rest()?;
         Ok(if assessment.verdict == Some(Verdict::Fail) { Status::Rejected } else { Status::Done })
     }

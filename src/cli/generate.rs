@@ -43,19 +43,18 @@ Exit status:
   2  wrong usage, impossible parameters, or a failed write
 
 Examples:
-  gen --list                                     # every generator, and whether to use it
   gen lcg -a 5 -c 3 -m 16 --seed 7 -n 16 -f int  # a textbook example
   gen mt19937 -n 1e6 -f u32 | wc -c              # binary words
-  gen mrg32k3a --stream 3 -n 5                   # the start of an independent stream
+  gen mrg32k3a --stream 3 -n 5                   # an independent stream
   gen pcg64 --skip 10^30 -n 2                    # jump ahead
-  gen shuffle 'randu --seed 7' minstd -n 5       # a composite of two generators
-  gen minstd --seeds 1..5 -n 5                   # the first value from each of five seeds";
+  gen shuffle 'randu --seed 7' minstd -n 5       # two generators combined
+  gen minstd --seeds 1..5 -n 5                   # each seed's first value";
 
 /// Write a random number generator's output
 #[derive(Debug, Parser)]
 #[command(name = "gen", after_help = AFTER_HELP)]
 #[command(
-    override_usage = "gen NAME [PARAMETERS] [--seed S] [-n COUNT|inf] [-f FORMAT] [--skip K] [--stream J]\n       gen --resume FILE [-n COUNT|inf] [-f FORMAT]\n       gen --list"
+    override_usage = "gen NAME [PARAMETERS] [--seed S] [-n COUNT|inf] [-f FORMAT] [OPTIONS]\n       gen --resume FILE [-n COUNT|inf] [-f FORMAT]\n       gen --list"
 )]
 #[command(mut_arg("name", |name| name.long_help(listing::definitions())))]
 #[command(mut_arg("name", |name| name.index(1)), mut_arg("parts", |parts| parts.index(2)))]
@@ -72,7 +71,7 @@ pub struct Gen {
     format: Format,
 
     /// The byte order of binary formats
-    #[arg(long, value_enum, default_value = "little")]
+    #[arg(long, value_enum, default_value = "little", hide_short_help = true)]
     endian: Endian,
 
     /// List the generators: period, output bits, and whether to use each
@@ -81,11 +80,11 @@ pub struct Gen {
     list: bool,
 
     /// Print one line of JSON about the generator, with the range of its integers, and no values
-    #[arg(long, conflicts_with = "save_state")]
+    #[arg(long, conflicts_with = "save_state", hide_short_help = true)]
     describe: bool,
 
     /// Print --list as JSON
-    #[arg(long)]
+    #[arg(long, hide_short_help = true)]
     json: bool,
 
     /// Drop the first K values; in O(log K) time where a jump is known
@@ -97,7 +96,7 @@ pub struct Gen {
     stream: Option<BigUint>,
 
     /// The distance between streams; --describe shows the default
-    #[arg(long, value_name = "K", value_parser = distance, help_heading = "Streams")]
+    #[arg(long, value_name = "K", value_parser = distance, help_heading = "Streams", hide_short_help = true)]
     spacing: Option<BigUint>,
 
     /// Interleave seeds A to B: the first value of each, then the second of each
@@ -106,12 +105,12 @@ pub struct Gen {
     seeds: Option<(BigInt, BigInt)>,
 
     /// After the last value, write the state to FILE, or to stderr for -
-    #[arg(long, value_name = "FILE", help_heading = "Streams")]
+    #[arg(long, value_name = "FILE", help_heading = "Streams", hide_short_help = true)]
     save_state: Option<PathBuf>,
 
     /// Go on from a state that --save-state wrote (- for stdin), in place of NAME
     #[arg(long, value_name = "FILE", help_heading = "Streams")]
-    #[arg(conflicts_with_all = ["seeds", "stream", "spacing"])]
+    #[arg(conflicts_with_all = ["seeds", "stream", "spacing"], hide_short_help = true)]
     resume: Option<PathBuf>,
 }
 
@@ -138,6 +137,9 @@ impl Tool for Gen {
             }
             streams::print(&listing::list(self.json))?;
             return Ok(Status::Done);
+        }
+        if let Some(count) = self.choice.stray_count() {
+            bail!("unexpected '{count}': for that many values, write -n {count}");
         }
         let (mut state, mut generator) = self.open()?;
         let generator = generator.as_mut();

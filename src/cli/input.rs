@@ -10,7 +10,7 @@ use super::interrupt::Interrupt;
 use super::producer::Producer;
 use super::progress::Progress;
 use super::streams;
-use super::values::{InputFormat, ValueFlags};
+use super::values::{HYPOTHESIS, InputFormat, ValueFlags};
 use crate::decode::{Alphabet, Options, Purpose, Reader, Tee};
 use crate::error::{Result, bail};
 use crate::input::InputSummary;
@@ -61,26 +61,31 @@ fn grid_advice(grid: CoarseGrid) -> Message {
 #[command(next_help_heading = "Input")]
 pub struct InputFlags {
     /// The file to read [default: stdin]
-    #[arg(value_name = "FILE", help_heading = "Arguments")]
+    #[arg(value_name = "FILE")]
     pub file: Option<PathBuf>,
-    /// Start the generator, with no shell, and read its output; takes the rest of the line
+    /// Read the output of COMMAND (the rest of the line)
     ///
-    /// If it crashes or fails before there are values enough, that is an error. Once there are, it is ended.
+    /// No shell is used. It is an error if the command fails before it has given enough values. Once
+    /// it has, it is stopped.
     #[arg(long, value_name = "COMMAND", num_args = 1.., allow_hyphen_values = true, conflicts_with = "file")]
     pub run: Vec<OsString>,
 
     /// How the values are written
     #[arg(short, long, default_value = "auto", value_parser = InputFormat::parser())]
     pub format: InputFormat,
-    /// Stop after COUNT values (10000, 1e6, 10k, 4Mi, 2^20); fewer is an error
+    /// Stop after COUNT values; fewer is an error
+    ///
+    /// A count may be written as 10000, 1e6, 10k, 4Mi or 2^20.
     #[arg(short = 'n', long = "count", value_name = "COUNT", value_parser = notation::positive_count)]
     pub count: Option<u64>,
-    /// The hypothesis, such as normal:0,1 or gamma:shape=2,scale=3
-    #[arg(long, value_name = "SPEC", default_value = "uniform", long_help = dist_help("The hypothesis"))]
+    /// Such as normal:0,1 or exp:2
+    #[arg(long, value_name = "SPEC", default_value = "uniform", long_help = dist_help("The distribution to test against"), help_heading = HYPOTHESIS)]
     pub dist: Hypothesis,
 
-    /// In place of equal chances: a weight for each value of --range or --alphabet, or in tochi each count
-    #[arg(long, value_name = "W1,W2,...", value_parser = weights::parse, conflicts_with_all = ["dist", "resolution"])]
+    /// How likely each value is, if not all equally
+    ///
+    /// Give one weight for each value of --range or --alphabet, or in tochi for each of --counts.
+    #[arg(long, value_name = "W1,W2,...", value_parser = weights::parse, conflicts_with_all = ["dist", "resolution"], help_heading = HYPOTHESIS)]
     weights: Option<std::vec::Vec<f64>>,
     #[command(flatten)]
     pub values: ValueFlags,
@@ -123,6 +128,13 @@ impl InputFlags {
         files::unless_dash(self.file.as_deref()).map(|path| path.display().to_string())
     }
 
+    /// The input in words: its file, the command of `--run`, or the standard input.
+    pub fn source_name(&self) -> String {
+        let command: Vec<_> = self.run.iter().map(|word| word.to_string_lossy()).collect();
+        let command = (!command.is_empty()).then(|| command.join(" "));
+        self.file_name().or(command).unwrap_or_else(|| "the standard input".to_owned())
+    }
+
     /// Builds the full report from the tests' results and what `reader` knows about the input.
     ///
     /// `row_hint` is advice that is given whatever the verdict. Without it, the reader's own hint
@@ -136,7 +148,8 @@ impl InputFlags {
     ) -> Report {
         let advice = row_hint
             .or(reader.failure_hint().filter(|_| tests.verdict == Verdict::Fail))
-            .or(tests.rejected_grid().map(grid_advice));
+            .or(tests.rejected_grid().map(grid_advice))
+            .filter(|_| !tests.is_periodic());
         let input = InputSummary { file: self.file_name(), ..reader.summary() };
         let mut report = Report::new(tool, input, reader.hypothesis(), tests);
         report.input_notes = reader.notes().iter().map(Message::to_string).collect();

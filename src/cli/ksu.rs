@@ -18,14 +18,14 @@ use std::sync::Arc;
 
 const TOOL: &str = "ksu";
 
-/// Kolmogorov-Smirnov and Anderson-Darling tests of fit, and the test of two samples
+/// Kolmogorov-Smirnov and Anderson-Darling tests of fit, and of two samples
 ///
 /// D is the largest gap between the sample's distribution function and the hypothesis's. Its
 /// p-value is for the sample's own size, and allows for estimated parameters and for rounded or
 /// discrete values. D is exact up to 2^26 values, and bounded from both sides after that.
 #[derive(Debug, Parser)]
 #[command(name = "ksu", after_help = epilogue!("  gen lcg --seed 7 | ksu
-  echo 5 6 6 17 25 39 60 61 72 74 104 150 170 195 229 | ksu --dist exp:0.01 --table
+  echo 5 6 6 17 25 39 60 61 72 74 104 150 | ksu --dist exp:0.01 --table
   gen pcg64 | rngcat --dist normal:10,2 | ksu --dist normal --test ad --json
   gen numpy > reference.txt; gen python | ksu --against reference.txt"))]
 pub struct Ksu {

@@ -54,7 +54,7 @@ pub fn list(as_json: bool) -> String {
         return format!("{}\n", FAMILIES.iter().map(family_json).collect::<Value>());
     }
     let row = |name: &str, period: &str, bits: &str, advice| ListRow {
-        leading: format!("{name:<20}{period:<24}{bits:<13}"),
+        leading: format!("{name:<19}{period:<13}{bits:<7}"),
         last: advice,
     };
     let mut rows = vec![row("NAME", "PERIOD", "BITS", "USE IT?")];

@@ -32,6 +32,7 @@ mod values;
 
 use crate::error::{Result, ToolError};
 use crate::escape::printable;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, Command, Parser, value_parser};
 use clap_complete::Shell;
 use std::process::ExitCode;
@@ -85,7 +86,13 @@ const MAX_HELP_COLUMNS: usize = 100;
 
 /// Returns a tool's clap definition, with the flags that all tools have.
 fn command<T: Tool>() -> Command {
-    T::command().version(env!("CARGO_PKG_VERSION")).max_term_width(MAX_HELP_COLUMNS).arg(
+    let mut command = T::command();
+    // `-h` must fit a screen or two, so it ends with the examples and leaves out the exit statuses.
+    if let Some(ending) = command.get_after_help().map(ToString::to_string) {
+        let examples = ending.rsplit("\n\n").next().unwrap_or_default().to_owned();
+        command = command.after_help(examples).after_long_help(ending);
+    }
+    command.version(env!("CARGO_PKG_VERSION")).max_term_width(MAX_HELP_COLUMNS).arg(
         Arg::new("completions")
             .long("completions")
             .value_name("SHELL")
@@ -146,6 +153,9 @@ fn parse_and_run<T: Tool>(name: &str) -> Result<Status> {
             Ok(Status::Done)
         }
         Err(error) => {
+            if let Some(advice) = other_case(&error, &command::<T>()) {
+                return Err(ToolError::Invalid(advice.into()));
+            }
             let text = error.render().to_string();
             let text = text.trim_end().trim_start_matches("error: ");
             Err(ToolError::Invalid(
@@ -153,4 +163,16 @@ fn parse_and_run<T: Tool>(name: &str) -> Result<Status> {
             ))
         }
     }
+}
+
+/// The message for an unknown one-letter flag that the tool has in the other case, as `-M` for `-m`.
+/// Clap's own suggestions cover only long flags.
+fn other_case(error: &clap::Error, command: &Command) -> Option<String> {
+    let ContextValue::String(flag) = error.get(ContextKind::InvalidArg)? else { return None };
+    let letter = flag.strip_prefix('-')?.parse::<char>().ok()?;
+    let commands = [command].into_iter().chain(command.get_subcommands());
+    let mut letters = commands.flat_map(Command::get_arguments).filter_map(Arg::get_short);
+    let meant = letters.find(|known| *known != letter && known.eq_ignore_ascii_case(&letter))?;
+    (error.kind() == ErrorKind::UnknownArgument)
+        .then(|| format!("there is no flag -{letter}: did you mean -{meant}?"))
 }

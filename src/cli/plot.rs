@@ -25,7 +25,7 @@ const MIN_ZOOM_WIDTH: f64 = 1e-12;
 /// Pictures of a stream, in the terminal or as SVG or PNG
 ///
 /// Memory and file size do not grow with the number of values. With --dist, hist, ecdf and qq show
-/// the values themselves, and the others their place in the distribution.
+/// the values themselves, and the others their cumulative probabilities.
 #[derive(Debug, Parser)]
 #[command(
     name = "rngplot",
@@ -36,7 +36,7 @@ const MIN_ZOOM_WIDTH: f64 = 1e-12;
 Examples:
   gen randu | rngplot cube
   gen minstd -n 1e6 | rngplot scatter --zoom 0..0.001 -o lattice.png
-  gen pcg64 | rngcat --dist normal:0,1 | rngplot hist --dist normal -o bell.svg"
+  gen pcg64 | rngcat --dist normal:0,1 | rngplot hist --dist normal -o z.svg"
 )]
 pub struct Plot {
     /// What to draw
@@ -58,7 +58,7 @@ pub struct Plot {
     #[arg(long, value_name = "H", value_parser = bar_count)]
     lags: Option<u16>,
     /// Characters across, when drawing as text [default: the terminal's width]
-    #[arg(long, value_name = "COLUMNS", value_parser = value_parser!(u16).range(24..=1000), conflicts_with = "output")]
+    #[arg(long, value_name = "COLUMNS", value_parser = value_parser!(u16).range(24..=1000), conflicts_with = "output", hide_short_help = true)]
     width: Option<u16>,
     #[command(flatten)]
     input: InputFlags,

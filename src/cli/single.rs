@@ -12,7 +12,8 @@ use crate::filter::{BlockTest, FilterSettings, SingleTest};
 use crate::math::notation;
 use crate::model::Model;
 use crate::report::prose::Prose;
-use crate::report::{Report, Verdict, text};
+use crate::report::text::{self, TextStyle};
+use crate::report::{Report, Verdict};
 use crate::statistic::error::TestError;
 use crate::statistic::{ReportOptions, Statistic};
 use clap::Args;
@@ -47,9 +48,12 @@ pub struct OutputFlags {
     /// Print the report as one line of JSON
     #[arg(long)]
     pub json: bool,
-    /// Copy the input to stdout byte for byte, and report on stderr
+    /// Copy the input to stdout; report in one line on stderr
     #[arg(long)]
     pub pass: bool,
+    /// Print the whole report, even with --pass
+    #[arg(short, long, hide_short_help = true)]
+    pub verbose: bool,
 }
 
 impl OutputFlags {
@@ -68,14 +72,26 @@ impl OutputFlags {
         printed.or_else(|error| if error == ToolError::OutputClosed { Ok(()) } else { Err(error) })
     }
 
-    /// Prints a report, and returns the exit status for its verdict.
+    /// Prints a report, and returns the exit status for its verdict. Under `--pass` it is one line,
+    /// unless `--verbose` or the tool's own `wants_all` asks for more.
     pub fn print_report(
         &self,
         report: &Report,
-        as_text: impl Fn(&Report) -> Prose,
+        wants_all: bool,
+        as_text: impl Fn(&Report, TextStyle) -> Prose,
     ) -> Result<Status> {
-        self.print(|| report.to_json(), || as_text(report))?;
-        // An error is repeated on stderr, unless `--pass` has sent the report there already.
+        // Advice on too few values is given once, on stderr. `--pass` puts the report there.
+        let style = TextStyle {
+            verbose: self.verbose,
+            coloured: true,
+            gives_advice: self.pass,
+            ..TextStyle::PLAIN
+        };
+        let text = || match self.pass && !self.verbose && !wants_all {
+            true => text::one_line(report, style).into(),
+            false => as_text(report, style),
+        };
+        self.print(|| report.to_json(), text)?;
         if let Some(error) = report.error_words().filter(|_| !self.pass) {
             streams::note(report.tool, &error);
         }
@@ -89,10 +105,12 @@ impl OutputFlags {
 
 #[derive(Debug, Clone, Args)]
 pub struct FilterFlags {
-    /// The chance that good data makes this command exit 1
+    /// How often good data may be rejected
     #[arg(long, value_name = "A", default_value = "0.01", value_parser = alpha)]
     pub alpha: f64,
-    /// Give the hand calculation, as a course makes it, with no allowance for rounding
+    /// Give the hand calculation, as a course makes it
+    ///
+    /// It makes no allowance for rounded values, and takes p-values from the large-sample formulas.
     #[arg(long)]
     pub textbook: bool,
 
@@ -104,13 +122,15 @@ pub struct FilterFlags {
     pub input: InputFlags,
     #[command(flatten)]
     pub output: OutputFlags,
-    /// Print one p-value for each N values, one a line: itself a uniform stream
+    /// Print a p-value for each N values
+    ///
+    /// They are printed one to a line. For good data they are uniform, so they can be tested in turn.
     #[arg(long, value_name = "N", value_parser = notation::positive_count, conflicts_with_all = ["json", "pass"])]
     pub block: Option<u64>,
     /// With --block, print the p-value that each block would get alone
     ///
     /// By default a whole-number statistic is spread over its step, to make the p-values uniform.
-    #[arg(long, requires = "block")]
+    #[arg(long, requires = "block", hide_short_help = true)]
     pub unsmoothed: bool,
 }
 
@@ -171,7 +191,9 @@ impl FilterFlags {
             test.refine(reader.model());
             Ok(self.input.report(tool, reader, test.finish(), row_hint))
         })?;
-        self.output.print_report(&report, |report| text::single_test(report).into())
+        self.output.print_report(&report, self.table, |report, style| {
+            text::single_test(report, style).into()
+        })
     }
 
     /// Prints the p-value of each `length` values as soon as it is known, and returns how many values

@@ -21,9 +21,6 @@ pub const DEFAULT_COLUMNS: usize = 80;
 /// applies to wrapped text too. They are design choices that keep absurd sizes out of the layout.
 const MIN_COLUMNS: usize = 24;
 const MAX_COLUMNS: usize = 1000;
-/// A picture may use this many rows even on a shorter terminal. It is a design choice that prefers
-/// scrolling to losing detail.
-const MIN_ROWS: usize = 40;
 
 /// A writer that waits until its stream is ready. Another process that shares the stream may have
 /// made it non-blocking, and a plain write would then fail.
@@ -126,19 +123,18 @@ pub fn stdout_columns() -> Option<usize> {
     terminal_size_of(io::stdout()).map(|(Width(columns), _)| MIN_COLUMNS.max(columns.into()))
 }
 
-/// Returns the columns and rows in which to draw a picture. Off a terminal, or with `width` given,
-/// there are as many rows as columns, so that the height never limits a square picture.
+/// Returns the columns and rows in which to draw a picture. With `width` given, or where the height is
+/// unknown, there are as many rows as columns, so that the height never limits a square picture.
 pub fn screen_size(width: Option<usize>) -> (usize, usize) {
     let terminal = terminal_size_of(io::stdout());
-    let declared = || std::env::var("COLUMNS").ok()?.parse().ok();
+    let declared = |name: &str| std::env::var(name).ok()?.parse().ok();
     let measured = terminal.map(|(Width(columns), _)| columns.into());
     let columns = width
         .or(measured)
-        .or_else(declared)
+        .or_else(|| declared("COLUMNS"))
         .unwrap_or(DEFAULT_COLUMNS)
         .clamp(MIN_COLUMNS, MAX_COLUMNS);
-    let rows = terminal
-        .filter(|_| width.is_none())
-        .map(|(_, Height(rows))| usize::from(rows).max(MIN_ROWS));
-    (columns, rows.unwrap_or(columns))
+    let rows = terminal.map(|(_, Height(rows))| rows.into()).or_else(|| declared("LINES"));
+    let rows = rows.filter(|_| width.is_none());
+    (columns, rows.map_or(columns, |rows| rows.min(MAX_COLUMNS)))
 }

@@ -27,8 +27,8 @@ Exit status:
 Examples:
   rngtheory period lcg -a 5 -c 3 -m 16 --seed 7  # the period, and why
   rngtheory cycles midsquare                     # where every seed ends up
-  rngtheory moments minstd                       # the mean and variance of a period
-  rngtheory spectral randu --dims 2..8           # 15 planes in three dimensions
+  rngtheory moments minstd                       # a period's mean and variance
+  rngtheory spectral randu --dims 2..8           # 15 planes in 3 dimensions
   rngtheory search -m 2^31-1 --tries 2000        # better multipliers";
 
 /// Period, full-period moments and spectral test, from a generator's parameters alone

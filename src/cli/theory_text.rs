@@ -17,19 +17,26 @@ const MAX_PLAIN_BITS: u64 = 20;
 const MAX_DECIMAL_BITS: u64 = 300;
 
 pub fn period(report: &Period) -> String {
-    let verdict = match &report.longest_period {
-        _ if report.full_period => "yes".to_owned(),
-        Some(longest) if *longest == report.period => {
-            "no, but the longest there is of this kind".to_owned()
+    let mut text = format!("period            {}\n", with_power_of_two(&report.period));
+    if let Some(longest) = &report.longest_period {
+        let scope = report.longest_among;
+        text += &format!("longest possible  {}, {scope}\n", with_power_of_two(longest));
+    }
+    let is_longest = report.longest_period.as_ref() == Some(&report.period);
+    let verdict = match (report.full_period, &report.longest_period) {
+        (true, Some(_)) => "yes: it is the longest possible",
+        (true, None) if report.components.is_empty() => {
+            "yes: it is the longest that this design allows"
         }
-        Some(longest) => format!("no; the longest is {}", with_power_of_two(longest)),
-        None => "no".to_owned(),
+        (true, None) => "yes: each component has its longest possible period",
+        (false, _) if is_longest => {
+            "no: it is the longest possible, but misses some nonzero states"
+        }
+        (false, _) => "no",
     };
-    let mut text = format!(
-        "period       {}\ntail         {}\nfull period  {verdict}\nfound by     {}\n",
-        with_power_of_two(&report.period),
-        report.tail,
-        report.method
+    text += &format!(
+        "full period       {verdict}\ntail              {}\nfound by          {}\n",
+        report.tail, report.method
     );
     if !report.notes.is_empty() {
         text += &format!("\n{}\n", report.notes.join("\n"));
@@ -37,8 +44,8 @@ pub fn period(report: &Period) -> String {
     for conditions in report.conditions.chunk_by(|x, y| x.test == y.test) {
         text += &format!("\nThe {} test:\n", conditions[0].test);
         for condition in conditions {
-            let holds = if condition.holds { "yes" } else { "no" };
-            text += &format!("  {holds:<4} {}: {}\n", condition.name, condition.detail);
+            let holds = if condition.holds { "Yes" } else { "No" };
+            text += &format!("  {} {holds}.\n      {}\n", condition.question, condition.detail);
         }
     }
     for (number, component) in (1..).zip(&report.components) {

@@ -17,7 +17,7 @@ use clap::{Parser, value_parser};
 /// The largest `--min-expected`. It is an arbitrary bound, far above any useful value.
 const MAX_MERGE_THRESHOLD: f64 = 1e9;
 
-/// Chi-square test: uniformity, the serial test in d dimensions, and goodness of fit
+/// Chi-square test: uniformity, goodness of fit, and the serial test
 ///
 /// Counts the values, or non-overlapping tuples of them, in equally likely cells, and compares the
 /// counts with those expected. Cells that expect fewer than 5 are merged with their neighbours. A
@@ -25,34 +25,41 @@ const MAX_MERGE_THRESHOLD: f64 = 1e9;
 #[derive(Debug, Parser)]
 #[command(name = "tochi", after_help = epilogue!("  gen mt19937 | tochi
   gen randu -n 1e6 | tochi --dim 3 --bins 20   # exit 1
-  echo 50 48 49 42 52 45 63 54 50 47 | tochi --counts
   echo 315 101 108 32 | tochi --counts --weights 9,3,3,1 --table
   gen mt19937 -n 1e6 | tochi --block 1e4 | ksu   # are the p-values uniform?"))]
 pub struct Tochi {
-    /// Bins on each axis [default: 10, or one for each value of a range of up to 256]
+    /// Bins on each axis [default: 10, or one per value]
+    ///
+    /// The default is one bin for each value if the range has at most 256 values.
     #[arg(long, value_name = "K", value_parser = bins)]
     bins: Option<u32>,
-    /// Test non-overlapping tuples of D values
+    /// Test groups of D successive values
     #[arg(long, value_name = "D", default_value_t = 1, value_parser = value_parser!(u8).range(1..=MAX_DIMENSION as i64))]
     dim: u8,
-    /// The input is a table of observed counts: of equal cells, of --weights, or of a discrete --dist's values from its least
+    /// The input is a table of observed counts
+    ///
+    /// The cells are equally likely, unless --weights or a discrete --dist says otherwise. Under
+    /// --dist, the first count is that of the smallest possible value.
     #[arg(long, conflicts_with_all = ["bins", "dim", "range", "bits", "resolution", "alphabet"])]
     counts: bool,
 
-    /// Each line is a permutation: count whole ones, or with too few lines, items by place and by neighbour
+    /// Each line is a shuffle of the same items
+    ///
+    /// Whole shuffles are counted. If there are too few lines for that, items are counted by position
+    /// and by neighbour.
     #[arg(long, conflicts_with_all = ["bins", "dim", "counts", "draws", "dist", "weights", "resolution", "block", "fitted", "min_expected"])]
     shuffles: bool,
 
-    /// Each line is a set drawn without replacement, as in a lottery
+    /// Each line is a draw without replacement
     #[arg(long, conflicts_with_all = ["bins", "dim", "counts", "dist", "weights", "resolution", "block", "fitted"])]
     draws: bool,
 
     /// The number of the hypothesis's parameters that were estimated from these values elsewhere
-    #[arg(long, value_name = "K")]
+    #[arg(long, value_name = "K", hide_short_help = true)]
     fitted: Option<u8>,
 
     /// Merge cells that expect fewer than E [default: 5]
-    #[arg(long, value_name = "E", value_parser = min_expected)]
+    #[arg(long, value_name = "E", value_parser = min_expected, hide_short_help = true)]
     min_expected: Option<f64>,
     #[command(flatten)]
     common: FilterFlags,

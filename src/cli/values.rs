@@ -12,6 +12,9 @@ use crate::sample::Range;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
+/// The heading in the help of the flags that say which values are expected, and how often.
+pub const HYPOTHESIS: &str = "Hypothesis";
+
 /// The format to read. `None` stands for `auto`, which infers it from the input.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct InputFormat(pub Option<Format>);
@@ -31,28 +34,31 @@ impl InputFormat {
 #[command(next_help_heading = "Input")]
 pub struct ValueFlags {
     /// The byte order of binary input
-    #[arg(long, value_name = "ORDER", default_value = "little")]
+    #[arg(long, value_name = "ORDER", default_value = "little", hide_short_help = true)]
     pub endian: Endian,
-    /// The values are integers, uniform on LO to HI inclusive
-    #[arg(long, value_name = "LO..HI", value_parser = range, allow_hyphen_values = true)]
+    /// The values are integers, from LO to HI inclusive
+    #[arg(long, value_name = "LO..HI", value_parser = range, allow_hyphen_values = true, help_heading = HYPOTHESIS)]
     pub range: Option<Range>,
     /// The same as --range 0..2^K-1
-    #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(1..=64), conflicts_with = "range")]
+    #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(1..=64), conflicts_with = "range", help_heading = HYPOTHESIS)]
     pub bits: Option<u32>,
     /// The values are these characters (HT, 0-9A-Za-z) or, with commas, these words (true,false)
-    #[arg(long, value_name = "SYMBOLS", allow_hyphen_values = true, conflicts_with_all = ["range", "bits", "resolution"])]
+    #[arg(long, value_name = "SYMBOLS", allow_hyphen_values = true, conflicts_with_all = ["range", "bits", "resolution"], help_heading = HYPOTHESIS, hide_short_help = true)]
     pub alphabet: Option<Alphabet>,
     /// Only the top K bits of each value carry information [default: inferred for reals]
-    #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(1..=64))]
+    #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(1..=64), hide_short_help = true)]
     pub resolution: Option<u32>,
-    /// A column by name or counted from 1, several (2-11, 3-, 2,5), "all", or a dotted path in JSON
+    /// The column of a table to read
+    ///
+    /// Give its name, its number counted from 1, several (2-11, 3- or 2,5), or "all". In JSON, give a
+    /// key or a dotted path.
     #[arg(long, value_name = "NAME|NUMBER")]
     pub column: Option<Column>,
     /// What separates the columns: a punctuation mark, tab or space [default: inferred]
-    #[arg(long, value_name = "MARK", requires = "column")]
+    #[arg(long, value_name = "MARK", requires = "column", hide_short_help = true)]
     pub delimiter: Option<Splitter>,
     /// The sheet of a workbook, by name or counted from 1 [default: the only one with values]
-    #[arg(long, value_name = "NAME|NUMBER")]
+    #[arg(long, value_name = "NAME|NUMBER", hide_short_help = true)]
     pub sheet: Option<String>,
 }
 

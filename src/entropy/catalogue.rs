@@ -74,7 +74,7 @@ pub const GROUPS: [EstimatorGroup; 9] = [
     EstimatorGroup {
         members: &[
             estimator("t-tuple", "6.3.5", "how often the commonest sequences of values come up"),
-            estimator("longest-repeated-substring", "6.3.6", "how often long stretches come up twice"),
+            estimator("longest-repeated-substring", "6.3.6", "how often long sequences come up twice"),
         ],
         bits_only: false,
         estimate: |series| {

@@ -23,7 +23,7 @@ mod tests;
 mod text;
 
 pub use samples::{MAX_SAMPLES, Samples};
-pub use text::text;
+pub use text::{one_line, text};
 
 use crate::error::{Result, invalid};
 use crate::input::InputSummary;

@@ -27,6 +27,14 @@ pub fn text(assessment: &Assessment) -> String {
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
+/// The estimate as one line, with any warnings, for a stage of a pipeline.
+pub fn one_line(assessment: &Assessment) -> String {
+    let lines = headline(assessment) + &input_line(assessment);
+    let warnings =
+        assessment.warnings.iter().map(|warning| format!("warning: {}", printable(warning)));
+    lines.lines().map(str::to_owned).chain(warnings).collect::<Vec<_>>().join("; ") + "\n"
+}
+
 fn indented(sentence: &str) -> String {
     format!("  {sentence}\n")
 }

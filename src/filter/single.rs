@@ -55,10 +55,14 @@ impl SingleTest {
             Context { level, options: self.settings.options, ..Context::plain(self.model) };
         let outcomes = self.guard.outcomes(&context, self.settings.alpha);
         let allowance = outcomes.iter().filter(has_run).find_map(|outcome| outcome.allowance);
+        let mut formulas: Vec<_> =
+            outcomes.iter().filter_map(|outcome| outcome.course_formula).collect();
+        formulas.dedup();
         let mut report = self.judge(outcomes);
         report.own_hypothesis = self.guard.statistic.own_hypothesis();
         report.coarse_grid = self.model.coarse_grid();
         report.notes.extend(allowance.map(Note::Allowance));
+        report.notes.extend(formulas.into_iter().map(Note::CourseFormula));
         report
     }
 

@@ -3,11 +3,13 @@
 //! One fault in a generator sets off many tests, and a report should name the fault and not each of
 //! its effects. Every rule for that is here, stated on the findings' types:
 //!
-//! 1. A cycle explains any other failure, and so do a few planes: see [`Finding::precedence`].
+//! 1. A cycle explains any other failure, and so do a few planes and some other gross faults: see
+//!    [`Finding::explains_the_rest`]. They are offered in the order of [`Finding::precedence`].
 //! 2. Uneven frequencies explain the failures of tests that assume even ones: see
 //!    [`Aspect::is_explained_by_bias`].
 //! 3. Among findings on the frequencies, one that names a pattern explains the others: see
 //!    [`Finding::specificity`].
+//! 4. The generator's own formula explains whatever else was found: see [`Finding::is_formula`].
 
 use super::{Finding, Symptom, ValueRange};
 
@@ -43,8 +45,12 @@ pub enum Precedence {
     /// A value that cannot come up needs no statistics to be a fault.
     Impossible,
     Cycle,
+    Counter,
+    Spikes,
+    Repeat,
     FewPlanes,
     CoarseGrid,
+    LowBitCycle,
     /// These are ordered by their p-values.
     Ordinary,
 }
@@ -87,6 +93,7 @@ impl Aspect {
             finding.is_harmful() || finding.rule_fit().is_some_and(|fit| fit != RuleFit::Weak)
         };
         self == Self::Order && !finding.is_some_and(stands_alone)
+            || matches!(finding, Some(Finding::Other(Symptom::LopsidedRepeat { .. })))
     }
 }
 
@@ -105,10 +112,35 @@ impl Finding {
     pub(crate) fn precedence(&self) -> Precedence {
         match self {
             Self::Other(Symptom::ZeroWeight { .. }) => Precedence::Impossible,
-            Self::Cycle { .. } => Precedence::Cycle,
+            Self::Stuck { .. } | Self::Cycle { .. } => Precedence::Cycle,
+            Self::Other(Symptom::Counter { .. }) => Precedence::Counter,
+            Self::Other(Symptom::Spikes { .. }) => Precedence::Spikes,
+            Self::Repeat { .. } => Precedence::Repeat,
+            Self::Other(Symptom::LowBitCycle { .. }) => Precedence::LowBitCycle,
             _ if self.is_harmful() => Precedence::FewPlanes,
             Self::Other(Symptom::CoarseGrid(_)) => Precedence::CoarseGrid,
             _ => Precedence::Ordinary,
+        }
+    }
+
+    /// Whether this fault sets off so many tests that their failures say nothing more.
+    pub(crate) fn explains_the_rest(&self) -> bool {
+        !matches!(
+            self.precedence(),
+            Precedence::Impossible | Precedence::CoarseGrid | Precedence::Ordinary
+        )
+    }
+
+    /// Whether this is the formula that gives the values, and not just a pattern in them. If they are
+    /// `faulty` in some gross way, it must give them exactly: values that are nearly all small keep
+    /// close to any sum.
+    pub(crate) fn is_formula(&self, faulty: bool) -> bool {
+        match self {
+            Self::LinearRecurrence { .. } | Self::Other(Symptom::Polynomial { .. }) => true,
+            Self::Other(Symptom::LaggedSum { strength, seed, .. }) => {
+                seed.is_some() || !faulty && *strength > MIN_STRONG_FIT
+            }
+            _ => false,
         }
     }
 
@@ -163,8 +195,7 @@ impl Finding {
 
     /// Whether only an algorithm would give this, so that the source is not raw hardware noise.
     pub(crate) fn rules_out_noise(&self) -> bool {
-        matches!(self.precedence(), Precedence::Cycle | Precedence::FewPlanes)
-            || self.rule_fit() == Some(RuleFit::Exact)
+        self.explains_the_rest() || self.rule_fit() == Some(RuleFit::Exact)
     }
 
     /// Whether this is dependence between neighbours that no bias explains, as sticky noise has.

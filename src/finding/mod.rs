@@ -9,7 +9,7 @@ mod symptom;
 
 pub use symptom::{
     FrequencyPattern, HammingClass, ItemCount, Lags, Occurrences, PolynomialRule, RangeCount, Seed,
-    Subject, Symptom,
+    Spike, Subject, Symptom,
 };
 
 use crate::model::Value;
@@ -30,11 +30,32 @@ use crate::model::Value;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Finding {
-    /// The stream repeats itself: it has entered a cycle, or a segment was sent twice.
+    /// The stream stays at one value until its end.
+    #[non_exhaustive]
+    Stuck {
+        /// That value.
+        value: Value,
+        /// The position from which every value is that one.
+        position: u64,
+        /// The position of the last value that was tested.
+        end: u64,
+    },
+    /// The stream goes round a cycle.
     #[non_exhaustive]
     Cycle {
-        /// The distance between two copies. For a long cycle it may be a multiple of the true period.
+        /// The number of values in the cycle.
         period: u64,
+        /// The position at which the stream first enters it.
+        position: u64,
+        /// The position up to which the cycle was followed.
+        end: u64,
+    },
+    /// Some values are a copy of earlier ones. Either a segment was sent twice, or the stream is in a
+    /// cycle that is too long to be followed.
+    #[non_exhaustive]
+    Repeat {
+        /// The distance between the two copies.
+        distance: u64,
         /// A position at which the values are a second copy.
         position: u64,
     },

@@ -4,8 +4,8 @@ use super::ValueRange;
 use crate::model::{CoarseGrid, Value};
 use num_bigint::BigInt;
 
-/// A finding that has no public variant. A new test adds its own kind here, and its sentence in
-/// `report/sentences.rs`.
+/// A finding that has no public variant. A new test adds its own kind here, with its sentence in
+/// `report/sentences.rs` and its headline in `report/headlines.rs`.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Symptom {
     // The frequencies of the values are wrong.
@@ -13,6 +13,17 @@ pub enum Symptom {
     FrequencyPattern {
         pattern: FrequencyPattern,
         bins: usize,
+    },
+    /// A few single values are far too common `among` the first so many.
+    Spikes {
+        spikes: Vec<Spike>,
+        among: u64,
+    },
+    /// The lowest or the highest value is far too common. Unlike [`Self::Spikes`], the other values
+    /// have not been tested without it.
+    ExtremeValue {
+        spike: Spike,
+        among: u64,
     },
     /// The cell of a chi-square table that is furthest from its expected count.
     FurthestCell {
@@ -79,6 +90,25 @@ pub enum Symptom {
     },
 
     // The values depend on each other.
+    /// As integers, each of the first `count` values is the one before plus `step`.
+    Counter {
+        step: i128,
+        count: u64,
+    },
+    /// The lowest `bit` that varies has a cycle of `bit_period`, and the low `bits` together have one of
+    /// `period`.
+    LowBitCycle {
+        bit: u32,
+        bit_period: u64,
+        bits: u32,
+        period: u64,
+    },
+    /// The same as [`super::Finding::Repeat`], among values that are so often equal that a copy could
+    /// be chance.
+    LopsidedRepeat {
+        distance: u64,
+        position: u64,
+    },
     /// Given the frequencies observed, `after` follows `before` too often or too seldom.
     Dependence {
         before: ValueRange,
@@ -270,6 +300,17 @@ pub enum Symptom {
 pub struct Occurrences {
     pub observed: u64,
     pub expected: f64,
+}
+
+/// One value that comes up far too often.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Spike {
+    pub value: Value,
+    pub count: u64,
+    /// Where it first comes.
+    pub position: u64,
+    /// Whether all its occurrences are in a row.
+    pub is_one_run: bool,
 }
 
 /// How often the values of a range came up.

@@ -23,18 +23,28 @@ pub struct Parameter {
     pub long: &'static str,
     pub value_name: &'static str,
     pub help: &'static str,
+    /// Whether so many generators take it that the short help lists it.
+    pub is_common: bool,
 }
 
 /// Every generator parameter. `--seed` must stay first, since printing a [`Spec`] relies on that.
 pub const PARAMETERS: [Parameter; 12] = {
     const fn row([flag, long, value_name, help]: [&'static str; 4]) -> Parameter {
-        Parameter { flag, long, value_name, help }
+        Parameter { flag, long, value_name, help, is_common: false }
+    }
+    const fn common(words: [&'static str; 4]) -> Parameter {
+        Parameter { is_common: true, ..row(words) }
     }
     [
-        row(["--seed", "seed", "S", "The seed, or its words with commas; the default is fixed"]),
-        row(["-a", "multiplier", "A", "The multiplier; for mrg a list, that of Z(i-1) first"]),
-        row(["-c", "increment", "C", "The increment of lcg and quadratic"]),
-        row(["-m", "modulus", "M", "The modulus: up to 2^64, or for lcg a power of two to 2^128"]),
+        common(["--seed", "seed", "S", "The seed, or its words with commas; the default is fixed"]),
+        common(["-a", "multiplier", "A", "The multiplier; for mrg a list, that of Z(i-1) first"]),
+        common(["-c", "increment", "C", "The increment of lcg and quadratic"]),
+        common([
+            "-m",
+            "modulus",
+            "M",
+            "The modulus: up to 2^64, or for lcg a power of two to 2^128",
+        ]),
         row(["--a2", "a2", "A2", "quadratic: the coefficient of Z^2"]),
         row(["--lags", "lags", "R,S", "fibonacci: the two lags"]),
         row(["--digits", "digits", "D", "midsquare: the digits kept, an even number up to 18"]),

@@ -1,8 +1,9 @@
 //! What a caller can ask of a [`Report`] and of its results.
 
 use crate::finding::Finding;
-use crate::report::battery_text::{TextStyle, text};
-use crate::report::{BiasRole, Report, TestResult, Verdict};
+use crate::report::battery_text::text;
+use crate::report::text::TextStyle;
+use crate::report::{Cause, FaultRole, Report, TestResult, Verdict};
 use std::fmt;
 
 impl Report {
@@ -72,7 +73,7 @@ impl Report {
     /// # Ok::<(), rngpipe::CheckError>(())
     /// ```
     pub fn findings(&self) -> Vec<&Finding> {
-        self.findings_among(|result| !result.is_on_words())
+        self.findings_among(|cause| !cause.is_on_words())
     }
 
     /// What was found when the values' bits were packed into 32-bit words, which is how a generator
@@ -88,19 +89,21 @@ impl Report {
     /// # Ok::<(), rngpipe::CheckError>(())
     /// ```
     pub fn findings_in_words(&self) -> Vec<&Finding> {
-        self.findings_among(TestResult::is_on_words)
+        self.findings_among(|cause| cause.is_on_words())
     }
 
-    fn findings_among(&self, is_chosen: fn(&TestResult) -> bool) -> Vec<&Finding> {
-        let causes = [Verdict::Fail, Verdict::Structured]
-            .map(|verdict| self.tests.causes_among(verdict, is_chosen));
-        causes.into_iter().flatten().filter_map(TestResult::finding).collect()
+    fn findings_among(&self, is_chosen: fn(Cause) -> bool) -> Vec<&Finding> {
+        self.tests.all_causes_among(is_chosen).into_iter().filter_map(Cause::finding).collect()
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let style = TextStyle { verbose: f.alternate(), verbose_flag: "{:#}", coloured: false };
+        let style = TextStyle {
+            verbose: f.alternate(),
+            verbose_flag: "the format {:#}",
+            ..TextStyle::PLAIN
+        };
         text(self, style).fmt(f)
     }
 }
@@ -176,6 +179,6 @@ impl TestResult {
     /// # Ok::<(), rngpipe::CheckError>(())
     /// ```
     pub fn finding(&self) -> Option<&Finding> {
-        self.rejected_for().filter(|_| self.bias_role != Some(BiasRole::SideEffect))
+        self.rejected_for().filter(|_| self.role != Some(FaultRole::SideEffect))
     }
 }

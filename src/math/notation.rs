@@ -150,7 +150,7 @@ fn literal(text: &str) -> Option<BigInt> {
     (&scaled % &divisor).is_zero().then(|| scaled / divisor)
 }
 
-/// Compares an observed count with its expected value, as in "1,482 times where 1,000 are due".
+/// Compares an observed count with its expected value, as in "1,482 times where 1,000 are expected".
 /// Smaller expected values get more decimal places, so that they do not round to zero.
 pub fn observed_and_expected(observed: u64, expected: f64) -> String {
     let expected = match expected {
@@ -159,7 +159,7 @@ pub fn observed_and_expected(observed: u64, expected: f64) -> String {
         ..100.0 => format!("{expected:.1}"),
         _ => grouped(expected.round() as u64),
     };
-    format!("{} where {expected} are due", counted(observed, "time"))
+    format!("{} where {expected} are expected", counted(observed, "time"))
 }
 
 /// Formats `x` to six significant digits. Below 10^-4 and from 10^12 up, where plain notation gets

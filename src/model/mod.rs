@@ -278,15 +278,17 @@ impl Model {
         if let Distribution::Weighted(weights) = self.distribution() {
             return weights.probabilities.iter().copied().fold(0.0, f64::max);
         }
-        let atom_at = |p: f64| {
-            let x = self.ceil(self.distribution().quantile(p));
+        let mass = |x: f64| {
             let width = |rounding: &Rounding| {
                 let (low, high) = self.interval(x, *rounding);
                 high - low
             };
             self.roundings().iter().map(width).fold(0.0, f64::max)
         };
-        [0.0001, 0.1, 0.3, 0.5, 0.7, 0.9, 0.9999].map(atom_at).into_iter().fold(0.0, f64::max)
+        // Values just above 0 are rounded to it, so it can be the likeliest though no quantile is there.
+        let at_zero = if self.variate_grid().is_some() { mass(0.0) } else { 0.0 };
+        let atom_at = |p: f64| mass(self.ceil(self.distribution().quantile(p)));
+        [0.0001, 0.1, 0.3, 0.5, 0.7, 0.9, 0.9999].map(atom_at).into_iter().fold(at_zero, f64::max)
     }
 
     /// Whether `count` values are too few for their resolution to move a p-value.

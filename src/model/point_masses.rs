@@ -62,8 +62,10 @@ impl Model {
         // A sampler's standard variate underflows or overflows before it is scaled.
         let scale = distribution.scale();
         let (tiny, huge) = (tiny * scale.max(1.0), huge * scale.min(1.0));
-        // Values that are nearly all that small were never single-precision numbers.
-        let tiny = if distribution.below(tiny) > 1.0 - MIN_USABLE_SHARE { 1e-300 } else { tiny };
+        // Printed values that are nearly all that small were never single-precision numbers.
+        let is_printed = matches!(self.variate_grid(), Some(Grid::Digits(_)));
+        let were_doubles = is_printed && distribution.below(tiny) > 1.0 - MIN_USABLE_SHARE;
+        let tiny = if were_doubles { 1e-300 } else { tiny };
         let width = |end: f64| match distribution {
             // The ends of a uniform distribution are no likelier than its middle.
             Distribution::Uniform { .. } => None,

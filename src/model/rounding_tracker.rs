@@ -68,7 +68,8 @@ fn probability(model: &Model, x: f64, rounding: Rounding) -> f64 {
     let (below, at_most) = model.interval(x, rounding);
     let distribution = model.distribution();
     let (_, max) = distribution.bounds();
-    let is_cut = matches!(rounding, Rounding::Down | Rounding::TowardZero);
+    // Cutting moves a negative value up, and so can reach the bound.
+    let is_cut = rounding == Rounding::Down || rounding == Rounding::TowardZero && max > 0.0;
     if !is_cut || at_most < 1.0 || model.hypothesis.is_discrete() {
         return at_most - below;
     }

@@ -213,7 +213,7 @@ impl Picture for Histogram {
         Figure {
             title: format!("Histogram of {} values against {}", grouped(count), model.hypothesis),
             caption: format!(
-                "99% of good counts end inside the band; {outside} of these {bins} do not.{ends}"
+                "With good data, 99% of the bars end inside the band. Here {outside} of {bins} do not.{ends}"
             ),
             x: self.scale.axis(self.scale.label, edge(0), edge(bins), model),
             y: Axis { is_whole: true, ..Axis::new("count", 0.0, tallest * HEADROOM) },

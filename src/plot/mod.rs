@@ -23,6 +23,7 @@ pub use sequence::{Bits, Correlogram};
 use crate::math::dither::Dither;
 use crate::model::UniformTransform;
 use crate::model::{Distribution, Model};
+use crate::report::html::PageFigure;
 use crate::sample::Block;
 use std::cell::OnceCell;
 
@@ -128,9 +129,15 @@ impl Gallery {
         self.pictures.iter_mut().for_each(|picture| picture.feed(&values));
     }
 
-    /// Renders as SVG each picture that has had enough values.
-    pub fn pictures(self) -> Vec<String> {
+    /// Renders each picture that has had enough values. A page shrinks its pictures, so their words
+    /// are handed over as text.
+    pub fn pictures(self) -> Vec<PageFigure> {
         let drawable = self.pictures.iter().filter(|picture| self.count >= picture.min_count());
-        drawable.map(|picture| svg::render(&picture.figure(&self.model, self.count))).collect()
+        let render = |figure: Figure| PageFigure {
+            svg: svg::render_without_words(&figure),
+            title: figure.title,
+            caption: figure.caption,
+        };
+        drawable.map(|picture| render(picture.figure(&self.model, self.count))).collect()
     }
 }

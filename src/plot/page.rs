@@ -43,6 +43,8 @@ const SMALL_SIZE: f64 = 12.0;
 const CHARACTER_WIDTH: f64 = 7.6;
 const TITLE_START: Point = (20.0, 28.0);
 const CAPTION_START: Point = (20.0, 50.0);
+/// The title and the caption lie wholly above this.
+pub const HEADING_HEIGHT: u32 = 58;
 /// The distances from the bottom of the plot area to the baselines of the text under it.
 const X_TICK_LABEL_DROP: f64 = 20.0;
 const X_TITLE_DROP: f64 = 44.0;

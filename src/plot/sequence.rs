@@ -71,7 +71,7 @@ impl Picture for Correlogram {
         Figure {
             title: format!("Autocorrelation of {} values", grouped(count)),
             caption: format!(
-                "99% of good correlations end inside the band; {outside} of these {} do not.",
+                "With good data, 99% of the bars end inside the band. Here {outside} of {} do not.",
                 bars.len()
             ),
             x: Axis::new("lag", 0.5, end),
@@ -86,9 +86,9 @@ impl Picture for Correlogram {
     }
 }
 
-/// A bitmap of the first values, each written most significant bit first. A row holds a whole
-/// number of values, so each bit position keeps to the same columns and a weak bit shows as
-/// vertical stripes.
+/// A bitmap of the first values, each written most significant bit first. The number of values in
+/// a row is a power of two. A stuck bit then shows as vertical stripes, and so does a low bit of an
+/// LCG, whose period is a power of two.
 pub struct Bits {
     /// The number of bits shown of each value.
     bits: usize,
@@ -111,7 +111,7 @@ impl Bits {
         Self {
             bits,
             raster: Raster {
-                width: width / bits * bits,
+                width: bits << (width / bits).ilog2(),
                 height,
                 counts: Vec::new(),
                 is_bitmap: true,
@@ -144,7 +144,7 @@ impl Picture for Bits {
         Figure {
             title: format!("The bits of the first {} values", grouped(values)),
             caption: format!(
-                "Each row is {} of {}, highest first; a dot is a 1. Good bits show no stripes.",
+                "Each row holds {} of {}, highest bit first. A dot is a 1. Good bits show no stripes.",
                 counted((raster.width / self.bits) as u64, "value"),
                 counted(self.bits as u64, "bit")
             ),

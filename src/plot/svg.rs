@@ -10,11 +10,22 @@ use std::fmt::Write;
 /// The text of the document so far.
 struct Svg(String);
 
-/// Returns an `<svg>` element, which can be a file of its own or part of an HTML page.
+/// Returns an `<svg>` element, which can be a file of its own.
 pub fn render(figure: &Figure) -> String {
+    render_from(figure, 0)
+}
+
+/// The same with the title and the caption cut off, for a page that gives them as text.
+pub fn render_without_words(figure: &Figure) -> String {
+    render_from(figure, page::HEADING_HEIGHT)
+}
+
+/// Renders the page from `top` pixels down.
+fn render_from(figure: &Figure, top: u32) -> String {
     let (width, height) = page::size(figure);
+    let shown = height - top;
     let mut svg = Svg(format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" role=\"img\" font-family=\"DejaVu Sans, Verdana, sans-serif\">\n<title>{}</title>\n",
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{shown}\" viewBox=\"0 {top} {width} {shown}\" role=\"img\" font-family=\"DejaVu Sans, Verdana, sans-serif\">\n<title>{}</title>\n",
         escaped(&figure.title)
     ));
     svg.rectangle((0.0, 0.0), (width.into(), height.into()), [255; 3]);

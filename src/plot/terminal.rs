@@ -13,11 +13,12 @@ use std::fmt::Write;
 const MAX_DOT_DENSITY: f64 = 0.45;
 /// The number of columns to the left of the plot area, for the tick labels and the vertical axis.
 const MARGIN: usize = 12;
-/// The number of rows kept out of the plot area: one each for the title, the caption, the two axis
-/// titles, the horizontal axis and its labels, and one to spare.
-const RESERVED_ROWS: usize = 7;
+/// The number of rows kept for the two axis titles, the horizontal axis, its labels and the next prompt.
+const RESERVED_ROWS: usize = 5;
+/// The lengths that are allowed for a title and for a caption, with some slack for wrapping.
+const TEXT_LENGTHS: [usize; 2] = [80, 130];
 /// The minimum number of columns and of rows to plot in, however small the terminal is.
-const MIN_SIZE: usize = 8;
+const MIN_SIZE: usize = 6;
 /// The maximum height of a plot area that is not square.
 const MAX_WIDE_ROWS: usize = 18;
 /// The vertical axis has at most about one tick for this many rows.
@@ -49,7 +50,8 @@ struct Screen<'a> {
 /// many columns as rows, which gives it the same number of dots each way.
 pub fn plot_area(square: bool, (width, height): (usize, usize)) -> (usize, usize) {
     let columns = width.saturating_sub(MARGIN + 1).max(MIN_SIZE);
-    let rows = height.saturating_sub(RESERVED_ROWS).max(MIN_SIZE);
+    let text_rows: usize = TEXT_LENGTHS.iter().map(|length| length.div_ceil(width)).sum();
+    let rows = height.saturating_sub(RESERVED_ROWS + text_rows).max(MIN_SIZE);
     if square {
         (columns.min(2 * rows) / 2 * 2, (columns / 2).min(rows))
     } else {

@@ -1,160 +1,202 @@
-//! The battery's report as text: the verdict, and then the few findings that matter.
+//! The battery's report as text: what is wrong, the evidence for it, and the verdict.
+//!
+//! The default report fits one screen. What does not fit is left to the verbose one.
 
+use super::causes::Cause;
 use super::prose::Prose;
 use super::result::log10;
-use super::sentences::{command, joined, relation};
-use super::text::{advice, conclusion, notes, p_value, table, what_was_read};
-use super::{BiasRole, Report, TestGroup, TestReport, TestResult, Verdict};
+use super::sentences::{command, full_relation, joined, planes, uses_u};
+use super::text::{TextStyle, advice, p_value, real, table, verdict_name, what_was_read};
+use super::{FaultRole, Note, Report, TestReport, TestResult, Verdict};
 use crate::escape::printable;
-use crate::finding::Finding;
-use crate::math::notation::grouped;
-use std::collections::BTreeSet;
+use crate::math::notation::{counted, grouped};
 
-pub const WHAT_STRUCTURE_MEANS: &str = "Structure means that someone who sees some of the values can predict others. That matters for identifiers, keys and games, and seldom for simulation.";
-/// The verdicts that have findings, each with the heading that they stand under.
-pub const SECTIONS: [(Verdict, &str); 2] =
-    [(Verdict::Fail, "What is wrong"), (Verdict::Structured, "Structure")];
+/// The size of the traditional terminal, less a line for the next prompt.
+const SCREEN_COLUMNS: usize = 80;
+const SCREEN_LINES: usize = 23;
+/// A longer command is mostly a seed of many words, and is left to the verbose report.
+const MAX_COMMAND_LEN: usize = 2 * SCREEN_COLUMNS;
+/// The tests of words leave out the last few values if those do not fill one. That is at most 31 bits.
+const MAX_LEFT_OVER: u64 = 31;
 
-/// How a caller wants the text.
-#[derive(Debug, Clone, Copy)]
-pub struct TextStyle {
-    /// Whether every result is listed.
-    pub verbose: bool,
-    /// How this caller's user asks for that list.
-    pub verbose_flag: &'static str,
-    /// Whether verdicts carry a terminal's colour codes.
-    pub coloured: bool,
-}
+const WHAT_STRUCTURE_MEANS: &str = "Someone who sees enough of the values can predict others. That matters for identifiers, keys and games, and seldom for simulation.";
 
 /// The words for one cause of the verdict, which the text and the HTML page share.
 pub struct CauseWords {
-    pub test: String,
-    pub p: String,
+    /// What was found, with the test that found it.
     pub sentence: String,
-    pub relation: Option<String>,
+    /// The sentence's formula, which has a line of its own so that it is not broken.
+    pub rule: Option<String>,
+    /// A formula that is too long to be part of the sentence.
+    pub formula: Option<String>,
     /// The command that gives the same stream, after the words that introduce it.
     pub command: Option<(String, String)>,
 }
 
 impl CauseWords {
-    pub fn of(result: &TestResult) -> Self {
-        let as_sentence =
-            |reason: String| format!("{}{}.", reason[..1].to_uppercase(), &reason[1..]);
-        let sentence = result.meaning().or_else(|| result.reason().map(as_sentence));
-        let finding = result.outcome.finding.as_ref();
-        let command = finding.and_then(command).map(|(command, position)| match position {
-            1 => ("Reproduced by".to_owned(), command),
-            _ => (format!("Reproduced from value {} on by", grouped(position)), command),
+    pub fn of(cause: Cause) -> Self {
+        // The rule of planes in packed words would seem to be about the values.
+        let (planes, rule) =
+            cause.finding().and_then(planes).filter(|_| !cause.is_on_words()).unzip();
+        let sentence = match cause {
+            Cause::Diagnosed(finding) => finding.to_string(),
+            Cause::Tested(result) => {
+                let capitalised = |words: String| words[..1].to_uppercase() + &words[1..] + ".";
+                let words = planes
+                    .map(capitalised)
+                    .or(result.meaning())
+                    .or_else(|| result.reason().map(capitalised));
+                let p = p_value(Some(log10(result.ln_evidence())));
+                format!("{} (Test: {}, p = {p})", words.unwrap_or_default(), result.name)
+            }
+        };
+        let command = cause.finding().and_then(command).map(|(command, position)| match position {
+            1 => ("To reproduce the values".to_owned(), command),
+            _ => (format!("To reproduce them from value {} on", grouped(position)), command),
         });
         Self {
-            test: printable(&result.name),
-            p: p_value(Some(log10(result.ln_evidence()))),
-            sentence: printable(&sentence.unwrap_or_default()),
-            relation: match finding {
-                Some(Finding::Planes { vector, .. }) => Some(relation(vector)),
-                _ => None,
-            },
+            sentence: printable(&sentence),
+            rule,
+            formula: cause.finding().and_then(full_relation),
             command,
         }
     }
 }
 
 pub fn text(report: &Report, style: TextStyle) -> Prose {
-    let (tests, verdict) = (&report.tests, conclusion(report, style.coloured));
+    let mut causes = report.tests.main_causes();
+    loop {
+        let text = with_causes(report, &causes, style);
+        if style.verbose || causes.len() <= 1 || text.height(SCREEN_COLUMNS) <= SCREEN_LINES {
+            return text;
+        }
+        causes.pop();
+    }
+}
+
+fn with_causes(report: &Report, causes: &[Cause], style: TextStyle) -> Prose {
+    let tests = &report.tests;
+    let name = verdict_name(tests.verdict, style.coloured);
     let mut text = Prose::from(format!(
-        "{}: {verdict}\n{}\n{}",
-        report.tool,
+        "{name}: {}\n{}\n{}",
+        headline(report, style),
         what_was_read(report),
         advice(report)
     ));
-    for (verdict, heading) in SECTIONS {
-        let causes = tests.causes(verdict);
-        if causes.is_empty() {
-            continue;
+    causes.iter().for_each(|cause| push_cause(&mut text, *cause, style));
+    text.push(remarks(tests).map(|remarks| format!("\n  {remarks}\n")).unwrap_or_default());
+    if style.verbose {
+        let others = tests.other_causes();
+        if !others.is_empty() {
+            text.push("\nOther findings, which may have the same cause:\n");
         }
-        text.push(format!("\n{heading}\n"));
-        for cause in causes {
-            let CauseWords { test, p, sentence, relation, command } = CauseWords::of(cause);
-            text.push(format!("  {test} (p = {p})\n    {sentence}\n"));
-            if let Some(relation) = relation {
-                text.push(format!("      {relation}\n"));
-            }
-            if let Some((lead, command)) = command {
-                text.push_command(format!("    {lead}: {command}\n"));
-            }
-        }
-        if verdict == Verdict::Structured {
-            text.push(format!("\n{WHAT_STRUCTURE_MEANS}\n"));
-        } else if let Some(side_effects) = side_effects(tests) {
-            text.push(format!("\n  {side_effects}\n"));
-        }
+        others.into_iter().for_each(|cause| push_cause(&mut text, cause, style));
+        text.push(table(&tests.results, style.coloured));
     }
-    text.push(match style.verbose {
-        true => format!("{}\n{}\n", table(&tests.results, style.coloured), tally(tests)),
-        false => footer(tests, style.verbose_flag),
-    });
-    text.push(notes(report));
+    text.push("\n");
+    // How finely the values were tested matters only if nothing was found.
+    let is_needed = |note: &Note| {
+        style.verbose || tests.verdict != Verdict::Fail || !matches!(note, Note::TestedAsLevels(_))
+    };
+    let notes = report.note_words(false, is_needed).into_iter().chain(coverage(tests));
+    text.push(notes.map(|note| format!("note: {}\n", printable(&note))).collect::<String>());
+    let more = match style.verbose {
+        true => String::new(),
+        false => format!(" ({} lists them)", style.verbose_flag),
+    };
+    text.push(format!("{name}: {}{more}\n", tally(tests)));
     text
 }
 
-/// The sentence on the tests that may have failed only because of a bias.
-pub fn side_effects(tests: &TestReport) -> Option<String> {
-    let is_side_effect = |result: &TestResult| {
-        result.bias_role == Some(BiasRole::SideEffect) && !result.is_on_words()
-    };
-    let labels = joined(groups(tests, is_side_effect).map(|group| group.label), ", ");
-    let given = match tests.neighbours_look_independent() {
-        true => " Given the frequencies seen, neighbouring values look independent.",
-        false => "",
-    };
-    (!labels.is_empty()).then(|| {
-        format!(
-            "Other tests assume even frequencies, so they may only echo the bias: {labels}.{given}"
-        )
+fn push_cause(text: &mut Prose, cause: Cause, style: TextStyle) {
+    let CauseWords { sentence, rule, formula, command } = CauseWords::of(cause);
+    text.push(format!("\n  {sentence}\n"));
+    text.push(rule.map(|rule| format!("    {rule}\n")).unwrap_or_default());
+    if let Some(formula) = formula {
+        text.push(match style.verbose {
+            true => format!("    {formula}\n"),
+            false => format!("  {} gives the sum in full.\n", style.verbose_flag),
+        });
+    }
+    match command {
+        Some((_, command)) if command.len() > MAX_COMMAND_LEN && !style.verbose => {
+            text.push(format!("  {} gives a command that reproduces them.\n", style.verbose_flag))
+        }
+        Some((lead, command)) => {
+            text.push(format!("  {lead}:\n"));
+            text.push_command(format!("    {command}\n"));
+        }
+        None => {}
+    }
+}
+
+/// What follows the verdict's name on the first line.
+pub fn headline(report: &Report, style: TextStyle) -> String {
+    let tests = &report.tests;
+    let p = p_value(tests.ln_p.map(log10));
+    printable(&match (tests.verdict, tests.suspect()) {
+        (Verdict::Error, _) => report.no_verdict_words(style),
+        (Verdict::Pass, None) => format!("no evidence against the hypothesis (p = {p})"),
+        (Verdict::Pass, Some(_)) => format!("not rejected, but the result is suspect (p = {p})"),
+        _ => tests.headline().unwrap_or_default(),
     })
 }
 
-/// How many results have each verdict.
-pub fn tally(tests: &TestReport) -> String {
-    let verbs = [
-        (Verdict::Pass, "passed"),
-        (Verdict::Fail, "failed"),
-        (Verdict::Structured, "found structure"),
-        (Verdict::Skipped, "skipped"),
+/// The sentences that follow the causes, and say how to take them.
+pub fn remarks(tests: &TestReport) -> Option<String> {
+    let is_side_effect = |result: &&TestResult| {
+        result.role == Some(FaultRole::SideEffect) && result.verdict == Verdict::Fail
+    };
+    let side_effects = tests.results.iter().filter(is_side_effect).count() as u64;
+    let is_led_by_bias = matches!(
+        tests.main_causes().first(),
+        Some(Cause::Tested(TestResult { role: Some(FaultRole::Bias), .. }))
+    );
+    let has_u = tests.main_causes().into_iter().filter_map(Cause::finding).any(uses_u);
+    let remarks = [
+        has_u.then(|| "U(i) is value number i, scaled to run from 0 to 1.".to_owned()),
+        (is_led_by_bias && side_effects > 0).then(|| {
+            let others = counted(side_effects, "other test");
+            format!("Wrong frequencies alone could account for the failure of {others}.")
+        }),
+        (tests.verdict == Verdict::Structured).then(|| WHAT_STRUCTURE_MEANS.to_owned()),
+        tests.suspect().map(|suspect| printable(&suspect.to_string())),
     ];
-    let parts = verbs.into_iter().filter_map(|(verdict, verb)| {
-        let count = tests.results.iter().filter(|result| result.verdict == verdict).count();
-        (count > 0).then(|| format!("{count} {verb}"))
-    });
-    format!("tests: {}", joined(parts, ", "))
+    Some(joined(remarks.into_iter().flatten(), " ")).filter(|remarks| !remarks.is_empty())
 }
 
-/// What stands in for the list of results: their tally, and what was skipped or thinned.
-fn footer(tests: &TestReport, verbose_flag: &str) -> String {
-    let mut text = format!("\n{} ({verbose_flag} lists them)\n", tally(tests));
-    let has_run = |result: &TestResult| result.verdict != Verdict::Skipped;
-    let ran: BTreeSet<_> = groups(tests, has_run).map(|group| group.id).collect();
-    let skipped = groups(tests, |_| true).filter(|group| !ran.contains(&group.id));
-    let skipped = joined(skipped.map(|group| group.label), ", ");
-    if !skipped.is_empty() {
-        text += &format!("skipped: {skipped}\n");
+/// What follows the verdict's name on the last line: how many of the tests that ran found a fault.
+pub fn tally(tests: &TestReport) -> String {
+    let count = |verdict| tests.results.iter().filter(|result| result.verdict == verdict).count();
+    let ran = counted((tests.results.len() - count(Verdict::Skipped)) as u64, "test");
+    let alpha = real(tests.alpha);
+    match (count(Verdict::Fail), count(Verdict::Structured)) {
+        _ if tests.verdict == Verdict::Error => format!("there is no verdict, and {ran} ran"),
+        (0, 0) => format!("0 of {ran} failed at alpha = {alpha}"),
+        (0, found) => format!("0 of {ran} failed, and {found} found a pattern"),
+        (failed, _) => format!("{failed} of {ran} failed at alpha = {alpha}"),
     }
-    let mut origins = tests.results.iter().filter_map(|result| result.origin);
-    if origins.any(|origin| (1..tests.count).contains(&origin.values_tested)) {
-        text += &format!(
-            "the costlier tests saw parts spread along the stream; {verbose_flag} says how much\n"
-        );
-    }
-    text
 }
 
-/// The groups that the chosen results belong to, once each and in order.
-fn groups(
-    tests: &TestReport,
-    is_chosen: impl Fn(&TestResult) -> bool,
-) -> impl Iterator<Item = TestGroup> {
-    let mut listed = BTreeSet::new();
-    let chosen = tests.results.iter().filter(move |result| is_chosen(result));
-    let groups = chosen.filter_map(|result| result.origin).map(|origin| origin.group);
-    groups.filter(move |group| listed.insert(group.id))
+/// The notes on what was not tested. They matter only if nothing failed.
+pub fn coverage(tests: &TestReport) -> Vec<String> {
+    if !matches!(tests.verdict, Verdict::Pass | Verdict::Structured) {
+        return Vec::new();
+    }
+    let skips = || tests.results.iter().filter_map(|result| result.outcome.skip);
+    let too_short = skips().filter(|skip| skip.needs().is_some()).count();
+    let reasons =
+        [(too_short, "would need more values"), (skips().count() - too_short, "cannot apply")];
+    let reasons = reasons.into_iter().filter(|(count, _)| *count > 0);
+    let skipped = joined(reasons.map(|(count, reason)| format!("{count} that {reason}")), ", and ");
+    let ran = tests.results.iter().filter(|result| result.verdict != Verdict::Skipped);
+    let origins = ran.filter_map(|result| result.origin);
+    let partial =
+        origins.filter(|origin| origin.values_tested + MAX_LEFT_OVER < tests.count).count();
+    let notes = [
+        (!skipped.is_empty()).then(|| format!("skipped tests: {skipped}")),
+        (partial > 0)
+            .then(|| format!("{} saw only part of the stream", counted(partial as u64, "test"))),
+    ];
+    notes.into_iter().flatten().collect()
 }

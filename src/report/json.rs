@@ -3,7 +3,7 @@
 
 use super::result::log10;
 use super::sentences::{command, joined, relation};
-use super::{BiasRole, Report, TestKind, TestResult, Verdict};
+use super::{FaultRole, Report, TestKind, TestResult, Verdict};
 use crate::finding::{Finding, FrequencyPattern, Symptom};
 use crate::input::InputSummary;
 use crate::statistic::{Quantities, Quantity, Skip};
@@ -19,6 +19,10 @@ struct JsonReport<'a> {
     verdict: Verdict,
     p_value: Option<f64>,
     log10_p: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cause: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    diagnosis: Option<String>,
     suspect: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     suspect_test: Option<&'a str>,
@@ -78,12 +82,14 @@ impl Report {
             verdict: tests.verdict,
             p_value: tests.ln_p.map(f64::exp),
             log10_p: tests.ln_p.map(log10),
+            cause: tests.headline(),
+            diagnosis: tests.diagnosis.as_ref().map(Finding::to_string),
             suspect: suspect.is_some(),
             suspect_test: suspect.as_ref().map(|suspect| &suspect.result.name[..]),
             suspect_needs: suspect.as_ref().map(|suspect| suspect.needs),
             error: self.error_words(),
             results: tests.results.iter().map(JsonResult::of).collect(),
-            notes: self.note_words(true),
+            notes: self.note_words(true, |_| true),
             advice: self.advice.as_deref(),
         };
         serde_json::to_string(&report).expect("a report has only string keys") + "\n"
@@ -118,9 +124,9 @@ fn battery_fields(result: &TestResult) -> Vec<(&'static str, Value)> {
     let mut fields = result.outcome.finding.as_ref().map(finding_fields).unwrap_or_default();
     fields.push(("saw", json!(origin.values_tested)));
     fields.extend((origin.kind == TestKind::Structure).then(|| ("kind", json!(origin.kind))));
-    fields.extend(result.bias_role.map(|role| match role {
-        BiasRole::Evidence => ("concerns", json!("frequencies")),
-        BiasRole::SideEffect => ("echo", json!(true)),
+    fields.extend(result.role.map(|role| match role {
+        FaultRole::Bias => ("concerns", json!("frequencies")),
+        FaultRole::SideEffect => ("echo", json!(true)),
     }));
     fields
 }
@@ -129,7 +135,10 @@ fn battery_fields(result: &TestResult) -> Vec<(&'static str, Value)> {
 fn finding_fields(finding: &Finding) -> Vec<(&'static str, Value)> {
     let pattern = |name: &str| vec![("pattern", json!(name))];
     let mut fields = match finding {
-        Finding::Cycle { position, .. } => vec![("position", json!(position))],
+        Finding::Repeat { position, .. }
+        | Finding::Other(Symptom::LopsidedRepeat { position, .. }) => {
+            vec![("position", json!(position))]
+        }
         Finding::Planes { vector, count, spacing, .. } => vec![
             ("dim", json!(vector.len())),
             ("vector", json!(vector)),

@@ -9,12 +9,13 @@
 //! | `result`, `test_report` | the data: one judged result, and all of them with their verdict |
 //! | `causes` | which results to show as the causes of a verdict |
 //! | `suspect` | whether a pass came close to failing, and how much data would settle it |
-//! | `sentences`, `wording` | the English for findings, and for everything else that is typed |
+//! | `headlines`, `sentences`, `wording` | the English for findings, and for everything else that is typed |
 //! | `json`, `text`, `battery_text`, `html` | the renderings |
 //! | `stored` | reads JSON reports back, to combine them |
 
 pub mod battery_text;
 mod causes;
+mod headlines;
 #[cfg(feature = "cli")]
 pub mod html;
 mod json;
@@ -29,7 +30,8 @@ mod tests;
 pub mod text;
 mod wording;
 
-pub use result::{BiasRole, GroupId, Origin, TestGroup, TestKind, TestResult, Verdict, log10};
+pub use causes::Cause;
+pub use result::{FaultRole, GroupId, Origin, TestGroup, TestKind, TestResult, Verdict, log10};
 pub use suspect::Evidence;
 pub use test_report::{NoVerdict, Note, SweepGaps, TestReport};
 

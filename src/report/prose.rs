@@ -21,6 +21,22 @@ impl Prose {
         self.0.push(ProsePart::Command(line));
     }
 
+    /// The number of lines that the text takes on a terminal with so many `columns`.
+    pub fn height(&self, columns: usize) -> usize {
+        let lines_for = |line: &str| {
+            let indent = line.len() - line.trim_start().len();
+            let (mut lines, mut used) = (1, indent);
+            for width in line.split_whitespace().map(|word| word.chars().count()) {
+                if used + width > columns {
+                    (lines, used) = (lines + 1 + width / columns, indent);
+                }
+                used += width % columns + 1;
+            }
+            lines
+        };
+        self.to_string().lines().map(lines_for).sum()
+    }
+
     /// The text, with `fit` applied to all but the commands.
     pub fn fitted(&self, fit: impl Fn(&str) -> String) -> String {
         let parts = self.0.iter().map(|part| match part {

@@ -52,7 +52,7 @@ pub struct TestResult {
     pub(crate) has_finding: bool,
     /// `None` unless the result is one of the battery's.
     pub(crate) origin: Option<Origin>,
-    pub(crate) bias_role: Option<BiasRole>,
+    pub(crate) role: Option<FaultRole>,
 }
 
 /// Where in the battery a result comes from.
@@ -94,12 +94,12 @@ pub enum GroupId {
     Search(usize),
 }
 
-/// A rejected result's part in a bias of the frequencies.
+/// A rejected result's part in the fault that a report names.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum BiasRole {
-    /// It shows the bias itself.
-    Evidence,
-    /// Its test assumes even frequencies, so it may be only a side effect of the bias.
+pub enum FaultRole {
+    /// It shows that the frequencies are off.
+    Bias,
+    /// It may be only a side effect of such a bias, or of a fault that was diagnosed.
     SideEffect,
 }
 
@@ -146,7 +146,7 @@ impl TestResult {
             None if is_rejected || alarm.is_some() => Verdict::Fail,
             None => Verdict::Pass,
         };
-        Self { name, verdict, outcome, alarm, has_finding, origin: None, bias_role: None }
+        Self { name, verdict, outcome, alarm, has_finding, origin: None, role: None }
     }
 
     /// The logarithm of the p-value, unless the test was skipped.

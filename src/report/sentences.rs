@@ -2,37 +2,36 @@
 
 use crate::finding::{
     Finding, FrequencyPattern, HammingClass, ItemCount, Lags, Occurrences, PolynomialRule,
-    RangeCount, Seed, Subject, Symptom, TestedBit, ValueRange,
+    RangeCount, Seed, Spike, Subject, Symptom, TestedBit, ValueRange,
 };
-use crate::math::notation::{counted, grouped, observed_and_expected};
+use crate::math::notation::{counted, grouped, observed_and_expected, six_digits};
 use std::fmt::{self, Display, Formatter};
 
 /// Above this strength a sum is said to stay near its constant, and not just to lean towards it.
 const MIN_STRENGTH_TO_STAY: f64 = 0.8;
-/// A relation with more terms than this is given as a vector alone.
+/// A relation with more terms than this is too long to be part of a sentence.
 const MAX_WRITTEN_TERMS: usize = 4;
 
 impl Display for Finding {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Cycle { period, position } => write!(
+            Self::Stuck { value, position, end } => write!(
                 f,
-                "The stream repeats itself: the values from position {position} were already seen {period} places earlier. It has entered a cycle, or a stretch was sent twice."
+                "From value {} to the last, which is value {}, every one is {value}.",
+                grouped(*position),
+                grouped(*end)
             ),
-            Self::Planes { vector, constant, count, spacing, strength, stride } => {
-                let planes = match self.is_harmful() {
-                    true => format!("just {},", counted(*count, "plane")),
-                    false => "parallel planes".to_owned(),
-                };
-                let keeps =
-                    if *strength > MIN_STRENGTH_TO_STAY { "stays near" } else { "leans towards" };
-                let steps = (*stride > 1).then(|| format!(" as i goes in steps of {stride}"));
-                write!(
-                    f,
-                    "Successive values, as points in {} dimensions, lie on {planes} {spacing:.2e} apart: this sum {keeps} {constant} (mod 1){}.",
-                    vector.len(),
-                    steps.unwrap_or_default()
-                )
+            Self::Cycle { period, position, end } => write!(
+                f,
+                "From value {} to value {}, each equals the one {} before it.",
+                grouped(position + period),
+                grouped(*end),
+                grouped(*period)
+            ),
+            Self::Repeat { distance, position } => f.write_str(&repeat(*distance, *position)),
+            Self::Planes { .. } => {
+                let (planes, rule) = planes(self).unwrap_or_default();
+                write!(f, "{planes}: {rule}.")
             }
             Self::StuckBits { at_zero, at_one } => {
                 write!(f, "{}{}Bit 0 is the lowest.", stuck(at_zero, 0), stuck(at_one, 1))
@@ -45,7 +44,7 @@ impl Display for Finding {
             ),
             Self::BiasedValue { values, observed, expected, .. } => {
                 let count = Occurrences { observed: *observed, expected: *expected };
-                write!(f, "The values are not equally common: {values} came up {count}.")
+                write!(f, "The frequencies are wrong: {values} came up {count}.")
             }
             Self::Outlier { position, value, is_high, standard_deviations, among } => {
                 let how_far =
@@ -64,7 +63,7 @@ impl Display for Finding {
                 let terms = terms.map(|(lag, a)| format!("{a} Z(i-{lag})"));
                 let sum =
                     joined(terms.chain((*increment != 0).then(|| increment.to_string())), " + ");
-                write!(f, "The values follow a linear recurrence: Z(i) = ({sum}) mod {modulus}.")
+                write!(f, "As integers, the values follow Z(i) = ({sum}) mod {modulus}.")
             }
             Self::ShiftRegister { bit, length } => {
                 let bit = match bit {
@@ -77,8 +76,8 @@ impl Display for Finding {
                     0 | 1 => write!(f, "{bit} never changes."),
                     _ => write!(
                         f,
-                        "{bit} follows a linear recurrence (a shift register) of length {length}, so {} of them predict all the rest.",
-                        2 * length
+                        "{bit} is the output of a shift register of length {length}: it is an XOR of earlier such bits, so {} of them predict all the rest.",
+                        grouped(2 * *length as u64)
                     ),
                 }
             }
@@ -91,6 +90,33 @@ impl Display for Symptom {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str(&match self {
             Self::FrequencyPattern { pattern, .. } => pattern.to_string(),
+            Self::Spikes { spikes, among } => format!(
+                "Among the first {} values, {}. The others pass without {}.",
+                grouped(*among),
+                joined(spikes, ", and "),
+                if spikes.len() == 1 { "it" } else { "them" }
+            ),
+            Self::ExtremeValue { spike, among } => {
+                format!("Among {} values, {spike}. It should come up once at most.", grouped(*among))
+            }
+            Self::LowBitCycle { bit, bit_period, bits, period } => {
+                let lowest = if *bit == 0 { "is the lowest" } else { "is the lowest that ever changes" };
+                let together = (*bits > bit + 1).then(|| {
+                    format!(" The low {bits} bits together repeat every {}.", grouped(*period))
+                });
+                format!(
+                    "Bit {bit}, which {lowest}, repeats every {} values.{}",
+                    grouped(*bit_period),
+                    together.unwrap_or_default()
+                )
+            }
+            Self::Counter { step, count } => format!(
+                "As integers, each of the first {} values is {} {} than the one before, except where they wrap round.",
+                grouped(*count),
+                step.unsigned_abs(),
+                if *step > 0 { "more" } else { "less" }
+            ),
+            Self::LopsidedRepeat { distance, position } => repeat(*distance, *position),
             Self::FurthestCell { cell, count } => format!("Furthest off: {cell} came up {count}."),
             Self::ZeroWeight { value, position, count } => format!(
                 "Value {position} is {value}, which has weight 0 and so cannot come up.{}",
@@ -107,7 +133,7 @@ impl Display for Symptom {
                 grouped(grid.levels),
                 grouped(grid.steps)
             ),
-            Self::DistributionFunction => "The distribution function strays too far from the hypothesis's.".to_owned(),
+            Self::DistributionFunction => "The share of the values below some point is too far from what the hypothesis gives.".to_owned(),
             Self::BiasedBits { ones, bits } => format!(
                 "The bits are biased: {} of {} are ones ({:.3}%), where half should be.",
                 grouped(*ones),
@@ -115,7 +141,7 @@ impl Display for Symptom {
                 100.0 * (*ones as f64 / *bits as f64)
             ),
             Self::UnevenItems { subject, statistic, df } => format!(
-                "The {subject} are not equally common: X² is {statistic:.1}, where about {df} is due."
+                "The {subject} are not equally common: X² is {statistic:.1}, where about {df} is expected."
             ),
             Self::BiasedItem { subject, item, count } => {
                 let item = match subject {
@@ -125,11 +151,11 @@ impl Display for Symptom {
                 format!("Among the {subject}, {item} came up {count}.")
             }
             Self::BiasedParity { subject, mask, odd } => format!(
-                "Among the {subject}, the bits under the mask {mask:#x} hold an odd number of ones {:.3}% of the time, where 50% is due.",
+                "Among the {subject}, the bits under the mask {mask:#x} hold an odd number of ones {:.3}% of the time, where 50% is expected.",
                 100.0 * odd
             ),
             Self::MissingTail { is_high, extreme, expected } => format!(
-                "The {0} end is missing: the {0}est value is {extreme}, and values beyond it came up {1}.",
+                "The {0}est value is {extreme}. Values beyond it came up {1}.",
                 side(*is_high),
                 Occurrences { observed: 0, expected: *expected }
             ),
@@ -140,7 +166,7 @@ impl Display for Symptom {
                     (None, high) => joined(high.iter().map(|high| format!(" of {high} or more")), ""),
                 };
                 let furthest = furthest.as_ref().map(|(value, position)| {
-                    format!(" The furthest out is {value}, value {}.", grouped(*position))
+                    format!(" The furthest out is value {}, which is {value}.", grouped(*position))
                 });
                 format!(
                     "The tail is too {}: values{values} came up {count}.{}",
@@ -154,13 +180,13 @@ impl Display for Symptom {
             ),
 
             Self::Dependence { before, after, count } => format!(
-                "Values depend on the one before, even allowing for their frequencies: after {before} came {after} {count}."
+                "Values depend on the one before, even allowing for their frequencies: {before} followed by {after} came up {count}."
             ),
             Self::BitAgreement { lag, pairs, differing, high_bit_first } => format!(
-                "The bits {}: of {} pairs {} apart, {} differ where {} should (each byte read {} bit first).",
+                "The bits {}: of {} pairs that are {} apart, {} differ where {} should (each byte read {} bit first).",
                 if differing.is_excess() { "change too often" } else { "stick" },
                 grouped(*pairs),
-                counted(*lag as u64, "place"),
+                lag,
                 grouped(differing.observed),
                 grouped(differing.expected.round() as u64),
                 side(*high_bit_first)
@@ -177,7 +203,7 @@ impl Display for Symptom {
                 format!("The {subject} are correlated at a lag of {lag} (r = {r:.4}).")
             }
             Self::Autocorrelation { lag, r } => format!(
-                "Values {lag} places apart are correlated (r = {r:.4}): the stream echoes itself."
+                "The values are correlated at a lag of {lag} (r = {r:.4})."
             ),
             Self::Gaps { max_gap, worst } => with_worst(
                 "The waits between small values have the wrong lengths: they come in bursts or too evenly.",
@@ -203,7 +229,7 @@ impl Display for Symptom {
                 "The {subject} have too many or too few ones too often: the bits of one value tell of the other's."
             ),
             Self::HammingMean { subject, mean, bits } => format!(
-                "The {subject} hold {mean:.4} ones on average, where {} are due.",
+                "The {subject} hold {mean:.4} ones on average, where {} are expected.",
                 f64::from(*bits) / 2.0
             ),
             Self::HammingTails { subject, ones, count } => {
@@ -213,7 +239,7 @@ impl Display for Symptom {
                 "The {subject} depend on each other: some runs of {length} of them come up too often."
             ),
             Self::EqualSpacings { dimension, in_low_bits, count } => format!(
-                "{}, taken {dimension} at a time, lie on a regular grid: {} gaps between points repeat, where chance gives {:.2}.",
+                "{}, taken {dimension} at a time, lie on a regular grid: {} gaps between points repeat, where {:.2} are expected.",
                 if *in_low_bits { "The low bits of the values" } else { "The values" },
                 count.observed,
                 count.expected
@@ -233,11 +259,11 @@ impl Display for Symptom {
                     false => "too seldom, as when a generator outputs its whole state",
                 };
                 let Occurrences { observed, expected } = count;
-                format!("Values repeat {cause}: {observed} repeats where {expected:.1} are due.")
+                format!("Values repeat {cause}: {observed} repeats where {expected:.1} are expected.")
             }
             Self::RepeatDistances => "The waits between repeats of a 16-bit value have the wrong lengths, as when a small state makes repeats too regular.".to_owned(),
             Self::RepeatDistance { distance, or_more: is_open, count } => format!(
-                "A 16-bit value came again after {}{} places {count}.",
+                "A 16-bit value came again at a distance of {}{} {count}.",
                 grouped(*distance),
                 or_more(*is_open)
             ),
@@ -246,7 +272,7 @@ impl Display for Symptom {
                 format!("Some orders are too common; {}.", item_in_position(worst))
             }
             Self::ItemPositions { worst, fixed_points } => {
-                let kept = fixed_points.map(|count| format!(" Items kept their place in sorted order {count}."));
+                let kept = fixed_points.map(|count| format!(" Items kept their position in sorted order {count}."));
                 format!("Furthest off: {}.{}", item_in_position(worst), kept.unwrap_or_default())
             }
             Self::ItemSuccessors { worst } => {
@@ -263,14 +289,14 @@ impl Display for Symptom {
                 "The values follow an inversive recurrence: Z(i) = ({a} + {b} Z(i-1)) / (Z(i-1) - {c}) mod {modulus}."
             ),
             Self::LaggedSum { lags, with_sequence, .. } => format!(
-                "Each value follows from two earlier ones: U(i) = {lags}{} (mod 1), to within a carry.",
+                "Each value follows from two earlier ones: U(i) = {lags}{} (mod 1), apart from its last digits.",
                 if *with_sequence { " plus an arithmetic sequence" } else { "" }
             ),
             Self::LaggedBias { lags, .. } => format!(
-                "Each value leans towards what two earlier ones give: U(i) is near {lags} (mod 1), as from a lagged generator."
+                "U(i) tends to be near {lags} (mod 1), as in a lagged Fibonacci generator."
             ),
             Self::LaggedBits { lags, differing } => format!(
-                "The lowest bit equals the XOR of those {} places before it {:.1}% of the time, as from a lagged generator.",
+                "The lowest bit equals the XOR of those {} values before it {:.1}% of the time, as in a lagged Fibonacci generator.",
                 joined(lags, ", "),
                 100.0 * (1.0 - differing)
             ),
@@ -280,7 +306,7 @@ impl Display for Symptom {
                     _ => format!("bit {bit} of Z(i-{lag})"),
                 });
                 format!(
-                    "The XOR of {} is 1 in {:.1}% of the places, where 50% is due: some bits predict others.",
+                    "The XOR of {} is 1 in {:.1}% of the cases, where 50% is expected: some bits predict others.",
                     joined(named, ", "),
                     100.0 * odd
                 )
@@ -295,7 +321,7 @@ impl Display for Symptom {
                 grouped(2 * length)
             ),
             Self::Differences { stride, order, .. } => format!(
-                "Taken {} places apart, the values follow a polynomial: their differences of order {order} are nearly constant. That is the mark of a congruential generator modulo a power of two.",
+                "Taken {} apart, the values follow a polynomial: their differences of order {order} are nearly constant. That is the mark of a congruential generator modulo a power of two.",
                 grouped(*stride as u64)
             ),
 
@@ -326,7 +352,7 @@ impl Display for FrequencyPattern {
                     }
                     false => "The frequency changes there in one step.",
                 };
-                write!(f, "The values are not equally common: {below}, and {above}. {cause}")
+                write!(f, "The frequencies are wrong: {below}, and {above}. {cause}")
             }
             Self::HalvedEnds([first, last]) => write!(
                 f,
@@ -359,8 +385,16 @@ impl Display for Occurrences {
     }
 }
 
+impl Display for Spike {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (count, position) = (grouped(self.count), grouped(self.position));
+        let from = if self.is_one_run { " in a row, from" } else { ", first as" };
+        write!(f, "{} came up {count} times{from} value {position}", self.value)
+    }
+}
+
 impl Occurrences {
-    fn is_excess(self) -> bool {
+    pub(super) fn is_excess(self) -> bool {
         self.observed as f64 > self.expected
     }
 }
@@ -381,7 +415,7 @@ impl Display for Subject {
             Self::Values => write!(f, "values"),
             Self::LowBits => write!(f, "low bits of the values"),
             Self::Xors { lag: 1 } => write!(f, "XORs of neighbouring values"),
-            Self::Xors { lag } => write!(f, "XORs of values {lag} places apart"),
+            Self::Xors { lag } => write!(f, "XORs of values that are {lag} apart"),
             Self::Residues => write!(f, "values modulo 3"),
             Self::LowWindows { bits: 1, values } => {
                 write!(f, "lowest bits of {values} successive values")
@@ -408,12 +442,72 @@ impl Display for Lags {
     }
 }
 
-/// The sum that is nearly constant on the planes with this normal vector.
+/// The sum that is nearly constant on the planes with this normal vector, and the vector itself.
 pub fn relation(vector: &[i64]) -> String {
     let listed = joined(vector, ", ");
     if vector.len() > MAX_WRITTEN_TERMS {
         return format!("h.(U(i), ..., U(i+{})) with h = ({listed})", vector.len() - 1);
     }
+    format!("{}, that is h = ({listed})", sum(vector))
+}
+
+/// The two halves of the sentence on planes: where the points lie, and the rule that puts them there.
+pub fn planes(finding: &Finding) -> Option<(String, String)> {
+    let Finding::Planes { vector, constant, count, spacing, strength, stride } = finding else {
+        return None;
+    };
+    let shape = if vector.len() == 2 { "line" } else { "plane" };
+    let planes = match finding.is_harmful() {
+        true => counted(*count, shape),
+        false => format!("parallel {shape}s"),
+    };
+    let (near, keeps) = match *strength > MIN_STRENGTH_TO_STAY {
+        true => ("on", "stays near"),
+        false => ("near", "tends to be near"),
+    };
+    let sum = match is_short(vector) {
+        true => sum(vector),
+        false => format!("a weighted sum of U(i) to U(i+{})", vector.len() - 1),
+    };
+    let plus = match format!("{constant:.4}").trim_end_matches('0') {
+        "0." | "1." => String::new(),
+        digits => format!(" plus {digits}"),
+    };
+    let apart = (*count > 1).then(|| format!(", {} apart", two_digits(*spacing)));
+    let steps = (*stride > 1).then(|| format!(" as i goes in steps of {stride}"));
+    Some((
+        format!(
+            "Taken as points, {} lie {near} {planes}{}",
+            tuples(vector.len()),
+            apart.unwrap_or_default()
+        ),
+        format!("{sum} {keeps} a whole number{plus}{}", steps.unwrap_or_default()),
+    ))
+}
+
+/// Whether the finding's sentence has a formula in U(i).
+pub fn uses_u(finding: &Finding) -> bool {
+    matches!(
+        finding,
+        Finding::Planes { .. }
+            | Finding::Other(Symptom::LaggedSum { .. } | Symptom::LaggedBias { .. })
+    )
+}
+
+/// The sum of a finding of planes, if its sentence has no room for it.
+pub fn full_relation(finding: &Finding) -> Option<String> {
+    match finding {
+        Finding::Planes { vector, .. } if !is_short(vector) => Some(sum(vector)),
+        _ => None,
+    }
+}
+
+fn is_short(vector: &[i64]) -> bool {
+    vector.iter().filter(|h| **h != 0).count() <= MAX_WRITTEN_TERMS
+}
+
+/// As in `9 U(i) - 6 U(i+1) + U(i+2)`.
+fn sum(vector: &[i64]) -> String {
     let term = |(offset, &h): (usize, &i64)| {
         let factor = if h.abs() == 1 { String::new() } else { format!("{} ", h.abs()) };
         match offset {
@@ -421,8 +515,29 @@ pub fn relation(vector: &[i64]) -> String {
             _ => format!(" {} {factor}U(i+{offset})", if h < 0 { '-' } else { '+' }),
         }
     };
-    let sum: String = vector.iter().enumerate().filter(|(_, h)| **h != 0).map(term).collect();
-    format!("{sum}, that is h = ({listed})")
+    vector.iter().enumerate().filter(|(_, h)| **h != 0).map(term).collect()
+}
+
+/// Groups of so many successive values.
+pub fn tuples(length: usize) -> String {
+    match length {
+        1 => "the values".to_owned(),
+        2 => "successive pairs".to_owned(),
+        3 => "successive triples".to_owned(),
+        _ => format!("groups of {length} successive values"),
+    }
+}
+
+fn repeat(distance: u64, position: u64) -> String {
+    format!(
+        "Starting at value {}, a run of values copies those {} earlier. Either the generator has come round to an earlier state, or a segment was sent twice.",
+        grouped(position),
+        grouped(distance)
+    )
+}
+
+fn two_digits(x: f64) -> String {
+    six_digits(format!("{x:.1e}").parse().unwrap_or(x))
 }
 
 /// The `gen` command that reproduces the stream, and the position of the first value that it gives.
@@ -454,7 +569,7 @@ pub fn joined(items: impl IntoIterator<Item = impl Display>, separator: &str) ->
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
-fn side(is_high: bool) -> &'static str {
+pub fn side(is_high: bool) -> &'static str {
     if is_high { "high" } else { "low" }
 }
 
@@ -476,17 +591,22 @@ fn with_worst<T>(
 
 fn item_in_position(worst: &Option<ItemCount<usize>>) -> String {
     worst.as_ref().map_or_else(String::new, |ItemCount { item, with: position, count }| {
-        format!("item {item} came in place {} {count}", position + 1)
+        format!("at position {}, item {item} came up {count}", position + 1)
     })
 }
 
-/// A sentence on the `bits` that are always `value`, with three or more in a row as a range.
-fn stuck(bits: &[u32], value: u8) -> String {
+/// The numbers of some bits, with three or more in a row as a range.
+pub fn bit_list(bits: &[u32]) -> String {
     let span = |run: &[u32]| match run {
         [first, _, .., last] => format!("{first} to {last}"),
         _ => joined(run, ", "),
     };
-    let list = joined(bits.chunk_by(|a, b| a + 1 == *b).map(span), ", ");
+    joined(bits.chunk_by(|a, b| a + 1 == *b).map(span), ", ")
+}
+
+/// A sentence on the `bits` that are always `value`.
+fn stuck(bits: &[u32], value: u8) -> String {
+    let list = bit_list(bits);
     match bits.len() {
         0 => String::new(),
         1 => format!("Bit {list} is stuck at {value}. "),

@@ -4,7 +4,9 @@
 //! p = 1e-5. Such a run keeps its verdict, and its report says how much data would settle the matter.
 
 use super::{TestReport, TestResult};
+use crate::math::notation::grouped;
 use crate::pvalue::{critical_value, normal};
+use std::fmt;
 
 /// A corrected p-value under this is suspect. It is a design choice: good data then draw the warning
 /// once in a thousand runs.
@@ -39,6 +41,13 @@ pub struct Suspect<'a> {
     pub result: &'a TestResult,
     /// About how many values would either reject it or clear it.
     pub needs: u64,
+}
+
+impl fmt::Display for Suspect<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (test, needs) = (&self.result.name, grouped(self.needs));
+        write!(f, "The test \"{test}\" nearly failed. About {needs} new values would settle it.")
+    }
 }
 
 impl TestReport {

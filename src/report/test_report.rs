@@ -2,9 +2,10 @@
 
 use super::result::{TestResult, Verdict};
 use super::suspect::Evidence;
+use crate::finding::Finding;
 use crate::input::Shortfall;
 use crate::model::CoarseGrid;
-use crate::statistic::{Allowance, OwnHypothesis, Skip};
+use crate::statistic::{Allowance, CourseFormula, OwnHypothesis, Skip};
 
 #[derive(Debug, Clone)]
 pub struct TestReport {
@@ -18,6 +19,8 @@ pub struct TestReport {
     pub ln_p: Option<f64>,
     /// The result that gives that p-value.
     pub evidence: Evidence,
+    /// A fault that was seen in the values themselves, once the battery had failed them.
+    pub diagnosis: Option<Finding>,
     /// A generator's own coarse grid, which a single test has allowed for.
     pub coarse_grid: Option<CoarseGrid>,
     /// Set exactly when the verdict is `Error`.
@@ -66,6 +69,8 @@ pub enum Note {
         results: usize,
     },
     Allowance(Allowance),
+    /// A result also shows the figure that this formula gives.
+    CourseFormula(CourseFormula),
     /// The generator's own grid is unknown, so the values were put on this many equal levels.
     TestedAsLevels(u64),
     /// The failure is of the kind that unprocessed hardware noise always gives.
@@ -101,6 +106,7 @@ impl TestReport {
             verdict: verdict.unwrap_or(Verdict::Error),
             ln_p: verdict.map(|_| evidence.ln_corrected),
             evidence,
+            diagnosis: None,
             coarse_grid: None,
             no_verdict,
             own_hypothesis: None,

@@ -1,7 +1,8 @@
 //! Verdicts, causes and renderings, on results that are made by hand.
 
-use super::battery_text::{TextStyle, text};
+use super::battery_text::text;
 use super::sentences::{command, relation};
+use super::text::TextStyle;
 use super::*;
 use crate::finding::explanation::Aspect::{self, Frequencies, Order, OrderDespiteBias};
 use crate::finding::{Finding, Occurrences, Symptom, TestedBit, ValueRange};
@@ -32,7 +33,7 @@ fn report(results: Vec<TestResult>) -> Report {
     let mut evidence = super::Evidence::NONE;
     evidence.consider(0, -50.0, -50.0);
     let mut tests = TestReport::new(1000, 1e-6, results, evidence);
-    tests.attribute_to_bias();
+    tests.assign_roles();
     Report::new(
         "tool",
         InputSummary::new("text", 0, "8 bits".to_owned()),
@@ -42,7 +43,15 @@ fn report(results: Vec<TestResult>) -> Report {
 }
 
 fn causes(results: Vec<TestResult>) -> Vec<String> {
-    report(results).tests.causes(Verdict::Fail).iter().map(|cause| cause.name.clone()).collect()
+    names(report(results).tests.all_causes_among(|_| true))
+}
+
+fn names(causes: Vec<Cause>) -> Vec<String> {
+    let name = |cause| match cause {
+        Cause::Tested(result) => result.name.clone(),
+        Cause::Diagnosed(_) => "diagnosis".to_owned(),
+    };
+    causes.into_iter().map(name).collect()
 }
 
 fn planes(vector: &[i64], count: u64) -> Finding {
@@ -79,9 +88,24 @@ fn a_cycle_and_then_a_few_planes_come_first_whatever_their_p_values() {
         result(0, Order, -900.0, Symptom::Runs),
         result(1, Order, -800.0, planes(&[9, -6, 100], 114)),
         result(2, Order, -50.0, planes(&[9, -6, 1], 15)),
-        result(3, OrderDespiteBias, -30.0, Finding::Cycle { period: 16, position: 99 }),
+        result(3, OrderDespiteBias, -30.0, Finding::Repeat { distance: 16, position: 99 }),
     ]);
     assert_eq!(found, ["row-3", "row-2", "row-0", "row-1"]);
+}
+
+#[test]
+fn a_gross_fault_replaces_the_other_causes() {
+    let mut tests = report(vec![
+        result(0, Order, -900.0, Symptom::Runs),
+        result(1, Order, -50.0, planes(&[9, -6, 1], 15)),
+        result(2, Frequencies, -90.0, loaded_face()),
+    ])
+    .tests;
+    assert_eq!(names(tests.main_causes()), ["row-1"]);
+    assert_eq!(names(tests.other_causes()), ["row-0", "row-2"]);
+    tests.diagnosis = Some(Finding::Cycle { period: 16, position: 1, end: 1000 });
+    tests.assign_roles();
+    assert_eq!(names(tests.all_causes_among(|_| true)), ["diagnosis"]);
 }
 
 #[test]
@@ -111,7 +135,7 @@ fn the_most_direct_finding_on_the_frequencies_stands_alone() {
     let vague = |row, ln_p| result(row, Frequencies, ln_p, Symptom::DistributionFunction);
     let stuck =
         || result(3, Frequencies, -40.0, Finding::StuckBits { at_zero: vec![2], at_one: vec![] });
-    assert_eq!(causes(vec![vague(0, -70.0), vague(1, -90.0), vague(2, -80.0)]), ["row-1", "row-2"]);
+    assert_eq!(causes(vec![vague(0, -70.0), vague(1, -90.0), vague(2, -80.0)]), ["row-1"]);
     assert_eq!(causes(vec![vague(0, -70.0), stuck()]), ["row-3"]);
     assert_eq!(causes(vec![stuck(), result(4, Frequencies, -30.0, loaded_face())]), ["row-4"]);
 }
@@ -121,7 +145,7 @@ fn only_a_bias_or_stickiness_with_no_rule_behind_it_looks_like_noise() {
     let differing = Occurrences { observed: 10, expected: 500.0 };
     let sticky = Symptom::BitAgreement { lag: 1, pairs: 1000, differing, high_bit_first: true };
     let sticky = || result(0, OrderDespiteBias, -90.0, sticky.clone());
-    let cycle = result(1, OrderDespiteBias, -30.0, Finding::Cycle { period: 16, position: 99 });
+    let cycle = result(1, OrderDespiteBias, -30.0, Finding::Repeat { distance: 16, position: 99 });
     let looks_like_noise = |results| report(results).tests.looks_like_raw_noise();
     assert!(looks_like_noise(vec![sticky()]));
     assert!(looks_like_noise(vec![result(0, Frequencies, -90.0, loaded_face())]));
@@ -153,15 +177,19 @@ fn with_every_test_skipped_the_least_demanding_one_is_named() {
 #[test]
 fn the_text_and_the_json_give_the_same_finding() {
     let report = report(vec![result(0, Order, -100.0, planes(&[9, -6, 1], 15))]);
-    let style = TextStyle { verbose: false, verbose_flag: "-v", coloured: false };
+    let style = TextStyle { verbose_flag: "-v", ..TextStyle::PLAIN };
     let shown = text(&report, style).to_string();
     let json: serde_json::Value = serde_json::from_str(&report.to_json()).unwrap();
     let found = &json["results"][0];
     assert_eq!((&found["planes"], &found["harmful"]), (&15.into(), &true.into()));
-    for words in [&found["meaning"], &found["relation"]].map(|words| words.as_str().unwrap()) {
+    let sentence = found["meaning"].as_str().unwrap().trim_end_matches('.');
+    for words in sentence.split(": ").chain(json["cause"].as_str()) {
         assert!(shown.contains(words), "{shown}");
     }
-    assert!(shown.starts_with("tool: FAIL") && shown.contains("(-v lists them)"), "{shown}");
+    assert!(
+        shown.starts_with("FAIL: successive triples") && shown.contains("(-v lists them)"),
+        "{shown}"
+    );
 }
 
 #[test]

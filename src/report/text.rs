@@ -6,6 +6,7 @@ use crate::escape::printable;
 use crate::math::notation::grouped;
 pub use crate::math::notation::six_digits as real;
 use crate::statistic::{Field, Quantities, Quantity};
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 /// More results than this are shown as a table, one line each.
@@ -13,20 +14,71 @@ const MAX_SHOWN_IN_FULL: usize = 4;
 /// The headings of the table of results.
 pub const COLUMNS: [&str; 5] = ["test", "statistic", "z or df", "p", "values seen"];
 
-/// The report of `tochi`, `ksu`, `runs` or `corr`, with a terminal's colour codes.
-pub fn single_test(report: &Report) -> String {
+/// How a caller wants the text.
+#[derive(Debug, Clone, Copy)]
+pub struct TextStyle {
+    /// Whether every result and finding is listed.
+    pub verbose: bool,
+    /// How this caller's user asks for that.
+    pub verbose_flag: &'static str,
+    /// Whether verdicts carry a terminal's colour codes.
+    pub coloured: bool,
+    /// Whether a report on too few values says what to do. It does not if the caller prints that as an
+    /// error.
+    pub gives_advice: bool,
+}
+
+impl TextStyle {
+    pub const PLAIN: Self =
+        Self { verbose: false, verbose_flag: "--verbose", coloured: false, gives_advice: true };
+}
+
+/// The report of `tochi`, `ksu`, `runs` or `corr`.
+pub fn single_test(report: &Report, style: TextStyle) -> String {
     let results = &report.tests.results;
     let mut text = format!("{}: {}\n{}", report.tool, what_was_read(report), advice(report));
     if results.len() <= MAX_SHOWN_IN_FULL {
         text.extend(results.iter().map(in_full));
     } else {
         let rows: Vec<_> = results.iter().flat_map(|result| &result.outcome.table).collect();
-        text += &table(results, true);
+        // A course's figure takes another column, which leaves no room for two statistics in a line.
+        let is_wide = results.iter().any(|result| result.outcome.course_formula.is_some());
+        let parts = results.chunk_by(|a, b| !is_wide || a.outcome.symbol == b.outcome.symbol);
+        let by_lag = parts.map(table_by_lag).collect::<Option<String>>().filter(|_| !style.verbose);
+        text += &by_lag.unwrap_or_else(|| table(results, style.coloured));
+        let critical =
+            results.iter().find_map(|result| result.outcome.details.get(Field::CriticalZ));
+        text.extend(critical.map(|z| format!("\n  {}  {}\n", label(Field::CriticalZ), shown(z))));
         text += &working(&rows, false);
         let meaning = results.iter().find_map(TestResult::meaning);
         text.extend(meaning.map(|meaning| format!("\n  {}\n", printable(&meaning))));
     }
-    format!("{text}\n{}{}\n", notes(report), conclusion(report, true))
+    let notes = report.note_words(false, |_| true);
+    let notes: String = notes.iter().map(|note| format!("note: {}\n", printable(note))).collect();
+    let name = verdict_name(report.tests.verdict, style.coloured);
+    format!("{text}\n{notes}{name}: {}\n", conclusion(report, style))
+}
+
+/// Any test's report as one line, for a stage of a pipeline. It keeps whatever says that the input
+/// may have been misread.
+pub fn one_line(report: &Report, style: TextStyle) -> String {
+    let tests = &report.tests;
+    let p = tests.ln_p.filter(|_| matches!(tests.verdict, Verdict::Pass | Verdict::Fail));
+    let p = p.map(|ln_p| format!(" (p = {})", p_value(Some(log10(ln_p))))).unwrap_or_default();
+    let suspect = tests.suspect().map(|suspect| format!("suspect. {suspect}"));
+    let grid =
+        tests.coarse_grid.map(|grid| format!("a grid of only {} points", grouped(grid.levels)));
+    let input = &report.input;
+    let read =
+        format!("{} values read as {} ({})", grouped(input.count), input.format, input.resolution);
+    let parts = (report.error_words().or_else(|| tests.headline()).into_iter())
+        .chain([read])
+        .chain(grid)
+        .chain(report.input_notes.iter().cloned())
+        .chain(report.advice.iter().map(|advice| format!("check the input: {advice}")))
+        .chain(suspect);
+    let name = verdict_name(tests.verdict, style.coloured);
+    format!("{}: {name}{p}: {}\n", report.tool, printable(&parts.collect::<Vec<_>>().join("; ")))
 }
 
 pub fn what_was_read(report: &Report) -> String {
@@ -39,7 +91,7 @@ pub fn what_was_read(report: &Report) -> String {
     let file =
         input.file.as_ref().map(|file| format!(" from {}", printable(file))).unwrap_or_default();
     format!(
-        "{count} values{file}, read as {}{qualifiers} ({}), against {}",
+        "{count} values{file}, read as {}{qualifiers} ({}), tested against {}",
         input.format,
         input.resolution,
         report.hypothesis_words()
@@ -51,50 +103,41 @@ pub fn advice(report: &Report) -> String {
     report.advice.iter().map(|advice| format!("check the input: {}\n", printable(advice))).collect()
 }
 
-pub fn notes(report: &Report) -> String {
-    report.note_words(false).iter().map(|note| format!("note: {}\n", printable(note))).collect()
-}
-
-/// The verdict in words.
-pub fn conclusion(report: &Report, coloured: bool) -> String {
+/// What follows the verdict's name on a single test's last line.
+fn conclusion(report: &Report, style: TextStyle) -> String {
     let tests = &report.tests;
     let judged = tests.results.iter().filter(|result| result.verdict != Verdict::Skipped).count();
-    let corrected =
-        if judged > 1 { format!(", corrected for {judged} results") } else { String::new() };
+    let corrected = if judged > 1 { format!(" for the {judged} results") } else { String::new() };
     let (alpha, p) = (real(tests.alpha), p_value(tests.ln_p.map(log10)));
-    let figures = format!("(p = {p}{corrected}; alpha = {alpha})");
+    let figures = format!("(p = {p}{corrected}, alpha = {alpha})");
     let first_failure = tests.results.iter().find(|result| result.verdict == Verdict::Fail);
-    // The p-value leaves out a single test's alarms, and structure unless the run is strict.
+    // The p-value leaves out the alarms.
     let p_passes = tests.ln_p.map(f64::exp) >= Some(tests.alpha);
     let suspect = tests.suspect();
     let mut words = match (tests.verdict, first_failure.and_then(|result| result.alarm)) {
         (Verdict::Fail, Some(alarm)) if p_passes => alarm.kind.to_string(),
         (Verdict::Fail, _) => format!("the hypothesis is rejected {figures}"),
-        (Verdict::Structured, _) if p_passes => {
-            format!("no statistical test failed {figures}, but the values are predictable")
-        }
-        (Verdict::Structured, _) => {
-            format!("no statistical test failed, but the values are predictable {figures}")
-        }
         (Verdict::Pass, _) if suspect.is_some() => {
             format!("the hypothesis is not rejected {figures}")
         }
         (Verdict::Pass, _) => format!("no evidence against the hypothesis {figures}"),
-        _ => printable(&report.error_words().unwrap_or_default()),
+        _ => printable(&report.no_verdict_words(style)),
     };
     if let Some(suspect) = suspect {
-        let (test, needs) = (printable(&suspect.result.name), grouped(suspect.needs));
-        words += &format!(
-            ". The result is suspect: the test \"{test}\" nearly failed. About {needs} new values would settle it."
-        );
+        words += &printable(&format!(", but the result is suspect. {suspect}"));
     }
     if let Some(grid) = tests.coarse_grid.filter(|_| tests.verdict != Verdict::Error) {
         let stop = if words.ends_with('.') { "" } else { "." };
         let (levels, steps) = (grouped(grid.levels), &report.input.resolution);
         words += &format!("{stop} The values lie on a grid of only {levels} points ({steps}).");
     }
-    let name = tests.verdict.name().to_uppercase();
-    format!("{}: {words}", if coloured { paint(tests.verdict, &name) } else { name })
+    words
+}
+
+/// The verdict's name in capitals.
+pub fn verdict_name(verdict: Verdict, coloured: bool) -> String {
+    let name = verdict.name().to_uppercase();
+    if coloured { paint(verdict, &name) } else { name }
 }
 
 /// The text in the verdict's colour: bold green, yellow or red, or faint.
@@ -129,7 +172,7 @@ fn in_full(result: &TestResult) -> String {
         let textbook = outcome.ln_p_textbook.map(|ln_p| real(ln_p.exp()));
         let textbook = textbook
             .filter(|textbook| *textbook != real(ln_p.exp()))
-            .map(|textbook| format!("  (textbook approximation: {textbook})"));
+            .map(|textbook| format!("  (by the large-sample formula: {textbook})"));
         row("p", p_value(Some(log10(ln_p))) + &textbook.unwrap_or_default());
     }
     if let Some(meaning) = result.meaning() {
@@ -151,6 +194,11 @@ fn label(field: Field) -> String {
         Field::DUpperBound => "D is at most",
         Field::Adjusted => "Stephens' adjusted",
         Field::AdjustedCritical => "critical adjusted",
+        Field::CourseZ => "z by 7/(144n)",
+        Field::CourseV => "V by 5-digit matrix",
+        Field::SampleMedian => "sample's median",
+        Field::RunsAboutMedian => "runs about it",
+        Field::ZAboutMedian => "z about it",
         Field::Ecdf => "i/n",
         Field::Cdf => "F(x)",
         _ => field.key(),
@@ -223,11 +271,48 @@ pub fn table(results: &[TestResult], coloured: bool) -> String {
         let verdict = if coloured { paint(result.verdict, name) } else { name.to_owned() };
         _ = writeln!(text, "{}  {verdict}{}", line(row), reason(result));
     }
-    let critical = results.iter().find_map(|result| result.outcome.details.get(Field::CriticalZ));
-    if let Some(critical) = critical {
-        _ = writeln!(text, "\n  {}  {}", label(Field::CriticalZ), shown(critical));
-    }
     text
+}
+
+/// The results of `corr` with a line for each lag, and its statistics side by side so that they fit
+/// one screen. It is `None` for other results, and if any was skipped.
+fn table_by_lag(results: &[TestResult]) -> Option<String> {
+    let mut lags: BTreeMap<u64, Vec<&TestResult>> = BTreeMap::new();
+    for result in results {
+        let &Quantity::Count(lag) = result.outcome.details.get(Field::Lag)? else { return None };
+        result.ln_p()?;
+        lags.entry(lag).or_default().push(result);
+    }
+    let entries = |result: &TestResult| {
+        let [_, statistic, z, p, _] = cells(result);
+        let details = &result.outcome.details;
+        let course = details.get(Field::CourseZ).map(|z| (label(Field::CourseZ), shown(z)));
+        let own = [(result.outcome.symbol, statistic), ("z", z), ("p", p)];
+        own.into_iter().map(|(heading, entry)| (heading.to_owned(), entry)).chain(course)
+    };
+    let row = |(lag, results): (&u64, &Vec<&TestResult>)| -> Vec<(String, String)> {
+        let failed = results.iter().filter(|result| result.verdict == Verdict::Fail);
+        let failed: Vec<&str> = failed.map(|result| result.outcome.symbol).collect();
+        let verdict = match failed.is_empty() {
+            true => paint(Verdict::Pass, "pass"),
+            false => paint(Verdict::Fail, &format!("fail {}", failed.join(","))),
+        };
+        let lag = ("lag".to_owned(), lag.to_string());
+        let entries = results.iter().flat_map(|result| entries(result));
+        [lag].into_iter().chain(entries).chain([("verdict".to_owned(), verdict)]).collect()
+    };
+    let rows: Vec<_> = lags.iter().map(row).collect();
+    let headings: Vec<String> = rows.first()?.iter().map(|(heading, _)| heading.clone()).collect();
+    let rows = rows.into_iter().map(|row| row.into_iter().map(|(_, entry)| entry).collect());
+    let lines: Vec<Vec<String>> = [headings].into_iter().chain(rows).collect();
+    // The last column has colour codes, and is not padded.
+    let width = |column: usize| lines.iter().map(|line| line[column].len()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..lines[0].len() - 1).map(width).chain([0]).collect();
+    let padded = |line: &Vec<String>| {
+        let cells = line.iter().zip(&widths).map(|(entry, &width)| format!("  {entry:>width$}"));
+        cells.collect::<String>()[1..].to_owned() + "\n"
+    };
+    Some("\n".to_owned() + &lines.iter().map(padded).collect::<String>())
 }
 
 fn shown(quantity: &Quantity) -> String {

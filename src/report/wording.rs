@@ -2,13 +2,16 @@
 //! alarm means, the notes, and why there is no verdict. Every rendering takes its words from here.
 
 use super::sentences::joined;
-use super::{BiasRole, NoVerdict, Note, Report, SweepGaps, TestResult, Verdict};
+use super::text::TextStyle;
+use super::{
+    Cause, FaultRole, NoVerdict, Note, Report, SweepGaps, TestReport, TestResult, Verdict,
+    headlines,
+};
 use crate::math::notation::{counted, grouped};
-use crate::statistic::{AlarmKind, Allowance, OwnHypothesis, Skip};
+use crate::statistic::{AlarmKind, Allowance, CourseFormula, OwnHypothesis, Skip};
 use std::fmt::{self, Display, Formatter};
 
-const SIDE_EFFECT: &str =
-    "This test assumes even frequencies, so its failure may only echo the bias.";
+const SIDE_EFFECT: &str = "This result may be only a side effect of the main fault.";
 
 impl Verdict {
     pub(crate) fn name(self) -> &'static str {
@@ -31,15 +34,45 @@ impl TestResult {
 
     /// What the rejection says about the source, in a sentence.
     pub(crate) fn meaning(&self) -> Option<String> {
-        if self.bias_role == Some(BiasRole::SideEffect) {
+        if self.role == Some(FaultRole::SideEffect) {
             return Some(SIDE_EFFECT.to_owned());
         }
-        let lead = if self.is_on_words() { "As 32-bit words: " } else { "" };
+        let lead = if self.is_on_words() {
+            "With the values joined or cut into 32-bit words: "
+        } else {
+            ""
+        };
         self.rejected_for().map(|finding| format!("{lead}{finding}"))
     }
 }
 
+impl TestReport {
+    /// What the first of the causes is, in a phrase. It is `None` if nothing was found.
+    pub fn headline(&self) -> Option<String> {
+        // By hand a single result may be rejected though the run passes.
+        let cause = *self.main_causes().first().filter(|_| self.verdict != Verdict::Pass)?;
+        let phrase = match (cause.finding(), cause) {
+            (Some(finding), _) => headlines::of_finding(finding),
+            (None, Cause::Tested(TestResult { alarm: Some(alarm), .. })) => {
+                headlines::of_alarm(alarm.kind)
+            }
+            (None, _) => "the values do not fit the hypothesis".to_owned(),
+        };
+        Some(if cause.is_on_words() { format!("as 32-bit words, {phrase}") } else { phrase })
+    }
+}
+
 impl Report {
+    /// What follows "ERROR" in a report that has no verdict.
+    pub(crate) fn no_verdict_words(&self, style: TextStyle) -> String {
+        match self.tests.no_verdict {
+            Some(NoVerdict::TooFewValues { .. }) if !style.gives_advice => {
+                "too few values".to_owned()
+            }
+            _ => self.error_words().unwrap_or_default(),
+        }
+    }
+
     /// What the values were tested against.
     pub(crate) fn hypothesis_words(&self) -> String {
         match &self.tests.own_hypothesis {
@@ -59,9 +92,18 @@ impl Report {
     pub(crate) fn error_words(&self) -> Option<String> {
         let count = self.tests.count;
         Some(match self.tests.no_verdict.as_ref()? {
-            NoVerdict::TooFewValues { needs } => format!(
-                "too little data for any test: {count} values, and the least demanding needs {needs}"
-            ),
+            NoVerdict::TooFewValues { needs } => {
+                // The battery has no textbook option.
+                let works_by_hand =
+                    |result: &TestResult| result.outcome.works_by_hand && result.origin.is_none();
+                let by_hand = match self.tests.results.iter().any(works_by_hand) {
+                    true => "; add --textbook to work an exercise on so few",
+                    false => "",
+                };
+                format!(
+                    "too little data for any test: {count} values, and the least demanding needs {needs}{by_hand}"
+                )
+            }
             NoVerdict::NoTestRan(Some(skip)) => format!("no test could run: {skip}"),
             NoVerdict::NoTestRan(None) => "no test could run: none was chosen".to_owned(),
             NoVerdict::Shortfall { shortfall, so_far } => {
@@ -84,9 +126,16 @@ impl Report {
 
     /// The notes in the order in which they are shown: on the verdict, the input, the method, and
     /// what to do next. The advice stands among them if it is `with_advice`.
-    pub(crate) fn note_words(&self, with_advice: bool) -> Vec<String> {
+    pub(crate) fn note_words(
+        &self,
+        with_advice: bool,
+        is_needed: impl Fn(&Note) -> bool,
+    ) -> Vec<String> {
+        // Advice on the format gives a likelier reason for a bias than raw noise is.
+        let is_apt = |note: &&Note| self.advice.is_none() || **note != Note::MayBeRawNoise;
         let notes_on = |topic: NoteTopic| {
-            self.tests.notes.iter().filter(move |note| note.topic() == topic).map(Note::to_string)
+            let notes = self.tests.notes.iter().filter(is_apt).filter(|note| is_needed(note));
+            notes.filter(move |note| note.topic() == topic).map(Note::to_string)
         };
         notes_on(NoteTopic::Verdict)
             .chain(self.input_notes.iter().cloned())
@@ -108,7 +157,9 @@ impl Note {
     fn topic(&self) -> NoteTopic {
         match self {
             Self::RejectedOnlyAlone { .. } => NoteTopic::Verdict,
-            Self::Allowance(_) | Self::TestedAsLevels(_) => NoteTopic::Method,
+            Self::Allowance(_) | Self::CourseFormula(_) | Self::TestedAsLevels(_) => {
+                NoteTopic::Method
+            }
             Self::MayBeRawNoise
             | Self::StoppedEarly { .. }
             | Self::IncompleteSweep(_)
@@ -122,18 +173,19 @@ impl Display for Note {
         match self {
             Self::RejectedOnlyAlone { results } => write!(
                 f,
-                "each result is decided alone, as by hand; among {results} of them, one so far out is no surprise"
+                "a result fails when it is judged alone, as by hand, but that is no surprise among {results} results"
             ),
             Self::Allowance(allowance) => {
                 write!(f, "{allowance}; --textbook gives the hand calculation")
             }
+            Self::CourseFormula(formula) => formula.fmt(f),
             Self::TestedAsLevels(levels) => write!(
                 f,
-                "the generator's own steps are unknown, so the values were tested as {} levels",
+                "the last digits may be rounded, so most tests put the values into {} bins and ignored finer differences",
                 grouped(*levels)
             ),
             Self::MayBeRawNoise => f.write_str(
-                "raw noise from hardware is never uniform: if that is what this is, rngentropy, with the same input flags, says how much entropy it holds",
+                "if these are raw samples of a noise source, such faults are normal: rngentropy, with the same input flags, measures their entropy",
             ),
             Self::StoppedEarly { count } => {
                 write!(f, "stopped at the first failure, after {} values", grouped(*count))
@@ -189,7 +241,7 @@ impl Display for Skip {
             Self::TooCoarseToFit => "the values are rounded too coarsely to judge a fitted distribution; tochi can",
             Self::TooCoarseForDistribution => "the values are rounded too coarsely for this distribution",
             Self::UnknownRounding => "its mean depends on how the values were rounded; the centred test does not",
-            Self::InfiniteByHand => "by hand A² is infinite, since a value is at the very end of the law; leave out --textbook to allow for rounding",
+            Self::InfiniteByHand => "by hand A² is infinite, since a value is at the very end of the distribution; leave out --textbook to allow for rounding",
             Self::IntegersLoseDigits => "integers this large lose digits as reals: give their --range",
             Self::NotComputable => "its p-value could not be computed",
         })
@@ -206,8 +258,8 @@ impl Display for AlarmKind {
             Self::Ties => "far too many values equal their neighbour",
             Self::DrawnTogether => "some numbers are drawn together far too often",
             Self::OutlyingCell => "one cell is far off",
-            Self::ItemPosition => "one item comes in one place far too often or too seldom",
-            Self::FixedPoints => "items keep their place far too often or too seldom",
+            Self::ItemPosition => "one item comes in one position far too often or too seldom",
+            Self::FixedPoints => "items keep their position far too often or too seldom",
             Self::ItemSuccessor => "one item follows another far too often or too seldom",
         })
     }
@@ -222,6 +274,16 @@ impl Display for Allowance {
             Self::MatchedDecimals => "one sample has fewer decimals, so the other was rounded to match",
             Self::BrokenTies => "equal neighbours were put in a random order",
             Self::RoundedMoments => "the mean and variance are those of rounded values",
+        })
+    }
+}
+
+impl Display for CourseFormula {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::DisjointVariance => "we do not decide by the variance 7/(144n): it ignores that the pairs overlap, and so rejects good data too often",
+            Self::RoundedMatrix => "we do not decide by the five-digit matrix that books print: its rounding errors show in V",
+            Self::SampleMedian => "we do not decide by the sample's median, since the hypothesis gives the true one; --cutoff median does",
         })
     }
 }

@@ -20,7 +20,7 @@ mod whole_sample;
 pub mod without_replacement;
 
 pub use impossible::ImpossibleValues;
-pub use outcome::{Alarm, AlarmKind, Allowance, Outcome, OutcomeName, Skip};
+pub use outcome::{Alarm, AlarmKind, Allowance, CourseFormula, Outcome, OutcomeName, Skip};
 pub use quantities::{Field, MAX_ROWS, Quantities, Quantity};
 use quantities::{cell_row, row};
 

@@ -25,6 +25,10 @@ pub struct Outcome {
     pub table: Vec<Quantities>,
     /// What was allowed for that a hand calculation ignores, where that changed the statistic.
     pub allowance: Option<Allowance>,
+    /// Set if the details include the figure that a course gets by another formula.
+    pub course_formula: Option<CourseFormula>,
+    /// True if the test was skipped for want of values, but the textbook option would run it.
+    pub works_by_hand: bool,
     /// What a small p-value would say about the source. It is shown only if the test rejects.
     pub finding: Option<Finding>,
     /// Set by a test that used fewer values than it was given, or was given their counts.
@@ -138,6 +142,17 @@ pub enum Allowance {
     BrokenTies,
     /// The null mean and variance are those of rounded values.
     RoundedMoments,
+}
+
+/// A formula that some courses use in place of ours. The textbook option shows its figure too.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum CourseFormula {
+    /// The mean product is given the variance 7/(144n), which holds only for disjoint pairs.
+    DisjointVariance,
+    /// Knuth's matrix is used with the five digits that books print.
+    RoundedMatrix,
+    /// Runs are counted about the sample's median.
+    SampleMedian,
 }
 
 impl Skip {

@@ -96,6 +96,13 @@ fields! {
     Sum = "sum",
     Statistic = "statistic",
 
+    // The figures that courses get by other formulas: see [`super::CourseFormula`].
+    CourseZ = "course_z",
+    CourseV = "course_statistic",
+    SampleMedian = "sample_median",
+    RunsAboutMedian = "course_runs",
+    ZAboutMedian = "course_z",
+
     // The battery's tests and searches.
     Bit = "bit",
     Bits = "bits",

@@ -23,9 +23,9 @@ pub fn period(step: &Affine, seed: &BigUint) -> Result<Period> {
     let mut conditions = hull_dobell(step, &modulus);
     let mut visits_every_unit = false;
     let mut notes = vec![format!("m = {modulus}{}", if is_prime { ", a prime" } else { "" })];
-    let mut longest = step.m.clone();
+    let (mut longest, mut longest_among) = (step.m.clone(), "for any LCG with this m");
     if step.c.is_zero() {
-        longest = lambda.value();
+        (longest, longest_among) = (lambda.value(), "for any LCG with this m and c = 0");
         let primitive = primitive_element(step, seed, &lambda, is_prime);
         visits_every_unit = is_prime && primitive.iter().all(|condition| condition.holds);
         conditions.extend(primitive);
@@ -34,7 +34,7 @@ pub fn period(step: &Affine, seed: &BigUint) -> Result<Period> {
     }
     let full = orbit.period == step.m || visits_every_unit;
     let report = Period::new(orbit, Some(longest), "number theory");
-    Ok(Period { full_period: full, conditions, notes, ..report })
+    Ok(Period { full_period: full, longest_among, conditions, notes, ..report })
 }
 
 /// Finds the period by removing prime factors from a known multiple of it, and then the tail.
@@ -58,7 +58,13 @@ fn orbit(step: &Affine, seed: &BigUint, modulus: &Factors, lambda: &Factors) -> 
 /// is m.
 fn hull_dobell(Affine { a, c, m }: &Affine, modulus: &Factors) -> Vec<Condition> {
     let divides_a_minus_one = |divisor: &BigUint| (a % divisor).is_one();
-    let condition = |name, holds, detail| Condition { test: "Hull-Dobell", name, holds, detail };
+    let condition = |(name, question), holds, detail| Condition {
+        test: "Hull-Dobell",
+        name,
+        question,
+        holds,
+        detail,
+    };
     let common = c.gcd(m);
     let primes = modulus
         .0
@@ -67,14 +73,18 @@ fn hull_dobell(Affine { a, c, m }: &Affine, modulus: &Factors) -> Vec<Condition>
     let four_divides_m = (m % 4u8).is_zero();
     let four_divides_a_minus_one = divides_a_minus_one(&4u8.into());
     vec![
-        condition("c and m are coprime", common.is_one(), format!("gcd(c, m) = {common}")),
         condition(
-            "every prime of m divides a-1",
+            ("c and m are coprime", "Are c and m coprime?"),
+            common.is_one(),
+            format!("gcd(c, m) = {common}"),
+        ),
+        condition(
+            ("every prime of m divides a-1", "Does every prime factor of m divide a-1?"),
             modulus.0.keys().all(divides_a_minus_one),
             primes.collect::<Vec<_>>().join(", "),
         ),
         condition(
-            "4 divides a-1 if it divides m",
+            ("4 divides a-1 if it divides m", "If 4 divides m, does it divide a-1?"),
             !four_divides_m || four_divides_a_minus_one,
             match four_divides_m {
                 // Adding 3 is subtracting 1 modulo 4, and cannot go below zero when a is 0.
@@ -93,9 +103,13 @@ fn primitive_element(
     lambda: &Factors,
     is_prime: bool,
 ) -> [Condition; 2] {
-    let (name, symbol) = match is_prime {
-        true => ("a is a primitive root of m", "(m-1)"),
-        false => ("a has the greatest order modulo m", "lambda"),
+    let (name, question, symbol) = match is_prime {
+        true => ("a is a primitive root of m", "Is the multiplier a primitive root of m?", "(m-1)"),
+        false => (
+            "a has the greatest order modulo m",
+            "Does the multiplier have the greatest order modulo m?",
+            "lambda",
+        ),
     };
     let (holds, detail) = match short_order_witness(a, m, lambda) {
         _ if !a.gcd(m).is_one() => (false, format!("gcd(a, m) = {}", a.gcd(m))),
@@ -106,10 +120,11 @@ fn primitive_element(
     let common = seed.gcd(m);
     let coprime = format!("gcd(seed, m) = {common}");
     [
-        Condition { test, name, holds, detail },
+        Condition { test, name, question, holds, detail },
         Condition {
             test,
             name: "the seed and m are coprime",
+            question: "Are the seed and m coprime?",
             holds: common.is_one(),
             detail: coprime,
         },

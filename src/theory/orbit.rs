@@ -31,6 +31,10 @@ pub struct Period {
     /// The longest period for any parameters of this kind and size, where that is known.
     #[serde(serialize_with = "optional_decimal")]
     pub longest_period: Option<BigUint>,
+    /// Which generators that is the longest for, in words for the report. It is empty if the longest
+    /// is not known.
+    #[serde(skip)]
+    pub longest_among: &'static str,
     /// How the period was found, in words for the report.
     pub method: &'static str,
     /// The conditions for the longest period, whether or not they hold.
@@ -48,6 +52,9 @@ pub struct Condition {
     pub test: &'static str,
     /// The requirement, in words.
     pub name: &'static str,
+    /// The same as a question, which cannot be misread as a claim that it holds.
+    #[serde(skip)]
+    pub question: &'static str,
     pub holds: bool,
     /// The arithmetic that shows why the requirement holds or fails.
     pub detail: String,
@@ -62,6 +69,7 @@ impl Period {
             period: orbit.period,
             tail: orbit.tail,
             longest_period: longest,
+            longest_among: "",
             method,
             conditions: Vec::new(),
             notes: Vec::new(),

@@ -19,7 +19,10 @@ pub fn of(transition: &Transition, max_steps: u64) -> Result<Period> {
         Transition::Lcg { step, z } => congruential::period(step, z)?,
         Transition::Recurrence { rule, state } => recursive::period(rule, state)?,
         Transition::Map { size, step, z } => match detect_cycle(step, *z, max_steps) {
-            Some(orbit) => Period::new(orbit, Some((*size).into()), "cycle detection"),
+            Some(orbit) => Period {
+                longest_among: "which is the number of states",
+                ..Period::new(orbit, Some((*size).into()), "cycle detection")
+            },
             None => bail!("no cycle found in {max_steps} steps; raise --max-steps to go further"),
         },
         Transition::Squaring { p, q, x } => squaring([p, q], x)?,
@@ -132,7 +135,8 @@ fn squaring(primes: [&BigUint; 2], x: &BigUint) -> Result<Period> {
     let odd_order = order.value();
     let longest = lambda.carmichael()?;
     let period = order.carmichael()?.minimal_period(|n| two.modpow(n, &odd_order).is_one()).value();
-    Ok(Period::new(Orbit { period, tail }, Some(longest.value()), "number theory"))
+    let report = Period::new(Orbit { period, tail }, Some(longest.value()), "number theory");
+    Ok(Period { longest_among: "for any seed with these primes", ..report })
 }
 
 /// Converts the analysis of a generator of bits to that of its values, which take `stride` steps

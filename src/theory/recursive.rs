@@ -75,7 +75,8 @@ pub fn period(rule: &Recurrence, seed: &[u64]) -> Result<Period> {
     let notes = vec![format!("a recurrence of order {order} modulo {modulus}")];
     // The zero state does not count, even when the longest period is 1.
     let full_period = report.full_period && on_cycle.iter().any(|&z| z != 0);
-    Ok(Period { full_period, conditions, notes, ..report })
+    let longest_among = "for any linear recurrence of this order and modulus";
+    Ok(Period { full_period, longest_among, conditions, notes, ..report })
 }
 
 /// Checks whether the characteristic polynomial of `field`, a recurrence modulo a prime p, is
@@ -95,6 +96,7 @@ fn primitivity(field: &Recurrence, degrees: &[usize], group_order: &Factors) -> 
     Condition {
         test: "primitive polynomial",
         name: "the characteristic polynomial is primitive",
+        question: "Is the characteristic polynomial primitive?",
         holds,
         detail,
     }

@@ -79,17 +79,21 @@ fn classic_generators_show_their_known_faults() {
 #[test]
 fn an_endless_stream_stops_at_its_first_failure() {
     let late = "(gen pcg32 -f u32 -n 3e5; gen randu -f u32 -n inf) | timeout 60 rngcheck";
-    sh(late)
-        .exits(1)
-        .warns("no failure in 2^17")
-        .warns("no failure in 2^18")
-        .prints("524,288 values");
+    sh(late).exits(1).prints("524,288 values");
+}
+
+#[test]
+#[ignore = "waits for six seconds"]
+fn a_long_run_announces_its_checkpoints() {
+    let slow = "(gen pcg32 -f u32 -n 1e5; sleep 6; gen pcg64 -f u32 -n 1e5) | rngcheck";
+    sh(slow).exits(0).warns("no failure in 2^17");
 }
 
 #[test]
 fn ctrl_c_reports_what_was_read() {
-    // The signal goes out only after a look shows that reading has begun; the input stays open.
-    let script = "set -m; mkfifo in err; rngcheck --json < in 2> err & exec 3> in 4< err; gen pcg32 -n 1e5 >&3; printf 0.1 >&3; read -r <&4; kill -INT $!; wait $!";
+    // The signal goes out only once the pipe has taken more than it can hold, so reading has begun;
+    // the input stays open.
+    let script = "set -m; mkfifo in; rngcheck --json < in & exec 3> in; gen pcg32 -n 1e6 >&3; printf 0.1 >&3; kill -INT $!; wait $!";
     let report = in_scratch(script).exits(0).json();
     in_scratch("set -m; mkfifo in; rngcheck -n 1e9 < in & exec 3> in; gen pcg32 -n 1e6 >&3; kill -INT $!; wait $!").exits(2).prints("short of -n");
     assert!(

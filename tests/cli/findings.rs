@@ -15,10 +15,10 @@ fn bit_stream(count: usize, bit: impl Fn(bool, f64) -> bool) -> Vec<u8> {
     bits.chunks(8).map(|bits| bits.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit))).collect()
 }
 
-/// The first finding of a failure's report, with its heading.
+/// The first finding of a failure's report.
 fn lead(flags: &str, data: impl AsRef<[u8]>) -> String {
     let run = feed(&format!("rngcheck {flags}"), data).exits(1);
-    run.stdout.lines().skip_while(|line| *line != "What is wrong").skip(1).take(2).collect()
+    run.stdout.lines().skip_while(|line| !line.is_empty()).take(2).collect()
 }
 
 #[test]
@@ -29,7 +29,7 @@ fn the_cases_give_their_verdicts_and_their_causes() {
         ("--dist normal:0,1 heavy-tail.txt", 1, "too heavy"),
         ("--dist normal:0,1 outlier.txt", 1, "Value 138 is 40"),
         ("--strict --range 0..5 subtractive-dice.txt", 1, "U(i-55)"),
-        ("--range 1..6 loaded-die.txt", 1, "5 came up 1,482 times where 1,000 are due"),
+        ("--range 1..6 loaded-die.txt", 1, "5 came up 1,482 times where 1,000 are expected"),
     ] {
         let run =
             sh(&format!("cd tests/data/faults; rngcheck {command}")).exits(status).prints(words);

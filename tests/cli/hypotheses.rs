@@ -34,7 +34,7 @@ fn the_worked_cases_give_their_statistics() {
         5e-5,
     );
     on_case("tochi --shuffles shuffles-fair.txt").exits(0);
-    on_case("tochi --shuffles shuffles-naive.txt").exits(1).prints("came in place");
+    on_case("tochi --shuffles shuffles-naive.txt").exits(1).prints("at position");
     on_case("tochi --range 1..5 shuffles-fair.txt").prints("--shuffles");
     on_case("tochi --range 1..49 --column 2 lottery.csv").prints("--draws");
     on_case("ksu two-decimals.txt").prints("--textbook");
@@ -219,16 +219,16 @@ fn a_fair_deck_passes_and_the_usual_mistakes_fail() {
         feed("tochi --shuffles --alpha 1e-4", decks(rows, |place, word| word % (place + 1)))
             .exits(0);
     }
-    feed("tochi --shuffles", decks(3000, |_, word| word % 52)).exits(1).prints("came in place");
+    feed("tochi --shuffles", decks(3000, |_, word| word % 52)).exits(1).prints("at position");
     feed("tochi --shuffles", decks(100, |place, word| word % place.max(1)))
         .exits(1)
-        .prints("kept their place in sorted order 0 times");
+        .prints("kept their position in sorted order 0 times");
     feed(
         "tochi --shuffles",
         decks(100, |place, word| if place == 51 { 51 } else { word % (place + 1) }),
     )
     .exits(1)
-    .prints("item 52 came in place 52 100 times");
+    .prints("item 52 at position 52 100 times");
     let cut = |word: &u64| {
         (0..52)
             .map(|place| (1 + (place + word % 52) % 52).to_string())

@@ -13,6 +13,7 @@ mod pictures;
 mod pipeline;
 mod processes;
 mod reading;
+mod reports;
 mod reshaping;
 mod runtimes;
 mod scripts;

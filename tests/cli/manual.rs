@@ -34,7 +34,7 @@ fn page_name(command: &Command) -> &str {
 
 /// The lines under "Exit status:" and under "Examples:".
 fn epilogue(command: &Command) -> (String, String) {
-    let text = command.get_after_help().unwrap().to_string();
+    let text = command.get_after_long_help().or(command.get_after_help()).unwrap().to_string();
     let (statuses, examples) = text.split_once("Examples:\n").unwrap();
     let statuses = statuses.strip_prefix("Exit status:\n").unwrap_or("0  done\n2  an error");
     (statuses.trim_end().to_owned(), examples.to_owned())
@@ -150,15 +150,22 @@ fn man_pages_are_not_stale() {
     );
 }
 
-/// Runs the lines in one empty directory. Each must exit 0, or N if it ends with `# exit N`.
-fn run_in_order<'a>(commands: impl Iterator<Item = &'a str>) {
+/// An empty directory, but for a link to the scripts.
+fn scratch() -> tempfile::TempDir {
     let scratch = tempfile::tempdir().unwrap();
     std::os::unix::fs::symlink(root().join("scripts"), scratch.path().join("scripts")).unwrap();
-    for command in commands.map(str::trim).filter(|line| !line.is_empty()) {
+    scratch
+}
+
+/// Runs the lines, and returns all that they print. Each must exit 0, or N if it ends with `# exit N`.
+fn run_in(directory: &Path, commands: &str) -> String {
+    let run = |command: &str| {
         let status =
             command.rsplit_once("# exit ").map_or(0, |(_, rest)| rest[..1].parse().unwrap());
-        sh(&format!("cd '{}' && {command}", scratch.path().display())).exits(status);
-    }
+        let run = sh(&format!("cd '{}' && {command}", directory.display())).exits(status);
+        run.stdout + &run.stderr
+    };
+    commands.replace("|\n", "|").lines().filter(|line| !line.trim().is_empty()).map(run).collect()
 }
 
 #[test]
@@ -169,51 +176,52 @@ fn help_ends_with_examples_that_run() {
             sh(&format!("{name} --help")).exits(0).stdout.trim_end().ends_with(examples.trim_end()),
             "{name}"
         );
-        run_in_order(examples.lines());
+        run_in(scratch().path(), &examples);
     }
     for tool in rngpipe::cli::commands() {
         sh(&format!("{tool} --version")).exits(0).prints(env!("CARGO_PKG_VERSION"));
     }
 }
 
-/// Blocks marked `console` are left out: they build the project, or need other programs or hosts.
+/// Each `sh` block must run, and print every line of a `text` block that follows it. The manual wraps
+/// long lines and shows `...` for those that it leaves out. Blocks marked `console` are not run: they
+/// build the project, or need other programs or hosts.
 #[test]
-fn every_command_in_the_guide_runs() {
+fn every_command_in_the_guide_runs_and_prints_what_is_shown() {
+    let words = |text: &str| format!(" {} ", text.split_whitespace().collect::<Vec<_>>().join(" "));
     for path in files("man/guide", "md").into_iter().chain([root().join("README.md")]) {
-        let text = fs::read_to_string(path).unwrap();
-        run_in_order(
-            text.split("```sh\n")
-                .skip(1)
-                .flat_map(|block| block.split("```").next().unwrap().lines()),
-        );
+        let (text, scratch) = (fs::read_to_string(&path).unwrap(), scratch());
+        let mut printed = String::new();
+        for block in text.split("```").skip(1).step_by(2) {
+            match block.split_once('\n').unwrap() {
+                ("sh", commands) => printed = run_in(scratch.path(), commands),
+                ("text", shown) => {
+                    for line in shown.lines().filter(|line| !["", "..."].contains(&line.trim())) {
+                        assert!(
+                            words(&printed).contains(&words(line)),
+                            "{path:?}: no {line:?} in\n{printed}"
+                        );
+                    }
+                }
+                _ => printed.clear(),
+            }
+        }
     }
     let overview = fs::read_to_string(root().join("man/rngpipe.7")).unwrap().replace("\\-", "-");
-    run_in_order(
-        overview
-            .split_once(".SH EXAMPLES\n.nf\n")
-            .unwrap()
-            .1
-            .split_once(".fi\n")
-            .unwrap()
-            .0
-            .lines(),
-    );
+    let (_, examples) = overview.split_once(".SH EXAMPLES\n.nf\n").unwrap();
+    run_in(scratch().path(), examples.split_once(".fi\n").unwrap().0);
 }
 
 #[test]
-fn the_exercises_print_what_the_guide_shows() {
-    let page = include_str!("../../man/guide/exercises.md");
-    for exercise in page.split("```sh\n").skip(1) {
-        let (command, rest) = exercise.split_once("```").unwrap();
-        let shown = rest.split_once("```text\n").unwrap().1.split_once("```").unwrap().0;
-        let printed = in_scratch(command).stdout;
-        let words = |line: &str| line.split_whitespace().collect::<Vec<_>>().join(" ");
-        for line in shown.lines() {
-            assert!(
-                printed.lines().any(|printed| words(printed) == words(line)),
-                "no {line:?} in\n{printed}"
-            );
-        }
+fn the_readmes_makefile_fails_on_a_bad_generator_and_on_a_crash() {
+    let (_, rest) = include_str!("../../README.md").split_once("```make\n").unwrap();
+    let scratch = scratch();
+    fs::write(scratch.path().join("Makefile"), rest.split_once("```").unwrap().0).unwrap();
+    for (program, status) in
+        [("gen pcg32 -f u32", 0), ("gen randu -f u32", 2), ("gen pcg32 -f u32; exit 3", 2)]
+    {
+        fs::write(scratch.path().join("my_rng"), format!("#!/bin/sh\n{program}\n")).unwrap();
+        run_in(scratch.path(), &format!("chmod +x my_rng && make # exit {status}"));
     }
 }
 

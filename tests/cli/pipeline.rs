@@ -10,8 +10,8 @@ fn the_examples_of_the_contract() {
     sh("gen randu -n 1e5 | tochi --pass | runs --pass | corr")
         .exits(0)
         .prints("corr: 100,000")
-        .warns("tochi: 100,000")
-        .warns("runs: 100,000");
+        .warns("tochi: PASS")
+        .warns("runs: PASS");
     sh("gen mt19937 -n 1e7 | tochi --block 1e4 | ksu").exits(0).prints("1,000 values");
     feed("tochi --range 1..6", lines(words(1, 600).iter().map(|word| 1 + word % 6)))
         .exits(0)

@@ -7,8 +7,8 @@ fn the_example_makefile_gates_its_generator() {
     let make = |arguments: &str| {
         in_scratch(&format!("cp \"$ROOT\"/scripts/gate/* . && make -s COUNT=2e5 {arguments}"))
     };
-    make("&& ls report.html").exits(0).prints("rngcheck: PASS").prints("corr: 200,000");
-    make("CFLAGS=-DBROKEN").exits(2).prints("What is wrong").warns("Error 1");
+    make("&& ls report.html").exits(0).prints("PASS: 0 of").prints("corr: 200,000");
+    make("CFLAGS=-DBROKEN").exits(2).prints("FAIL: successive triples").warns("Error 1");
     // Only the first test of this chain fails.
     make("chain GENERATE='sh -c \"gen lcg -m 2^31-1 -a 48271 -n inf -f int | rngcat --range 0..2^31+2^26 -f u32\"' ALPHA=1e-200").exits(2).prints("PASS").warns("FAIL");
     make("CFLAGS=-DCRASH").exits(2).warns("was killed by signal");

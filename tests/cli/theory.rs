@@ -68,10 +68,10 @@ fn the_generator_comes_back_after_the_reported_period() {
 fn conditions_are_explained() {
     sh("rngtheory period lcg -a 7 -c 2 -m 20")
         .exits(0)
-        .prints("no   c and m are coprime: gcd(c, m) = 2")
-        .prints("no   every prime of m divides a-1: 2 does, 5 does not")
-        .prints("no   4 divides a-1 if it divides m");
-    sh("rngtheory period minstd").exits(0).prints("yes  a is a primitive root");
+        .prints("Are c and m coprime? No.\n      gcd(c, m) = 2")
+        .prints("divide a-1? No.\n      2 does, 5 does not")
+        .prints("If 4 divides m, does it divide a-1? No.");
+    sh("rngtheory period minstd").exits(0).prints("a primitive root of m? Yes.");
     sh("rngtheory period lcg -a 2 -m 7").exits(0).prints("a^((m-1)/2) = 1 mod m");
 }
 

@@ -35,7 +35,7 @@ fn planted_faults_fail_and_are_named() {
     let found = result(&correlated, "autocorrelation");
     assert_eq!((&found["lag"], &found["verdict"]), (&json!(1000), &json!("fail")));
     let resent = planted(&|i| good[if (3_000_001..3_001_025).contains(&i) { i - 1024 } else { i }]);
-    assert!(matches!(resent.findings()[0], Finding::Cycle { period: 1024, .. }), "{resent}");
+    assert!(matches!(resent.findings()[0], Finding::Repeat { distance: 1024, .. }), "{resent}");
 }
 
 /// Each fault is one that the named test exists for.
@@ -186,4 +186,56 @@ fn what_cannot_run_is_listed_as_skipped() {
     assert_eq!(report["verdict"], "pass");
     assert_eq!(result(&report, "up-lengths")["needs"], 4000);
     assert!(result(&report, "planes")["reason"].as_str().unwrap().contains("bits"));
+}
+
+/// The first line of the report on these 32-bit words, which must fail.
+#[track_caller]
+fn headline(words: impl IntoIterator<Item = u32>) -> String {
+    let report = Check::all().iter(words).unwrap();
+    assert_eq!(report.verdict(), Verdict::Fail, "{report}");
+    let text = report.to_string();
+    assert!(text.lines().count() <= 12 && !text.contains("heavy"), "{text}");
+    text.lines().next().unwrap().to_owned()
+}
+
+#[test]
+fn a_plain_fault_is_named_in_place_of_its_effects() {
+    let good: Vec<u32> = words(18, 400_000).iter().map(|word| *word as u32).collect();
+    let planted = |count: usize, word: &dyn Fn(usize) -> u32| headline((0..count).map(word));
+    let replaced = |is_bad: fn(usize) -> bool, bad: u32| {
+        planted(400_000, &|i| if is_bad(i) { bad } else { good[i] })
+    };
+    assert_eq!(replaced(|i| i % 997 == 5, 0), "FAIL: 0 comes up far too often");
+    assert_eq!(replaced(|i| i % 997 == 5, 1 << 31), "FAIL: 2147483648 comes up far too often");
+    // These come after the values that are kept for a diagnosis.
+    assert_eq!(replaced(|i| i > 300_000 && i % 9973 == 5, 0), "FAIL: 0 comes up far too often");
+    assert_eq!(replaced(|i| i >= 350_000, 7), "FAIL: the stream is stuck at 7 from value 350,001");
+    assert_eq!(
+        replaced(|i| (900..1200).contains(&i), 9),
+        "FAIL: the stream sticks at 9 for 300 values"
+    );
+    assert_eq!(planted(9000, &|i| good[i % 8000]), "FAIL: the stream repeats every 8,000 values");
+    assert!(planted(9000, &|i| 5 + 3 * i as u32).ends_with("like a counter"));
+    assert!(planted(9000, &|i| good[i] << 1 | (i % 3 == 0) as u32).ends_with("every 3 values"));
+}
+
+#[test]
+fn a_cycle_is_found_after_its_tail_and_under_any_distribution() {
+    let counts = sampled("poisson:3", 19, 500);
+    let cycling = (0..5000).map(|i| if i < 200 { 9.0 } else { counts[(i - 200) % 300] });
+    let found = cause(against("poisson:3").iter(cycling));
+    assert!(matches!(found, Finding::Cycle { period: 300, position: 201, .. }), "{found}");
+}
+
+/// Bits that are nearly all 0 give long repeats, many zero words, and values close to any sum.
+#[test]
+fn a_heavy_bias_is_not_taken_for_a_cycle_a_spike_or_a_rule() {
+    for share in [0.002, 0.01, 0.1] {
+        let bits = reals(20, 640_000);
+        let word =
+            |bits: &[f64]| bits.iter().fold(0u32, |word, &u| word << 1 | u32::from(u < share));
+        let text = Check::all().iter(bits.chunks(32).map(word)).unwrap().to_string();
+        assert!(text.starts_with("FAIL: too few of the bits are ones"), "{text}");
+        assert!(!text.contains("follow") && !text.contains("cop"), "{text}");
+    }
 }

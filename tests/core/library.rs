@@ -141,5 +141,5 @@ fn the_first_releases_interface_still_works() {
     assert!(report.verdict() == Verdict::Pass && report.p_value() > 1e-6);
     let input = serde_json::json!({"format": "f64", "count": 1000, "resolution": "53 bits"});
     assert_eq!(json_of(&report)["input"], input);
-    assert!(report.to_string().starts_with("rngcheck: PASS"), "{report}");
+    assert!(report.to_string().starts_with("PASS: no evidence"), "{report}");
 }

@@ -146,3 +146,20 @@ fn the_correlation_of_bits_has_the_binomial_tail() {
         }
     }
 }
+
+/// A chi-square with 0.0473 df is under 5e-6 three times in four, so nine such values in a row are
+/// no surprise.
+#[test]
+fn values_that_all_round_to_zero_can_be_good() {
+    assert_ne!(KSU.verdict(&variates("chi2:df=0.0473", [0.0; 9]), 0.01), Fail);
+    let tiny =
+        sampled("chi2:df=0.000193", 31, 50_000).into_iter().map(|x| bf16::from_f64(x).to_f64());
+    assert_eq!(TOCHI.verdict(&variates("chi2:df=0.000193", tiny), 1e-6), Pass);
+}
+
+/// Cutting moves a negative value up, so it can pass the upper end of its range.
+#[test]
+fn negative_values_may_be_cut_past_their_bound() {
+    let cut = reals(32, 2000).into_iter().map(|u| ((-878.5 + 17.5 * u) / 4.0).trunc() * 4.0);
+    assert_ne!(variates("uniform:-878.5,-861", cut).battery(Settings::default()).verdict(), Fail);
+}

@@ -12,7 +12,7 @@
 
 use super::{Probe, ProbeResult};
 use crate::battery::view::Shape;
-use crate::finding::Finding;
+use crate::finding::{Finding, Symptom};
 use crate::math::dither::{GOLDEN_GAMMA, mix};
 use crate::math::kernel::{MASK_BITS, kernel, mask};
 use crate::model::Model;
@@ -61,6 +61,9 @@ struct Replay {
     anchors: Vec<u32>,
     /// The positions just after the first and the second copy. The search stops once this is set.
     found: Option<(u64, u64)>,
+    /// Whether neighbours in the first block are equal so often that a window holds under half of the
+    /// bits that it should. A repeat is then no sign of a cycle.
+    is_lopsided: bool,
     count: u64,
 }
 
@@ -79,6 +82,7 @@ pub fn replay(shape: &Shape) -> ProbeResult {
         keys: Vec::new(),
         anchors: Vec::new(),
         found: None,
+        is_lopsided: false,
         count: 0,
     }))
 }
@@ -104,6 +108,11 @@ impl Probe for Replay {
         self.count += values.len() as u64;
         if self.found.is_some() {
             return;
+        }
+        if start == 0 {
+            let ties = (1..values.len()).filter(|&i| values.word(i) == values.word(i - 1)).count();
+            let tie_bits = -(ties as f64 / values.len() as f64).log2();
+            self.is_lopsided = tie_bits < self.value_bits / 2.0;
         }
         // A position's key is its value, joined to the ones before if it is short, or folded to 32
         // bits if it is wide.
@@ -171,8 +180,11 @@ impl Probe for Replay {
         let comparisons =
             self.count as f64 * (self.count as f64).min(2f64.powi(SLOT_BITS as i32 + 2));
         let distance = second - first;
-        let start = second + 1 - self.window_len as u64;
-        let finding = Finding::Cycle { period: distance, position: start };
+        let position = second + 1 - self.window_len as u64;
+        let finding = match self.is_lopsided {
+            true => Symptom::LopsidedRepeat { distance, position }.into(),
+            false => Finding::Repeat { distance, position },
+        };
         vec![
             outcome
                 .statistic(distance as f64)

@@ -16,7 +16,7 @@
 use super::{Probe, ProbeResult, most_significant};
 use crate::battery::units::Units;
 use crate::battery::view::Shape;
-use crate::finding::{Finding, Occurrences, Symptom};
+use crate::finding::{Finding, Occurrences, Spike, Symptom};
 use crate::math::kernel::{MASK_BITS, kernel, mask};
 use crate::math::order::{key_of, real_of};
 use crate::model::{Distribution, Grid, Model, Support, Value};
@@ -57,6 +57,10 @@ const OUTWARD_NUDGE: f64 = 1.0 + 1e-9;
 /// may differ by rounding error, as 57 * 0.01 and 0.57 do.
 const INWARD_NUDGE: f64 = 16.0 * f64::EPSILON;
 
+/// A heavy tail is put down to its extreme value alone if that makes up this much of the excess. The
+/// share is a design choice.
+const MIN_SPIKE_SHARE: f64 = 0.9;
+
 /// An integer that sorts as the values do: an offset into the range, or [`key_of`] a real.
 type Key = u64;
 
@@ -72,6 +76,8 @@ struct Side {
     extreme: Key,
     /// The position of that value in the stream, counted from 1. It is 0 before the first value.
     extreme_position: u64,
+    /// How many values have been equal to it.
+    extreme_count: u64,
 }
 
 /// Bounds on the probability that a value is at least a certain distance into a tail.
@@ -134,6 +140,7 @@ pub fn tails(shape: &Shape) -> ProbeResult {
             thresholds,
             extreme: Key::MAX,
             extreme_position: 0,
+            extreme_count: 0,
         }
     };
     Ok(Box::new(TailCounts {
@@ -155,7 +162,9 @@ impl Side {
         if key < self.extreme || self.extreme_position == 0 {
             self.extreme = key;
             self.extreme_position = position;
+            self.extreme_count = 0;
         }
+        self.extreme_count += u64::from(key == self.extreme);
         if let Some(deepest) =
             self.thresholds.iter().take_while(|&&threshold| key <= threshold).count().checked_sub(1)
         {
@@ -278,6 +287,25 @@ impl TailCounts {
         })
     }
 
+    /// The finding to give in place of a heavy tail, if that is really one value that keeps coming,
+    /// such as a word of zeros. A value that is expected often anyway is left to the frequency test.
+    fn spike(&self, side: &Side, finding: &Finding, model: &Model) -> Option<Finding> {
+        let Finding::Other(Symptom::TailCount { is_heavy: true, count, .. }) = finding else {
+            return None;
+        };
+        let excess = count.observed as f64 - count.expected;
+        let usual = self.count as f64 * model.max_point_mass();
+        let spike = Spike {
+            value: self.value(side, side.extreme, model),
+            count: side.extreme_count,
+            position: side.extreme_position,
+            is_one_run: false,
+        };
+        let is_rare = usual < 1.0 && spike.count > 1;
+        (is_rare && spike.count as f64 >= MIN_SPIKE_SHARE * excess)
+            .then(|| Symptom::ExtremeValue { spike, among: self.count }.into())
+    }
+
     /// Tests the number of values that are at most `at_most` or at least `at_least`.
     fn count_outcome(
         &self,
@@ -385,6 +413,8 @@ impl Probe for TailCounts {
                 *furthest = Some((self.value(side, side.extreme, model), position));
                 outcome.details.push(Field::Position, position);
             }
+            let spike = |side| self.spike(side, outcome.finding.as_ref()?, model);
+            outcome.finding = self.sides.iter().find_map(spike).or(outcome.finding);
             outcome
         };
         most_significant(candidates).map(with_furthest).into_iter().collect()

@@ -58,7 +58,11 @@ pub fn refuse_containers(head: &[u8]) -> Result<()> {
             .iter()
             .any(|start| head.starts_with(start.as_bytes()))
     };
-    if let Some(tool) = reporters.into_iter().find(wrote) {
+    // The text report of `rngcheck` starts with its verdict, and its second line says what was read.
+    let verdicts = ["PASS: ", "FAIL: ", "STRUCTURED: ", "ERROR: "];
+    let is_battery =
+        verdicts.iter().any(|start| head.starts_with(start.as_bytes())) && has(b" read as ");
+    if let Some(tool) = reporters.into_iter().find(wrote).or(is_battery.then_some("rngcheck")) {
         bail!(
             "the input is a report from {tool}, not data: give {tool} --pass to send the data on, or give a single test --block N to send p-values"
         );

@@ -16,7 +16,7 @@
 mod sums;
 
 use super::error::Result;
-use super::{Allowance, Context, Field, Outcome, Skip, Statistic, row};
+use super::{Allowance, Context, CourseFormula, Field, Outcome, Skip, Statistic, row};
 use crate::math::dither::Dither;
 use crate::model::{Ends, Grid, Hypothesis, Model, Moments, Support, UniformTransform};
 use crate::pvalue::{critical_value, normal};
@@ -149,11 +149,13 @@ impl Correlation {
             }
             (CorrelationTest::Centred, None) => self.centred_on_sample(sums, shared),
         };
-        let mut outcome = outcome
-            .statistic(standardised.value)
-            .with(Field::Z, standardised.z(0.0))
-            .with(Field::Lag, lag)
-            .with(Field::Pairs, sums.pairs);
+        let mut outcome = outcome.statistic(standardised.value).with(Field::Z, standardised.z(0.0));
+        if context.options.textbook && test == CorrelationTest::Product && !self.disjoint {
+            let sd = (7.0 / (144.0 * self.sums.count as f64)).sqrt();
+            outcome = outcome.with(Field::CourseZ, (standardised.value - 0.25) / sd);
+            outcome.course_formula = Some(CourseFormula::DisjointVariance);
+        }
+        outcome = outcome.with(Field::Lag, lag).with(Field::Pairs, sums.pairs);
         outcome.uses_noise = self.discrete.is_some();
         outcome.allowance =
             (!is_continuous && model.range().is_none()).then_some(Allowance::RoundedMoments);
@@ -171,6 +173,7 @@ impl Correlation {
         }
         let min_pairs = if context.options.textbook { MIN_TEXTBOOK_PAIRS } else { MIN_PAIRS };
         if sums.pairs < min_pairs {
+            outcome.works_by_hand = sums.pairs >= MIN_TEXTBOOK_PAIRS;
             return outcome.needs(
                 min_pairs + if self.disjoint { min_pairs.div_ceil(lag) * lag } else { lag },
             );

@@ -16,7 +16,7 @@ use super::tally::Slopes;
 use crate::pvalue::counts::{ln_choose, ln_factorial};
 use crate::pvalue::run_length::{self, RunKind};
 use crate::pvalue::{chi_square, critical_value};
-use crate::statistic::{Context, Field, Outcome, cell_row};
+use crate::statistic::{Context, CourseFormula, Field, Outcome, cell_row};
 use std::sync::LazyLock;
 
 /// The customary minimum for Knuth's test. The last class then expects 4000 / 840 = 4.8 runs.
@@ -46,9 +46,19 @@ pub fn ascending(outcome: Outcome, slopes: &Slopes, count: u64, context: &Contex
     let n = count as f64;
     let counts = classes(count, &slopes.rises.counts);
     let deviations: [f64; 6] = std::array::from_fn(|k| counts[k] as f64 - n * KNUTH_B[k]);
-    let row = |i: usize| deviations[i] * (0..6).map(|j| KNUTH_A[i][j] * deviations[j]).sum::<f64>();
-    let v = (0..6).map(row).sum::<f64>() / (n - 6.0).max(0.0);
-    let outcome = tabulated(outcome, &counts, &KNUTH_B.map(|rate| rate * n));
+    let v_with = |entry: fn(f64) -> f64| {
+        let term = |i: usize, j: usize| entry(KNUTH_A[i][j]) * deviations[j];
+        let row = |i: usize| deviations[i] * (0..6).map(|j| term(i, j)).sum::<f64>();
+        (0..6).map(row).sum::<f64>()
+    };
+    let v = v_with(|a| a) / (n - 6.0).max(0.0);
+    let mut outcome = tabulated(outcome, &counts, &KNUTH_B.map(|rate| rate * n));
+    if context.options.textbook && count > 6 {
+        // Books print whole numbers, with one decimal under 10,000.
+        let printed = |a: f64| if a < 1e4 { (10.0 * a).round() / 10.0 } else { a.round() };
+        outcome = outcome.with(Field::CourseV, v_with(printed) / (n - 6.0));
+        outcome.course_formula = Some(CourseFormula::RoundedMatrix);
+    }
     with_p_value(outcome, RunKind::Ascending, v, count, MIN_FOR_ASCENDING, context)
 }
 

@@ -22,7 +22,8 @@ mod tally;
 use super::error::{Result, SampleUse, TestError};
 use super::whole_sample::WholeSample;
 use super::{
-    AlarmKind, Allowance, Context, Field, Outcome, Quantities, ReportOptions, Skip, Statistic,
+    AlarmKind, Allowance, Context, CourseFormula, Field, Outcome, Quantities, ReportOptions, Skip,
+    Statistic,
 };
 use crate::finding::Symptom;
 use crate::math::dither::Dither;
@@ -39,6 +40,9 @@ const MIN_FOR_COUNTS: u64 = 20;
 /// The textbook option accepts this few, since exercises are worked on about a dozen values. It is
 /// the smallest sample in which the number of rising and falling runs can vary.
 const MIN_FOR_TEXTBOOK: u64 = 3;
+/// The textbook option also counts the runs about the sample's median, if there are at most this many
+/// values. The limit is a design choice, which bounds the memory for a figure that decides nothing.
+const MAX_FOR_COURSE_MEDIAN: u64 = 1 << 20;
 /// A median splits equally likely values most unevenly when there are three, with two on one side.
 const MAX_SIDE_PROBABILITY: f64 = 2.0 / 3.0;
 /// The test is made given the numbers on each side, and that spends all of alpha. Rejecting a sample
@@ -143,6 +147,8 @@ pub struct Runs {
     slopes: Slopes,
     /// The values, kept only if they are needed for the sample median or the working.
     store: Option<WholeSample>,
+    /// The values, while they are kept only to show the runs about the sample's median.
+    course_store: Option<WholeSample>,
     /// The smallest sample for the two tests on the number of runs.
     min_count: u64,
     /// The last value as a [`Block::word`], to compare with the first of the next block.
@@ -169,6 +175,10 @@ impl Runs {
             sides: Sides::EMPTY,
             slopes: Slopes { breaks_ties: !options.textbook, ..Slopes::EMPTY },
             store: needs_store.then(|| WholeSample::new(model)),
+            course_store: (options.textbook
+                && cutoff == Cutoff::HypothesisMedian
+                && tests.contains(&RunsTest::AboveBelow))
+            .then(|| WholeSample::new(model)),
             min_count: if options.textbook { MIN_FOR_TEXTBOOK } else { MIN_FOR_COUNTS },
             last: None,
             dither: None,
@@ -253,6 +263,21 @@ impl Runs {
         outcome.finding(Symptom::OneSided).ln_p(ln_p)
     }
 
+    /// Adds the runs about the sample's median, which is where many courses put the cutoff.
+    fn with_course_median(&self, outcome: Outcome, model: &Model) -> Outcome {
+        let Some(store) = &self.course_store else { return outcome };
+        let CutoffSplit { sides, cutoff, .. } = Self::split_at_median(store, model);
+        let (runs, above) = (sides.count - sides.repeats, sides.above.counts[0]);
+        if above == 0 || above == sides.count || self.count < MIN_FOR_TEXTBOOK {
+            return outcome;
+        }
+        let (count, _) = run_count::above_and_below(runs, above, sides.count - above, None);
+        Outcome { course_formula: Some(CourseFormula::SampleMedian), ..outcome }
+            .with(Field::SampleMedian, cutoff)
+            .with(Field::RunsAboutMedian, runs)
+            .with(Field::ZAboutMedian, count.z())
+    }
+
     /// Completes the outcome of a test on the number of runs.
     fn run_count_outcome(
         &self,
@@ -263,7 +288,7 @@ impl Runs {
         let outcome = outcome.statistic(count.z()).with(Field::Runs, count.runs as u64);
         let outcome = outcome.with(Field::Mean, count.mean).with(Field::Variance, count.variance);
         if self.count < self.min_count {
-            return outcome.needs(self.min_count);
+            return Outcome { works_by_hand: true, ..outcome }.needs(self.min_count);
         }
         let critical = context.level.map(|level| critical_value(normal::ln_two_sided, level));
         outcome
@@ -326,6 +351,10 @@ impl Statistic for Runs {
             return Ok(());
         }
         self.count += block.len() as u64;
+        self.course_store.take_if(|store| {
+            self.count > MAX_FOR_COURSE_MEDIAN
+                || store.keep(block, SampleUse::MedianOrWorking).is_err()
+        });
         self.store
             .iter_mut()
             .try_for_each(|store| store.keep(block, SampleUse::MedianOrWorking))?;
@@ -362,7 +391,10 @@ impl Statistic for Runs {
         let outcome = |&test: &RunsTest| {
             let named = |symbol| Outcome::named(test.name(), symbol);
             let outcome = match test {
-                RunsTest::AboveBelow => return self.above_below(named("z"), context),
+                RunsTest::AboveBelow => {
+                    return self
+                        .with_course_median(self.above_below(named("z"), context), &context.model);
+                }
                 RunsTest::UpDown => self.up_down(named("z"), context),
                 RunsTest::UpLengths => {
                     lengths::ascending(named("V"), &self.slopes, self.count, context)
