@@ -228,7 +228,7 @@ fn a_fair_deck_passes_and_the_usual_mistakes_fail() {
         decks(100, |place, word| if place == 51 { 51 } else { word % (place + 1) }),
     )
     .exits(1)
-    .prints("item 52 at position 52 100 times");
+    .prints("at position 52, item 52 came up 100 times");
     let cut = |word: &u64| {
         (0..52)
             .map(|place| (1 + (place + word % 52) % 52).to_string())
