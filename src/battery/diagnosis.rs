@@ -8,9 +8,10 @@
 
 use super::units::Units;
 use crate::finding::{Finding, Spike, Symptom};
-use crate::model::{Model, Value};
+use crate::model::{Grid, Model, Support, Value};
 use crate::pvalue::counts;
-use crate::sample::{Block, Buffer};
+use crate::report::{TestReport, TestResult, Verdict};
+use crate::sample::{BLOCK_LEN, Block, Buffer, Range};
 
 /// This many values are kept from the start of the stream, which takes at most 2 MiB.
 const HEAD_LEN: usize = 1 << 18;
@@ -24,6 +25,23 @@ const LN_MAX_SPIKE_PROBABILITY: f64 = -14.0;
 const MAX_SPIKES: usize = 3;
 /// The low bits count as periodic once they have been through their cycle this many times.
 const MIN_LOW_BIT_CYCLES: usize = 4;
+
+/// A cycle that is entered late is named once it has been repeated this many times. A single repeat
+/// may be a segment that was sent twice.
+const MIN_LATE_REPEATS: usize = 2;
+/// Decimals are tried as integers if they have at most this many places, which doubles hold exactly.
+const MAX_DECIMAL_PLACES: i32 = 14;
+
+/// Runs the battery, with the same settings, on other values of some model.
+pub type Rerun<'a> = &'a dyn Fn(Model, Block) -> Option<TestReport>;
+
+/// The first values as the generator's own integers, from 0 to one less than `size`.
+struct Integers {
+    values: Vec<u64>,
+    size: u128,
+    /// The number of low bits that are left out because they never change.
+    hidden_bits: u32,
+}
 
 /// What is kept of a stream in case it fails.
 #[derive(Default)]
@@ -53,47 +71,82 @@ impl Diagnoser {
         self.count += block.len() as u64;
     }
 
-    /// The fault, if it is one of these. `passes` says whether the battery passes some other values.
-    pub fn diagnose(&self, units: &Units, passes: impl Fn(Block) -> bool) -> Option<Finding> {
-        let head = self.head.block();
+    /// Adds to a failing `report` the fault that is behind it, if that is one of these.
+    pub fn diagnose(&self, report: &mut TestReport, units: &Units, rerun: Rerun) {
+        let (head, model) = (self.head.block(), &units.model);
         let words: Vec<u64> = (0..head.len()).map(|index| head.word(index)).collect();
-        self.stuck(&words, units)
-            .or_else(|| cycle(&words, &units.model))
-            .or_else(|| self.counter(units))
-            .or_else(|| self.spikes(&words, units, passes))
-            .or_else(|| self.low_bit_cycle(units))
+        let decimals = self.decimals(units);
+        let own = Integers {
+            values: self.integers.clone(),
+            size: units.levels.range.size(),
+            hidden_bits: units.levels.midpoints.into(),
+        };
+        let integers = decimals.as_ref().unwrap_or(&own);
+        let distance = report.results.iter().find_map(|result| match result.rejected_for()? {
+            Finding::Repeat { distance, .. } if !result.is_on_words() => Some(*distance as usize),
+            _ => None,
+        });
+        report.diagnosis = (self.stuck(&words, units))
+            .or_else(|| cycle(&words, model))
+            .or_else(|| integers.counter())
+            .or_else(|| self.spikes(&words, units, rerun))
+            .or_else(|| self.copies(&words, distance?, model))
+            .or_else(|| integers.low_bit_cycle());
+        report.decimal_formula = decimals.and_then(|decimals| decimals.formula(rerun));
+    }
+
+    /// Uniform decimals as integers. The tests take decimals for the rounding of something finer, but
+    /// a generator whose modulus is a power of ten gives them exactly.
+    fn decimals(&self, units: &Units) -> Option<Integers> {
+        let (
+            Support::Reals { grid: Grid::Decimals(places @ 1..=MAX_DECIMAL_PLACES), .. },
+            Block::Real(reals),
+        ) = (units.model.support, self.head.block())
+        else {
+            return None;
+        };
+        let size = 10u64.pow(places as u32);
+        let values = reals.iter().take(BLOCK_LEN).map(|x| (x * size as f64).round() as u64 % size);
+        units.model.is_standard().then(|| Integers {
+            values: values.collect(),
+            size: size.into(),
+            hidden_bits: 0,
+        })
+    }
+
+    /// The segments of the head that copy the values `distance` before them.
+    fn copies(&self, head: &[u64], distance: usize, model: &Model) -> Option<Finding> {
+        let is_copy: Vec<bool> =
+            head.iter().zip(head.get(distance..)?).map(|(a, b)| a == b).collect();
+        let bits = surprise_bits(&head[..distance], model);
+        let (mut end, mut segments) = (distance, Vec::new());
+        for run in is_copy.chunk_by(|a, b| a == b) {
+            end += run.len();
+            if run[0] && run.len() as f64 * bits >= MIN_SURPRISE_BITS {
+                segments.push(end - run.len()..end);
+            }
+        }
+        let first = segments.first()?;
+        // A copy that goes on past the head may be a long cycle.
+        (first.end < head.len() || self.count == head.len() as u64).then(|| {
+            Finding::from(Symptom::Copies {
+                distance: distance as u64,
+                position: first.start as u64 + 1,
+                length: first.len() as u64,
+                others: segments.len() as u64 - 1,
+            })
+        })
     }
 
     fn stuck(&self, head: &[u64], units: &Units) -> Option<Finding> {
         let position = self.count - self.run_len + 1;
         let before = &head[..position.min(head.len() as u64) as usize];
-        is_surprising(self.run_len - 1, before, &units.model).then(|| Finding::Stuck {
-            value: value(self.last, units),
-            position,
-            end: self.count,
-        })
-    }
-
-    /// Integers that go up by the same step each time, and wrap round at the end of their range.
-    fn counter(&self, units: &Units) -> Option<Finding> {
-        let size = units.levels.range.size();
-        let step = |pair: &[u64]| (u128::from(pair[1]) + size - u128::from(pair[0])) % size;
-        let mut steps = self.integers.windows(2).map(step);
-        let first = steps.next().filter(|&step| step > 0)?;
-        let count = self.integers.len() as u64;
-        // The shorter way round the range is the one that a reader would see.
-        let step = if 2 * first > size { first as i128 - size as i128 } else { first as i128 };
-        (count as f64 >= MIN_SURPRISE_BITS && steps.all(|step| step == first))
-            .then(|| Symptom::Counter { step, count }.into())
+        ((self.run_len - 1) as f64 * surprise_bits(before, &units.model) >= MIN_SURPRISE_BITS)
+            .then(|| Finding::Stuck { value: value(self.last, units), position, end: self.count })
     }
 
     /// A few values that are far too common, if the rest of the head passes without them.
-    fn spikes(
-        &self,
-        head: &[u64],
-        units: &Units,
-        passes: impl Fn(Block) -> bool,
-    ) -> Option<Finding> {
+    fn spikes(&self, head: &[u64], units: &Units, rerun: Rerun) -> Option<Finding> {
         let (among, mass) = (head.len() as u64, units.model.max_point_mass().max(MIN_POINT_MASS));
         let mut sorted = head.to_vec();
         sorted.sort_unstable();
@@ -113,7 +166,8 @@ impl Diagnoser {
         for index in (0..head.len()).filter(|&i| common.iter().all(|equal| equal[0] != head[i])) {
             rest.extend(self.head.block().slice(index..index + 1));
         }
-        if !passes(rest.block()) {
+        if !matches!(rerun(units.model, rest.block())?.verdict, Verdict::Pass | Verdict::Structured)
+        {
             return None;
         }
         let spike = |equal: &&&[u64]| {
@@ -127,27 +181,49 @@ impl Diagnoser {
         };
         Some(Symptom::Spikes { spikes: common.iter().map(spike).collect(), among }.into())
     }
+}
+
+impl Integers {
+    /// The recurrence that gives these integers, if the searches find one.
+    fn formula(&self, rerun: Rerun) -> Option<Finding> {
+        let range = Range::of_size(self.size);
+        let narrow: Vec<u32> = self.values.iter().map(|&z| z as u32).collect();
+        let block =
+            if range.is_narrow() { Block::Narrow(&narrow) } else { Block::Wide(&self.values) };
+        let report = rerun(Model::integers(range), block)?;
+        let mut findings = report.results.iter().filter_map(TestResult::rejected_for);
+        findings.find(|finding| finding.is_formula(true)).cloned()
+    }
+
+    /// Integers that go up by the same step each time, and wrap round at the end of their range.
+    fn counter(&self) -> Option<Finding> {
+        let size = self.size;
+        let step = |pair: &[u64]| (u128::from(pair[1]) + size - u128::from(pair[0])) % size;
+        let mut steps = self.values.windows(2).map(step);
+        let first = steps.next().filter(|&step| step > 0)?;
+        let count = self.values.len() as u64;
+        // The shorter way round the range is the one that a reader would see.
+        let step = if 2 * first > size { first as i128 - size as i128 } else { first as i128 };
+        (count as f64 >= MIN_SURPRISE_BITS && steps.all(|step| step == first))
+            .then(|| Symptom::Counter { step, count }.into())
+    }
 
     /// Low bits that go through a short cycle, as those of an LCG modulo a power of two do.
-    fn low_bit_cycle(&self, units: &Units) -> Option<Finding> {
-        let count = self.integers.len();
+    fn low_bit_cycle(&self) -> Option<Finding> {
+        let count = self.values.len();
         let period_of = |bits: u32| {
-            let low: Vec<u64> = self.integers.iter().map(|z| z & u64::MAX >> (64 - bits)).collect();
+            let low: Vec<u64> = self.values.iter().map(|z| z & u64::MAX >> (64 - bits)).collect();
             let repeated = *borders(&low).last()?;
             let period = count - repeated;
             (period * MIN_LOW_BIT_CYCLES <= count && repeated as f64 >= MIN_SURPRISE_BITS)
                 .then_some(period as u64)
         };
-        let levels = &units.levels;
-        let periods: Vec<u64> =
-            (1..=levels.range.size().trailing_zeros()).map_while(period_of).collect();
+        let periods: Vec<u64> = (1..=self.size.trailing_zeros()).map_while(period_of).collect();
         let first_varying = periods.iter().position(|&period| period > 1)?;
-        // The levels leave out a lowest bit that is always 1.
-        let hidden = u32::from(levels.midpoints);
         let symptom = Symptom::LowBitCycle {
-            bit: first_varying as u32 + hidden,
+            bit: first_varying as u32 + self.hidden_bits,
             bit_period: periods[first_varying],
-            bits: periods.len() as u32 + hidden,
+            bits: periods.len() as u32 + self.hidden_bits,
             period: *periods.last()?,
         };
         Some(symptom.into())
@@ -160,24 +236,25 @@ fn cycle(head: &[u64], model: &Model) -> Option<Finding> {
     // Of equal borders the last is taken, so this order gives the shortest period.
     let (index, repeated) = borders(&reversed).into_iter().enumerate().rev().max_by_key(|x| x.1)?;
     let (span, period) = (index + 1, index + 1 - repeated);
-    // A run of one value that is still going at the end of the stream has been named already.
-    (period > 1 && is_surprising(repeated as u64, &head[..head.len() - repeated], model)).then(
-        || Finding::Cycle {
-            period: period as u64,
-            position: (head.len() - span + 1) as u64,
-            end: head.len() as u64,
-        },
-    )
+    // A run of one value has been named already, unless it ends after the head.
+    let is_cycle = period > 1
+        && (span == head.len() || repeated >= MIN_LATE_REPEATS * period)
+        && repeated as f64 * surprise_bits(&head[..head.len() - repeated], model)
+            >= MIN_SURPRISE_BITS;
+    is_cycle.then(|| Finding::Cycle {
+        period: period as u64,
+        position: (head.len() - span + 1) as u64,
+        end: head.len() as u64,
+    })
 }
 
-/// Whether it is too unlikely that `count` values in a row would each equal a given one, among values
-/// like `others`. A source that is lopsided or sticky repeats itself often without any cycle.
-fn is_surprising(count: u64, others: &[u64], model: &Model) -> bool {
+/// How surprising it is, in bits, for one value to equal a given one among values like `others`. A
+/// source that is lopsided or sticky repeats itself often without any cycle.
+fn surprise_bits(others: &[u64], model: &Model) -> f64 {
     let mass = model.max_point_mass().max(MIN_POINT_MASS);
     let ties = others.windows(2).filter(|pair| pair[0] == pair[1]).count();
     // Neighbours are equal with probability Σ p², whose square root is at least the largest p.
-    let max_probability = (ties as f64 / others.len() as f64).sqrt().max(mass);
-    count as f64 * -max_probability.log2() >= MIN_SURPRISE_BITS
+    -(ties as f64 / others.len() as f64).sqrt().max(mass).log2()
 }
 
 /// For each prefix of `items`, the length of the longest shorter prefix that it also ends with. The

@@ -223,13 +223,12 @@ impl Battery {
         Checkpoint::Passed { count: self.count }
     }
 
-    /// Whether a new run with the same settings judges these values, and no test fails.
-    fn passes(&self, values: Block) -> bool {
+    /// The report of a new run on other values, with the same settings.
+    fn rerun(&self, model: Model, values: Block) -> Option<TestReport> {
         let settings = Settings { is_finite: true, ..self.settings };
-        let Ok(battery) = Self::new(self.model, settings) else { return false };
-        let mut battery = Self { diagnoser: None, ..battery };
+        let mut battery = Self { diagnoser: None, ..Self::new(model, settings).ok()? };
         battery.feed(values);
-        matches!(battery.finish().verdict, Verdict::Pass | Verdict::Structured)
+        Some(battery.finish())
     }
 
     /// The report on the values so far, spending `weight` of alpha.
@@ -256,7 +255,7 @@ impl Battery {
         if let Some(diagnoser) = self.diagnoser.as_ref().filter(|_| report.verdict == Verdict::Fail)
         {
             let units = Units::new(self.model, levels);
-            report.diagnosis = diagnoser.diagnose(&units, |values| self.passes(values));
+            diagnoser.diagnose(&mut report, &units, &|model, values| self.rerun(model, values));
         }
         report.assign_roles();
         if !levels.exact && !self.model.hypothesis.is_discrete() {

@@ -32,7 +32,7 @@ const QUIET_TIME: Duration = Duration::from_secs(5);
 /// used on an input without line ends.
 const MAX_REPORT_BYTES: u64 = 16 << 20;
 
-/// Every test in one pass, one verdict, and the structure of the source
+/// Run all the tests, give one verdict, and say what is wrong
 ///
 /// The verdict is "fail" if a statistical test rejects the values, "structured" if they pass but
 /// are predictable, and otherwise "pass".

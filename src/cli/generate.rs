@@ -91,7 +91,7 @@ pub struct Gen {
     #[arg(long, value_name = "K", value_parser = distance, help_heading = "Streams")]
     skip: Option<BigUint>,
 
-    /// Start at stream J, counted from 0: J times the spacing past the seed
+    /// Start at stream J, far along the cycle; the first is 0
     #[arg(long, value_name = "J", value_parser = distance, help_heading = "Streams")]
     stream: Option<BigUint>,
 
@@ -295,7 +295,7 @@ impl Gen {
         };
         (end_position > period + tail).then(|| {
             format!(
-                "this runs past the period: the sequence enters a cycle of length {length}{after}"
+                "this runs past the period: the values go round a cycle of length {length}{after}"
             )
         })
     }

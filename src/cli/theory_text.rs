@@ -66,7 +66,7 @@ pub fn cycles(report: &Cycles) -> String {
     let Cycles { states, cycles, longest_tail, .. } = report;
     format!("states        {states}\ncycles        {cycles}\nlongest tail  {longest_tail}\n\n")
         + &table(
-            &["length", "cycles", "seeds that end there", "longest tail", "a seed on each"],
+            &["length", "cycles", "seeds leading to them", "longest tail", "a seed on each"],
             rows,
         )
 }

@@ -115,7 +115,7 @@ impl Finding {
             Self::Stuck { .. } | Self::Cycle { .. } => Precedence::Cycle,
             Self::Other(Symptom::Counter { .. }) => Precedence::Counter,
             Self::Other(Symptom::Spikes { .. }) => Precedence::Spikes,
-            Self::Repeat { .. } => Precedence::Repeat,
+            Self::Repeat { .. } | Self::Other(Symptom::Copies { .. }) => Precedence::Repeat,
             Self::Other(Symptom::LowBitCycle { .. }) => Precedence::LowBitCycle,
             _ if self.is_harmful() => Precedence::FewPlanes,
             Self::Other(Symptom::CoarseGrid(_)) => Precedence::CoarseGrid,

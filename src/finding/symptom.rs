@@ -103,6 +103,13 @@ pub enum Symptom {
         bits: u32,
         period: u64,
     },
+    /// The `length` values from `position` copy those `distance` before, and so do some `others`.
+    Copies {
+        distance: u64,
+        position: u64,
+        length: u64,
+        others: u64,
+    },
     /// The same as [`super::Finding::Repeat`], among values that are so often equal that a copy could
     /// be chance.
     LopsidedRepeat {

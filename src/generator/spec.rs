@@ -36,8 +36,8 @@ pub const PARAMETERS: [Parameter; 12] = {
         Parameter { is_common: true, ..row(words) }
     }
     [
-        common(["--seed", "seed", "S", "The seed, or its words with commas; the default is fixed"]),
-        common(["-a", "multiplier", "A", "The multiplier; for mrg a list, that of Z(i-1) first"]),
+        common(["--seed", "seed", "S", "The seed: a number, or several with commas"]),
+        common(["-a", "multiplier", "A", "The multiplier; mrg takes a list, for lags 1, 2, ..."]),
         common(["-c", "increment", "C", "The increment of lcg and quadratic"]),
         common([
             "-m",

@@ -6,10 +6,11 @@ use super::causes::Cause;
 use super::prose::Prose;
 use super::result::log10;
 use super::sentences::{command, full_relation, joined, planes, uses_u};
-use super::text::{TextStyle, advice, p_value, real, table, verdict_name, what_was_read};
+use super::text::{TextStyle, advice, cells, p_value, paint, real, verdict_name, what_was_read};
 use super::{FaultRole, Note, Report, TestReport, TestResult, Verdict};
 use crate::escape::printable;
 use crate::math::notation::{counted, grouped};
+use std::collections::BTreeMap;
 
 /// The size of the traditional terminal, less a line for the next prompt.
 const SCREEN_COLUMNS: usize = 80;
@@ -91,7 +92,7 @@ fn with_causes(report: &Report, causes: &[Cause], style: TextStyle) -> Prose {
             text.push("\nOther findings, which may have the same cause:\n");
         }
         others.into_iter().for_each(|cause| push_cause(&mut text, cause, style));
-        text.push(table(&tests.results, style.coloured));
+        text.push(every_result(tests, style));
     }
     text.push("\n");
     // How finely the values were tested matters only if nothing was found.
@@ -105,6 +106,35 @@ fn with_causes(report: &Report, causes: &[Cause], style: TextStyle) -> Prose {
         false => format!(" ({} lists them)", style.verbose_flag),
     };
     text.push(format!("{name}: {}{more}\n", tally(tests)));
+    text
+}
+
+/// A line for each test that ran, and then the skipped ones under their reasons.
+fn every_result(tests: &TestReport, style: TextStyle) -> String {
+    let (skipped, ran): (Vec<_>, Vec<_>) =
+        tests.results.iter().partition(|result| result.verdict == Verdict::Skipped);
+    let width = ran.iter().map(|result| result.name.len()).max().unwrap_or(0);
+    let line = |[test, statistic, p, seen, verdict]: [&str; 5]| {
+        format!("{test:<width$} {statistic:>12} {p:>11} {seen:>11} {verdict}\n")
+    };
+    let mut text = "\n".to_owned() + &line(["test", "statistic", "p", "values seen", "verdict"]);
+    for result in ran {
+        let ([test, statistic, _, p, seen], name) = (cells(result), result.verdict.name());
+        let verdict = if style.coloured { paint(result.verdict, name) } else { name.to_owned() };
+        text += &line([&test, &statistic, &p, &seen, &verdict]);
+        text.extend(result.reason().map(|reason| format!("    {reason}\n")));
+    }
+    let mut by_reason: BTreeMap<String, Vec<String>> = BTreeMap::new();
+    for result in skipped {
+        by_reason
+            .entry(result.reason().unwrap_or_default())
+            .or_default()
+            .push(printable(&result.name));
+    }
+    text.extend((!by_reason.is_empty()).then_some("\nSkipped tests:\n"));
+    text.extend(
+        by_reason.iter().map(|(reason, names)| format!("  {} ({reason})\n", names.join(", "))),
+    );
     text
 }
 
@@ -144,21 +174,15 @@ pub fn headline(report: &Report, style: TextStyle) -> String {
 
 /// The sentences that follow the causes, and say how to take them.
 pub fn remarks(tests: &TestReport) -> Option<String> {
-    let is_side_effect = |result: &&TestResult| {
-        result.role == Some(FaultRole::SideEffect) && result.verdict == Verdict::Fail
-    };
-    let side_effects = tests.results.iter().filter(is_side_effect).count() as u64;
-    let is_led_by_bias = matches!(
-        tests.main_causes().first(),
-        Some(Cause::Tested(TestResult { role: Some(FaultRole::Bias), .. }))
-    );
-    let has_u = tests.main_causes().into_iter().filter_map(Cause::finding).any(uses_u);
+    let causes = tests.main_causes();
+    let is_led_by_bias =
+        matches!(causes[..], [Cause::Tested(TestResult { role: Some(FaultRole::Bias), .. })]);
+    let is_side_effect = |result: &TestResult| result.role == Some(FaultRole::SideEffect);
+    let has_side_effects = is_led_by_bias && tests.results.iter().any(is_side_effect);
+    let has_u = causes.into_iter().filter_map(Cause::finding).any(uses_u);
     let remarks = [
         has_u.then(|| "U(i) is value number i, scaled to run from 0 to 1.".to_owned()),
-        (is_led_by_bias && side_effects > 0).then(|| {
-            let others = counted(side_effects, "other test");
-            format!("Wrong frequencies alone could account for the failure of {others}.")
-        }),
+        has_side_effects.then(|| "That alone could account for the other failures.".to_owned()),
         (tests.verdict == Verdict::Structured).then(|| WHAT_STRUCTURE_MEANS.to_owned()),
         tests.suspect().map(|suspect| printable(&suspect.to_string())),
     ];
@@ -195,8 +219,12 @@ pub fn coverage(tests: &TestReport) -> Vec<String> {
         origins.filter(|origin| origin.values_tested + MAX_LEFT_OVER < tests.count).count();
     let notes = [
         (!skipped.is_empty()).then(|| format!("skipped tests: {skipped}")),
-        (partial > 0)
-            .then(|| format!("{} saw only part of the stream", counted(partial as u64, "test"))),
+        (partial > 0).then(|| {
+            format!(
+                "{} saw only part of the stream, as is normal for a long one",
+                counted(partial as u64, "test")
+            )
+        }),
     ];
     notes.into_iter().flatten().collect()
 }

@@ -42,7 +42,8 @@ impl<'a> Cause<'a> {
     fn is(self, other: Self) -> bool {
         match (self, other) {
             (Self::Tested(a), Self::Tested(b)) => std::ptr::eq(a, b),
-            (a, b) => matches!((a, b), (Self::Diagnosed(_), Self::Diagnosed(_))),
+            (Self::Diagnosed(a), Self::Diagnosed(b)) => std::ptr::eq(a, b),
+            _ => false,
         }
     }
 }
@@ -106,7 +107,9 @@ impl TestReport {
 
     fn main_causes_among(&self, is_chosen: impl Fn(Cause) -> bool + Copy) -> Vec<Cause<'_>> {
         let mut causes = self.ranked(Verdict::Fail, is_chosen);
-        let patterns = self.ranked(Verdict::Structured, is_chosen);
+        let decimal_formula = self.decimal_formula.iter().map(Cause::Diagnosed);
+        let mut patterns: Vec<Cause> = decimal_formula.filter(|cause| is_chosen(*cause)).collect();
+        patterns.extend(self.ranked(Verdict::Structured, is_chosen));
         // A bias mimics some patterns.
         let is_biased = self.results.iter().any(|result| result.role.is_some());
         let is_formula =

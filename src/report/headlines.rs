@@ -35,6 +35,9 @@ pub fn of_finding(finding: &Finding) -> String {
         Finding::BiasedBit { bit, observed, expected } => {
             format!("bit {bit} is 1 too {}", often(observed > expected))
         }
+        Finding::BiasedValue { is_only_bias: false, .. } => {
+            "some values come up too often, and others too seldom".to_owned()
+        }
         Finding::BiasedValue { values, observed, expected, .. } => {
             let verb = if matches!(values, ValueRange::One(_)) { "comes" } else { "come" };
             format!("{values} {verb} up too {}", often(*observed as f64 > *expected))
@@ -47,7 +50,9 @@ pub fn of_finding(finding: &Finding) -> String {
             order => format!("each value follows from the {order} before it"),
         },
         Finding::ShiftRegister { length: 0 | 1, .. } => "one bit never changes".to_owned(),
-        Finding::ShiftRegister { .. } => "a bit of each value follows from earlier ones".to_owned(),
+        Finding::ShiftRegister { .. } => {
+            "one bit of each value follows from earlier ones".to_owned()
+        }
         Finding::Other(symptom) => of_symptom(symptom),
     }
 }
@@ -73,6 +78,10 @@ fn of_symptom(symptom: &Symptom) -> String {
             return format!(
                 "the low bits have short cycles: bit {bit} repeats every {period} values"
             );
+        }
+        Copies { length, others, .. } => {
+            let more = if *others > 0 { ", and so do others" } else { "" };
+            return format!("a segment of {} values comes twice{more}", grouped(*length));
         }
         LopsidedRepeat { distance, .. } => return repeat(*distance),
         FurthestCell { cell, count } => {
@@ -127,7 +136,7 @@ fn of_symptom(symptom: &Symptom) -> String {
             return format!("each value depends on those {} and {} before it", lags.near, lags.far);
         }
 
-        FrequencyPattern { pattern, .. } => of_pattern(pattern),
+        FrequencyPattern { pattern, .. } => return of_pattern(pattern),
         ZeroWeightCell { .. } => "a value came up that has weight 0",
         DistributionFunction => "the values have the wrong distribution",
         SamplesDiffer { .. } => "the two samples have different distributions",
@@ -158,9 +167,14 @@ fn of_symptom(symptom: &Symptom) -> String {
     phrase.to_owned()
 }
 
-fn of_pattern(pattern: &FrequencyPattern) -> &'static str {
-    match pattern {
-        FrequencyPattern::MissingEnds(_) => "an end of the range never comes up",
+fn of_pattern(pattern: &FrequencyPattern) -> String {
+    let phrase = match pattern {
+        FrequencyPattern::MissingEnds(ends) => {
+            return format!(
+                "{} never came up",
+                joined(ends.iter().map(|end| &end.values), " and ")
+            );
+        }
         FrequencyPattern::Step { is_modulo_bias: true, .. } => {
             "low values come up too often, as with modulo bias"
         }
@@ -168,7 +182,8 @@ fn of_pattern(pattern: &FrequencyPattern) -> &'static str {
         FrequencyPattern::HalvedEnds(_) => {
             "the two ends of the range come up half as often as they should"
         }
-    }
+    };
+    phrase.to_owned()
 }
 
 /// The headline of a test that failed by an alarm, and has no finding.
@@ -184,7 +199,7 @@ pub fn of_alarm(kind: AlarmKind) -> String {
 fn repeat(distance: u64) -> String {
     match distance {
         1 => "the same value comes many times in a row".to_owned(),
-        _ => format!("the stream repeats itself after {} values", grouped(distance)),
+        _ => format!("values come again, {} positions later", grouped(distance)),
     }
 }
 

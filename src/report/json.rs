@@ -83,7 +83,8 @@ impl Report {
             p_value: tests.ln_p.map(f64::exp),
             log10_p: tests.ln_p.map(log10),
             cause: tests.headline(),
-            diagnosis: tests.diagnosis.as_ref().map(Finding::to_string),
+            diagnosis: Some(joined(tests.diagnosis.iter().chain(&tests.decimal_formula), " "))
+                .filter(|sentences| !sentences.is_empty()),
             suspect: suspect.is_some(),
             suspect_test: suspect.as_ref().map(|suspect| &suspect.result.name[..]),
             suspect_needs: suspect.as_ref().map(|suspect| suspect.needs),

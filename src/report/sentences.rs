@@ -34,7 +34,12 @@ impl Display for Finding {
                 write!(f, "{planes}: {rule}.")
             }
             Self::StuckBits { at_zero, at_one } => {
-                write!(f, "{}{}Bit 0 is the lowest.", stuck(at_zero, 0), stuck(at_one, 1))
+                write!(
+                    f,
+                    "{}{}(Bits are counted from 0 at the lowest.)",
+                    stuck(at_zero, 0),
+                    stuck(at_one, 1)
+                )
             }
             Self::BiasedBit { bit, observed, expected } => write!(
                 f,
@@ -42,9 +47,10 @@ impl Display for Finding {
                 100.0 * observed,
                 100.0 * expected
             ),
-            Self::BiasedValue { values, observed, expected, .. } => {
+            Self::BiasedValue { values, observed, expected, is_only_bias } => {
                 let count = Occurrences { observed: *observed, expected: *expected };
-                write!(f, "The frequencies are wrong: {values} came up {count}.")
+                let example = if *is_only_bias { ":" } else { ". Furthest off:" };
+                write!(f, "The frequencies are wrong{example} {values} came up {count}.")
             }
             Self::Outlier { position, value, is_high, standard_deviations, among } => {
                 let how_far =
@@ -91,10 +97,10 @@ impl Display for Symptom {
         f.write_str(&match self {
             Self::FrequencyPattern { pattern, .. } => pattern.to_string(),
             Self::Spikes { spikes, among } => format!(
-                "Among the first {} values, {}. The others pass without {}.",
+                "Among the first {} values, {}. With {} removed, the remaining values pass.",
                 grouped(*among),
                 joined(spikes, ", and "),
-                if spikes.len() == 1 { "it" } else { "them" }
+                if spikes.len() == 1 { "that value" } else { "those values" }
             ),
             Self::ExtremeValue { spike, among } => {
                 format!("Among {} values, {spike}. It should come up once at most.", grouped(*among))
@@ -115,6 +121,17 @@ impl Display for Symptom {
                 grouped(*count),
                 step.unsigned_abs(),
                 if *step > 0 { "more" } else { "less" }
+            ),
+            Self::Copies { distance, position, length, others } => format!(
+                "Values {} to {} are a copy of values {} to {}.{}",
+                grouped(*position),
+                grouped(position + length - 1),
+                grouped(position - distance),
+                grouped(position - distance + length - 1),
+                match others {
+                    0 => String::new(),
+                    _ => format!(" That happens at least {}.", counted(*others, "more time")),
+                }
             ),
             Self::LopsidedRepeat { distance, position } => repeat(*distance, *position),
             Self::FurthestCell { cell, count } => format!("Furthest off: {cell} came up {count}."),
@@ -192,7 +209,7 @@ impl Display for Symptom {
                 side(*high_bit_first)
             ),
             Self::LeadingDigits { dimension } => format!(
-                "Groups of {dimension} successive values do not fill their cube evenly: the leading digits depend on earlier values."
+                "Some combinations of {dimension} successive values come up too often, and others too seldom."
             ),
             Self::LowBits { dimension, modulus } => format!(
                 "The low bits show patterns: taken modulo {modulus}, groups of {dimension} successive values are not random."
@@ -226,7 +243,7 @@ impl Display for Symptom {
                 |classes| format!("The run {}", joined(classes, ", ")),
             ),
             Self::HammingDistribution { subject } => format!(
-                "The {subject} have too many or too few ones too often: the bits of one value tell of the other's."
+                "The {subject} have the wrong numbers of ones, so the bits of different values are related."
             ),
             Self::HammingMean { subject, mean, bits } => format!(
                 "The {subject} hold {mean:.4} ones on average, where {} are expected.",
@@ -239,7 +256,7 @@ impl Display for Symptom {
                 "The {subject} depend on each other: some runs of {length} of them come up too often."
             ),
             Self::EqualSpacings { dimension, in_low_bits, count } => format!(
-                "{}, taken {dimension} at a time, lie on a regular grid: {} gaps between points repeat, where {:.2} are expected.",
+                "{}, taken {dimension} at a time, are too regularly spaced: {} of the distances between them repeat, where {:.2} are expected.",
                 if *in_low_bits { "The low bits of the values" } else { "The values" },
                 count.observed,
                 count.expected
@@ -251,7 +268,7 @@ impl Display for Symptom {
                 count.expected
             ),
             Self::AdjacentRepeats { subject, count: Occurrences { observed, expected } } => {
-                format!("{observed} {subject} equal the one before, where {expected:.2} should.")
+                format!("Neighbouring {subject} were equal {}.", observed_and_expected(*observed, *expected))
             }
             Self::Repeats { count } => {
                 let cause = match count.is_excess() {
@@ -348,7 +365,7 @@ impl Display for FrequencyPattern {
             Self::Step { below, above, is_modulo_bias } => {
                 let cause = match is_modulo_bias {
                     true => {
-                        "That step is the mark of modulo bias: a remainder was taken of a range that is no multiple of this one."
+                        "A common cause of such a step is modulo bias: taking the remainder of a value whose range is not a multiple of this one."
                     }
                     false => "The frequency changes there in one step.",
                 };
@@ -530,7 +547,7 @@ pub fn tuples(length: usize) -> String {
 
 fn repeat(distance: u64, position: u64) -> String {
     format!(
-        "Starting at value {}, a run of values copies those {} earlier. Either the generator has come round to an earlier state, or a segment was sent twice.",
+        "Near value {}, a run of values copies those {} earlier. Either the generator has come round to an earlier state, or a segment was sent twice.",
         grouped(position),
         grouped(distance)
     )

@@ -21,6 +21,8 @@ pub struct TestReport {
     pub evidence: Evidence,
     /// A fault that was seen in the values themselves, once the battery had failed them.
     pub diagnosis: Option<Finding>,
+    /// The formula that gives failing decimals, once they are taken as integers.
+    pub decimal_formula: Option<Finding>,
     /// A generator's own coarse grid, which a single test has allowed for.
     pub coarse_grid: Option<CoarseGrid>,
     /// Set exactly when the verdict is `Error`.
@@ -107,6 +109,7 @@ impl TestReport {
             ln_p: verdict.map(|_| evidence.ln_corrected),
             evidence,
             diagnosis: None,
+            decimal_formula: None,
             coarse_grid: None,
             no_verdict,
             own_hypothesis: None,

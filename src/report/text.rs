@@ -253,7 +253,7 @@ pub fn reason(result: &TestResult) -> String {
 }
 
 /// One line for each result. A column that no result has an entry for is left out.
-pub fn table(results: &[TestResult], coloured: bool) -> String {
+fn table(results: &[TestResult], coloured: bool) -> String {
     let rows: Vec<[String; 5]> = results.iter().map(cells).collect();
     let widths: Vec<usize> = (0..COLUMNS.len())
         .map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0))
@@ -287,15 +287,16 @@ fn table_by_lag(results: &[TestResult]) -> Option<String> {
         let [_, statistic, z, p, _] = cells(result);
         let details = &result.outcome.details;
         let course = details.get(Field::CourseZ).map(|z| (label(Field::CourseZ), shown(z)));
-        let own = [(result.outcome.symbol, statistic), ("z", z), ("p", p)];
-        own.into_iter().map(|(heading, entry)| (heading.to_owned(), entry)).chain(course)
+        let own = [("", statistic), ("z of ", z), ("p of ", p)];
+        let heading = |lead: &str| format!("{lead}{}", result.outcome.symbol);
+        own.map(|(lead, entry)| (heading(lead), entry)).into_iter().chain(course)
     };
     let row = |(lag, results): (&u64, &Vec<&TestResult>)| -> Vec<(String, String)> {
         let failed = results.iter().filter(|result| result.verdict == Verdict::Fail);
         let failed: Vec<&str> = failed.map(|result| result.outcome.symbol).collect();
         let verdict = match failed.is_empty() {
             true => paint(Verdict::Pass, "pass"),
-            false => paint(Verdict::Fail, &format!("fail {}", failed.join(","))),
+            false => paint(Verdict::Fail, &format!("fail ({})", failed.join(","))),
         };
         let lag = ("lag".to_owned(), lag.to_string());
         let entries = results.iter().flat_map(|result| entries(result));

@@ -181,8 +181,8 @@ impl Display for Note {
             Self::CourseFormula(formula) => formula.fmt(f),
             Self::TestedAsLevels(levels) => write!(
                 f,
-                "the last digits may be rounded, so most tests put the values into {} bins and ignored finer differences",
-                grouped(*levels)
+                "since the last digits may be rounded, most tests used only about {} digits of each value",
+                (*levels as f64).log10().round()
             ),
             Self::MayBeRawNoise => f.write_str(
                 "if these are raw samples of a noise source, such faults are normal: rngentropy, with the same input flags, measures their entropy",

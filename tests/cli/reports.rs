@@ -23,6 +23,10 @@ fn a_report_gives_one_cause_and_nothing_false() {
         assert!(height(&report) <= max_lines, "{report}");
         assert!(absent.iter().all(|words| !report.contains(words)), "{report}");
     }
+    for lcg in ["lcg -a 3141621 -c 2718281 -m 10000000 --seed 5", "lcg -a 21 -c 7 -m 100 --seed 5"]
+    {
+        sh(&format!("gen {lcg} | rngcheck")).exits(1).prints(&format!("gen {lcg}"));
+    }
     // The constant is 11 (36586 + 15843 (1 + a)) / 2^48 modulo 1, where a is the multiplier.
     sh("gen drand48 | rngcheck --verbose").exits(1).prints("a whole number plus 0.6116\n");
 }

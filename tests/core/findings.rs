@@ -215,6 +215,11 @@ fn a_plain_fault_is_named_in_place_of_its_effects() {
         "FAIL: the stream sticks at 9 for 300 values"
     );
     assert_eq!(planted(9000, &|i| good[i % 8000]), "FAIL: the stream repeats every 8,000 values");
+    let twice = planted(20_480, &|i| good[i / 512 * 256 + i % 256]);
+    assert_eq!(twice, "FAIL: a segment of 256 values comes twice, and so do others");
+    let copied =
+        planted(90_000, &|i| good[if (50_000..51_000).contains(&i) { i - 40_000 } else { i }]);
+    assert_eq!(copied, "FAIL: a segment of 1,000 values comes twice");
     assert!(planted(9000, &|i| 5 + 3 * i as u32).ends_with("like a counter"));
     assert!(planted(9000, &|i| good[i] << 1 | (i % 3 == 0) as u32).ends_with("every 3 values"));
 }
