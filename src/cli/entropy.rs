@@ -8,7 +8,8 @@ use super::progress::Progress;
 use super::single::OutputFlags;
 use super::values::HYPOTHESIS;
 use super::{Status, Tool, interrupt};
-use crate::decode::{Purpose, Reader};
+use crate::decode::{Options, Purpose, Reader, UNPACK_BITS};
+use crate::model::Model;
 use crate::sample::Range;
 
 use crate::entropy::{self, MAX_SAMPLES, Samples, TOOL};
@@ -67,7 +68,7 @@ pub struct Rngentropy {
 impl Tool for Rngentropy {
     fn run(self) -> Result<Status> {
         check_limit(self.input.count.unwrap_or(0))?;
-        let options = self.input.options(Purpose::Sample)?;
+        let options = Options { any_range: true, ..self.input.options(Purpose::Sample)? };
         let ((samples, width_warning), mut reader) =
             self.input.read(TOOL, &options, self.output.pass, |reader| self.samples(reader))?;
         let mut summary = reader.summary();
@@ -102,6 +103,11 @@ impl Rngentropy {
     fn samples(&self, reader: &mut Reader) -> Result<(Samples, Option<String>)> {
         let values = &self.input.values;
         let declared = values.range.is_some() || values.bits.or(values.resolution).is_some();
+        if let Some(columns) = reader.pooled().filter(|_| values.column.is_none()) {
+            bail!(
+                "the input has {columns} columns, which may be different sources: choose one with --column NUMBER, or read them row by row with --column all"
+            );
+        }
         let mut offsets = Vec::new();
         while let Some(block) = reader.next_block()? {
             offsets.extend((0..block.len()).map(|index| block.word(index)));
@@ -110,7 +116,14 @@ impl Rngentropy {
         if reader.is_raw_binary() && is_column_of_numbers(&offsets, reader.model().range()) {
             bail!("the input is numbers as text, not binary: use -f text");
         }
-        let samples = Samples::new(offsets, &reader.model(), declared)?;
+        let mut model = reader.model();
+        if let Some(range) = model.range().filter(|_| reader.has_any_range()) {
+            // The samples are counted from 0, or from the lowest if that is negative.
+            let start = offsets.iter().copied().fold(range.low.unsigned_abs() as u64, u64::min);
+            offsets.iter_mut().for_each(|offset| *offset -= start);
+            model = Model::integers(Range { low: range.low + i128::from(start), ..range });
+        }
+        let samples = Samples::new(offsets, &model, declared)?;
         if reader.shortfall().is_some() {
             bail!("interrupted after {} samples, short of -n", grouped(reader.count()));
         }
@@ -118,12 +131,13 @@ impl Rngentropy {
             && !declared
             && reader.is_raw_binary()
             && reader.model().range() == Some(Range::of_bits(32));
-        const ADVICE: &str = "add -f u8 if each byte is a sample, or else -f u16 or -f u32";
+        let advice =
+            format!("add -f u8 if each byte is a sample, or else -f u16 or -f u32; {UNPACK_BITS}");
         if guessed && entropy::depends_on_word_size(&samples) {
-            bail!("the input is binary, and the figure depends on how wide a sample is: {ADVICE}");
+            bail!("the input is binary, and the figure depends on how wide a sample is: {advice}");
         }
         let warning = guessed.then(|| {
-            format!("no format was named, so the bytes were read as 32-bit words: {ADVICE}")
+            format!("no format was named, so the bytes were read as 32-bit words: {advice}")
         });
         Ok((samples, warning))
     }

@@ -54,6 +54,12 @@ pub struct ValueFlags {
     /// key or a dotted path.
     #[arg(long, value_name = "NAME|NUMBER")]
     pub column: Option<Column>,
+    /// The first row is the columns' names, even if they are numbers
+    #[arg(long, hide_short_help = true)]
+    pub header: bool,
+    /// The first row is data, even if it counts 0, 1, 2, ...
+    #[arg(long, conflicts_with = "header", hide_short_help = true)]
+    pub no_header: bool,
     /// What separates the columns: a punctuation mark, tab or space [default: inferred]
     #[arg(long, value_name = "MARK", requires = "column", hide_short_help = true)]
     pub delimiter: Option<Splitter>,
@@ -80,6 +86,7 @@ impl ValueFlags {
             resolution: self.resolution,
             alphabet: self.alphabet.clone(),
             column: self.column.clone(),
+            header: (self.header || self.no_header).then_some(self.header),
             delimiter: self.delimiter,
             sheet: self.sheet.clone(),
             hypothesis,

@@ -85,6 +85,7 @@ pub fn exercise(data: &[u8]) {
             .map_or(Hypothesis::STANDARD, |spec| spec.parse().expect("a valid spec")),
         column: columns.get(pick(column_byte, 12)).and_then(|column| column.parse().ok()),
         alphabet: alphabets.get(pick(alphabet_byte, 16)).and_then(|alphabet| alphabet.parse().ok()),
+        header: [true, false].get(pick(column_byte / 4, 16)).copied(),
         rows: alphabet_byte & 0x30 == 0x30,
         block: (alphabet_byte >= 224).then_some(u64::from(range_byte % 8) * 5 + 1),
         resolution: (column_byte / 8 == 1).then_some(12),

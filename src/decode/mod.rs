@@ -9,17 +9,17 @@
 //!
 //! The syntax stage pulls text from the container and pushes what it finds to the later stages.
 //! No stage detects formats: `guess` examines the first bytes, chooses the stages, and records its
-//! choice for the report. Blocks have fixed lengths, so no result depends on how the bytes were
+//! choice for the report. `checks` then makes sure that what those stages find is the data. Blocks have fixed lengths, so no result depends on how the bytes were
 //! split across reads.
 
+mod checks;
 mod container;
-
 pub mod exercise;
 mod guess;
 mod message;
+mod opened;
 mod options;
 mod reader;
-
 mod selection;
 mod syntax;
 mod values;
@@ -30,3 +30,4 @@ pub use reader::Reader;
 pub use selection::column::Column;
 pub use syntax::records::Splitter;
 pub use values::alphabet::Alphabet;
+pub use values::hints::UNPACK_BITS;

@@ -24,6 +24,8 @@ pub struct Options {
     /// The number of top bits to keep from each value.
     pub resolution: Option<u32>,
     pub column: Option<Column>,
+    /// Whether the first row is the columns' names. `None` means that it is detected.
+    pub header: Option<bool>,
     pub delimiter: Option<Splitter>,
     /// A workbook's sheet, by name or counted from 1.
     pub sheet: Option<String>,
@@ -41,6 +43,8 @@ pub struct Options {
     /// Whether numbers of any size, and integers with no range, are accepted. This suits a tool
     /// that tests no particular distribution.
     pub any_number: bool,
+    /// Whether integers written as text may have any range, when none is declared.
+    pub any_range: bool,
     /// A block ends at each multiple of this many values, and the reader does not wait for input
     /// beyond it.
     pub block: Option<u64>,
@@ -59,6 +63,11 @@ pub enum Purpose {
 }
 
 impl Options {
+    /// Whether `column` is given by name, and not by number.
+    pub(crate) fn names_a_column(&self) -> bool {
+        self.selected_columns().is_some_and(|column| column.indices().is_none())
+    }
+
     /// Whether the hypothesis can be tested on integers of a declared range. That holds for the
     /// standard uniform distribution, and for weights, which are applied after reading.
     pub(super) fn accepts_integers(&self) -> bool {

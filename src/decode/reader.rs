@@ -3,7 +3,8 @@
 //! values against `-n` and against any header.
 
 use super::container::bytes::{Bytes, Tee};
-use super::guess::{self, opened::Opened};
+use super::guess;
+use super::opened::Opened;
 use super::options::{Options, Purpose};
 use super::values::expect::Expect;
 use super::values::hints;
@@ -154,6 +155,16 @@ impl<'a> Reader<'a> {
         self.opened.row_len.or(self.sink.rows.common_len())
     }
 
+    /// The number of columns, if the values are those of several.
+    pub fn pooled(&self) -> Option<usize> {
+        self.opened.pooled
+    }
+
+    /// Whether the integers were given the widest range, under [`Options::any_range`].
+    pub fn has_any_range(&self) -> bool {
+        self.opened.has_any_range
+    }
+
     /// The model of the values in the blocks.
     pub fn model(&self) -> Model {
         self.tracker.model()
@@ -187,11 +198,16 @@ impl<'a> Reader<'a> {
     pub fn summary(&self) -> InputSummary {
         let resolution = if self.opened.expect == Expect::Counts {
             "counts".to_owned()
+        } else if self.opened.has_any_range {
+            "integers".to_owned()
         } else {
             self.symbols()
                 .map_or(self.tracker.given().resolution(), |all| format!("{} symbols", all.len()))
         };
         let mut qualifiers = self.opened.qualifiers.clone();
+        let pooled =
+            self.opened.pooled.filter(|_| !self.options.rows && self.opened.row_len.is_none());
+        qualifiers.extend(pooled.map(|columns| format!("{columns} columns pooled")));
         if let Spelling::Uuid(Some(version)) = self.sink.spelling {
             qualifiers.push(format!("version {version}, each UUID's random bits as two values"));
         }

@@ -2,9 +2,11 @@
 //! the front.
 //!
 //! Two things happen to the bytes on their way in. Under `--pass` they are copied unchanged to the
-//! output, and if they are UTF-16 or UTF-32 they are then converted to UTF-8.
+//! output, and if they are UTF-16 or UTF-32 they are then converted to UTF-8. Any markup is
+//! blanked last.
 
 use super::encoding::{Transcoder, WideText};
+use super::markup::{Blanker, Markup};
 use crate::error::{Result, bail, invalid};
 use memchr::{memchr2, memrchr};
 use std::io::{self, ErrorKind, Read, Write};
@@ -40,6 +42,7 @@ pub struct Bytes<'a> {
     /// Why reading ended before the input did, if it did. The last value may then be incomplete.
     pub stopped: Option<&'static str>,
     transcoder: Option<Transcoder>,
+    blanker: Option<Blanker>,
     /// A copy of the input's first bytes, kept after [`Self::keep_head`].
     opening: Option<Vec<u8>>,
     tee: Option<Tee<'a>>,
@@ -66,6 +69,7 @@ impl<'a> Bytes<'a> {
             at_end: false,
             stopped: None,
             transcoder: None,
+            blanker: None,
             opening: None,
             tee,
             held,
@@ -190,6 +194,13 @@ impl<'a> Bytes<'a> {
         self.transcode(self.start);
     }
 
+    /// Blanks this markup in the window, and in everything that is read later.
+    pub fn blank(&mut self, markup: Markup) {
+        if markup != Markup::default() {
+            self.blanker.insert(Blanker::new(markup)).apply(&mut self.buffer[self.start..self.end]);
+        }
+    }
+
     /// Starts keeping the first bytes for [`Self::take_head`]. Call it before the first read.
     pub fn keep_head(&mut self) {
         self.opening = Some(Vec::new());
@@ -262,6 +273,7 @@ impl<'a> Bytes<'a> {
             copy_to(&mut self.tee, fresh)?;
         }
         self.transcode(from);
+        self.blanker.iter_mut().for_each(|blanker| blanker.apply(&mut self.buffer[from..self.end]));
         Ok(())
     }
 

@@ -6,4 +6,7 @@
 
 pub mod bytes;
 pub mod encoding;
+pub mod foreign;
+pub mod head;
+pub mod markup;
 pub mod workbook;

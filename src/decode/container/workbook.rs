@@ -6,9 +6,10 @@
 //! parsed. The limits are design choices that trade the largest readable workbook against the
 //! memory that a small, highly compressed file can claim.
 
+use crate::decode::values::number::{self, Comma, Style, UNCOMPUTED};
 use crate::error::{Result, ToolError, bail, invalid};
 use crate::escape::printable;
-use calamine::{Data, Ods, Reader as _, SheetType, Xlsx};
+use calamine::{Data, Ods, Reader as _, SheetType, SheetVisible, Xlsx};
 use memchr::memmem;
 use std::fmt::{Display, Write};
 use std::io::{Cursor, Read};
@@ -34,15 +35,17 @@ pub struct Sheet {
     pub name: String,
     /// The cells, with a tab between columns and a line feed between rows.
     pub text: String,
-    /// Whether any cell is stored as a number, and not as text or a date.
+    /// Whether any cell is a number, even one that is stored as text, or a formula that may give one.
     pub has_numbers: bool,
+    pub is_hidden: bool,
     /// The row and column of the last cell in `text`, counted from 0.
     position: (u32, u32),
 }
 
 impl Sheet {
-    fn new(name: &str) -> Self {
-        Self { name: name.to_owned(), text: String::new(), has_numbers: false, position: (0, 0) }
+    fn new(entry: &calamine::Sheet) -> Self {
+        let (name, is_hidden) = (entry.name.clone(), entry.visible != SheetVisible::Visible);
+        Self { name, text: String::new(), has_numbers: false, is_hidden, position: (0, 0) }
     }
 
     /// Appends a cell. Cells must come in reading order. `bytes_left` is how much more text the
@@ -79,10 +82,19 @@ impl Sheet {
         };
         *bytes_left =
             bytes_left.checked_sub((self.text.len() - before) as u64).ok_or_else(too_large)?;
-        self.has_numbers |= matches!(cell, Data::Int(_) | Data::Float(_));
+        let written = &self.text.as_bytes()[before..];
+        let style = Style { comma: Comma::Decimal, ..Style::default() };
+        self.has_numbers = self.has_numbers
+            || written == UNCOMPUTED.as_bytes()
+            || number::parse(written.trim_ascii(), style).is_some();
         self.position = (row, column);
         Ok(())
     }
+}
+
+/// What stands for a formula whose value was not saved, as when a library wrote the workbook.
+fn uncomputed() -> Data {
+    Data::String(UNCOMPUTED.to_owned())
 }
 
 fn damaged(cause: impl Display) -> ToolError {
@@ -113,26 +125,44 @@ pub fn read(file: &[u8]) -> Result<Workbook> {
     let mut sheets = Vec::new();
     let mut bytes_left = MAX_UNPACKED;
     if is_ods {
-        for (name, cells) in Ods::new(Cursor::new(file)).map_err(damaged)?.worksheets() {
-            let mut sheet = Sheet::new(&name);
-            let (top, left) = cells.start().unwrap_or_default();
-            for (row, column, cell) in cells.used_cells() {
-                sheet.put((top + row as u32, left + column as u32), cell, &mut bytes_left)?;
-            }
+        let mut book = Ods::new(Cursor::new(file)).map_err(damaged)?;
+        for entry in book.sheets_metadata().to_vec() {
+            let mut sheet = Sheet::new(&entry);
+            let values = book.worksheet_range(&entry.name).map_err(damaged)?;
+            let formulas = book.worksheet_formula(&entry.name).map_err(damaged)?;
+            let at = |start: Option<(u32, u32)>, row: usize, column: usize| {
+                let (top, left) = start.unwrap_or_default();
+                (top + row as u32, left + column as u32)
+            };
+            let uncomputed = uncomputed();
+            let mut cells: Vec<_> = values
+                .used_cells()
+                .map(|(row, column, cell)| (at(values.start(), row, column), cell))
+                .collect();
+            let with_formulas =
+                formulas.used_cells().map(|(row, column, _)| at(formulas.start(), row, column));
+            let is_empty = |position: &(u32, u32)| {
+                values.get_value(*position).is_none_or(|cell| *cell == Data::Empty)
+            };
+            cells.extend(with_formulas.filter(is_empty).map(|position| (position, &uncomputed)));
+            cells.sort_by_key(|&(position, _)| position);
+            cells
+                .into_iter()
+                .try_for_each(|(position, cell)| sheet.put(position, cell, &mut bytes_left))?;
             sheets.push(sheet);
         }
     } else {
         let mut book = Xlsx::new(Cursor::new(file)).map_err(damaged)?;
         let listed = book.sheets_metadata().to_vec();
         for entry in listed.iter().filter(|entry| entry.typ == SheetType::WorkSheet) {
-            let mut sheet = Sheet::new(&entry.name);
+            let mut sheet = Sheet::new(entry);
             let mut cells = book.worksheet_cells_reader(&entry.name).map_err(damaged)?;
-            while let Some(cell) = cells.next_cell().map_err(damaged)? {
-                sheet.put(
-                    cell.get_position(),
-                    &cell.get_value().clone().into(),
-                    &mut bytes_left,
-                )?;
+            while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+                let value = match Data::from(cell.value) {
+                    Data::Empty if cell.formula.is_some() => uncomputed(),
+                    value => value,
+                };
+                sheet.put(cell.pos, &value, &mut bytes_left)?;
             }
             sheets.push(sheet);
         }

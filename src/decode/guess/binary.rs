@@ -1,9 +1,10 @@
 //! Chooses the word layout of binary input: raw integers, raw reals or a NumPy `.npy` array.
 
-use super::opened::Opened;
 use super::signature;
+use crate::decode::checks::{Survey, counters};
 use crate::decode::container::bytes::Bytes;
-use crate::decode::options::Options;
+use crate::decode::opened::Opened;
+use crate::decode::options::{Options, Purpose};
 use crate::decode::syntax::binary::Binary;
 use crate::decode::syntax::npy;
 use crate::decode::values::hints;
@@ -57,6 +58,8 @@ pub fn open(bytes: &mut Bytes, head: &[u8], options: &Options, format: Format) -
     let Some(width) = format.word_bytes() else { return open_npy(bytes, options) };
     if options.column.is_some() {
         advise!("{} needs a table in text, and the input is binary", Flag::Column);
+    } else if options.header == Some(true) {
+        advise!("{} needs a table in text, and the input is binary", Flag::Header);
     } else if options.rows {
         bail!("binary words have no rows: write each row as a line of text, or save a .npy table");
     }
@@ -92,7 +95,7 @@ pub fn open(bytes: &mut Bytes, head: &[u8], options: &Options, format: Format) -
 
 fn open_npy(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     let npy::Header { words, boolean, count, columns } = npy::header(bytes)?;
-    if options.column.is_some() {
+    if options.selected_columns().is_some() {
         advise!(
             "{} needs a table in text: for column C of a .npy array with K columns, use `rngcat --skip C-1 --every K`",
             Flag::Column
@@ -119,10 +122,26 @@ fn open_npy(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     if options.rows && row_len.is_none() {
         bail!("the .npy array has no rows of 2 to {MAX_ROW} values: save it with two axes");
     }
+    // An array is checked for labels as text is, except by a conversion, which can pick its columns.
+    if let Some(length) =
+        row_len.filter(|&length| options.purpose == Purpose::Sample && length <= RANGE_SAMPLE_LEN)
+    {
+        let head = bytes.fill(RANGE_SAMPLE_LEN)?;
+        let rows = head[..head.len().min(RANGE_SAMPLE_LEN)].chunks_exact(length * words.width);
+        let rows =
+            rows.map(|row| row.chunks_exact(words.width).map(|word| words.number(word)).collect());
+        if let Some(found) = counters::find(&Survey { rows: rows.collect() }, expect, true) {
+            bail!(
+                "the array holds an index: pick the data with `rngcat --skip {} --every {}`",
+                found.others[0],
+                found.stride
+            );
+        }
+    }
     let decoder = Binary { words, row_len: row_len.filter(|_| options.rows), is_raw: false };
     let mut opened = Opened::new(decoder, Format::Npy, expect);
     opened.declared_count = Some(count);
-    opened.row_len = row_len;
+    (opened.row_len, opened.pooled) = (row_len, row_len);
     opened.float_type = words.float_type();
     opened.qualifiers.extend(columns.map(|columns| format!("{columns} columns, row by row")));
     Ok(opened)

@@ -2,9 +2,9 @@
 //! and keeps the one in which the offsets best match the number of bytes between them.
 
 use super::encoded;
-use super::head::{Head, Line};
-use super::opened::Opened;
 use super::spec::ValueSpec;
+use crate::decode::container::head::{Head, Line};
+use crate::decode::opened::Opened;
 use crate::decode::syntax::dump::{Dialect, Dump, in_radix, split_offset};
 use crate::encode::format::Format;
 use crate::error::Result;
@@ -78,15 +78,31 @@ fn is_hex(word: &[u8]) -> bool {
     word.iter().all(u8::is_ascii_hexdigit)
 }
 
+/// Whether some of the words could not be decimal numbers, which have no letters or leading zeros.
+fn is_surely_hex(words: &[DumpWord]) -> bool {
+    let is_padded = |text: &[u8]| text.len() > 1 && text[0] == b'0';
+    words.iter().any(|word| {
+        is_hex(word.text) && (is_padded(word.text) || word.text.iter().any(u8::is_ascii_alphabetic))
+    })
+}
+
 /// Returns the dialect of a dump with no offsets: `xxd -p`, or `od -An` with hex groups.
 fn without_offsets(line: &[u8]) -> Option<Dialect> {
     let words = words(line);
     let digits = words.first()?.text.len();
-    let is_even = |word: &DumpWord| word.gap <= 1 && word.text.len() == digits && is_hex(word.text);
+    let is_even = |word: &DumpWord| word.text.len() == digits && is_hex(word.text);
+    let is_spaced_for_hex = words[1..].iter().all(|word| word.gap == 1) || is_surely_hex(&words);
     let endian = if words.len() == 1 && words[0].gap == 0 { Endian::Big } else { Endian::Little };
     let group = if endian == Endian::Big { usize::MAX } else { digits / 2 };
-    (digits % 2 == 0 && words.iter().all(is_even) && (endian == Endian::Big || digits <= 16))
-        .then_some(Dialect { offset_radix: None, radix: 16, group, endian, reach: None })
+    // Groups of 3, 6, 11 or 22 digits are octal, which is od's default.
+    let is_hex_group = endian == Endian::Big && digits % 2 == 0 || matches!(digits, 2 | 4 | 8 | 16);
+    (is_hex_group && is_spaced_for_hex && words.iter().all(is_even)).then_some(Dialect {
+        offset_radix: None,
+        radix: 16,
+        group,
+        endian,
+        reach: None,
+    })
 }
 
 /// Returns the dialect that fits best. Unless `-f hexdump` was given (`is_named`), the lines must
@@ -105,6 +121,8 @@ fn dialect(lines: &[Line], is_named: bool) -> Option<Dialect> {
     let mut candidates = match (digits, gap) {
         (8, 1) => vec![(16, 4), (2, 1)],
         (2 | 4 | 16, 1) | (4, 4) => vec![(16, digits / 2)],
+        // The od of BSD and macOS pads hex groups as it does decimal ones.
+        (2 | 4 | 8 | 16, 2..) if !has_colon && is_surely_hex(&words) => vec![(16, digits / 2)],
         (2.., _) if has_colon && digits % 2 == 0 => vec![(16, digits / 2)],
         (3, 1) => vec![(8, 1)],
         (6, 1 | 2) => vec![(8, 2)],

@@ -1,13 +1,14 @@
 //! Opens text that encodes a stream of bits or bytes: ASCII 0 and 1, long runs of hex, and base64.
 
-use super::head::{Head, Line};
-use super::opened::Opened;
 use super::spec::{DEFAULT_HEX_DIGITS, MAX_HEX_DIGITS, ValueSpec};
+use crate::decode::container::head::{Head, Line};
+use crate::decode::opened::Opened;
 use crate::decode::syntax::base64::{self, Base64};
 use crate::decode::syntax::binary::WordBuilder;
 use crate::decode::syntax::digits::Digits;
 use crate::decode::syntax::items::Items;
 use crate::decode::values::expect::Expect;
+use crate::decode::values::notations::byte_joiner;
 use crate::decode::values::spelling::{bare, hex_digits};
 use crate::decode::values::words::{WordKind, Words};
 use crate::error::{Result, advise, bail};
@@ -88,17 +89,6 @@ pub fn base64(head: Head, spec: &ValueSpec) -> Result<Opened> {
         .starting_at(head.lines, offset))
 }
 
-/// Returns the colon or hyphen between the bytes of a line such as `ba:5b:6e:76`.
-pub fn byte_joiner(line: &[u8]) -> Option<u8> {
-    let line = line.trim_ascii();
-    let joiner = *line.get(2).filter(|joiner| b":-".contains(joiner))?;
-    // The last pair is checked apart, because the head may end in the middle of it.
-    let mut pairs = line.rsplit(|&byte| byte == joiner).skip(1);
-    let is_pair = |pair: &[u8]| pair.len() == 2 && hex_digits(pair).is_some();
-    let last = line.rsplit(|&byte| byte == joiner).next().unwrap_or_default();
-    (line.len() > 8 && pairs.all(is_pair) && last.len() <= 2).then_some(joiner)
-}
-
 fn first_word<'a>(line: &Line<'a>) -> &'a [u8] {
     let mut words = line.text.split(|byte| byte.is_ascii_whitespace() || b",;".contains(byte));
     bare(words.find(|word| !word.is_empty()).unwrap_or_default())
@@ -155,5 +145,7 @@ pub fn hex(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     }
     let mut spec = spec.clone();
     spec.infer_from(&words)?;
-    Ok(Some(spec.open(Items::new(None, false, first.number)).starting_at(head.lines, first.offset)))
+    Ok(Some(
+        spec.open(|| Items::new(None, false, first.number)).starting_at(head.lines, first.offset),
+    ))
 }

@@ -1,11 +1,11 @@
 //! Opens free-form text whose values are not numbers: symbols, words or UUIDs. Titles are harder to
 //! find here than above numbers, because they may be spelled with the same characters.
 
-use super::head::Head;
 use super::layout::{MIN_INDEX_ROWS, has_r_indices};
-use super::opened::Opened;
 use super::spec::ValueSpec;
+use crate::decode::container::head::Head;
 use crate::decode::message::quoted;
+use crate::decode::opened::Opened;
 use crate::decode::syntax::items::{Items, separates};
 use crate::decode::syntax::tokens::{Lexer, Token};
 use crate::decode::values::expect::Expect;
@@ -51,7 +51,7 @@ pub fn count_titles(texts: &[&[u8]], spec: &ValueSpec) -> usize {
         && later.windows(2).all(|pair| sorted(pair[0]) == sorted(pair[1]));
     let is_title = |text: &[u8]| match &spec.spelling {
         _ if text.starts_with(b"# ") => true,
-        _ if text.trim_ascii().starts_with(b"[") => false,
+        _ if text.trim_ascii().starts_with(b"[") || spec.options.header == Some(false) => false,
         Spelling::Symbols(alphabet) => {
             let (known, unknown) = alphabet.tally(text);
             let is_prose = text.windows(2).any(|pair| pair.iter().all(u8::is_ascii_lowercase));
@@ -84,7 +84,8 @@ pub fn count_titles(texts: &[&[u8]], spec: &ValueSpec) -> usize {
 
 pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     let texts: Vec<&[u8]> = head.lines.iter().map(|line| line.text).collect();
-    let start = count_titles(&texts, spec);
+    let start = count_titles(&texts, spec)
+        .max(head.lines.partition_point(|line| line.number <= head.header_line));
     let Some(first) = head.lines.get(start) else { return Ok(None) };
     let r_indices = has_r_indices(head.lines);
     if spec.options.column.is_none() && !r_indices {
@@ -94,7 +95,7 @@ pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     // The head omits lines of mere punctuation. Those may be symbols, so start at byte 0 if
     // possible.
     let (offset, line) = if start == 0 { (0, 1) } else { (first.offset, first.number) };
-    let opened = spec.clone().open(Items::new(alphabet, r_indices, line));
+    let opened = spec.clone().open(|| Items::new(alphabet.clone(), r_indices, line));
     Ok(Some(opened.starting_at(head.lines, offset)))
 }
 

@@ -3,13 +3,15 @@
 //! holds many values.
 
 use super::advice;
-use super::head::{Head, Line};
 use super::layout::is_data;
-use super::opened::Opened;
 use super::spec::ValueSpec;
-use crate::decode::message::{listed, quoted, shell_flag};
+use crate::decode::container::head::{Head, Line};
+use crate::decode::message::{listed, lossy, quoted, shell_flag};
+use crate::decode::opened::Opened;
 use crate::decode::selection::column::{Column, ColumnIndices};
-use crate::decode::selection::paths::{Event, PathPicker, Position};
+use crate::decode::selection::keys::Shape;
+use crate::decode::selection::paths::{Event, Keys, PathPicker, Position};
+use crate::decode::selection::record::are_categories;
 use crate::decode::syntax::json::{Json, walk};
 use crate::decode::syntax::tokens::Lexer;
 use crate::decode::values::number::Number;
@@ -42,6 +44,7 @@ pub struct Survey {
     leaves: Vec<Leaves>,
     /// The number of top-level values, which is above 1 for JSON Lines.
     documents: usize,
+    keys: Vec<Keys>,
     /// The line number and byte offset at which the JSON starts.
     line: u64,
     offset: usize,
@@ -89,9 +92,21 @@ impl Survey {
         let column = spec.options.selected_columns();
         let path =
             column.filter(|column| column.indices().is_none()).map(|column| dotted(column.text()));
-        let mut position = Position::keeping_indices_of(path.as_slice());
-        let mut survey =
-            Self { leaves: Vec::new(), documents: 0, line: first.number, offset: first.offset };
+        let mut shape = Shape::default();
+        // The second walk meets any error again.
+        let _ = walk(text, first.number, |event| {
+            shape.follow(event);
+            Ok(())
+        });
+        let keys = shape.keys();
+        let mut position = Position::keeping_indices_of(path.as_slice(), &keys);
+        let mut survey = Self {
+            leaves: Vec::new(),
+            documents: 0,
+            keys,
+            line: first.number,
+            offset: first.offset,
+        };
         let mut index_of_path = HashMap::new();
         // For each open container, this holds whether it is an array.
         let mut are_arrays = Vec::new();
@@ -144,20 +159,28 @@ impl Survey {
 
     /// Returns `None` if a longer head is needed.
     pub fn open(&self, head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
+        let split = self.split_columns(spec)?;
         let (chosen, indices): (Vec<&Leaves>, _) = match spec.options.selected_columns() {
+            _ if split.is_some() => (Vec::from_iter(self.at("data")), split.clone()),
+            None if spec.options.column.is_some() && self.candidates(spec).len() > 1 => {
+                (self.leaves.iter().collect(), None)
+            }
             None => (Vec::from_iter(self.default_path(head, spec)?), None),
             Some(column) => self.requested_paths(column, head, spec)?,
         };
         let paths: Vec<String> = match spec.options.selected_columns() {
             // The path may lie beyond the head.
+            _ if split.is_some() => vec!["data".to_owned()],
             Some(column) if chosen.is_empty() && head.text.len() >= MAX_PATH_SEARCH_LEN => {
                 vec![dotted(column.text())]
             }
             _ if chosen.is_empty() => return Ok(None),
             _ => chosen.iter().map(|leaves| leaves.path.clone()).collect(),
         };
+        // With indices, the other members of each row may be anything.
+        let whole = chosen.iter().filter(|_| split.is_none());
         let cells: Vec<&[u8]> =
-            chosen.iter().flat_map(|leaves| &leaves.texts).map(|text| &text[..]).collect();
+            whole.flat_map(|leaves| &leaves.texts).map(|text| &text[..]).collect();
         let mut spec = spec.clone();
         advice::refuse_other_kinds(&cells, &spec)?;
         spec.allow_lists(&cells, false);
@@ -174,15 +197,69 @@ impl Survey {
             .collect();
         // An array of plain numbers that we chose ourselves must turn out to be the only one.
         let must_be_only_array = spec.options.selected_columns().is_none()
+            && split.is_none()
+            && chosen.len() == 1
             && chosen[0].in_list
             && spec.style().is_some();
-        let decoder = Json::new(PathPicker::new(paths, indices, must_be_only_array), self.line);
+        // A short list of another length than the values is no column of their table.
+        let is_aside = |leaves: &Leaves| {
+            let is_column = match split {
+                Some(_) => leaves.path == "index",
+                None => chosen.iter().any(|values| values.texts.len() == leaves.texts.len()),
+            };
+            leaves.in_list && !is_column && (head.complete || leaves.texts.len() < MAX_TITLES)
+        };
+        let categories = self.leaves.iter().filter(|leaves| {
+            is_aside(leaves) || are_categories(leaves.texts.iter().map(|text| &text[..]))
+        });
+        let decoder = || {
+            let mut picker =
+                PathPicker::new(paths.clone(), &self.keys, indices.clone(), must_be_only_array);
+            picker.categories.extend(categories.clone().map(|leaves| leaves.path.clone()));
+            Json::new(picker, self.line)
+        };
         Ok(Some(
             spec.open(decoder)
                 .with_qualifiers(qualifiers)
                 .with_qualifiers(value_qualifiers)
                 .starting_at(head.lines, self.offset),
         ))
+    }
+
+    fn at(&self, path: &str) -> Option<&Leaves> {
+        self.leaves.iter().find(|leaves| leaves.path == path)
+    }
+
+    /// The columns to take from each row of "data", if the JSON is a table in pandas' "split" form,
+    /// which starts with the names of its "columns".
+    fn split_columns(&self, spec: &ValueSpec) -> Result<Option<ColumnIndices>> {
+        let is_split = self
+            .leaves
+            .iter()
+            .all(|leaves| ["columns", "index", "data"].contains(&&leaves.path[..]));
+        let Some(names) = self.at("columns").filter(|_| is_split).map(|leaves| &leaves.texts)
+        else {
+            return Ok(None);
+        };
+        let find = |name: &str| names.iter().position(|known| known == name.trim().as_bytes());
+        let listed = match &spec.options.column {
+            None if names.len() > 1 => {
+                let names: Vec<String> = names.iter().map(|name| lossy(name)).collect();
+                advise!(
+                    "the table's columns are {}: choose one with {} NAME",
+                    listed(names.iter().map(String::as_str)),
+                    Flag::Column
+                )
+            }
+            Some(column)
+                if column.indices().is_some_and(|indices| indices.first() < names.len()) =>
+            {
+                return Ok(column.indices());
+            }
+            Some(column) if !column.is_all() => column.text().split(',').map(find).collect(),
+            _ => Some((0..names.len()).collect()),
+        };
+        Ok(listed.map(|listed| ColumnIndices { listed, open_from: None }))
     }
 
     /// Returns the paths that could hold the values, with the likeliest last. At least half of a

@@ -1,14 +1,14 @@
 //! Finds the line where free-form numbers start, and decides what their commas mean. `plain` builds
 //! its decoder from the result.
 
-use super::head::Line;
+use super::spec::ValueSpec;
+use crate::decode::checks::header;
+use crate::decode::container::head::{Head, Line};
 use crate::decode::syntax::tokens::{Lexer, Token};
 use crate::decode::values::expect::Expect;
 use crate::decode::values::number::{self, Comma, Number, Style};
 use memchr::{memchr2, memmem};
 
-/// A real of this many characters is too long to be taken for a column name.
-const MIN_LONG_REAL_LEN: usize = 8;
 /// In a range with more values than this, `1,234` is taken as one number.
 const MAX_UNGROUPED_RANGE: u128 = 10_000;
 /// A first column that counts up through this many rows is an index.
@@ -37,24 +37,6 @@ pub fn is_data(text: &[u8], lexer: &Lexer) -> bool {
     }
 }
 
-/// Whether `header` is pandas' names for unnamed columns, 0, 1, 2, ..., above rows of reals
-/// or above an index whose own name is empty.
-pub fn is_numbered_header(header: &[u8], row: &[u8], lexer: &Lexer) -> bool {
-    let names = lexer.scan(header);
-    let values = lexer.scan(row);
-    let numbered =
-        (0..).zip(&names).all(|(index, &(_, name)): (u32, _)| name == index.to_string().as_bytes());
-    let long_real = |(token, text): &(Token, &[u8])| {
-        matches!(token, Token::Number(Number::Real(_))) && text.len() >= MIN_LONG_REAL_LEN
-    };
-    let indexed = header.first().is_some_and(|first| b",;\t".contains(first))
-        && row.starts_with(b"0")
-        && values.len() == names.len() + 1;
-    numbered
-        && !names.is_empty()
-        && (indexed || values.len() == names.len() && values.iter().all(long_real))
-}
-
 /// Returns the length of a label, such as `x =` or `{"values":`, before an array on the same line.
 fn label_length(text: &[u8], lexer: &Lexer) -> Option<usize> {
     let open = memchr2(b'[', b'(', text).unwrap_or(text.len());
@@ -68,6 +50,7 @@ fn label_length(text: &[u8], lexer: &Lexer) -> Option<usize> {
     let is_array = open < text.len() && !values.is_empty() || values.len() > 3;
     (is_array
         && !text.starts_with(b"#")
+        && !label.ends_with(b"shape=")
         && !is_data(&text[..end], lexer)
         && values.iter().take(4).all(is_number))
     .then_some(end)
@@ -136,27 +119,32 @@ pub fn has_r_indices(lines: &[Line]) -> bool {
 }
 
 /// Finds the first line of values, if there is one.
-pub fn find_start(lines: &[Line], expect: Expect, hex: bool) -> Option<Start> {
+pub fn find_start(head: Head, spec: &ValueSpec) -> Option<Start> {
+    let (lines, expect, hex) = (head.lines, spec.expect, spec.is_hex());
     let r_indices = has_r_indices(lines);
     let comma = if hex || r_indices || expect == Expect::FirstRow {
         Comma::Separator
     } else {
-        comma_role(lines, expect)
+        comma_role(&lines[lines.partition_point(|line| line.number <= head.header_line)..], expect)
     };
     let lexer = Lexer { style: Style { comma, hex, named: false }, r_indices };
     let last_data = lines.iter().rposition(|line| is_data(line.text, &lexer));
-    lines.iter().enumerate().find_map(|(line, &Line { text, .. })| {
+    lines.iter().enumerate().find_map(|(line, &Line { text, number, .. })| {
         // "Range: [0, 1]" above more values is a title.
         let is_title = text.trim_ascii_end().last().is_some_and(|last| b"])".contains(last))
             && last_data.is_some_and(|last| last > line);
         let label = label_length(text, &lexer).filter(|_| !is_title);
         let is_labelled_title = is_title && label_length(text, &lexer).is_some();
-        (label.is_some()
-            || is_data(text, &lexer)
-                && !is_labelled_title
-                && !lines
-                    .get(line + 1)
-                    .is_some_and(|row| is_numbered_header(text, row.text, &lexer)))
-        .then_some(Start { lexer, line, label: label.unwrap_or(0) })
+        let is_header = |next: &Line| {
+            spec.options.header.is_none() && header::is_certain(text, next.text, &lexer)
+        };
+        let has_values = is_data(text, &lexer)
+            && !is_labelled_title
+            && !lines.get(line + 1).is_some_and(is_header);
+        (number > head.header_line && (label.is_some() || has_values)).then_some(Start {
+            lexer,
+            line,
+            label: label.unwrap_or(0),
+        })
     })
 }

@@ -1,12 +1,12 @@
 //! Recognises a matrix as R, MATLAB, Octave or Julia prints it, with headings over its columns or
 //! in slices. These need their own decoder, because a wide matrix is printed in blocks of columns.
 
-use super::head::{Head, Line};
-use super::layout::{self, Start};
-use super::opened::Opened;
+use super::advice;
+use super::layout;
 use super::spec::ValueSpec;
-use super::{advice, plain};
+use crate::decode::container::head::{Head, Line};
 use crate::decode::message::quoted;
+use crate::decode::opened::Opened;
 use crate::decode::syntax::matrix::{Margins, Matrix, PrintLine, classified, words};
 use crate::decode::syntax::tokens::Lexer;
 use crate::decode::values::number::Style;
@@ -59,19 +59,6 @@ pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
             Flag::Column
         );
     }
-    let is_row = |index: &usize| matches!(kinds[*index], PrintLine::Row(_));
-    if let Some(line) = (marker..kinds.len())
-        .find(is_row)
-        .filter(|_| spec.options.column.is_none() && spec.style().is_some())
-    {
-        let end = line + (line..kinds.len()).take_while(is_row).count();
-        plain::refuse_labels(
-            Head { lines: &lines[..end], ..head },
-            &Start { lexer, line, label: 0 },
-            spec,
-        )?;
-    }
-
     // This gives a line's text, and the number of row names to skip at its start.
     let values_of = |index: usize| match kinds[index] {
         PrintLine::Row(text) | PrintLine::Vector(text) => Some((text, 0)),
@@ -89,7 +76,7 @@ pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     let mut spec = spec.clone();
     advice::refuse_other_kinds(&cells, &spec)?;
     let value_qualifiers = spec.infer_from(&cells)?;
-    let opened = spec.open(Matrix::new(lines[start].number, margins));
+    let opened = spec.open(|| Matrix::new(lines[start].number, margins));
     let opened =
         opened.with_qualifiers(["a printed matrix, row by row"]).with_qualifiers(value_qualifiers);
     Ok(Some(opened.starting_at(lines, lines[start].offset)))

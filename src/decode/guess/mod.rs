@@ -12,29 +12,26 @@ mod advice;
 mod binary;
 mod dump;
 mod encoded;
-mod head;
 mod items;
 mod json;
-mod labels;
-mod layout;
+pub(super) mod layout;
 mod matrix;
-mod mistakes;
-pub mod opened;
-mod outline;
+pub(super) mod outline;
 mod plain;
 mod sheet;
 mod signature;
-mod spec;
+pub(super) mod spec;
 mod table;
 mod text;
 
 use super::container::bytes::Bytes;
+use super::container::{foreign, head, markup};
+use super::opened::Opened;
 use super::options::Options;
 use super::syntax::npy;
 use crate::encode::format::Format;
 use crate::error::{Result, advise, bail};
 use crate::message::Flag;
-use opened::Opened;
 
 /// Input shorter than this is taken as text if the flags say so, whatever its bytes are.
 const MIN_BINARY_LEN: usize = 64;
@@ -50,15 +47,20 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     if head.starts_with(ZIP_MAGIC) {
         return sheet::open(bytes, options);
     }
-    signature::refuse_containers(&head)?;
+    foreign::refuse(&head)?;
     if options.sheet.is_some() {
         advise!("{} is for an .xlsx or .ods workbook, and the input is not one", Flag::Sheet);
     }
     let wide = signature::wide_text(&head, options.range);
+    let markup = signature::markup(&match wide {
+        Some((wide, _)) => wide.units(&head).filter_map(|unit| u8::try_from(unit).ok()).collect(),
+        None => head.clone(),
+    });
+    let is_text = signature::is_text(&markup::blanked(&head, markup));
     let format = match options.format {
         Some(format) => format,
         None if head.starts_with(npy::MAGIC) => Format::Npy,
-        None if wide.is_some() || signature::is_text(&head) => Format::Text,
+        None if wide.is_some() || is_text => Format::Text,
         None if options.alphabet.is_some() && head.len() < MIN_BINARY_LEN => Format::Text,
         None => binary::format_of(&head, options),
     };
@@ -71,7 +73,7 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
         bytes.transcode_from(wide);
     } else if head.starts_with(UTF8_BOM) {
         bytes.consume(UTF8_BOM.len());
-    } else if !signature::is_text(&head) && head.len() >= MIN_BINARY_LEN {
+    } else if !is_text && head.len() >= MIN_BINARY_LEN {
         advise!(
             "the input is binary, not {}: leave out {}, or name its words, as in {} u32",
             format.name(),
@@ -79,6 +81,7 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
             Flag::Format
         );
     }
+    bytes.blank(markup);
     let mut opened = text::open(bytes, options, format)?;
     opened.qualifiers.extend(wide.map(|(wide, _)| wide.name()));
     Ok(opened)

@@ -2,12 +2,14 @@
 //! delimiter and keeps the one that fits best. The fit is judged on the later half of the records,
 //! because the first ones may be titles.
 
-use super::head::{Head, Line};
-use super::labels::SAMPLE_ROWS;
 use super::spec::ValueSpec;
+use crate::decode::checks::counters::SAMPLE_ROWS;
 use crate::decode::container::bytes::Bytes;
+use crate::decode::container::head::{Head, Line};
 use crate::decode::message::lossy;
 use crate::decode::selection::column::Column;
+use crate::decode::selection::names::{Heading, name_of};
+use crate::decode::selection::picker::Layout;
 use crate::decode::selection::record::{Footer, Record, footer, is_rule};
 use crate::decode::syntax::matrix::{PrintLine, classified};
 use crate::decode::syntax::records::{Records, Splitter, bar};
@@ -33,8 +35,10 @@ pub struct Outline {
 pub struct NameMatch {
     /// The index of the header in `Outline::records`.
     pub record: usize,
-    /// The indices of the columns with that name. There is at least one.
-    pub columns: Vec<usize>,
+    /// The index of each column with that name, or `None` where it is in doubt. There is at least one.
+    pub columns: Vec<Option<usize>>,
+    /// Whether the header has a name for every cell of a row, or for all but one.
+    is_full: bool,
 }
 
 /// How well a delimiter fits. The fields are compared in order, and greater is better.
@@ -85,11 +89,6 @@ pub fn boxed_splitter(lines: &[Line]) -> Option<Splitter> {
     ruled.or_else(|| is_lone().then_some(Splitter::Boxed { bordered: false }))
 }
 
-/// Returns a header's cell as `--column` would spell it, with single spaces between its words.
-pub fn name_of(cell: &[u8]) -> String {
-    lossy(cell).split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
 impl Outline {
     /// Splits the head with the given splitter.
     pub fn split(head: Head, splitter: Splitter) -> Self {
@@ -133,7 +132,9 @@ impl Outline {
         let name = column.filter(|column| column.indices().is_none()).map(Column::text);
         let has_name = |outline: &Self| {
             name.is_some_and(|name| {
-                name.split(',').chain([name]).any(|name| outline.find_name(name).is_some())
+                name.split(',')
+                    .chain([name])
+                    .any(|name| outline.find_name(name, spec).is_some_and(|found| found.is_full))
             })
         };
         let mut delimited: Vec<(Self, _)> = (b",|;\t".iter())
@@ -182,7 +183,9 @@ impl Outline {
             firsts.windows(2).all(|pair| pair[0] != pair[1])
                 || spaced.rows().any(|row| row.cell(1).contains(&b'.'))
         };
-        if spaced.width == 1 || has_name(&lone) && !(is_named_row && has_name(&spaced)) {
+        if spaced.width == 1
+            || has_name(&lone) && !(is_named_row && has_name(&spaced)) && !spaced.has_timestamp()
+        {
             lone
         } else {
             spaced
@@ -317,45 +320,53 @@ impl Outline {
         names
     }
 
-    /// Whether space-separated rows have an extra cell because a later column holds two words.
-    fn has_phrase_after(&self, column: usize, header: &Record) -> bool {
-        let is_word = |cell: &[u8]| cell.first().is_some_and(u8::is_ascii_alphabetic);
-        let has_phrase = |row: &Record| {
-            (column + 2..row.width())
-                .any(|index| is_word(row.cell(index - 1)) && is_word(row.cell(index)))
-        };
-        self.splitter == Splitter::Spaced
-            && !matches!(header.raw.first(), Some(b' ' | b'"'))
-            && self.most_rows(has_phrase)
+    fn heading<'a>(&'a self, record: &'a Record, names: &'a [String]) -> Heading<'a> {
+        let rows = self.rows().filter(|row| row.width() == self.width && row.line > record.line);
+        let is_spaced = self.splitter.layout() == Layout::Spaced;
+        Heading { record, names, rows: rows.collect(), width: self.filled, is_spaced }
+    }
+
+    /// Whether a header shows that the first column is an index, by giving it no name.
+    pub fn has_unnamed_index(&self, spec: &ValueSpec) -> bool {
+        let titles = self.records.iter().take_while(|row| !row.cells().any(|x| spec.is_value(x)));
+        let above = self.records[..titles.count().max(1).min(self.records.len())].iter().rev();
+        let is_unnamed = |header| self.heading(header, &self.names(header)).leaves_first_unnamed();
+        spec.options.header != Some(false) && above.take(2).any(is_unnamed)
     }
 
     /// Finds the first record that has this name. If there is no exact match, then case, quotes and
     /// a leading `#` are ignored.
-    pub fn find_name(&self, name: &str) -> Option<NameMatch> {
+    pub fn find_name(&self, name: &str, spec: &ValueSpec) -> Option<NameMatch> {
         let name = name_of(name.as_bytes());
         let loose =
             |text: &str| lossy(bare(text.trim_start_matches('#').as_bytes())).to_lowercase();
         let loose_name = loose(&name);
-        let search = |same: &dyn Fn(&str) -> bool| {
+        let is_exact = |cell: &str| cell == name;
+        let is_loose = |cell: &str| !name.is_empty() && loose(cell) == loose_name;
+        // A record with far fewer names may be a title, so it counts only just above the values.
+        let first_row = self.records.iter().position(|row| row.width() >= self.width);
+        let search = |same: &dyn Fn(&str) -> bool, is_full: bool| {
             self.records.iter().enumerate().find_map(|(index, record)| {
-                let names = self.names(record);
-                let indices: Vec<usize> =
-                    (0..names.len()).filter(|&column| same(&names[column])).collect();
-                // R and pandas give their index column no name.
-                let is_indexed = names.len() + 1 == self.filled;
-                let shift = usize::from(
-                    is_indexed
-                        && !indices
-                            .first()
-                            .is_some_and(|&column| self.has_phrase_after(column, record)),
-                );
-                (names.len() + 1 >= self.filled && !indices.is_empty()).then(|| NameMatch {
-                    record: index,
-                    columns: indices.iter().map(|column| column + shift).collect(),
-                })
+                let names = &self.names(record);
+                let may_be_header = if is_full {
+                    names.len() + 1 >= self.filled
+                } else {
+                    // pandas prints the name of its index on a line between them.
+                    let between = first_row.and_then(|row| self.records.get(index + 1..row));
+                    between.is_some_and(|lines| lines.iter().map(Record::width).sum::<usize>() <= 1)
+                };
+                let mut found =
+                    (0..names.len()).filter(|&at| may_be_header && same(&names[at])).peekable();
+                found.peek()?;
+                let heading = self.heading(record, names);
+                // A sheet's cells cannot shift, so each name is over its own column.
+                let column =
+                    |at| if spec.options.sheet.is_some() { Some(at) } else { heading.column(at) };
+                Some(NameMatch { record: index, columns: found.map(column).collect(), is_full })
             })
         };
-        search(&|cell| cell == name)
-            .or_else(|| search(&|cell| !name.is_empty() && loose(cell) == loose_name))
+        [true, false]
+            .into_iter()
+            .find_map(|is_full| search(&is_exact, is_full).or_else(|| search(&is_loose, is_full)))
     }
 }

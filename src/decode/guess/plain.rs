@@ -1,27 +1,27 @@
 //! Opens free-form text, in which every number is a value. Most of the work is refusing text for
 //! which that would be wrong, such as a table with an index column or with named columns.
 
-use super::head::{Head, Line};
-use super::labels::{first_rows, is_label_column};
+use super::advice;
 use super::layout::{self, Start};
-use super::opened::Opened;
 use super::outline::Outline;
 use super::spec::ValueSpec;
-use super::{advice, mistakes};
+use crate::decode::checks::{mistakes, questions};
+use crate::decode::container::head::{Head, Line};
 use crate::decode::message::quoted;
-use crate::decode::selection::column::ColumnIndices;
+use crate::decode::opened::Opened;
+use crate::decode::selection::column::{Column, ColumnIndices};
 use crate::decode::selection::record::is_rule;
 use crate::decode::syntax::plain::Plain;
-use crate::decode::syntax::tokens::Token;
-use crate::decode::values::expect::Expect;
+use crate::decode::syntax::tokens::{Lexer, Token};
 use crate::decode::values::number::Comma;
 use crate::decode::values::spelling::Spelling;
 use crate::error::{Result, advise};
-use crate::message::{Flag, Message, message};
+use crate::message::{Flag, message};
+use memchr::memmem;
 
 /// Returns `None` if the head holds no values.
 pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
-    let Some(start) = layout::find_start(head.lines, spec.expect, spec.is_hex()) else {
+    let Some(start) = layout::find_start(head, spec) else {
         return Ok(None);
     };
     let lexer = start.lexer;
@@ -55,8 +55,7 @@ pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     }
     mistakes::refuse_malformed_first_value(head.lines, start.line, spec.expect)?;
     if spec.options.column.is_none() {
-        refuse_labels(head, &start, spec)?;
-        refuse_named_columns(head, &start, spec)?;
+        refuse_named_columns(head, &start, &rows, spec)?;
     }
     // A dump that `dump` rejected must not be read as hex words, offsets included.
     let starts_with_offset = |row: &Vec<(Token, &[u8])>| {
@@ -85,8 +84,11 @@ pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     let thousands = (lexer.style.comma == Comma::Thousands).then_some("commas between thousands");
     let depth = open_brackets(&head.lines[..start.line]);
     let is_bracketed = depth > 0 || first.text[start.label..].trim_ascii().starts_with(b"[");
-    let opened = spec.open(Plain::new(lexer, first.number, depth));
+    let columns = spec.options.selected_columns().and_then(Column::indices);
+    let described = columns.as_ref().map(ColumnIndices::described);
+    let opened = spec.open(|| Plain::new(lexer, first.number, depth, columns.clone()));
     let opened = opened
+        .with_qualifiers(described)
         .with_qualifiers(thousands)
         .with_qualifiers(value_qualifiers)
         .with_qualifiers(is_bracketed.then_some("a printed array"));
@@ -101,6 +103,18 @@ pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     Ok(Some(opened))
 }
 
+/// Whether a line holds several rows of numbers in brackets, as a list of pairs does.
+pub fn has_rows_in_a_line(head: Head) -> bool {
+    let has_rows = |text: &[u8]| {
+        [&b"), ("[..], b"),(", b"], [", b"],["]
+            .iter()
+            .any(|mark| memmem::find(text, mark).is_some())
+            && !text.contains(&b'"')
+            && layout::is_data(text, &Lexer::default())
+    };
+    head.lines.iter().any(|line| has_rows(line.text))
+}
+
 /// Counts the square brackets left open just above the values, as in `x = array([`.
 fn open_brackets(above: &[Line]) -> u64 {
     let backwards = above.iter().rev().flat_map(|line| line.text.iter().rev());
@@ -109,69 +123,17 @@ fn open_brackets(above: &[Line]) -> u64 {
     marks.take_while(|byte| b"[({".contains(byte)).filter(|&&byte| byte == b'[').count() as u64
 }
 
-/// Refuses a table with a column or a row of labels.
-pub fn refuse_labels(head: Head, start: &Start, spec: &ValueSpec) -> Result<()> {
-    let lines = head.lines;
-    let expect = spec.expect;
-    let rows = first_rows(&lines[start.line..], &start.lexer);
-    let width = rows.first().map_or(0, Vec::len);
-    if width < 2 || start.label > 0 {
-        return Ok(());
-    }
-    let first = lines[start.line];
-    let counts_up = rows[0].windows(2).all(|pair| pair[1] - pair[0] == 1.0);
-    if expect == Expect::Counts && width > 2 && rows.len() > 1 && counts_up {
-        advise!(
-            "line {} counts up by one, so it labels the cells: give {} the counts alone",
-            first.number,
-            Flag::Counts
-        );
-    }
-    let has_reals = rows.iter().flatten().any(|x| x.fract() != 0.0);
-    let is_label = |column: &usize| {
-        is_label_column(
-            &rows.iter().map(|row| row[*column]).collect::<Vec<_>>(),
-            has_reals,
-            width,
-            expect,
-        )
-    };
-    let (labels, others): (Vec<usize>, Vec<usize>) = (0..width).partition(is_label);
-    if let Some(label) = labels.first().filter(|_| !others.is_empty()) {
-        let is_od = first.text.starts_with(b"000000");
-        let od = if is_od {
-            message!(
-                " (od leaves it out with -An -v, and {} hexdump reads it as an offset)",
-                Flag::Format
-            )
-        } else {
-            Message::default()
-        };
-        let by_number = || {
-            message!(
-                "{} {}",
-                Flag::Column,
-                ColumnIndices { listed: others, open_from: None }.spelled()
-            )
-        };
-        let flag = advice::likely_column(&Outline::of(head, spec), spec).unwrap_or_else(by_number);
-        advise!(
-            "column {} is an index or a label{}, not data: choose a column, such as {}",
-            label + 1,
-            od,
-            flag
-        );
-    }
-    Ok(())
-}
-
 /// Refuses a table whose header names each column, since the columns may be different quantities.
-fn refuse_named_columns(head: Head, start: &Start, spec: &ValueSpec) -> Result<()> {
+fn refuse_named_columns(
+    head: Head,
+    start: &Start,
+    rows: &[Vec<(Token, &[u8])>],
+    spec: &ValueSpec,
+) -> Result<()> {
     let above = &head.lines[..start.line];
     let first = head.lines[start.line];
-    let rows = first_rows(&head.lines[start.line..], &start.lexer);
-    let width = rows.first().map_or(0, Vec::len);
-    if width < 2 || start.label > 0 {
+    let width = rows[0].len();
+    if width < 2 || rows.get(1).is_none_or(|next| next.len() != width) || start.label > 0 {
         return Ok(());
     }
     let rules = above.iter().rev().take_while(|line| is_rule(line.text)).count();
@@ -183,8 +145,7 @@ fn refuse_named_columns(head: Head, start: &Start, spec: &ValueSpec) -> Result<(
             || text.ends_with(b"=")
     };
     let header = above[..above.len() - rules].last().filter(|line| !is_title(line));
-    let Some(header) =
-        header.filter(|header| header.number + 1 + rules as u64 == first.number && rows.len() > 1)
+    let Some(header) = header.filter(|header| header.number + 1 + rules as u64 == first.number)
     else {
         return Ok(());
     };
@@ -204,7 +165,7 @@ fn refuse_named_columns(head: Head, start: &Start, spec: &ValueSpec) -> Result<(
             names,
             quoted(header.text),
             Flag::Column,
-            advice::such_as(&outline, spec),
+            questions::such_as(&outline, spec),
             Flag::Column
         );
     }

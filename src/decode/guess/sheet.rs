@@ -1,10 +1,10 @@
 //! Opens a workbook: chooses a sheet, and passes its cells to `text` as tab-separated text.
 
-use super::opened::Opened;
 use super::text;
 use crate::decode::container::bytes::Bytes;
 use crate::decode::container::workbook::{self, MAX_PACKED, Sheet};
 use crate::decode::message::{listed, quoted, shell_flag};
+use crate::decode::opened::Opened;
 use crate::decode::options::Options;
 use crate::decode::syntax::records::Splitter;
 use crate::encode::format::Format;
@@ -28,6 +28,7 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     }
     let sheet = choose_sheet(&book.sheets, options)?;
     let name = format!("sheet {}", quoted(sheet.name.as_bytes()));
+    let is_chosen_for_user = options.sheet.is_none();
     bytes.consume(length);
     bytes.put_back(sheet.text.clone().into_bytes());
     let options = Options {
@@ -38,6 +39,11 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     };
     let mut opened = text::open(bytes, &options, format).map_err(|error| error.at(&name[..]))?;
     opened.qualifiers.insert(0, name);
+    let hidden = book.sheets.iter().filter(|other| other.is_hidden && other.has_numbers);
+    if is_chosen_for_user && hidden.clone().next().is_some() {
+        let names = listed(hidden.map(|sheet| &sheet.name[..]));
+        opened.notes.push(format!("hidden sheets were not read: {names}").into());
+    }
     Ok(Opened { format: book.format, is_whole_file: true, ..opened })
 }
 
@@ -56,6 +62,14 @@ fn choose_sheet<'a>(sheets: &'a [Sheet], options: &Options) -> Result<&'a Sheet>
             )
         });
     }
+    candidates.retain(|sheet| !sheet.is_hidden && !sheet.text.is_empty());
+    let hidden = sheets.iter().find(|sheet| sheet.is_hidden && !sheet.text.is_empty());
+    if let Some(hidden) = hidden.filter(|_| candidates.is_empty()) {
+        advise!(
+            "only a hidden sheet has values: to read it, add {}",
+            shell_flag(Flag::Sheet, &hidden.name)
+        );
+    }
     let column = options.selected_columns().filter(|column| column.indices().is_none());
     let has_column = |sheet: &Sheet| {
         let mut cells = sheet.text.split(['\t', '\n']).map(|cell| cell.trim_matches('"').trim());
@@ -63,8 +77,8 @@ fn choose_sheet<'a>(sheets: &'a [Sheet], options: &Options) -> Result<&'a Sheet>
     };
     let wants_numbers = options.alphabet.is_none() && options.format.is_none();
     // Each criterion narrows the candidates, unless it would leave none.
-    let criteria: [&dyn Fn(&Sheet) -> bool; 3] =
-        [&|sheet| !sheet.text.is_empty(), &has_column, &|sheet| sheet.has_numbers && wants_numbers];
+    let criteria: [&dyn Fn(&Sheet) -> bool; 2] =
+        [&has_column, &|sheet| sheet.has_numbers && wants_numbers];
     for criterion in criteria {
         if candidates.iter().any(|sheet| criterion(sheet)) {
             candidates.retain(|sheet| criterion(sheet));
@@ -72,7 +86,7 @@ fn choose_sheet<'a>(sheets: &'a [Sheet], options: &Options) -> Result<&'a Sheet>
     }
     match (&candidates[..], candidates.iter().rev().max_by_key(|sheet| sheet.text.len())) {
         ([only], _) => Ok(only),
-        (_, Some(largest)) if !largest.text.is_empty() => advise!(
+        (_, Some(largest)) => advise!(
             "the workbook has values on several sheets, {}: choose one, such as {}",
             names(&candidates),
             shell_flag(Flag::Sheet, &largest.name)

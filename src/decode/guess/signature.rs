@@ -1,8 +1,11 @@
-//! Classifies the first bytes as text, wide text, binary reals or an unreadable container. The
+//! Classifies the first bytes as text, wide text or binary reals. The
 //! other modules use this both to choose a format and to refuse one that was wrongly named.
 
+use super::layout::is_data;
 use crate::decode::container::encoding::WideText;
+use crate::decode::container::markup::{Markup, has_colours};
 use crate::decode::syntax::npy;
+use crate::decode::syntax::tokens::Lexer;
 use crate::decode::values::words::{WordKind, Words};
 use crate::encode::format::Format;
 use crate::error::{Result, advise, bail};
@@ -24,51 +27,6 @@ const MAX_REALS_SAMPLE: usize = 512;
 const MIN_CODE_PAGE_LEN: usize = 256;
 /// Wide text needs this many characters to be recognised without a byte-order mark.
 const MIN_UNMARKED_CHARS: usize = 8;
-
-/// Refuses compressed files, old workbooks, pickles and our own reports, which no flag can read.
-pub fn refuse_containers(head: &[u8]) -> Result<()> {
-    const COMPRESSED: [(&[u8], &str, &str); 5] = [
-        (b"\x1f\x8b\x08", "gzip", "zcat"),
-        (b"\xfd7zXZ\0", "xz", "xzcat"),
-        (b"\x28\xb5\x2f\xfd", "zstd", "zstdcat"),
-        (b"\x04\x22\x4d\x18", "lz4", "lz4cat"),
-        (b"7z\xbc\xaf\x27\x1c", "7-Zip", "7z x -so"),
-    ];
-    // gzip's magic number is short, so its reserved flags and compression level are checked too.
-    let has_gzip_header = head.len() > 10 && head[3] < 0x20 && matches!(head[8], 0 | 2 | 4);
-    let bzip2 = head.starts_with(b"BZh") && head.get(4..10) == Some(b"1AY&SY");
-    let found = COMPRESSED
-        .iter()
-        .find(|&&(magic, name, _)| head.starts_with(magic) && (name != "gzip" || has_gzip_header));
-    if let Some((name, command)) =
-        found.map(|&(_, name, command)| (name, command)).or(bzip2.then_some(("bzip2", "bzcat")))
-    {
-        bail!("the input is compressed with {name}: pipe it through `{command} FILE`");
-    }
-    let has = |name: &[u8]| memchr::memmem::find(head, name).is_some();
-    if head.starts_with(b"\xd0\xcf\x11\xe0\xa1\xb1") {
-        bail!("the input is an .xls workbook, or one with a password: save it as .xlsx or CSV");
-    }
-    if head.starts_with(b"\x80") && has(b"numpy") {
-        bail!("the input is a Python pickle: save the array with numpy.save");
-    }
-    let reporters = ["tochi", "ksu", "runs", "corr", "rngcheck", "rngentropy"];
-    let wrote = |tool: &&str| {
-        [format!("{tool}: "), format!("{{\"tool\":\"{tool}\"")]
-            .iter()
-            .any(|start| head.starts_with(start.as_bytes()))
-    };
-    // The text report of `rngcheck` starts with its verdict, and its second line says what was read.
-    let verdicts = ["PASS: ", "FAIL: ", "STRUCTURED: ", "ERROR: "];
-    let is_battery =
-        verdicts.iter().any(|start| head.starts_with(start.as_bytes())) && has(b" read as ");
-    if let Some(tool) = reporters.into_iter().find(wrote).or(is_battery.then_some("rngcheck")) {
-        bail!(
-            "the input is a report from {tool}, not data: give {tool} --pass to send the data on, or give a single test --block N to send p-values"
-        );
-    }
-    Ok(())
-}
 
 /// Whether the bytes are text in UTF-8 or a code page. Control characters are tolerated only if at
 /// least 3/5 of the bytes are digits and separators.
@@ -244,4 +202,17 @@ pub fn refuse_mistaken(
         }
         _ => Ok(()),
     }
+}
+
+/// The markup in text. Lines that start with knitr's `##` are output, and not comments, if the only
+/// numbers are on them.
+pub fn markup(head: &[u8]) -> Markup {
+    let has_values = |line: &&[u8]| is_data(line, &Lexer { r_indices: true, ..Lexer::default() });
+    let lines = || head.split(|&byte| byte == b'\n');
+    let printed =
+        lines().filter_map(|line| line.strip_prefix(b"## ").or(line.strip_prefix(b"#> ")));
+    let prefixes = !lines().any(|line| has_values(&line))
+        && 2 * printed.clone().filter(has_values).count()
+            > lines().filter(|line| line.starts_with(b"#")).count();
+    Markup { colours: has_colours(head), prefixes }
 }

@@ -2,9 +2,9 @@
 //! from the flags, lets the other modules ask whether a cell is a value, and is refined from a
 //! sample of cells once the syntax is chosen.
 
-use super::head::Line;
-use super::mistakes::refuse_doubtful_integers;
-use super::opened::Opened;
+use crate::decode::checks::mistakes::refuse_shortened_integers;
+use crate::decode::container::head::Line;
+use crate::decode::opened::Opened;
 use crate::decode::options::Options;
 use crate::decode::syntax::decoder::Decoder;
 use crate::decode::values::alphabet::Alphabet;
@@ -169,9 +169,7 @@ impl<'a> ValueSpec<'a> {
         }
         let number = |&text| Some((number::parse_labelled(text, style)?, text));
         let sample: Vec<_> = texts.iter().filter_map(number).collect();
-        if !sample.is_empty() {
-            refuse_doubtful_integers(&sample, self.expect)?;
-        }
+        refuse_shortened_integers(&sample, self.expect)?;
         let has_comma = |text: &[u8]| text[..text.len() - 1].contains(&b',');
         if !self.expect.is_whole() && sample.iter().any(|(_, text)| has_comma(text)) {
             qualifiers.push("decimal commas".to_owned());
@@ -201,7 +199,10 @@ impl<'a> ValueSpec<'a> {
         (bits > 0).then_some(bits as usize / 4)
     }
 
-    pub fn open(self, decoder: impl Decoder + 'static) -> Opened {
-        Opened { spelling: self.spelling, ..Opened::new(decoder, self.format, self.expect) }
+    /// Opens the text with a decoder that `make` gives. Numbers get a second one, to be tried first.
+    pub fn open<D: Decoder + 'static>(self, make: impl Fn() -> D) -> Opened {
+        let has_numbers = self.style().is_some() && self.expect != Expect::FirstRow;
+        let trial = has_numbers.then(|| Box::new(make()) as Box<dyn Decoder>);
+        Opened { trial, spelling: self.spelling, ..Opened::new(make(), self.format, self.expect) }
     }
 }

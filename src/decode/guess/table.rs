@@ -1,16 +1,19 @@
 //! Opens a table: finds the columns that `--column` asks for, and the first row of values.
 //! `outline` has already split the head into records and cells.
 
-use super::head::{Head, MAX_HEAD_LEN};
-use super::layout::{is_data, is_numbered_header};
-use super::opened::Opened;
+use super::layout::is_data;
 use super::outline::{NameMatch, Outline};
 use super::spec::ValueSpec;
-use super::{advice, items, mistakes};
+use super::{advice, items};
+use crate::decode::checks::{header, mistakes, questions};
+use crate::decode::container::head::{Head, MAX_HEAD_LEN};
 use crate::decode::message::quoted;
+use crate::decode::opened::Opened;
 use crate::decode::selection::column::{Column, ColumnIndices};
 use crate::decode::selection::picker::{Layout, Picker};
-use crate::decode::selection::record::{Record, footer, is_blank, is_rule};
+use crate::decode::selection::record::{
+    Record, columns_without_summaries, footer, is_blank, is_rule,
+};
 use crate::decode::syntax::records::Splitter;
 use crate::decode::syntax::table::TableDecoder;
 use crate::decode::syntax::tokens::Lexer;
@@ -45,7 +48,7 @@ pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     let first = match (table.under_rule(), header) {
         (Some(first), _) => Some(first),
         (None, Some(header)) => table.under_names(header),
-        (None, None) => table.first_row(&indices),
+        (None, None) => table.first_row(&indices, head.header_line),
     };
     let Some(first) = first else { return not_found(&outline) };
     if outline.width == 1 && header.is_none() {
@@ -80,10 +83,13 @@ pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
 
     // A sheet's cells cannot shift into another column, so its row widths need no check.
     let width = Some(width).filter(|_| indices.open_from.is_none() && spec.options.sheet.is_none());
+    let last = indices.within(outline.filled).max().unwrap_or(0);
     let mut picker = Picker::new(indices, outline.splitter.layout(), width);
     picker.has_timestamp = is_log;
-    let start = &outline.records[first];
-    let decoder = TableDecoder::new(outline.splitter, start.line, picker, &spec.spelling);
+    picker.categories = columns_without_summaries(&outline.records[first..], last);
+    picker.has_lone_cells = spec.options.sheet.is_some() && outline.filled == 1;
+    let (start, spelling) = (&outline.records[first], spec.spelling.clone());
+    let decoder = || TableDecoder::new(outline.splitter, start.line, picker.clone(), &spelling);
     let separator = outline.splitter.described().filter(|_| spec.options.delimiter.is_none());
     let opened = spec
         .open(decoder)
@@ -137,15 +143,16 @@ impl ColumnChooser<'_> {
                 |record: &Record| record.cells().filter(|cell| self.spec.is_value(cell)).count();
             let is_first = outline.records[..found.record].iter().all(|record| values(record) == 0);
             let is_named = |record: &Record| {
-                !self.spec.is_value(record.cell(found.columns[0])) && values(record) == 0
+                !self.spec.is_value(record.cell(found.columns[0].unwrap_or(0)))
+                    && values(record) == 0
             };
             numbered.is_none() && !is_number
                 || is_first && (!fits || !is_number && is_named(&outline.records[found.record]))
         };
-        let names: Option<Vec<_>> = match outline.find_name(text).filter(is_header) {
+        let names: Option<Vec<_>> = match outline.find_name(text, self.spec).filter(is_header) {
             Some(found) => Some(vec![found]),
             None if numbered.is_some() || is_number => None,
-            None => text.split(',').map(|name| outline.find_name(name)).collect(),
+            None => text.split(',').map(|name| outline.find_name(name, self.spec)).collect(),
         };
         let indices = match (&names, numbered) {
             (Some(names), _) if names.iter().any(|name| name.columns.len() > 1) => {
@@ -155,10 +162,23 @@ impl ColumnChooser<'_> {
                     Flag::Column
                 )
             }
-            (Some(names), _) => ColumnIndices {
-                listed: names.iter().map(|name| name.columns[0]).collect(),
-                open_from: None,
-            },
+            (Some(_), _) if self.spec.options.header == Some(false) => {
+                advise!(
+                    "with {} the columns have no names: give {} a number",
+                    Flag::NoHeader,
+                    Flag::Column
+                )
+            }
+            (Some(names), _) => {
+                let column = |name: &NameMatch| {
+                    name.columns[0]
+                        .ok_or_else(|| questions::for_doubtful_name(text, outline, name.record))
+                };
+                ColumnIndices {
+                    listed: names.iter().map(column).collect::<Result<_>>()?,
+                    open_from: None,
+                }
+            }
             (None, Some(indices)) if fits => indices,
             (None, Some(_)) => advise!(
                 "{} {}: the table has {}; if it was cut up wrongly, give {}",
@@ -208,14 +228,14 @@ impl ColumnChooser<'_> {
     /// accepted only if there is no header and all of them hold data.
     fn all_columns(&self) -> Result<ColumnIndices> {
         let all = ColumnIndices { listed: (0..self.outline.width).collect(), open_from: None };
-        let likely = advice::value_columns(self.outline, self.spec);
+        let likely = questions::value_columns(self.outline, self.spec);
         let is_plain = likely.len() == all.listed.len() && self.outline.header(self.spec).is_none();
         if self.outline.width > 1 && self.spec.options.column.is_none() && !is_plain {
             advise!(
                 "the table has {} columns: choose one with {} NAME{}",
                 self.outline.width,
                 Flag::Column,
-                advice::such_as(self.outline, self.spec)
+                questions::such_as(self.outline, self.spec)
             );
         }
         Ok(all)
@@ -273,7 +293,7 @@ impl ColumnChooser<'_> {
     }
 
     /// Finds the first row of a table whose columns were given by number.
-    fn first_row(&self, indices: &ColumnIndices) -> Option<usize> {
+    fn first_row(&self, indices: &ColumnIndices, header_line: u64) -> Option<usize> {
         let outline = self.outline;
         let records = &outline.records;
         let lexer = Lexer {
@@ -285,7 +305,8 @@ impl ColumnChooser<'_> {
         let has_timestamp = outline.has_timestamp();
         let chosen_cells: Vec<&[u8]> =
             records.iter().map(|row| row.cell(indices.first())).collect();
-        let titles = items::count_titles(&chosen_cells, self.spec);
+        let declared = records.partition_point(|record| record.line <= header_line);
+        let titles = items::count_titles(&chosen_cells, self.spec).max(declared);
         let are_words = self.spec.expect == Expect::FirstRow && outline.value_bytes(self.spec) == 0;
         let may_be_short = indices.open_from.is_some() && outline.is_ragged();
         let is_first_row = |&index: &usize| {
@@ -317,33 +338,20 @@ impl ColumnChooser<'_> {
                 && (row.has_timestamp() || !has_timestamp)
                 && (has_value || has_numbers())
                 && !next.is_some_and(|next| {
-                    is_numbered_header(&row.raw, &next.raw, &lexer)
-                        || self.is_counting_header(row, next, indices)
+                    self.spec.options.header.is_none()
+                        && (header::is_certain(&row.raw, &next.raw, &lexer)
+                            || !indices.contains(0) && header::names_its_index(row, next))
                 })
         };
         let mut first = (titles..records.len()).find(is_first_row)?;
         // Include malformed rows above, so that they cause an error and are not skipped.
-        while first >= 2 && self.is_malformed_row(&records[first - 2..=first], indices) {
+        while first >= 2
+            && first > declared
+            && self.is_malformed_row(&records[first - 2..=first], indices)
+        {
             first -= 1;
         }
         Some(first)
-    }
-
-    /// Whether `row` is a header such as `draw,1,2,3`: a word above a number, then consecutive
-    /// integers.
-    fn is_counting_header(&self, row: &Record, next: &Record, indices: &ColumnIndices) -> bool {
-        let numbers = |row: &Record| -> Option<Vec<i64>> {
-            (1..row.filled())
-                .map(|column| str::from_utf8(row.cell(column)).ok()?.parse().ok())
-                .collect()
-        };
-        let counts_up = |all: Vec<i64>| {
-            all.len() > 2 && all.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]))
-        };
-        !indices.contains(0)
-            && !row.cell(0).iter().any(u8::is_ascii_digit)
-            && next.cell(0).iter().any(u8::is_ascii_digit)
-            && numbers(row).is_some_and(counts_up)
     }
 
     /// Whether the middle of three records is a row with a bad value under a header, as opposed to

@@ -2,11 +2,13 @@
 //! matrices, and finally plain symbols or numbers. While the head holds no values, it is lengthened
 //! and the search is repeated.
 
-use super::head::{self, Head, Line, MAX_HEAD_LEN, TEXT_HEAD_LEN};
-use super::opened::Opened;
 use super::spec::ValueSpec;
-use super::{advice, dump, encoded, items, json, matrix, outline, plain, signature, table};
+use super::{advice, dump, encoded, items, json, matrix, outline, plain, table};
+use crate::decode::checks::{header, mistakes, trial};
 use crate::decode::container::bytes::Bytes;
+use crate::decode::container::foreign;
+use crate::decode::container::head::{self, Head, Line, MAX_HEAD_LEN, TEXT_HEAD_LEN};
+use crate::decode::opened::Opened;
 use crate::decode::options::Options;
 use crate::decode::values::number::small_integer;
 use crate::encode::format::Format;
@@ -65,8 +67,12 @@ fn attempt(
     options: &Options,
     format: Format,
 ) -> Result<Option<Opened>> {
-    signature::refuse_containers(&text[..text.len().min(CONTAINER_CHECK_LEN)])?;
-    let head = Head { text, complete, lines: &head::lines(text, complete) };
+    foreign::refuse(&text[..text.len().min(CONTAINER_CHECK_LEN)])?;
+    let lines = &head::lines(text, complete);
+    mistakes::refuse_octal(lines)?;
+    let header_line =
+        if options.header == Some(true) { header::declared(lines, options) } else { 0 };
+    let head = Head { text, complete, lines, header_line };
     let dieharder = dieharder_header(head.lines)?;
     if format == Format::Dieharder && dieharder.is_none() {
         advise!(
@@ -78,7 +84,8 @@ fn attempt(
     let spec = ValueSpec::new(options, format, dieharder.and_then(|header| header.range))?;
     match choose(head, &spec)? {
         Some(opened) => {
-            Ok(Some(Opened { declared_count: dieharder.map(|header| header.count), ..opened }))
+            let declared_count = dieharder.map(|header| header.count);
+            trial::checked(Opened { declared_count, ..opened }, head, &spec, is_last)
         }
         None if is_last => Err(advice::no_values(head, &spec)),
         None => Ok(None),
@@ -109,6 +116,11 @@ fn choose(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
         return Ok(None);
     } else if let Some(survey) = json::Survey::of(head, spec)? {
         return survey.open(head, spec);
+    } else if column.is_some_and(|column| column.indices().is_some())
+        && spec.style().is_some()
+        && plain::has_rows_in_a_line(head)
+    {
+        return plain::open(head, spec);
     } else if column.is_some() || outline::boxed_splitter(head.lines).is_some() {
         return table::open(head, spec);
     } else if let Some(opened) = encoded::hex(head, spec)? {

@@ -4,6 +4,8 @@
 //! represents, and `paths` applies it to JSON. Both hand the chosen cells to the sink in `values`.
 
 pub mod column;
+pub mod keys;
+pub mod names;
 pub mod paths;
 pub mod picker;
 pub mod record;

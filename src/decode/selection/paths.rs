@@ -4,11 +4,12 @@
 //! A path is keys joined by dots. An array adds nothing to the path, so `runs.data` matches the
 //! `data` of every member of `runs`, unless the path gives an index, as `runs.1.data` does.
 //!
-//! A *list* is an array, or an object whose keys are "0", "1" and so on, as pandas writes. A
-//! *record* is an object that is a whole document or a member of a list. A record that a chosen
-//! path passes through must contain that path.
+//! A *list* is an array, or an object whose keys are an index, as pandas writes: numbers or dates, in
+//! any order and with gaps. A *record* is an object that is a whole document or a member of a list. A
+//! record that a chosen path passes through must contain that path.
 
 use super::column::ColumnIndices;
+use super::record::is_summary;
 use crate::decode::message::{quoted, shell_flag};
 use crate::decode::values::number::Number;
 use crate::decode::values::sink::Sink;
@@ -31,10 +32,29 @@ pub enum Event<'a> {
     Text(&'a str),
 }
 
+/// What the keys of the objects at one depth stand for.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub enum Keys {
+    /// An index if they are numbers or dates, and otherwise names.
+    #[default]
+    Either,
+    Names,
+    /// Names, of which some are numbers. A number in a path is then a name, and not an index.
+    NumberedNames,
+    Index,
+}
+
+/// Whether a key is a number or a date, as the labels of a table's rows usually are.
+pub fn is_index(key: &str) -> bool {
+    let digits = key.strip_prefix('-').unwrap_or(key).as_bytes();
+    digits.first().is_some_and(u8::is_ascii_digit)
+        && digits.iter().all(|byte| b"0123456789.-:+ TZ".contains(byte))
+}
+
 /// An array or object that has started and not yet ended.
 struct Level {
     is_object: bool,
-    /// Whether it is a list. An object counts as one until a key differs from its index.
+    /// Whether it is a list. An object counts as one until it has a key that is no index.
     is_list: bool,
     /// The length of the path to this array or object.
     path_len: usize,
@@ -51,18 +71,21 @@ pub struct Position {
     levels: Vec<Level>,
     /// The list members whose index is written into `path`, each as the list's path and the index.
     indexed: Vec<(String, usize)>,
+    /// What the keys stand for at each depth, as far as that is known.
+    keys: Vec<Keys>,
 }
 
 impl Position {
     /// Starts a position whose path includes a list index only where one of `paths` gives that
     /// index.
-    pub fn keeping_indices_of(paths: &[String]) -> Self {
+    pub fn keeping_indices_of(paths: &[String], keys: &[Keys]) -> Self {
         let mut indexed = Vec::new();
+        let paths = if keys.contains(&Keys::NumberedNames) { &[] } else { paths };
         for keys in paths.iter().map(|path| path.split('.').collect::<Vec<_>>()) {
             let index = |at: usize| Some((keys[..at].join("."), keys[at].parse().ok()?));
             indexed.extend((0..keys.len()).filter_map(index));
         }
-        Self { indexed, ..Self::default() }
+        Self { indexed, keys: keys.to_vec(), ..Self::default() }
     }
 
     pub fn depth(&self) -> usize {
@@ -92,16 +115,19 @@ impl Position {
             let level = self.levels.pop();
             return self.path.truncate(level.map_or(0, |level| level.path_len));
         }
+        let keys = self.keys.get(self.levels.len().wrapping_sub(1)).copied().unwrap_or_default();
         let key = if let Event::Key(key) = event { Some(key) } else { None };
         // A member starts with a key in an object, and with any value in an array.
         if let Some(level) = self.levels.last_mut().filter(|level| level.is_object == key.is_some())
         {
             self.path.truncate(level.path_len);
-            let index = level.members;
-            level.is_list &= key.is_none_or(|key| key.parse() == Ok(index));
+            let index = key.map_or(Some(level.members), |key| key.parse().ok());
+            level.is_list &=
+                key.is_none_or(|key| keys == Keys::Index || keys == Keys::Either && is_index(key));
             level.members += 1;
-            let is_kept = self.indexed.iter().any(|(path, at)| *at == index && *path == self.path);
-            let number = (level.is_list && is_kept).then(|| index.to_string());
+            let is_kept =
+                self.indexed.iter().any(|(path, at)| Some(*at) == index && *path == self.path);
+            let number = index.filter(|_| level.is_list && is_kept).map(|index| index.to_string());
             if let Some(step) = number.as_deref().or(key.filter(|_| !level.is_list)) {
                 self.path.extend((!self.path.is_empty()).then_some('.'));
                 self.path.push_str(step);
@@ -125,6 +151,8 @@ struct OpenContainer {
 
 /// Hands the values at the chosen paths to the sink, and refuses JSON in which some are missing.
 pub struct PathPicker {
+    /// The paths at which a word such as "max" is an ordinary entry, and marks no summary.
+    pub categories: Vec<String>,
     paths: Vec<String>,
     /// The indices to take from each list of values, or `None` to take them all.
     indices: Option<ColumnIndices>,
@@ -143,9 +171,15 @@ pub struct PathPicker {
 }
 
 impl PathPicker {
-    pub fn new(paths: Vec<String>, indices: Option<ColumnIndices>, is_only_array: bool) -> Self {
+    pub fn new(
+        paths: Vec<String>,
+        keys: &[Keys],
+        indices: Option<ColumnIndices>,
+        is_only_array: bool,
+    ) -> Self {
         Self {
-            position: Position::keeping_indices_of(&paths),
+            categories: Vec::new(),
+            position: Position::keeping_indices_of(&paths, keys),
             last_event_on: vec![0; paths.len()],
             paths,
             indices,
@@ -159,8 +193,10 @@ impl PathPicker {
     /// Handles the next event. A row ends with each record and, if only one path was chosen, with
     /// each array or object at that path.
     pub fn take(&mut self, event: Event, sink: &mut Sink) -> Result<()> {
+        let was_in_list = self.position.index().is_some_and(|index| index > 0);
         self.position.follow(event);
         self.event_count += 1;
+        self.refuse_summary(event, was_in_list)?;
         let here = &self.position.path;
         let chosen = self.paths.iter().position(|path| path == here);
         if let Some(path) = chosen.filter(|_| !matches!(event, Event::End)) {
@@ -224,6 +260,44 @@ impl PathPicker {
             Event::Number(number) => sink.number(number, b"")?,
             Event::Text(text) if bare(text.as_bytes()).is_empty() => bail!("a value is empty"),
             Event::Text(text) => sink.cell(text.as_bytes())?,
+        }
+        Ok(())
+    }
+
+    /// Refuses a row of a table that is labelled as a summary, by its key or by one of its fields. Any
+    /// other key that breaks a list's index would drop a row in silence, and is refused too.
+    fn refuse_summary(&self, event: Event, was_in_list: bool) -> Result<()> {
+        let Position { path, levels, .. } = &self.position;
+        let (Event::Key(label) | Event::Text(label), Some(level)) = (event, levels.last()) else {
+            return Ok(());
+        };
+        let parent = &path[..level.path_len];
+        let is_above_values =
+            || self.paths.iter().any(|path| path == parent || leads_to(parent, path));
+        let is_summary = || is_summary(label.as_bytes());
+        if let Event::Key(_) = event {
+            let is_chosen =
+                || self.paths.iter().any(|chosen| chosen == path || leads_to(path, chosen));
+            let breaks_index = || if level.is_list { is_summary() } else { !is_chosen() };
+            if was_in_list && breaks_index() && is_above_values() {
+                bail!(
+                    "the key {} is not part of the index, so its values may be a summary: remove it",
+                    quoted(label.as_bytes())
+                );
+            }
+            return Ok(());
+        }
+        // The first record has no rows above it to sum up.
+        let in_later_record = !level.is_list
+            && self.opened.last().is_some_and(|record| record.is_record && record.first_event > 2);
+        let is_label = || !self.paths.contains(path) && !self.categories.contains(path);
+        // In a table that is stored by columns, the labels are a list beside the values.
+        let in_later_row = self.position.index().is_some_and(|index| index > 1);
+        if (in_later_record && is_above_values() || in_later_row) && is_summary() && is_label() {
+            bail!(
+                "the row with {} is a summary, not a row of values: remove it",
+                quoted(label.as_bytes())
+            );
         }
         Ok(())
     }

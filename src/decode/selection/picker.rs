@@ -4,7 +4,7 @@
 //! data, and refuses a row in which it cannot be sure which cell belongs to which column.
 
 use super::column::ColumnIndices;
-use super::record::{Footer, Record, footer, is_blank, is_rule, is_summary};
+use super::record::{Footer, Record, footer, is_blank, is_rule, is_summary, may_be_summary};
 use crate::decode::message::{at_line, quoted, shortened_print};
 use crate::decode::values::number::{is_ellipsis, is_missing};
 use crate::decode::values::sink::Sink;
@@ -24,6 +24,7 @@ pub enum Layout {
 }
 
 /// The choice of columns, and what the rows so far have shown about them.
+#[derive(Clone)]
 pub struct Picker {
     pub columns: ColumnIndices,
     pub layout: Layout,
@@ -31,6 +32,10 @@ pub struct Picker {
     pub width: Option<usize>,
     /// Whether the table is a log, in which every row must start with a time stamp.
     pub has_timestamp: bool,
+    /// The columns in which a word such as "max" is an ordinary entry, and marks no summary.
+    pub categories: Vec<usize>,
+    /// Whether the table is a sheet of one column, so that an empty row is an empty cell.
+    pub has_lone_cells: bool,
     /// The number of rows since the header, which a footer's count must match.
     pub rows: u64,
     comments: u64,
@@ -42,7 +47,17 @@ pub struct Picker {
 impl Picker {
     pub fn new(columns: ColumnIndices, layout: Layout, width: Option<usize>) -> Self {
         let gaps = vec![None; columns.listed.len() + 1];
-        Self { columns, layout, width, has_timestamp: false, rows: 0, comments: 0, gaps }
+        Self {
+            columns,
+            layout,
+            width,
+            has_timestamp: false,
+            categories: Vec::new(),
+            has_lone_cells: false,
+            rows: 0,
+            comments: 0,
+            gaps,
+        }
     }
 
     /// Whether a chosen column has had an empty cell.
@@ -87,8 +102,10 @@ impl Picker {
         // A line of only dashes and bars could be a row whose cells hold dashes. A rule is certain
         // only if it has a `+` or a box-drawing character.
         let has_box_characters = || raw.iter().any(|byte| !b"-=|: \t".contains(byte));
+        // pandas writes a missing value as "" if it is alone in its row.
+        let is_empty_cell = raw == b"\"\"" || self.has_lone_cells;
         if self.layout == Layout::Boxed && is_rule(raw) && has_box_characters()
-            || filled == 0 && (self.layout != Layout::Boxed || raw.is_empty())
+            || filled == 0 && !is_empty_cell && (self.layout != Layout::Boxed || raw.is_empty())
         {
             return Ok(false);
         }
@@ -105,7 +122,13 @@ impl Picker {
         if label.starts_with(b"..") && is_ellipsis(label) && !sink.spelling.reads(label) {
             return Err(shortened_print(label));
         }
-        if !self.columns.contains(0) && is_summary(label) {
+        let marks_summary = |index: usize| {
+            matches!(record.cell(index), [first, second, ..] if may_be_summary([*first, *second]))
+                && is_summary(record.cell(index))
+                && !self.columns.contains(index)
+                && !self.categories.contains(&index)
+        };
+        if !raw.starts_with(b"#") && (0..filled).any(marks_summary) {
             advise!(
                 "{} is a summary, not a row of values: remove it, or stop before it with {}",
                 quoted(raw),

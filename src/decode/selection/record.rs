@@ -4,6 +4,7 @@
 
 use crate::decode::message::lossy;
 use crate::decode::values::spelling::bare;
+use std::collections::{BTreeMap, HashSet};
 
 /// A longer line is not examined as a footer. The value is a design choice: it leaves room for a
 /// footer padded to the width of a box, and saves searching long rows.
@@ -11,9 +12,13 @@ const MAX_FOOTER: usize = 200;
 /// The fewest horizontal strokes in a rule. It is a design choice that keeps `-` and `--`, which
 /// may stand for missing values, from counting as rules.
 const MIN_RULE_STROKES: usize = 3;
-/// The labels that spreadsheets give to the summary rows under their data.
-const SUMMARIES: [&str; 10] =
-    ["total", "grand total", "sum", "mean", "average", "median", "sd", "stdev", "min", "max"];
+/// The labels that spreadsheets and pandas give to the summary rows under their data.
+#[rustfmt::skip]
+const SUMMARIES: [&str; 24] = [
+    "total", "totals", "grand total", "subtotal", "sum", "overall", "count", "mean", "average", "avg", "median",
+    "sd", "std", "stdev", "stddev", "std dev", "std. dev.", "standard deviation", "var", "variance", "min", "max",
+    "minimum", "maximum",
+];
 
 /// One row of a table, split into cells. It spans several lines if a quoted cell has line breaks.
 #[derive(Debug, Clone, Default)]
@@ -83,11 +88,58 @@ pub fn is_blank(cell: &[u8]) -> bool {
         || bare(cell).is_empty() && (!cell.is_ascii() || cell == b"\x1a" || cell == b"\"\"")
 }
 
-/// Whether a row's first cell, such as "Total", marks it as a summary of the other rows.
+/// Whether a cell, such as "Total", marks its row as a summary of the other rows.
 pub fn is_summary(label: &[u8]) -> bool {
     let label = bare(label);
     let label = label.strip_suffix(b":").unwrap_or(label);
     SUMMARIES.iter().any(|summary| summary.as_bytes().eq_ignore_ascii_case(label))
+}
+
+/// Whether a cell that starts with these two bytes could be a summary's label. It is quick, for the
+/// fast path to ask of every cell.
+#[inline]
+pub fn may_be_summary([first, second]: [u8; 2]) -> bool {
+    let could_start = |byte: u8| {
+        matches!(byte.to_ascii_lowercase(), b'a' | b'c' | b'g' | b'm' | b'o' | b's' | b't' | b'v')
+    };
+    first > b'9'
+        && (could_start(first) && second.is_ascii_alphabetic() || !first.is_ascii_alphabetic())
+        || first <= b'(' && !second.is_ascii_digit()
+}
+
+/// Whether words such as "max" are ordinary entries among these `labels`, because one comes twice. A
+/// total is a summary however often it comes.
+pub fn are_categories<'a>(labels: impl Iterator<Item = &'a [u8]>) -> bool {
+    let mut seen = HashSet::new();
+    let words = labels.filter(|label| is_summary(label)).map(<[u8]>::to_ascii_lowercase);
+    words
+        .filter(|word| !word.windows(5).any(|part| part == b"total"))
+        .any(|word| !seen.insert(word))
+}
+
+/// The columns of `rows` in which a word such as "max" does not mark its row as a summary. Either their
+/// entries [`are_categories`], or they hold notes beside a table whose values end at column `last`.
+pub fn columns_without_summaries(rows: &[Record], last: usize) -> Vec<usize> {
+    let mut labelled: BTreeMap<usize, Vec<&Record>> = BTreeMap::new();
+    for row in rows {
+        for index in (0..row.width()).filter(|&index| is_summary(row.cell(index))) {
+            labelled.entry(index).or_default().push(row);
+        }
+    }
+    let filled = |index: usize| rows.iter().filter(|row| !is_blank(row.cell(index))).count();
+    let widest = labelled.keys().next_back().copied().unwrap_or(0);
+    let gap = (last.saturating_add(1)..widest).find(|&index| filled(index) == 0);
+    // A note stands past an empty column, or labels a cell of its own in a column that is mostly empty.
+    let is_aside = |index: usize, rows_with_label: &[&Record]| {
+        gap.is_some_and(|gap| index > gap)
+            || index > last
+                && 2 * filled(index + 1) < rows.len()
+                && rows_with_label.iter().all(|row| !is_blank(row.cell(index + 1)))
+    };
+    labelled.retain(|&index, rows| {
+        are_categories(rows.iter().map(|row| row.cell(index))) || is_aside(index, rows)
+    });
+    labelled.into_keys().collect()
 }
 
 /// Whether a line is a horizontal rule, such as `----+----` or `├───┤`.
@@ -123,7 +175,7 @@ pub fn footer(line: &[u8]) -> Option<Footer> {
         [_, "row" | "rows", _, "column" | "columns"] => count.map(Footer::Rows),
         [_, "column" | "columns"] => count.map(|_| Footer::Other),
         ["Time:", _, "ms", ..] | ["Run", "Time:", ..] | ["dtype:", _] => Some(Footer::Other),
-        ["Name:" | "Length:", .., "dtype:", _] => Some(Footer::Other),
+        ["Name:" | "Length:" | "Freq:", .., "dtype:", _] => Some(Footer::Other),
         _ => None,
     }
 }

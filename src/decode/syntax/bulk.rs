@@ -108,8 +108,8 @@ impl Bulk {
     /// Otherwise lines may be left in the queue, so this must be called again before anything else
     /// reads from `bytes`.
     pub fn take(&mut self, bytes: &mut Bytes, sink: &mut Sink) -> Result<u64> {
-        if self.backoff > 0 {
-            self.backoff -= 1;
+        if self.backoff > 0 || sink.surveyed.is_some() {
+            self.backoff = self.backoff.saturating_sub(1);
             return Ok(0);
         }
         let before = sink.store.len();

@@ -1,7 +1,7 @@
 //! Parses JSON and JSON Lines into a stream of events, from which `selection::paths` picks values.
 //!
 //! json-event-parser checks the grammar of one document. This module adds sequences of documents,
-//! the limits, the values of numbers, and positions that count from the start of the input.
+//! the limits, the values of numbers, a tolerance for what Python writes, and positions that count from the start of the input.
 
 use super::decoder::Decoder;
 use crate::decode::container::bytes::Bytes;
@@ -110,6 +110,11 @@ impl Parser {
         // reports from then on means that the text is cut off.
         let mut is_ending = false;
         loop {
+            // The parser takes a byte-order mark only as a document's very first bytes.
+            if self.document_offset == 0 {
+                used = text.len() - text[used..].trim_ascii_start().len();
+            }
+            let from = used;
             let step = self.document.parse_next(&text[used..], is_ending);
             used += step.consumed_bytes;
             self.document_offset += step.consumed_bytes as u64;
@@ -123,8 +128,38 @@ impl Parser {
                 Some(Ok(token)) => token,
                 Some(Err(error)) if !is_ending => {
                     let back = self.document_offset.saturating_sub(error.location().start.offset);
-                    let end = used.saturating_sub(back as usize) + 1;
-                    return Err(syntax_error(end, error.message()));
+                    let failure =
+                        syntax_error(used.saturating_sub(back as usize) + 1, error.message());
+                    // The failed token starts after any white space and separators.
+                    let start = from
+                        + text[from..]
+                            .iter()
+                            .take_while(|byte| b" \t\r\n,:".contains(byte))
+                            .count();
+                    let Some(length) =
+                        tolerated(&text[start..], used.saturating_sub(start), is_last)
+                    else {
+                        return Err(failure);
+                    };
+                    used = start + length;
+                    if length == 0 {
+                        break;
+                    }
+                    // The parser is given an empty string in the token's place.
+                    self.document_offset += 2;
+                    let stand_in = String::from_utf8_lossy(&text[start..used])
+                        .trim_matches('"')
+                        .to_owned()
+                        .into();
+                    match self.document.parse_next(b"\"\"", false).event {
+                        Some(Ok(JsonEvent::String(_))) if self.depth > 0 => {
+                            JsonEvent::String(stand_in)
+                        }
+                        Some(Ok(JsonEvent::ObjectKey(_))) if text[start] == b'"' => {
+                            JsonEvent::ObjectKey(stand_in)
+                        }
+                        _ => return Err(failure),
+                    }
                 }
                 None if !is_last => break,
                 None if self.depth == 0 && text[used..].trim_ascii().is_empty() => {
@@ -162,10 +197,9 @@ impl Parser {
                 JsonEvent::Number(_) if text.get(used).is_some_and(u8::is_ascii_digit) => {
                     return Err(syntax_error(used + 1, "A number has a leading zero"));
                 }
-                JsonEvent::Number(digits) => Event::Number(
-                    number(digits)
-                        .ok_or_else(|| syntax_error(used + 1, "A number is out of range"))?,
-                ),
+                JsonEvent::Number(digits) => {
+                    number(digits).map_or(Event::Text(digits), Event::Number)
+                }
             };
             match event {
                 Event::Array | Event::Object if self.depth == MAX_DEPTH => {
@@ -190,6 +224,22 @@ impl Parser {
         self.location = start.after(&text[..used]);
         Ok(used)
     }
+}
+
+/// The length of the token that starts `text`, if programs write it though JSON forbids it: Python's
+/// `NaN` or `Infinity`, or a string with a stray byte, of which the parser has `consumed` so many.
+/// It is then an error only if it is chosen as a value. The length is 0 if more text is needed.
+fn tolerated(text: &[u8], consumed: usize, is_last: bool) -> Option<usize> {
+    if let [b'"', inner @ .., b'"'] = &text[..consumed] {
+        // A line break in a string is more likely a quote that was never closed.
+        let is_stray = str::from_utf8(inner).is_err()
+            || inner.iter().any(u8::is_ascii_control)
+            || inner.windows(3).any(|part| part.eq_ignore_ascii_case(b"\\ud"));
+        return (is_stray && !inner.contains(&b'\n')).then_some(consumed);
+    }
+    let words: [&[u8]; 3] = [b"NaN", b"Infinity", b"-Infinity"];
+    let whole = words.iter().find(|word| text.starts_with(word)).map(|word| word.len());
+    whole.or_else(|| (!is_last && words.iter().any(|word| word.starts_with(text))).then_some(0))
 }
 
 /// Parses an integer of up to 64 bits exactly, and any other number as the nearest double. Returns

@@ -9,7 +9,7 @@
 //! decoder takes that line, so errors and notes come from one place.
 
 use crate::decode::container::bytes::MAX_LINE;
-use crate::decode::selection::record::is_summary;
+use crate::decode::selection::record::{is_summary, may_be_summary};
 use crate::decode::values::fraction::{self, Span};
 use crate::decode::values::number::{self, MAX_TOKEN, Number, Style};
 use crate::decode::values::store::Store;
@@ -99,7 +99,7 @@ impl LineParser {
     }
 
     /// Handles the usual case of `walk_rows` without a branch for each cell. It applies if no row
-    /// has quotes, all rows end alike, and no first cell could be a label such as "Total".
+    /// has quotes, all rows end alike, and no cell is a label such as "Total".
     /// Otherwise it returns false and records nothing.
     fn find_regular_rows(
         &mut self,
@@ -118,8 +118,15 @@ impl LineParser {
             is_regular &= marks[..width - 1]
                 .iter()
                 .fold(true, |all, &at| all & (text[at as usize] == delimiter));
-            is_regular &= (text[feed as usize] == b'\n')
-                & (index == 0 || text[from as usize].is_ascii_digit());
+            is_regular &= text[feed as usize] == b'\n';
+            let mut start = from;
+            for &end in &marks[..width] {
+                // Most cells start with a digit.
+                if !text[start as usize].is_ascii_digit() {
+                    is_regular &= !is_label(&text[start as usize..end as usize]);
+                }
+                start = end + 1;
+            }
             is_regular &= !has_crlf || text[end as usize] == b'\r' && end + 1 == feed;
             let start = if index == 0 { from } else { marks[index - 1] + 1 };
             from = feed + 1;
@@ -160,11 +167,8 @@ impl LineParser {
                 }
                 if index == column.index {
                     chosen = span;
-                } else if index == 0 && !text[span.start as usize].is_ascii_digit() {
-                    let label = text[span.start as usize..span.end as usize].trim_ascii();
-                    if label.starts_with(b"..") || is_summary(label) {
-                        return Some(false);
-                    }
+                } else if is_label(&text[span.start as usize..span.end as usize]) {
+                    return Some(false);
                 }
                 from = at + 1;
             }
@@ -214,6 +218,14 @@ impl LineParser {
         store.reals.truncate(first + taken);
         taken
     }
+}
+
+/// Whether a cell may mark its row as a summary, or as standing for rows that were left out.
+#[inline]
+fn is_label(cell: &[u8]) -> bool {
+    matches!(cell, &[first, second, ..] if may_be_summary([first, second]) && is_summary(cell))
+        || cell.first().is_some_and(|first| b". ".contains(first))
+            && cell.trim_ascii().starts_with(b"..")
 }
 
 /// Returns a mask in which bit i is set if byte i of `word` is one of the `wanted` bytes.

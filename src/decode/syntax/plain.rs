@@ -10,10 +10,11 @@ use super::lines::LineParser;
 use super::tokens::{Lexer, Token};
 use crate::decode::container::bytes::Bytes;
 use crate::decode::message::{at_line, quoted, shortened_print};
+use crate::decode::selection::column::ColumnIndices;
 use crate::decode::values::number::not_a_number;
 use crate::decode::values::sink::Sink;
 use crate::error::{Result, advise, bail};
-use crate::message::{Flag, Message};
+use crate::message::{Flag, Message, message};
 use memchr::memchr2;
 
 /// The decoder for numbers in running text.
@@ -36,11 +37,16 @@ pub struct Plain {
     /// MATLAB's common factor, or 1 if there is none.
     scale: f64,
     comments: u64,
+    /// The positions to take from each row, if not all, and the number of values so far in this row.
+    columns: Option<ColumnIndices>,
+    row_len: usize,
+    /// The line of an empty cell that was alone on it. It is an error if a value follows.
+    gap: Option<u64>,
 }
 
 impl Plain {
     /// Starts reading at line number `line`, inside `depth` brackets that were opened above it.
-    pub fn new(lexer: Lexer, line: u64, depth: u64) -> Self {
+    pub fn new(lexer: Lexer, line: u64, depth: u64, columns: Option<ColumnIndices>) -> Self {
         Self {
             lexer,
             bulk: Bulk::new(LineParser::new(None, lexer.style)),
@@ -52,6 +58,9 @@ impl Plain {
             enclosed: None,
             scale: 1.0,
             comments: 0,
+            columns,
+            row_len: 0,
+            gap: None,
         }
     }
 
@@ -60,7 +69,24 @@ impl Plain {
     }
 
     fn may_use_fast_path(&self, sink: &Sink) -> bool {
-        self.line_start && self.rows_are_lines() && self.scale == 1.0 && !sink.rows.strict
+        self.line_start
+            && self.rows_are_lines()
+            && self.scale == 1.0
+            && !sink.rows.strict
+            && self.columns.is_none()
+            && self.gap.is_none()
+    }
+
+    fn end_row(&mut self, sink: &mut Sink) -> Result<()> {
+        let length = std::mem::take(&mut self.row_len);
+        let needed = self
+            .columns
+            .as_ref()
+            .and_then(|columns| columns.within(0).chain(columns.open_from).max());
+        if let Some(needed) = needed.filter(|&needed| (1..=needed).contains(&length)) {
+            bail!("a row has no column {}", needed + 1);
+        }
+        sink.end_row()
     }
 
     fn take(&mut self, token: Token, text: &[u8], sink: &mut Sink) -> Result<()> {
@@ -70,15 +96,22 @@ impl Plain {
                 quoted(text),
                 Flag::Column
             ),
+            Token::Number(_) if self.gap.is_some() => {
+                bail!("a value follows the empty cell on line {}", self.gap.unwrap_or_default())
+            }
+            Token::EmptyCell => self.gap = self.gap.or(Some(self.line)),
             Token::Number(number) => {
                 let number = if self.scale == 1.0 { number } else { number.scaled(self.scale) };
-                sink.number(number, text)?;
+                if self.columns.as_ref().is_none_or(|columns| columns.contains(self.row_len)) {
+                    sink.number(number, text)?;
+                }
+                self.row_len += 1;
                 self.separators = Some(0);
                 self.enclosed = self.enclosed.map(|count| count + 1);
             }
             Token::LineEnd => {
                 if self.rows_are_lines() {
-                    sink.end_row()?;
+                    self.end_row(sink)?;
                 }
                 self.line += 1;
                 self.line_start = true;
@@ -96,10 +129,10 @@ impl Plain {
                 self.depth = self.depth.saturating_sub(1);
                 // Brackets around a single value, as in np.int64(3), do not end a row.
                 if self.enclosed.take() != Some(1) {
-                    sink.end_row()?;
+                    self.end_row(sink)?;
                 }
             }
-            Token::RowLabel => sink.end_row()?,
+            Token::RowLabel => self.end_row(sink)?,
             Token::Decoration if text[0].is_ascii_whitespace() => return Ok(()),
             Token::Decoration => {}
             Token::Remark { is_comment } => {
@@ -138,13 +171,13 @@ impl Plain {
         Ok(self.line > line || !sink.wants_more())
     }
 
-    fn finish(&self, sink: &mut Sink) -> Result<()> {
+    fn finish(&mut self, sink: &mut Sink) -> Result<()> {
         if self.depth > 0 {
             bail!(
                 "the input ends inside a bracket: the array was cut off, perhaps within a number"
             );
         }
-        sink.end_row()
+        self.end_row(sink)
     }
 }
 
@@ -157,7 +190,8 @@ impl Decoder for Plain {
             if self.take_line(bytes, sink)? {
                 continue;
             } else if bytes.is_complete() {
-                return self.finish(sink).map_err(at_line(self.line - u64::from(self.line_start)));
+                let at = at_line(self.line - u64::from(self.line_start));
+                return self.finish(sink).map_err(at);
             } else if bytes.at_end() {
                 break;
             }
@@ -171,6 +205,10 @@ impl Decoder for Plain {
     }
 
     fn note(&self) -> Option<Message> {
+        let gap = self.gap.map(|line| message!("the column is empty from line {} on", line));
         skipped_comments(self.comments)
+            .into_iter()
+            .chain(gap)
+            .reduce(|a, b| message!("{}; {}", a, b))
     }
 }

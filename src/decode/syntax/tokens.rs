@@ -13,6 +13,8 @@ use memchr::memchr2;
 const LOOKAHEAD: usize = 32;
 /// The most bytes after a word that can decide what it is, as `(200)` does after `Float64Array`.
 const WORD_LOOKAHEAD: usize = 24;
+/// What NumPy, PyTorch and TensorFlow print beside an array's values.
+const ARGUMENTS: [&str; 6] = ["dtype=", "device=", "shape=", "size=", "requires_grad=", "grad_fn="];
 /// The most bytes in one of R's labels, such as `[12,]`.
 const MAX_R_LABEL: usize = 16;
 
@@ -22,6 +24,8 @@ pub enum Token {
     LineEnd,
     /// A comma or semicolon between values.
     Separator,
+    /// A line of only `""`, which is how pandas writes a missing value that is alone in its row.
+    EmptyCell,
     /// An opening bracket of any shape.
     Open,
     Close,
@@ -93,6 +97,9 @@ impl Lexer {
             [b'\r', b'\n', ..] => (Token::LineEnd, 2),
             [b'\n' | b'\r', ..] => (Token::LineEnd, 1),
             [b',' | b';', ..] => (Token::Separator, 1),
+            [b'"', b'"', b'\n' | b'\r', ..] if line_start => (Token::EmptyCell, 2),
+            // TensorFlow puts a tensor between < and >.
+            [b')', b'>', ..] => (Token::Close, 2),
             [b'[', ..] => match self.r_label(text, line_start) {
                 Some(length) if text.starts_with(b"[1]") || text[length - 2] == b',' => {
                     (Token::RowLabel, length)
@@ -189,6 +196,12 @@ impl Lexer {
         let is_call = rest.first() == Some(&b'(');
         let wrappers: [&[u8]; 9] =
             [b"array", b"c", b"tensor", b"matrix", b"list", b"Decimal", b"Array", b"Some", b"Ok"];
+        // The word and what follows it are decoration, as far as the next `last` after its first byte.
+        let through = |last: u8| {
+            let line = rest.iter().take(WORD_LOOKAHEAD).take_while(|byte| !b"\r\n".contains(byte));
+            let close = line.skip(1).position(|&byte| byte == last);
+            close.map_or((Token::Word, end), |close| (Token::Decoration, end + close + 2))
+        };
         let token = match word {
             _ if number::is_ellipsis(word) => Token::Ellipsis,
             b"reached" if rest.starts_with(b" getOption") || rest.starts_with(b" 'max") => {
@@ -196,18 +209,23 @@ impl Lexer {
             }
             [b'#', ..] if !number::is_missing(word) => Token::Remark { is_comment: true },
             b"dtype:" | b"Name:" if line_start => Token::Remark { is_comment: false },
-            _ if word.starts_with(b"dtype=") => Token::Decoration,
+            b"<tf.Tensor:" | b"tf.Tensor" | b"numpy=array" | b"numpy=" => Token::Decoration,
+            // Jupyter's prompt has a number, as in Out[3]:.
+            b"Out" if line_start && rest.starts_with(b"[") => return through(b':'),
+            _ if ARGUMENTS.iter().any(|name| word.starts_with(name.as_bytes())) => {
+                match (word.last(), rest) {
+                    (Some(b'='), [b'(', ..]) => return through(b')'),
+                    (Some(b'='), [quote @ (b'\'' | b'"'), ..]) => return through(*quote),
+                    _ => Token::Decoration,
+                }
+            }
             b"Float32" | b"Float64" | b"Int32" | b"Int64" | b"UInt32" | b"UInt64"
                 if rest.starts_with(b"[") =>
             {
                 Token::Decoration
             }
             // Node prints a typed array's length, as in Float64Array(200), and that is not a value.
-            [b'A'..=b'Z', .., b'A', b'r', b'r', b'a', b'y'] if is_call => {
-                let close = rest.iter().take(WORD_LOOKAHEAD).position(|&byte| byte == b')');
-                return close
-                    .map_or((Token::Word, end), |close| (Token::Decoration, end + close + 1));
-            }
+            [b'A'..=b'Z', .., b'A', b'r', b'r', b'a', b'y'] if is_call => return through(b')'),
             _ if is_call
                 && (wrappers.contains(&word)
                     || word.starts_with(b"np.")
@@ -231,7 +249,7 @@ impl Lexer {
                 Token::Decoration | Token::Open | Token::Close | Token::RowLabel => {
                     line_start &= text[0].is_ascii_whitespace()
                 }
-                Token::Separator | Token::LineEnd | Token::Scale(_) => {}
+                Token::Separator | Token::EmptyCell | Token::LineEnd | Token::Scale(_) => {}
                 _ => {
                     found.push((token, &text[..length]));
                     line_start = false;

@@ -78,6 +78,15 @@ fn likely_range(min: i128, max: i128, count: usize) -> Declaration {
     }
 }
 
+/// The range of 64-bit integers, signed or not, that holds those `observed`, if one does.
+pub fn any_range(observed: &[i128]) -> Option<Range> {
+    let holds = |range: &Range| observed.iter().all(|z| (range.low..=range.high()).contains(z));
+    [i64::MIN.into(), 0].map(|low| Range { low, ..Range::of_bits(64) }).into_iter().find(holds)
+}
+
+/// How to read bits that are packed eight to a byte.
+pub const UNPACK_BITS: &str = "if each byte holds eight one-bit values, pipe it through `rngcat --from u8 --pack -f bits` and read that with -f bits";
+
 /// The error for integers whose range was not declared. It suggests a range from the first values.
 pub fn needs_range(observed: &[i128]) -> ToolError {
     // The clamp keeps `max - min` from overflowing. Any bound well between 2^64 and 2^126 would do.
@@ -150,6 +159,9 @@ pub fn for_out_of_range_word(words: Words, word: &[u8], expect: Expect) -> Optio
             Flag::Format,
             8 * width
         )),
+        None if range == Range::of_bits(1) && !fits(Words { endian, ..words }, word) => {
+            Some(UNPACK_BITS.into())
+        }
         None => fits(Words { endian, ..words }, word)
             .then(|| message!("it would fit with {} {}", Flag::Endian, name)),
     }

@@ -11,6 +11,10 @@ use std::fmt;
 /// numbers that bc prints, and bounds the text that is held for one token.
 pub const MAX_TOKEN: usize = 4096;
 
+/// What a workbook's cell is read as if it has a formula but no value. It has the form of a spreadsheet's
+/// own errors, so it is never skipped as a title.
+pub const UNCOMPUTED: &str = "#UNCOMPUTED!";
+
 /// A parsed number. Integers are kept apart because a double cannot hold all those of 64 bits.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Number {
@@ -189,6 +193,11 @@ pub fn not_a_number(text: &[u8]) -> ToolError {
             invalid!("{} is longer than the limit of {MAX_TOKEN} bytes for a number", quoted(text))
         }
         _ if is_ellipsis(text) => shortened_print(text),
+        _ if text == UNCOMPUTED.as_bytes() => {
+            invalid!(
+                "a formula has no saved value: open the workbook in a spreadsheet, and save it again"
+            )
+        }
         b"*" => invalid!("\"*\" stands for lines that a dump left out: give od or hexdump -v"),
         _ => invalid!("{} is not a number", quoted(text)),
     }

@@ -32,6 +32,8 @@ pub struct Sink {
     max_len: u64,
     /// Whether a syntax may wait for more input than `target_len` needs.
     pub may_read_ahead: bool,
+    /// In a survey, the rows of numbers so far. They are then neither checked nor stored.
+    pub surveyed: Option<Vec<Vec<Number>>>,
 }
 
 impl Default for Sink {
@@ -51,7 +53,14 @@ impl Sink {
             target_len: 0,
             max_len: u64::MAX,
             may_read_ahead: false,
+            surveyed: None,
         }
+    }
+
+    /// A sink that takes any numbers for as long as they come, and only lists them in `surveyed`.
+    pub fn surveying(spelling: Spelling) -> Self {
+        let surveyed = Some(vec![Vec::new()]);
+        Self { surveyed, target_len: 1, ..Self::new(Expect::AnyNumber, spelling, false) }
     }
 
     /// Asks for decoding until the store holds `target_len` values, and lets it hold up to
@@ -141,6 +150,11 @@ impl Sink {
             self.rows = Rows::new(true);
             row.iter().try_for_each(|text| self.cell(text))?;
         }
+        if let Some(rows) =
+            self.surveyed.as_mut().filter(|rows| rows.last().is_some_and(|row| !row.is_empty()))
+        {
+            rows.push(Vec::new());
+        }
         self.rows.end()
     }
 
@@ -148,7 +162,10 @@ impl Sink {
     #[inline]
     fn keep(&mut self, number: Number, text: &[u8]) -> Result<()> {
         self.rows.add()?;
-        if self.room() == 0 || self.store.push(number) {
+        if let Some(row) = self.surveyed.as_mut().and_then(|rows| rows.last_mut()) {
+            row.push(number);
+            Ok(())
+        } else if self.room() == 0 || self.store.push(number) {
             Ok(())
         } else {
             Err(self.impossible_value_error(number, text))

@@ -2,7 +2,9 @@
 
 mod bytes;
 mod documents;
+mod frames;
 mod invariants;
+mod layouts;
 mod numbers;
 mod round_trips;
 mod symbols;

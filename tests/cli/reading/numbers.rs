@@ -269,7 +269,7 @@ fn mistakes_exit_2_and_name_their_cure() {
         ("", b"PK\x03\x04\x14\0\0\0\x08\0[Content_Types].xml".to_vec(), "CSV"),
         ("", sh("gen lcg | gzip").bytes, "zcat"),
         ("--column 2", b"id,u\n1,oops\n2,0.5\n3,0.25".to_vec(), "line 2"),
-        ("--counts", b"1 2 3\n98 105 91".to_vec(), "labels the cells"),
+        ("--counts", b"1 2 3\n98 105 91".to_vec(), "--header"),
         ("--counts", b"2 105\n1 98\n3 91".to_vec(), "--column 2"),
         ("--counts --column n", b"face,n\n1,98\n2,105\nTotal,203".to_vec(), "line 4"),
         ("", each(|row, x| format!("{} {x}", row as f64 / 1000.0)).into(), "--column 2"),
@@ -320,9 +320,9 @@ fn a_failure_that_smells_of_format_names_the_flag() {
 
 #[test]
 fn what_was_passed_over_is_reported() {
-    feed("ksu", format!("My \x1b[31mnumbers\n{}# end\n", lines(sample())))
+    feed("ksu", format!("My \x1b]0;numbers\n{}# end\n", lines(sample())))
         .exits(0)
-        .prints("My \\u{1b}[31mnumbers")
+        .prints("My \\u{1b}]0;numbers")
         .prints("1 comment")
         .prints("7 decimal places");
     let mixed = lines(reals(1, 40_000).iter().map(|u| format!("{u:.6}"))) + &lines(reals(2, 1000));

@@ -1,6 +1,6 @@
 //! Defines the result of format detection, which `Reader` runs and describes in the report.
 
-use super::head::Line;
+use crate::decode::container::head::Line;
 use crate::decode::message::quoted;
 use crate::decode::selection::record::is_rule;
 use crate::decode::syntax::decoder::Decoder;
@@ -16,6 +16,8 @@ use crate::model::FloatType;
 /// A decoder, and what is known before the first value.
 pub struct Opened {
     pub decoder: Box<dyn Decoder>,
+    /// A second decoder of the same numbers, for [`super::checks`] to try on the head.
+    pub trial: Option<Box<dyn Decoder>>,
     /// The name of the format, for the report.
     pub format: &'static str,
     pub expect: Expect,
@@ -30,6 +32,10 @@ pub struct Opened {
     pub declared_count: Option<u64>,
     /// The row length that a header declares.
     pub row_len: Option<usize>,
+    /// The number of columns, if the values are those of several.
+    pub pooled: Option<usize>,
+    /// Whether the integers have no range but that of 64 bits, since none was declared.
+    pub has_any_range: bool,
     /// Whether the choice was made from all of the input, so that it needs no second check.
     pub is_whole_file: bool,
     /// The number of input bytes that the choice was made from.
@@ -43,6 +49,7 @@ impl Opened {
     pub fn new(decoder: impl Decoder + 'static, format: Format, expect: Expect) -> Self {
         Self {
             decoder: Box::new(decoder),
+            trial: None,
             format: format.name(),
             expect,
             spelling: Spelling::Number(Style::default()),
@@ -51,6 +58,8 @@ impl Opened {
             float_type: None,
             declared_count: None,
             row_len: None,
+            pooled: None,
+            has_any_range: false,
             is_whole_file: false,
             examined: 0,
             qualifiers: Vec::new(),

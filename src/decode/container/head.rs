@@ -27,6 +27,8 @@ pub struct Head<'a> {
     /// Whether `text` is the whole input.
     pub complete: bool,
     pub lines: &'a [Line<'a>],
+    /// The number of the line that `--header` says is the header, or else 0. The values are below it.
+    pub header_line: u64,
 }
 
 #[derive(Debug, Clone, Copy)]

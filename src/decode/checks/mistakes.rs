@@ -1,11 +1,11 @@
 //! Refuses text that parses as numbers but does not hold the values that were meant. Reading it
 //! would give a misleading verdict, so each error says how to correct the input or the flags.
 
-use super::head::Line;
+use super::Survey;
+use crate::decode::container::head::Line;
 use crate::decode::message::quoted;
 use crate::decode::syntax::tokens::Token;
 use crate::decode::values::expect::Expect;
-use crate::decode::values::hints;
 use crate::decode::values::number::{self, MAX_TOKEN, Number, Style};
 use crate::decode::values::store::Store;
 use crate::error::{Result, advise, bail};
@@ -70,19 +70,25 @@ pub fn refuse_other_digits(tokens: &[(Token, &[u8])], expect: Expect, rows: usiz
     Ok(())
 }
 
-/// Refuses integers with no range, and integers that were rounded on their way to text.
-pub fn refuse_doubtful_integers(sample: &[(Number, &[u8])], expect: Expect) -> Result<()> {
-    // From 2^53 up, every double is an integer, though perhaps a rounded one.
+/// The numbers as integers, if they all are. From 2^53 up every double is one, though perhaps rounded.
+fn as_integers(numbers: impl Iterator<Item = Number>) -> Option<Vec<i128>> {
     let huge = |x: f64| (x >= 2f64.powi(53) && x.is_finite()).then_some(x as i128);
-    let whole = |(number, _): &(Number, &[u8])| number.whole().or(huge(number.real()));
-    let Some(integers) = sample.iter().map(whole).collect::<Option<Vec<i128>>>() else {
-        return Ok(());
-    };
+    numbers.map(|number| number.whole().or(huge(number.real()))).collect()
+}
+
+/// The surveyed values, if they are integers where reals from 0 to 1 are expected by default.
+pub fn integers_without_range(survey: &Survey, expect: Expect) -> Option<Vec<i128>> {
+    let integers = as_integers(survey.rows.iter().flatten().copied())?;
     // Output that is all 0 or all 1 may be a stuck generator of reals, which must get a verdict.
     let stuck = integers.iter().all(|&z| z == integers[0] && (0..=1).contains(&z));
-    if expect.is_unit() && !stuck {
-        return Err(hints::needs_range(&integers));
-    }
+    (expect.is_unit() && !stuck).then_some(integers)
+}
+
+/// Refuses integers that were rounded on their way to text.
+pub fn refuse_shortened_integers(sample: &[(Number, &[u8])], expect: Expect) -> Result<()> {
+    let Some(integers) = as_integers(sample.iter().map(|&(number, _)| number)) else {
+        return Ok(());
+    };
     let shortened = |((number, text), z): (&(Number, &[u8]), &i128)| {
         let written = text
             .iter()
@@ -126,6 +132,39 @@ pub fn refuse_malformed_first_value(lines: &[Line], start: usize, expect: Expect
             "line {}: {} is not a number; if it is a title, start it with #",
             doubtful.number,
             quoted(text)
+        );
+    }
+    Ok(())
+}
+
+/// Refuses what `od -An` prints by default: an indent, and then words in octal with a fixed width.
+pub fn refuse_octal(lines: &[Line]) -> Result<()> {
+    /// This many random decimal digits lack an 8 and a 9 less than once in a million times.
+    const MIN_DIGITS: usize = 64;
+    let rows = lines.iter().map(|line| line.text).filter(|text| *text != b"*");
+    if !rows.clone().all(|text| text.starts_with(b" ")) {
+        return Ok(());
+    }
+    let words =
+        rows.flat_map(|text| text.split(|&byte| byte == b' ')).filter(|word| !word.is_empty());
+    let width = words.clone().next().map_or(0, <[u8]>::len);
+    // The first digit holds only the top one or two bits of the word.
+    let top = match width {
+        3 | 11 => b'3',
+        6 | 22 => b'1',
+        _ => return Ok(()),
+    };
+    let is_octal = |word: &[u8]| {
+        word.len() == width
+            && word[0] <= top
+            && word.iter().all(|digit| (b'0'..=b'7').contains(digit))
+    };
+    if words.clone().all(is_octal)
+        && words.clone().count() * width >= MIN_DIGITS
+        && words.clone().any(|word| word[0] == b'0' && word.contains(&b'7'))
+    {
+        bail!(
+            "the numbers are in octal, as od prints them by default: run `od -An -v -tx1` for hex"
         );
     }
     Ok(())
