@@ -70,8 +70,12 @@ fn probability(model: &Model, x: f64, rounding: Rounding) -> f64 {
     let (_, max) = distribution.bounds();
     // Cutting moves a negative value up, and so can reach the bound.
     let is_cut = rounding == Rounding::Down || rounding == Rounding::TowardZero && max > 0.0;
-    if !is_cut || at_most < 1.0 || model.hypothesis.is_discrete() {
+    if at_most < 1.0 || model.hypothesis.is_discrete() {
         return at_most - below;
+    } else if !is_cut {
+        let is_past_end =
+            model.variate_grid().is_some_and(|grid| grid.preimage(x, rounding).0 >= max);
+        return if is_past_end { 0.0 } else { at_most - below };
     }
     // On a grid as fine as single precision, the bound is given half of the interval at most.
     let split = distribution.below(max - max.abs() * SINGLE_ERROR).max(below.midpoint(1.0));

@@ -189,7 +189,9 @@ impl Side {
             let ln_exact = (levels / range.size() as f64).ln();
             return TailProbability { ln_min: ln_exact, ln_max: ln_exact };
         };
-        let x = real_of(key);
+        // Near a bound where the density is infinite, even a threshold's nudge holds many values.
+        let is_decimal = matches!(grid, Grid::Decimals(_) | Grid::Digits(_));
+        let x = if upper && is_decimal { grid.ceil(real_of(key)) } else { real_of(key) };
         let distribution = model.distribution();
         let ln_tail = |&rounding: &_| match (grid.preimage(x, rounding), upper) {
             ((low, _), true) => distribution.tails(low).ln_upper,

@@ -193,6 +193,14 @@ fn the_battery_holds_its_rate_on_random_cases() {
     study(0..250, |number, tally| battery_case(number, 100_000, tally));
 }
 
+/// These two cases are cut values near a bound: negative bfloat16, and a beta whose density is infinite.
+#[test]
+fn the_battery_passes_values_that_are_cut_near_a_bound() {
+    let tally = Tally::default();
+    [81_104, 92_043].into_iter().for_each(|number| battery_case(number, 1_000_000, &tally));
+    tally.conclude();
+}
+
 #[test]
 #[ignore = "a long run for scripts/study/calibration"]
 fn long_filters() {
