@@ -55,7 +55,7 @@ impl Samples {
         if used < given && !width_declared {
             range = Range { low: range.low, ..Range::of_bits(used) };
             notes.push(format!(
-                "the values fit in {}, which is taken as their width; --bits declares another",
+                "the values fit in {}, which is taken as their width; --bits declares another, and --range one that they do not fill, such as a die's",
                 counted(used.into(), "bit")
             ));
         } else if used < given && given <= MAX_WIDTH && varying != 0 && range.exact_bits().is_some()

@@ -81,7 +81,7 @@ fn explanation(assessment: &Assessment) -> String {
     if let Some(rule) = &assessment.structure {
         text += &format!("A rule was found in {} ({})\n", rule.found_in, rule.test);
         text += &indented(&rule.meaning);
-        text += "  Whatever follows here would hold only for noise, and these samples are not noise.\n\n";
+        text += "  Ignore the figures below: they apply only to real noise.\n\n";
     }
     let lowest = &assessment.set_by;
     text += &format!("Set by the {} estimator, on the {}\n", lowest.test, lowest.on);
@@ -112,7 +112,7 @@ fn health_tests(cutoffs: &HealthCutoffs) -> String {
         }
     };
     format!(
-        "Health tests for this figure (SP 800-90B section 4.4, false alarms at 2^{})\n  repetition count     alarm at {} equal samples running\n  adaptive proportion  {proportion}\n",
+        "Health tests for this figure (SP 800-90B section 4.4, false alarms at 2^{})\n  repetition count     alarm at {} equal samples in a row\n  adaptive proportion  {proportion}\n",
         cutoffs.log2_alpha,
         grouped(cutoffs.repetition_count_cutoff)
     )
@@ -127,7 +127,7 @@ fn table(assessment: &Assessment) -> String {
         };
         format!("  {name:<27}{working}{min:>15}  {remark}").trim_end().to_owned() + "\n"
     };
-    let headings = ["on the samples", "on bits, a bit", "bits a sample"];
+    let headings = ["on the samples", "on bits, per bit", "per sample"];
     let mut text = row("estimator", headings.map(str::to_owned), "");
     for (index, result) in assessment.results.iter().enumerate() {
         let figures = [result.h_original, result.h_bitstring, result.min_entropy]

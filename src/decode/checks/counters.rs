@@ -17,11 +17,11 @@ const MAX_SHUFFLED_CHANCE: f64 = 1e-7;
 const MIN_ORDINARY_CHANCE: f64 = 1e-2;
 /// The number of rows from which a table's shape and columns are judged.
 pub const SAMPLE_ROWS: usize = 200;
-/// Where rows do not show the layout, a counter is looked for at every stride up to this. It must
+/// Where rows do not show the layout, a count by ones is looked for at every stride up to this. It must
 /// then go on for [`MIN_STRIDED_ROWS`] steps, to allow for the 527 positions that are tried.
 const MAX_STRIDE: usize = 32;
 const MIN_STRIDED_ROWS: usize = 16;
-/// If this share of the values are above the one before, they are all one counter, or are sorted.
+/// If this share of the values are not below the one before, they are all one counter, or are sorted.
 const MIN_COUNTER_SHARE: f64 = 0.9;
 
 /// Which of every `stride` values are labels, and which are not. Both count from 0.
@@ -31,31 +31,56 @@ pub struct Labels {
     pub stride: usize,
     /// Whether the stride is the length of a row, so that these are columns.
     pub are_columns: bool,
+    /// Whether the labels could also be a bad generator's values, so that the user may insist on them.
+    pub may_be_data: bool,
 }
 
-/// Looks for labels. If the user `chose` the columns, only a counter is taken for one.
+/// Looks for labels. If the user `chose` the columns, only a count by ones is taken for one.
 pub fn find(survey: &Survey, expect: Expect, chose: bool) -> Option<Labels> {
     let rows: Vec<Vec<f64>> =
         survey.rows.iter().map(|row| row.iter().map(|number| number.real()).collect()).collect();
     let values = rows.concat();
-    let rises = values.windows(2).filter(|pair| pair[0] < pair[1]).count();
-    let is_one_counter = values.len() > MIN_RISING_ROWS
+    let rises = values.windows(2).filter(|pair| pair[0] <= pair[1]).count();
+    let is_sorted = values.len() > MIN_RISING_ROWS
         && rises as f64 >= MIN_COUNTER_SHARE * (values.len() - 1) as f64
         && rows.windows(2).filter(|pair| pair[0].last() > pair[1].first()).count()
             <= rows.len() / 10;
-    if is_one_counter || are_shuffles(&rows) {
+    if is_sorted || are_shuffles(&rows) {
         return None;
     }
-    in_columns(&rows, survey.width(), expect, chose).or_else(|| {
+    in_columns(&rows, expect, chose).or_else(|| {
         (2..=MAX_STRIDE.min(values.len() / (MIN_STRIDED_ROWS + 1))).find_map(|stride| {
             // The first few values may be a header, which has no label.
-            let rises = |offset: usize| {
-                let column = values[stride + offset..].iter().step_by(stride);
-                column.take(SAMPLE_ROWS).is_sorted_by(|a, b| a < b)
+            let column = |offset: usize| {
+                values[stride + offset..]
+                    .iter()
+                    .step_by(stride)
+                    .take(SAMPLE_ROWS)
+                    .copied()
+                    .collect()
             };
-            Labels::among(stride, false, rises)
+            let columns: Vec<Vec<f64>> = (0..stride).map(column).collect();
+            let counts = |offset: usize| counts_by_ones(&columns[offset]);
+            Labels::among(stride, false, counts).filter(|found| !found.are_one_generator(&columns))
         })
     })
+}
+
+fn steps(column: &[f64]) -> impl Iterator<Item = f64> + Clone {
+    column.windows(2).map(|pair| pair[1] - pair[0])
+}
+
+fn counts_by_ones(column: &[f64]) -> bool {
+    steps(column).all(|step| step == 1.0)
+}
+
+/// Whether a column mostly goes up, as a clock does that repeats its readings or is reset. Independent
+/// values fall about as often as they rise.
+fn mostly_rises(column: &[f64]) -> bool {
+    let rises = steps(column).filter(|&step| step > 0.0).count();
+    let falls = steps(column).filter(|&step| step < 0.0).count();
+    rises >= 2 * MIN_RISING_ROWS && 8 * falls <= rises
+        || falls == 0 && rises >= 4 && column.len() >= 2 * MIN_RISING_ROWS
 }
 
 /// Whether the first column starts as an index does, but in too few rows to be sure.
@@ -69,6 +94,17 @@ pub fn needs_more_rows(survey: &Survey) -> bool {
 }
 
 impl Labels {
+    /// Whether the other `columns` count in the labels' own step too, and only wrap round. Every k-th
+    /// value of a small linear generator can do so.
+    fn are_one_generator(&self, columns: &[Vec<f64>]) -> bool {
+        let Some(step) = steps(&columns[self.labels[0]]).next() else { return false };
+        let counts = |column: &Vec<f64>| {
+            let rising: Vec<f64> = steps(column).filter(|&step| step >= 0.0).collect();
+            rising.len() >= 3 && rising.iter().all(|other| (other - step).abs() < 1e-9 * step)
+        };
+        columns.iter().all(counts)
+    }
+
     /// `None` unless there are both labels and other values.
     pub fn among(
         stride: usize,
@@ -81,27 +117,33 @@ impl Labels {
             others,
             stride,
             are_columns,
+            may_be_data: false,
         })
     }
 }
 
-fn in_columns(
-    rows: &[Vec<f64>],
-    width: Option<usize>,
-    expect: Expect,
-    chose: bool,
-) -> Option<Labels> {
-    let full = rows.iter().filter(|row| width.is_none_or(|width| row.len() == width));
-    let rows: Vec<&Vec<f64>> = full.take(SAMPLE_ROWS).collect();
-    // Rows of unequal lengths can still each start with a label.
-    let width = rows.iter().map(|row| row.len()).min().filter(|_| rows.len() > 1)?;
+fn in_columns(rows: &[Vec<f64>], expect: Expect, chose: bool) -> Option<Labels> {
+    // Shorter rows are headers, or the last of a dump. Longer ones can still start with a label.
+    let mut lengths: Vec<usize> = rows.iter().map(Vec::len).collect();
+    lengths.sort_unstable();
+    let width = *lengths.get(lengths.len() / 2)?;
+    let rows: Vec<_> = rows.iter().filter(|row| row.len() >= width).take(SAMPLE_ROWS).collect();
     let has_reals = rows.iter().copied().flatten().any(|x| x.fract() != 0.0);
     let column = |index: usize| rows.iter().map(|row| row[index]).collect();
     let columns: Vec<Vec<f64>> = (0..width).map(column).collect();
-    Labels::among(width, true, |index| {
-        index == 0 && !chose && starts_with_shuffled_index(&columns)
-            || is_label_column(&columns[index], has_reals && !chose, width, expect)
-    })
+    let is_label = |index: usize| match &columns[index] {
+        column if chose => counts_by_ones(column) && is_label_column(column, false, width, expect),
+        column => {
+            index == 0 && starts_with_shuffled_index(&columns)
+                || is_label_column(column, has_reals, width, expect)
+        }
+    };
+    Labels::among(width, true, is_label)
+        .filter(|found| rows.len() > 1 && !found.are_one_generator(&columns))
+        .map(|found| Labels {
+            may_be_data: !has_reals && steps(&columns[found.labels[0]]).all(|step| step > 1.0),
+            ..found
+        })
 }
 
 /// Whether the first column is an index in a shuffled order. A small generator has no repeats in any
@@ -157,6 +199,7 @@ pub fn is_label_column(column: &[f64], beside_reals: bool, width: usize, expect:
         8
     };
     rising && column.len() >= MIN_RISING_ROWS
+        || mostly_rises(column)
         || even_steps && column.len() >= min_rows
         || whole && beside_reals && column.len() >= MIN_WHOLE_ROWS
         || consecutive_when_sorted && expect == Expect::Counts && column.len() >= 3

@@ -1,4 +1,4 @@
-//! Recognises a first row that counts 0, 1, 2, … or 1, 2, 3, …. That is how pandas and spreadsheets
+//! Recognises a first row that counts, as 0, 1, 2 or 2021, 2022 do. That is how pandas and spreadsheets
 //! name columns that have no names, but it could also be data.
 
 use crate::decode::container::head::Line;
@@ -11,6 +11,8 @@ use crate::decode::values::number::{Number, small_integer};
 use crate::decode::values::store::Store;
 use std::collections::HashSet;
 
+/// Columns are numbered from 0 or 1, or by years, so their names are below this.
+const MAX_FIRST_NAME: u64 = 10_000;
 /// A real of this many characters is too long to be taken for a column name.
 const MIN_LONG_REAL_LEN: usize = 8;
 /// A counting row is in doubt if good data would start with it at most this often. The limit is a
@@ -23,10 +25,11 @@ const MIN_WIDE_RANGE: u128 = 1 << 24;
 /// Above a row of counts, this many numbers that count up may be the names of the cells.
 const MIN_COUNTED_CELLS: usize = 3;
 
-/// The numbers on a line, if they count up by one from 0 or 1.
+/// The numbers on a line, if they count up by one. A lone number counts only if it is 0 or 1.
 pub fn counting(line: &[u8], lexer: &Lexer) -> Option<Vec<u64>> {
     let tokens = lexer.scan(line);
-    let first = small_integer(tokens.first()?.1).filter(|&first| first <= 1)?;
+    let first = small_integer(tokens.first()?.1)
+        .filter(|&first| first <= 1 || tokens.len() > 1 && first < MAX_FIRST_NAME)?;
     let is_next =
         |(number, (_, text)): (u64, &(Token, &[u8]))| *text == number.to_string().as_bytes();
     (first..).zip(&tokens).all(is_next).then(|| (first..).take(tokens.len()).collect())
@@ -88,15 +91,16 @@ pub fn is_doubtful(line: &[u8], next: &[u8], lexer: &Lexer, expect: Expect) -> b
     if below.is_empty() || goes_on_counting || is_shuffled {
         return false;
     }
-    // The first cell of an index column counts anyway.
-    let names = &names[usize::from(follows(0, names[0]))..];
+    // The first cell of an index column counts anyway, and only 0 or 1 is a surprise as a start.
+    let is_beside_reals = !expect.is_whole() && below.iter().all(Option::is_none);
+    let names = &names[usize::from(follows(0, names[0]) || names[0] > 1 && !is_beside_reals)..];
     let probability = |&name: &u64| match expect {
         _ if !expect.is_whole() => f64::from(below.iter().all(Option::is_some)),
         _ if !Store::new(expect).push(Number::Integer(name.into())) => 0.0,
         _ => expect.range().map_or(COUNT_PROBABILITY, |range| 1.0 / range.size() as f64),
     };
     match expect {
-        Expect::Counts => names.len() >= MIN_COUNTED_CELLS,
+        Expect::Counts => names.len() >= MIN_COUNTED_CELLS && names[0] <= 1,
         _ => {
             names.len() > 1
                 && names.iter().map(probability).product::<f64>() <= MAX_DATA_PROBABILITY

@@ -6,7 +6,7 @@ use crate::decode::guess::outline::Outline;
 use crate::decode::guess::spec::ValueSpec;
 use crate::decode::message::{quoted, shell_flag};
 use crate::decode::selection::column::{Column, ColumnIndices};
-use crate::decode::selection::record::is_blank;
+use crate::decode::selection::record::{Record, is_blank};
 use crate::decode::syntax::records::Splitter;
 use crate::decode::values::number::{self, Number};
 use crate::decode::values::spelling::bare;
@@ -16,7 +16,7 @@ use crate::message::{Flag, Message, message};
 
 /// The error for values that have labels among them.
 pub fn for_labels(found: &Labels, head: Head, spec: &ValueSpec) -> ToolError {
-    let Labels { labels, others, stride, are_columns } = found;
+    let Labels { labels, others, stride, are_columns, may_be_data } = found;
     let outline = Outline::of(head, spec);
     let chosen = spec.options.selected_columns();
     // The positions are among the chosen columns, if some were chosen.
@@ -33,26 +33,29 @@ pub fn for_labels(found: &Labels, head: Head, spec: &ValueSpec) -> ToolError {
     };
     let is_line_a_row =
         outline.rows().count() > 1 && outline.width <= stride + 1 && chosen.is_none();
-    let likely =
-        likely_column(&outline, spec).filter(|_| is_line_a_row && !head.text.starts_with(b"{"));
+    // With a header or with words in the rows, the table's own columns give better advice.
+    let knows_more = !are_columns || outline.width != *stride || outline.header(spec).is_some();
+    let likely = likely_column(&outline, spec)
+        .filter(|_| is_line_a_row && knows_more && !head.text.starts_with(b"{"));
     let listed = others.iter().filter_map(|&other| columns.get(other).copied()).collect();
     let by_number =
         message!("{} {}", Flag::Column, ColumnIndices { listed, open_from: None }.spelled());
-    let is_od = head.lines.first().is_some_and(|line| line.text.starts_with(b"000000"));
-    let od = is_od.then(|| {
-        message!(
-            " (od leaves it out with -An -v, and {} hexdump reads it as an offset)",
+    if head.lines.first().is_some_and(|line| line.text.starts_with(b"000000")) {
+        return message!(
+            "column 1 is an offset, not data: read the dump with {} hexdump, or run od with -An -v to leave it out",
             Flag::Format
         )
-    });
+        .into();
+    }
+    let insist = message!("; if it is data, give {} all", Flag::Column);
     match likely.or(are_columns.then_some(by_number)) {
         Some(flag) => {
             let label = columns.get(labels[0]).filter(|_| *are_columns);
             message!(
-                "column {} is an index or a label{}, not data: choose a column, such as {}",
+                "column {} is an index or a label, not data: choose a column, such as {}{}",
                 label.map_or(1, |index| index + 1),
-                od.unwrap_or_default(),
-                flag
+                flag,
+                if *may_be_data { insist } else { Message::default() }
             )
         }
         None => message!(
@@ -75,8 +78,12 @@ pub struct ValueColumn {
 
 /// Returns the columns that hold possible values and do not label the rows.
 pub fn value_columns(outline: &Outline, spec: &ValueSpec) -> Vec<ValueColumn> {
+    let header = outline.records.first().filter(|_| spec.options.header == Some(true));
+    let header_line = header.map_or(0, |record| record.line);
     let all_rows = outline.records.iter().filter(|row| {
-        row.width() >= outline.width.min(2) && row.cells().any(|cell| spec.is_value(cell))
+        row.line > header_line
+            && row.width() >= outline.width.min(2)
+            && row.cells().any(|cell| spec.is_value(cell))
     });
     let rows: Vec<_> = all_rows.rev().take(SAMPLE_ROWS).collect();
     let widest = if outline.has_timestamp() {
@@ -129,13 +136,27 @@ pub fn value_columns(outline: &Outline, spec: &ValueSpec) -> Vec<ValueColumn> {
     columns.into_iter().filter(|column| is_data(&column.numbers)).collect()
 }
 
+/// Whether a bracket opens in one cell of `row` and closes in a later one. No choice of columns would then
+/// give the values that stand next to the brackets.
+fn holds_an_array(row: &Record) -> bool {
+    let opens = |cell: &[u8]| {
+        let last = cell.iter().rposition(|byte| b"[{]}".contains(byte));
+        last.is_some_and(|at| {
+            b"[{".contains(&cell[at]) && cell[at..].iter().any(u8::is_ascii_digit)
+        })
+    };
+    !row.has_timestamp() && row.cells().any(opens)
+}
+
 /// Suggests a `--column` flag: one named column, or all the columns that are not labels.
 pub fn likely_column(outline: &Outline, spec: &ValueSpec) -> Option<Message> {
-    let columns = if outline.width > 1 { value_columns(outline, spec) } else { Vec::new() };
+    let is_table = outline.width > 1 && !outline.rows().all(holds_an_array);
+    let columns = if is_table { value_columns(outline, spec) } else { Vec::new() };
     let likeliest = columns.iter().max_by_key(|column| column.values_per_cell)?.index;
     let mut listed: Vec<usize> = columns.iter().map(|column| column.index).collect();
     // In a log the values come last. An earlier number is a day or a process ID.
-    if outline.splitter == Splitter::Spaced && outline.header(spec).is_none() {
+    let has_words = outline.rows().any(|row| !row.cells().all(|cell| spec.is_value(cell)));
+    if outline.splitter == Splitter::Spaced && has_words && outline.header(spec).is_none() {
         listed = listed.chunk_by(|a, b| a + 1 == *b).next_back()?.to_vec();
     }
     let is_run = listed.windows(2).all(|pair| pair[0] + 1 == pair[1]);

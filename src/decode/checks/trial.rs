@@ -12,8 +12,9 @@ use crate::decode::syntax::tokens::Lexer;
 use crate::decode::values::expect::Expect;
 use crate::decode::values::hints;
 use crate::decode::values::spelling::Spelling;
-use crate::error::{Result, advise};
+use crate::error::{Result, advise, bail};
 use crate::message::Flag;
+use memchr::memchr_iter;
 
 /// Returns `opened` with what the trial showed, or an error that names the flag to settle a doubt.
 /// Unless this head `is_last`, the result is `None` if its rows are too long for it to hold enough.
@@ -27,6 +28,11 @@ pub fn checked(
     let first = head.lines.partition_point(|line| line.offset <= opened.skip).saturating_sub(1);
     if head.lines.get(first).is_some_and(|line| line.number <= head.header_line) {
         advise!("{} is for a table, and the input is not one", Flag::Header);
+    }
+    // pandas writes a missing value as "" if it is alone in its row.
+    let above = head.text[..opened.skip].trim_ascii_end();
+    if above.ends_with(b"\n\"\"") {
+        bail!("line {}: the first value is an empty cell", memchr_iter(b'\n', above).count() + 1);
     }
     let Some(mut trial) = opened.trial.take() else { return Ok(Some(opened)) };
     let survey =
@@ -83,7 +89,7 @@ fn refuse_doubtful_header(
         && header::is_doubtful(line.text, next.text, &lexer, opened.expect)
     {
         advise!(
-            "line {} is {}, which is how columns without names are numbered: add {} if it names the columns, or {} if it is data",
+            "line {} is {}, which could be a header: add {} if it names the columns, or {} if it is data",
             line.number,
             quoted(line.text),
             Flag::Header,

@@ -97,6 +97,10 @@ fn uncomputed() -> Data {
     Data::String(UNCOMPUTED.to_owned())
 }
 
+fn is_bare_rand(formula: &calamine::XlsxFormulaMetadata) -> bool {
+    matches!(formula, calamine::XlsxFormulaMetadata::Normal { formula } if formula.eq_ignore_ascii_case("RAND()"))
+}
+
 fn damaged(cause: impl Display) -> ToolError {
     invalid!(
         "the workbook or zip archive is cut off or damaged ({}): save it again, or as CSV",
@@ -160,6 +164,10 @@ pub fn read(file: &[u8]) -> Result<Workbook> {
             while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
                 let value = match Data::from(cell.value) {
                     Data::Empty if cell.formula.is_some() => uncomputed(),
+                    // XlsxWriter saves 0 for every formula, and RAND() itself all but never gives that.
+                    Data::Float(0.0) if cell.formula.as_ref().is_some_and(is_bare_rand) => {
+                        uncomputed()
+                    }
                     value => value,
                 };
                 sheet.put(cell.pos, &value, &mut bytes_left)?;

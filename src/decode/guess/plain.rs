@@ -103,8 +103,9 @@ pub fn open(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     Ok(Some(opened))
 }
 
-/// Whether a line holds several rows of numbers in brackets, as a list of pairs does.
-pub fn has_rows_in_a_line(head: Head) -> bool {
+/// Whether a line holds several rows of numbers in brackets, as a list of pairs does, or a row in
+/// brackets goes on over several lines.
+pub fn has_rows_unlike_lines(head: Head) -> bool {
     let has_rows = |text: &[u8]| {
         [&b"), ("[..], b"),(", b"], [", b"],["]
             .iter()
@@ -112,7 +113,12 @@ pub fn has_rows_in_a_line(head: Head) -> bool {
             && !text.contains(&b'"')
             && layout::is_data(text, &Lexer::default())
     };
-    head.lines.iter().any(|line| has_rows(line.text))
+    let is_wrapped = |text: &[u8]| {
+        memmem::find(text, b"[[").is_some()
+            && !text.contains(&b']')
+            && layout::is_data(text, &Lexer::default())
+    };
+    head.lines.iter().any(|line| has_rows(line.text) || is_wrapped(line.text))
 }
 
 /// Counts the square brackets left open just above the values, as in `x = array([`.

@@ -118,7 +118,7 @@ fn choose(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
         return survey.open(head, spec);
     } else if column.is_some_and(|column| column.indices().is_some())
         && spec.style().is_some()
-        && plain::has_rows_in_a_line(head)
+        && plain::has_rows_unlike_lines(head)
     {
         return plain::open(head, spec);
     } else if column.is_some() || outline::boxed_splitter(head.lines).is_some() {

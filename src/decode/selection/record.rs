@@ -12,12 +12,14 @@ const MAX_FOOTER: usize = 200;
 /// The fewest horizontal strokes in a rule. It is a design choice that keeps `-` and `--`, which
 /// may stand for missing values, from counting as rules.
 const MIN_RULE_STROKES: usize = 3;
+/// No label of a summary is longer than this.
+const MAX_LABEL: usize = 20;
 /// The labels that spreadsheets and pandas give to the summary rows under their data.
 #[rustfmt::skip]
-const SUMMARIES: [&str; 24] = [
+const SUMMARIES: [&str; 32] = [
     "total", "totals", "grand total", "subtotal", "sum", "overall", "count", "mean", "average", "avg", "median",
-    "sd", "std", "stdev", "stddev", "std dev", "std. dev.", "standard deviation", "var", "variance", "min", "max",
-    "minimum", "maximum",
+    "sd", "std", "stdev", "stddev", "std dev", "std. dev", "standard deviation", "var", "variance", "min", "max",
+    "minimum", "maximum", "all", "sem", "summe", "gesamt", "mittelwert", "somme", "moyenne", "media",
 ];
 
 /// One row of a table, split into cells. It spans several lines if a quoted cell has line breaks.
@@ -90,8 +92,15 @@ pub fn is_blank(cell: &[u8]) -> bool {
 
 /// Whether a cell, such as "Total", marks its row as a summary of the other rows.
 pub fn is_summary(label: &[u8]) -> bool {
+    // What follows these, as in "Mean of u" or "Total (n=24)", only says more about the summary.
+    let tails: [&[u8]; 4] = [b" of ", b" (", b" =", b" value"];
     let label = bare(label);
-    let label = label.strip_suffix(b":").unwrap_or(label);
+    let end = (0..label.len().min(MAX_LABEL))
+        .find(|&at| tails.iter().any(|tail| label[at..].starts_with(tail)));
+    let is_mark = |byte: &u8| b":.*".contains(byte);
+    let mut label = &label[..end.unwrap_or(label.len())];
+    label = &label[label.iter().take_while(|byte| is_mark(byte)).count()..];
+    label = &label[..label.len() - label.iter().rev().take_while(|byte| is_mark(byte)).count()];
     SUMMARIES.iter().any(|summary| summary.as_bytes().eq_ignore_ascii_case(label))
 }
 
@@ -104,17 +113,40 @@ pub fn may_be_summary([first, second]: [u8; 2]) -> bool {
     };
     first > b'9'
         && (could_start(first) && second.is_ascii_alphabetic() || !first.is_ascii_alphabetic())
-        || first <= b'(' && !second.is_ascii_digit()
+        || first <= b'*' && !second.is_ascii_digit()
 }
 
-/// Whether words such as "max" are ordinary entries among these `labels`, because one comes twice. A
-/// total is a summary however often it comes.
+/// Whether words such as "max" are ordinary entries among these `labels`, because one comes twice, or
+/// is the name Max with other entries after it. A total is a summary however often it comes.
 pub fn are_categories<'a>(labels: impl Iterator<Item = &'a [u8]>) -> bool {
-    let mut seen = HashSet::new();
-    let words = labels.filter(|label| is_summary(label)).map(<[u8]>::to_ascii_lowercase);
-    words
-        .filter(|word| !word.windows(5).any(|part| part == b"total"))
-        .any(|word| !seen.insert(word))
+    let (mut seen, mut has_name) = (HashSet::new(), false);
+    labels.map(<[u8]>::to_ascii_lowercase).any(|word| match is_summary(&word) {
+        true => {
+            has_name = [&b"max"[..], b"min"].contains(&bare(&word));
+            !word.windows(5).any(|part| part == b"total") && !seen.insert(word)
+        }
+        false => has_name,
+    })
+}
+
+/// Whether each row with a label in this `column` has the mean or the sum of the rows since the last.
+fn are_subtotals(rows: &[Record], column: usize) -> bool {
+    let number = |row: &Record, at: usize| fast_float2::parse::<f64, _>(bare(row.cell(at))).ok();
+    let sums_up = |group: &[Record]| {
+        let [above @ .., last] = group else { return false };
+        let agrees = |at: usize| {
+            let (sum, found) =
+                (above.iter().map(|row| number(row, at)).sum::<Option<f64>>()?, number(last, at)?);
+            Some(
+                [sum, sum / above.len() as f64]
+                    .iter()
+                    .any(|x| (x - found).abs() <= 0.01 * found.abs()),
+            )
+        };
+        !is_summary(last.cell(column))
+            || above.len() > 1 && (0..last.width()).any(|at| agrees(at) == Some(true))
+    };
+    rows.split_inclusive(|row| is_summary(row.cell(column))).all(sums_up)
 }
 
 /// The columns of `rows` in which a word such as "max" does not mark its row as a summary. Either their
@@ -136,8 +168,9 @@ pub fn columns_without_summaries(rows: &[Record], last: usize) -> Vec<usize> {
                 && 2 * filled(index + 1) < rows.len()
                 && rows_with_label.iter().all(|row| !is_blank(row.cell(index + 1)))
     };
-    labelled.retain(|&index, rows| {
-        are_categories(rows.iter().map(|row| row.cell(index))) || is_aside(index, rows)
+    labelled.retain(|&index, rows_with_label| {
+        are_categories(rows.iter().map(|row| row.cell(index))) && !are_subtotals(rows, index)
+            || is_aside(index, rows_with_label)
     });
     labelled.into_keys().collect()
 }
@@ -168,6 +201,8 @@ pub fn footer(line: &[u8]) -> Option<Footer> {
     let words: Vec<&str> = text.split_whitespace().collect();
     let count = words.first().and_then(|word| word.parse().ok());
     match words[..] {
+        ["#", _, _, "more", "row" | "rows", ..]
+        | ["#", _, "with", _, "more", "rows" | "rows,", ..] => Some(Footer::Shortened),
         [_, .., "shown"] if count.is_some() || words[0] == "?" => Some(Footer::Shortened),
         [_, "row" | "rows"] | [_, "row" | "rows", "in" | "x" | "affected" | "selected", ..] => {
             count.map(Footer::Rows)

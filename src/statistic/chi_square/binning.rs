@@ -40,7 +40,9 @@ impl Binning {
     pub fn per_value(model: &Model) -> Self {
         let distribution = model.distribution();
         let (first, last) = match distribution {
-            Distribution::Weighted(_) => distribution.bounds(),
+            Distribution::Weighted(weights) => {
+                (weights.low, weights.low + (weights.probabilities.len() - 1) as f64)
+            }
             _ => (
                 distribution.quantile(NEGLIGIBLE_TAIL),
                 distribution.quantile(1.0 - NEGLIGIBLE_TAIL),

@@ -72,10 +72,23 @@ fn a_summary_or_a_missing_value_is_an_error() {
             "summary",
         ),
     ]);
+    all_refused(&[
+        ("--column u", "g,u\na,.1\na,.7\nMean,.4\nb,.2\nb,.9\nMean,.55\n", "summary"),
+        ("--column u", "g,u\na,.1\nb,.7\n**Total** ,.8\n", "summary"),
+        ("--column u", "g,u\na,.1\nb,.7\nMean of u,.4\n", "summary"),
+        ("--column u", "u\n\"\"\n.1\n.7\n", "line 2"),
+        (
+            "--column u",
+            "# A tibble: 1,000 x 1\n      u\n  <dbl>\n1 0.125\n2 0.750\n# i 998 more rows\n",
+            "shortened",
+        ),
+        ("--column all", "2021,2022\n0.1,0.7\n0.3,0.2\n", "--header"),
+    ]);
     // Here the words are categories, or notes beside the table.
     all_give(
         "0.5 0.25 0.75",
         &[
+            ("--column u", "name,u\nAnn,0.5\nMax,0.25\nBob,0.75\n"),
             ("--column u", "u,pooling\n0.5,max\n0.25,mean\n0.75,max\n"),
             ("--column u", "u,,\n0.5,mean,0.5\n0.25,,\n0.75,,\n"),
             ("--column u", r#"{"shown":["min","max","mean","sum"],"u":[0.5,0.25,0.75]}"#),
@@ -123,6 +136,7 @@ fn the_text_around_a_printed_array_is_passed_over() {
                 "",
                 "<tf.Tensor: shape=(3,), dtype=float32, numpy=array([0.5 , 0.25, 0.75], dtype=float32)>\n",
             ),
+            ("--column 2", "[[0.1 0.5\n  0.9]\n [0.2 0.25\n  0.8]\n [0.3 0.75\n  0.7]]\n"),
             ("", "Out[3]: array([0.5 , 0.25, 0.75])\n"),
             ("", "## [1] 0.50 0.25\n## [3] 0.75\n"),
             ("", "\x1b[32m0.5\x1b[0m\n\x1b[1;31m0.25\x1b[0m\n0.75\n"),
@@ -143,6 +157,7 @@ fn a_file_with_a_header_that_is_not_read_is_named() {
             "Octave",
         ),
     ]);
+    sh("gen pcg32 -n 200 -f u8 | od -tu4 | ksu --bits 32").exits(2).warns("hexdump");
     with_files("od -An dump.bin | rngcat --from hex").exits(2).warns("octal");
 }
 
@@ -154,6 +169,8 @@ fn a_counter_among_the_values_is_refused_in_any_syntax() {
     for text in [
         pairs(&|at, z| format!("{at}\n{z}\n")),
         pairs(&|at, z| format!("{at} {z} ")),
+        pairs(&|at, z| format!("{} {z}\n", at % 10)),
+        pairs(&|at, z| format!("{} {z}\n", 1_700_000_000 + at / 4)),
         pairs(&|at, z| format!("[{at}, {z}]\n")),
         pairs(&|at, z| format!("{} {z}\n", at * 37 % 60)),
     ] {
@@ -167,11 +184,23 @@ fn a_bad_generator_gets_its_verdict_and_no_question() {
         "seq 0 3999",
         "seq 0 3999 | paste - - - -",
         "seq 1 4000 | paste -d, - -",
+        "gen pcg32 -n 1000 -f u8 | rngcat --from u8 -f int | sort -n | sed p | sed p",
+        "gen lcg -a 65 -c 1 -m 256 -n 4000 -f int",
+        "seq 0 77 307923 | awk '{print $1 % 256}'",
         "gen lcg -a 1 -c 7 -m 4096 -n 4000 -f int | paste - - - -",
         "gen lcg -a 5 -c 1 -m 256 -n 4000 -f int | paste - -",
     ] {
         sh(&format!("{generator} | runs --range 0..4095")).prints("runs: 4,000 values");
     }
+    sh("gen lcg -a 21 -c 1 -m 100 -n 100 -f int | ksu --range 0..99").prints("100 values");
+    // Hum that is sampled nearly in step with it has values that rise at a fixed stride.
+    let hum = (0..5000).map(|i| (2048.0 + 1500.0 * (f64::from(i) * 0.31358).sin()).round());
+    feed("rngentropy --bits 12", lines(hum)).exits(0);
+    // Each row is a stream of minstd, so the first values rise with the seed.
+    let seeded =
+        "for s in $(seq 40); do gen minstd --seed $s -n 5 -f int | xargs; done | ksu --bits 31";
+    sh(seeded).exits(2).warns("--column all");
+    sh(&format!("{seeded} --column all")).prints("200 values");
     sh("seq 0 3999 | paste - - - - | runs --range 0..3999").exits(1);
 }
 
