@@ -1,6 +1,8 @@
 //! What a report says about its input. The input layer fills these in, and the reports print them.
 
+use crate::math::dither::{GOLDEN_GAMMA, mix};
 use crate::math::notation::grouped;
+use crate::sample::Block;
 use serde::Serialize;
 
 /// How the input was read. It is the `input` object of a JSON report.
@@ -19,13 +21,52 @@ pub struct InputSummary {
     /// The number of reports, when reports are what was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub jobs: Option<u64>,
+    /// The number of streams, when they are tested against each other.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub streams: Option<u64>,
+    /// The [`fingerprint`] of the first values.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fingerprint: Option<String>,
 }
 
 impl InputSummary {
     /// The summary of `count` values that came from no file.
     pub fn new(format: &'static str, count: u64, resolution: String) -> Self {
-        Self { format, count, resolution, qualifiers: Vec::new(), file: None, jobs: None }
+        Self {
+            format,
+            count,
+            resolution,
+            qualifiers: Vec::new(),
+            file: None,
+            jobs: None,
+            streams: None,
+            fingerprint: None,
+        }
     }
+}
+
+/// A hash of just enough of the `first` values that an independent input would not start with them too.
+/// It is `None` if they are too few, or too much alike.
+///
+/// Whatever the distribution, k different values come in a given order with a probability of at most
+/// 1/k!, even in a shuffle. Two different values come side by side with a probability of at most 1/2. So
+/// either limit below leaves a chance of 2^-64 or less.
+pub fn fingerprint(first: Block) -> Option<String> {
+    const DISTINCT_VALUES: usize = 21;
+    const CHANGES: usize = 128;
+    let (mut hash, mut changes, mut distinct) = (0, 0, Vec::new());
+    for index in 0..first.len() {
+        let word = first.word(index);
+        hash = mix(hash ^ word) ^ GOLDEN_GAMMA;
+        changes += usize::from(word != first.word(index.saturating_sub(1)));
+        if !distinct.contains(&word) {
+            distinct.push(word);
+        }
+        if distinct.len() == DISTINCT_VALUES || changes == CHANGES {
+            return Some(format!("{hash:016x}"));
+        }
+    }
+    None
 }
 
 /// An input that gave fewer values than the user asked for.

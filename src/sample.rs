@@ -130,6 +130,24 @@ impl Buffer {
     }
 }
 
+/// What the values of an ID are, in input that has one ID on each line.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum IdKind {
+    Symbols,
+    Hex,
+    Uuid,
+    /// The bytes that base64 stands for.
+    Bytes,
+}
+
+/// Where an ID ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct IdEnd {
+    /// The number of values in the stream up to there.
+    pub values: u64,
+    pub line: Option<u64>,
+}
+
 /// The integers `low` to `low + max_offset`: at most 2^64 of them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Range {

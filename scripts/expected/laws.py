@@ -104,6 +104,70 @@ def laws() -> Iterator[tuple[str, Any, Callable[[Real, bool], Real]]]:
         yield f"binomial:n={n},p={p}", stats.binom(n, p), binomial(n, p)
     for p in [0.5, 1e-3, 1e-9]:
         yield f"geometric:p={p}", stats.geom(p), geometric(p)
+    yield from later_laws()
+
+
+def by_masses(first: int, masses: list[Real]) -> Callable[[Real, bool], Real]:
+    """A law on the whole numbers from `first`, with probabilities in proportion to `masses`."""
+
+    def tail(k: Real, upper: bool) -> Real:
+        cut = int(k) - first
+        return mp.fsum(masses[cut:] if upper else masses[:cut]) / mp.fsum(masses)
+
+    return tail
+
+
+def later_laws() -> Iterator[tuple[str, Any, Callable[[Real, bool], Real]]]:
+    """The families that have a mode, a power law or an urn, and truncated ones."""
+    f = mp.mpf
+
+    def triangular(mode: float) -> Callable[[Real, bool], Real]:
+        def tail(x: Real, upper: bool) -> Real:
+            if x <= mode:
+                below = (x + 1) ** 2 / (4 * (f(mode) + 1))
+                return 1 - below if upper else below
+            above = (3 - x) ** 2 / (4 * (3 - f(mode)))
+            return above if upper else 1 - above
+
+        return tail
+
+    def normal(low: float, high: float) -> Callable[[Real, bool], Real]:
+        def between(a: Real, b: Real) -> Real:
+            return mp.ncdf(-a) - mp.ncdf(-b)
+
+        return lambda x, up: (between(x, high) if up else between(low, x)) / between(low, high)
+
+    def negbinomial(r: float, p: float) -> Callable[[Real, bool], Real]:
+        return lambda k, upper: beta_tail(f(r), k, f(p), upper)
+
+    yield (
+        "laplace:location=1,scale=2",
+        stats.laplace(1, 2),
+        lambda x, _: mp.exp(-abs(x - 1) / 2) / 2,
+    )
+    for mode in [-1, 0.5, 3]:
+        law = stats.triang((mode + 1) / 4, -1, 4)
+        yield f"triangular:min=-1,mode={mode},max=3", law, triangular(mode)
+    yield (
+        "pareto:shape=2.5,scale=3",
+        stats.pareto(2.5, scale=3),
+        lambda x, upper: (3 / x) ** 2.5 if upper else 1 - (3 / x) ** 2.5,
+    )
+    for r, p in [(0.3, 0.2), (5, 0.5), (4000, 1e-3)]:
+        yield f"negbinomial:r={r},p={p}", stats.nbinom(r, p), negbinomial(r, p)
+    for s, n in [(0.3, 500), (1, 5000), (2.5, 5000), (7, 30)]:
+        masses = [f(k) ** -f(s) for k in range(1, n + 1)]
+        yield f"zipf:s={s},n={n}", stats.zipfian(s, n), by_masses(1, masses)
+    for total, good, draws in [(52, 13, 5), (30, 25, 20), (10**4, 4000, 3000), (10**9, 10**7, 20000)]:
+        ways = [mp.binomial(good, k) * mp.binomial(total - good, draws - k) for k in range(draws + 1)]
+        spec = f"hypergeometric:total={total},good={good},draws={draws}"
+        yield spec, stats.hypergeom(total, good, draws), by_masses(0, ways)
+    for low, high in [(-3, 3), (40, 41), (6, np.inf)]:
+        yield f"normal:0,1 --truncate={low}..{high}", stats.truncnorm(low, high), normal(low, high)
+    masses = [f(3) ** k / mp.factorial(k) for k in range(20, 31)]
+    chances = [float(mass / mp.fsum(masses)) for mass in masses]
+    law = stats.rv_discrete(values=(range(20, 31), chances))
+    yield "poisson:3 --truncate=20..30", law, by_masses(20, masses)
 
 
 def is_discrete(law: Any) -> bool:
@@ -126,10 +190,11 @@ def tails() -> Iterator[str]:
 
 def fits(rng: np.random.Generator) -> Iterator[Case]:
     for spec, law, _ in laws():
-        x = law.rvs(50, random_state=rng)
+        x = law.rvs(size=50, random_state=rng)
         if is_discrete(law):
             if law.std() < 10:
-                counts = np.bincount(law.rvs(2000, random_state=rng))[law.support()[0] :]
+                values = law.rvs(size=2000, random_state=rng)
+                counts = np.bincount(values)[law.support()[0] :]
                 yield counted(spec, law, counts)
             continue
         ks = stats.kstest(x, law.cdf, method="exact")

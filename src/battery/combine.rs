@@ -3,6 +3,8 @@
 //! There are two ways to fail. One job's p-value may be too small even allowing for the number of
 //! jobs (Šidák's correction). Or one test's p-values may be a little too small in every job: Fisher's
 //! (1932) sum of -2 ln p over k jobs is chi-square with 2k degrees of freedom.
+//!
+//! Both assume that the jobs are independent. So jobs also fail if their inputs have the same fingerprint.
 
 use crate::finding::Symptom;
 use crate::pvalue::{chi_square, ln_smallest_of};
@@ -17,12 +19,13 @@ use std::collections::{BTreeMap, BTreeSet};
 pub const MAX_TESTS: usize = 100_000;
 /// How many missing or unfinished jobs are named.
 const MAX_NAMED: usize = 10;
-/// The parts of alpha, which add up to 1. The two main ways to fail have equal parts. Alarms and
-/// structure come with tiny p-values, so small parts serve them.
+/// The parts of alpha, which add up to 1. The two main ways to fail have equal parts. Alarms, copies
+/// and structure come with tiny p-values, so small parts serve them.
 const WORST_JOB_PART: f64 = 0.45;
 const SUMS_PART: f64 = 0.45;
 const ALARM_PART: f64 = 0.05;
-const STRUCTURE_PART: f64 = 0.05;
+const COPIES_PART: f64 = 0.01;
+const STRUCTURE_PART: f64 = 0.04;
 
 /// Why reports cannot be combined.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -46,6 +49,10 @@ pub struct Combiner {
     /// For each test's name, the sum of ln p and the number of jobs in that sum.
     sums: BTreeMap<String, (f64, u64)>,
     numbers: BTreeSet<u64>,
+    /// The first job with each [`StoredReport::identity`].
+    inputs: BTreeMap<u64, String>,
+    /// The first two jobs that had the same input, and how many others had an earlier job's.
+    copies: Option<(String, String, u64)>,
     /// The first and last job that any report says there should be.
     span: Option<(u64, u64)>,
     unfinished: u64,
@@ -103,6 +110,13 @@ impl Combiner {
             return Err(CombineError::ImpossiblePValue);
         }
         self.finished += 1;
+        if let Some(first) = report.identity().and_then(|key| self.inputs.insert(key, job.clone()))
+        {
+            match &mut self.copies {
+                Some((.., others)) => *others += 1,
+                None => self.copies = Some((first, job.clone(), 0)),
+            }
+        }
         self.values = self.values.saturating_add(report.count());
         let mut worst_test = Smallest::default();
         for result in &report.results {
@@ -162,7 +176,18 @@ impl Combiner {
         let alarm = self.worst_alarm.outcome("worst-alarm", |job| Symptom::WorstAlarm { job });
         let structure =
             self.worst_structure.outcome("worst-structure", |job| Symptom::WorstStructure { job });
+        // Two independent inputs share a fingerprint, or its hash, with a probability under 2^-62.
+        let copies = self.copies.clone().map(|(first, second, others)| {
+            let pairs = self.finished as f64 * (self.finished - 1) as f64 / 2.0;
+            let outcome = Outcome::named("same-input", "copies").statistic(others as f64 + 1.0);
+            outcome.ln_p((pairs * 2f64.powi(-62)).ln().min(0.0)).finding(Symptom::SameInput {
+                first,
+                second,
+                others,
+            })
+        });
         let worst = [
+            copies.map(|outcome| (outcome, COPIES_PART, TestKind::Statistical)),
             job.map(|outcome| (outcome, WORST_JOB_PART, TestKind::Statistical)),
             alarm.map(|outcome| (outcome, ALARM_PART, TestKind::Statistical)),
             structure.map(|outcome| (outcome, STRUCTURE_PART, TestKind::Structure)),

@@ -86,10 +86,13 @@ impl Diagnoser {
             Finding::Repeat { distance, .. } if !result.is_on_words() => Some(*distance as usize),
             _ => None,
         });
+        let mut findings = report.results.iter().filter_map(TestResult::rejected_for);
+        let has_piles =
+            findings.any(|found| matches!(found, Finding::Other(Symptom::PileUp { .. })));
         report.diagnosis = (self.stuck(&words, units))
             .or_else(|| cycle(&words, model))
             .or_else(|| integers.counter())
-            .or_else(|| self.spikes(&words, units, rerun))
+            .or_else(|| (!has_piles).then(|| self.spikes(&words, units, rerun))?)
             .or_else(|| self.copies(&words, distance?, model))
             .or_else(|| integers.low_bit_cycle());
         report.decimal_formula = decimals.and_then(|decimals| decimals.formula(rerun));

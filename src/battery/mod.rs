@@ -6,18 +6,21 @@
 //! Each block becomes a [`chunk::Chunk`] of uniform integers. The [`catalogue`] lists the tests, each
 //! as a [`view`] of the chunks and a statistic from [`probe`], and the searches for structure.
 //! [`streams`] runs them on worker threads, and [`verdict`] judges their outcomes. After a failure,
-//! [`diagnosis`] looks for one plain fault behind it.
+//! [`diagnosis`] looks for one plain fault behind it. Input with an ID on each line also gets the tests in
+//! [`identifiers`], and [`across`] tests several streams against each other.
 //!
 //! A long run can stop early. At each checkpoint, which comes whenever the count has doubled, the
 //! results so far are judged. Alpha is split between the checkpoints, and at each one between the
 //! tests. By Bonferroni's inequality it then holds however the tests depend on each other.
 
+pub mod across;
 pub mod catalogue;
 mod chunk;
 pub mod combine;
 mod coverage;
 mod diagnosis;
 mod grid_points;
+mod identifiers;
 mod levels;
 mod packing;
 mod probe;
@@ -33,10 +36,11 @@ pub use selection::{Selection, UnknownTest};
 
 use crate::model::Model;
 use crate::report::{Evidence, NoVerdict, Note, TestReport, Verdict};
-use crate::sample::{BLOCK_LEN, Block, Buffer, Endian};
+use crate::sample::{BLOCK_LEN, Block, Buffer, Endian, IdEnd, IdKind};
 use crate::statistic::ImpossibleValues;
 use chunk::ChunkMaker;
 use diagnosis::Diagnoser;
+use identifiers::Identifiers;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::sync::Arc;
 use streams::Streams;
@@ -105,6 +109,7 @@ pub struct Battery {
     /// `None` until the first chunk arrives, since its values decide how the tests are sized.
     running: Option<(ChunkMaker, Streams)>,
     impossible: ImpossibleValues,
+    identifiers: Option<Identifiers>,
     /// `None` in a run that is itself part of a diagnosis.
     diagnoser: Option<Diagnoser>,
     /// Values that do not fill a chunk yet.
@@ -131,6 +136,7 @@ impl Battery {
             pool: Arc::new(pool),
             running: None,
             impossible: ImpossibleValues::new(&model),
+            identifiers: None,
             diagnoser: Some(Diagnoser::default()),
             pending: Buffer::default(),
             count: 0,
@@ -146,6 +152,15 @@ impl Battery {
     /// Replaces the model with one that later values have refined, as when a grid proves finer.
     pub fn refine(&mut self, model: Model) {
         self.model = model;
+    }
+
+    /// Adds the tests of whole IDs. Each block must then go to [`Self::feed_ids`] before [`Self::feed`].
+    pub fn expect_ids(&mut self, kind: IdKind) {
+        self.identifiers = Identifiers::new(kind, &self.model);
+    }
+
+    pub fn feed_ids(&mut self, block: Block, ends: &[IdEnd]) {
+        self.identifiers.iter_mut().for_each(|identifiers| identifiers.feed(block, ends));
     }
 
     /// Takes the next values, in a block of any length. Returns the last checkpoint that they passed.
@@ -246,6 +261,7 @@ impl Battery {
             ln_spread_penalty: self.model.ln_spread_penalty,
         };
         let mut entries = streams.entries(self.model);
+        entries.extend(self.identifiers.iter_mut().flat_map(|ids| ids.entries(&self.model)));
         // A value of weight 0 fails the run whichever tests were chosen, so the first one reports it.
         if let Some(first) = entries.first_mut() {
             first.outcome = self.impossible.overrule(std::mem::take(&mut first.outcome));

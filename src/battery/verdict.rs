@@ -5,7 +5,7 @@ use crate::report::{Evidence, Origin, TestKind, TestReport, TestResult, Verdict}
 use crate::statistic::{AlarmKind, Outcome};
 
 /// On fewer values than this nothing is judged, since even constant bits could then pass.
-const MIN_COUNT: u64 = 64;
+pub const MIN_COUNT: u64 = 64;
 
 /// An outcome that is ready to be judged.
 pub struct Entry {

@@ -4,7 +4,7 @@
 //! written by [`crate::encode`]. This file connects those stages and words their errors.
 
 use super::files;
-use super::input::dist_help;
+use super::input::{dist_help, truncated};
 use super::interrupt::Interrupt;
 use super::streams::BlockingWriter;
 use super::values::{HYPOTHESIS, InputFormat, ValueFlags};
@@ -15,7 +15,7 @@ use crate::encode::format::Format;
 use crate::error::{Result, ToolError, bail, invalid};
 use crate::math::notation;
 use crate::message::{Flag, Message};
-use crate::model::Hypothesis;
+use crate::model::{Hypothesis, Span};
 use crate::reshape::error::{BitStep, ReshapeError};
 use crate::reshape::merge::{Merge, Merged, with_input_name};
 use crate::reshape::{Plan, Reshaper, Values};
@@ -94,6 +94,9 @@ pub struct Cat {
     /// Make variates by inverse transform, such as normal:0,1 or gamma:shape=2,scale=3
     #[arg(long, value_name = "SPEC", long_help = dist_help("Make variates by inverse transform"))]
     dist: Option<Hypothesis>,
+    /// Only the part from LO to HI of --dist, or else of --from-dist
+    #[arg(long, value_name = "LO..HI", allow_hyphen_values = true, hide_short_help = true)]
+    truncate: Option<Span>,
     /// Stop after writing COUNT values; fewer is an error
     #[arg(short = 'n', long = "count", value_name = "COUNT", value_parser = notation::positive_count)]
     count: Option<u64>,
@@ -108,7 +111,12 @@ pub struct Cat {
 }
 
 impl Tool for Cat {
-    fn run(self) -> Result<Status> {
+    fn run(mut self) -> Result<Status> {
+        match (self.dist.as_mut().or(self.from_dist.as_mut()), self.truncate) {
+            (Some(hypothesis), span) => *hypothesis = truncated(*hypothesis, span)?,
+            (None, Some(_)) => bail!("--truncate needs --dist or --from-dist"),
+            (None, None) => {}
+        }
         // `-f` names the output format, unless `--to` does, in which case it names the input
         // format.
         let (from, to) = match (self.from, self.format, self.to) {

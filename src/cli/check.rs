@@ -1,17 +1,19 @@
 //! This module is the `rngcheck` tool, which runs every test in one pass and gives one verdict.
 //!
 //! It feeds the input to [`crate::battery`] and prints the report. With `--combine` it merges the
-//! stored reports of earlier runs instead.
+//! stored reports of earlier runs instead, and with `--streams` or `--seeds` it tests several streams
+//! against each other.
 
 use super::files::{self, Destination};
 use super::input::InputFlags;
-use super::interrupt::Interrupt;
+use super::interrupt::{self, Interrupt};
 use super::listing::{ListRow, format_rows};
 use super::single::{OutputFlags, alpha, epilogue};
+use super::stream_set::{self, StreamReader, Streams};
 use super::{Status, Tool, streams};
 
 use crate::battery::combine::Combiner;
-use crate::battery::{Battery, Checkpoint, Selection, Settings};
+use crate::battery::{Battery, Checkpoint, Selection, Settings, across};
 use crate::decode::{Options, Purpose, Reader};
 use crate::error::{Result, ToolError, bail, invalid};
 use crate::input::InputSummary;
@@ -20,8 +22,10 @@ use crate::model::Hypothesis;
 use crate::plot::Gallery;
 use crate::report::stored::StoredReport;
 use crate::report::{Report, battery_text, html};
+use crate::sample::Block;
 use clap::Parser;
 use std::io::{BufRead, BufReader, Read};
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -60,17 +64,27 @@ pub struct Rngcheck {
     #[arg(long, conflicts_with_all = ["file", "run", "combine", "pass", "html"])]
     list: bool,
     /// Read JSON reports of independent jobs, one a line, and give one verdict
-    #[arg(long, conflicts_with_all = ["only", "run", "pass", "count", "range", "bits", "resolution", "column", "dist", "weights", "alphabet", "format"])]
+    #[arg(long, conflicts_with_all = ["only", "run", "pass", "count", "range", "bits", "resolution", "column", "dist", "truncate", "weights", "alphabet", "format"])]
     combine: bool,
     /// With --combine, the number of jobs there should be
     #[arg(long, value_name = "COUNT", requires = "combine", value_parser = notation::positive_count, hide_short_help = true)]
     jobs: Option<u64>,
+    /// Test whether several files, or a table's columns, are independent
+    #[arg(long, conflicts_with_all = ["combine", "list", "pass", "only"])]
+    streams: bool,
+    /// The same for --run, once for each seed, written {}
+    ///
+    /// The command is run on every core. -n is the number of values to take from each run.
+    #[arg(long, value_name = "LO..HI", value_parser = stream_set::seeds, allow_hyphen_values = true, requires = "run", conflicts_with_all = ["combine", "list", "pass", "only"])]
+    seeds: Option<RangeInclusive<i128>>,
     /// Worker threads; the report is the same with any number [default: one a core, up to 8]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256), hide_short_help = true)]
     threads: Option<u16>,
 
     #[command(flatten)]
     input: InputFlags,
+    #[arg(value_name = "FILE", hide = true)]
+    more_files: Vec<PathBuf>,
     #[command(flatten)]
     output: OutputFlags,
     /// Also write the report as a web page, with pictures
@@ -90,14 +104,26 @@ impl Tool for Rngcheck {
         if self.html.as_ref().is_some_and(|path| path.as_os_str() == "-") {
             bail!("--html needs a file of its own, since the report goes to stdout");
         }
-        let page =
-            self.html.as_ref().map(|path| self.input.destination("--html", path)).transpose()?;
-        if self.combine {
+        let page = self
+            .html
+            .as_ref()
+            .map(|path| self.input.destination("--html", path, &self.more_files))
+            .transpose()?;
+        if !self.more_files.is_empty() && !self.streams {
+            bail!(
+                "there is more than one file: add --streams to test whether they are independent, or join them with cat"
+            );
+        } else if self.combine {
             return self.print_report(&self.combined()?, page, None);
         }
         self.input.require_known_distribution()?;
+        if self.streams || self.seeds.is_some() {
+            return self.print_report(&self.across_streams()?, page, None);
+        }
 
-        let options = Options { may_fall_short: true, ..self.input.options(Purpose::Sample)? };
+        let finds_ids = self.only.is_empty();
+        let options =
+            Options { may_fall_short: true, finds_ids, ..self.input.options(Purpose::Sample)? };
         let ((report, gallery), mut reader) =
             self.input.read(TOOL, &options, self.output.pass, |reader| {
                 let mut gallery = page.is_some().then(|| Gallery::new(&reader.model()));
@@ -110,6 +136,43 @@ impl Tool for Rngcheck {
 }
 
 impl Rngcheck {
+    fn settings(&self) -> Settings {
+        Settings {
+            alpha: self.alpha,
+            strict: self.strict,
+            is_finite: self.input.is_finite(),
+            threads: self.threads.map(usize::from),
+            ..Settings::default()
+        }
+    }
+
+    /// Reads several streams, and tests whether they are independent.
+    fn across_streams(&self) -> Result<Report> {
+        let options = self.input.options(Purpose::Sample)?;
+        let (hypothesis, packing) = (options.hypothesis, Some(options.endian));
+        let reader = StreamReader::new(TOOL, &self.input, options)?;
+        let paths = Vec::from_iter(self.input.file.iter().chain(&self.more_files).cloned());
+        let Streams { set, summary, notes, hint } = match &self.seeds {
+            Some(seeds) => reader.seeds(seeds.clone())?,
+            None if paths.len() > 1 => reader.files(&paths)?,
+            None => reader.columns()?,
+        };
+        interrupt::make_fatal()?;
+        let (tests, model) = across::check(&set, Settings { packing, ..self.settings() })?;
+        // A mistake in the format would make a stream fail by itself.
+        let advice = hint.filter(|_| tests.diagnosis.is_some()).map(|hint| hint.to_string());
+        // The grid of reals is known only once the streams have been pooled.
+        let resolution =
+            if model.range().is_some() { summary.resolution } else { model.resolution() };
+        let input = InputSummary {
+            streams: Some(set.count() as u64),
+            resolution,
+            fingerprint: None,
+            ..summary
+        };
+        Ok(Report { input_notes: notes, advice, ..Report::new(TOOL, input, hypothesis, tests) })
+    }
+
     /// Runs the battery on all that `reader` gives, or until a checkpoint rejects it.
     fn test(
         &self,
@@ -117,17 +180,18 @@ impl Rngcheck {
         selection: Selection,
         mut gallery: Option<&mut Gallery>,
     ) -> Result<Report> {
-        let settings = Settings {
-            alpha: self.alpha,
-            strict: self.strict,
-            selection,
-            is_finite: self.input.is_finite(),
-            threads: self.threads.map(usize::from),
-            packing: Some(reader.endian().unwrap_or_default()),
-        };
+        let packing = Some(reader.endian().unwrap_or_default());
+        let settings = Settings { selection, packing, ..self.settings() };
         let mut battery = Battery::new(reader.model(), settings)?;
         let (row_hint, start) = (reader.row_hint(), Instant::now());
-        while reader.advance()? {
+        reader.id_kind().into_iter().for_each(|kind| battery.expect_ids(kind));
+        loop {
+            // The last line may end only once there are no more values.
+            let (has_more, ends) = (reader.advance()?, reader.take_id_ends());
+            battery.feed_ids(if has_more { reader.block() } else { Block::Narrow(&[]) }, &ends);
+            if !has_more {
+                break;
+            }
             battery.refine(reader.model());
             match battery.feed(reader.block()) {
                 Some(Checkpoint::Rejected) => break,

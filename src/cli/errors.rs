@@ -65,6 +65,9 @@ impl From<TestError> for ToolError {
             TestError::UnlikeSamples => invalid!(
                 "the two samples hold different kinds of value: write both as text with rngcat"
             ),
+            TestError::UnlikeDimensions { own, reference } => invalid!(
+                "--vectors needs rows of one length, but the input's is {own} and the reference's is {reference}"
+            ),
             TestError::RepeatInRow { row, value } => invalid!(
                 "row {row} of the values holds {value} twice, so it was not drawn without replacement"
             ),

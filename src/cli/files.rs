@@ -8,6 +8,7 @@ use super::platform::{self, Stream};
 use super::streams::{self, BlockingWriter};
 use crate::error::{Result, ToolError, bail, invalid};
 use same_file::Handle;
+use std::collections::HashMap;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -43,6 +44,16 @@ fn identity_at(path: Option<&Path>) -> Option<Handle> {
 /// Whether the input at `path`, or stdin for `None` or `-`, is a regular file.
 pub fn is_regular(path: Option<&Path>) -> bool {
     identity_at(path).is_some()
+}
+
+/// The first two of `paths` that lead to the same place, if any do.
+pub fn first_repeat(paths: &[PathBuf]) -> Option<[&Path; 2]> {
+    let mut seen = HashMap::new();
+    paths.iter().find_map(|path| {
+        let earlier =
+            seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone()), path.as_path())?;
+        Some([earlier, path.as_path()])
+    })
 }
 
 /// Refuses an input that is missing, or that stdout writes to. It does not open a FIFO, since that

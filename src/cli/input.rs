@@ -11,13 +11,14 @@ use super::producer::Producer;
 use super::progress::Progress;
 use super::streams;
 use super::values::{HYPOTHESIS, InputFormat, ValueFlags};
+use super::weights::WeightsFlag;
 use crate::decode::{Alphabet, Options, Purpose, Reader, Tee};
-use crate::error::{Result, bail};
+use crate::error::{Result, bail, invalid};
 use crate::input::InputSummary;
 use crate::math::notation;
 use crate::message::{Flag, Message, message};
-use crate::model::weights::{self, Weights};
-use crate::model::{self, CoarseGrid, Distribution, Hypothesis};
+use crate::model::weights::Weights;
+use crate::model::{self, CoarseGrid, Distribution, Hypothesis, Span};
 use crate::report::{Report, TestReport, Verdict};
 use clap::Args;
 use std::ffi::OsString;
@@ -31,9 +32,15 @@ const MAX_WEIGHTED_VALUE: u128 = 1 << 46;
 /// Returns the long help of a flag that names a distribution. It starts with `lead`.
 pub fn dist_help(lead: &str) -> String {
     format!(
-        "{lead}: {}\n\nGamma also takes rate= for scale=. Geometric counts trials, from 1. Without its parameters (normal, exp, poisson) they are estimated, in tochi, ksu and rngplot.",
+        "{lead}: {}\n\nGamma also takes rate= for scale=. Geometric counts trials, from 1. Negbinomial counts failures, from 0. Without its parameters (normal, exp, poisson) they are estimated, in tochi, ksu and rngplot.",
         model::forms()
     )
+}
+
+/// Applies `--truncate`, if it was given.
+pub fn truncated(hypothesis: Hypothesis, span: Option<Span>) -> Result<Hypothesis> {
+    let Some(span) = span else { return Ok(hypothesis) };
+    hypothesis.truncated(span).map_err(|problem| invalid!("--truncate: {problem}"))
 }
 
 /// How to declare a coarse grid that is meant to be so.
@@ -81,12 +88,16 @@ pub struct InputFlags {
     /// Such as normal:0,1 or exp:2
     #[arg(long, value_name = "SPEC", default_value = "uniform", long_help = dist_help("The distribution to test against"), help_heading = HYPOTHESIS)]
     pub dist: Hypothesis,
+    /// Only the part of --dist from LO to HI; either may be left out
+    #[arg(long, value_name = "LO..HI", allow_hyphen_values = true, conflicts_with_all = ["weights", "range", "bits", "alphabet"], help_heading = HYPOTHESIS, hide_short_help = true)]
+    truncate: Option<Span>,
 
     /// How likely each value is, if not all equally
     ///
-    /// Give one weight for each value of --range or --alphabet, or in tochi for each of --counts.
-    #[arg(long, value_name = "W1,W2,...", value_parser = weights::parse, conflicts_with_all = ["dist", "resolution"], help_heading = HYPOTHESIS)]
-    weights: Option<std::vec::Vec<f64>>,
+    /// Give one weight for each value of --range or --alphabet, or in tochi for each of --counts. To
+    /// read them from a file, write @FILE.
+    #[arg(long, value_name = "W1,W2,...", value_parser = WeightsFlag::parse, conflicts_with_all = ["dist", "resolution"], help_heading = HYPOTHESIS)]
+    weights: Option<WeightsFlag>,
     #[command(flatten)]
     pub values: ValueFlags,
 }
@@ -95,8 +106,14 @@ impl InputFlags {
     /// Returns the options for the decoder. With `--weights`, the hypothesis is the weighted
     /// distribution.
     pub fn options(&self, purpose: Purpose) -> Result<Options> {
-        let options = self.values.options(self.format.0, self.dist, self.count, purpose);
+        let options = self.values.options(
+            self.format.0,
+            truncated(self.dist, self.truncate)?,
+            self.count,
+            purpose,
+        );
         let Some(weights) = &self.weights else { return Ok(options) };
+        let weights = &weights.values()?;
         // The first weight belongs to this value. The cells of a table of counts are numbered from
         // 1.
         let low = match options.alphabet.as_ref().map(Alphabet::range).or(options.range) {
@@ -121,6 +138,11 @@ impl InputFlags {
     /// Returns the same flags for reading the whole of another file, so without `--run` or `-n`.
     pub fn for_file(&self, path: &Path) -> Self {
         Self { file: Some(path.to_owned()), run: Vec::new(), count: None, ..self.clone() }
+    }
+
+    /// Returns the same flags for reading what `command` writes.
+    pub fn for_command(&self, command: Vec<OsString>) -> Self {
+        Self { run: command, ..self.clone() }
     }
 
     /// The input file's name, or `None` for stdin and for `--run`.
@@ -170,10 +192,16 @@ impl InputFlags {
     }
 
     /// Checks the output file `path`, which was given with `flag`. It must be neither the input
-    /// file nor a file that the `--run` command names.
-    pub fn destination(&self, flag: &str, path: &Path) -> Result<Destination> {
-        let run = self.run.iter().map(|word| Some(Path::new(word)));
-        Destination::new(flag, path, &run.chain([self.file.as_deref()]).collect::<Vec<_>>())
+    /// file nor a file that `--weights` or the `--run` command names, nor one of the `others` that are read.
+    pub fn destination(&self, flag: &str, path: &Path, others: &[PathBuf]) -> Result<Destination> {
+        let run =
+            self.run.iter().map(Path::new).chain(others.iter().map(PathBuf::as_path)).map(Some);
+        let weights = self.weights.as_ref().and_then(WeightsFlag::file).map(Some);
+        Destination::new(
+            flag,
+            path,
+            &Vec::from_iter(run.chain(weights).chain([self.file.as_deref()])),
+        )
     }
 
     /// Refuses a `--dist` without parameters, for the tools that cannot estimate them.
@@ -198,6 +226,19 @@ impl InputFlags {
         pass: bool,
         work: impl FnOnce(&mut Reader) -> Result<T>,
     ) -> Result<(T, Reader<'static>)> {
+        self.read_watching(tool, options, pass, None, work)
+    }
+
+    /// Like [`Self::read`]. If this is one of several inputs, the caller shows the progress and catches
+    /// Ctrl-C, and gives the flag that it has `caught`.
+    pub fn read_watching<T>(
+        &self,
+        tool: &str,
+        options: &Options,
+        pass: bool,
+        caught: Option<&Interrupt>,
+        work: impl FnOnce(&mut Reader) -> Result<T>,
+    ) -> Result<(T, Reader<'static>)> {
         let input_is_finite = self.is_finite();
         let tee = pass
             .then(streams::pass_stdout)
@@ -218,7 +259,11 @@ impl InputFlags {
         // With `pass` another test follows in the pipeline, and only the last one shows its
         // progress. The line would also disturb the output of `--block`, or values that are being
         // typed.
-        let progress = (!pass && options.block.is_none() && !file.is_terminal()).then(|| {
+        let progress = (!pass
+            && caught.is_none()
+            && options.block.is_none()
+            && !file.is_terminal())
+        .then(|| {
             let length = file
                 .metadata()
                 .ok()
@@ -230,7 +275,7 @@ impl InputFlags {
                 length,
             )
         });
-        let interrupt = Interrupt::catch()?;
+        let interrupt = caught.cloned().map_or_else(Interrupt::catch, Ok)?;
         let mut input: Box<dyn Read> = match &producer {
             Some(producer) => Box::new(producer.output(file, interrupt.clone())),
             None => Box::new(interrupt.clone().wrap(file)),

@@ -1,5 +1,5 @@
 //! This module is the `ksu` tool: the Kolmogorov-Smirnov and Anderson-Darling tests of fit, and the
-//! two-sample Kolmogorov-Smirnov test. The statistics are defined in [`crate::statistic`], and
+//! tests of two samples. The statistics are defined in [`crate::statistic`], and
 //! [`super::single`] runs them.
 
 use super::single::{FilterFlags, epilogue};
@@ -9,9 +9,10 @@ use crate::statistic::error::TestError;
 
 use crate::error::{Result, bail};
 
+use crate::statistic::SortableSample;
 use crate::statistic::anderson_darling::AndersonDarling;
 use crate::statistic::ks::Ks;
-use crate::statistic::two_sample::{SortableSample, TwoSample};
+use crate::statistic::two_sample::{self, MAX_DIMENSION, TwoPointSamples, TwoSample};
 use clap::{Parser, ValueEnum};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -34,8 +35,13 @@ pub struct Ksu {
     test: Distance,
 
     /// Test whether the values and those in FILE, read with the same flags, share a distribution
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["dist", "weights", "block"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["dist", "truncate", "weights", "block"])]
     against: Option<PathBuf>,
+    /// With --against, take each row as one point
+    ///
+    /// The columns are then compared one by one, in pairs, and along other directions.
+    #[arg(long, requires = "against", conflicts_with_all = ["test", "textbook", "table"])]
+    vectors: bool,
 
     #[command(flatten)]
     common: FilterFlags,
@@ -69,8 +75,8 @@ impl Ksu {
     fn compare(&self, path: &Path, options: Options) -> Result<Status> {
         let input = &self.common.input;
         let report_options = self.common.report_options();
-        if self.test == Distance::Ad {
-            bail!("--against compares two samples by D alone: leave out --test ad");
+        if self.test == Distance::Ad && report_options.table {
+            bail!("with --against, --table shows the working of D alone: leave out --test ad");
         }
         if files::unless_dash(Some(path)).is_none()
             && input.file_name().is_none()
@@ -79,31 +85,55 @@ impl Ksu {
             bail!("stdin can be only one of the two samples: name a file for the other");
         }
         let options = Options { verbatim: true, any_number: true, ..options };
+        let options = if self.vectors { options.by_columns() } else { options };
         let reference_options = Options { limit: None, ..options.clone() };
-        let read_sorted = |reader: &mut Reader| {
+        let read_whole = |reader: &mut Reader| {
             let mut kept = SortableSample::new(&reader.model(), report_options);
             while let Some(block) = reader.next_block()? {
                 kept.add(block)?;
             }
-            Ok(Arc::<[f64]>::from(kept.sorted()))
+            Ok(Arc::<[f64]>::from(if self.vectors { kept.unsorted() } else { kept.sorted() }))
         };
         let name = format!("{:?}", path.display().to_string());
         let (reference, reader) = input
             .for_file(path)
-            .read(TOOL, &reference_options, false, read_sorted)
+            .read(TOOL, &reference_options, false, read_whole)
             .map_err(|error| error.at(&name[..]))?;
         if reader.was_stopped() {
             bail!("interrupted while reading {name}");
         }
         reader.notes().iter().for_each(|note| streams::note(TOOL, &format!("{name}: {note}")));
-        let range = reader.model().range();
-        self.common.run(TOOL, &options, None, &|model, _| match model.range() == range {
-            true => Ok(Box::new(TwoSample {
-                sample: SortableSample::new(model, report_options),
-                reference: reference.clone(),
-                name: name.clone(),
-            })),
-            false => Err(TestError::UnlikeSamples),
+        if let Some(columns) = reader.pooled().filter(|_| !self.vectors) {
+            let note = format!(
+                "the {columns} columns of {name} were pooled into one sample; --vectors takes each row as a point"
+            );
+            streams::note(TOOL, &note);
+        }
+        let (range, dimension) = (reader.model().range(), reader.row_len());
+        if self.vectors && !dimension.is_some_and(|dimension| dimension <= MAX_DIMENSION) {
+            bail!("--vectors needs from 2 to {MAX_DIMENSION} values in each row of {name}");
+        }
+        let distance = match self.test {
+            Distance::Ks => two_sample::Distance::Smirnov,
+            Distance::Ad => two_sample::Distance::AndersonDarling,
+        };
+        self.common.run(TOOL, &options, None, &|model, row_len| {
+            let (sample, reference, name) =
+                (SortableSample::new(model, report_options), reference.clone(), name.clone());
+            match dimension.filter(|_| self.vectors) {
+                _ if model.range() != range => Err(TestError::UnlikeSamples),
+                None => Ok(Box::new(TwoSample { sample, reference, name, distance })),
+                Some(dimension) if row_len != Some(dimension) => Err(TestError::UnlikeDimensions {
+                    own: row_len.unwrap_or(1),
+                    reference: dimension,
+                }),
+                Some(dimension) => Ok(Box::new(TwoPointSamples {
+                    sample,
+                    reference,
+                    name,
+                    columns: options.column_names(dimension),
+                })),
+            }
         })
     }
 }

@@ -24,11 +24,13 @@ mod producer;
 mod progress;
 mod runs;
 mod single;
+mod stream_set;
 mod streams;
 mod theory;
 mod theory_text;
 mod tochi;
 mod values;
+mod weights;
 
 use crate::error::{Result, ToolError};
 use crate::escape::printable;

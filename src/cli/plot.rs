@@ -93,7 +93,7 @@ impl Tool for Plot {
             bail!("-o needs a name that ends in .svg or .png");
         }
         let file =
-            self.output.as_ref().map(|path| self.input.destination("-o", path)).transpose()?;
+            self.output.as_ref().map(|path| self.input.destination("-o", path, &[])).transpose()?;
         let screen = streams::screen_size(self.width.map(usize::from));
         let (figure, _) =
             self.input.read(TOOL, &self.input.options(Purpose::Sample)?, false, |reader| {

@@ -7,11 +7,12 @@ use super::{Status, Tool};
 use crate::decode::{Options, Purpose};
 use crate::error::{Result, bail};
 use crate::math::notation;
+use crate::model::Distribution;
 use crate::statistic::chi_square::{
     self, GivenCounts, MAX_CELLS, MAX_DIMENSION, MIN_EXPECTED, TableOptions,
 };
 use crate::statistic::error::TestError;
-use crate::statistic::without_replacement::{Draws, Shuffles};
+use crate::statistic::without_replacement::{Draws, Shuffles, WeightedDraws};
 use clap::{Parser, value_parser};
 
 /// The largest `--min-expected`. It is an arbitrary bound, far above any useful value.
@@ -47,11 +48,13 @@ pub struct Tochi {
     ///
     /// Whole shuffles are counted. If there are too few lines for that, items are counted by position
     /// and by neighbour.
-    #[arg(long, conflicts_with_all = ["bins", "dim", "counts", "draws", "dist", "weights", "resolution", "block", "fitted", "min_expected"])]
+    #[arg(long, conflicts_with_all = ["bins", "dim", "counts", "draws", "dist", "truncate", "weights", "resolution", "block", "fitted", "min_expected"])]
     shuffles: bool,
 
     /// Each line is a draw without replacement
-    #[arg(long, conflicts_with_all = ["bins", "dim", "counts", "dist", "weights", "resolution", "block", "fitted"])]
+    ///
+    /// With --weights, the items must be in the order in which they were drawn.
+    #[arg(long, conflicts_with_all = ["bins", "dim", "counts", "dist", "truncate", "resolution", "block", "fitted"])]
     draws: bool,
 
     /// The number of the hypothesis's parameters that were estimated from these values elsewhere
@@ -88,7 +91,12 @@ impl Tool for Tochi {
             Some(length) if self.shuffles => {
                 Ok(Box::new(Shuffles::new(model, length, report_options)?))
             }
-            Some(length) => Ok(Box::new(Draws::new(model, length, rules)?)),
+            Some(length) => match model.distribution() {
+                Distribution::Weighted(weights) => {
+                    Ok(Box::new(WeightedDraws::new(model, weights, length, rules)?))
+                }
+                _ => Ok(Box::new(Draws::new(model, length, rules)?)),
+            },
             None => Err(TestError::NoRows),
         })
     }

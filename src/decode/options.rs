@@ -5,12 +5,13 @@ use super::selection::column::Column;
 use super::syntax::records::Splitter;
 use super::values::alphabet::Alphabet;
 use super::values::expect::Expect;
+use super::values::spelling::Spelling;
 use crate::encode::format::Format;
 use crate::error::{Result, advise};
 use crate::message::Flag;
 use crate::model::{Distribution, Hypothesis};
 use crate::sample::Endian;
-use crate::sample::Range;
+use crate::sample::{IdKind, Range};
 
 /// The settings of a `Reader`. Most fields hold the flag of the same name.
 #[derive(Debug, Clone, Default)]
@@ -38,8 +39,15 @@ pub struct Options {
     /// Whether every row must hold the same number of values. With no range or alphabet, the first
     /// row lists the possible values.
     pub rows: bool,
+    /// Whether such rows hold one value from each of several columns, so that the first lists nothing.
+    pub are_rows_points: bool,
     /// Whether reals are delivered exactly as parsed, with no search for the grid that they lie on.
     pub verbatim: bool,
+    /// Whether the values are delivered as they were read, for the caller to pass through its own
+    /// [`super::Reader::tracking`].
+    pub is_untracked: bool,
+    /// Whether the ends of lines are recorded, if the lines could be IDs.
+    pub finds_ids: bool,
     /// Whether numbers of any size, and integers with no range, are accepted. This suits a tool
     /// that tests no particular distribution.
     pub any_number: bool,
@@ -63,6 +71,41 @@ pub enum Purpose {
 }
 
 impl Options {
+    /// What the values of an ID would be, if they are wanted and input of this `spelling` can have them.
+    pub(super) fn id_kind(&self, spelling: &Spelling) -> Option<IdKind> {
+        let kind = match (spelling, self.format) {
+            (Spelling::Symbols(_), _) => IdKind::Symbols,
+            (Spelling::Uuid(_), _) => IdKind::Uuid,
+            (_, Some(Format::Hex)) => IdKind::Hex,
+            (_, Some(Format::Base64)) => IdKind::Bytes,
+            _ => return None,
+        };
+        (self.finds_ids && self.resolution.is_none()).then_some(kind)
+    }
+
+    /// The options for reading each row as one value from each column, of all unless some were chosen.
+    pub fn by_columns(self) -> Self {
+        let column = self.column.or_else(|| "all".parse().ok());
+        Self { rows: true, are_rows_points: true, column, ..self }
+    }
+
+    /// What the user calls each of the `count` columns that are read: its name if it was chosen by
+    /// one, and otherwise its number.
+    pub fn column_names(&self, count: usize) -> Vec<String> {
+        let number = |index: usize| (index + 1).to_string();
+        let chosen = self.selected_columns().map(|column| match column.indices() {
+            Some(indices) => indices
+                .within(indices.open_from.unwrap_or(0) + count)
+                .take(count)
+                .map(number)
+                .collect(),
+            None => Vec::from_iter(column.text().split(',').map(|name| name.trim().to_owned())),
+        });
+        chosen
+            .filter(|names| names.len() == count)
+            .unwrap_or_else(|| (0..count).map(number).collect())
+    }
+
     /// Whether `column` is given by name, and not by number.
     pub(crate) fn names_a_column(&self) -> bool {
         self.selected_columns().is_some_and(|column| column.indices().is_none())
@@ -92,7 +135,7 @@ impl Options {
                 Flag::Bits,
                 Flag::Alphabet
             ),
-            (_, None) if self.rows => Expect::FirstRow,
+            (_, None) if self.rows && !self.are_rows_points => Expect::FirstRow,
             (_, None) if self.any_number && self.resolution.is_none() => Expect::AnyNumber,
             (Purpose::Copy, None) if accepts_integers && self.resolution.is_none() => {
                 Expect::AnyReal

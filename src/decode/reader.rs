@@ -8,17 +8,18 @@ use super::opened::Opened;
 use super::options::{Options, Purpose};
 use super::values::expect::Expect;
 use super::values::hints;
+use super::values::id_ends::IdEnds;
 
 use super::values::reduce::Reducer;
 use super::values::sink::Sink;
 use super::values::spelling::Spelling;
 
 use crate::error::{Result, advise, bail};
-use crate::input::{InputSummary, Shortfall};
+use crate::input::{InputSummary, Shortfall, fingerprint};
 use crate::message::{Flag, Message, message};
-use crate::model::{Hypothesis, Model, ModelTracker};
+use crate::model::{Hypothesis, Model, ModelTracker, Tracking};
 use crate::sample::Endian;
-use crate::sample::{BLOCK_LEN, Block};
+use crate::sample::{BLOCK_LEN, Block, IdEnd, IdKind};
 
 use std::io::Read;
 
@@ -47,6 +48,7 @@ pub struct Reader<'a> {
     ended: bool,
     /// The result of `failure_hint`, worked out from the first block.
     hint: Option<Message>,
+    fingerprint: Option<String>,
 }
 
 impl<'a> Reader<'a> {
@@ -59,6 +61,7 @@ impl<'a> Reader<'a> {
         let opened = guess::open(&mut bytes, options)?;
         let mut sink = Sink::new(opened.expect, opened.spelling.clone(), options.rows);
         sink.may_read_ahead = options.block.is_none();
+        sink.id_ends = options.id_kind(&opened.spelling).map(|_| IdEnds::default());
 
         let mut reader = Self {
             bytes,
@@ -73,6 +76,7 @@ impl<'a> Reader<'a> {
             input_ended: false,
             ended: false,
             hint: None,
+            fingerprint: None,
         };
         reader.decode_block()?;
         if reader.count == 0 {
@@ -88,20 +92,20 @@ impl<'a> Reader<'a> {
         let expect = self.sink.store.expect;
         let is_sample = self.options.purpose == Purpose::Sample;
         let first = self.sink.store.block().slice(self.current.clone());
+        self.fingerprint = fingerprint(first).filter(|_| is_sample);
         let reducer = |bits| Reducer::new(expect, bits, is_sample, first);
         self.reducer = self.options.resolution.map(reducer).transpose()?.flatten();
         let range = self.reducer.as_ref().map_or(expect, |reducer| reducer.kept.expect).range();
         let hypothesis = self.options.hypothesis;
         let mut model = range.map_or(Model::reals(hypothesis), Model::integers);
-        self.tracker = if is_sample {
-            // The symbols are leaked so that `Model` can be `Copy`.
-            model.symbols = self.symbols().map(|symbols| &*symbols.to_vec().leak());
-            ModelTracker::new(model, hypothesis, !self.options.verbatim)
-        } else {
-            ModelTracker::fixed(model)
-        };
-        self.options.resolution.into_iter().for_each(|bits| self.tracker.declare_bits(bits));
-        self.opened.float_type.into_iter().for_each(|float| self.tracker.declare_type(float));
+        // The symbols are leaked so that `Model` can be `Copy`.
+        model.symbols =
+            self.symbols().filter(|_| is_sample).map(|symbols| &*symbols.to_vec().leak());
+        model.declared_bits = self.options.resolution;
+        self.tracker = ModelTracker::fixed(model);
+        if is_sample && !self.options.is_untracked {
+            self.tracker = self.tracking().start();
+        }
         self.refine_block();
         self.hint = match (range, self.block(), &self.sink.spelling) {
             _ if !is_sample || self.tracker.is_recast() => None,
@@ -117,6 +121,27 @@ impl<'a> Reader<'a> {
             _ => None,
         };
         Ok(())
+    }
+
+    /// How the values of an untracked reader are to be tracked.
+    pub fn tracking(&self) -> Tracking {
+        let Options { hypothesis, verbatim, .. } = self.options;
+        Tracking {
+            given: self.tracker.given(),
+            hypothesis,
+            infers_grid: !verbatim,
+            float_type: self.opened.float_type,
+        }
+    }
+
+    /// What the values of an ID are, if [`Self::take_id_ends`] has any to give.
+    pub fn id_kind(&self) -> Option<IdKind> {
+        self.options.id_kind(&self.sink.spelling)
+    }
+
+    /// The ends of the IDs that the current block completes.
+    pub fn take_id_ends(&mut self) -> Vec<IdEnd> {
+        self.sink.id_ends.as_mut().map(|ends| ends.take(self.count)).unwrap_or_default()
     }
 
     /// Returns the next block. It holds `BLOCK_LEN` values unless it is the last or ends at a
@@ -211,7 +236,12 @@ impl<'a> Reader<'a> {
         if let Spelling::Uuid(Some(version)) = self.sink.spelling {
             qualifiers.push(format!("version {version}, each UUID's random bits as two values"));
         }
-        InputSummary { qualifiers, ..InputSummary::new(self.opened.format, self.count, resolution) }
+        let fingerprint = self.fingerprint.clone();
+        InputSummary {
+            qualifiers,
+            fingerprint,
+            ..InputSummary::new(self.opened.format, self.count, resolution)
+        }
     }
 
     /// Notes on everything that was skipped, and on why reading stopped if the input had not ended.
@@ -261,6 +291,7 @@ impl<'a> Reader<'a> {
         let to_boundary = block.map_or(u64::MAX, |block| block - self.count % block);
         let want = allowed.min(to_boundary).min(BLOCK_LEN as u64) as usize;
         if self.sink.store.len() - start < want && !self.input_ended {
+            self.sink.id_ends.iter_mut().for_each(|ends| ends.dropped += start as u64);
             self.sink.store.drop_first(std::mem::take(&mut start));
             self.sink.ask_for(want, allowed);
             self.opened.decoder.decode(&mut self.bytes, &mut self.sink)?;

@@ -10,17 +10,21 @@ use crate::pvalue::{ln_complement, ln_smallest_of};
 use crate::report::{Evidence, Note, TestReport, TestResult, Verdict};
 use crate::sample::Block;
 use crate::statistic::error::Result;
-use crate::statistic::{Context, Outcome, Statistic};
+use crate::statistic::{Context, Outcome, PileUps, Statistic};
 
 pub struct SingleTest {
     guard: Guard,
+    /// `None` unless the statistic would miss a pile-up that is its business.
+    pile_ups: Option<PileUps>,
     model: Model,
     settings: FilterSettings,
 }
 
 impl SingleTest {
     pub fn new(statistic: Box<dyn Statistic>, model: Model, settings: FilterSettings) -> Self {
-        Self { guard: Guard::new(statistic, model, settings.is_sample), model, settings }
+        let is_wanted = statistic.tests_distribution_function() && !settings.options.textbook;
+        let pile_ups = is_wanted.then(|| PileUps::new(&model));
+        Self { guard: Guard::new(statistic, model, settings.is_sample), pile_ups, model, settings }
     }
 
     /// Replaces the model with one that later values have refined, as when a grid proves finer.
@@ -29,6 +33,7 @@ impl SingleTest {
     }
 
     pub fn feed(&mut self, block: Block) -> Result<()> {
+        self.pile_ups.iter_mut().for_each(|pile_ups| pile_ups.feed(block));
         self.guard.feed(block)
     }
 
@@ -53,7 +58,10 @@ impl SingleTest {
     fn report(self, level: Option<f64>) -> TestReport {
         let context =
             Context { level, options: self.settings.options, ..Context::plain(self.model) };
-        let outcomes = self.guard.outcomes(&context, self.settings.alpha);
+        let mut outcomes = self.guard.outcomes(&context, self.settings.alpha);
+        if let Some((pile_ups, first)) = self.pile_ups.as_ref().zip(outcomes.first_mut()) {
+            *first = std::mem::take(first).with_pile_up(pile_ups.find(&self.model));
+        }
         let allowance = outcomes.iter().filter(has_run).find_map(|outcome| outcome.allowance);
         let mut formulas: Vec<_> =
             outcomes.iter().filter_map(|outcome| outcome.course_formula).collect();

@@ -46,6 +46,9 @@ pub enum Precedence {
     Impossible,
     Cycle,
     Counter,
+    /// A bias at one position of IDs makes duplicates likelier, so it comes before them.
+    IdPosition,
+    DuplicateIds,
     Spikes,
     Repeat,
     FewPlanes,
@@ -112,9 +115,12 @@ impl Finding {
     pub(crate) fn precedence(&self) -> Precedence {
         match self {
             Self::Other(Symptom::ZeroWeight { .. }) => Precedence::Impossible,
+            Self::Other(Symptom::SameInput { .. }) => Precedence::Cycle,
             Self::Stuck { .. } | Self::Cycle { .. } => Precedence::Cycle,
             Self::Other(Symptom::Counter { .. }) => Precedence::Counter,
-            Self::Other(Symptom::Spikes { .. }) => Precedence::Spikes,
+            Self::Other(Symptom::BiasedPosition { .. }) => Precedence::IdPosition,
+            Self::Other(Symptom::DuplicateIds { .. }) => Precedence::DuplicateIds,
+            Self::Other(Symptom::Spikes { .. } | Symptom::PileUp { .. }) => Precedence::Spikes,
             Self::Repeat { .. } | Self::Other(Symptom::Copies { .. }) => Precedence::Repeat,
             Self::Other(Symptom::LowBitCycle { .. }) => Precedence::LowBitCycle,
             _ if self.is_harmful() => Precedence::FewPlanes,
@@ -127,7 +133,10 @@ impl Finding {
     pub(crate) fn explains_the_rest(&self) -> bool {
         !matches!(
             self.precedence(),
-            Precedence::Impossible | Precedence::CoarseGrid | Precedence::Ordinary
+            Precedence::Impossible
+                | Precedence::IdPosition
+                | Precedence::CoarseGrid
+                | Precedence::Ordinary
         )
     }
 
@@ -151,9 +160,9 @@ impl Finding {
             false => Specificity::WideRange,
         };
         match self {
-            Self::Other(Symptom::FurthestCell { .. } | Symptom::ZeroWeight { .. }) => {
-                Some(Specificity::OwnValue)
-            }
+            Self::Other(
+                Symptom::FurthestCell { .. } | Symptom::ZeroWeight { .. } | Symptom::PileUp { .. },
+            ) => Some(Specificity::OwnValue),
             Self::Other(Symptom::FrequencyPattern { bins, .. }) => {
                 Some(of_range(*bins < MIN_WIDE_BINS))
             }

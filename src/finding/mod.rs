@@ -4,12 +4,13 @@
 //! cycle and its period, planes and their vector, a stuck bit. `report` makes the sentences and the
 //! JSON from it. [`explanation`] says which findings explain which.
 
+pub mod across;
 pub mod explanation;
 mod symptom;
 
 pub use symptom::{
-    FrequencyPattern, HammingClass, ItemCount, Lags, Occurrences, PolynomialRule, RangeCount, Seed,
-    Spike, Subject, Symptom,
+    FrequencyPattern, HammingClass, IdPlace, IdPosition, ItemCount, Lags, Occurrences, Pile,
+    PointFeature, PolynomialRule, RangeCount, Seed, Spike, Subject, Symptom,
 };
 
 use crate::model::Value;

@@ -1,6 +1,7 @@
 //! The findings that the library does not promise to keep, and the data that they share.
 
 use super::ValueRange;
+use super::across::StreamFault;
 use crate::model::{CoarseGrid, Value};
 use num_bigint::BigInt;
 
@@ -24,6 +25,29 @@ pub enum Symptom {
     ExtremeValue {
         spike: Spike,
         among: u64,
+    },
+    /// A few values of a continuous distribution come up many times `among` the first so many.
+    PileUp {
+        piles: Vec<Pile>,
+        are_bounds: bool,
+        among: u64,
+    },
+    /// One of two samples has a pile where the other has only `nearby` values.
+    UnmatchedPile {
+        pile: Pile,
+        is_in_reference: bool,
+        nearby: u64,
+    },
+    /// Two samples of points differ in this feature. It `is_larger` in the sample than in the reference
+    /// where they differ most.
+    PointsDiffer {
+        feature: PointFeature,
+        is_larger: bool,
+    },
+    /// After the first `known` draws of a row, items are not drawn by their weights.
+    LaterDraws {
+        known: usize,
+        favours_heavy: bool,
     },
     /// The cell of a chi-square table that is furthest from its expected count.
     FurthestCell {
@@ -221,6 +245,23 @@ pub enum Symptom {
         count: Occurrences,
     },
 
+    /// Several streams are not independent.
+    Streams(StreamFault),
+
+    // IDs are faulty.
+    /// Too many IDs equal an earlier one. `places` has the first such pair.
+    DuplicateIds {
+        places: [IdPlace; 2],
+        count: Occurrences,
+        among: u64,
+    },
+    /// One position of the IDs is biased. `symbol` is the one that is furthest off there.
+    BiasedPosition {
+        position: IdPosition,
+        symbol: Value,
+        count: Occurrences,
+    },
+
     // Shuffles are unfair.
     /// Whole permutations are not equally common. `worst` is an item in a position.
     UnevenPermutations {
@@ -286,6 +327,12 @@ pub enum Symptom {
     },
 
     // The reports of many jobs are rejected together. `job` names the worst one.
+    /// Two jobs tested the same values, and so many `others` also had the input of an earlier job.
+    SameInput {
+        first: String,
+        second: String,
+        others: u64,
+    },
     WorstJob {
         job: String,
     },
@@ -318,6 +365,47 @@ pub struct Spike {
     pub position: u64,
     /// Whether all its occurrences are in a row.
     pub is_one_run: bool,
+}
+
+/// Where an ID is in the input, counted from 1.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum IdPlace {
+    Line(u32),
+    Number(u32),
+}
+
+/// A position within an ID, counted from 1.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum IdPosition {
+    Character(usize),
+    Byte(usize),
+    Value(usize),
+    /// Four of a UUID's random bits, from this one on.
+    RandomBits(usize),
+}
+
+/// A value with the number of times that it came up.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Pile {
+    pub value: Value,
+    pub count: u64,
+}
+
+/// A number that is computed from each point of a sample. Columns are given by their names.
+#[derive(Debug, Clone, PartialEq)]
+pub enum PointFeature {
+    Column(String),
+    /// The product of two or three columns, each less its median.
+    Product(Vec<String>),
+    /// The distance along a direction, which is given by its largest coefficients.
+    Direction {
+        terms: Vec<(f64, String)>,
+        is_shortened: bool,
+    },
+    /// The distance from the centre.
+    Radius,
+    /// The largest coordinate, as a share of that distance.
+    Alignment,
 }
 
 /// How often the values of a range came up.

@@ -8,6 +8,7 @@
 use super::families::{DistributionFamily, FamilyParameter, MAX_COUNT, Parameters};
 use super::float::FloatType;
 use super::infer::as_half;
+use super::truncation::Truncation;
 use super::weights::Weights;
 use crate::math::order::{key_of, real_of};
 use crate::pvalue::{Tails, incomplete, normal};
@@ -44,6 +45,8 @@ pub enum Distribution {
     Named(&'static DistributionFamily, Parameters),
     /// A finite distribution, from `--weights`.
     Weighted(&'static Weights),
+    /// Another distribution, restricted to a span.
+    Truncated(&'static Truncation),
 }
 
 impl Distribution {
@@ -57,7 +60,9 @@ impl Distribution {
             Self::Normal { mean, sd } => normal::cdf((x - mean) / sd),
             Self::Exponential { rate } => -(-rate * x.max(0.0)).exp_m1(),
             Self::Weighted(weights) => weights.split_at(x).0,
-            Self::Poisson { .. } | Self::Named(..) => self.tails(x).ln_lower.exp(),
+            Self::Poisson { .. } | Self::Named(..) | Self::Truncated(_) => {
+                self.tails(x).ln_lower.exp()
+            }
         }
     }
 
@@ -65,6 +70,7 @@ impl Distribution {
     pub fn is_discrete(self) -> bool {
         match self {
             Self::Named(family, _) => family.is_discrete,
+            Self::Truncated(truncation) => truncation.base.is_discrete(),
             _ => matches!(self, Self::Poisson { .. } | Self::Weighted(_)),
         }
     }
@@ -84,6 +90,7 @@ impl Distribution {
             // There are at least x events when the xth one, a gamma variable, comes by time `mean`.
             Self::Poisson { mean } => incomplete::gamma(x, mean).swapped_if(true),
             Self::Named(family, parameters) => (family.tails)(parameters, x),
+            Self::Truncated(truncation) => truncation.tails(x),
             Self::Weighted(weights) => {
                 let (below, at_least) = weights.split_at(x);
                 Tails { ln_upper: at_least.ln(), ln_lower: below.ln() }
@@ -169,6 +176,7 @@ impl Distribution {
             Self::Exponential { .. } | Self::Poisson { .. } => (0.0, f64::MAX),
             Self::Named(family, parameters) => (family.bounds)(parameters),
             Self::Weighted(weights) => weights.bounds(),
+            Self::Truncated(truncation) => truncation.bounds,
         }
     }
 
@@ -189,8 +197,24 @@ impl Distribution {
 
     /// The factor by which a sampler multiplies a standard variate of a named family, or 1.
     pub fn scale(self) -> f64 {
+        if let Self::Truncated(truncation) = self {
+            return truncation.base.scale();
+        }
         let Self::Named(family, values) = self else { return 1.0 };
         family.parameters.iter().position(|known| known.is_scale).map_or(1.0, |index| values[index])
+    }
+
+    /// Whether rounding can crowd values onto the bound `end`, because the density may be infinite there.
+    pub fn can_crowd_at(self, end: f64) -> bool {
+        match self {
+            Self::Uniform { .. } => false,
+            Self::Named(family, _) => family.can_crowd,
+            Self::Truncated(Truncation { base, .. }) => {
+                let (min, max) = base.bounds();
+                (end == min || end == max) && base.can_crowd_at(end)
+            }
+            _ => true,
+        }
     }
 
     /// How many parameters are estimated, in a family whose parameters can be.
@@ -210,7 +234,7 @@ impl Distribution {
             _ => rough,
         };
         let fitted = match self {
-            Self::Uniform { .. } | Self::Named(..) | Self::Weighted(_) => self,
+            Self::Uniform { .. } | Self::Named(..) | Self::Weighted(_) | Self::Truncated(_) => self,
             Self::Normal { .. } => {
                 let squares: f64 = values.iter().map(|x| (x - mean).powi(2)).sum();
                 Self::Normal { mean, sd: (squares / (n - 1.0)).sqrt() }
@@ -251,7 +275,7 @@ impl Distribution {
     /// one. Differences taken this way measure Fisher information as a share of the whole.
     pub fn perturbed(self, parameter: usize, amount: f64) -> Self {
         match self {
-            Self::Uniform { .. } | Self::Named(..) | Self::Weighted(_) => self,
+            Self::Uniform { .. } | Self::Named(..) | Self::Weighted(_) | Self::Truncated(_) => self,
             Self::Normal { mean, sd } if parameter == 0 => {
                 Self::Normal { mean: mean + amount * sd, sd }
             }
@@ -271,7 +295,7 @@ impl Distribution {
             Self::Normal { mean, sd } => mean.is_finite() && positive(sd),
             Self::Exponential { rate } => positive(rate),
             Self::Poisson { mean } => positive(mean) && mean <= MAX_COUNT,
-            Self::Named(..) | Self::Weighted(_) => true,
+            Self::Named(..) | Self::Weighted(_) | Self::Truncated(_) => true,
         }
     }
 }
@@ -295,6 +319,7 @@ impl fmt::Display for Distribution {
                 write!(f, "{}:{}", family.name, each.collect::<Vec<_>>().join(","))
             }
             Self::Weighted(weights) => weights.fmt(f),
+            Self::Truncated(truncation) => truncation.fmt(f),
         }
     }
 }
@@ -318,7 +343,9 @@ mod tests {
                 wrong.extend(((found - ln_p).abs() > 0.01).then(|| format!("{line}: {found}")));
                 continue;
             }
-            let distribution = spec.parse::<Hypothesis>().unwrap().distribution;
+            let (family, span) = spec.split_once(" --truncate=").unwrap_or((spec, ".."));
+            let hypothesis = family.parse::<Hypothesis>().unwrap();
+            let distribution = hypothesis.truncated(span.parse().unwrap()).unwrap().distribution;
             let found = distribution.tails(x).swapped_if(side == "lower").ln_upper;
             wrong.extend(
                 ((found - ln_p).abs() > 1e-7 * (1.0 - ln_p)).then(|| format!("{line}: {found}")),

@@ -8,10 +8,10 @@
 //! 1. Add a row to [`DISTRIBUTIONS`]: `continuous(name, parameters, bounds, tails)`, or
 //!    `discrete(...)` if the values are whole numbers.
 //!    - `name` is the word before the colon, as in `--dist weibull:shape=2,scale=1`.
-//!    - `parameters` lists one or two, each with its name and its [`Domain`], as in
-//!      `positive("shape")`, `real("location")` or `scale("scale")`.
-//!      The two functions get the values in that order, already checked, and
-//!      with 0 in place of an absent second one.
+//!    - `parameters` lists each with its name and its [`Domain`], as in `positive("shape")`,
+//!      `real("location")` or `scale("scale")`. The two functions get the values in that order,
+//!      already checked, and match them with a pattern that ends in `..`. If the values must also
+//!      agree with each other, add `.requiring(test, words)` to the row.
 //!    - `bounds` returns the smallest and largest possible values, with `f64::MIN` or `f64::MAX`
 //!      for a side that has no bound.
 //!    - `tails` returns the natural logarithms of P(X >= x) and P(X < x). The second is strict,
@@ -29,12 +29,15 @@
 //! 4. Add it by hand to the table under "Hypotheses" in man/guide/tests.md. If other programs call
 //!    it something else, add those names to `OTHER_NAMES` in src/model/hypothesis.rs.
 
+use crate::pvalue::hypergeometric::Urn;
 use crate::pvalue::incomplete::{beta, binomial, gamma};
-use crate::pvalue::{Tails, normal};
-use std::f64::consts::PI;
+use crate::pvalue::{Tails, normal, zipf};
+use std::f64::consts::{LN_2, PI};
 
 /// The values of a family's parameters, in the order of its row. An unused one is 0.
-pub type Parameters = [f64; 2];
+pub type Parameters = [f64; MAX_PARAMETERS];
+/// A family with more parameters needs only this to be raised.
+pub const MAX_PARAMETERS: usize = 3;
 
 /// One row of [`DISTRIBUTIONS`]. The module comment says what each field must hold.
 pub struct DistributionFamily {
@@ -45,6 +48,20 @@ pub struct DistributionFamily {
     pub bounds: fn(Parameters) -> (f64, f64),
     /// The logarithms of P(X >= x) and P(X < x).
     pub tails: fn(Parameters, f64) -> Tails,
+    /// What the parameters must satisfy together, with the words for an error message.
+    pub requirement: (fn(Parameters) -> bool, &'static str),
+    /// Whether the density can be infinite at a bound, so that rounding crowds values onto it.
+    pub can_crowd: bool,
+}
+
+impl DistributionFamily {
+    const fn requiring(self, test: fn(Parameters) -> bool, words: &'static str) -> Self {
+        Self { requirement: (test, words), ..self }
+    }
+
+    const fn with_finite_density(self) -> Self {
+        Self { can_crowd: false, ..self }
+    }
 }
 
 /// One parameter of a family, as the user writes it.
@@ -150,7 +167,17 @@ const fn continuous(
     bounds: fn(Parameters) -> (f64, f64),
     tails: fn(Parameters, f64) -> Tails,
 ) -> DistributionFamily {
-    DistributionFamily { name, parameters, is_discrete: false, bounds, tails }
+    assert!(parameters.len() <= MAX_PARAMETERS);
+    let requirement: (fn(Parameters) -> bool, _) = (|_| true, "");
+    DistributionFamily {
+        name,
+        parameters,
+        is_discrete: false,
+        bounds,
+        tails,
+        requirement,
+        can_crowd: true,
+    }
 }
 
 const fn discrete(
@@ -164,15 +191,25 @@ const fn discrete(
 
 #[rustfmt::skip]
 pub static DISTRIBUTIONS: &[DistributionFamily] = &[
-    continuous("gamma", &[positive("shape"), scale("scale").or_reciprocal(&["rate"])], FROM_ZERO, |[shape, scale], x| scaled_gamma(shape, scale, x)),
-    continuous("beta", &[positive("a"), positive("b")], |_| (0.0, 1.0), |[a, b], x| beta(a, b, x, 1.0 - x)),
-    continuous("t", &[positive("df")], ALL_REALS, |[df, _], x| student(df, x)),
-    continuous("chi2", &[positive("df")], FROM_ZERO, |[df, _], x| gamma(df / 2.0, x / 2.0)),
-    continuous("lognormal", &[real("mu"), positive("sigma")], FROM_ZERO, |[mu, sigma], x| normal::tails((x.ln() - mu) / sigma)),
-    continuous("weibull", &[positive("shape"), scale("scale")], FROM_ZERO, |[shape, scale], x| weibull(shape, scale, x)),
-    continuous("cauchy", &[real("location"), scale("scale")], ALL_REALS, |[location, scale], x| cauchy((x - location) / scale)),
-    discrete("binomial", &[count("n"), probability("p")], |[n, _]| (0.0, n), |[n, p], k| binomial(k, n, p, 1.0 - p)),
-    discrete("geometric", &[probability("p")], |_| (1.0, f64::MAX), |[p, _], k| Tails::from_upper((k - 1.0) * (-p).ln_1p())),
+    continuous("gamma", &[positive("shape"), scale("scale").or_reciprocal(&["rate"])], FROM_ZERO, |[shape, scale, ..], x| scaled_gamma(shape, scale, x)),
+    continuous("beta", &[positive("a"), positive("b")], |_| (0.0, 1.0), |[a, b, ..], x| beta(a, b, x, 1.0 - x)),
+    continuous("t", &[positive("df")], ALL_REALS, |[df, ..], x| student(df, x)),
+    continuous("chi2", &[positive("df")], FROM_ZERO, |[df, ..], x| gamma(df / 2.0, x / 2.0)),
+    continuous("lognormal", &[real("mu"), positive("sigma")], FROM_ZERO, |[mu, sigma, ..], x| normal::tails((x.ln() - mu) / sigma)),
+    continuous("weibull", &[positive("shape"), scale("scale")], FROM_ZERO, |[shape, scale, ..], x| weibull(shape, scale, x)),
+    continuous("cauchy", &[real("location"), scale("scale")], ALL_REALS, |[location, scale, ..], x| cauchy((x - location) / scale)),
+    continuous("laplace", &[real("location"), scale("scale")], ALL_REALS, |[location, scale, ..], x| laplace((x - location) / scale)),
+    continuous("triangular", &[real("min"), real("mode"), real("max")], |[min, _, max, ..]| (min, max), |[min, mode, max, ..], x| triangular(min, mode, max, x))
+        .requiring(|[min, mode, max, ..]| min <= mode && mode <= max && (max - min).is_normal(), "min below max, and mode from min to max").with_finite_density(),
+    continuous("pareto", &[positive("shape"), scale("scale")], |[_, scale, ..]| (scale, f64::MAX), |[shape, scale, ..], x| pareto(shape, scale, x)).with_finite_density(),
+    discrete("binomial", &[count("n"), probability("p")], |[n, ..]| (0.0, n), |[n, p, ..], k| binomial(k, n, p, 1.0 - p)),
+    discrete("geometric", &[probability("p")], |_| (1.0, f64::MAX), |[p, ..], k| Tails::from_upper((k - 1.0) * (-p).ln_1p())),
+    discrete("negbinomial", &[positive("r"), probability("p")], FROM_ZERO, |[r, p, ..], k| beta(r, k, p, 1.0 - p))
+        .requiring(|[r, p, ..]| r.max(1.0) * (1.0 - p) / p <= 1e13 && r <= MAX_COUNT, "r of at most 1e14, and a mean of at most 1e13"),
+    discrete("zipf", &[positive("s"), count("n")], |[_, n, ..]| (1.0, n), |[s, n, ..], k| zipf::tails(s, n, k))
+        .requiring(|[s, n, ..]| n > 1.0 && s <= 1000.0, "n of 2 or more, and s of at most 1000"),
+    discrete("hypergeometric", &[count("total"), count("good"), count("draws")], |[total, good, draws, ..]| Urn { total, good, draws }.bounds(), |[total, good, draws, ..], k| Urn { total, good, draws }.tails(k))
+        .requiring(|[total, good, draws, ..]| good.max(draws) < total && Urn { total, good, draws }.variance() <= 1e6, "good and draws below total, and a variance of at most 1e6"),
 ];
 
 /// The tails of the gamma distribution. Where x / scale would underflow, the lower one is a power of x.
@@ -211,4 +248,29 @@ fn student(df: f64, t: f64) -> Tails {
 /// The tails of the standard Cauchy distribution. The smaller one is atan(1 / |z|) / pi.
 fn cauchy(z: f64) -> Tails {
     Tails::from_upper((z.abs().recip().atan() / PI).ln()).swapped_if(z < 0.0)
+}
+
+/// The tails of the standard Laplace distribution.
+fn laplace(z: f64) -> Tails {
+    Tails::from_upper(-z.abs() - LN_2).swapped_if(z < 0.0)
+}
+
+/// The tails of the triangular distribution. The one that holds the mode is a triangle and a trapezium.
+fn triangular(min: f64, mode: f64, max: f64, x: f64) -> Tails {
+    if x > mode {
+        return triangular(-max, -mode, -min, -x).swapped_if(true);
+    }
+    let (width, height) = (max - min, (x - min) / (mode - min));
+    Tails {
+        ln_lower: ((x - min) / width).ln() + height.ln(),
+        ln_upper: ((max - mode) / width + (mode - x) / width * (1.0 + height)).ln().min(0.0),
+    }
+}
+
+/// The tails of the Pareto distribution. Logarithms take over where x / scale overflows.
+fn pareto(shape: f64, scale: f64, x: f64) -> Tails {
+    let excess = (x - scale) / scale;
+    Tails::from_upper(
+        -shape * if excess.is_finite() { excess.ln_1p() } else { x.ln() - scale.ln() },
+    )
 }

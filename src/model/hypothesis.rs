@@ -7,7 +7,10 @@
 
 use super::Model;
 use super::distribution::Distribution;
-use super::families::{DISTRIBUTIONS, Domain, FamilyParameter, Parameters, positive, real};
+use super::families::{
+    DISTRIBUTIONS, Domain, FamilyParameter, MAX_PARAMETERS, Parameters, positive, real,
+};
+use super::truncation::{Span, Truncation};
 use crate::math::notation;
 use std::{fmt, str::FromStr};
 
@@ -26,6 +29,14 @@ impl Hypothesis {
     /// Whether the values are whole numbers.
     pub fn is_discrete(self) -> bool {
         self.distribution.is_discrete()
+    }
+
+    /// The distribution of a value, given that it lies in `span`.
+    pub fn truncated(self, span: Span) -> Result<Self, String> {
+        if self.estimated {
+            return Err("the distribution needs its parameters, as in normal:0,1".to_owned());
+        }
+        Self { distribution: Truncation::of(self.distribution, span)?, ..self }.checked()
     }
 
     /// Refuses parameters that leave too little of the distribution to test.
@@ -60,10 +71,10 @@ struct ClassicFamily {
     long_name: Option<&'static str>,
     parameters: &'static [FamilyParameter],
     /// The parameters when the name is given alone.
-    defaults: Parameters,
+    defaults: [f64; 2],
     /// Whether the name alone asks for the parameters to be estimated.
     is_estimable: bool,
-    make: fn(Parameters) -> Distribution,
+    make: fn([f64; 2]) -> Distribution,
 }
 
 /// The families whose parameters may be given without names, or left out.
@@ -104,7 +115,7 @@ const CLASSIC: &[ClassicFamily] = &[
 
 /// Other programs' names for the families, each with ours. They are not accepted, since their
 /// parameters may mean something else, but the error message then shows what to write.
-const OTHER_NAMES: [(&str, &str); 12] = [
+const OTHER_NAMES: [(&str, &str); 18] = [
     ("norm", "normal"),
     ("gauss", "normal"),
     ("gaussian", "normal"),
@@ -117,6 +128,12 @@ const OTHER_NAMES: [(&str, &str); 12] = [
     ("lnorm", "lognormal"),
     ("binom", "binomial"),
     ("geom", "geometric"),
+    ("triang", "triangular"),
+    ("zipfian", "zipf"),
+    ("hypergeom", "hypergeometric"),
+    ("hyper", "hypergeometric"),
+    ("nbinom", "negbinomial"),
+    ("negative_binomial", "negbinomial"),
 ];
 
 /// Writes a family as in `gamma:shape=,scale=`, with `value(index)` after each equals sign.
@@ -179,7 +196,7 @@ fn parse_parameters(
         let hints = if allows_positional { String::new() } else { reciprocal_hints(parameters) };
         format!("{problem}: write {}{hints}", format_spec(family, parameters, value))
     };
-    let mut found = [None; 2];
+    let mut found = [None; MAX_PARAMETERS];
     for (position, &(given_name, value)) in given.iter().enumerate() {
         let given_name = given_name.trim();
         let index = match given_name {
@@ -255,7 +272,9 @@ impl FromStr for Hypothesis {
             let values = if is_name_alone {
                 family.defaults
             } else {
-                parse_parameters(family.name, family.parameters, list, true)?
+                let [first, second, ..] =
+                    parse_parameters(family.name, family.parameters, list, true)?;
+                [first, second]
             };
             let distribution = (family.make)(values);
             if !distribution.is_valid() {
@@ -268,6 +287,10 @@ impl FromStr for Hypothesis {
             return Err(unknown_family(name));
         };
         let values = parse_parameters(family.name, family.parameters, list, false)?;
+        let (is_met, requirement) = family.requirement;
+        if !is_met(values) {
+            return Err(format!("{name} needs {requirement}"));
+        }
         Self { distribution: Distribution::Named(family, values), estimated: false }.checked()
     }
 }

@@ -27,6 +27,7 @@ mod resolution;
 mod rounding_tracker;
 mod tracker;
 mod transform;
+mod truncation;
 mod value;
 pub mod weights;
 
@@ -37,8 +38,9 @@ pub use grid::{Grid, Rounding};
 pub use hypothesis::{Hypothesis, forms};
 pub use resolution::CoarseGrid;
 pub use rounding_tracker::RoundingTracker;
-pub use tracker::ModelTracker;
+pub use tracker::{ModelTracker, Tracking};
 pub use transform::UniformTransform;
+pub use truncation::Span;
 pub use value::Value;
 
 use crate::math::dither;

@@ -7,7 +7,7 @@
 //! *end zone* count as one. [`super::UniformTransform`] spreads them out again before they are
 //! tested.
 
-use super::{Distribution, FloatType, Grid, Model, Support};
+use super::{FloatType, Grid, Model, Support};
 
 /// An end zone with more probability than this is a point mass. The value is a design choice. A
 /// lower one would transform more streams, which are then reported by probability and not by value.
@@ -66,10 +66,9 @@ impl Model {
         let is_printed = matches!(self.variate_grid(), Some(Grid::Digits(_)));
         let were_doubles = is_printed && distribution.below(tiny) > 1.0 - MIN_USABLE_SHARE;
         let tiny = if were_doubles { 1e-300 } else { tiny };
-        let width = |end: f64| match distribution {
-            // The ends of a uniform distribution are no likelier than its middle.
-            Distribution::Uniform { .. } => None,
-            _ if end == 0.0 => Some(tiny),
+        let width = |end: f64| match end {
+            _ if !distribution.can_crowd_at(end) => None,
+            0.0 => Some(tiny),
             _ => (relative > 0.0).then(|| end.abs() * relative),
         };
         (

@@ -27,6 +27,24 @@ pub struct ModelTracker {
     count: u64,
 }
 
+/// What is known of a stream before any of its values, from which any number of trackers can start.
+#[derive(Debug, Clone, Copy)]
+pub struct Tracking {
+    pub given: Model,
+    pub hypothesis: Hypothesis,
+    pub infers_grid: bool,
+    /// The type that the values are stored in, if that is narrower than a double.
+    pub float_type: Option<FloatType>,
+}
+
+impl Tracking {
+    pub fn start(self) -> ModelTracker {
+        let mut tracker = ModelTracker::new(self.given, self.hypothesis, self.infers_grid);
+        self.float_type.into_iter().for_each(|float| tracker.declare_type(float));
+        tracker
+    }
+}
+
 /// Something that the tracker did or saw, which a report should mention.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum ModelNote {

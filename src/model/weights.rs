@@ -89,14 +89,15 @@ pub fn are_valid(weights: &[f64]) -> bool {
         && weights.iter().filter(|&&weight| weight > 0.0).count() > 1
 }
 
-/// Parses weights that are separated by commas or colons. Each is a number or a fraction, and a
-/// trailing percent sign is ignored.
+/// Parses one weight, which is a number or a fraction. A trailing percent sign is ignored.
+pub fn weight(word: &str) -> Option<f64> {
+    let word = word.trim().trim_end_matches('%');
+    let (numerator, denominator) = word.split_once('/').unwrap_or((word, "1"));
+    Some(numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?)
+}
+
+/// Parses weights that are separated by commas or colons.
 pub fn parse(text: &str) -> Result<Vec<f64>, String> {
-    let weight = |word: &str| {
-        let word = word.trim().trim_end_matches('%');
-        let (numerator, denominator) = word.split_once('/').unwrap_or((word, "1"));
-        Some(numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?)
-    };
     let weights: Option<Vec<f64>> = text.split([',', ':']).map(weight).collect();
     weights.filter(|weights| are_valid(weights)).ok_or(
         "expected weights such as 9,3,3,1 or 1/2,1/4,1/4: none negative, and at least two above 0"

@@ -56,6 +56,20 @@ fn half_deviance(a: f64, x: f64, excess: f64) -> f64 {
     }
 }
 
+/// The logarithm of the probability of `k` successes in `n` trials. Unlike a ratio of factorials, it
+/// keeps its digits for a large `n`. `p` and `q` are the probabilities of a success and of a failure.
+pub fn ln_binomial_mass(k: f64, n: f64, p: f64, q: f64) -> f64 {
+    let ln = |p: f64, q: f64| if q < 0.5 { (-q).ln_1p() } else { p.ln() };
+    let rest = n - k;
+    if k == 0.0 || rest == 0.0 {
+        return n * if k == 0.0 { ln(q, p) } else { ln(p, q) };
+    }
+    let excess = if p < q { k - n * p } else { n * q - rest };
+    ln_scale(k) + ln_scale(rest) - ln_scale(n) + (n / k / rest).ln()
+        - half_deviance(k, n * p, excess)
+        - half_deviance(rest, n * q, -excess)
+}
+
 /// The Lugannani-Rice approximation: the upper tail is that of the normal at `w`, plus the normal
 /// density at `w` times `correction`. Here `w` is the signed square root of the deviance, and
 /// `correction` is 1/u - 1/w plus any higher term, where u is the standardised value.

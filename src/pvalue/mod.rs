@@ -21,6 +21,7 @@ pub mod discrete_ks;
 pub mod fitted;
 #[rustfmt::skip]
 mod fitted_table;
+pub mod hypergeometric;
 pub mod incomplete;
 pub mod kolmogorov;
 mod multinomial;
@@ -32,6 +33,7 @@ pub mod run_length;
 pub mod smirnov;
 #[cfg(test)]
 mod tests;
+pub mod zipf;
 
 use std::cell::RefCell;
 use std::rc::Rc;

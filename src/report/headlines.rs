@@ -2,6 +2,7 @@
 //!
 //! A headline says what a user would notice, and leaves the evidence to the finding's sentence.
 
+use super::across;
 use super::sentences::{bit_list, joined, side, tuples};
 use crate::finding::{Finding, FrequencyPattern, PolynomialRule, Symptom, ValueRange};
 use crate::math::notation::{counted, grouped};
@@ -73,6 +74,26 @@ fn of_symptom(symptom: &Symptom) -> String {
             };
         }
         ExtremeValue { spike, .. } => return format!("{} comes up far too often", spike.value),
+        PileUp { piles, are_bounds, .. } => {
+            let total = grouped(piles.iter().map(|pile| pile.count).sum());
+            let place = joined(piles.iter().map(|pile| &pile.value), " and ");
+            return match are_bounds {
+                true => format!("{total} values sit on the bounds, as if they were clipped"),
+                false => format!("{total} values pile up on {place}"),
+            };
+        }
+        Streams(fault) => return across::headline(fault),
+        DuplicateIds { places: [first, second], count, .. } => {
+            return match count.observed {
+                1 => format!("{first} and {second} are the same"),
+                copies => format!("{} IDs repeat an earlier one", grouped(copies)),
+            };
+        }
+        BiasedPosition { position, .. } => return format!("the IDs are biased at {position}"),
+        UnmatchedPile { pile, .. } => return format!("values pile up on {}", pile.value),
+        SameInput { first, second, .. } => {
+            return format!("{second} tested the same values as {first}");
+        }
         LowBitCycle { bit, bit_period, .. } => {
             let period = grouped(*bit_period);
             return format!(
@@ -139,7 +160,10 @@ fn of_symptom(symptom: &Symptom) -> String {
         FrequencyPattern { pattern, .. } => return of_pattern(pattern),
         ZeroWeightCell { .. } => "a value came up that has weight 0",
         DistributionFunction => "the values have the wrong distribution",
-        SamplesDiffer { .. } => "the two samples have different distributions",
+        LaterDraws { .. } => "later draws do not follow the weights",
+        SamplesDiffer { .. } | PointsDiffer { .. } => {
+            "the two samples have different distributions"
+        }
         Counter { .. } => "the values go in equal steps, like a counter",
         Dependence { .. } => "each value depends on the one before",
         LowBits { .. } | EqualSpacings { .. } => "the low bits of the values show patterns",

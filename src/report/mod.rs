@@ -9,10 +9,11 @@
 //! | `result`, `test_report` | the data: one judged result, and all of them with their verdict |
 //! | `causes` | which results to show as the causes of a verdict |
 //! | `suspect` | whether a pass came close to failing, and how much data would settle it |
-//! | `headlines`, `sentences`, `wording` | the English for findings, and for everything else that is typed |
+//! | `headlines`, `sentences`, `across`, `wording` | the English for findings, and for everything else that is typed |
 //! | `json`, `text`, `battery_text`, `html` | the renderings |
 //! | `stored` | reads JSON reports back, to combine them |
 
+mod across;
 pub mod battery_text;
 mod causes;
 mod headlines;

@@ -92,6 +92,8 @@ pub enum GroupId {
     Test(usize),
     /// The search in this row of the catalogue.
     Search(usize),
+    /// One of the tests of whole IDs, which are not in the catalogue.
+    Identifiers(u8),
 }
 
 /// A rejected result's part in the fault that a report names.

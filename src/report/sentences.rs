@@ -1,8 +1,9 @@
 //! The sentence for each finding.
 
 use crate::finding::{
-    Finding, FrequencyPattern, HammingClass, ItemCount, Lags, Occurrences, PolynomialRule,
-    RangeCount, Seed, Spike, Subject, Symptom, TestedBit, ValueRange,
+    Finding, FrequencyPattern, HammingClass, IdPlace, IdPosition, ItemCount, Lags, Occurrences,
+    Pile, PointFeature, PolynomialRule, RangeCount, Seed, Spike, Subject, Symptom, TestedBit,
+    ValueRange,
 };
 use crate::math::notation::{counted, grouped, observed_and_expected, six_digits};
 use std::fmt::{self, Display, Formatter};
@@ -101,6 +102,34 @@ impl Display for Symptom {
                 grouped(*among),
                 joined(spikes, ", and "),
                 if spikes.len() == 1 { "that value" } else { "those values" }
+            ),
+            Self::PileUp { piles, are_bounds, among } => format!(
+                "In a continuous distribution no value should repeat so often. Among {} values, {} are piled up: {}.{}",
+                grouped(*among),
+                grouped(piles.iter().map(|pile| pile.count).sum()),
+                joined(piles, ", and "),
+                if *are_bounds { " A sampler must draw again when a value is out of bounds, and not move it to the bound." } else { "" }
+            ),
+            Self::UnmatchedPile { pile, is_in_reference, nearby } => {
+                let (own, other) = if *is_in_reference { ("the reference", "this sample") } else { ("this sample", "the reference") };
+                format!("In {own}, {pile}. There are {} at or near it in {other}.", counted(*nearby, "value"))
+            }
+            Self::Streams(fault) => super::across::sentence(fault),
+            Self::DuplicateIds { places: [first, second], count, among } => format!(
+                "Among {} IDs, a repeat came up {count}. The first is {second}, which is the same as {first}.",
+                grouped(*among)
+            ),
+            Self::BiasedPosition { position, symbol, count } => {
+                format!("The IDs are biased at {position}, unlike elsewhere: {symbol} came up {count}.")
+            }
+            Self::PointsDiffer { feature, is_larger } => points_differ(feature, *is_larger),
+            Self::LaterDraws { known, favours_heavy } => format!(
+                "After draw {known} of a row, the {} of the items that remain are drawn too often.",
+                if *favours_heavy { "heavier" } else { "lighter" }
+            ),
+            Self::SameInput { first, second, others } => format!(
+                "The input of {second} starts with the same values as that of {first}, so the jobs are not independent.{} Give each job its own seed or stream.",
+                if *others > 0 { format!(" The same goes for {}.", counted(*others, "more job")) } else { String::new() }
             ),
             Self::ExtremeValue { spike, among } => {
                 format!("Among {} values, {spike}. It should come up once at most.", grouped(*among))
@@ -399,6 +428,72 @@ impl Display for RangeCount {
 impl Display for Occurrences {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str(&observed_and_expected(self.observed, self.expected))
+    }
+}
+
+/// Line numbers have no commas, so that they can be pasted into an editor.
+impl Display for IdPlace {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Line(line) => write!(f, "line {line}"),
+            Self::Number(number) => write!(f, "ID number {number}"),
+        }
+    }
+}
+
+impl Display for IdPosition {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Character(position) => write!(f, "character {position}"),
+            Self::Byte(position) => write!(f, "byte {position}"),
+            Self::Value(position) => write!(f, "value {position}"),
+            Self::RandomBits(first) => {
+                write!(f, "random bits {first} to {} from the left", first + 3)
+            }
+        }
+    }
+}
+
+impl Display for Pile {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{} comes up {} times", self.value, grouped(self.count))
+    }
+}
+
+fn points_differ(feature: &PointFeature, is_larger: bool) -> String {
+    let by_size = |larger: &'static str, smaller| if is_larger { larger } else { smaller };
+    match feature {
+        PointFeature::Column(name) => {
+            format!("Column {name} has another distribution than in the reference.")
+        }
+        PointFeature::Product(names) if names.len() == 2 => format!(
+            "Columns {} and {} vary together in another way than in the reference. Their product, taken about their medians, is too often {}.",
+            names[0],
+            names[1],
+            by_size("high", "low")
+        ),
+        PointFeature::Product(names) => {
+            format!(
+                "Columns {} depend on each other in another way than in the reference.",
+                joined(names, ", ")
+            )
+        }
+        PointFeature::Direction { terms, is_shortened } => {
+            let terms = terms.iter().map(|(weight, name)| format!("{weight:+.2} × column {name}"));
+            let more = if *is_shortened { " and smaller terms" } else { "" };
+            format!(
+                "The points are spread differently along the direction {}{more}.",
+                joined(terms, " ")
+            )
+        }
+        PointFeature::Radius => format!(
+            "The points' distances from their centre differ from the reference's: too many are {}.",
+            by_size("far out", "close in")
+        ),
+        PointFeature::Alignment => format!(
+            "Seen from their centre, too many points lie towards the {}.",
+            by_size("axes", "diagonals, as when points in a cube are scaled onto a sphere")
+        ),
     }
 }
 

@@ -6,9 +6,11 @@
 use super::{TestKind, Verdict};
 use serde::Deserialize;
 use std::f64::consts::LN_10;
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 #[derive(Debug, Deserialize)]
 pub struct StoredReport {
+    tool: Option<String>,
     pub verdict: Verdict,
     pub p_value: Option<f64>,
     log10_p: Option<f64>,
@@ -25,6 +27,7 @@ pub struct StoredReport {
 #[derive(Debug, Deserialize)]
 struct StoredInput {
     count: Option<u64>,
+    fingerprint: Option<String>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -34,6 +37,7 @@ pub struct StoredResult {
     log10_p: Option<f64>,
     alarm_log10_p: Option<f64>,
     pub kind: Option<TestKind>,
+    dim: Option<u64>,
 }
 
 impl StoredReport {
@@ -44,6 +48,15 @@ impl StoredReport {
     /// The logarithm of the job's p-value, or `None` if the job did not finish.
     pub fn ln_p(&self) -> Option<f64> {
         ln_p(self.p_value, self.log10_p).filter(|_| self.verdict != Verdict::Error)
+    }
+
+    /// A hash of the input's fingerprint and of what was tested, if the report has a fingerprint.
+    /// Different tests of one stream are not copies of each other.
+    pub fn identity(&self) -> Option<u64> {
+        let mut hasher = DefaultHasher::new();
+        (self.input.as_ref()?.fingerprint.as_ref()?, &self.tool).hash(&mut hasher);
+        self.results.first().map(|result| (&result.test, result.dim)).hash(&mut hasher);
+        Some(hasher.finish())
     }
 
     /// The number of values that the job tested, or 0 if the report does not say.

@@ -90,8 +90,12 @@ pub fn what_was_read(report: &Report) -> String {
     let qualifiers: String = input.qualifiers.iter().map(|words| format!(", {words}")).collect();
     let file =
         input.file.as_ref().map(|file| format!(" from {}", printable(file))).unwrap_or_default();
+    let streams = input
+        .streams
+        .map(|streams| format!(" in {} streams", grouped(streams)))
+        .unwrap_or_default();
     format!(
-        "{count} values{file}, read as {}{qualifiers} ({}), tested against {}",
+        "{count} values{streams}{file}, read as {}{qualifiers} ({}), tested against {}",
         input.format,
         input.resolution,
         report.hypothesis_words()

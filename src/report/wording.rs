@@ -84,6 +84,12 @@ impl Report {
             Some(OwnHypothesis::Reference { name, count }) => {
                 format!("the {count} values of {name}")
             }
+            Some(OwnHypothesis::WeightedDraws { drawn, items }) => {
+                format!("draws of {drawn} from {items} by weight")
+            }
+            Some(OwnHypothesis::ReferencePoints { name, count, dimension }) => {
+                format!("the {count} points of {name}, in {dimension} dimensions")
+            }
             Some(OwnHypothesis::EachJob) => "each job's hypothesis".to_owned(),
         }
     }
@@ -221,6 +227,7 @@ impl Display for Skip {
         f.write_str(match self {
             Self::NeedsValues(count) => return write!(f, "needs {} values", grouped(*count)),
             Self::NeedsTotal(total) => return write!(f, "needs more cells, or a total of {total}"),
+            Self::NeedsStreams(count) => return write!(f, "needs {count} streams"),
             Self::NeedsBits(bits) => return write!(f, "needs {bits} bits in a value"),
             Self::NeedsRange(size) => return write!(f, "needs a range of {size} values"),
             Self::WeightsMismatch { counts, weights } => {
@@ -243,6 +250,7 @@ impl Display for Skip {
             Self::UnknownRounding => "its mean depends on how the values were rounded; the centred test does not",
             Self::InfiniteByHand => "by hand A² is infinite, since a value is at the very end of the distribution; leave out --textbook to allow for rounding",
             Self::IntegersLoseDigits => "integers this large lose digits as reals: give their --range",
+            Self::SortedDraws => "every row is sorted, and --weights needs the items in the order in which they were drawn",
             Self::NotComputable => "its p-value could not be computed",
         })
     }
@@ -255,6 +263,7 @@ impl Display for AlarmKind {
             Self::TooEven => "too regular: the counts are more even than chance allows, as when a small state runs through much of its period",
             Self::Constant => "every value is the same",
             Self::Impossible => "a value came up that has weight 0",
+            Self::PileUp => "values pile up on one point",
             Self::Ties => "far too many values equal their neighbour",
             Self::DrawnTogether => "some numbers are drawn together far too often",
             Self::OutlyingCell => "one cell is far off",

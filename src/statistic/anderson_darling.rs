@@ -9,9 +9,9 @@
 //! for finite n, and [`fitted`] for estimated parameters. A rounded or discrete value is put at a random point
 //! of the interval that it stands for, which makes its u uniform again.
 
+use super::SortableSample;
 use super::error::{Result, TestError};
 use super::ks::fitted_family;
-use super::two_sample::SortableSample;
 use super::{Allowance, Context, Field, Outcome, ReportOptions, Skip, Statistic, row};
 use crate::math::dither::Dither;
 use crate::model::{Model, Support};
@@ -165,6 +165,10 @@ impl AndersonDarling {
 }
 
 impl Statistic for AndersonDarling {
+    fn tests_distribution_function(&self) -> bool {
+        true
+    }
+
     fn feed(&mut self, block: Block) -> Result<()> {
         self.dither.get_or_insert_with(|| Dither::keyed_by(block));
         self.sample.add(block)

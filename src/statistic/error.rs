@@ -46,6 +46,11 @@ pub enum TestError {
     NoRows,
     /// The two samples are of different kinds, such as integers and reals.
     UnlikeSamples,
+    /// The two samples' points have these numbers of coordinates.
+    UnlikeDimensions {
+        own: usize,
+        reference: usize,
+    },
     /// A row, counted from 1, holds a value twice.
     RepeatInRow {
         row: u64,

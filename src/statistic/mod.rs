@@ -13,16 +13,20 @@ mod impossible;
 pub mod ks;
 mod memory;
 mod outcome;
+mod pile_up;
 mod quantities;
 pub mod runs;
+mod sortable;
 pub mod two_sample;
 mod whole_sample;
 pub mod without_replacement;
 
 pub use impossible::ImpossibleValues;
 pub use outcome::{Alarm, AlarmKind, Allowance, CourseFormula, Outcome, OutcomeName, Skip};
+pub use pile_up::PileUps;
 pub use quantities::{Field, MAX_ROWS, Quantities, Quantity};
 use quantities::{cell_row, row};
+pub use sortable::SortableSample;
 
 use crate::math::dither::Dither;
 use crate::model::Model;
@@ -45,6 +49,11 @@ pub trait Statistic: Send {
         None
     }
 
+    /// Whether this is a test of the values' distribution function, which a pile-up on one value fails too.
+    fn tests_distribution_function(&self) -> bool {
+        false
+    }
+
     /// How many of the outcomes are not skipped, and so share alpha.
     fn result_count(&self, _context: &Context) -> usize {
         1
@@ -58,8 +67,12 @@ pub enum OwnHypothesis {
     Shuffles { items: usize },
     /// Each row is a uniformly random set of `drawn` of the items.
     Draws { drawn: usize, items: usize },
+    /// Each row is `drawn` of the items, taken one after another in proportion to their weights.
+    WeightedDraws { drawn: usize, items: usize },
     /// The values share their distribution with a reference sample.
     Reference { name: String, count: usize },
+    /// The same for points with `dimension` coordinates.
+    ReferencePoints { name: String, count: usize, dimension: usize },
     /// Each of several jobs' own hypotheses holds.
     EachJob,
 }

@@ -58,6 +58,8 @@ pub enum Skip {
     NeedsBits(u32),
     /// The range must hold this many values.
     NeedsRange(u128),
+    /// There must be this many streams.
+    NeedsStreams(u64),
     /// The range's size must be a power of two.
     NeedsWholeBits,
     /// The values must be the generator's own integers, and not a rounding of them.
@@ -91,6 +93,8 @@ pub enum Skip {
     InfiniteByHand,
     /// Integers above 2^53 were read as reals, which makes different ones equal.
     IntegersLoseDigits,
+    /// Every row is sorted, so the order in which its items were drawn is lost.
+    SortedDraws,
     /// The p-value came out as NaN.
     NotComputable,
 }
@@ -113,6 +117,8 @@ pub enum AlarmKind {
     Constant,
     /// A value came up that has probability 0.
     Impossible,
+    /// One value of a continuous distribution comes up far too often.
+    PileUp,
     /// Far too many values equal their neighbour.
     Ties,
     /// Some pairs of numbers are in the same draw far too often.
@@ -171,6 +177,7 @@ impl AlarmKind {
         matches!(
             self,
             Self::Impossible
+                | Self::PileUp
                 | Self::OutlyingCell
                 | Self::ItemPosition
                 | Self::FixedPoints

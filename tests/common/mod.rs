@@ -6,13 +6,19 @@
 use serde_json::{Map, Value};
 
 /// Distributions with awkward parameters, each beside one that 5,000 values can tell from it.
-pub const DISTRIBUTIONS: [(&str, &str); 8] = [
+pub const DISTRIBUTIONS: [(&str, &str); 14] = [
     ("weibull:shape=1.5,scale=2", "weibull:shape=1.5,scale=2.4"),
     ("lognormal:mu=0,sigma=1", "lognormal:mu=0.3,sigma=1"),
     ("chi2:df=3", "chi2:df=4"),
     ("binomial:n=1,p=0.9", "binomial:n=1,p=0.8"),
     ("binomial:n=1e9,p=0.5", "binomial:n=1e9,p=0.50001"),
     ("geometric:p=0.01", "geometric:p=0.013"),
+    ("laplace:location=1,scale=2", "laplace:location=1.5,scale=2"),
+    ("triangular:min=0,mode=1,max=4", "triangular:min=0,mode=2,max=4"),
+    ("pareto:shape=1.5,scale=2", "pareto:shape=1.9,scale=2"),
+    ("negbinomial:r=2.5,p=0.3", "negbinomial:r=3,p=0.3"),
+    ("zipf:s=1,n=1e6", "zipf:s=1.05,n=1e6"),
+    ("hypergeometric:total=52,good=13,draws=5", "hypergeometric:total=52,good=16,draws=5"),
     ("poisson:3", "poisson:3.4"),
     ("poisson:1e12", "poisson:1.0000003e12"),
 ];

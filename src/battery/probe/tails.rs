@@ -9,6 +9,8 @@
 //!   that far out, and q that it is further out. An extreme so far out then has probability at most
 //!   np, and one so far in has probability (1 - q)^n.
 //!
+//! Variates also fail if they pile up on one value, as clipping makes them do: see [`PileUps`].
+//!
 //! The probability of a tail is not known exactly for reals, since it depends on how they were made
 //! and rounded. It is therefore bounded on both sides, and each p-value uses the conservative
 //! bound.
@@ -22,7 +24,7 @@ use crate::math::order::{key_of, real_of};
 use crate::model::{Distribution, Grid, Model, Support, Value};
 use crate::pvalue::{Tails, counts, ln_complement, ln_sum};
 use crate::sample::Block;
-use crate::statistic::{Field, Outcome, Skip};
+use crate::statistic::{Field, Outcome, PileUps, Skip};
 
 /// Depths are given in half octaves, so d stands for a tail probability of 2^(-d/2). The last is
 /// 2^-44, a design choice that only a run of trillions of values reaches.
@@ -38,10 +40,11 @@ const MIN_LEVELS: u128 = 128;
 /// A depth is judged once a quarter of a value is expected beyond it. This is a design choice: the
 /// extremes cover rarer events, and every depth takes a share of the level.
 const MAX_RARITY: f64 = 4.0;
-/// The parts of the test's level for each of the two extremes, and for all the counts together.
-/// They are a design choice, and add up to 1.
+/// The parts of the test's level for each of the two extremes, for all the counts together, and for
+/// a pile-up. They are a design choice, and add up to 1.
 const EXTREME_PART: f64 = 0.25;
-const COUNTS_PART: f64 = 0.5;
+const COUNTS_PART: f64 = 0.499;
+const PILE_UP_PART: f64 = 0.001;
 /// A uniform double is usually a multiple of 2^-53.
 const UNIFORM_DOUBLE_BITS: i32 = 53;
 /// Variates are often made from 32 random bits, and rounded ones from 24. A bounded tail is trusted
@@ -92,6 +95,8 @@ struct TailCounts {
     sides: [Side; 2],
     /// The depths of the thresholds.
     half_octaves: std::ops::Range<i32>,
+    /// `None` for uniform values, whose repeats have a test of their own.
+    pile_ups: Option<PileUps>,
     count: u64,
 }
 
@@ -147,6 +152,7 @@ pub fn tails(shape: &Shape) -> ProbeResult {
         units: shape.units.clone(),
         sides: [false, true].map(side),
         half_octaves,
+        pile_ups: (!model.is_standard()).then(|| PileUps::new(&model)),
         count: 0,
     }))
 }
@@ -340,6 +346,7 @@ impl TailCounts {
 
 impl Probe for TailCounts {
     fn feed(&mut self, block: Block) {
+        self.pile_ups.iter_mut().for_each(|pile_ups| pile_ups.feed(block));
         let [low, high] = self.sides.each_ref().map(Side::innermost_of_interest);
         // Only the few values that can change a side are recorded. In the first block there is no
         // extreme yet, so any value can.
@@ -419,7 +426,15 @@ impl Probe for TailCounts {
             outcome.finding = self.sides.iter().find_map(spike).or(outcome.finding);
             outcome
         };
-        most_significant(candidates).map(with_furthest).into_iter().collect()
+        let pile_up = self.pile_ups.as_ref().and_then(|pile_ups| pile_ups.find(model));
+        candidates.extend(
+            pile_up.iter().map(|&(ln_p, _)| (PILE_UP_PART, Outcome::new("count").ln_p(ln_p))),
+        );
+        // A pile-up is the plainest account of whatever else is wrong with the tails.
+        let explained = |outcome: Outcome| {
+            pile_up.into_iter().fold(outcome, |outcome, (_, piles)| outcome.finding(piles))
+        };
+        most_significant(candidates).map(with_furthest).map(explained).into_iter().collect()
     }
 }
 

@@ -71,7 +71,9 @@ fn refuse_doubtful_header(
     options: &Options,
 ) -> Result<()> {
     let [line, next, ..] = rows else { return Ok(()) };
-    let is_settled = options.header.is_some() || options.rows || options.names_a_column();
+    let is_settled = options.header.is_some()
+        || options.rows && !options.are_rows_points
+        || options.names_a_column();
     if is_settled || line.text.iter().any(|byte| b"[({".contains(byte)) {
         return Ok(());
     }

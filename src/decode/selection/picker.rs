@@ -90,7 +90,7 @@ impl Picker {
         if let Some(first) = self.columns.open_from.filter(|&first| filled <= first) {
             bail!("line {}: {} has no column {}", record.line, quoted(&record.raw), first + 1);
         }
-        sink.end_row().map_err(at)
+        sink.end_line(record.line).map_err(at)
     }
 
     /// Returns false for a blank line, comment, rule or footer, and an error for a line that can be

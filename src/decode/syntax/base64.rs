@@ -46,6 +46,8 @@ pub struct Base64 {
     /// The letters that have not yet been decoded, in the standard alphabet.
     letters: Vec<u8>,
     line: u64,
+    /// The same as `line`, but kept up to date within a call of `decode`.
+    current_line: u64,
 }
 
 impl Base64 {
@@ -62,6 +64,7 @@ impl Base64 {
             in_armour: false,
             letters: Vec::new(),
             line,
+            current_line: line,
         }
     }
 
@@ -77,6 +80,9 @@ impl Base64 {
             _ if byte.is_ascii_whitespace() => {
                 let left_over = if self.lines_are_tokens { 0 } else { self.letters.len() % 4 };
                 self.flush(self.letters.len() - left_over, sink)?;
+                if self.lines_are_tokens {
+                    sink.end_id(Some(self.current_line));
+                }
             }
             _ => {
                 let Some(letter) = standard_letter(byte) else {
@@ -88,6 +94,7 @@ impl Base64 {
                 }
             }
         }
+        self.current_line += u64::from(byte == b'\n');
         Ok(())
     }
 
@@ -111,6 +118,7 @@ impl Decoder for Base64 {
         self.line = byte_by_byte(bytes, sink, self.line, |byte, sink| self.take(byte, sink))?;
         if sink.wants_more() && bytes.stopped.is_none() {
             self.flush(self.letters.len(), sink).map_err(at_line(self.line))?;
+            sink.end_id(Some(self.current_line));
             if sink.wants_more() {
                 self.word_builder.finish()?;
             }

@@ -19,6 +19,8 @@ pub struct Digits {
     /// The byte that stands between pairs of digits, as the colon in `ba:5b` does.
     joiner: Option<u8>,
     line: u64,
+    /// The same as `line`, but kept up to date within a call of `decode`.
+    current_line: u64,
     /// The digits so far of the value that is being read, as a number.
     partial_value: u64,
     /// The number of digits in `partial_value`.
@@ -43,6 +45,7 @@ impl Digits {
             per_value,
             joiner,
             line,
+            current_line: line,
             partial_value: 0,
             partial_digits: 0,
             first_line_digits: None,
@@ -75,6 +78,7 @@ impl Digits {
             bail!("a byte has only one hex digit");
         } else if matches!(byte, b'\n' | b'\r') {
             self.end_line(sink)?;
+            self.current_line += u64::from(byte == b'\n');
         }
         Ok(())
     }
@@ -85,6 +89,8 @@ impl Digits {
             self.first_line_digits.get_or_insert(length);
             self.last_line_digits = length;
         }
+        sink.id_ends.iter_mut().for_each(|ends| ends.are_unaligned |= self.partial_digits > 0);
+        sink.end_id(Some(self.current_line));
         // Line breaks in a stream of digits usually just wrap it, so they end rows only if the tool
         // needs rows.
         if sink.rows.strict { sink.end_row() } else { Ok(()) }

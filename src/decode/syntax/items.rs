@@ -65,7 +65,7 @@ impl Items {
         let length = match byte {
             b'\n' | b'\r' => {
                 if self.depth == 0 && !self.r_indices {
-                    sink.end_row()?;
+                    sink.end_line(self.line)?;
                 }
                 self.line += u64::from(byte == b'\r' || !after_return);
                 self.line_start = true;
@@ -80,7 +80,7 @@ impl Items {
                 if text.len() < b"[1]".len() && !complete {
                     return Ok(None);
                 } else if text.starts_with(b"[1]") {
-                    sink.end_row()?;
+                    sink.end_line(self.line)?;
                 }
                 self.skipping_to = Some(b']');
                 1
@@ -102,7 +102,7 @@ impl Items {
                 self.depth += u64::from(byte == b'[');
                 if byte == b']' {
                     self.depth = self.depth.saturating_sub(1);
-                    sink.end_row()?;
+                    sink.end_line(self.line)?;
                 }
                 self.line_start &= byte.is_ascii_whitespace();
                 return Ok(Some(1));
@@ -177,7 +177,7 @@ impl Decoder for Items {
             } else if complete && self.depth > 0 {
                 bail!("line {}: the input ends inside a bracket: the array was cut off", self.line);
             } else if complete {
-                return sink.end_row().map_err(at_line(self.line));
+                return sink.end_line(self.line).map_err(at_line(self.line));
             }
             bytes.fill(bytes.window().len() + 1)?;
         }

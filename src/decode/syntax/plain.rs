@@ -73,6 +73,7 @@ impl Plain {
             && self.rows_are_lines()
             && self.scale == 1.0
             && !sink.rows.strict
+            && sink.id_ends.is_none()
             && self.columns.is_none()
             && self.gap.is_none()
     }
@@ -86,7 +87,7 @@ impl Plain {
         if let Some(needed) = needed.filter(|&needed| (1..=needed).contains(&length)) {
             bail!("a row has no column {}", needed + 1);
         }
-        sink.end_row()
+        sink.end_line(self.line)
     }
 
     fn take(&mut self, token: Token, text: &[u8], sink: &mut Sink) -> Result<()> {

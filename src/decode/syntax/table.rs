@@ -49,6 +49,7 @@ impl Decoder for TableDecoder {
             // cell.
             if let Some(bulk) = &mut self.bulk
                 && !sink.rows.strict
+                && sink.id_ends.is_none()
                 && !self.picker.has_gap()
             {
                 let rows = bulk.take(bytes, sink)?;

@@ -9,6 +9,7 @@ pub mod alphabet;
 pub mod expect;
 pub mod fraction;
 pub mod hints;
+pub mod id_ends;
 pub mod notations;
 pub mod number;
 pub mod reduce;

@@ -6,6 +6,7 @@
 
 use super::alphabet::Alphabet;
 use super::expect::Expect;
+use super::id_ends::IdEnds;
 use super::number::{self, Number, Style, not_a_number};
 use super::rows::{PossibleValues, Rows, possible_values};
 use super::spelling::{Spelling, bare, hex_digits, parts};
@@ -34,6 +35,8 @@ pub struct Sink {
     pub may_read_ahead: bool,
     /// In a survey, the rows of numbers so far. They are then neither checked nor stored.
     pub surveyed: Option<Vec<Vec<Number>>>,
+    /// Present if each row is to be taken as an ID.
+    pub id_ends: Option<IdEnds>,
 }
 
 impl Default for Sink {
@@ -54,6 +57,7 @@ impl Sink {
             max_len: u64::MAX,
             may_read_ahead: false,
             surveyed: None,
+            id_ends: None,
         }
     }
 
@@ -135,6 +139,18 @@ impl Sink {
         }
     }
 
+    /// Ends an ID on this `line`, or on one that is not known.
+    #[inline]
+    pub fn end_id(&mut self, line: Option<u64>) {
+        self.id_ends.iter_mut().for_each(|ends| ends.end(self.store.len(), line));
+    }
+
+    /// Ends a row that is on this `line`.
+    pub fn end_line(&mut self, line: u64) -> Result<()> {
+        self.end_id(Some(line));
+        self.end_row()
+    }
+
     /// Ends the current row. If it was gathered to list the possible values, they are settled here,
     /// and the row is then read as data.
     pub fn end_row(&mut self) -> Result<()> {
@@ -155,6 +171,7 @@ impl Sink {
         {
             rows.push(Vec::new());
         }
+        self.end_id(None);
         self.rows.end()
     }
 

@@ -289,6 +289,10 @@ impl Ks {
 }
 
 impl Statistic for Ks {
+    fn tests_distribution_function(&self) -> bool {
+        true
+    }
+
     fn feed(&mut self, block: Block) -> Result<()> {
         self.count += block.len() as u64;
         if self.options.table && self.count > MAX_ROWS as u64 {

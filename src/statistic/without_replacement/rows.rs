@@ -2,7 +2,7 @@
 //!
 //! An *item* is a value's offset in its range.
 
-use crate::model::{Model, Value};
+use crate::model::{Distribution, Model, Value};
 use crate::sample::{Block, Range};
 use crate::statistic::chi_square::MAX_CELLS;
 use crate::statistic::error::{Result, RowKind, TestError};
@@ -11,6 +11,8 @@ use crate::statistic::{Field, Outcome};
 /// Collects values into rows of one length. A row that repeats a value is an error.
 pub struct RowSplitter {
     model: Model,
+    /// The value of item 0.
+    low: f64,
     /// The number of values in a row.
     pub length: usize,
     /// The items of the unfinished row.
@@ -23,15 +25,22 @@ pub struct RowSplitter {
 
 impl RowSplitter {
     pub fn new(model: &Model, length: usize, kind: RowKind) -> Result<Self> {
-        let Some(size) = model.range().map(Range::size).filter(|&size| size <= MAX_CELLS.into())
-        else {
+        let range = match model.distribution() {
+            Distribution::Weighted(weights) => Some(Range {
+                low: weights.low as i128,
+                ..Range::of_size(weights.probabilities.len() as u128)
+            }),
+            _ => model.range(),
+        };
+        let Some(range) = range.filter(|range| range.size() <= MAX_CELLS.into()) else {
             return Err(TestError::RowsNeedRange(kind));
         };
         Ok(Self {
             model: *model,
+            low: range.low as f64,
             length,
             current: Vec::new(),
-            last_row: vec![0; size as usize],
+            last_row: vec![0; range.size() as usize],
             count: 0,
         })
     }
@@ -43,12 +52,17 @@ impl RowSplitter {
 
     /// The item with this offset, as the user knows it.
     pub fn value(&self, item: usize) -> Value {
-        self.model.value(self.model.range().map_or(0.0, |range| range.low as f64) + item as f64)
+        self.model.value(self.low + item as f64)
     }
 
     /// Calls `on_row` with the items of each row that this block completes.
     pub fn feed(&mut self, block: Block, mut on_row: impl FnMut(&[usize])) -> Result<()> {
-        for item in (0..block.len()).map(|index| block.word(index) as usize) {
+        for index in 0..block.len() {
+            // Values that have weights arrive as reals.
+            let item = match block {
+                Block::Real(reals) => (reals[index] - self.low) as usize,
+                _ => block.word(index) as usize,
+            };
             if std::mem::replace(&mut self.last_row[item], self.count + 1) > self.count {
                 return Err(TestError::RepeatInRow {
                     row: self.count + 1,

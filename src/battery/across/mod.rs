@@ -1,0 +1,270 @@
+//! Tests whether several streams are independent of each other, and gives one verdict.
+//!
+//! | test | what it finds |
+//! |---|---|
+//! | `overlap` | streams that are equal, or share a run of values at any offset |
+//! | `shifted` | the same, after adding a constant or mirroring |
+//! | `first-values` | values at one position that are nearly the same, or go in equal steps |
+//! | `correlation` | two streams that are related value by value |
+//! | `joined`, `positions`, `interleaved` | whatever the battery finds in those arrangements |
+//!
+//! The tests share alpha equally. They are listed from the plainest fault to the vaguest, and the first that
+//! fails is taken to explain the later ones.
+
+mod correlation;
+mod first_values;
+mod overlap;
+mod set;
+mod views;
+
+pub use set::{MAX_STREAMS, MAX_VALUES, StreamSet};
+
+use super::{Battery, BatteryError, Checkpoint, Settings};
+use crate::finding::across::{Arrangement, Relation, StreamFault};
+use crate::finding::{Finding, Symptom};
+use crate::model::Model;
+use crate::report::{Evidence, FaultRole, NoVerdict, TestReport, TestResult, Verdict};
+use crate::sample::Block;
+use crate::statistic::{Outcome, Skip};
+use overlap::{Match, Search};
+use std::ops::ControlFlow;
+use views::{DOWNWARDS, Views};
+
+const TESTS: f64 = 7.0;
+/// The battery runs on the values at each of this many positions. It is a design choice: the later ones are
+/// tested too, as part of the interleaved streams.
+const POSITIONS: usize = 8;
+/// After a failure, this many values of the first stream are tested alone.
+const ALONE_LEN: usize = 1 << 20;
+
+/// Tests two or more streams, none of them empty. Also returns the model of their values.
+pub fn check(set: &StreamSet, settings: Settings) -> Result<(TestReport, Model), BatteryError> {
+    let (alpha, level) = (settings.alpha, settings.alpha / TESTS);
+    let views = Views::of(set);
+    let given = views.given;
+    let on_views = [shifted(set, &views), first_values(set, &views), correlation(set, &views)];
+    let on_views = on_views.map(|outcome| outcome.penalised(views.ln_noise_penalty));
+    drop(views);
+    let judged = |outcome: Outcome| {
+        TestResult::judged(outcome.own_name(), outcome, |ln_p| ln_p < level.ln(), 0.0)
+    };
+    let mut results: Vec<TestResult> =
+        [overlap(set, &given)].into_iter().chain(on_views).map(judged).collect();
+
+    let settings = Settings { alpha: level, is_finite: true, ..settings };
+    let joined = run(set, 0..set.values.len(), settings)?;
+    results.push(result_of("joined", Arrangement::Joined, &joined));
+    results.push(positions(set, settings)?);
+    results.push(result_of(
+        "interleaved",
+        Arrangement::Interleaved,
+        &run(set, set.interleaved(), settings)?,
+    ));
+
+    let mut evidence = Evidence::NONE;
+    for (index, result) in results.iter().enumerate() {
+        result
+            .ln_p()
+            .into_iter()
+            .for_each(|ln_p| evidence.consider(index, ln_p, ln_p + TESTS.ln()));
+    }
+    let mut report = TestReport::new(set.values.len() as u64, alpha, results, evidence);
+    report.strict = settings.strict;
+    match (report.verdict, joined.no_verdict) {
+        (Verdict::Fail, _) => explain(&mut report, set, settings)?,
+        (_, Some(reason)) => report.withdraw_verdict(reason),
+        _ => {}
+    }
+    Ok((report, given))
+}
+
+/// Leaves one cause for a failure. A stream that fails by itself would upset every test but the first.
+fn explain(
+    report: &mut TestReport,
+    set: &StreamSet,
+    settings: Settings,
+) -> Result<(), BatteryError> {
+    let mut failures =
+        report.results.iter_mut().enumerate().filter(|(_, result)| result.verdict == Verdict::Fail);
+    let Some((index, first)) = failures.next() else { return Ok(()) };
+    let alone = run(set, set.span(0).take(ALONE_LEN), settings)?;
+    if index > 0 && alone.verdict == Verdict::Fail {
+        report.diagnosis = Some(fault_in(Arrangement::Alone(set.names[0].clone()), &alone));
+        first.role = Some(FaultRole::SideEffect);
+    }
+    failures.for_each(|(_, result)| result.role = Some(FaultRole::SideEffect));
+    let patterns = report.results.iter_mut().filter(|result| result.verdict == Verdict::Structured);
+    patterns.for_each(|result| result.role = Some(FaultRole::SideEffect));
+    Ok(())
+}
+
+fn outcome_of(name: &str, found: Option<(f64, StreamFault)>) -> Outcome {
+    let outcome = Outcome::named(name, "");
+    found
+        .into_iter()
+        .fold(outcome, |outcome, (ln_p, fault)| outcome.ln_p(ln_p).finding(Symptom::Streams(fault)))
+}
+
+/// The fault that a `found` run of values shows. The stream that is further on comes first.
+fn copy(set: &StreamSet, found: Match, relation: Relation, others: u64) -> (f64, StreamFault) {
+    let mut places = found
+        .starts
+        .map(|start| (set.stream_of(start), start - set.span(set.stream_of(start)).start));
+    places.sort_by_key(|&(stream, offset)| (offset == 0, stream));
+    let fault = StreamFault::Copy {
+        streams: places.map(|(stream, _)| set.names[stream].clone()),
+        offsets: places.map(|(_, offset)| offset as u64),
+        length: found.length as u64,
+        is_whole: places.iter().all(|&(stream, _)| set.span(stream).len() == found.length),
+        relation,
+        others,
+    };
+    (found.ln_p, fault)
+}
+
+fn overlap(set: &StreamSet, given: &Model) -> Outcome {
+    let values = set.values.block();
+    // Integers that have weights are given as a range, but their probabilities are the hypothesis's.
+    let weighted = Model::reals(set.tracking.hypothesis);
+    let mass = |model: &Model, x: f64| {
+        let intervals = model.roundings().iter().map(|&rounding| model.interval(x, rounding));
+        intervals.map(|(below, at_most)| at_most - below).fold(0.0, f64::max)
+    };
+    let (low_zone, high_zone) = given.end_zones();
+    let probability = |index: usize| match (values, given.range()) {
+        (Block::Real(reals), _) if reals[index] <= low_zone || reals[index] >= high_zone => 1.0,
+        (Block::Real(reals), _) => mass(given, reals[index]),
+        (_, Some(range)) if !weighted.is_standard() => {
+            mass(&weighted, (range.low + i128::from(values.word(index))) as f64)
+        }
+        _ => given.max_point_mass(),
+    };
+    let found = Search { set, skip: 0, symbol: |index| values.word(index), probability }.run();
+    outcome_of("overlap", found.map(|(found, others)| copy(set, found, Relation::Equal, others)))
+}
+
+fn shifted(set: &StreamSet, views: &Views) -> Outcome {
+    let symbol = |index: usize| u64::from(views.steps[index] & !DOWNWARDS);
+    let found = Search { set, skip: 1, symbol, probability: |_| views.step_probability }.run();
+    let fault = |(found, others): (Match, u64)| {
+        let [first, second] = found.starts.map(|start| &views.steps[start..start + found.length]);
+        let reversed = first.iter().zip(second).filter(|(a, b)| a != b).count();
+        // Steps of 0, and of half the range, have no direction.
+        let relation =
+            if 8 * reversed > found.length { Relation::Mirrored } else { Relation::Shifted };
+        let values = Match {
+            starts: found.starts.map(|start| start - 1),
+            length: found.length + 1,
+            ..found
+        };
+        copy(set, values, relation, others)
+    };
+    outcome_of("shifted", found.map(fault))
+}
+
+fn first_values(set: &StreamSet, views: &Views) -> Outcome {
+    const NAME: &str = "first-values";
+    if set.count() < 3 {
+        return outcome_of(NAME, None).skipped(Skip::NeedsStreams(3));
+    }
+    let streams = [0, set.count() - 1].map(|stream| set.names[stream].clone());
+    let fault = |found: first_values::Found| {
+        (
+            found.ln_p,
+            StreamFault::Across {
+                streams,
+                position: found.position as u64 + 1,
+                pattern: found.pattern,
+            },
+        )
+    };
+    outcome_of(NAME, first_values::plainest(&views.heads).map(fault))
+}
+
+fn correlation(set: &StreamSet, views: &Views) -> Outcome {
+    const NAME: &str = "correlation";
+    let Some(found) = correlation::strongest(&views.heads) else {
+        return outcome_of(NAME, None).needs(64 * set.count() as u64);
+    };
+    let streams = found.streams.map(|stream| set.names[stream].clone());
+    outcome_of(
+        NAME,
+        Some((
+            found.ln_p,
+            StreamFault::Related { streams, lag: found.lag as u64, dependence: found.dependence },
+        )),
+    )
+}
+
+/// The battery's result on the position that does worst.
+fn positions(set: &StreamSet, settings: Settings) -> Result<TestResult, BatteryError> {
+    const NAME: &str = "positions";
+    let settings = Settings { alpha: settings.alpha / POSITIONS as f64, ..settings };
+    let mut results = Vec::new();
+    for position in 0..POSITIONS {
+        let indices = set.at_position(position);
+        if indices.clone().count() >= super::verdict::MIN_COUNT as usize {
+            results.push(result_of(
+                NAME,
+                Arrangement::Position(position as u64 + 1),
+                &run(set, indices, settings)?,
+            ));
+        }
+    }
+    let first_with = |verdict| results.iter().find(|result| result.verdict == verdict);
+    let weakest = results.iter().filter_map(TestResult::ln_p).reduce(f64::min);
+    let Some((result, ln_p)) = [Verdict::Fail, Verdict::Structured, Verdict::Pass]
+        .into_iter()
+        .find_map(first_with)
+        .zip(weakest)
+    else {
+        let skipped = outcome_of(NAME, None).skipped(Skip::NeedsStreams(super::verdict::MIN_COUNT));
+        return Ok(TestResult::judged(NAME.to_owned(), skipped, |_| false, 0.0));
+    };
+    let outcome = result.outcome.clone().ln_p(ln_p).penalised((POSITIONS as f64).ln());
+    Ok(TestResult { outcome, ..result.clone() })
+}
+
+/// Runs the battery on the values with these indices, of which there must be some.
+fn run(
+    set: &StreamSet,
+    indices: impl Iterator<Item = usize>,
+    settings: Settings,
+) -> Result<TestReport, BatteryError> {
+    let mut battery = None;
+    set.each_block(indices, |block, model| {
+        let Ok(battery) = battery.get_or_insert_with(|| Battery::new(model, settings)) else {
+            return ControlFlow::Break(());
+        };
+        battery.refine(model);
+        match battery.feed(block) {
+            Some(Checkpoint::Rejected) => ControlFlow::Break(()),
+            _ => ControlFlow::Continue(()),
+        }
+    });
+    battery.expect("there are values").map(Battery::finish)
+}
+
+/// A whole run of the battery as one result.
+fn result_of(name: &str, arrangement: Arrangement, report: &TestReport) -> TestResult {
+    let outcome = Outcome::named(name, "")
+        .ln_p(report.ln_p.unwrap_or(0.0))
+        .finding(fault_in(arrangement, report));
+    let outcome = match report.no_verdict {
+        None => outcome,
+        Some(NoVerdict::TooFewValues { needs }) => outcome.needs(needs),
+        Some(_) => outcome.skipped(Skip::TooCoarseForDistribution),
+    };
+    let result =
+        TestResult::judged(name.to_owned(), outcome, |_| report.verdict != Verdict::Pass, 0.0);
+    match report.verdict {
+        Verdict::Structured => TestResult { verdict: Verdict::Structured, ..result },
+        _ => result,
+    }
+}
+
+fn fault_in(arrangement: Arrangement, report: &TestReport) -> Finding {
+    let on_values = report.all_causes_among(|cause| !cause.is_on_words());
+    let cause = on_values.into_iter().find_map(|cause| cause.finding()).cloned().map(Box::new);
+    Symptom::Streams(StreamFault::Arranged { arrangement, cause }).into()
+}

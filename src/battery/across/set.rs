@@ -1,0 +1,107 @@
+//! Holds several streams in memory, and hands out their values in different arrangements.
+
+use crate::finding::across::StreamName;
+use crate::model::{Model, Tracking};
+use crate::sample::{BLOCK_LEN, Block, Buffer};
+use std::ops::{ControlFlow, Range};
+
+/// The most values of all the streams together, and the most streams. They are design choices that
+/// bound the memory at a few GiB.
+pub const MAX_VALUES: usize = 1 << 28;
+pub const MAX_STREAMS: usize = 1 << 20;
+
+pub struct StreamSet {
+    pub names: Vec<StreamName>,
+    /// The values as they were read, one stream after another.
+    pub values: Buffer,
+    /// For each stream, the number of values up to its end.
+    pub ends: Vec<usize>,
+    pub tracking: Tracking,
+}
+
+impl StreamSet {
+    pub fn new(tracking: Tracking) -> Self {
+        Self { names: Vec::new(), values: Buffer::default(), ends: Vec::new(), tracking }
+    }
+
+    pub fn push(&mut self, name: StreamName, values: Block) {
+        self.values.extend(values);
+        self.end_stream(name);
+    }
+
+    /// Makes a stream of the values that have been appended since the last one.
+    pub fn end_stream(&mut self, name: StreamName) {
+        self.names.push(name);
+        self.ends.push(self.values.len());
+    }
+
+    /// The number of streams.
+    pub fn count(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// The indices of one stream's values.
+    pub fn span(&self, stream: usize) -> Range<usize> {
+        stream.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[stream]
+    }
+
+    pub fn spans(&self) -> impl Iterator<Item = Range<usize>> + Clone {
+        (0..self.count()).map(|stream| self.span(stream))
+    }
+
+    /// The stream that the value with this index is in.
+    pub fn stream_of(&self, index: usize) -> usize {
+        self.ends.partition_point(|&end| end <= index)
+    }
+
+    pub fn median_len(&self) -> usize {
+        let mut lengths: Vec<usize> = self.spans().map(|span| span.len()).collect();
+        *lengths.select_nth_unstable((self.count() - 1) / 2).1
+    }
+
+    /// The index of the value at `position` in each stream that is long enough.
+    pub fn at_position(&self, position: usize) -> impl Iterator<Item = usize> + Clone {
+        self.spans().filter_map(move |mut span| span.nth(position))
+    }
+
+    /// The indices of the first values, then of the second, and so on. A stream drops out when it ends.
+    pub fn interleaved(&self) -> impl Iterator<Item = usize> {
+        let (mut spans, mut turn): (Vec<_>, _) = (self.spans().collect(), 0);
+        std::iter::from_fn(move || {
+            if turn == spans.len() {
+                spans.retain(|span| !span.is_empty());
+                turn = 0;
+            }
+            turn += 1;
+            spans.get_mut(turn - 1)?.next()
+        })
+        .fuse()
+    }
+
+    /// Treats the values with these `indices` as a stream of their own, and gives `take` each block of it
+    /// with the model as it then stands. Returns the model of the values as they were read.
+    pub fn each_block(
+        &self,
+        mut indices: impl Iterator<Item = usize>,
+        mut take: impl FnMut(Block, Model) -> ControlFlow<()>,
+    ) -> Model {
+        let (mut tracker, mut buffer) = (self.tracking.start(), Buffer::default());
+        loop {
+            buffer.clear();
+            let next = indices.by_ref().take(BLOCK_LEN);
+            match self.values.block() {
+                Block::Narrow(words) => buffer.narrow.extend(next.map(|index| words[index])),
+                Block::Wide(words) => buffer.wide.extend(next.map(|index| words[index])),
+                Block::Real(reals) => buffer.reals.extend(next.map(|index| reals[index])),
+            }
+            match buffer.block() {
+                block if block.is_empty() => return tracker.given(),
+                Block::Real(_) => tracker.accept_reals(&mut buffer.reals),
+                block => tracker.accept(block),
+            }
+            if take(tracker.tested(buffer.block()), tracker.model()).is_break() {
+                return tracker.given();
+            }
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! This module reads the streams for `rngcheck --streams` and `--seeds`: from files, from the columns of one
+//! table, or from a command that is run once for each seed.
+
+use super::files;
+use super::input::InputFlags;
+use super::interrupt::Interrupt;
+use super::progress::Progress;
+use crate::battery::across::{MAX_STREAMS, MAX_VALUES, StreamSet};
+use crate::decode::{Options, Reader};
+use crate::error::{Result, ToolError, bail, invalid};
+use crate::finding::across::StreamName;
+use crate::input::InputSummary;
+use crate::math::notation;
+use crate::message::Message;
+use crate::model::Tracking;
+use crate::sample::{Block, Buffer};
+use rayon::prelude::*;
+use std::ffi::OsString;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// What stands for the seed in the command.
+const PLACEHOLDER: &str = "{}";
+/// This many streams are read between checks for an error, so that a broken command is not run for every
+/// seed. It is a design choice that keeps many cores busy.
+const BATCH: usize = 256;
+
+/// The streams, with what a report says about how the first was read.
+pub struct Streams {
+    pub set: StreamSet,
+    pub summary: InputSummary,
+    pub notes: Vec<String>,
+    /// A mistake in the format that would explain a failure.
+    pub hint: Option<Message>,
+}
+
+/// One input, read whole.
+struct WholeInput {
+    values: Buffer,
+    tracking: Tracking,
+    summary: InputSummary,
+    notes: Vec<Message>,
+    hint: Option<Message>,
+    row_len: Option<usize>,
+}
+
+/// Parses the value of `--seeds`.
+pub fn seeds(text: &str) -> std::result::Result<RangeInclusive<i128>, String> {
+    let (low, high) = notation::interval(text)?;
+    let seeds = i128::try_from(low).ok().zip(i128::try_from(high).ok());
+    let seeds = seeds.filter(|(low, high)| low < high && high.abs_diff(*low) < MAX_STREAMS as u128);
+    seeds
+        .map(|(low, high)| low..=high)
+        .ok_or_else(|| "expected from 2 to 2^20 seeds, such as 1..100".to_owned())
+}
+
+pub struct StreamReader<'a> {
+    tool: &'static str,
+    input: &'a InputFlags,
+    options: Options,
+    interrupt: Interrupt,
+    /// The number of values that have been read from all the inputs.
+    total: AtomicUsize,
+}
+
+impl<'a> StreamReader<'a> {
+    pub fn new(tool: &'static str, input: &'a InputFlags, options: Options) -> Result<Self> {
+        let options = Options { is_untracked: true, ..options };
+        Ok(Self {
+            tool,
+            input,
+            options,
+            interrupt: Interrupt::catch()?,
+            total: AtomicUsize::new(0),
+        })
+    }
+
+    pub fn files(&self, paths: &[PathBuf]) -> Result<Streams> {
+        if let Some([first, second]) = files::first_repeat(paths) {
+            bail!("{first:?} and {second:?} are the same file: name each stream once");
+        }
+        self.each(paths.len(), |index| {
+            let mut input = self.input.for_file(&paths[index]);
+            input.count = self.input.count;
+            (StreamName::File(input.source_name()), input)
+        })
+    }
+
+    pub fn seeds(&self, seeds: RangeInclusive<i128>) -> Result<Streams> {
+        let has_placeholder =
+            |word: &OsString| word.to_str().is_some_and(|word| word.contains(PLACEHOLDER));
+        if !self.input.run.iter().any(has_placeholder) {
+            bail!(
+                "--seeds needs {PLACEHOLDER} in the command where the seed goes, as in --run ./simulate --seed {PLACEHOLDER}"
+            );
+        }
+        self.each(seeds.end().abs_diff(*seeds.start()) as usize + 1, |index| {
+            let seed = seeds.start() + index as i128;
+            let filled = |word: &OsString| {
+                word.to_str().map_or_else(
+                    || word.clone(),
+                    |word| word.replace(PLACEHOLDER, &seed.to_string()).into(),
+                )
+            };
+            (
+                StreamName::Seed(seed),
+                self.input.for_command(self.input.run.iter().map(filled).collect()),
+            )
+        })
+    }
+
+    /// Takes each column of the input as a stream.
+    pub fn columns(&self) -> Result<Streams> {
+        let options = Options { limit: None, ..self.options.clone() }.by_columns();
+        let whole = self.read(self.input, &options, self.options.limit)?;
+        let Some(width) = whole.row_len else {
+            bail!("--streams needs two or more files, or a table with two or more columns");
+        };
+        let rows = whole.values.len() / width;
+        let length = self.options.limit.map_or(rows, |limit| limit as usize);
+        if rows < length {
+            bail!("the table ends after {rows} rows, and -n asks for {length}");
+        }
+        let mut set = StreamSet::new(whole.tracking);
+        for (column, name) in options.column_names(width).into_iter().enumerate() {
+            let indices = (column..width * length).step_by(width);
+            match whole.values.block() {
+                Block::Narrow(words) => set.values.narrow.extend(indices.map(|index| words[index])),
+                Block::Wide(words) => set.values.wide.extend(indices.map(|index| words[index])),
+                Block::Real(reals) => set.values.reals.extend(indices.map(|index| reals[index])),
+            }
+            set.end_stream(StreamName::Column(name));
+        }
+        let summary = InputSummary { file: self.input.file_name(), ..whole.summary };
+        Ok(Streams {
+            set,
+            summary,
+            notes: whole.notes.iter().map(Message::to_string).collect(),
+            hint: whole.hint,
+        })
+    }
+
+    /// Reads `count` inputs on every core. `source` gives the name and the flags of each.
+    fn each(
+        &self,
+        count: usize,
+        source: impl Fn(usize) -> (StreamName, InputFlags) + Sync,
+    ) -> Result<Streams> {
+        let wanted = self.options.limit.unwrap_or(1).saturating_mul(count as u64);
+        if count > MAX_STREAMS || wanted > MAX_VALUES as u64 {
+            return Err(too_many());
+        }
+        let progress = Progress::reading(
+            &format!("{}: {{pos}} of {{len}} streams read in {{elapsed}}", self.tool),
+            Some(count as u64),
+        );
+        let read = |index: usize| {
+            let (name, input) = source(index);
+            let whole =
+                self.read(&input, &self.options, None).map_err(|error| error.at(name.to_string()));
+            progress.bar.inc(1);
+            (name, whole)
+        };
+        let mut streams: Option<Streams> = None;
+        let mut noted = 0;
+        for first in (0..count).step_by(BATCH) {
+            let batch: Vec<_> = (first..count.min(first + BATCH))
+                .into_par_iter()
+                .with_max_len(1)
+                .map(read)
+                .collect();
+            for (name, whole) in batch {
+                let WholeInput { values, tracking, summary, notes, hint, .. } = whole?;
+                let format = summary.format;
+                let new =
+                    || Streams { set: StreamSet::new(tracking), summary, notes: Vec::new(), hint };
+                let Streams { set, summary, notes: all_notes, .. } =
+                    streams.get_or_insert_with(new);
+                if tracking.given.range() != set.tracking.given.range() {
+                    bail!(
+                        "{name} was read as {format} and {} as {}: name one format for all with -f",
+                        set.names[0],
+                        summary.format
+                    );
+                }
+                noted += u64::from(!notes.is_empty());
+                all_notes.extend(
+                    notes.iter().filter(|_| noted == 1).map(|note| format!("{name}: {note}")),
+                );
+                set.push(name, values.block());
+            }
+        }
+        let mut streams = streams.expect("there are two or more streams");
+        streams.notes.extend((noted > 1).then(|| {
+            format!("there were such notes on {} too", notation::counted(noted - 1, "more stream"))
+        }));
+        Ok(streams)
+    }
+
+    /// Reads one input to its end, or until it has given this many `rows`.
+    fn read(&self, input: &InputFlags, options: &Options, rows: Option<u64>) -> Result<WholeInput> {
+        let work = |reader: &mut Reader| {
+            let limit = rows
+                .zip(reader.row_len())
+                .map_or(u64::MAX, |(rows, width)| rows.saturating_mul(width as u64));
+            let mut values = Buffer::default();
+            while (values.len() as u64) < limit
+                && let Some(block) = reader.next_block()?
+            {
+                if self.total.fetch_add(block.len(), Ordering::Relaxed) + block.len() > MAX_VALUES {
+                    return Err(too_many());
+                }
+                values.extend(block);
+            }
+            Ok(values)
+        };
+        let stop_if_interrupted = || match self.interrupt.was_received() {
+            true => Err(invalid!(
+                "interrupted before all the streams were read, so there is no verdict"
+            )),
+            false => Ok(()),
+        };
+        stop_if_interrupted()?;
+        let read = input.read_watching(self.tool, options, false, Some(&self.interrupt), work);
+        stop_if_interrupted()?;
+        let (values, reader) = read?;
+        Ok(WholeInput {
+            values,
+            tracking: reader.tracking(),
+            summary: reader.summary(),
+            notes: reader.notes(),
+            hint: reader.failure_hint(),
+            row_len: reader.row_len(),
+        })
+    }
+}
+
+fn too_many() -> ToolError {
+    invalid!(
+        "at most 2^20 streams are tested, with 2^28 values in all: take fewer from each with -n"
+    )
+}

@@ -1,0 +1,70 @@
+//! What can be wrong with several streams that should be independent.
+
+use super::Finding;
+
+/// A stream as the user knows it.
+#[derive(Debug, Clone, PartialEq)]
+pub enum StreamName {
+    File(String),
+    Column(String),
+    Seed(i128),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum StreamFault {
+    /// `length` values of the second stream follow from as many of the first. They start after `offsets`
+    /// values of each. So many `others` are related to some stream in the same way.
+    Copy {
+        streams: [StreamName; 2],
+        offsets: [u64; 2],
+        length: u64,
+        /// Whether those are all the values of both.
+        is_whole: bool,
+        relation: Relation,
+        others: u64,
+    },
+    /// Value i of the first stream is related to value i + `lag` of the second.
+    Related { streams: [StreamName; 2], lag: u64, dependence: Dependence },
+    /// The values at one `position`, counted from 1, follow a pattern from the first stream to the last.
+    Across { streams: [StreamName; 2], position: u64, pattern: Pattern },
+    /// The battery rejects the values in this arrangement, for this cause if it has one.
+    Arranged { arrangement: Arrangement, cause: Option<Box<Finding>> },
+}
+
+/// How one stream's values follow from another's, on the scale of 0 to 1 and modulo 1.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Relation {
+    Equal,
+    Shifted,
+    Mirrored,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Dependence {
+    /// The values have this correlation.
+    Correlation(f64),
+    /// Their difference modulo 1 is not uniform.
+    Difference,
+    /// Their sum is not.
+    Sum,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Pattern {
+    /// The values all lie within this share of their range.
+    Close(f64),
+    /// Each is the one before plus about this `step`, as a share of their range.
+    Steps { step: f64, is_exact: bool, wraps: bool },
+}
+
+/// A way to make one sequence from the streams.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Arrangement {
+    Alone(StreamName),
+    /// One stream after another.
+    Joined,
+    /// The first value of each, then the second of each, and so on.
+    Interleaved,
+    /// Only the values at this position, counted from 1.
+    Position(u64),
+}

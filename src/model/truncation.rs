@@ -1,0 +1,112 @@
+//! This module restricts a distribution to a span, for `--truncate`.
+//!
+//! A truncated probability is a difference of two tails, divided by the probability of the span. All of
+//! that is done in logarithms and in the smaller tail, so a span may lie far out, as 40..41 does for
+//! the standard normal.
+
+use super::Distribution;
+use crate::pvalue::{Tails, ln_complement};
+use std::{fmt, str::FromStr};
+
+/// The logarithm of a tail has an error of about 1e-16 times its size, and subtracting two tails
+/// magnifies that. A span is refused if the result could be off by more than this.
+const MAX_ERROR: f64 = 1e-8;
+
+/// The values from `low` to `high`, inclusive. An end that was left out is infinite.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Span {
+    pub low: f64,
+    pub high: f64,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Truncation {
+    pub base: Distribution,
+    /// The span as the user gave it.
+    span: Span,
+    /// The smallest and largest possible values.
+    pub bounds: (f64, f64),
+    /// The base distribution's tails at the start of the span, and just past its end.
+    ends: [Tails; 2],
+    ln_probability: f64,
+}
+
+impl Truncation {
+    /// The result is leaked, so that a `Distribution` can refer to it and still be `Copy`.
+    pub fn of(base: Distribution, span: Span) -> Result<Distribution, String> {
+        let (min, max) = base.bounds();
+        let (low, high) = (span.low.max(min), span.high.min(max));
+        let (low, high, past) = match base.is_discrete() {
+            true => (low.ceil(), high.floor(), high.floor() + 1.0),
+            false => (low, high, high),
+        };
+        if low >= high {
+            return Err(format!("fewer than two values of {base} lie in {span}"));
+        } else if (low, high) == (min, max) {
+            return Ok(base);
+        } else if let Distribution::Uniform { .. } = base {
+            return Ok(Distribution::Uniform { low, high });
+        }
+        let ends =
+            [base.tails(low), if high == max { Tails::from_lower(0.0) } else { base.tails(past) }];
+        let ln_probability = ln_between(ends[0], ends[1]);
+        let ln_tail = ends[0].ln_upper.min(ends[1].ln_lower);
+        let error = f64::EPSILON * (1.0 - ln_tail) * (ln_tail - ln_probability).exp();
+        if error.is_nan() || error > MAX_ERROR {
+            return Err(format!("{span} is too narrow, or too far out in {base}, to be computed"));
+        }
+        let truncation = Self { base, span, bounds: (low, high), ends, ln_probability };
+        Ok(Distribution::Truncated(Box::leak(Box::new(truncation))))
+    }
+
+    /// The logarithms of P(X >= x) and P(X < x), for an `x` within the bounds.
+    pub fn tails(&self, x: f64) -> Tails {
+        let here = self.base.tails(x);
+        let (below, above) = (ln_between(self.ends[0], here), ln_between(here, self.ends[1]));
+        Tails::from_upper((below.min(above) - self.ln_probability).min(0.0))
+            .swapped_if(below < above)
+    }
+}
+
+/// The logarithm of the probability between two points, from the tails at each.
+fn ln_between(start: Tails, end: Tails) -> f64 {
+    let (whole, part) = match start.ln_upper < end.ln_lower {
+        true => (start.ln_upper, end.ln_upper),
+        false => (end.ln_lower, start.ln_lower),
+    };
+    if whole == f64::NEG_INFINITY { whole } else { whole + ln_complement(part - whole) }
+}
+
+impl fmt::Display for Truncation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} truncated to {}", self.base, self.span)
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let end = |x: f64| match x.abs() {
+            f64::INFINITY => String::new(),
+            0.0 | 1e-5..1e15 => x.to_string(),
+            _ => format!("{x:e}"),
+        };
+        write!(f, "{}..{}", end(self.low), end(self.high))
+    }
+}
+
+impl FromStr for Span {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const EXPECTED: &str = "expected LO..HI with LO below HI, such as -3..3, 0.5.. or ..10";
+        // In 0...5 the third dot could belong to either number.
+        let (low, high) =
+            text.split_once("..").filter(|_| !text.contains("...")).ok_or(EXPECTED)?;
+        let end = |text: &str, absent: f64| match text.trim() {
+            "" => Ok(absent),
+            text => text.parse().map_err(|_| EXPECTED),
+        };
+        let span = Self { low: end(low, f64::NEG_INFINITY)?, high: end(high, f64::INFINITY)? };
+        if span.low < span.high { Ok(span) } else { Err(EXPECTED) }
+    }
+}

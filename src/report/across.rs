@@ -1,0 +1,160 @@
+//! The English for the faults of several streams. Offsets and lengths have no commas, so that they can be
+//! pasted into a command.
+
+use super::headlines;
+use crate::finding::across::{Arrangement, Dependence, Pattern, Relation, StreamFault, StreamName};
+use crate::math::notation::counted;
+use std::fmt::{self, Display, Formatter};
+
+impl Display for StreamName {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::File(name) => f.write_str(name),
+            Self::Column(name) => write!(f, "column {name}"),
+            Self::Seed(seed) => write!(f, "seed {seed}"),
+        }
+    }
+}
+
+pub fn headline(fault: &StreamFault) -> String {
+    match fault {
+        StreamFault::Copy { streams: [first, second], offsets, is_whole, relation, .. } => {
+            match (relation, offsets) {
+                (Relation::Equal, _) if *is_whole => format!("{second} is the same as {first}"),
+                (Relation::Equal, [0, 0]) => {
+                    format!("{second} starts with the same values as {first}")
+                }
+                (Relation::Equal, [offset, 0]) => {
+                    format!("{second} is {first}, {offset} {} on", plural(*offset))
+                }
+                (Relation::Equal, _) => format!("{second} overlaps {first}"),
+                (Relation::Shifted, _) => format!("{second} is {first}, shifted by a constant"),
+                (Relation::Mirrored, _) => format!("{second} is a mirror image of {first}"),
+            }
+        }
+        StreamFault::Related { streams: [first, second], dependence, .. } => match dependence {
+            Dependence::Correlation(_) => format!("{second} is correlated with {first}"),
+            _ => format!("{second} depends on {first}"),
+        },
+        StreamFault::Across { streams, position, pattern } => {
+            format!("across {}, {} {}", span(streams), nth_value(*position), behaviour(*pattern))
+        }
+        StreamFault::Arranged { arrangement, cause } => {
+            let cause =
+                cause.as_deref().map_or("the values fail".to_owned(), headlines::of_finding);
+            format!("{}, {cause}", setting(arrangement))
+        }
+    }
+}
+
+pub fn sentence(fault: &StreamFault) -> String {
+    match fault {
+        StreamFault::Copy {
+            streams: [first, second], offsets, length, relation, others, ..
+        } => {
+            let [own, other] =
+                offsets.map(|offset| format!("{} to {}", offset + 1, offset + length));
+            let verb = match relation {
+                Relation::Equal => "are",
+                Relation::Shifted => "are a constant plus",
+                Relation::Mirrored => "are a constant minus",
+            };
+            let wrapping = if *relation == Relation::Equal {
+                ""
+            } else {
+                ", wrapping round at the ends of the range"
+            };
+            let more = match others {
+                0 => String::new(),
+                _ => format!(
+                    " The same kind of fault was found in {}.",
+                    counted(*others, "more stream")
+                ),
+            };
+            format!("Values {other} of {second} {verb} values {own} of {first}{wrapping}.{more}")
+        }
+        StreamFault::Related { streams: [first, second], lag, dependence } => {
+            let later = if *lag == 0 { String::new() } else { format!(" + {lag}") };
+            let pair = format!("Value i of {first} and value i{later} of {second}");
+            match dependence {
+                Dependence::Correlation(r) => format!("{pair} have a correlation of {r:.3}."),
+                Dependence::Difference => format!("{pair} tend to differ by the same amount."),
+                Dependence::Sum => format!("{pair} tend to have the same sum."),
+            }
+        }
+        StreamFault::Across { streams, position, pattern } => {
+            let size = match pattern {
+                Pattern::Close(0.0) => String::new(),
+                Pattern::Close(share) => {
+                    format!(" They all lie within {} of the range.", percent(*share))
+                }
+                Pattern::Steps { step, .. } => {
+                    format!(" Each step is about {} of the range.", percent(step.abs()))
+                }
+            };
+            format!(
+                "Across {}, {} {}.{size}",
+                span(streams),
+                nth_value(*position),
+                behaviour(*pattern)
+            )
+        }
+        StreamFault::Arranged { arrangement, cause } => {
+            let cause = cause.as_ref().map(|cause| format!(" {cause}")).unwrap_or_default();
+            format!("This was found {}.{cause}", setting(arrangement))
+        }
+    }
+}
+
+fn plural(count: u64) -> &'static str {
+    if count == 1 { "value" } else { "values" }
+}
+
+fn percent(share: f64) -> String {
+    let percent = 100.0 * share;
+    format!("{percent:.*}%", (1.0 - percent.log10().floor()).clamp(0.0, 10.0) as usize)
+}
+
+fn span(streams: &[StreamName; 2]) -> String {
+    match streams {
+        [StreamName::Seed(first), StreamName::Seed(last)] => format!("seeds {first} to {last}"),
+        [StreamName::Column(first), StreamName::Column(last)] => {
+            format!("columns {first} to {last}")
+        }
+        [first, last] => format!("the streams from {first} to {last}"),
+    }
+}
+
+fn nth_value(position: u64) -> String {
+    match position {
+        1 => "the first value".to_owned(),
+        2 => "the second value".to_owned(),
+        _ => format!("value {position}"),
+    }
+}
+
+fn behaviour(pattern: Pattern) -> String {
+    match pattern {
+        Pattern::Close(0.0) => "is always the same".to_owned(),
+        Pattern::Close(_) => "is nearly the same".to_owned(),
+        Pattern::Steps { step, is_exact, wraps } => {
+            let verb = match step > 0.0 {
+                _ if wraps => "goes round its range",
+                true => "rises",
+                false => "falls",
+            };
+            format!("{verb} in {}equal steps", if is_exact { "" } else { "nearly " })
+        }
+    }
+}
+
+fn setting(arrangement: &Arrangement) -> String {
+    match arrangement {
+        Arrangement::Alone(name) => format!("in {name} alone"),
+        Arrangement::Joined => "with the streams joined end to end".to_owned(),
+        Arrangement::Interleaved => "with the streams interleaved".to_owned(),
+        Arrangement::Position(position) => {
+            format!("taking {} of each stream", nth_value(*position))
+        }
+    }
+}
