@@ -57,7 +57,7 @@
 //! | `structure` | the searches for a rule behind the values |
 //! | `finding` | what a test found, as data, and which finding explains which |
 //! | `filter` | runs one statistic to a report, or to a p-value for each block |
-//! | `battery` | runs the whole catalogue of tests and searches to one verdict |
+//! | `battery` | runs the whole catalogue of tests and searches to one verdict; `battery::across` compares streams |
 //!
 //! | module around it | job |
 //! |---|---|

@@ -158,8 +158,15 @@ def later_laws() -> Iterator[tuple[str, Any, Callable[[Real, bool], Real]]]:
     for s, n in [(0.3, 500), (1, 5000), (2.5, 5000), (7, 30)]:
         masses = [f(k) ** -f(s) for k in range(1, n + 1)]
         yield f"zipf:s={s},n={n}", stats.zipfian(s, n), by_masses(1, masses)
-    for total, good, draws in [(52, 13, 5), (30, 25, 20), (10**4, 4000, 3000), (10**9, 10**7, 20000)]:
-        ways = [mp.binomial(good, k) * mp.binomial(total - good, draws - k) for k in range(draws + 1)]
+    for total, good, draws in [
+        (52, 13, 5),
+        (30, 25, 20),
+        (10**4, 4000, 3000),
+        (10**9, 10**7, 20000),
+    ]:
+        ways = [
+            mp.binomial(good, k) * mp.binomial(total - good, draws - k) for k in range(draws + 1)
+        ]
         spec = f"hypergeometric:total={total},good={good},draws={draws}"
         yield spec, stats.hypergeom(total, good, draws), by_masses(0, ways)
     for low, high in [(-3, 3), (40, 41), (6, np.inf)]:
@@ -183,6 +190,9 @@ def tails() -> Iterator[str]:
                 points = [float(round(law.mean() + offset)) for offset in reach]
             else:
                 points = [float(law.isf(p) if upper else law.ppf(p)) for p in DEPTHS]
+            if "--truncate" in spec:
+                # A truncated tail is a difference, so it has no digits right beside the bound.
+                points = [x for x in points if min(x - low, high - x) > 1e-9]
             for x in sorted({x for x in points if low < x < high and 1e-290 < abs(x) < 1e150}):
                 ln_p = float(mp.log(tail(mp.mpf(x), upper)))
                 yield f"{spec}\t{x!r}\t{'upper' if upper else 'lower'}\t{ln_p!r}\n"

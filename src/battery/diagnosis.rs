@@ -87,6 +87,12 @@ impl Diagnoser {
             _ => None,
         });
         let mut findings = report.results.iter().filter_map(TestResult::rejected_for);
+        // A few repeated IDs would be described here as a cycle or a copied segment, which says less.
+        if findings.clone().any(|found| {
+            matches!(found, Finding::Other(Symptom::DuplicateIds { count, among, .. }) if 4 * count.observed < *among)
+        }) {
+            return;
+        }
         let has_piles =
             findings.any(|found| matches!(found, Finding::Other(Symptom::PileUp { .. })));
         report.diagnosis = (self.stuck(&words, units))

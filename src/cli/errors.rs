@@ -87,7 +87,7 @@ impl From<TestError> for ToolError {
                 invalid!("block {block} of {length} values: {test} {skip}")
             }
             TestError::BlocksNotUniform(model) => invalid!(
-                "with {} and an unknown rounding the p-values are valid but not uniform: add --unsmoothed to have them anyway",
+                "with {} the p-values would lean towards 1, and a second test would fail them for that: add --unsmoothed to have them anyway",
                 model.resolution()
             ),
             TestError::NoWholeBlock { count, length } => {

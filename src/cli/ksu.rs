@@ -110,7 +110,7 @@ impl Ksu {
             streams::note(TOOL, &note);
         }
         let (range, dimension) = (reader.model().range(), reader.row_len());
-        if self.vectors && !dimension.is_some_and(|dimension| dimension <= MAX_DIMENSION) {
+        if self.vectors && dimension.is_none_or(|dimension| dimension > MAX_DIMENSION) {
             bail!("--vectors needs from 2 to {MAX_DIMENSION} values in each row of {name}");
         }
         let distance = match self.test {

@@ -23,7 +23,7 @@
 //!    tail in mpmath, and run the script. It first rewrites tests/data/law-tails.tsv, which the test in
 //!    src/model/distribution.rs checks tails and quantiles against. If R is installed, it goes on to
 //!    tests/data/hypotheses.jsonl, which tests/cli/hypotheses.rs checks whole tests against. Add the
-//!    family to `DISTRIBUTIONS` in tests/common/mod.rs too, and a sampler to `named` in
+//!    family to `DISTRIBUTIONS` in tests/common/mod.rs too, and a sampler to `other_family` in
 //!    tests/core/study/cases.rs.
 //! 3. Run `UPDATE_MAN=1 cargo test manual`, which rewrites the man pages to list the family.
 //! 4. Add it by hand to the table under "Hypotheses" in man/guide/tests.md. If other programs call

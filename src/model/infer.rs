@@ -17,6 +17,9 @@ const MIN_DENOMINATOR: u64 = 16;
 /// A grid is accepted when a sample would fit it by accident less than once in 2^40. The search
 /// tries about 2^17 scales, which leaves a false grid at roughly once in 2^23 searches.
 const EVIDENCE_BITS: f64 = 40.0;
+/// A few values that each come many times need only this much evidence for a 16-bit type. It is a design
+/// choice: a faulty source that gets this far must still fit the distribution on that type's steps.
+const REPEATED_EVIDENCE_BITS: f64 = 12.0;
 /// A grid is not considered if a single value fits it by accident with a higher probability than
 /// this. From 2/3 up, a grid would also fit every value that is a third of a step off it, and so could
 /// be mistaken for one with three times the steps.
@@ -47,7 +50,7 @@ const MIN_RESTORABLE_SHARE: f64 = 0.7;
 /// may be a generator's fractions.
 pub fn grid(values: &[f64], is_unit_uniform: bool) -> Grid {
     let decimals = decimal_grid(values, is_unit_uniform);
-    let printed = printed_grid(values, decimals);
+    let printed = printed_grid(values, decimals, is_unit_uniform);
     let found = match is_unit_uniform {
         true => with_fractions(printed, values),
         false => with_common_factor(printed, values),
@@ -79,14 +82,15 @@ fn coarseness(grid: Grid, values: &[f64]) -> f64 {
 }
 
 /// Whether values on the grid `found` would hardly all be on `grid` by accident. A value that repeats
-/// is no new evidence of that.
+/// is no new evidence of that. But if most repeat, `found` is not their grid anyway, and less evidence will do.
 fn is_far_coarser(grid: Grid, found: Grid, values: &[f64]) -> bool {
     let mut distinct: Vec<f64> =
         values.iter().copied().filter(|x| x.abs() > MIN_MAGNITUDE).collect();
     distinct.sort_unstable_by(f64::total_cmp);
     distinct.dedup();
-    distinct.iter().map(|&x| (grid.step_at(x) / step_below(found, x)).log2()).sum::<f64>()
-        >= EVIDENCE_BITS
+    let needed =
+        if 4 * distinct.len() <= values.len() { REPEATED_EVIDENCE_BITS } else { EVIDENCE_BITS };
+    distinct.iter().map(|&x| (grid.step_at(x) / step_below(found, x)).log2()).sum::<f64>() >= needed
 }
 
 /// The first values, without any that are too small to have a step of significant digits.
@@ -196,15 +200,24 @@ fn decimal_grid(values: &[f64], is_unit_uniform: bool) -> Option<Grid> {
 }
 
 /// The coarsest grid that fits the values: their `decimals`, significant digits or single precision.
-fn printed_grid(values: &[f64], decimals: Option<Grid>) -> Grid {
+fn printed_grid(values: &[f64], decimals: Option<Grid>, is_unit_uniform: bool) -> Grid {
     let candidates = [
         decimals,
         (1..MAX_DIGITS).map(Grid::Digits).find(|grid| grid.contains_all(values)),
         Some(Grid::Float(FloatType::Single)).filter(|grid| grid.contains_all(values)),
     ];
     // A later candidate must gain more than 1 to replace an earlier one.
+    // Variates from 0.58 to 1.0 fit two decimals and two digits alike. But only the digits explain why 1.0
+    // can be ten times as common as 0.99.
+    let ends_a_decade = |grid: Grid| {
+        !is_unit_uniform
+            && matches!(grid, Grid::Digits(_))
+            && !values.contains(&0.0)
+            && summary(values).any(|x| grid.step_at(x * (1.0 + 1e-9)) > 2.0 * step_below(grid, x))
+    };
     let coarser = |best: Grid, next: Grid| {
-        if coarseness(next, values) > coarseness(best, values) + 1.0 { next } else { best }
+        let gain = coarseness(next, values) - coarseness(best, values);
+        if gain > 1.0 || gain.abs() < 1e-6 && ends_a_decade(next) { next } else { best }
     };
     candidates.into_iter().flatten().reduce(coarser).unwrap_or(Grid::Continuous)
 }

@@ -2,7 +2,8 @@
 //!
 //! A truncated probability is a difference of two tails, divided by the probability of the span. All of
 //! that is done in logarithms and in the smaller tail, so a span may lie far out, as 40..41 does for
-//! the standard normal.
+//! the standard normal. Right beside a bound the difference loses its digits, but its absolute error stays
+//! far below what a sample can show.
 
 use super::Distribution;
 use crate::pvalue::{Tails, ln_complement};

@@ -136,7 +136,8 @@ fn nth_value(position: u64) -> String {
 fn behaviour(pattern: Pattern) -> String {
     match pattern {
         Pattern::Close(0.0) => "is always the same".to_owned(),
-        Pattern::Close(_) => "is nearly the same".to_owned(),
+        Pattern::Close(..0.05) => "is nearly the same".to_owned(),
+        Pattern::Close(_) => "stays in a narrow band".to_owned(),
         Pattern::Steps { step, is_exact, wraps } => {
             let verb = match step > 0.0 {
                 _ if wraps => "goes round its range",

@@ -50,7 +50,9 @@ pub fn single_test(report: &Report, style: TextStyle) -> String {
             results.iter().find_map(|result| result.outcome.details.get(Field::CriticalZ));
         text.extend(critical.map(|z| format!("\n  {}  {}\n", label(Field::CriticalZ), shown(z))));
         text += &working(&rows, false);
-        let meaning = results.iter().find_map(TestResult::meaning);
+        let with_meaning = results.iter().filter(|result| result.meaning().is_some());
+        let strongest = with_meaning.min_by(|a, b| a.ln_evidence().total_cmp(&b.ln_evidence()));
+        let meaning = strongest.and_then(TestResult::meaning);
         text.extend(meaning.map(|meaning| format!("\n  {}\n", printable(&meaning))));
     }
     let notes = report.note_words(false, |_| true);

@@ -8,8 +8,8 @@ use crate::finding::across::Pattern;
 
 /// This many positions are examined. It is a design choice, since later values seldom show their seed so plainly.
 const POSITIONS: usize = 64;
-/// A longer arc than this is left to the battery, since "nearly the same" would not describe it.
-const MAX_ARC: f64 = 1.0 / 16.0;
+/// A longer arc than this is left to the battery, since it would be no plain pattern.
+const MAX_ARC: f64 = 1.0 / 4.0;
 /// A value may have been made from few random bits, so no arc is taken to be shorter than 2^-16.
 const MIN_ARC: f64 = 1.0 / 65536.0;
 /// A pattern with a p-value under e^-25 is beyond doubt. The first such is named, and not the strongest.

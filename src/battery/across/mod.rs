@@ -245,7 +245,8 @@ fn run(
     battery.expect("there are values").map(Battery::finish)
 }
 
-/// A whole run of the battery as one result.
+/// A whole run of the battery as one result. Streams that are spaced along a linear generator's cycle are
+/// predictable however far apart they are, so structure counts only in a strict run.
 fn result_of(name: &str, arrangement: Arrangement, report: &TestReport) -> TestResult {
     let outcome = Outcome::named(name, "")
         .ln_p(report.ln_p.unwrap_or(0.0))
@@ -255,10 +256,11 @@ fn result_of(name: &str, arrangement: Arrangement, report: &TestReport) -> TestR
         Some(NoVerdict::TooFewValues { needs }) => outcome.needs(needs),
         Some(_) => outcome.skipped(Skip::TooCoarseForDistribution),
     };
-    let result =
-        TestResult::judged(name.to_owned(), outcome, |_| report.verdict != Verdict::Pass, 0.0);
+    let result = TestResult::judged(name.to_owned(), outcome, |_| report.is_rejection(), 0.0);
     match report.verdict {
-        Verdict::Structured => TestResult { verdict: Verdict::Structured, ..result },
+        Verdict::Structured if report.strict => {
+            TestResult { verdict: Verdict::Structured, ..result }
+        }
         _ => result,
     }
 }

@@ -39,11 +39,12 @@ impl Views {
             let maker = maker.get_or_insert_with(|| ChunkMaker::new(&model, block));
             let (start, end) = (steps.len(), steps.len() + block.len());
             let chunk = maker.make(block, &model, start as u64);
-            for stream in set.stream_of(start)..=set.stream_of(end - 1) {
+            let streams = set.stream_of(start)..=set.stream_of(end - 1);
+            for (stream, head) in streams.clone().zip(&mut heads[streams]) {
                 let span = set.span(stream);
                 let (first, last) =
                     (span.start.max(start), span.end.min(span.start + HEAD_LEN).min(end));
-                heads[stream].extend(
+                head.extend(
                     chunk.top().get(first - start..last.max(first) - start).unwrap_or_default(),
                 );
             }

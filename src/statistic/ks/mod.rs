@@ -50,6 +50,8 @@ const MAX_EXACT_LEVELS: usize = 4096;
 /// a normal, the three central levels then hold about 93% of the probability, and two estimated
 /// parameters can fit three levels almost exactly. The precise limit is a design choice.
 const MAX_FITTED_POINT_MASS: f64 = 0.45;
+/// A larger step than this, if it is not allowed for, makes the p-values visibly uneven. It is a design choice.
+const MAX_UNLISTED_STEP: f64 = 0.005;
 /// A full store is passed to the digest this many values at a time, which keeps the batches that
 /// wait for its helper thread small.
 const BATCH: usize = 1 << 15;
@@ -182,10 +184,14 @@ impl Ks {
         // lower D, so the p-value is conservative, and a small D raises no alarm.
         let is_fitted_discrete = model.hypothesis.estimated && model.hypothesis.is_discrete();
         let is_rounded = model.range().is_none() && !model.hypothesis.is_discrete();
+        // A power law has too many steps to list, though its first few are large enough to lower D.
+        let has_unlisted_steps = model.hypothesis.is_discrete()
+            && null.steps.is_none()
+            && null.max_point_mass > MAX_UNLISTED_STEP;
         // A logarithm of 0 is a probability of 1, which never raises an alarm.
         let ln_alarm = |ln_lower| if is_fitted_discrete { 0.0 } else { ln_lower };
         let outcome = Outcome {
-            is_conservative: model.rounding.is_some() || is_fitted_discrete,
+            is_conservative: model.rounding.is_some() || is_fitted_discrete || has_unlisted_steps,
             allowance: (is_rounded && textbook.distance() != observed.distance())
                 .then_some(Allowance::RoundedDistance),
             table: if self.options.table {

@@ -3,11 +3,15 @@
 
 use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::{self as distr, Distribution, Exp1, Open01, StandardNormal};
-use rngpipe::internals::{Hypothesis, MemorySource, Range, weighted};
+use rngpipe::internals::{
+    Block, Hypothesis, MemorySource, Model, Range, StreamName, StreamSet, Tracking, weighted,
+};
 use std::iter::repeat_with;
 
 pub type Random = rand::rngs::Xoshiro256PlusPlus;
 type Sampler = Box<dyn Fn(&mut Random) -> f64>;
+
+pub const FIRST_SAMPLER_CASE: u64 = 1_000_000;
 
 pub fn seeded(study: u64, case: u64) -> Random {
     Random::seed_from_u64(study << 48 | case)
@@ -52,6 +56,61 @@ impl Case {
                 None => {}
             }
         }
+    }
+
+    /// The case with this number. Those from [`FIRST_SAMPLER_CASE`] on are of the other families, or truncated.
+    pub fn numbered(number: u64, random: &mut Random, may_estimate: bool) -> Self {
+        if number < FIRST_SAMPLER_CASE {
+            return Self::draw(random, may_estimate);
+        }
+        loop {
+            let (spec, sample) =
+                if random.random_bool(0.5) { other_family(random) } else { truncated(random) };
+            if let Some(case) = written(spec, sample, random) {
+                return case;
+            }
+        }
+    }
+
+    /// The values of several streams, which are independent unless the samplers are at fault.
+    pub fn streams(&self, random: &mut Random, lengths: &[usize]) -> StreamSet {
+        let (mut given, hypothesis) = match &self.values {
+            Values::Integers(range) => (Model::integers(*range), Hypothesis::STANDARD),
+            Values::Reals { hypothesis, .. } => (Model::reals(*hypothesis), *hypothesis),
+        };
+        if let Values::Reals { declared_bits, .. } = self.values {
+            given.declared_bits = declared_bits;
+        }
+        let infers_grid = !self.description.contains("weights");
+        let mut set = StreamSet::new(Tracking { given, hypothesis, infers_grid, float_type: None });
+        for (seed, &length) in (0..).zip(lengths) {
+            let name = StreamName::Seed(seed);
+            match &self.values {
+                Values::Reals { .. } => set.push(name, Block::Real(&self.reals(random, length))),
+                Values::Integers(range) => {
+                    let wide = Vec::from_iter(
+                        (0..length).map(|_| random.random_range(0..=range.max_offset)),
+                    );
+                    let narrow = Vec::from_iter(wide.iter().map(|&z| z as u32));
+                    set.push(
+                        name,
+                        if range.is_narrow() { Block::Narrow(&narrow) } else { Block::Wide(&wide) },
+                    );
+                }
+            }
+        }
+        set
+    }
+
+    /// The values as plain numbers.
+    pub fn reals(&self, random: &mut Random, count: usize) -> Vec<f64> {
+        let value = |_| match &self.values {
+            Values::Integers(range) => {
+                random.random_range(0..=range.max_offset.min(1 << 52)) as f64
+            }
+            Values::Reals { sample, .. } => sample(random) + 0.0,
+        };
+        (0..count).map(value).collect()
     }
 
     pub fn source<'a>(&'a self, random: &'a mut Random, count: usize) -> MemorySource<'a> {
@@ -220,6 +279,73 @@ fn named(random: &mut Random) -> (String, Sampler) {
     }
 }
 
+fn other_family(random: &mut Random) -> (String, Sampler) {
+    let mut parameter =
+        |low, high| format!("{:.2e}", log_uniform(random, low, high)).parse::<f64>().unwrap();
+    let (shape, scale, p, n) = (
+        parameter(0.1, 50.0),
+        parameter(0.01, 1e3),
+        parameter(1e-3, 0.99),
+        parameter(3.0, 1e7).floor(),
+    );
+    let (shift, share) =
+        (pick(random, &[0.0, -scale, 10.0 * scale]), pick(random, &[0.0, 1.0, p, 1.0 - p]));
+    match random.random_range(0..6) {
+        0 => {
+            let difference = |r: &mut Random| r.sample::<f64, _>(Exp1) - r.sample::<f64, _>(Exp1);
+            (
+                format!("laplace:location={shift},scale={scale}"),
+                Box::new(move |r| shift + scale * difference(r)),
+            )
+        }
+        1 => {
+            let (mode, max) = (shift + share * scale, shift + scale);
+            (
+                format!("triangular:min={shift},mode={mode},max={max}"),
+                boxed(distr::Triangular::new(shift, max, mode).unwrap()),
+            )
+        }
+        2 => (
+            format!("pareto:shape={shape},scale={scale}"),
+            boxed(distr::Pareto::new(scale, shape).unwrap()),
+        ),
+        3 => (
+            format!("zipf:s={},n={n}", shape.sqrt()),
+            boxed(distr::Zipf::new(n, shape.sqrt()).unwrap()),
+        ),
+        4 => {
+            let (total, draws) = (n as u64, random.random_range(1..n.min(60.0) as u64));
+            let good = random.random_range(1..total);
+            let draw = move |r: &mut Random| {
+                (0..draws).fold(0, |found, drawn| {
+                    found + u64::from(r.random_range(0..total - drawn) < good - found)
+                }) as f64
+            };
+            (format!("hypergeometric:total={total},good={good},draws={draws}"), Box::new(draw))
+        }
+        _ => {
+            let means = distr::Gamma::new(shape, (1.0 - p) / p).unwrap();
+            let count = move |r: &mut Random| {
+                distr::Poisson::new(means.sample(r)).map_or(0.0, |counts| counts.sample(r))
+            };
+            (format!("negbinomial:r={shape},p={p}"), Box::new(count))
+        }
+    }
+}
+
+/// Any family, between two of its own values that have a fifth of a trial sample or more between them.
+fn truncated(random: &mut Random) -> (String, Sampler) {
+    let (spec, sample) = if random.random_bool(0.7) { named(random) } else { other_family(random) };
+    let mut trial: Vec<f64> = (0..20).map(|_| sample(random)).collect();
+    trial.sort_by(f64::total_cmp);
+    let first = random.random_range(0..15);
+    let (low, high) = (trial[first], trial[random.random_range(first + 5..20)]);
+    let (low, high) = pick(random, &[(low, high), (low, f64::INFINITY), (f64::NEG_INFINITY, high)]);
+    let within =
+        move |r: &mut Random| repeat_with(|| sample(r)).find(|x| (low..=high).contains(x)).unwrap();
+    (format!("{spec} --truncate={low:e}..{high:e}"), Box::new(within))
+}
+
 #[derive(Debug, Clone, Copy)]
 enum Precision {
     Double,
@@ -232,7 +358,8 @@ enum Precision {
 /// Chooses how the values are written. It is `None` if the parameters are refused, or if that way of
 /// writing cannot hold the values.
 fn written(spec: String, sample: Sampler, random: &mut Random) -> Option<Case> {
-    let hypothesis: Hypothesis = spec.parse().ok()?;
+    let (family, span) = spec.split_once(" --truncate=").unwrap_or((&spec, ".."));
+    let hypothesis = family.parse::<Hypothesis>().ok()?.truncated(span.parse().ok()?).ok()?;
     let precision = match random.random_range(0..10) {
         0 => Precision::Binary(24, 127),
         1 => Precision::Binary(11, 15),

@@ -5,10 +5,11 @@
 //! run again alone.
 
 mod cases;
+mod comparisons;
 mod tally;
 
 use crate::support::*;
-use cases::{Case, Random, log_uniform, pick, seeded};
+use cases::{Case, FIRST_SAMPLER_CASE, Random, log_uniform, pick, seeded};
 use rand::{Rng, RngExt};
 use rand_distr::{Exp1, StandardNormal};
 use rayon::prelude::*;
@@ -72,7 +73,7 @@ fn count(random: &mut Random, min: usize, max: usize) -> usize {
 fn single_test_case(number: u64, max_count: usize, budget: usize, tally: &Tally) {
     let random = &mut seeded(1, number);
     let (name, filter, min_count, can_estimate) = pick(random, &STATISTICS);
-    let case = Case::draw(random, can_estimate);
+    let case = Case::numbered(number, random, can_estimate);
     let n = count(random, min_count, max_count);
     let about = format!("case {number}, {name} on {n} values of {}", case.description);
 
@@ -110,7 +111,7 @@ fn single_test_case(number: u64, max_count: usize, budget: usize, tally: &Tally)
 /// Runs the battery once. It is strict, so that its p-value covers the searches too.
 fn battery_case(number: u64, max_count: usize, tally: &Tally) {
     let random = &mut seeded(2, number);
-    let case = Case::draw(random, false);
+    let case = Case::numbered(number, random, false);
     // Most cases are short, since that is where approximations are weakest and runs are quick.
     let max_count = match random.random_range(0..100) {
         0 => max_count,
@@ -193,12 +194,34 @@ fn the_battery_holds_its_rate_on_random_cases() {
     study(0..250, |number, tally| battery_case(number, 100_000, tally));
 }
 
-/// These two cases are cut values near a bound: negative bfloat16, and a beta whose density is infinite.
 #[test]
-fn the_battery_passes_values_that_are_cut_near_a_bound() {
+fn the_rates_hold_for_the_other_families_and_for_truncated_ones() {
+    let numbers = FIRST_SAMPLER_CASE..FIRST_SAMPLER_CASE + 60;
+    study(numbers.clone(), |number, tally| single_test_case(number, 10_000, 10_000, tally));
+    study(numbers, |number, tally| battery_case(number, 10_000, tally));
+}
+
+#[test]
+fn the_comparisons_hold_their_rates_on_random_cases() {
+    study(0..60, |number, tally| comparisons::case(number, 10, tally));
+}
+
+/// These cases are cut near a bound, have a handful of 16-bit values, or end at a power of ten.
+#[test]
+fn the_battery_passes_awkward_roundings() {
     let tally = Tally::default();
-    [81_104, 92_043].into_iter().for_each(|number| battery_case(number, 1_000_000, &tally));
+    let numbers = [
+        81_104, 92_043, 116_270, 132_502, 134_961, 181_093, 192_522, 195_935, 207_621, 211_498,
+        224_545,
+    ];
+    numbers.into_iter().for_each(|number| battery_case(number, 1_000_000, &tally));
     tally.conclude();
+}
+
+#[test]
+#[ignore = "a long run for scripts/study/calibration"]
+fn long_comparisons() {
+    study(chosen(), |number, tally| comparisons::case(number, 40, tally));
 }
 
 #[test]
