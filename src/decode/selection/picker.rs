@@ -123,7 +123,7 @@ impl Picker {
             return Err(shortened_print(label));
         }
         let marks_summary = |index: usize| {
-            matches!(record.cell(index), [first, second, ..] if may_be_summary([*first, *second]))
+            may_be_summary(record.cell(index))
                 && is_summary(record.cell(index))
                 && !self.columns.contains(index)
                 && !self.categories.contains(&index)

@@ -4,6 +4,7 @@
 
 use crate::decode::message::lossy;
 use crate::decode::values::spelling::bare;
+use crate::math::dither::GOLDEN_GAMMA;
 use std::collections::{BTreeMap, HashSet};
 
 /// A longer line is not examined as a footer. The value is a design choice: it leaves room for a
@@ -104,16 +105,42 @@ pub fn is_summary(label: &[u8]) -> bool {
     SUMMARIES.iter().any(|summary| summary.as_bytes().eq_ignore_ascii_case(label))
 }
 
-/// Whether a cell that starts with these two bytes could be a summary's label. It is quick, for the
-/// fast path to ask of every cell.
+/// The first word of `text` as a number: up to eight of its letters, in lower case.
+const fn first_word(text: &[u8]) -> u64 {
+    let (mut word, mut index) = (0, 0);
+    while index < text.len() && index < 8 && text[index].is_ascii_alphabetic() {
+        word = word << 8 | text[index].to_ascii_lowercase() as u64;
+        index += 1;
+    }
+    word
+}
+
+/// Picks one of 256 slots for a word, by Knuth's multiplicative hash.
+const fn slot(word: u64) -> usize {
+    (word.wrapping_mul(GOLDEN_GAMMA) >> 56) as usize
+}
+
+/// Whether each slot has the first word of some summary.
+static SUMMARY_SLOTS: [bool; 256] = {
+    let (mut slots, mut index) = ([false; 256], 0);
+    while index < SUMMARIES.len() {
+        slots[slot(first_word(SUMMARIES[index].as_bytes()))] = true;
+        index += 1;
+    }
+    slots
+};
+
+/// Whether the cell that starts `text` could be a summary's label. It is quick, for the fast path to ask
+/// of every cell.
 #[inline]
-pub fn may_be_summary([first, second]: [u8; 2]) -> bool {
-    let could_start = |byte: u8| {
-        matches!(byte.to_ascii_lowercase(), b'a' | b'c' | b'g' | b'm' | b'o' | b's' | b't' | b'v')
-    };
-    first > b'9'
-        && (could_start(first) && second.is_ascii_alphabetic() || !first.is_ascii_alphabetic())
-        || first <= b'*' && !second.is_ascii_digit()
+pub fn may_be_summary(text: &[u8]) -> bool {
+    let mark = |byte: &&u8| b" \"'*(".contains(byte) || !byte.is_ascii();
+    if text.first().is_none_or(u8::is_ascii_digit) {
+        return false;
+    }
+    let word = first_word(&text[text.iter().take(8).take_while(mark).count()..]);
+    SUMMARY_SLOTS[slot(word)]
+        && SUMMARIES.iter().any(|summary| first_word(summary.as_bytes()) == word)
 }
 
 /// Whether words such as "max" are ordinary entries among these `labels`, because one comes twice, or

@@ -223,7 +223,7 @@ impl LineParser {
 /// Whether a cell may mark its row as a summary, or as standing for rows that were left out.
 #[inline]
 fn is_label(cell: &[u8]) -> bool {
-    matches!(cell, &[first, second, ..] if may_be_summary([first, second]) && is_summary(cell))
+    may_be_summary(cell) && is_summary(cell)
         || cell.first().is_some_and(|first| b". ".contains(first))
             && cell.trim_ascii().starts_with(b"..")
 }
