@@ -120,6 +120,15 @@ impl Buffer {
         }
     }
 
+    /// Appends the values of `block` that have these indices.
+    pub fn gather(&mut self, block: Block, indices: impl Iterator<Item = usize>) {
+        match block {
+            Block::Narrow(words) => self.narrow.extend(indices.map(|index| words[index])),
+            Block::Wide(words) => self.wide.extend(indices.map(|index| words[index])),
+            Block::Real(reals) => self.reals.extend(indices.map(|index| reals[index])),
+        }
+    }
+
     /// Borrows the values. An empty buffer gives an empty block of reals.
     pub fn block(&self) -> Block<'_> {
         match (self.narrow.is_empty(), self.wide.is_empty()) {

@@ -13,7 +13,7 @@ use crate::input::InputSummary;
 use crate::math::notation;
 use crate::message::Message;
 use crate::model::Tracking;
-use crate::sample::{Block, Buffer};
+use crate::sample::Buffer;
 use rayon::prelude::*;
 use std::ffi::OsString;
 use std::ops::RangeInclusive;
@@ -124,12 +124,7 @@ impl<'a> StreamReader<'a> {
         }
         let mut set = StreamSet::new(whole.tracking);
         for (column, name) in options.column_names(width).into_iter().enumerate() {
-            let indices = (column..width * length).step_by(width);
-            match whole.values.block() {
-                Block::Narrow(words) => set.values.narrow.extend(indices.map(|index| words[index])),
-                Block::Wide(words) => set.values.wide.extend(indices.map(|index| words[index])),
-                Block::Real(reals) => set.values.reals.extend(indices.map(|index| reals[index])),
-            }
+            set.values.gather(whole.values.block(), (column..width * length).step_by(width));
             set.end_stream(StreamName::Column(name));
         }
         let summary = InputSummary { file: self.input.file_name(), ..whole.summary };

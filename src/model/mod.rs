@@ -271,6 +271,12 @@ impl Model {
         }
     }
 
+    /// The most probability that any of the possible roundings gives to the value `x`.
+    pub fn point_mass(&self, x: f64) -> f64 {
+        let intervals = self.roundings().iter().map(|&rounding| self.interval(x, rounding));
+        intervals.map(|(below, at_most)| at_most - below).fold(0.0, f64::max)
+    }
+
     /// The probability of the likeliest single value, or 0 for continuous data. Where there is no
     /// formula, it is estimated from the values at seven quantiles that span the distribution.
     pub fn max_point_mass(&self) -> f64 {
@@ -280,16 +286,9 @@ impl Model {
         if let Distribution::Weighted(weights) = self.distribution() {
             return weights.probabilities.iter().copied().fold(0.0, f64::max);
         }
-        let mass = |x: f64| {
-            let width = |rounding: &Rounding| {
-                let (low, high) = self.interval(x, *rounding);
-                high - low
-            };
-            self.roundings().iter().map(width).fold(0.0, f64::max)
-        };
         // Values just above 0 are rounded to it, so it can be the likeliest though no quantile is there.
-        let at_zero = if self.variate_grid().is_some() { mass(0.0) } else { 0.0 };
-        let atom_at = |p: f64| mass(self.ceil(self.distribution().quantile(p)));
+        let at_zero = if self.variate_grid().is_some() { self.point_mass(0.0) } else { 0.0 };
+        let atom_at = |p: f64| self.point_mass(self.ceil(self.distribution().quantile(p)));
         [0.0001, 0.1, 0.3, 0.5, 0.7, 0.9, 0.9999].map(atom_at).into_iter().fold(at_zero, f64::max)
     }
 

@@ -95,8 +95,7 @@ fn probability(model: &Model, x: f64) -> f64 {
     }
     let ((low, high), (low_end, high_end)) = (model.end_zones(), model.end_probabilities());
     let at_end = if x <= low { low_end } else { f64::from(x >= high) * high_end };
-    let intervals = model.roundings().iter().map(|&rounding| model.interval(x, rounding));
-    intervals.map(|(below, at_most)| at_most - below).fold(at_end, f64::max)
+    model.point_mass(x).max(at_end)
 }
 
 impl Outcome {

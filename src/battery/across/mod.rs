@@ -87,8 +87,10 @@ fn explain(
     let mut failures =
         report.results.iter_mut().enumerate().filter(|(_, result)| result.verdict == Verdict::Fail);
     let Some((index, first)) = failures.next() else { return Ok(()) };
-    let alone = run(set, set.span(0).take(ALONE_LEN), settings)?;
-    if index > 0 && alone.verdict == Verdict::Fail {
+    if index > 0
+        && let alone = run(set, set.span(0).take(ALONE_LEN), settings)?
+        && alone.verdict == Verdict::Fail
+    {
         report.diagnosis = Some(fault_in(Arrangement::Alone(set.names[0].clone()), &alone));
         first.role = Some(FaultRole::SideEffect);
     }
@@ -126,16 +128,12 @@ fn overlap(set: &StreamSet, given: &Model) -> Outcome {
     let values = set.values.block();
     // Integers that have weights are given as a range, but their probabilities are the hypothesis's.
     let weighted = Model::reals(set.tracking.hypothesis);
-    let mass = |model: &Model, x: f64| {
-        let intervals = model.roundings().iter().map(|&rounding| model.interval(x, rounding));
-        intervals.map(|(below, at_most)| at_most - below).fold(0.0, f64::max)
-    };
     let (low_zone, high_zone) = given.end_zones();
     let probability = |index: usize| match (values, given.range()) {
         (Block::Real(reals), _) if reals[index] <= low_zone || reals[index] >= high_zone => 1.0,
-        (Block::Real(reals), _) => mass(given, reals[index]),
+        (Block::Real(reals), _) => given.point_mass(reals[index]),
         (_, Some(range)) if !weighted.is_standard() => {
-            mass(&weighted, (range.low + i128::from(values.word(index))) as f64)
+            weighted.point_mass((range.low + i128::from(values.word(index))) as f64)
         }
         _ => given.max_point_mass(),
     };

@@ -88,12 +88,7 @@ impl StreamSet {
         let (mut tracker, mut buffer) = (self.tracking.start(), Buffer::default());
         loop {
             buffer.clear();
-            let next = indices.by_ref().take(BLOCK_LEN);
-            match self.values.block() {
-                Block::Narrow(words) => buffer.narrow.extend(next.map(|index| words[index])),
-                Block::Wide(words) => buffer.wide.extend(next.map(|index| words[index])),
-                Block::Real(reals) => buffer.reals.extend(next.map(|index| reals[index])),
-            }
+            buffer.gather(self.values.block(), indices.by_ref().take(BLOCK_LEN));
             match buffer.block() {
                 block if block.is_empty() => return tracker.given(),
                 Block::Real(_) => tracker.accept_reals(&mut buffer.reals),
