@@ -155,6 +155,7 @@ const fn search(
 // A costly test is given all of the first so many values, and parts of the stream after that. The
 // amounts are a design choice: a test gets less the more it costs and the less it finds alone.
 const ALL: Coverage = Coverage::All;
+const FIRST_64MI: Coverage = Coverage::Spread(1024);
 const FIRST_16MI: Coverage = Coverage::Spread(256);
 const FIRST_4MI: Coverage = Coverage::Spread(64);
 const FIRST_1MI: Coverage = Coverage::Spread(16);
@@ -163,10 +164,12 @@ const FIRST_256KI: Coverage = Coverage::Spread(4);
 const LATE: Coverage = Coverage::Late(1);
 /// Every value from 4Mi to 32Mi, and then a sixteenth of them.
 const LATE_THINNED: Coverage = Coverage::Late(16);
+/// The first 256 MiB of every 2 GiB.
+const SEGMENTS: Coverage = Coverage::Segments(8);
 
 #[rustfmt::skip]
 const STATISTICAL: &[Statistical] = &[
-    test("frequency", Values, probe::frequency, ALL, Frequencies, "chi-square on up to 1,024 bins").of(TestFamily::Frequency),
+    test("frequency", Values, probe::frequency, FIRST_64MI, Frequencies, "chi-square on up to 1,024 bins").of(TestFamily::Frequency),
     test("frequency-counts", AsRead, probe::discrete_fit, ALL, Frequencies, "chi-square on each value of a discrete distribution").of(TestFamily::Frequency),
     test("resolution", AsRead, probe::resolution, ALL, Resolution, "reals with fewer than 65,536 possible values").of(TestFamily::Frequency),
     test("ks", Top, probe::ks, FIRST_256KI, Frequencies, "Kolmogorov-Smirnov"),
@@ -183,10 +186,10 @@ const STATISTICAL: &[Statistical] = &[
     test("correlation", Values, probe::correlation, FIRST_4MI, Order, "centred-1 to centred-10"),
     test("autocorrelation", Top, probe::autocorrelation, FIRST_4MI, Order, "the worst of every lag to 8,191"),
     test("gaps-16", Top, probe::gaps::<16>, FIRST_16MI, Order, "waits between values in the lowest 1/16").of(TestFamily::Gaps),
-    test("gaps-256", Top, probe::gaps::<256>, ALL, Order, "waits between values in the lowest 1/256").of(TestFamily::Gaps),
+    test("gaps-256", Top, probe::gaps::<256>, FIRST_64MI, Order, "waits between values in the lowest 1/256").of(TestFamily::Gaps),
     test("permutations", Top, probe::permutations::<5>, FIRST_4MI, Order, "the order of five values"),
     test("maximum-of-8", Top, probe::maximum_of_8, FIRST_4MI, Order, "the largest of eight values"),
-    test("hamming-weights", Bits, probe::hamming_weights, ALL, Order, "the numbers of ones in six successive values"),
+    test("hamming-weights", Bits, probe::hamming_weights, FIRST_64MI, Order, "the numbers of ones in six successive values"),
     test("birthday-1", Values, probe::birthday::<1>, FIRST_256KI, Order, "birthday spacings of single values").of(TestFamily::Birthday),
     test("birthday-2", Top, probe::birthday::<2>, FIRST_256KI, Order, "birthday spacings of pairs").of(TestFamily::Birthday),
     test("birthday-3", Top, probe::birthday::<3>, FIRST_256KI, Order, "birthday spacings of triples").of(TestFamily::Birthday),
@@ -215,8 +218,8 @@ const STATISTICAL: &[Statistical] = &[
     test("xor-128", Xor(128), probe::weights, FIRST_4MI, Order, "the same, 128 apart").of(TestFamily::Xor),
     test("xor-256", Xor(256), probe::weights, FIRST_4MI, Order, "the same, 256 apart").of(TestFamily::Xor),
     test("xor-4096", Xor(4096), probe::weights, FIRST_4MI, Order, "the same, 4,096 apart").of(TestFamily::Xor),
-    test("ones", Words, probe::ones, ALL, Frequencies, "the share of ones among all the bits"),
-    test("bytes", Halves(0), probe::bytes_and_pairs, ALL, Frequencies, "the 256 bytes, their 65,536 pairs, and every XOR of their bits").of(TestFamily::Bytes),
+    test("ones", Words, probe::ones, FIRST_64MI, Frequencies, "the share of ones among all the bits"),
+    test("bytes", Halves(0), probe::bytes_and_pairs, FIRST_64MI, Frequencies, "the 256 bytes, their 65,536 pairs, and every XOR of their bits").of(TestFamily::Bytes),
     test("bytes-repeats", Bytes, probe::repeats_adjacent, FIRST_4MI, Order, "bytes equal to the one before").of(TestFamily::Bytes),
     test("bytes-correlation", Bytes, probe::neighbour_correlation, FIRST_1MI, Order, "the correlation of neighbouring bytes").of(TestFamily::Bytes),
     test("agreement", Words, probe::agreement, FIRST_4MI, OrderDespiteBias, "bits from 1 to 16 apart, in both bit orders"),
@@ -224,6 +227,7 @@ const STATISTICAL: &[Statistical] = &[
     test("bytes-pairs-odd", Halves(1), probe::cells, FIRST_1MI, Order, "the pairs of bytes that start at odd positions").of(TestFamily::Bytes),
     test("waits", Halves(0), probe::waits, LATE_THINNED, Order, "the waits between repeats of every 16-bit value"),
     test("evenness", FirstEighth, probe::cells, LATE, Order, "counts in 2^21 cells of the words, too even or too uneven"),
+    test("pattern-pairs", Words, probe::pattern_pairs, SEGMENTS, Order, "the bytes around two places that agree on some 30 bits"),
     test("blocks-32", Weights(1), probe::tuples, FIRST_4MI, Order, "the numbers of ones in up to nine successive blocks of 32 bits").of(TestFamily::Blocks),
     test("blocks-64", Weights(2), probe::tuples, FIRST_4MI, Order, "the same in blocks of 64 bits").of(TestFamily::Blocks),
     test("blocks-256", Weights(8), probe::tuples, FIRST_16MI, Order, "the same in blocks of 256 bits").of(TestFamily::Blocks),

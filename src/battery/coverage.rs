@@ -12,6 +12,10 @@ pub const LATE_START: u64 = 1 << 7;
 const LATE_THINNED_FROM: u64 = 1 << 10;
 /// After that it is given runs of this many consecutive chunks.
 const LATE_RUN_LEN: u64 = 1 << 7;
+/// The length of a segment (2^26 values), for a test that holds one in memory.
+pub const SEGMENT_CHUNKS: u64 = 1 << 11;
+/// Thinned tests are first reviewed at this chunk (2^23 values), and again at each doubling.
+const FIRST_REVIEW: u64 = 1 << 8;
 
 /// A rule for which chunks a test is given.
 #[derive(Debug, Clone, Copy)]
@@ -23,6 +27,8 @@ pub enum Coverage {
     /// `Late(n)` takes nothing before [`LATE_START`], every chunk from there to
     /// [`LATE_THINNED_FROM`], and then one run of chunks in every n.
     Late(u64),
+    /// `Segments(n)` takes the first of every n segments of [`SEGMENT_CHUNKS`].
+    Segments(u64),
 }
 
 impl Coverage {
@@ -38,13 +44,24 @@ impl Coverage {
                 index >= LATE_START
                     && (index < LATE_THINNED_FROM || (index / LATE_RUN_LEN).is_multiple_of(one_in))
             }
+            Self::Segments(one_in) => (index / SEGMENT_CHUNKS).is_multiple_of(one_in),
         }
+    }
+
+    /// Whether the test is reviewed before this chunk: the stream has just doubled, and the test
+    /// would miss some of the next doubling.
+    pub fn is_reviewed_at(self, index: u64) -> bool {
+        index >= FIRST_REVIEW
+            && index.is_power_of_two()
+            && !(index..2 * index).all(|later| self.takes(later))
     }
 }
 
 #[test]
 fn twice_the_stream_gives_a_test_twice_the_data_in_the_end() {
-    for coverage in [Coverage::Spread(4), Coverage::Spread(256), Coverage::Late(4)] {
+    for coverage in
+        [Coverage::Spread(4), Coverage::Spread(256), Coverage::Late(4), Coverage::Segments(4)]
+    {
         let taken = |from: u64| (from..2 * from).filter(|&index| coverage.takes(index)).count();
         assert!(taken(1 << 14) > 0 && taken(1 << 15) == 2 * taken(1 << 14));
     }

@@ -63,6 +63,8 @@ pub struct Settings {
     pub alpha: f64,
     /// Whether structure counts against the source, as a failure does.
     pub strict: bool,
+    /// Whether every test is given every value. Otherwise the costly ones get parts of a long stream.
+    pub thorough: bool,
     pub selection: Selection,
     /// Whether the stream is known to end.
     pub is_finite: bool,
@@ -78,6 +80,7 @@ impl Default for Settings {
         Self {
             alpha: DEFAULT_ALPHA,
             strict: false,
+            thorough: false,
             selection: Selection::ALL,
             is_finite: true,
             threads: None,

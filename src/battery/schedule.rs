@@ -4,6 +4,12 @@
 //! caller reads on while those run. A batch starts only when the one before is done, so every test
 //! sees its chunks in order and no result depends on the number of threads. [`super::streams`] owns
 //! a [`Schedule`] for each stream, and [`super::searches`] does the same job for the searches.
+//!
+//! A costly test is *thinned*: it is given only some chunks. Each time the stream doubles it is
+//! reviewed, and if it looks suspect it is *promoted*, and gets every chunk from then on. The data
+//! thus chooses among several tests: the thinned one, and one for each review that could promote it.
+//! They share the test's level by Bonferroni's inequality, which keeps its false-alarm rate. Reviews
+//! come at fixed chunks, so they do not depend on timing either.
 
 use super::catalogue::Statistical;
 use super::chunk::Chunk;
@@ -22,6 +28,11 @@ use std::sync::{Arc, Mutex};
 /// The number of chunks that a test takes in one task, while its table is in the cache. It is a
 /// design choice: a larger batch reloads the tables less often, but holds more chunks in memory.
 const BATCH_LEN: usize = 8;
+/// A thinned test is promoted if a review finds a p-value below this. It is a design choice, at
+/// which good data has a test promoted in about one long run out of five.
+const SUSPECT: f64 = 1e-3;
+/// The part of a test's level that is kept for its promotions. Review k has 1 / (k (k + 1)) of it.
+const PROMOTED_PART: f64 = 0.1;
 
 /// The statistical tests of one stream, and the chunks that are waiting for them.
 pub struct Schedule {
@@ -56,6 +67,12 @@ struct Member {
     values_given: u64,
     /// The index of the first chunk that it is no longer given.
     end: u64,
+    /// The row's own coverage, unless the run is thorough or the test has been promoted.
+    coverage: Coverage,
+    is_thorough: bool,
+    reviews: u32,
+    /// The logarithm of the factor on its p-values that pays for the reviews.
+    ln_penalty: f64,
 }
 
 /// One outcome of the test in this `row` of the catalogue.
@@ -76,12 +93,24 @@ impl Schedule {
         tests: &[(usize, &'static Statistical)],
         units: &Units,
         values_end: u64,
+        is_thorough: bool,
     ) -> Self {
         let mut groups: Vec<Group> = Vec::new();
         for (position, &(row, test)) in tests.iter().enumerate() {
             let view = test.view;
             let end = if view.is_packed() { u64::MAX } else { values_end };
-            let member = Member { position, row, test, probe: None, values_given: 0, end };
+            let member = Member {
+                position,
+                row,
+                test,
+                probe: None,
+                values_given: 0,
+                end,
+                coverage: if is_thorough { Coverage::All } else { test.coverage },
+                is_thorough,
+                reviews: 0,
+                ln_penalty: 0.0,
+            };
             match groups.iter_mut().find(|group| group.view == view && view.is_derived()) {
                 Some(group) => group.members.push(member),
                 None => groups.push(Group {
@@ -140,19 +169,39 @@ impl Schedule {
 impl Member {
     /// Returns the probe, or the reason why there is none, making it on the first call.
     fn ensure_probe(&mut self, units: &Units) -> &mut ProbeResult {
-        let test = self.test;
-        self.probe
-            .get_or_insert_with(|| test.view.shape(units).and_then(|shape| (test.make)(&shape)))
+        let Self { test, is_thorough, .. } = *self;
+        let make = || test.view.shape(units, is_thorough).and_then(|shape| (test.make)(&shape));
+        self.probe.get_or_insert_with(make)
+    }
+
+    /// Promotes the test if it looks suspect.
+    fn review(&mut self, model: &Model) {
+        let Some(Ok(probe)) = &mut self.probe else { return };
+        let outcomes = probe.outcomes(model);
+        let ln_suspect = (SUSPECT / outcomes.len() as f64).ln();
+        let is_suspect = |outcome: &Outcome| {
+            let mut ln_ps = outcome.alarms.iter().map(|alarm| alarm.ln_p).chain([outcome.ln_p]);
+            outcome.skip.is_none() && ln_ps.any(|ln_p| ln_p < ln_suspect)
+        };
+        self.reviews += 1;
+        self.ln_penalty = -(1.0 - PROMOTED_PART).ln();
+        if outcomes.iter().any(is_suspect) {
+            self.coverage = Coverage::All;
+            self.ln_penalty = (f64::from(self.reviews * (self.reviews + 1)) / PROMOTED_PART).ln();
+        }
     }
 }
 
 impl Group {
     fn feed(&mut self, chunk: &Chunk) {
         let mut probes = Vec::new();
-        let takes_chunk = |member: &&mut Member| {
-            chunk.index < member.end && member.test.coverage.takes(chunk.index)
-        };
-        for member in self.members.iter_mut().filter(takes_chunk) {
+        for member in self.members.iter_mut().filter(|member| chunk.index < member.end) {
+            if member.coverage.is_reviewed_at(chunk.index) {
+                member.review(&self.units.model);
+            }
+            if !member.coverage.takes(chunk.index) {
+                continue;
+            }
             if member.ensure_probe(&self.units).is_ok() {
                 member.values_given += chunk.values().len() as u64;
             }
@@ -169,8 +218,8 @@ impl Group {
     fn outcomes(&mut self, model: &Model) -> Vec<(usize, TestOutcome)> {
         let mut all = Vec::new();
         for member in &mut self.members {
-            let Member { position, row, test, values_given, .. } = *member;
-            let values_before_start = if matches!(test.coverage, Coverage::Late(_)) {
+            let Member { position, row, test, values_given, coverage, ln_penalty, .. } = *member;
+            let values_before_start = if matches!(coverage, Coverage::Late(_)) {
                 LATE_START * BLOCK_LEN as u64
             } else {
                 0
@@ -185,7 +234,7 @@ impl Group {
                     aspect => aspect,
                 };
                 // A probe states what it needs in items, and the user wants to know it in values.
-                let outcome = outcome.with_needs(|items| {
+                let outcome = outcome.penalised(ln_penalty).with_needs(|items| {
                     values_before_start + (items as f64 / test.view.density()).ceil() as u64
                 });
 

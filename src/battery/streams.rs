@@ -25,8 +25,8 @@ use std::sync::Arc;
 
 /// Ends the name of a test of values when it runs again on the packed words.
 const ON_WORDS: &str = "-words";
-/// The halves of 64-bit values get their second run for this many chunks, which is 2 MiB. It would
-/// otherwise triple the work.
+/// The halves of 64-bit values get their second run for this many chunks, which is 2 MiB, unless the
+/// run is thorough. It would otherwise triple the work.
 const SPLIT_CHUNKS: u64 = 16;
 
 pub struct Streams {
@@ -47,6 +47,7 @@ pub struct Streams {
 struct StreamPlan {
     tests: Vec<(usize, &'static Statistical)>,
     searches: Vec<(usize, &'static Structural)>,
+    is_thorough: bool,
 }
 
 struct Stream {
@@ -58,7 +59,7 @@ impl Stream {
     /// The tests of values are given no chunk from `values_end` on.
     fn new(pool: &Arc<ThreadPool>, plan: &StreamPlan, units: &Units, values_end: u64) -> Self {
         Self {
-            schedule: Schedule::new(pool.clone(), &plan.tests, units, values_end),
+            schedule: Schedule::new(pool.clone(), &plan.tests, units, values_end, plan.is_thorough),
             searches: Searches::new(pool.clone(), &plan.searches, units.levels),
         }
     }
@@ -73,9 +74,13 @@ impl Streams {
     pub fn new(pool: &Arc<ThreadPool>, settings: &Settings, model: Model, levels: Levels) -> Self {
         let (on_packed, on_values): (Vec<_>, Vec<_>) =
             settings.selection.statistical().partition(|(_, test)| test.view.is_packed());
-        let plan =
-            StreamPlan { tests: on_values, searches: settings.selection.structural().collect() };
-        let mut packed_plan = StreamPlan { tests: on_packed, searches: Vec::new() };
+        let is_thorough = settings.thorough;
+        let plan = StreamPlan {
+            tests: on_values,
+            searches: settings.selection.structural().collect(),
+            is_thorough,
+        };
+        let mut packed_plan = StreamPlan { tests: on_packed, searches: Vec::new(), is_thorough };
         let packer = settings.packing.and_then(|endian| Packer::new(&levels, endian));
         if packer.as_ref().is_some_and(Packer::joins_values) {
             packed_plan.tests.extend(&plan.tests);
@@ -99,7 +104,7 @@ impl Streams {
     }
 
     pub fn feed(&mut self, chunk: Chunk) {
-        let StreamPlan { tests, searches } = &self.packed_plan;
+        let StreamPlan { tests, searches, .. } = &self.packed_plan;
         let is_wanted = !(tests.is_empty() && searches.is_empty());
         let packed =
             self.packer.as_mut().filter(|_| is_wanted).map(|packer| packer.add(chunk.values()));
@@ -118,7 +123,8 @@ impl Streams {
     fn feed_packed(&mut self, chunk: Chunk) {
         let begin = || {
             let units = Units::new(Model::WORDS, Levels::of_words(chunk.values().len()));
-            let values_end = if self.values_per_word < 1.0 { SPLIT_CHUNKS } else { u64::MAX };
+            let is_limited = self.values_per_word < 1.0 && !self.packed_plan.is_thorough;
+            let values_end = if is_limited { SPLIT_CHUNKS } else { u64::MAX };
             Stream::new(&self.pool, &self.packed_plan, &units, values_end)
         };
         self.packed.get_or_insert_with(begin).feed(chunk);

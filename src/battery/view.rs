@@ -76,6 +76,8 @@ pub struct Shape {
     /// use it to choose a smaller table.
     pub short_len: Option<usize>,
     pub view: View,
+    /// Whether the statistic should use every item, however long that takes.
+    pub is_thorough: bool,
 }
 
 /// Buffers for a view's items, which are reused from chunk to chunk.
@@ -136,7 +138,7 @@ impl View {
     }
 
     /// Describes this view's items for a source, or says why the source has no such view.
-    pub fn shape(self, units: &Units) -> Result<Shape, Skip> {
+    pub fn shape(self, units: &Units, is_thorough: bool) -> Result<Shape, Skip> {
         let levels = &units.levels;
         let bits = levels.range.exact_bits().unwrap_or(levels.low_bits);
         let needs = |bits: u32| Err(Skip::NeedsBits(bits));
@@ -159,7 +161,7 @@ impl View {
         };
         let items = (levels.first_len as f64 * self.density()) as usize;
         let short_len = (levels.first_len < BLOCK_LEN).then_some(items);
-        Ok(Shape { units: units.clone(), range, source_bits, short_len, view: self })
+        Ok(Shape { units: units.clone(), range, source_bits, short_len, view: self, is_thorough })
     }
 
     /// Passes the chunk's items to `feed`, in one or more blocks that are never empty.

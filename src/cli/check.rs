@@ -57,6 +57,12 @@ pub struct Rngcheck {
     /// Exit 1 for "structured" too
     #[arg(long)]
     strict: bool,
+    /// Give every test every value: slower, and finds more
+    ///
+    /// By default the costly tests are given only parts of a long stream, until they look suspect.
+    /// Use this for data that was slow to capture.
+    #[arg(long, conflicts_with_all = ["combine", "list"])]
+    thorough: bool,
     /// Run only these tests or families (birthday, structure, ...), separated by commas
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     only: Vec<String>,
@@ -140,6 +146,7 @@ impl Rngcheck {
         Settings {
             alpha: self.alpha,
             strict: self.strict,
+            thorough: self.thorough,
             is_finite: self.input.is_finite(),
             threads: self.threads.map(usize::from),
             ..Settings::default()

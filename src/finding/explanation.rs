@@ -56,6 +56,8 @@ pub enum Precedence {
     LowBitCycle,
     /// These are ordered by their p-values.
     Ordinary,
+    /// Nearly any fault makes equal patterns stand out, so that says the least about the cause.
+    Unspecific,
 }
 
 /// How directly a finding names a bias, from the most direct to the least.
@@ -125,6 +127,9 @@ impl Finding {
             Self::Other(Symptom::LowBitCycle { .. }) => Precedence::LowBitCycle,
             _ if self.is_harmful() => Precedence::FewPlanes,
             Self::Other(Symptom::CoarseGrid(_)) => Precedence::CoarseGrid,
+            Self::Other(Symptom::RelatedAroundPattern(_) | Symptom::PatternRepeats { .. }) => {
+                Precedence::Unspecific
+            }
             _ => Precedence::Ordinary,
         }
     }
@@ -137,6 +142,7 @@ impl Finding {
                 | Precedence::IdPosition
                 | Precedence::CoarseGrid
                 | Precedence::Ordinary
+                | Precedence::Unspecific
         )
     }
 

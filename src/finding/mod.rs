@@ -9,8 +9,8 @@ pub mod explanation;
 mod symptom;
 
 pub use symptom::{
-    FrequencyPattern, HammingClass, IdPlace, IdPosition, ItemCount, Lags, Occurrences, Pile,
-    PointFeature, PolynomialRule, RangeCount, Seed, Spike, Subject, Symptom,
+    BitField, BitPattern, FrequencyPattern, HammingClass, IdPlace, IdPosition, ItemCount, Lags,
+    Occurrences, Pile, PointFeature, PolynomialRule, RangeCount, Seed, Spike, Subject, Symptom,
 };
 
 use crate::model::Value;

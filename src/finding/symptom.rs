@@ -244,6 +244,13 @@ pub enum Symptom {
         or_more: bool,
         count: Occurrences,
     },
+    /// Where two positions agree on this pattern, the bytes around them are related too.
+    RelatedAroundPattern(BitPattern),
+    /// Positions agree with an earlier one on this pattern too often or too seldom.
+    PatternRepeats {
+        pattern: BitPattern,
+        count: Occurrences,
+    },
 
     /// Several streams are not independent.
     Streams(StreamFault),
@@ -347,6 +354,24 @@ pub enum Symptom {
         test: String,
         jobs: u64,
     },
+}
+
+/// So many `bits` from each of several successive `units` of the packed stream.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct BitPattern {
+    pub unit_bits: u32,
+    pub units: u32,
+    pub field: BitField,
+    pub bits: u32,
+}
+
+/// Which bits of each unit a pattern takes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum BitField {
+    Low,
+    High,
+    /// The low bits of the first unit, and the high bits of the second.
+    LowThenHigh,
 }
 
 /// How often something happened, beside how often it should have.

@@ -105,6 +105,19 @@ impl Check {
         Self { settings: Settings { strict, ..self.settings }, ..self }
     }
 
+    /// Gives every test every value, as `rngcheck --thorough` does. That is slower, and finds more.
+    ///
+    /// ```
+    /// use rand_chacha::{ChaCha20Rng, rand_core::SeedableRng};
+    ///
+    /// let check = rngpipe::Check::new(200_000).thorough(true);
+    /// assert!(check.rng(&mut ChaCha20Rng::seed_from_u64(1))?.passed());
+    /// # Ok::<(), rngpipe::CheckError>(())
+    /// ```
+    pub fn thorough(self, thorough: bool) -> Self {
+        Self { settings: Settings { thorough, ..self.settings }, ..self }
+    }
+
     /// Runs only the tests with these names, as `rngcheck --only` does. A name may be a test's own,
     /// the start of one up to a hyphen (`birthday`), `statistical` or `structure`.
     /// [`test_names`](Self::test_names) lists them.

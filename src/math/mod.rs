@@ -16,6 +16,7 @@ pub mod notation;
 pub mod order;
 pub mod recurrence;
 pub mod shortest;
+pub mod walsh;
 
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;

@@ -175,6 +175,9 @@ fn of_symptom(symptom: &Symptom) -> String {
         | HammingMean { .. }
         | HammingTails { .. } => "the bits of one value depend on those of others",
         RepeatDistances | RepeatDistance { .. } => "values repeat at the wrong distances",
+        RelatedAroundPattern(_) => "a few bits of nearby values give away others",
+        PatternRepeats { count, .. } if count.is_excess() => "patterns of bits repeat too often",
+        PatternRepeats { .. } => "patterns of bits repeat too seldom",
         UnevenPermutations { .. } | ItemPositions { .. } | ItemSuccessors { .. } => {
             "the shuffles are unfair"
         }

@@ -1,9 +1,9 @@
 //! The sentence for each finding.
 
 use crate::finding::{
-    Finding, FrequencyPattern, HammingClass, IdPlace, IdPosition, ItemCount, Lags, Occurrences,
-    Pile, PointFeature, PolynomialRule, RangeCount, Seed, Spike, Subject, Symptom, TestedBit,
-    ValueRange,
+    BitField, BitPattern, Finding, FrequencyPattern, HammingClass, IdPlace, IdPosition, ItemCount,
+    Lags, Occurrences, Pile, PointFeature, PolynomialRule, RangeCount, Seed, Spike, Subject,
+    Symptom, TestedBit, ValueRange,
 };
 use crate::math::notation::{counted, grouped, observed_and_expected, six_digits};
 use std::fmt::{self, Display, Formatter};
@@ -308,6 +308,8 @@ impl Display for Symptom {
                 format!("Values repeat {cause}: {observed} repeats where {expected:.1} are expected.")
             }
             Self::RepeatDistances => "The waits between repeats of a 16-bit value have the wrong lengths, as when a small state makes repeats too regular.".to_owned(),
+            Self::RelatedAroundPattern(pattern) => format!("Where two places agree on {pattern}, the bytes around them are related too, as when a generator mixes its state poorly."),
+            Self::PatternRepeats { pattern, count } => format!("A place agreed with an earlier one on {pattern} {count}."),
             Self::RepeatDistance { distance, or_more: is_open, count } => format!(
                 "A 16-bit value came again at a distance of {}{} {count}.",
                 grouped(*distance),
@@ -508,6 +510,22 @@ impl Display for Spike {
 impl Occurrences {
     pub(super) fn is_excess(self) -> bool {
         self.observed as f64 > self.expected
+    }
+}
+
+impl Display for BitPattern {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Self { unit_bits, units, field, bits } = *self;
+        let unit = if unit_bits == 8 { "byte".to_owned() } else { format!("{unit_bits}-bit word") };
+        match field {
+            _ if units == 1 => write!(f, "a whole {unit}"),
+            _ if bits == unit_bits => write!(f, "{units} successive {unit}s"),
+            BitField::Low => write!(f, "the low {bits} bits of {units} successive {unit}s"),
+            BitField::High => write!(f, "the high {bits} bits of {units} successive {unit}s"),
+            BitField::LowThenHigh => {
+                write!(f, "the low {bits} bits of one {unit} and the high {bits} of the next")
+            }
+        }
     }
 }
 

@@ -11,7 +11,7 @@ pub mod counter;
 pub mod error;
 mod impossible;
 pub mod ks;
-mod memory;
+pub mod memory;
 mod outcome;
 mod pile_up;
 mod quantities;

@@ -17,7 +17,7 @@
 use super::{Probe, ProbeResult, most_significant};
 use crate::battery::view::{Shape, View};
 use crate::finding::Symptom;
-use crate::math::kernel::kernel;
+use crate::math::walsh::walsh_hadamard;
 use crate::model::Model;
 use crate::pvalue::{counts, occupancy};
 use crate::sample::Block;
@@ -201,18 +201,5 @@ impl Probe for Cells {
             return vec![outcome];
         }
         vec![counts.of_bytes().outcome(8), outcome.suffixed("pairs")]
-    }
-}
-
-kernel! {
-    /// Transforms counts in place. Entry m becomes the number of items that have an even number of
-    /// ones under the mask m, less the number that have an odd one.
-    fn walsh_hadamard(table: &mut [i64]) {
-        for half in (0..table.len().ilog2()).map(|bit| 1 << bit) {
-            for pair in table.chunks_exact_mut(2 * half) {
-                let (left, right) = pair.split_at_mut(half);
-                left.iter_mut().zip(right).for_each(|(a, b)| (*a, *b) = (*a + *b, *a - *b));
-            }
-        }
     }
 }

@@ -21,7 +21,8 @@ use rayon::prelude::*;
 /// the sample ends at the checkpoint of 2^22 + 8 * 15 * 2^19 = 2^26 values. Later samples are twice
 /// as large, which is 120 MiB of points.
 const FIRST_POINTS: usize = 15 << 19;
-/// After a sample, this many times as many points are skipped before the next one starts.
+/// After a sample, this many times as many points are skipped before the next one starts, unless
+/// the run is thorough.
 const SKIP_RATIO: usize = 15;
 /// The number of top bits that choose a bucket. The first sample then has 120 KiB in each.
 const BUCKET_BITS: u32 = 9;
@@ -43,6 +44,7 @@ struct LargeBirthday {
     sample_len: usize,
     /// The number of points still to skip before the next sample starts.
     points_to_skip: usize,
+    skip_ratio: usize,
     /// The observed and the expected number of equal spacings in the completed samples.
     equal: u64,
     expected: f64,
@@ -67,6 +69,7 @@ pub fn large_birthday<const DIMENSION: usize>(shape: &Shape) -> ProbeResult {
         points: 0,
         sample_len: FIRST_POINTS,
         points_to_skip: 0,
+        skip_ratio: if shape.is_thorough { 0 } else { SKIP_RATIO },
         equal: 0,
         expected: 0.0,
     }))
@@ -147,7 +150,7 @@ impl Probe for LargeBirthday {
             let (equal, expected) = self.tally();
             self.equal += equal;
             self.expected += expected;
-            self.points_to_skip = SKIP_RATIO * self.points;
+            self.points_to_skip = self.skip_ratio * self.points;
             self.points = 0;
             self.buckets = Vec::new();
             self.sample_len = 2 * FIRST_POINTS;

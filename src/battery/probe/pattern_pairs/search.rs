@@ -1,0 +1,168 @@
+//! This module finds the pairs of a pattern in one segment.
+//!
+//! A table of every key's last position would miss the cache at each step. The positions whose keys
+//! are wanted are therefore first dealt into buckets by their hash, and each bucket is then searched
+//! with a small table.
+
+use super::pattern::Term;
+use super::tally::{MARGIN, Tally};
+use crate::battery::probe::repeats::expected_repeats;
+use crate::finding::BitPattern;
+use crate::math::kernel::{MASK_BITS, kernel, mask};
+use crate::statistic::memory::prefer_huge_pages;
+use std::ops::Range;
+
+/// The top byte of a key's hash is its slice.
+pub const SLICES: u32 = 256;
+/// The hash of a key is its product with this odd number, 2^32 divided by the golden ratio (Knuth,
+/// section 6.4). That is a bijection, so equal hashes mean equal keys.
+const MULTIPLIER: u32 = 0x9e37_79b1;
+/// A second odd number, whose product with the hash chooses the bucket and the slot.
+const SECOND_MULTIPLIER: u32 = 0x85eb_ca6b;
+/// One pass over the segment keeps about this many positions at most, in 80 MiB.
+const MAX_PASS_POSITIONS: usize = 1 << 23;
+/// A bucket then holds about 16,384 positions, which fill a quarter of the slots. The sizes are
+/// design choices that keep the slots in the cache.
+const BUCKET_BITS: u32 = 9;
+const SLOT_BITS: u32 = 16;
+/// The keys are hashed this many at a time, which keeps them in the first-level cache.
+const PIECE_WORDS: usize = 512;
+
+/// The tables of a search, which are reused from pass to pass.
+#[derive(Default)]
+pub struct Search {
+    /// The buckets, each with the same room. An entry has a hash above a position.
+    entries: Vec<u64>,
+    pairs: Vec<[u32; 2]>,
+}
+
+impl Search {
+    /// Adds to `tally` every position whose key is in `slices`, paired with that key's last one.
+    pub fn run(
+        &mut self,
+        segment: &[u8],
+        pattern: BitPattern,
+        slices: Range<u32>,
+        tally: &mut Tally,
+    ) {
+        let per_slice = segment.len() / pattern.unit_bytes() / SLICES as usize;
+        let per_pass = (MAX_PASS_POSITIONS / per_slice.max(1)).clamp(1, SLICES as usize);
+        for first in slices.clone().step_by(per_pass) {
+            let count = (slices.end - first).min(per_pass as u32);
+            // Good data never needs this much room. What bad data has beyond it is left out.
+            let room = ((per_slice * count as usize) >> BUCKET_BITS) * 5 / 4 + 200;
+            if self.entries.len() < room << BUCKET_BITS {
+                self.entries = Vec::with_capacity(room << BUCKET_BITS);
+                prefer_huge_pages(&mut self.entries);
+                self.entries.resize(room << BUCKET_BITS, 0);
+            }
+            let mut lens = [0; 1 << BUCKET_BITS];
+            let (terms, step) = (pattern.terms(), pattern.unit_bytes());
+            deal(segment, &terms, step, first..first + count, room, &mut self.entries, &mut lens);
+
+            self.pairs.clear();
+            let mut slots = Box::new([0; 1 << SLOT_BITS]);
+            for (bucket, &len) in self.entries.chunks_exact(room).zip(&lens) {
+                find_pairs(&bucket[..len as usize], &mut slots, &mut self.pairs);
+            }
+            let positions = f64::from(lens.iter().sum::<u32>());
+            let keys = pattern.keys() * f64::from(count) / f64::from(SLICES);
+            tally.add_count(self.pairs.len(), positions, keys);
+            // A short cycle pairs every position. Its count is evidence enough.
+            self.pairs.truncate(2 * expected_repeats(positions, keys) as usize + 1000);
+            tally.add_bytes(segment, &self.pairs);
+        }
+    }
+}
+
+kernel! {
+    /// Deals the positions whose keys are in `slices` into buckets of `room` entries, and counts
+    /// them in `lens`. A pattern starts every `step` bytes.
+    fn deal(
+        segment: &[u8],
+        terms: &[Term],
+        step: usize,
+        slices: Range<u32>,
+        room: usize,
+        entries: &mut [u64],
+        lens: &mut [u32; 1 << BUCKET_BITS],
+    ) {
+        let low = slices.start << 24;
+        let width = ((slices.end - slices.start - 1) << 24) | 0x00ff_ffff;
+        let mut hashes = [0u32; PIECE_WORDS];
+        let mut kept = [0u16; PIECE_WORDS + 4];
+        for piece in 0..segment.len().saturating_sub(2 * MARGIN) / (4 * PIECE_WORDS) {
+            // The positions that are four bytes apart are hashed together.
+            for start in (0..4).step_by(step).map(|phase| MARGIN + 4 * PIECE_WORDS * piece + phase) {
+                hash_keys(&segment[start..], terms, &mut hashes);
+                let count = indices(&hashes, |hash| hash.wrapping_sub(low) <= width, &mut kept);
+                for index in kept[..count].iter().map(|&index| usize::from(index) % PIECE_WORDS) {
+                    let hash = hashes[index].wrapping_mul(SECOND_MULTIPLIER);
+                    let bucket = (hash >> (32 - BUCKET_BITS)) as usize;
+                    let len = lens[bucket] as usize;
+                    if len < room {
+                        entries[bucket * room + len] = u64::from(hash) << 32 | (start + 4 * index) as u64;
+                        lens[bucket] += 1;
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Hashes the key at every fourth byte.
+#[inline(always)]
+fn hash_keys(bytes: &[u8], terms: &[Term], hashes: &mut [u32; PIECE_WORDS]) {
+    for (number, term) in (1..).zip(terms) {
+        let words = &bytes[term.offset..].as_chunks::<4>().0[..PIECE_WORDS];
+        let part =
+            |word: &[u8; 4]| (u32::from_le_bytes(*word) & term.mask).rotate_left(term.rotation);
+        // The first term clears the last piece's hashes, and the last term completes the new ones.
+        let old_bits = if number == 1 { 0 } else { u32::MAX };
+        let factor = if number == terms.len() { MULTIPLIER } else { 1 };
+        for (hash, word) in hashes.iter_mut().zip(words) {
+            *hash = (*hash & old_bits | part(word)).wrapping_mul(factor);
+        }
+    }
+}
+
+/// Lists the indices of the hashes that are kept, and returns their number. It writes four at a
+/// time, whether or not there are so many, since a branch for each would often be mispredicted.
+#[inline(always)]
+fn indices(hashes: &[u32; PIECE_WORDS], is_kept: impl Fn(u32) -> bool, out: &mut [u16]) -> usize {
+    let mut count = 0;
+    for (first, group) in (0..).step_by(MASK_BITS).zip(hashes.as_chunks::<MASK_BITS>().0) {
+        let mut kept = mask(group, group, |hash, _| is_kept(hash));
+        let end = count + kept.count_ones() as usize;
+        loop {
+            for index in &mut out[count..count + 4] {
+                *index = (first + kept.trailing_zeros()) as u16;
+                kept &= kept.wrapping_sub(1);
+            }
+            count += 4;
+            if kept == 0 {
+                break;
+            }
+        }
+        count = end;
+    }
+    count
+}
+
+/// Pairs each entry of a bucket with the last one before it that has the same hash. `slots` is a
+/// hash table with linear probing, which holds indices counted from 1.
+fn find_pairs(bucket: &[u64], slots: &mut [u16; 1 << SLOT_BITS], pairs: &mut Vec<[u32; 2]>) {
+    slots.fill(0);
+    for (number, &entry) in (1..).zip(bucket) {
+        let mut slot = (entry >> (64 - BUCKET_BITS - SLOT_BITS)) as u16;
+        while let Some(index) = slots[usize::from(slot)].checked_sub(1) {
+            let earlier = bucket[usize::from(index)];
+            if earlier >> 32 == entry >> 32 {
+                pairs.push([earlier as u32, entry as u32]);
+                break;
+            }
+            slot = slot.wrapping_add(1);
+        }
+        slots[usize::from(slot)] = number;
+    }
+}
