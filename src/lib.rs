@@ -65,7 +65,7 @@
 //! | `source`, `library` | blocks from values in memory; the public interface |
 //! | `decode`, `input` | blocks from any bytes, or a diagnosis; what a report says of its input |
 //! | `generator`, `encode` | `gen`'s generators; bytes from blocks |
-//! | `entropy`, `theory`, `plot`, `reshape` | the work of `rngentropy`, `rngtheory`, `rngplot` and `rngcat` |
+//! | `entropy`, `nist`, `theory`, `plot`, `reshape` | the work of `rngentropy`, `rngnist`, `rngtheory`, `rngplot` and `rngcat` |
 //! | `message`, `error`, `escape` | advice with typed flags; the error that ends a tool; safe printing |
 //! | `cli` | one file for each tool; the only user of clap and the standard streams |
 //!
@@ -118,6 +118,8 @@ mod error;
 mod generator;
 #[cfg(feature = "cli")]
 mod message;
+#[cfg(feature = "cli")]
+mod nist;
 #[cfg(feature = "cli")]
 mod plot;
 #[cfg(feature = "cli")]

@@ -155,6 +155,15 @@ pub struct IdEnd {
     /// The number of values in the stream up to there.
     pub values: u64,
     pub line: Option<u64>,
+    /// If it ends inside the next value, the hex digits of that value up to there.
+    pub partial: HexDigits,
+}
+
+/// A number that is written with `count` hex digits.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct HexDigits {
+    pub value: u64,
+    pub count: u32,
 }
 
 /// The integers `low` to `low + max_offset`: at most 2^64 of them.

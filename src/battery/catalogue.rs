@@ -156,25 +156,26 @@ const fn search(
 // amounts are a design choice: a test gets less the more it costs and the less it finds alone.
 const ALL: Coverage = Coverage::All;
 const FIRST_64MI: Coverage = Coverage::Spread(1024);
+const FIRST_32MI: Coverage = Coverage::Spread(512);
 const FIRST_16MI: Coverage = Coverage::Spread(256);
 const FIRST_4MI: Coverage = Coverage::Spread(64);
 const FIRST_1MI: Coverage = Coverage::Spread(16);
 const FIRST_256KI: Coverage = Coverage::Spread(4);
 /// Every value after the first 4Mi.
 const LATE: Coverage = Coverage::Late(1);
-/// Every value from 4Mi to 32Mi, and then a sixteenth of them.
-const LATE_THINNED: Coverage = Coverage::Late(16);
+/// Every value from 4Mi to 32Mi, and then one in 32.
+const LATE_THINNED: Coverage = Coverage::Late(32);
 /// The first 256 MiB of every 2 GiB.
 const SEGMENTS: Coverage = Coverage::Segments(8);
 
 #[rustfmt::skip]
 const STATISTICAL: &[Statistical] = &[
-    test("frequency", Values, probe::frequency, FIRST_64MI, Frequencies, "chi-square on up to 1,024 bins").of(TestFamily::Frequency),
+    test("frequency", Values, probe::frequency, FIRST_32MI, Frequencies, "chi-square on up to 1,024 bins").of(TestFamily::Frequency),
     test("frequency-counts", AsRead, probe::discrete_fit, ALL, Frequencies, "chi-square on each value of a discrete distribution").of(TestFamily::Frequency),
     test("resolution", AsRead, probe::resolution, ALL, Resolution, "reals with fewer than 65,536 possible values").of(TestFamily::Frequency),
     test("ks", Top, probe::ks, FIRST_256KI, Frequencies, "Kolmogorov-Smirnov"),
     test("tails", AsRead, probe::tails, ALL, Tails, "each tail at shrinking depths, and the extremes"),
-    test("bit-frequency", Values, probe::bit_frequency, ALL, Frequencies, "the share of ones in each bit"),
+    test("bit-frequency", Values, probe::bit_frequency, FIRST_32MI, Frequencies, "the share of ones in each bit"),
     test("dependence", Values, probe::dependence, FIRST_4MI, OrderDespiteBias, "neighbours, given the frequencies seen"),
     test("serial-high-2", Values, probe::serial_high::<2>, FIRST_16MI, Order, "pairs, by their leading digits").of(TestFamily::Serial),
     test("serial-high-3", Values, probe::serial_high::<3>, FIRST_16MI, Order, "triples, by their leading digits").of(TestFamily::Serial),
@@ -186,10 +187,10 @@ const STATISTICAL: &[Statistical] = &[
     test("correlation", Values, probe::correlation, FIRST_4MI, Order, "centred-1 to centred-10"),
     test("autocorrelation", Top, probe::autocorrelation, FIRST_4MI, Order, "the worst of every lag to 8,191"),
     test("gaps-16", Top, probe::gaps::<16>, FIRST_16MI, Order, "waits between values in the lowest 1/16").of(TestFamily::Gaps),
-    test("gaps-256", Top, probe::gaps::<256>, FIRST_64MI, Order, "waits between values in the lowest 1/256").of(TestFamily::Gaps),
+    test("gaps-256", Top, probe::gaps::<256>, FIRST_32MI, Order, "waits between values in the lowest 1/256").of(TestFamily::Gaps),
     test("permutations", Top, probe::permutations::<5>, FIRST_4MI, Order, "the order of five values"),
     test("maximum-of-8", Top, probe::maximum_of_8, FIRST_4MI, Order, "the largest of eight values"),
-    test("hamming-weights", Bits, probe::hamming_weights, FIRST_64MI, Order, "the numbers of ones in six successive values"),
+    test("hamming-weights", Bits, probe::hamming_weights, FIRST_32MI, Order, "the numbers of ones in six successive values"),
     test("birthday-1", Values, probe::birthday::<1>, FIRST_256KI, Order, "birthday spacings of single values").of(TestFamily::Birthday),
     test("birthday-2", Top, probe::birthday::<2>, FIRST_256KI, Order, "birthday spacings of pairs").of(TestFamily::Birthday),
     test("birthday-3", Top, probe::birthday::<3>, FIRST_256KI, Order, "birthday spacings of triples").of(TestFamily::Birthday),
@@ -218,7 +219,7 @@ const STATISTICAL: &[Statistical] = &[
     test("xor-128", Xor(128), probe::weights, FIRST_4MI, Order, "the same, 128 apart").of(TestFamily::Xor),
     test("xor-256", Xor(256), probe::weights, FIRST_4MI, Order, "the same, 256 apart").of(TestFamily::Xor),
     test("xor-4096", Xor(4096), probe::weights, FIRST_4MI, Order, "the same, 4,096 apart").of(TestFamily::Xor),
-    test("ones", Words, probe::ones, FIRST_64MI, Frequencies, "the share of ones among all the bits"),
+    test("ones", Words, probe::ones, FIRST_32MI, Frequencies, "the share of ones among all the bits"),
     test("bytes", Halves(0), probe::bytes_and_pairs, FIRST_64MI, Frequencies, "the 256 bytes, their 65,536 pairs, and every XOR of their bits").of(TestFamily::Bytes),
     test("bytes-repeats", Bytes, probe::repeats_adjacent, FIRST_4MI, Order, "bytes equal to the one before").of(TestFamily::Bytes),
     test("bytes-correlation", Bytes, probe::neighbour_correlation, FIRST_1MI, Order, "the correlation of neighbouring bytes").of(TestFamily::Bytes),

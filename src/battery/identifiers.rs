@@ -8,6 +8,7 @@
 //!   Mikhailov 1983), so a Poisson count with that mean has the heavier tail.
 //! - `id-positions` is a chi-square test of the symbols at each position.
 
+use super::probe::expected_repeats;
 use super::verdict::{AlphaBudget, Entry};
 use crate::finding::explanation::Aspect;
 use crate::finding::{IdPlace, IdPosition, Occurrences, Symptom};
@@ -27,11 +28,50 @@ const MAX_IDS: usize = 1 << 24;
 /// choices that bound the memory.
 const MAX_POSITIONS: usize = 256;
 const MAX_CELLS: usize = 1 << 20;
+/// A line with more values than this is no ID.
+const MAX_ID_VALUES: usize = 4096;
 /// IDs are compared by hashes of this many bits. Two of 2^24 share one with a probability of 2^-49.
 const HASH_BITS: i32 = 96;
 
 /// An ID's hash, and then its line or number.
 type Id = (u64, u32, u32);
+
+/// The ID that is being read. Its bits are hashed 64 at a time, so the hash does not depend on how
+/// they were split into values.
+#[derive(Default, Clone, Copy)]
+struct OpenId {
+    hashes: [u64; 2],
+    /// Its lowest `bits % 64` bits have not been hashed yet.
+    waiting: u128,
+    bits: usize,
+    /// The number of symbols, or of hex digits.
+    length: usize,
+}
+
+impl OpenId {
+    #[inline]
+    fn push(&mut self, piece: u64, bits: usize) {
+        let held = self.bits % 64 + bits;
+        self.waiting = self.waiting << bits | u128::from(piece);
+        self.bits += bits;
+        if held >= 64 {
+            self.hash((self.waiting >> (held - 64)) as u64);
+        }
+    }
+
+    fn hash(&mut self, word: u64) {
+        let [first, second] = self.hashes;
+        self.hashes =
+            [mix(first ^ word) ^ GOLDEN_GAMMA, second.rotate_left(23).wrapping_add(first ^ word)];
+    }
+
+    fn finish(mut self) -> [u64; 2] {
+        // The 1 above the last bits keeps their number.
+        let marker = 1 << (self.bits % 64);
+        self.hash(self.waiting as u64 & (marker - 1) | marker);
+        self.hashes
+    }
+}
 
 pub struct Identifiers {
     kind: IdKind,
@@ -43,10 +83,11 @@ pub struct Identifiers {
     ids: Vec<Id>,
     /// Whether every ID's line is known.
     has_lines: bool,
-    /// How many of the IDs have each length.
+    /// How many of the IDs have each number of bits.
     lengths: BTreeMap<usize, u64>,
-    /// The two hashes and the length of the ID that is being read.
-    open: (u64, u64, usize),
+    open: OpenId,
+    /// The number of leading digits of the next value that belong to earlier IDs.
+    digits_taken: usize,
     /// The number of values that have been fed, and how many of them are in `ids`.
     count: u64,
     values_kept: u64,
@@ -72,7 +113,8 @@ impl Identifiers {
             ids: Vec::new(),
             has_lines: true,
             lengths: BTreeMap::new(),
-            open: (0, 0, 0),
+            open: OpenId::default(),
+            digits_taken: 0,
             count: 0,
             values_kept: 0,
         })
@@ -95,39 +137,51 @@ impl Identifiers {
         self.count += block.len() as u64;
     }
 
+    /// The number of bits that hold one value.
+    fn value_bits(&self) -> usize {
+        self.range.max_offset.max(1).ilog2() as usize + 1
+    }
+
     fn extend(&mut self, block: Block) {
-        let (symbols, (mut first, mut second, mut length)) = (self.symbols(), self.open);
-        for word in (0..block.len()).map(|index| block.word(index)) {
-            // A line that is longer than this is no ID, so its end need not be hashed.
-            if length > MAX_POSITIONS * 16 {
-                break;
-            }
-            (first, second) = (
-                mix(first ^ word) ^ GOLDEN_GAMMA,
-                second.rotate_left(23).wrapping_add(first ^ word),
-            );
-            let mut count = |position: usize, symbol: u64| {
-                self.counts
-                    .get_mut(position * symbols + symbol as usize)
-                    .into_iter()
-                    .for_each(|count| *count += 1)
-            };
-            match self.digits {
-                None => count(length, word),
-                Some(digits) => (0..digits).for_each(|at| {
-                    count(length * digits + at, word >> (4 * (digits - 1 - at)) & 15)
-                }),
-            }
-            length += 1;
+        let (bits, mut words) =
+            (self.value_bits(), (0..block.len()).map(|index| block.word(index)));
+        if self.digits.is_some() {
+            return words.for_each(|word| self.add_digits(word, bits));
         }
-        self.open = (first, second, length);
+        let (symbols, mut open) = (self.symbols(), self.open);
+        for word in &mut words {
+            if let Some(count) = self.counts.get_mut(open.length * symbols + word as usize) {
+                *count += 1;
+            }
+            open.push(word, bits);
+            open.length += 1;
+        }
+        self.open = open;
+    }
+
+    /// Adds a value of so many `bits` as hex digits, apart from any that an earlier ID has taken.
+    fn add_digits(&mut self, value: u64, bits: usize) {
+        let bits = bits - 4 * std::mem::take(&mut self.digits_taken);
+        let piece = value & u64::MAX >> (64 - bits);
+        let rows = self.counts.chunks_exact_mut(16).skip(self.open.length);
+        for (row, digit) in rows.zip((0..bits / 4).rev()) {
+            row[(piece >> (4 * digit) & 15) as usize] += 1;
+        }
+        self.open.push(piece, bits);
+        self.open.length += bits / 4;
     }
 
     fn close(&mut self, end: &IdEnd) {
-        let (first, second, length) = std::mem::take(&mut self.open);
+        if end.partial.count > 0 {
+            self.add_digits(end.partial.value, 4 * end.partial.count as usize);
+            self.digits_taken = end.partial.count as usize;
+        }
+        let open = std::mem::take(&mut self.open);
+        let ([first, second], length) = (open.finish(), open.bits);
         // Single narrow values are left to the battery's own test of repeats.
-        if length > usize::from(self.range.is_narrow())
-            && length <= MAX_POSITIONS * 16
+        let is_single_narrow = self.range.is_narrow() && length <= self.value_bits();
+        if !is_single_narrow
+            && (1..=MAX_ID_VALUES * self.value_bits()).contains(&length)
             && self.ids.len() < MAX_IDS
         {
             let line = end.line.and_then(|line| u32::try_from(line).ok());
@@ -162,14 +216,9 @@ impl Identifiers {
             self.ids.windows(2).filter(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1));
         let observed = copies.clone().count() as u64;
         let expected_among = |(&length, &count): (&usize, &u64)| {
-            let possible = (self.range.size() as f64).powi(length as i32).min(2f64.powi(HASH_BITS));
-            let (n, pairs) = (count as f64, count as f64 * (count - 1) as f64 / 2.0);
-            // Where repeats are rare the full formula loses its digits, and the number of pairs bounds it.
-            if n < 1e-4 * possible {
-                pairs / possible
-            } else {
-                n + possible * (n * (-1.0 / possible).ln_1p()).exp_m1()
-            }
+            let values = length as f64 / self.value_bits() as f64;
+            let possible = (self.range.size() as f64).powf(values).min(2f64.powi(HASH_BITS));
+            expected_repeats(count as f64, possible)
         };
         let expected =
             self.lengths.iter().map(expected_among).sum::<f64>().max(2f64.powi(-HASH_BITS));

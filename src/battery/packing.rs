@@ -10,6 +10,7 @@ use super::chunk::Chunk;
 use super::levels::Levels;
 use crate::sample::{BLOCK_LEN, Block, Endian};
 use byteorder::{ByteOrder, LittleEndian};
+use std::sync::Arc;
 
 /// The number of bytes in a full chunk of 32-bit words.
 const CHUNK_BYTES: usize = 4 * BLOCK_LEN;
@@ -45,12 +46,12 @@ impl Packer {
         self.bits == 64
     }
 
-    /// Appends `values`, and returns the chunks that they complete.
-    pub fn add(&mut self, values: Block) -> Vec<Chunk> {
-        let start = self.bytes.len();
+    /// Appends the values of `chunk`, and returns the chunks that they complete.
+    pub fn add(&mut self, chunk: &Arc<Chunk>) -> Vec<Arc<Chunk>> {
+        let (values, start) = (chunk.values(), self.bytes.len());
         // The first three cases are fast paths for the usual formats.
         match (values, self.bits, self.endian) {
-            (Block::Narrow(words), 32, Endian::Little) => return vec![self.chunk(words.to_vec())],
+            (Block::Narrow(_), 32, Endian::Little) => return vec![chunk.clone()],
             (Block::Narrow(words), 8, _) => self.bytes.extend(words.iter().map(|&z| z as u8)),
             (Block::Wide(words), 64, Endian::Little) => {
                 self.bytes.resize(start + size_of_val(words), 0);
@@ -71,15 +72,15 @@ impl Packer {
     }
 
     /// Returns the whole words that are left as a last chunk, and drops any bits after them.
-    pub fn finish(&mut self) -> Option<Chunk> {
+    pub fn finish(&mut self) -> Option<Arc<Chunk>> {
         let words = words_of(&std::mem::take(&mut self.bytes));
         (!words.is_empty()).then(|| self.chunk(words))
     }
 
-    fn chunk(&mut self, words: Vec<u32>) -> Chunk {
+    fn chunk(&mut self, words: Vec<u32>) -> Arc<Chunk> {
         let index = self.chunks;
         self.chunks += 1;
-        Chunk::of_words(words, index, index * BLOCK_LEN as u64)
+        Arc::new(Chunk::of_words(words, index, index * BLOCK_LEN as u64))
     }
 
     /// Appends the bits of each value, filling every byte from its highest bit down.
@@ -119,7 +120,9 @@ mod tests {
     fn packed(bits: u32, endian: Endian, blocks: &[&[u32]]) -> Vec<u8> {
         let levels = Levels::new(&Model::integers(Range::of_bits(bits)), Block::Narrow(&[]));
         let mut packer = Packer::new(&levels, endian).unwrap();
-        blocks.iter().for_each(|block| assert!(packer.add(Block::Narrow(block)).is_empty()));
+        blocks.iter().for_each(|block| {
+            assert!(packer.add(&Arc::new(Chunk::of_words(block.to_vec(), 0, 0))).is_empty())
+        });
         packer
             .finish()
             .unwrap()

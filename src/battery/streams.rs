@@ -64,9 +64,9 @@ impl Stream {
         }
     }
 
-    fn feed(&mut self, chunk: Chunk) {
+    fn feed(&mut self, chunk: Arc<Chunk>) {
         self.searches.feed(&chunk);
-        self.schedule.feed(Arc::new(chunk));
+        self.schedule.feed(chunk);
     }
 }
 
@@ -104,10 +104,10 @@ impl Streams {
     }
 
     pub fn feed(&mut self, chunk: Chunk) {
+        let chunk = Arc::new(chunk);
         let StreamPlan { tests, searches, .. } = &self.packed_plan;
         let is_wanted = !(tests.is_empty() && searches.is_empty());
-        let packed =
-            self.packer.as_mut().filter(|_| is_wanted).map(|packer| packer.add(chunk.values()));
+        let packed = self.packer.as_mut().filter(|_| is_wanted).map(|packer| packer.add(&chunk));
         packed.into_iter().flatten().for_each(|chunk| self.feed_packed(chunk));
         self.values.feed(chunk);
     }
@@ -120,7 +120,7 @@ impl Streams {
         }
     }
 
-    fn feed_packed(&mut self, chunk: Chunk) {
+    fn feed_packed(&mut self, chunk: Arc<Chunk>) {
         let begin = || {
             let units = Units::new(Model::WORDS, Levels::of_words(chunk.values().len()));
             let is_limited = self.values_per_word < 1.0 && !self.packed_plan.is_thorough;

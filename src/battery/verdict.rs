@@ -1,7 +1,7 @@
 //! From the tests' outcomes to a report: how alpha is shared, and which results are rejections.
 
 use crate::finding::Finding;
-use crate::report::{Evidence, Origin, TestKind, TestReport, TestResult, Verdict};
+use crate::report::{Evidence, GroupId, Origin, TestKind, TestReport, TestResult, Verdict};
 use crate::statistic::{AlarmKind, Outcome};
 
 /// On fewer values than this nothing is judged, since even constant bits could then pass.
@@ -64,12 +64,14 @@ impl Judge {
             let ln_own = if outcome.uses_noise { self.ln_noise_penalty } else { 0.0 };
             let mut outcome = outcome.penalised(ln_own + self.ln_spread_penalty);
             let ln_level = self.alpha.ln() - ln_factor;
-            // A few wide values hold many bytes, which are evidence enough for a rejection.
-            let rejects_bytes =
-                budget == AlphaBudget::Bytes && outcome.skip.is_none() && outcome.ln_p < ln_level;
+            // A few wide values hold many bytes, and a few IDs can repeat. Either is evidence enough
+            // for a rejection.
+            let needs_few =
+                budget == AlphaBudget::Bytes || matches!(origin.group.id, GroupId::Identifiers(_));
+            let rejects_few = needs_few && outcome.skip.is_none() && outcome.ln_p < ln_level;
             let is_impossible =
                 outcome.alarms.iter().any(|alarm| alarm.kind == AlarmKind::Impossible);
-            if self.count < MIN_COUNT && !rejects_bytes && !is_impossible {
+            if self.count < MIN_COUNT && !rejects_few && !is_impossible {
                 outcome = needing_at_least(outcome, MIN_COUNT);
             }
             let can_fail = origin.kind == TestKind::Statistical

@@ -16,12 +16,12 @@ use crate::battery::combine::Combiner;
 use crate::battery::{Battery, Checkpoint, Selection, Settings, across};
 use crate::decode::{Options, Purpose, Reader};
 use crate::error::{Result, ToolError, bail, invalid};
-use crate::input::InputSummary;
+use crate::input::{InputSummary, fingerprint};
 use crate::math::notation::{self, grouped};
 use crate::model::Hypothesis;
 use crate::plot::Gallery;
 use crate::report::stored::StoredReport;
-use crate::report::{Report, battery_text, html};
+use crate::report::{Report, Verdict, battery_text, html};
 use crate::sample::Block;
 use clap::Parser;
 use std::io::{BufRead, BufReader, Read};
@@ -57,13 +57,13 @@ pub struct Rngcheck {
     /// Exit 1 for "structured" too
     #[arg(long)]
     strict: bool,
-    /// Give every test every value: slower, and finds more
+    /// Give every test every value
     ///
     /// By default the costly tests are given only parts of a long stream, until they look suspect.
-    /// Use this for data that was slow to capture.
+    /// This is slower, and finds more. Use it for data that was slow to capture.
     #[arg(long, conflicts_with_all = ["combine", "list"])]
     thorough: bool,
-    /// Run only these tests or families (birthday, structure, ...), separated by commas
+    /// Run only these tests or families, such as birthday,runs
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     only: Vec<String>,
     /// List the tests
@@ -159,7 +159,7 @@ impl Rngcheck {
         let (hypothesis, packing) = (options.hypothesis, Some(options.endian));
         let reader = StreamReader::new(TOOL, &self.input, options)?;
         let paths = Vec::from_iter(self.input.file.iter().chain(&self.more_files).cloned());
-        let Streams { set, summary, notes, hint } = match &self.seeds {
+        let Streams { set, summary, mut notes, hint } = match &self.seeds {
             Some(seeds) => reader.seeds(seeds.clone())?,
             None if paths.len() > 1 => reader.files(&paths)?,
             None => reader.columns()?,
@@ -168,13 +168,16 @@ impl Rngcheck {
         let (tests, model) = across::check(&set, Settings { packing, ..self.settings() })?;
         // A mistake in the format would make a stream fail by itself.
         let advice = hint.filter(|_| tests.diagnosis.is_some()).map(|hint| hint.to_string());
+        notes.extend((tests.verdict == Verdict::Fail && hypothesis != Hypothesis::STANDARD).then(|| {
+            "a constant, a step or a correlation between streams is that of the values' cumulative probabilities, from 0 to 1".to_owned()
+        }));
         // The grid of reals is known only once the streams have been pooled.
         let resolution =
             if model.range().is_some() { summary.resolution } else { model.resolution() };
         let input = InputSummary {
             streams: Some(set.count() as u64),
             resolution,
-            fingerprint: None,
+            fingerprint: fingerprint(set.values.block()),
             ..summary
         };
         Ok(Report { input_notes: notes, advice, ..Report::new(TOOL, input, hypothesis, tests) })

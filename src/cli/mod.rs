@@ -18,6 +18,7 @@ mod input;
 mod interrupt;
 mod ksu;
 mod listing;
+mod nist;
 mod platform;
 mod plot;
 mod producer;
@@ -78,6 +79,7 @@ tools! {
     corr: "corr" => corr::Corr,
     rngcheck: "rngcheck" => check::Rngcheck,
     rngentropy: "rngentropy" => entropy::Rngentropy,
+    rngnist: "rngnist" => nist::Rngnist,
     rngcat: "rngcat" => cat::Cat,
     rngplot: "rngplot" => plot::Plot,
     rngtheory: "rngtheory" => theory::Theory,

@@ -53,6 +53,9 @@ pub struct Options {
     pub any_number: bool,
     /// Whether integers written as text may have any range, when none is declared.
     pub any_range: bool,
+    /// Whether the values are wanted as a stream of bits. Binary input is then taken as bytes, and text
+    /// of 0 and 1 as bits, unless a format is named.
+    pub wants_bits: bool,
     /// A block ends at each multiple of this many values, and the reader does not wait for input
     /// beyond it.
     pub block: Option<u64>,

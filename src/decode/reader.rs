@@ -109,7 +109,10 @@ impl<'a> Reader<'a> {
         self.refine_block();
         self.hint = match (range, self.block(), &self.sink.spelling) {
             _ if !is_sample || self.tracker.is_recast() => None,
-            (_, block, Spelling::Symbols(alphabet)) => hints::for_failed_symbols(block, alphabet),
+            (_, block, Spelling::Symbols(alphabet)) => self
+                .row_len()
+                .and_then(|length| hints::for_failed_tokens(block, alphabet, length))
+                .or_else(|| hints::for_failed_symbols(block, alphabet)),
             (_, _, Spelling::Uuid(version)) => hints::for_failed_uuids(*version),
             (Some(range), block, _) => hints::for_failure(block, range, self.opened.words),
             (None, Block::Real(reals), _) if expect != Expect::AnyNumber => {

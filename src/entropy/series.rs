@@ -1,7 +1,7 @@
 //! A [`Series`] is the input of every estimator: either the samples themselves or their bit string.
 //! This module also has the small counting functions that the rest of `entropy` shares.
 
-use crate::math::kernel::{MASK_BITS, mask};
+use crate::math::kernel::{MASK_BITS, kernel, mask};
 
 /// A sequence whose distinct values are renumbered 0, 1, 2, ... in increasing order. No number is
 /// skipped, so a symbol can index a table with one entry for each distinct value.
@@ -84,4 +84,13 @@ pub fn match_probability(counts: &[u64]) -> f64 {
 /// The number of values that differ from the one before.
 pub fn changes<T: PartialEq>(values: &[T]) -> usize {
     values.windows(2).filter(|pair| pair[0] != pair[1]).count()
+}
+
+kernel! {
+    /// The number of symbols that equal the one `lag` before.
+    pub fn matches(symbols: &[u8], lag: usize) -> u64 {
+        // A part is short enough for its count to fit a byte.
+        let count = |(a, b): (&[u8], &[u8])| a.iter().zip(b).fold(0u8, |count, (a, b)| count.wrapping_add((a == b).into()));
+        symbols.chunks(128).zip(symbols[lag.min(symbols.len())..].chunks(128)).map(|parts| u64::from(count(parts))).sum()
+    }
 }

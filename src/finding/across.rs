@@ -27,6 +27,10 @@ pub enum StreamFault {
     Related { streams: [StreamName; 2], lag: u64, dependence: Dependence },
     /// The values at one `position`, counted from 1, follow a pattern from the first stream to the last.
     Across { streams: [StreamName; 2], position: u64, pattern: Pattern },
+    /// So many values of the second stream are in the first too, though not in the same order.
+    Shared { streams: [StreamName; 2], count: u64 },
+    /// One stream's values do not have the distribution that they should.
+    Uneven(StreamName),
     /// The battery rejects the values in this arrangement, for this cause if it has one.
     Arranged { arrangement: Arrangement, cause: Option<Box<Finding>> },
 }

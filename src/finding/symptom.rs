@@ -37,6 +37,8 @@ pub enum Symptom {
         pile: Pile,
         is_in_reference: bool,
         nearby: u64,
+        /// The coordinate that it is in, if the samples are of points.
+        column: Option<String>,
     },
     /// Two samples of points differ in this feature. It `is_larger` in the sample than in the reference
     /// where they differ most.

@@ -40,6 +40,16 @@ pub fn deviance(observed: f64, expected: f64) -> f64 {
     (2.0 * (observed * (excess / expected).ln_1p() - excess)).max(0.0)
 }
 
+/// The mean deviance of a Poisson count. Above a mean of 20 it comes from the expansion in
+/// 1 / mean. Otherwise it is summed over the counts below 80, which leaves out a probability of
+/// less than 1e-23.
+pub fn mean_deviance(expected: f64) -> f64 {
+    if expected > 20.0 {
+        return 1.0 + (1.0 + 1.0 / expected) / (6.0 * expected);
+    }
+    (0..80).map(f64::from).map(|k| ln_poisson_mass(k, expected).exp() * deviance(k, expected)).sum()
+}
+
 /// Upper bounds on both tails of `k` successes in `n` trials (Zubkov and Serov 2013). Each bound is
 /// at most the exact tail of a count that is one step less extreme.
 pub fn binomial(k: u64, n: u64, p: f64) -> Tails {

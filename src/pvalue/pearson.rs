@@ -9,7 +9,7 @@
 //! The thresholds below are design choices. src/pvalue/tests.rs compares the result with the exact
 //! distribution on both sides of each.
 
-use super::counts::{deviance, ln_factorial, ln_poisson_mass};
+use super::counts::{deviance, ln_factorial, mean_deviance};
 use super::{Tails, chi_square, ln_sum, multinomial};
 
 /// The chi-square tail is used down to here, so that p-values at the usual levels of 0.05 and 0.01
@@ -180,16 +180,6 @@ fn ln_likelihood_ratio(cells: &[Cell], df: f64) -> f64 {
         mean += cached_mean;
     }
     chi_square::ln_upper(g * cells.len() as f64 / mean, df)
-}
-
-/// The mean deviance of a Poisson count. Above a mean of 20 it comes from the expansion in
-/// 1 / mean. Otherwise it is summed over the counts below 80, which leaves out a probability of
-/// less than 1e-23.
-fn mean_deviance(expected: f64) -> f64 {
-    if expected > 20.0 {
-        return 1.0 + (1.0 + 1.0 / expected) / (6.0 * expected);
-    }
-    (0..80).map(f64::from).map(|k| ln_poisson_mass(k, expected).exp() * deviance(k, expected)).sum()
 }
 
 /// The logarithm of the probability of exactly these counts.

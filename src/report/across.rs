@@ -39,6 +39,10 @@ pub fn headline(fault: &StreamFault) -> String {
         StreamFault::Across { streams, position, pattern } => {
             format!("across {}, {} {}", span(streams), nth_value(*position), behaviour(*pattern))
         }
+        StreamFault::Shared { streams: [first, second], .. } => {
+            format!("{second} has values of {first}, in another order")
+        }
+        StreamFault::Uneven(stream) => format!("{stream} has the wrong distribution"),
         StreamFault::Arranged { arrangement, cause } => {
             let cause =
                 cause.as_deref().map_or("the values fail".to_owned(), headlines::of_finding);
@@ -98,6 +102,12 @@ pub fn sentence(fault: &StreamFault) -> String {
                 nth_value(*position),
                 behaviour(*pattern)
             )
+        }
+        StreamFault::Shared { streams: [first, second], count } => format!(
+            "{count} values of {second} also occur in {first}, which is far more than chance gives."
+        ),
+        StreamFault::Uneven(stream) => {
+            format!("The values of {stream} fail the Kolmogorov-Smirnov test on their own.")
         }
         StreamFault::Arranged { arrangement, cause } => {
             let cause = cause.as_ref().map(|cause| format!(" {cause}")).unwrap_or_default();

@@ -110,9 +110,10 @@ impl Display for Symptom {
                 joined(piles, ", and "),
                 if *are_bounds { " A sampler must draw again when a value is out of bounds, and not move it to the bound." } else { "" }
             ),
-            Self::UnmatchedPile { pile, is_in_reference, nearby } => {
+            Self::UnmatchedPile { pile, is_in_reference, nearby, column } => {
+                let column = column.as_ref().map(|name| format!("column {name} of ")).unwrap_or_default();
                 let (own, other) = if *is_in_reference { ("the reference", "this sample") } else { ("this sample", "the reference") };
-                format!("In {own}, {pile}. There are {} at or near it in {other}.", counted(*nearby, "value"))
+                format!("In {column}{own}, {pile}. There are {} at or near it in {other}.", counted(*nearby, "value"))
             }
             Self::Streams(fault) => super::across::sentence(fault),
             Self::DuplicateIds { places: [first, second], count, among } => format!(

@@ -3,8 +3,10 @@
 use super::result::{TestResult, Verdict};
 use super::suspect::Evidence;
 use crate::finding::Finding;
+use crate::finding::across::StreamName;
 use crate::input::Shortfall;
 use crate::model::CoarseGrid;
+use crate::model::Grid;
 use crate::statistic::{Allowance, CourseFormula, OwnHypothesis, Skip};
 
 #[derive(Debug, Clone)]
@@ -49,6 +51,8 @@ pub enum NoVerdict {
     IncompleteSweep(SweepGaps),
     /// No test failed, but the variates are rounded so coarsely that most faults would not show.
     TooCoarse,
+    /// These two streams are on different grids, which alone would make them fail together.
+    MixedPrecision(Box<[(StreamName, Grid); 2]>),
 }
 
 /// What is lacking from the reports of a set of jobs.

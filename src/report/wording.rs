@@ -123,6 +123,12 @@ impl Report {
                 format!("{}; {evidence}", shortfall.described("-n"))
             }
             NoVerdict::IncompleteSweep(gaps) => gaps.to_string(),
+            NoVerdict::MixedPrecision(streams) => {
+                let [(first, own), (second, other)] = &**streams;
+                format!(
+                    "{first} has {own} and {second} has {other}, so they cannot be tested as one sample: write every stream with the same precision"
+                )
+            }
             NoVerdict::TooCoarse => format!(
                 "no test failed, but rounding to {} leaves so few values that most faults would not show: write more digits, or use tochi",
                 self.input.resolution

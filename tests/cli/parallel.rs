@@ -175,3 +175,72 @@ fn a_biased_position_is_named() {
         .exits(1)
         .prints("FAIL: the IDs are biased at character 13");
 }
+
+#[test]
+fn one_bad_stream_among_many_is_named() {
+    let mut dice = Vec::from_iter(
+        (0..100).map(|seed| Vec::from_iter(words(seed, 300).iter().map(|word| word % 6 + 1))),
+    );
+    feed("rngcheck --streams --range 1..6", table(&dice)).exits(0);
+    dice[30] = words(30, 300).iter().map(|word| word % 4 + 1).collect();
+    feed("rngcheck --streams --range 1..6", table(&dice))
+        .exits(1)
+        .prints("FAIL: in column 31 alone");
+    let skewed = Vec::from_iter(reals(2, 5000).iter().map(|u| u.powf(1.5)));
+    streams(&[&reals(1, 5000), &skewed]).exits(1).prints("FAIL: in 1 alone");
+}
+
+#[test]
+fn reordered_copies_are_named_and_mixed_precision_gets_no_verdict() {
+    let a = reals(1, 5000);
+    let reversed = Vec::from_iter(a.iter().rev().copied());
+    streams(&[&a, &reversed]).exits(1).prints("5000 values of 1 also occur in 0");
+    let printed = lines(reals(2, 5000).iter().map(|u| format!("{u:.3}")));
+    with_texts([lines(&a), printed], "rngcheck --streams *")
+        .exits(2)
+        .warns("1 has 3 decimal places");
+}
+
+#[test]
+fn jobs_on_the_same_streams_do_not_combine() {
+    let job = "rngcheck -n 100 --seeds 1..3 --json --run gen chacha20 --seed {}";
+    sh(&format!("({job}; {job}) | rngcheck --combine")).exits(1).prints("tested the same values");
+}
+
+#[test]
+fn hex_ids_of_any_length_are_compared_whole() {
+    for length in [17, 20, 21, 25, 30, 36] {
+        let id = |seed: u64| {
+            words(seed, 3).iter().map(|word| format!("{word:016x}")).collect::<String>()[..length]
+                .to_owned()
+        };
+        let mut ids = Vec::from_iter((0..2001).map(id));
+        feed("rngcheck -f hex", lines(&ids)).exits(0);
+        ids[2000] = ids[6].clone();
+        feed("rngcheck -f hex", lines(&ids))
+            .exits(1)
+            .prints("line 2001, which is the same as line 7");
+    }
+}
+
+#[test]
+fn ids_in_the_wrong_format_get_advice_that_works() {
+    let uuid = |seed: u64| {
+        let [high, low] = words(seed, 2)[..] else { unreachable!() };
+        format!("{:016x}{:016x}", high & !0xf000 | 0x4000, low >> 2 | 1 << 63)
+    };
+    feed("rngcheck -f hex", lines((0..2000).map(uuid))).exits(2).warns("use -f uuid");
+    feed("rngcheck -f uuid", lines((0..2000).map(uuid))).exits(0);
+    feed("rngcheck -f uuid", lines((0..30).chain([0]).map(uuid))).exits(1).prints("line 31");
+    let tokens =
+        "for s in $(seq 200); do gen chacha20 --seed $s -n 4 -f u32 | base64 | tr -d =; done";
+    sh(&format!("{tokens} | rngcheck --alphabet 0-9A-Za-z+/")).exits(1).prints("use -f base64");
+    sh(&format!("{tokens} | rngcheck -f base64")).exits(0);
+}
+
+#[test]
+fn a_thousand_well_seeded_streams_pass() {
+    for generator in ["mrg32k3a --stream", "numpy --seed", "chacha20 --seed"] {
+        sh(&format!("rngcheck -n 100 --seeds 1..1000 --run gen {generator} {{}}")).exits(0);
+    }
+}

@@ -196,3 +196,34 @@ fn weights_from_a_file_agree_with_the_family_that_they_spell_out() {
         .exits(2)
         .warns("is the input");
 }
+
+#[test]
+fn clipping_shows_against_a_whole_reference_and_in_one_column() {
+    let all = normals(20_000);
+    let clipped = Vec::from_iter(all[..5000].iter().map(|x| x.clamp(-2.3, 2.3)));
+    beside("ksu --against other", lines(&clipped), lines(&all[5000..10_000]))
+        .exits(1)
+        .prints("pile up");
+    let printed = |values: &[f64]| lines(values.iter().map(|x| format!("{x:.2}")));
+    beside("ksu --against other", printed(&clipped), printed(&all[5000..10_000]))
+        .exits(1)
+        .prints("pile up");
+    let points = |x: &[f64], y: &[f64]| rows(x.iter().zip(y).map(|(x, y)| vec![*y, *x]));
+    let reference = points(&all[5000..10_000], &all[10_000..]);
+    beside("ksu --against other --vectors", points(&clipped, &all[15_000..]), reference)
+        .exits(1)
+        .prints("In column 2 of this sample");
+}
+
+#[test]
+fn a_sample_that_was_printed_more_coarsely_still_matches() {
+    let all = normals(40_000);
+    let narrow = Vec::from_iter(all.iter().map(|x| (x / 10.0).exp()));
+    let three_digits = lines(narrow[..20_000].iter().map(|x| format!("{x:.2e}")));
+    beside("ksu --against other", three_digits.clone(), lines(&narrow[20_000..])).exits(0);
+    beside("ksu --against other", three_digits, lines(narrow[20_000..].iter().map(|x| x * 1.01)))
+        .exits(1);
+    let tiny = Vec::from_iter(reals(1, 10_000).iter().map(|u| u.powi(10)));
+    let eight_places = lines(tiny[..5000].iter().map(|x| format!("{x:.8}")));
+    beside("ksu --against other", eight_places, lines(&tiny[5000..])).exits(0);
+}

@@ -1,6 +1,7 @@
 //! Each method for modern generators finds a small weak one that is written here for it.
 
 use crate::support::*;
+use rngpipe::internals::{Selection, Settings};
 use rngpipe::{Check, Verdict};
 
 /// Tests with large tables start after this many values.
@@ -174,4 +175,57 @@ fn a_longer_stream_shows_a_longer_shift_register() {
         .zip(good)
         .map(|(z, good)| z & 1 << 16 | good & !(1 << 16));
     assert_finds("linear-complexity", Verdict::Structured, middle);
+}
+
+/// A generator of 16-bit words, with one addition, rotation and XOR a step.
+fn thinly_mixed(count: usize) -> impl Iterator<Item = u64> {
+    stepped([1u16, 2, 3, 4], count, |state| {
+        let mut next = || {
+            let [a, b, c, counter] = *state;
+            *state = [
+                b,
+                c,
+                a.wrapping_add(c).rotate_left(5) ^ b.wrapping_add(counter),
+                counter.wrapping_add(0x9e37),
+            ];
+            u32::from(state[2])
+        };
+        next() | next() << 16
+    })
+}
+
+#[test]
+fn pattern_pairs_find_a_thinly_mixed_state() {
+    let check = |values: &mut dyn Iterator<Item = u64>| {
+        let check = Check::new(1 << 21).thorough(true).only(["pattern-pairs"]).unwrap();
+        check.iter(values.map(|word| word as u32)).unwrap()
+    };
+    let report = check(&mut thinly_mixed(1 << 21));
+    assert_eq!(report.verdict(), Verdict::Fail);
+    assert!(report.to_string().contains("16-bit words"), "{report}");
+    assert_eq!(check(&mut words(1, 1 << 21).into_iter()).verdict(), Verdict::Pass);
+}
+
+/// One value in 30 takes its top byte from the value before.
+#[test]
+fn a_suspect_test_is_given_every_value_on_any_number_of_threads() {
+    const COUNT: usize = 3 * LATE;
+    let good = words(5, COUNT);
+    let copied = |i: usize| match good[i] >> 32 {
+        chance if chance % 30 == 0 && i > 0 => good[i] & 0xff_ffff | good[i - 1] & 0xff00_0000,
+        _ => good[i],
+    };
+    let result_of = |data: &Data, threads: usize, thorough: bool| {
+        let selection = Selection::named(["serial-high-6"]).unwrap();
+        let settings =
+            Settings { selection, thorough, threads: Some(threads), ..Settings::default() };
+        json_of(&data.battery(settings))["results"][0].clone()
+    };
+    let (spoilt, good) = (words32((0..COUNT).map(copied)), words32(good.iter().copied()));
+    let thinned = result_of(&good, 1, false)["saw"].as_u64().unwrap();
+    assert_eq!(thinned, 7 << 20);
+    assert_eq!(result_of(&good, 1, true)["saw"], COUNT);
+    // The first review comes after 8Mi values, of which the test has had 6Mi.
+    assert_eq!(result_of(&spoilt, 1, false)["saw"], 10 << 20);
+    assert_eq!(result_of(&spoilt, 1, false), result_of(&spoilt, 3, false));
 }

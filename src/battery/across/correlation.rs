@@ -90,7 +90,9 @@ fn at_lag(first: &[[f64; 3]], second: &[[f64; 3]], streams: [usize; 2], lag: usi
     // A correlation is the most familiar account, so it is given unless it is much the weaker one.
     let dependence = match ln_difference < ln_sum {
         _ if ln_linear < ln_p / 4.0 => {
-            Dependence::Correlation((linear / (squares * n / 12.0).sqrt()).clamp(-1.0, 1.0))
+            let later = || second[..first.len()].iter().map(|point| point[0]);
+            let spread = later().map(|u| u * u).sum::<f64>() - later().sum::<f64>().powi(2) / n;
+            Dependence::Correlation((linear / (squares * spread).sqrt()).clamp(-1.0, 1.0))
         }
         true => Dependence::Difference,
         false => Dependence::Sum,

@@ -6,12 +6,14 @@
 //! | `shifted` | the same, after adding a constant or mirroring |
 //! | `first-values` | values at one position that are nearly the same, or go in equal steps |
 //! | `correlation` | two streams that are related value by value |
+//! | `each-stream` | one stream whose values are not uniform |
 //! | `joined`, `positions`, `interleaved` | whatever the battery finds in those arrangements |
 //!
 //! The tests share alpha equally. They are listed from the plainest fault to the vaguest, and the first that
-//! fails is taken to explain the later ones.
+//! fails is taken to explain the later ones, unless [`explanation`] finds a plainer cause.
 
 mod correlation;
+mod explanation;
 mod first_values;
 mod overlap;
 mod set;
@@ -23,26 +25,30 @@ use super::{Battery, BatteryError, Checkpoint, Settings};
 use crate::finding::across::{Arrangement, Relation, StreamFault};
 use crate::finding::{Finding, Symptom};
 use crate::model::Model;
-use crate::report::{Evidence, FaultRole, NoVerdict, TestReport, TestResult, Verdict};
+use crate::pvalue::kolmogorov;
+use crate::report::{Evidence, NoVerdict, TestReport, TestResult, Verdict};
 use crate::sample::Block;
 use crate::statistic::{Outcome, Skip};
 use overlap::{Match, Search};
+use rayon::prelude::*;
 use std::ops::ControlFlow;
 use views::{DOWNWARDS, Views};
 
-const TESTS: f64 = 7.0;
+const TESTS: f64 = 8.0;
 /// The battery runs on the values at each of this many positions. It is a design choice: the later ones are
 /// tested too, as part of the interleaved streams.
 const POSITIONS: usize = 8;
-/// After a failure, this many values of the first stream are tested alone.
-const ALONE_LEN: usize = 1 << 20;
+/// `each-stream` judges this many values from the start of each, which bounds the time of its sorting.
+const EACH_STREAM_LEN: usize = 1 << 16;
 
 /// Tests two or more streams, none of them empty. Also returns the model of their values.
 pub fn check(set: &StreamSet, settings: Settings) -> Result<(TestReport, Model), BatteryError> {
     let (alpha, level) = (settings.alpha, settings.alpha / TESTS);
     let views = Views::of(set);
     let given = views.given;
-    let on_views = [shifted(set, &views), first_values(set, &views), correlation(set, &views)];
+    let (worst_stream, each) = each_stream(set, &views);
+    let on_views =
+        [shifted(set, &views), first_values(set, &views), correlation(set, &views), each];
     let on_views = on_views.map(|outcome| outcome.penalised(views.ln_noise_penalty));
     drop(views);
     let judged = |outcome: Outcome| {
@@ -71,33 +77,13 @@ pub fn check(set: &StreamSet, settings: Settings) -> Result<(TestReport, Model),
     let mut report = TestReport::new(set.values.len() as u64, alpha, results, evidence);
     report.strict = settings.strict;
     match (report.verdict, joined.no_verdict) {
-        (Verdict::Fail, _) => explain(&mut report, set, settings)?,
+        (Verdict::Fail, _) => {
+            explanation::explain(&mut report, set, worst_stream, &given, settings)?
+        }
         (_, Some(reason)) => report.withdraw_verdict(reason),
         _ => {}
     }
     Ok((report, given))
-}
-
-/// Leaves one cause for a failure. A stream that fails by itself would upset every test but the first.
-fn explain(
-    report: &mut TestReport,
-    set: &StreamSet,
-    settings: Settings,
-) -> Result<(), BatteryError> {
-    let mut failures =
-        report.results.iter_mut().enumerate().filter(|(_, result)| result.verdict == Verdict::Fail);
-    let Some((index, first)) = failures.next() else { return Ok(()) };
-    if index > 0
-        && let alone = run(set, set.span(0).take(ALONE_LEN), settings)?
-        && alone.verdict == Verdict::Fail
-    {
-        report.diagnosis = Some(fault_in(Arrangement::Alone(set.names[0].clone()), &alone));
-        first.role = Some(FaultRole::SideEffect);
-    }
-    failures.for_each(|(_, result)| result.role = Some(FaultRole::SideEffect));
-    let patterns = report.results.iter_mut().filter(|result| result.verdict == Verdict::Structured);
-    patterns.for_each(|result| result.role = Some(FaultRole::SideEffect));
-    Ok(())
 }
 
 fn outcome_of(name: &str, found: Option<(f64, StreamFault)>) -> Outcome {
@@ -192,6 +178,28 @@ fn correlation(set: &StreamSet, views: &Views) -> Outcome {
             StreamFault::Related { streams, lag: found.lag as u64, dependence: found.dependence },
         )),
     )
+}
+
+/// The stream that is furthest from uniform by the Kolmogorov-Smirnov test, and its outcome. One bad
+/// stream among many would be lost in the arrangements.
+fn each_stream(set: &StreamSet, views: &Views) -> (usize, Outcome) {
+    let distance = |head: &Vec<u32>| {
+        let mut words = head[..head.len().min(EACH_STREAM_LEN)].to_vec();
+        words.sort_unstable();
+        let n = words.len() as f64;
+        let gap = |(index, &word): (usize, &u32)| {
+            let excess = (f64::from(word) + 0.5) / 2f64.powi(32) - index as f64 / n;
+            excess.max(1.0 / n - excess)
+        };
+        (words.iter().enumerate().map(gap).fold(0.0, f64::max), n)
+    };
+    let distances: Vec<(f64, f64)> = views.heads.par_iter().map(distance).collect();
+    let scaled = |&stream: &usize| distances[stream].0 * distances[stream].1.sqrt();
+    let worst = (0..set.count()).max_by(|a, b| scaled(a).total_cmp(&scaled(b))).unwrap_or(0);
+    let (d, n) = distances[worst];
+    let ln_p = kolmogorov::tails(d, n as u64).ln_upper + (set.count() as f64).ln();
+    let fault = StreamFault::Uneven(set.names[worst].clone());
+    (worst, outcome_of("each-stream", Some((ln_p.min(0.0), fault))))
 }
 
 /// The battery's result on the position that does worst.

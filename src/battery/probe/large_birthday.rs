@@ -23,7 +23,7 @@ use rayon::prelude::*;
 const FIRST_POINTS: usize = 15 << 19;
 /// After a sample, this many times as many points are skipped before the next one starts, unless
 /// the run is thorough.
-const SKIP_RATIO: usize = 15;
+const SKIP_RATIO: usize = 17;
 /// The number of top bits that choose a bucket. The first sample then has 120 KiB in each.
 const BUCKET_BITS: u32 = 9;
 /// The Poisson approximation worsens as the mean grows. The first sample expects 6.6 equal spacings

@@ -80,7 +80,7 @@ pub use frequency::{discrete_fit, frequency};
 pub use large_birthday::large_birthday;
 pub use pattern_pairs::pattern_pairs;
 pub use patterns::{gaps, hamming_weights, maximum_of_8, permutations};
-pub use repeats::{repeats_adjacent, repeats_anywhere};
+pub use repeats::{expected_repeats, repeats_adjacent, repeats_anywhere};
 pub use replay::replay;
 pub use resolution::resolution;
 pub use single_tests::{correlation, ks, neighbour_correlation, runs, serial_high, serial_low};

@@ -25,6 +25,12 @@ const RANGE_SAMPLE_LEN: usize = 1 << 16;
 pub fn format_of(head: &[u8], options: &Options) -> Format {
     match signature::reals(head, options.endian) {
         Some(words) if words.width == 8 && words.endian == options.endian => Format::F64,
+        _ if options.wants_bits
+            && options.resolution.is_none()
+            && options.range.is_none_or(|range| range.high() < 256) =>
+        {
+            Format::U8
+        }
         _ if options.range.is_some_and(|range| !range.is_narrow()) => Format::U64,
         _ if !options.accepts_integers() => Format::F64,
         _ if options.any_number

@@ -3,6 +3,7 @@
 use super::spec::{DEFAULT_HEX_DIGITS, MAX_HEX_DIGITS, ValueSpec};
 use crate::decode::container::head::{Head, Line};
 use crate::decode::opened::Opened;
+use crate::decode::options::{Options, Purpose};
 use crate::decode::syntax::base64::{self, Base64};
 use crate::decode::syntax::binary::WordBuilder;
 use crate::decode::syntax::digits::Digits;
@@ -23,6 +24,18 @@ const MAX_NAME_LEN: usize = 16;
 const MAX_FEW_PIECES: usize = 8;
 /// A long hex number may lack this many leading zeros. It lacks more with probability 16^-5.
 const MAX_LOST_ZEROS: usize = 4;
+/// Random hex is taken for this many UUIDs with probability 2^-30.
+const MIN_UUIDS: usize = 6;
+
+/// Whether bits are wanted, and this text is nothing else. It may be in any of the encodings of Unicode.
+pub fn are_wanted_bits(head: &[u8], options: &Options) -> bool {
+    let is_allowed = |byte: &u8| b"01 \t\r\n,;[]\0".contains(byte) || !byte.is_ascii();
+    options.wants_bits
+        && options.range.is_none_or(|range| range == Range::of_bits(1))
+        && options.alphabet.is_none()
+        && options.column.is_none()
+        && head.iter().all(is_allowed)
+}
 
 pub fn bits(spec: &ValueSpec) -> Opened {
     Opened::new(Digits::bits(), spec.format, spec.expect)
@@ -94,6 +107,15 @@ fn first_word<'a>(line: &Line<'a>) -> &'a [u8] {
     bare(words.find(|word| !word.is_empty()).unwrap_or_default())
 }
 
+/// Whether every word has the version and variant digits of a UUID that has random bits. Random hex
+/// has them with probability 1/32 a word.
+fn are_uuids(words: &[&[u8]]) -> bool {
+    let is_uuid = |word: &&[u8]| {
+        word.len() == 32 && b"47".contains(&word[12]) && b"89abAB".contains(&word[16])
+    };
+    words.len() >= MIN_UUIDS && words.iter().all(is_uuid)
+}
+
 /// Opens hex that is joined bytes or has words wider than 64 bits. Other text gives `None`.
 pub fn hex(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
     let is_values =
@@ -121,6 +143,12 @@ pub fn hex(head: Head, spec: &ValueSpec) -> Result<Option<Opened>> {
         words.iter().filter_map(|word| hex_digits(word)).map(<[u8]>::len).max().unwrap_or(0);
     if widest <= MAX_HEX_DIGITS || spec.expect == Expect::Counts {
         return Ok(None);
+    }
+    if spec.options.purpose == Purpose::Sample && are_uuids(&words[..words.len() - 1]) {
+        advise!(
+            "the lines are UUIDs without hyphens, in which some bits are fixed: use {} uuid",
+            Flag::Format
+        );
     }
     let mut on_first_line =
         first.text.split(|byte| b" \t,;".contains(byte)).filter(|word| !word.is_empty());

@@ -60,6 +60,9 @@ pub fn open(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     let format = match options.format {
         Some(format) => format,
         None if head.starts_with(npy::MAGIC) => Format::Npy,
+        None if (wide.is_some() || is_text) && encoded::are_wanted_bits(&head, options) => {
+            Format::Bits
+        }
         None if wide.is_some() || is_text => Format::Text,
         None if options.alphabet.is_some() && head.len() < MIN_BINARY_LEN => Format::Text,
         None => binary::format_of(&head, options),

@@ -9,6 +9,7 @@ use crate::decode::values::sink::Sink;
 use crate::error::{Result, advise, bail};
 use crate::math::notation::counted;
 use crate::message::{Flag, Message, message};
+use crate::sample::HexDigits;
 
 /// The decoder for a stream of digits. It ignores white space, commas, semicolons and square
 /// brackets, so a value may continue on the next line.
@@ -89,8 +90,8 @@ impl Digits {
             self.first_line_digits.get_or_insert(length);
             self.last_line_digits = length;
         }
-        sink.id_ends.iter_mut().for_each(|ends| ends.are_unaligned |= self.partial_digits > 0);
-        sink.end_id(Some(self.current_line));
+        let partial = HexDigits { value: self.partial_value, count: self.partial_digits };
+        sink.end_id_within(partial, Some(self.current_line));
         // Line breaks in a stream of digits usually just wrap it, so they end rows only if the tool
         // needs rows.
         if sink.rows.strict { sink.end_row() } else { Ok(()) }

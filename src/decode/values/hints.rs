@@ -415,6 +415,22 @@ pub fn for_failed_symbols(block: Block, alphabet: &Alphabet) -> Option<Message> 
     })
 }
 
+/// The hint to show if tokens of `length` symbols go on to fail, when they look like bytes in base64. The
+/// last symbol then holds only 2 or 4 bits.
+pub fn for_failed_tokens(block: Block, alphabet: &Alphabet, length: usize) -> Option<Message> {
+    let last = (length - 1..block.len()).step_by(length).map(|index| block.word(index));
+    let (tokens, kinds) = (block.len() / length, HashSet::<u64>::from_iter(last).len());
+    let is_base64 = alphabet.labels().len() == 64 && length % 4 >= 2 && tokens >= 64 && kinds <= 16;
+    is_base64.then(|| {
+        message!(
+            "the last character takes only {} values, as in base64: if that is what the tokens are, use {} base64 in place of {}",
+            kinds,
+            Flag::Format,
+            Flag::Alphabet
+        )
+    })
+}
+
 /// The hint to show if UUIDs go on to fail, when their version need not be wholly random.
 pub fn for_failed_uuids(version: Option<u8>) -> Option<Message> {
     (version == Some(7)).then(|| {

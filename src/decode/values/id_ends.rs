@@ -1,6 +1,6 @@
 //! Records where each line ends among the values, for input that may have one ID on each line.
 
-use crate::sample::IdEnd;
+use crate::sample::{HexDigits, IdEnd};
 
 #[derive(Default)]
 pub struct IdEnds {
@@ -8,18 +8,16 @@ pub struct IdEnds {
     ends: Vec<IdEnd>,
     /// The number of values that the store has dropped from its start.
     pub dropped: u64,
-    /// The number of values before the latest end.
-    last: u64,
-    /// Set once a line has ended inside a value, after which no line stands for whole values.
-    pub are_unaligned: bool,
+    /// The number of values before the latest end, and of digits after those.
+    last: (u64, u32),
 }
 
 impl IdEnds {
-    /// Ends an ID after the `stored` values that the store now holds.
-    pub fn end(&mut self, stored: usize, line: Option<u64>) {
+    /// Ends an ID after the `stored` values that the store now holds, and the `partial` next one.
+    pub fn end(&mut self, stored: usize, partial: HexDigits, line: Option<u64>) {
         let values = self.dropped + stored as u64;
-        if std::mem::replace(&mut self.last, values) < values && !self.are_unaligned {
-            self.ends.push(IdEnd { values, line });
+        if std::mem::replace(&mut self.last, (values, partial.count)) < (values, partial.count) {
+            self.ends.push(IdEnd { values, line, partial });
         }
     }
 

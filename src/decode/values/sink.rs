@@ -15,6 +15,7 @@ use super::uuid;
 use crate::decode::message::quoted;
 use crate::error::{Result, ToolError, bail};
 use crate::message::{Flag, message};
+use crate::sample::HexDigits;
 use crate::sample::Range;
 
 /// The destination of decoded cells. Its errors say what is wrong, and the syntax adds where.
@@ -142,7 +143,13 @@ impl Sink {
     /// Ends an ID on this `line`, or on one that is not known.
     #[inline]
     pub fn end_id(&mut self, line: Option<u64>) {
-        self.id_ends.iter_mut().for_each(|ends| ends.end(self.store.len(), line));
+        self.end_id_within(HexDigits::default(), line);
+    }
+
+    /// Ends an ID that has the `partial` start of the next value.
+    #[inline]
+    pub fn end_id_within(&mut self, partial: HexDigits, line: Option<u64>) {
+        self.id_ends.iter_mut().for_each(|ends| ends.end(self.store.len(), partial, line));
     }
 
     /// Ends a row that is on this `line`.

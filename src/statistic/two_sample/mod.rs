@@ -59,8 +59,9 @@ impl TwoSample {
                 })
             }
         };
-        outcome
-            .with_pile_up(piles::find(first, second, model).filter(|_| !context.options.textbook))
+        outcome.with_pile_up(
+            piles::find(first, second, None, model).filter(|_| !context.options.textbook),
+        )
     }
 }
 
@@ -88,11 +89,10 @@ impl Statistic for TwoSample {
             return vec![self.skipped(Skip::NeedsValues(MIN_COUNT))];
         }
         let may_match = !context.options.textbook && context.model.range().is_none();
-        let scale = rounding::common_scale(first, second).filter(|_| may_match);
-        let matched = scale.into_iter().flat_map(|scale| {
+        let precision = rounding::common_precision(first, second).filter(|_| may_match);
+        let matched = precision.into_iter().flat_map(|precision| {
             rounding::WAYS.map(|way| {
-                let [first, second] =
-                    [first, second].map(|sorted| rounding::rounded(sorted, scale, way));
+                let [first, second] = [first, second].map(|sorted| precision.rounded(sorted, way));
                 Outcome {
                     allowance: Some(Allowance::MatchedDecimals),
                     ..self.compare(&first, &second, context)

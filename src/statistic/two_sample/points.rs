@@ -12,11 +12,13 @@
 //! | `directions` | projections, and their sizes | a wrong shape that is not along the axes |
 //! | `shape` | the distance from the centre, and how near a point is to an axis | a cube for a sphere |
 
-use super::{rounding, smirnov};
+use super::rounding::{self, Precision};
+use super::{piles, smirnov};
 use crate::finding::{PointFeature, Symptom};
 use crate::math::dither::Dither;
 use crate::sample::Block;
 use crate::statistic::error::Result;
+use crate::statistic::pile_up::LN_MAX_PROBABILITY;
 use crate::statistic::{
     Allowance, Context, Field, Outcome, OwnHypothesis, SortableSample, Statistic,
 };
@@ -77,17 +79,18 @@ impl Statistic for TwoPointSamples {
             || values.chunks_exact(dimension).chain(self.reference.chunks_exact(dimension));
         let columns: Vec<Vec<f64>> =
             (0..dimension).map(|at| points().map(|point| point[at]).collect()).collect();
-        let scale = |column: &Vec<f64>| {
-            rounding::common_scale(&sorted(&column[..own]), &sorted(&column[own..]))
+        let precision = |column: &Vec<f64>| {
+            rounding::common_precision(&sorted(&column[..own]), &sorted(&column[own..]))
         };
-        let scales: Vec<Option<f64>> = columns.par_iter().map(scale).collect();
-        let needs_matching = context.model.range().is_none() && scales.iter().any(Option::is_some);
+        let precisions: Vec<Option<Precision>> = columns.par_iter().map(precision).collect();
+        let needs_matching =
+            context.model.range().is_none() && precisions.iter().any(Option::is_some);
         let matched = rounding::WAYS.into_iter().filter(|_| needs_matching).map(|way| {
-            let matched = |(column, scale): (&Vec<f64>, &Option<f64>)| {
-                scale.map_or_else(|| column.clone(), |scale| rounding::rounded(column, scale, way))
+            let matched = |(column, precision): (&Vec<f64>, &Option<Precision>)| {
+                precision.map_or_else(|| column.clone(), |precision| precision.rounded(column, way))
             };
             let outcomes = self.compare(
-                &Vec::from_iter(columns.iter().zip(&scales).map(matched)),
+                &Vec::from_iter(columns.iter().zip(&precisions).map(matched)),
                 own,
                 context,
             );
@@ -113,6 +116,21 @@ impl TwoPointSamples {
         let margins = points.family("columns", dimension, Vec::from_iter(all.clone()), |&at| {
             (columns[at].clone(), PointFeature::Column(self.columns[at].clone()))
         });
+        let pile_in = |(column, name): (&Vec<f64>, &String)| {
+            piles::find(
+                &sorted(&column[..own]),
+                &sorted(&column[own..]),
+                Some(name),
+                &context.model,
+            )
+        };
+        let pile = columns
+            .par_iter()
+            .zip(&self.columns)
+            .filter_map(pile_in)
+            .min_by(|a, b| a.0.total_cmp(&b.0));
+        let pile = pile.map(|(ln_p, pile)| (ln_p + (dimension as f64).ln(), pile));
+        let margins = margins.with_pile_up(pile.filter(|(ln_p, _)| *ln_p < LN_MAX_PROBABILITY));
         let pairs: Vec<Vec<usize>> = all.flat_map(|b| (0..b).map(move |a| vec![a, b])).collect();
         let triples = (3..=MAX_DIMENSION_FOR_TRIPLES).contains(&dimension).then(|| {
             let extended = |pair: &Vec<usize>| {

@@ -150,7 +150,7 @@ fn identifiers(random: &mut Random) -> Found {
     );
     let end = |values: &mut u64, &length: &usize| {
         *values += length as u64;
-        Some(IdEnd { values: *values, line: None })
+        Some(IdEnd { values: *values, line: None, partial: Default::default() })
     };
     let settings = Settings {
         threads: Some(1),

@@ -109,7 +109,7 @@ fn single_test_case(number: u64, max_count: usize, budget: usize, tally: &Tally)
 }
 
 /// Runs the battery once. It is strict, so that its p-value covers the searches too.
-fn battery_case(number: u64, max_count: usize, tally: &Tally) {
+fn battery_case(number: u64, max_count: usize, thorough: bool, tally: &Tally) {
     let random = &mut seeded(2, number);
     let case = Case::numbered(number, random, false);
     // Most cases are short, since that is where approximations are weakest and runs are quick.
@@ -119,7 +119,7 @@ fn battery_case(number: u64, max_count: usize, tally: &Tally) {
         _ => 2500,
     };
     let n = count(random, 64, max_count);
-    let settings = Settings { strict: true, threads: Some(1), ..Settings::default() };
+    let settings = Settings { strict: true, thorough, threads: Some(1), ..Settings::default() };
     let Ok(report) = case.source(random, n).run_battery(settings).map(report_of) else { return };
     if report.verdict() != Verdict::Error {
         let about = format!("case {number}, {n} values of {}", case.description);
@@ -135,6 +135,20 @@ fn battery_case(number: u64, max_count: usize, tally: &Tally) {
             tally.fault(format!("rejected: {about}"));
         }
     }
+}
+
+/// Runs `pattern-pairs` alone, with all its patterns, on up to `max_count` good words.
+fn pattern_case(number: u64, max_count: f64, tally: &Tally) {
+    let random = &mut seeded(100, number);
+    let words = Vec::from_iter(
+        (0..log_uniform(random, 131_072.0, max_count) as usize).map(|_| random.next_u32()),
+    );
+    let selection = Selection::named(["pattern-pairs"]).unwrap();
+    let settings = Settings { selection, thorough: true, threads: Some(1), ..Settings::default() };
+    let mut battery = Battery::new(Model::WORDS, settings).unwrap();
+    battery.feed(Block::Narrow(&words));
+    let p = report_of(battery.finish()).results()[0].p_value().unwrap();
+    tally.add("`pattern-pairs`", &Rates::of([p]), &format!("case {number}"));
 }
 
 /// The statistics whose far tails are counted, each at a small count and with its kind of data.
@@ -191,14 +205,19 @@ fn the_single_tests_hold_their_rates_on_random_cases() {
 
 #[test]
 fn the_battery_holds_its_rate_on_random_cases() {
-    study(0..250, |number, tally| battery_case(number, 100_000, tally));
+    study(0..250, |number, tally| battery_case(number, 100_000, number % 4 == 0, tally));
+}
+
+#[test]
+fn pattern_pairs_hold_their_rate() {
+    study(0..30, |number, tally| pattern_case(number, 1e6, tally));
 }
 
 #[test]
 fn the_rates_hold_for_the_other_families_and_for_truncated_ones() {
     let numbers = FIRST_SAMPLER_CASE..FIRST_SAMPLER_CASE + 60;
     study(numbers.clone(), |number, tally| single_test_case(number, 10_000, 10_000, tally));
-    study(numbers, |number, tally| battery_case(number, 10_000, tally));
+    study(numbers, |number, tally| battery_case(number, 10_000, false, tally));
 }
 
 #[test]
@@ -214,7 +233,7 @@ fn the_battery_passes_awkward_roundings() {
         81_104, 92_043, 116_270, 132_502, 134_961, 181_093, 192_522, 195_935, 207_621, 211_498,
         224_545,
     ];
-    numbers.into_iter().for_each(|number| battery_case(number, 1_000_000, &tally));
+    numbers.into_iter().for_each(|number| battery_case(number, 1_000_000, false, &tally));
     tally.conclude();
 }
 
@@ -233,7 +252,18 @@ fn long_filters() {
 #[test]
 #[ignore = "a long run for scripts/study/calibration"]
 fn long_battery() {
-    study(chosen(), |number, tally| battery_case(number, 1_000_000, tally));
+    study(chosen(), |number, tally| battery_case(number, 1_000_000, false, tally));
+}
+
+#[test]
+#[ignore = "a long run for scripts/study/calibration"]
+fn long_thorough() {
+    study(chosen(), |number, tally| {
+        battery_case(number, 1_000_000, true, tally);
+        if number % 4 == 0 {
+            pattern_case(number, 8e6, tally);
+        }
+    });
 }
 
 /// Each number stands for a million samples of every statistic.

@@ -84,7 +84,7 @@ pub fn pattern_pairs(shape: &Shape) -> ProbeResult {
 impl Evidence {
     fn add(&mut self, segment: &[u8], is_thorough: bool, search: &mut Search) {
         let pattern = self.row.pattern;
-        let positions = (segment.len() / pattern.unit_bytes()) as f64;
+        let positions = (segment.len() / pattern.step()) as f64;
         let all_pairs = expected_repeats(positions, pattern.keys());
         let max_slices =
             ((f64::from(SLICES) * MAX_SEGMENT_PAIRS / all_pairs) as u32).clamp(1, SLICES);

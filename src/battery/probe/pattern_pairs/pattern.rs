@@ -18,12 +18,12 @@ const fn row(unit_bits: u32, units: u32, field: BitField, bits: u32, default_sli
 /// number of units, which bits of each are taken, how many, and the slices.
 #[rustfmt::skip]
 pub const PATTERNS: &[Row] = &[
+    row(32, 2, BitField::Low, 16, 32),
     row(16, 4, BitField::Low, 8, 16),
     row(16, 2, BitField::Low, 16, 16),
-    row(32, 2, BitField::Low, 16, 32),
     row(16, 3, BitField::Low, 10, 8),
     row(16, 4, BitField::High, 7, 2),
-    row(8, 14, BitField::Low, 2, 1),
+    row(8, 14, BitField::Low, 2, 16),
     row(16, 8, BitField::Low, 4, 4),
     row(32, 3, BitField::Low, 10, 8),
     row(32, 2, BitField::LowThenHigh, 16, 16),
@@ -44,8 +44,14 @@ pub struct Term {
 }
 
 impl BitPattern {
-    pub(super) fn unit_bytes(self) -> usize {
+    fn unit_bytes(self) -> usize {
         self.unit_bits as usize / 8
+    }
+
+    /// The number of bytes from one start to the next. Bytes are so many that a quarter of their
+    /// positions already give more pairs than are wanted.
+    pub(super) fn step(self) -> usize {
+        if self.unit_bits == 16 { 2 } else { 4 }
     }
 
     /// The number of bytes that it spans.

@@ -45,7 +45,7 @@ impl Search {
         slices: Range<u32>,
         tally: &mut Tally,
     ) {
-        let per_slice = segment.len() / pattern.unit_bytes() / SLICES as usize;
+        let per_slice = segment.len() / pattern.step() / SLICES as usize;
         let per_pass = (MAX_PASS_POSITIONS / per_slice.max(1)).clamp(1, SLICES as usize);
         for first in slices.clone().step_by(per_pass) {
             let count = (slices.end - first).min(per_pass as u32);
@@ -57,7 +57,7 @@ impl Search {
                 self.entries.resize(room << BUCKET_BITS, 0);
             }
             let mut lens = [0; 1 << BUCKET_BITS];
-            let (terms, step) = (pattern.terms(), pattern.unit_bytes());
+            let (terms, step) = (pattern.terms(), pattern.step());
             deal(segment, &terms, step, first..first + count, room, &mut self.entries, &mut lens);
 
             self.pairs.clear();

@@ -94,7 +94,7 @@ impl Tally {
         self.found.observed += pairs as u64;
         self.found.expected += expected_repeats(positions, keys);
         // This is the variance of the number of empty cells in the occupancy problem. A pair leads
-        // to another one unit later with probability q, which multiplies it by (1 + q) / (1 - q).
+        // to another one step later with probability q at most, which multiplies it by (1 + q) / (1 - q).
         let (load, q) = (positions / keys, 0.5f64.powi(self.pattern.bits as i32));
         let independent = keys * (-load).exp() * (-(-load).exp_m1() - load * (-load).exp());
         self.variance += independent * (1.0 + q) / (1.0 - q);

@@ -1,0 +1,226 @@
+//! This module writes a report of `rngnist` for a reader: the verdict, its cause, and a line for each test.
+
+use super::fips::{FipsResult, FipsTestResult};
+use super::suite::{Statistic, SuiteResult, TestResult};
+use super::tally::{LEVEL, Symptom};
+use super::{Judged, NistReport, TOOL, table};
+use crate::escape::printable;
+use crate::math::notation::{counted, grouped, observed_and_expected};
+use crate::report::prose::Prose;
+use crate::report::text::{p_value, paint, verdict_name};
+use crate::report::{Verdict, log10};
+
+const NO_PROOF: &str = "a pass is no proof of security: MT19937 passes, though its output can be predicted. rngcheck looks for such rules, and rngentropy assesses raw noise";
+const NEXT_STEP: &str = "rngcheck on the same input can name the cause. Raw noise is expected to fail: assess it with rngentropy";
+
+fn shown(ln_p: f64) -> String {
+    p_value(Some(log10(ln_p)))
+}
+
+/// What a failed statistic found, as a sentence.
+pub fn evidence(test: &TestResult, statistic: &Statistic) -> String {
+    let label = statistic.label.as_ref().map(|label| format!(" ({label})")).unwrap_or_default();
+    let (name, total) = (test.test.name, statistic.row().sequences);
+    let under = |level: f64, count: u64| {
+        let count = observed_and_expected(count, total as f64 * level);
+        format!(
+            "In {}, {name}{label} gave a p-value under {level} {count}.",
+            counted(total, "sequence")
+        )
+    };
+    match statistic.evidence {
+        Some((_, Symptom::OneSequence { number, ln_p })) => {
+            format!("Sequence {} fails {name}{label} with p = {}.", grouped(number), shown(ln_p))
+        }
+        Some((_, Symptom::Failures(count))) => under(LEVEL, count),
+        Some((_, Symptom::Uneven { tenths, count, .. })) => under(tenths as f64 / 10.0, count),
+        None => String::new(),
+    }
+}
+
+fn worst_statistic(test: &TestResult) -> Option<&Statistic> {
+    test.worst.map(|(_, index)| &test.statistics[index])
+}
+
+/// The failed test that comes first, since a bias sets off the later ones.
+fn failed_block_test(result: &FipsResult) -> Option<&FipsTestResult> {
+    result.tests.iter().find(|test| test.verdict == Verdict::Fail)
+}
+
+impl NistReport {
+    /// What is wrong with the bits, if they failed.
+    pub(super) fn cause(&self) -> Option<String> {
+        Some(match &self.result {
+            Judged::Blocks(result) => failed_block_test(result)?.test.meaning.to_owned(),
+            Judged::Sequences(result) => match result.cause()? {
+                test if worst_statistic(test)?.is_too_regular() => {
+                    format!("the bits fit the {} test too well to be random", test.test.name)
+                }
+                test => test.test.meaning.to_owned(),
+            },
+        })
+    }
+
+    /// Why there is no verdict, if there is none.
+    pub fn error(&self) -> Option<String> {
+        let Judged::Sequences(result @ SuiteResult { ln_p: None, .. }) = &self.result else {
+            return None;
+        };
+        Some(match result.tests.iter().filter_map(|test| test.needs).min() {
+            Some(needs) => format!("the sequences are too short for the chosen tests: use --length {needs} or more"),
+            None => "no sequence has the 500 cycles that the chosen tests need: use more sequences, or longer ones".to_owned(),
+        })
+    }
+
+    /// All the notes: those on the input, and those on the result.
+    pub(super) fn remarks(&self) -> Vec<String> {
+        let unit = if matches!(self.result, Judged::Blocks(_)) { "block" } else { "sequence" };
+        let left_over = (self.bits_left_over > 0).then(|| {
+            format!(
+                "{} at the end did not fill a {unit}, and went untested",
+                counted(self.bits_left_over, "bit")
+            )
+        });
+        let closing = match self.result.verdict() {
+            Verdict::Pass => vec![self.chance_marks(), Some(NO_PROOF.to_owned())],
+            Verdict::Fail => vec![Some(NEXT_STEP.to_owned())],
+            _ => Vec::new(),
+        };
+        self.notes.iter().cloned().chain(left_over).chain(closing.into_iter().flatten()).collect()
+    }
+
+    /// Says how often good data gets what the standard would count against these bits.
+    fn chance_marks(&self) -> Option<String> {
+        match &self.result {
+            Judged::Blocks(result) => (result.failed_blocks > 0).then(|| {
+                format!(
+                    "{} failed, as about 8 in 10,000 good ones do",
+                    counted(result.failed_blocks, "block")
+                )
+            }),
+            Judged::Sequences(result) => {
+                let marked = result.rows().filter(|row| row.is_marked()).count() as u64;
+                let is_unjudged = |test: &&TestResult| test.needs.is_some();
+                let unjudged =
+                    result.tests.iter().filter(is_unjudged).flat_map(|test| &test.statistics);
+                let too_short = match unjudged
+                    .filter(|statistic| statistic.row().is_marked())
+                    .count()
+                {
+                    0 => "",
+                    _ => {
+                        ", and more often where a test is skipped, since its p-values do not hold at this length"
+                    }
+                };
+                (marked > 0).then(|| {
+                    let unmarked: f64 = result.rows().map(|row| 1.0 - row.chance_of_mark()).product();
+                    let percent = 100.0 * (1.0 - unmarked);
+                    format!(
+                        "the standard's own rule marks {marked} of the {} in its table. It makes no allowance for their number, so good data has a marked row in about {percent:.*}% of runs like this one{too_short}",
+                        counted(result.rows().count() as u64, "row"),
+                        if percent < 1.0 { 2 } else { 0 },
+                    )
+                })
+            }
+        }
+    }
+
+    fn headline(&self) -> String {
+        let verdict = self.result.verdict();
+        let words = match verdict {
+            Verdict::Error => {
+                return format!("{}: no test could be judged", paint(verdict, "NO VERDICT"));
+            }
+            _ => self.cause().unwrap_or_else(|| "no evidence against randomness".to_owned()),
+        };
+        let p = self.result.ln_p().map(shown).unwrap_or_default();
+        format!(
+            "{}: {words} (p = {p}, alpha = {})",
+            verdict_name(verdict, true),
+            p_value(Some(self.result.alpha().log10()))
+        )
+    }
+
+    fn what_was_read(&self) -> String {
+        let (count, length) = self.result.layout();
+        let (unit, standard) = match self.result {
+            Judged::Sequences(_) => ("sequence", "SP 800-22"),
+            Judged::Blocks(_) => ("block", "FIPS 140-2"),
+        };
+        let format =
+            [self.input.format].into_iter().chain(self.input.qualifiers.iter().map(String::as_str));
+        let format = printable(&format.collect::<Vec<_>>().join(", "));
+        format!(
+            "{} of {} bits, read as {format}, tested by {standard}",
+            counted(count, unit),
+            grouped(length as u64)
+        )
+    }
+
+    /// The verdict as one line, for a stage of a pipeline.
+    pub fn one_line(&self) -> String {
+        format!("{TOOL}: {}; {}\n", self.headline(), self.what_was_read())
+    }
+
+    /// The whole report. With the name of a `table_source`, the standard's table takes the place of ours.
+    pub fn text(&self, table_source: Option<&str>) -> Prose {
+        let mut text = Prose::from(format!("{}\n{}\n\n", self.headline(), self.what_was_read()));
+        let (explanation, lines) = match &self.result {
+            Judged::Sequences(result) => (
+                result.cause().and_then(|test| Some(evidence(test, worst_statistic(test)?))),
+                table_source
+                    .map_or_else(|| test_lines(result), |source| table::table(result, source)),
+            ),
+            Judged::Blocks(result) => (
+                failed_block_test(result).map(|FipsTestResult { test, failures, .. }| {
+                    let count = observed_and_expected(*failures, test.rate * result.blocks as f64);
+                    format!("A block failed the {} test {count}.", test.name)
+                }),
+                block_lines(result),
+            ),
+        };
+        explanation.into_iter().for_each(|sentence| text.push(format!("  {sentence}\n\n")));
+        text.push_command(lines + "\n");
+        self.advice.iter().for_each(|advice| text.push(format!("advice: {}\n", printable(advice))));
+        self.remarks().iter().for_each(|note| text.push(format!("note: {}\n", printable(note))));
+        text
+    }
+}
+
+fn test_lines(result: &SuiteResult) -> String {
+    let line = |name: &str, rows: &str, passed: &str, p: &str, verdict: &str| {
+        format!("  {name:<24}{rows:>4}{passed:>14}{p:>12}  {verdict}\n")
+    };
+    let of_test = |test: &TestResult| {
+        let rows = || test.statistics.iter().map(Statistic::row);
+        let fewest = rows().filter(|row| row.sequences > 0).min_by_key(|row| row.passed);
+        let passed =
+            fewest.map(|row| format!("{}/{}", row.passed, row.sequences)).unwrap_or_default();
+        let name = paint(test.verdict, test.verdict.name());
+        let verdict = match (test.needs, rows().filter(|row| row.is_marked()).count()) {
+            (Some(needs), _) => format!("needs --length {needs}"),
+            _ if test.worst.is_none() => "too few cycles".to_owned(),
+            (None, marked @ 1..) if test.verdict == Verdict::Pass => {
+                format!("{name} ({marked} marked)")
+            }
+            _ => name,
+        };
+        let p = test.worst.map(|(ln_p, _)| shown(ln_p)).unwrap_or_default();
+        line(test.test.name, &test.statistics.len().to_string(), &passed, &p, &verdict)
+    };
+    line("test", "rows", "fewest passes", "p", "verdict")
+        + &result.tests.iter().map(of_test).collect::<String>()
+}
+
+fn block_lines(result: &FipsResult) -> String {
+    let line = |name: &str, failures: &str, expected: &str, p: &str, verdict: &str| {
+        format!("  {name:<12}{failures:>14}{expected:>12}{p:>12}  {verdict}\n")
+    };
+    let of_test = |test: &FipsTestResult| {
+        let expected = format!("{:.2}", test.test.rate * result.blocks as f64);
+        let verdict = paint(test.verdict, test.verdict.name());
+        line(test.test.name, &test.failures.to_string(), &expected, &shown(test.ln_p), &verdict)
+    };
+    line("test", "failed blocks", "expected", "p", "verdict")
+        + &result.tests.iter().map(of_test).collect::<String>()
+}
