@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
 """Runs rngcheck over someone's collection of generators, for man/guide/detection.md.
 
-usage: collection.py LIST BYTES COMMAND
+usage: collection.py LIST BYTES COMMAND [FLAG]
 
 LIST has a generator's name and rngcheck's flags on each line, separated by a tab. COMMAND writes
-a generator's raw words, with {} for its name.
+a generator's raw words, with {} for its name. FLAG, such as --thorough, is given to every run.
 """
 
 import shlex
@@ -18,7 +18,7 @@ from battery import families
 
 
 def main() -> None:
-    if len(sys.argv) != 4:
+    if len(sys.argv) not in (4, 5):
         sys.exit(__doc__)
     build()
     verdicts: Counter[str] = Counter()
@@ -26,7 +26,7 @@ def main() -> None:
         name, flags = line.split("\t")[:2]
         count = int(sys.argv[2]) // (8 if "u64" in flags else 4)
         source = sys.argv[3].replace("{}", shlex.quote(name))
-        found = report(f"{source} | rngcheck {flags} -n {count}")
+        found = report(f"{source} | rngcheck {flags} -n {count} {''.join(sys.argv[4:])}")
         verdicts[found["verdict"]] += 1
         print(
             name, found["verdict"], found["input"]["count"], families(found), sep="\t", flush=True

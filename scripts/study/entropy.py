@@ -1,10 +1,12 @@
-"""rngentropy beside the truth, and beside NIST's ea_non_iid, for man/guide/noise.md.
+"""rngentropy beside the truth, and beside NIST's programs, for man/guide/noise.md.
 
-usage: entropy.py [truth|agreement|rows|growth]... [FILE]...
+usage: entropy.py [truth|agreement|tracks|rows|growth]... [FILE]...
 
-`agreement` and `rows` need ea_non_iid on the PATH. Each FILE, one sample a byte, joins `agreement`.
+`agreement` and `rows` need ea_non_iid on the PATH, and `tracks` needs ea_iid, ea_restart and
+ea_conditioning. Each FILE, one sample a byte, joins `agreement` and `tracks`.
 """
 
+import json
 import math
 import os
 import re
@@ -13,6 +15,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -67,8 +70,9 @@ def true_min_entropy(name: str, bits: int) -> float:
 def truth() -> Rows:
     def row(name: str, bits: int, true: float, data: bytes, form: str = "u8") -> list[object]:
         found = report(f"rngentropy -f {form} --bits {bits}", data)
-        figures = [true, found["min_entropy"], found["shannon_entropy"]]
-        return [name, bits, *(f"{figure:.3f}" for figure in figures), found["set_by"]["test"]]
+        figures = [true, found["min_entropy"], found["claimable_entropy"]]
+        flaw = found["flaws"][0]["kind"] if found["flaws"] else ""
+        return [name, bits, *(f"{figure:.3f}" for figure in figures), flaw]
 
     for name in ["uniform", *SOURCES]:
         for bits in WIDTHS:
@@ -79,6 +83,16 @@ def truth() -> Rows:
         readings = np.rint(2048 + np.rint(signal) + spread * noise).astype("<u2")
         true = -math.log2(math.erf(0.5 / spread / math.sqrt(2)))
         yield row(name, 12, true, readings.tobytes(), "u16")
+    random, places = np.random.default_rng(2), np.arange(MILLION)
+    mains = 9000 * np.sin(places / 318.3) + 900 * np.sin(places / 106.1) + places / 100
+    true = -math.log2(math.erf(0.5 / 3 / math.sqrt(2)))
+    yield row("mains", 16, true, np.rint(20000 + mains + 3 * noise).astype("<u2").tobytes(), "u16")
+    for period, bits in [(1000, 1), (500_000, 1), (32_768, 8), (400_000, 8)]:
+        flips = np.packbits(random.random((MILLION, bits)) < 0.15, axis=1)[:, 0] >> (8 - bits)
+        pattern = random.integers(0, 2**bits, period, dtype=np.uint8)[places % period]
+        yield row(
+            f"power-ups of {period}", bits, -bits * math.log2(0.85), (pattern ^ flips).tobytes()
+        )
 
 
 def agreement(files: Sequence[Path]) -> Rows:
@@ -93,6 +107,55 @@ def agreement(files: Sequence[Path]) -> Rows:
             theirs = re.findall(rf"{label} .* Estimate: min entropy = (\S+)", printed)
             pairs += zip(ours, theirs, strict=True)
         yield [name, len(pairs), f"{max(abs(a - float(b)) for a, b in pairs):.0e}"]
+
+
+def tracks(files: Sequence[Path]) -> Rows:
+    """The IID track, the restart tests and conditioning: the largest difference, decisions, times."""
+
+    def timed(command: str) -> tuple[str, float]:
+        start = time.perf_counter()
+        done = subprocess.run(command.split(), capture_output=True, text=True, check=False)
+        return done.stdout, time.perf_counter() - start
+
+    def figures(pattern: str, printed: str) -> list[float]:
+        return [float(figure) for figure in re.findall(pattern, printed)]
+
+    def row(name: str, flag: str, peer: str) -> list[object]:
+        (text, seconds), (printed, peer_seconds) = (
+            timed(f"rngentropy -f u8 --json samples {flag}"),
+            timed(peer),
+        )
+        found = json.loads(text)
+        if "iid" in found:
+            ours = [found["iid_entropy"], *(test["statistic"] for test in found["iid_tests"])]
+            theirs = figures(
+                r"(?:Assessed min entropy:|: T =|: W =|Unpermuted result \S+ =) (\S+)", printed
+            )
+            passed = [found["iid"], "Failed" not in printed]
+        elif "row_entropy" in found:
+            ours, theirs = (
+                [found["row_entropy"], found["column_entropy"]],
+                figures(r"H_[rc]: (\S+)", printed),
+            )
+            passed = [found["verdict"] == "pass", "Validation Test Passed" in printed]
+        else:
+            bits = 200 * found["bits_per_sample"]
+            printed = timed(f"ea_conditioning -v {bits} 256 256 {found['input_entropy']!r}")[0]
+            ours, theirs = [found["conditioned_entropy"]], figures(r"h_out = (\S+)", printed)
+            passed = [found["full_entropy"], "Full Entropy" in printed]
+        gaps = [abs(a - b) for a, b in zip(ours, theirs)]
+        times = [f"{seconds:.2f}", f"{peer_seconds:.2f}"]
+        return [name, flag, len(gaps), f"{max(gaps, default=0):.0e}", *passed, *times]
+
+    inputs = {
+        f"{name}, {bits}": source(name, bits) for name, bits in [("biased", 4), ("uniform", 8)]
+    }
+    for name, data in (inputs | {file.name: file.read_bytes() for file in files}).items():
+        Path("samples").write_bytes(data)
+        yield row(name, "--iid", "ea_iid -vv samples")
+        yield row(name, "--condition 200,256", "true")
+        if len(data) == MILLION:
+            yield row(name, "--restart --initial 0.8", "ea_restart -vv samples 0.8")
 
 
 def usage(command: str) -> tuple[float, float, float]:
@@ -135,8 +198,21 @@ def main() -> None:
     build()
     files: list[Path] = []
     parts = {
-        "truth": (["source", "bits", "truth", "estimate", "Shannon", "set by"], truth()),
+        "truth": (["source", "bits", "truth", "standard", "claimable", "flaw"], truth()),
         "agreement": (["samples", "figures", "largest difference"], agreement(files)),
+        "tracks": (
+            [
+                "samples",
+                "flag",
+                "figures",
+                "largest difference",
+                "passes",
+                "NIST's passes",
+                "seconds",
+                "NIST's seconds",
+            ],
+            tracks(files),
+        ),
         "rows": (["work", "seconds", "beside", "seconds", "speed", "must, goal"], rows()),
         "growth": (["bytes", "1e6: seconds", "CPU", "MiB", "1e7: seconds", "CPU", "MiB"], growth()),
     }

@@ -12,9 +12,9 @@ use crate::decode::{Options, Purpose, Reader, UNPACK_BITS};
 use crate::model::Model;
 use crate::sample::Range;
 
-use crate::entropy::{self, MAX_SAMPLES, Samples, TOOL};
+use crate::entropy::{self, Conditioner, MAX_SAMPLES, Request, Samples, TOOL};
 use crate::error::{Result, bail};
-use crate::math::notation::grouped;
+use crate::math::notation::{self, grouped};
 use crate::report::Verdict;
 use clap::Parser;
 
@@ -23,22 +23,23 @@ use clap::Parser;
 const MIN_TEXT_BYTES: usize = 32;
 
 const EPILOGUE: &str = "Exit status:
-  0  done; with --at-least, the min-entropy is at least H and no rule was found
-  1  with --at-least, the min-entropy is under H or the samples are predictable
+  0  done; with --at-least, --iid or --restart, the samples pass
+  1  with one of those, they fail it or are predictable
   2  wrong usage, unreadable input, or too few or too many samples
 
 Examples:
   gen chacha20 -n 1e5 -f u8 > samples.bin; rngentropy -f u8 samples.bin
   gen chacha20 -n inf -f u16 | rngentropy -f u16 -n 1e5 --at-least 2.5
-  gen chacha20 -n 1e5 | rngentropy --resolution 4 --json
+  gen chacha20 -n 1e5 | rngentropy --resolution 4 --iid --condition 128,256
   gen mt19937 -n 1e5 -f u8 | rngentropy -f u8 --at-least 2.5   # exit 1";
 
 /// How many bits of entropy a sample of a noise source gives
 ///
 /// The figure is the min-entropy of NIST SP 800-90B: the least of the ten estimators of section
-/// 6.3, on the samples and on their bit string. They give a pseudo-random generator nearly full
-/// marks, so the samples are also searched for a rule that predicts them. An estimate is not a
-/// certification.
+/// 6.3, on the samples and on their bit string. It is lowered where a repeating pattern, a tone or
+/// drift makes the samples easier to guess than that. The estimators give a pseudo-random generator
+/// nearly full marks, so the samples are also searched for a rule that predicts them. An estimate is
+/// not a certification.
 ///
 /// Give it raw samples, a million if you can and at most 16Mi (16,777,216). They need not be
 /// uniform: --bits and --range say only which values are possible. Of integers wider than 8 bits
@@ -56,9 +57,29 @@ Examples:
     _ => flag,
 }))]
 pub struct Rngentropy {
-    /// Exit 1 if the min-entropy is under H bits a sample, or the samples are predictable
+    /// Exit 1 if under H bits a sample can be claimed
     #[arg(long, value_name = "H", value_parser = bits_per_sample, allow_negative_numbers = true)]
     at_least: Option<f64>,
+    /// Test whether the samples are independent and alike
+    ///
+    /// This is the IID track of section 5. If they are, the figure is that of the most common value
+    /// alone, which is often much higher. If not, the exit status is 1.
+    #[arg(long)]
+    iid: bool,
+    /// The samples are 1,000 from each of 1,000 restarts
+    ///
+    /// They come one restart after another. The tests of section 3.1.4 are run, and the exit status is
+    /// 1 if they fail.
+    #[arg(long)]
+    restart: bool,
+    /// The estimate that --restart checks [default: made from the same samples]
+    #[arg(long, value_name = "H", requires = "restart", value_parser = bits_per_sample, allow_negative_numbers = true, hide_short_help = true)]
+    initial: Option<f64>,
+    /// Give the entropy of N_OUT bits hashed from N_IN samples
+    ///
+    /// The function must be one that section 3.1.5 lists as vetted, such as SHA-256.
+    #[arg(long, value_name = "N_IN,N_OUT", value_parser = conditioner)]
+    condition: Option<Conditioner>,
     #[command(flatten)]
     input: InputFlags,
     #[command(flatten)]
@@ -79,7 +100,9 @@ impl Tool for Rngentropy {
         let template = format!("{TOOL}: estimating, {{pos}} of {{len}} steps done in {{elapsed}}");
         let progress = Progress::computing(&template);
         let bar = &progress.bar;
-        let mut assessment = entropy::assess(&samples, summary, self.at_least, |steps| {
+        let Self { at_least, iid, restart, initial, condition: conditioner, .. } = self;
+        let request = Request { at_least, iid, restart, initial, conditioner };
+        let mut assessment = entropy::assess(&samples, summary, request, |steps| {
             bar.set_length(steps);
             bar.inc(1);
         })?;
@@ -166,6 +189,15 @@ fn check_limit(count: u64) -> Result<()> {
         );
     }
     Ok(())
+}
+
+fn conditioner(text: &str) -> std::result::Result<Conditioner, String> {
+    let Some((samples, bits)) = text.split_once(',').filter(|(_, bits)| !bits.contains(',')) else {
+        return Err("expected a number of samples and a number of bits, such as 512,256".to_owned());
+    };
+    let (input_samples, output_bits) =
+        (notation::positive_count(samples)?, notation::positive_count(bits)?);
+    Ok(Conditioner { input_samples, output_bits })
 }
 
 fn bits_per_sample(text: &str) -> std::result::Result<f64, &'static str> {

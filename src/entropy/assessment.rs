@@ -1,9 +1,12 @@
 //! An [`Assessment`] holds everything that `rngentropy` reports. It is serialised as it stands for
 //! the JSON report, so its field names are part of the output. `text` writes it for a reader.
 
+use super::conditioning::Conditioned;
 use super::flaws::Flaw;
 use super::health::HealthCutoffs;
+use super::iid::IidTest;
 use super::predictable::ExactRule;
+use super::restart::Restarts;
 use crate::input::InputSummary;
 use crate::report::Verdict;
 use serde::Serialize;
@@ -13,13 +16,21 @@ use serde::Serialize;
 pub struct Assessment {
     pub tool: &'static str,
     pub input: InputSummary,
-    /// Pass or fail, if `at_least` is given. Otherwise it is `Structured` for predictable samples,
+    /// Pass or fail, if a test was asked for. Otherwise it is `Structured` for predictable samples,
     /// and `None` for any others.
     pub verdict: Option<Verdict>,
     /// The min-entropy that the user requires.
     pub at_least: Option<f64>,
-    /// The lowest of all the estimates.
+    /// The standard's figure: the lowest of its estimates, or what the restart tests make of that.
     pub min_entropy: f64,
+    /// That figure, or less where a pattern, a tone or a rule makes the samples easier to guess.
+    pub claimable_entropy: f64,
+    #[serde(flatten)]
+    pub iid: Option<IidResult>,
+    #[serde(flatten)]
+    pub restarts: Option<Restarts>,
+    #[serde(flatten)]
+    pub conditioned: Option<Conditioned>,
     pub shannon_entropy: f64,
     /// The width of the samples that the estimators saw.
     pub bits_per_sample: u32,
@@ -36,13 +47,25 @@ pub struct Assessment {
     /// True if `structure` holds a rule, in which case the estimates mean nothing.
     pub predictable: bool,
     pub structure: Option<ExactRule>,
-    /// The number of samples that hold 256 bits of entropy, or `None` if `min_entropy` is 0.
+    /// The number of samples that hold 256 bits of entropy, or `None` if they have none.
     pub samples_for_256_bits: Option<u64>,
-    /// The cutoffs that suit `min_entropy`, or `None` if it is 0.
+    /// The cutoffs that suit the figure, or `None` if it is 0.
     pub health_tests: Option<HealthCutoffs>,
     pub results: Vec<EstimatorResult>,
     pub warnings: Vec<String>,
     pub notes: Vec<String>,
+}
+
+/// The tests of whether the samples are independent and identically distributed.
+#[derive(Debug, Serialize)]
+pub struct IidResult {
+    pub iid: bool,
+    /// The estimate of the IID track, which holds only if they are.
+    pub iid_entropy: f64,
+    pub iid_tests: Vec<IidTest>,
+    /// With restarts, the same tests of the samples column by column, if the rows passed.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub column_iid_tests: Vec<IidTest>,
 }
 
 /// The estimator that gave the lowest estimate.
@@ -56,6 +79,8 @@ pub struct LowestEstimate {
     pub on: &'static str,
     /// What it measures, as a phrase that completes "It measures ...".
     pub meaning: &'static str,
+    #[serde(skip)]
+    pub sees_repeats: bool,
 }
 
 /// One estimator's estimates, on the samples and on their bit string.

@@ -32,6 +32,8 @@ pub struct Estimator {
     pub section: &'static str,
     /// What it measures, as a phrase that completes "It measures ...".
     pub meaning: &'static str,
+    /// Whether one long repeat can make its estimate low.
+    pub sees_repeats: bool,
 }
 
 /// Estimators that are computed in one task because they share most of their work. Only the two
@@ -46,8 +48,17 @@ pub struct EstimatorGroup {
 }
 
 const fn estimator(name: &'static str, section: &'static str, meaning: &'static str) -> Estimator {
-    Estimator { name, section, meaning }
+    Estimator { name, section, meaning, sees_repeats: false }
 }
+
+impl Estimator {
+    const fn seeing_repeats(self) -> Self {
+        Self { sees_repeats: true, ..self }
+    }
+}
+
+/// The IID track has only this many of [`GROUPS`], from the start (section 6.1).
+pub const IID_GROUPS: usize = 1;
 
 #[rustfmt::skip]
 pub const GROUPS: [EstimatorGroup; 9] = [
@@ -73,8 +84,8 @@ pub const GROUPS: [EstimatorGroup; 9] = [
     },
     EstimatorGroup {
         members: &[
-            estimator("t-tuple", "6.3.5", "how often the commonest sequences of values come up"),
-            estimator("longest-repeated-substring", "6.3.6", "how often long sequences come up twice"),
+            estimator("t-tuple", "6.3.5", "how often the commonest sequences of values come up").seeing_repeats(),
+            estimator("longest-repeated-substring", "6.3.6", "how often long sequences come up twice").seeing_repeats(),
         ],
         bits_only: false,
         estimate: |series| {
@@ -83,22 +94,22 @@ pub const GROUPS: [EstimatorGroup; 9] = [
         },
     },
     EstimatorGroup {
-        members: &[estimator("multi-mcw", "6.3.7", "how often the commonest recent value comes next")],
+        members: &[estimator("multi-mcw", "6.3.7", "how often the commonest recent value comes next").seeing_repeats()],
         bits_only: false,
         estimate: |series| vec![multi_mcw(series, MCW_WINDOWS)],
     },
     EstimatorGroup {
-        members: &[estimator("lag", "6.3.8", "how often a value repeats the one a fixed distance before")],
+        members: &[estimator("lag", "6.3.8", "how often a value repeats the one a fixed distance before").seeing_repeats()],
         bits_only: false,
         estimate: |series| vec![lag(series, LAGS)],
     },
     EstimatorGroup {
-        members: &[estimator("multi-mmc", "6.3.9", "how well the last few values foretell the next")],
+        members: &[estimator("multi-mmc", "6.3.9", "how well the last few values foretell the next").seeing_repeats()],
         bits_only: false,
         estimate: |series| vec![multi_mmc(series, MMC_ORDERS, MMC_CAPACITY)],
     },
     EstimatorGroup {
-        members: &[estimator("lz78y", "6.3.10", "how well sequences seen before foretell the next value")],
+        members: &[estimator("lz78y", "6.3.10", "how well sequences seen before foretell the next value").seeing_repeats()],
         bits_only: false,
         estimate: |series| vec![lz78y(series, LZ78Y_MAX_LENGTH, LZ78Y_CAPACITY)],
     },

@@ -6,14 +6,18 @@
 //! is the probability that two samples picked at random are equal. The flaws are:
 //! - drift, if the rate is raised about equally at all lags;
 //! - stickiness, if it is raised most at lag 1, or if the samples hardly ever change;
-//! - a period, if it is raised most at a later lag;
 //! - alternation, if it is raised nowhere and is too low at lag 1;
 //! - bias, if the most common value is more frequent than a uniform distribution allows.
+//!
+//! A rate that is raised most at a later lag is left to [`super::regularity`], whose findings this
+//! module also puts into words. Lags and positions have no commas, so that they can be pasted into a command.
 //!
 //! The thresholds are design choices. They only affect the wording of the explanation.
 
 use super::catalogue::LAGS;
+use super::estimator::Repeat;
 use super::predictor::matches_by_lag;
+use super::regularity::{Linear, Periodic, Regularity};
 use super::series::{Series, match_probability};
 use serde::Serialize;
 
@@ -36,16 +40,98 @@ const FLAT_Z: f64 = 5.0;
 /// drifting.
 const MAX_DRIFT_RATE: f64 = 0.9;
 
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum FlawKind {
+    Period,
+    Echo,
+    Tone,
+    Copy,
+    Drift,
+    Stickiness,
+    Alternation,
+    Bias,
+}
+
 /// One defect of the samples. The field names appear in the JSON report.
 #[derive(Debug, Serialize)]
 pub struct Flaw {
-    /// One of "period", "drift", "stickiness", "alternation" and "bias".
-    pub kind: &'static str,
-    /// The length of the period, for a flaw of that kind.
+    pub kind: FlawKind,
+    /// The length of a period, or the lag of an echo.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub period: Option<usize>,
+    /// The period of a tone, in samples.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tone_period: Option<f64>,
     /// The sentence that describes the flaw in the report.
     pub meaning: String,
+}
+
+impl Flaw {
+    fn new(kind: FlawKind, meaning: String) -> Self {
+        Self { kind, period: None, tone_period: None, meaning }
+    }
+
+    pub fn of_regularity(regularity: &Regularity) -> Self {
+        match *regularity {
+            Regularity::Periodic(Periodic { lag, is_echo, matches, chance, .. }) => {
+                let (kind, lead) = match is_echo {
+                    true => (
+                        FlawKind::Echo,
+                        format!("The samples echo those {lag} before them: two that far apart"),
+                    ),
+                    false => (
+                        FlawKind::Period,
+                        format!(
+                            "A pattern of {lag} samples repeats: samples at the same place in it"
+                        ),
+                    ),
+                };
+                let meaning = format!(
+                    "{lead} are equal {} of the time, where chance gives {}.",
+                    percent(matches),
+                    percent(chance)
+                );
+                Self { period: Some(lag), ..Self::new(kind, meaning) }
+            }
+            Regularity::Linear(Linear { tone, hits, chance, .. }) => {
+                let (kind, lead) = match tone {
+                    Some(tone) => {
+                        let places = (2.0 - tone.period.log10().floor()).max(0.0) as usize;
+                        let others = if tone.count > 1 { ", among others" } else { "" };
+                        (
+                            FlawKind::Tone,
+                            format!(
+                                "There is a tone with a period of {:.places$} samples{others}",
+                                tone.period
+                            ),
+                        )
+                    }
+                    None => {
+                        (FlawKind::Drift, "The source drifts, or its noise is filtered".to_owned())
+                    }
+                };
+                let meaning = format!(
+                    "{lead}: a guess from the earlier samples is right {} of the time, where the commonest value is right {}.",
+                    percent(hits),
+                    percent(chance)
+                );
+                Self { tone_period: tone.map(|tone| tone.period), ..Self::new(kind, meaning) }
+            }
+        }
+    }
+
+    pub fn of_copy(Repeat { starts, length }: Repeat) -> Self {
+        let [earlier, later] = starts.map(|start| format!("{} to {}", start + 1, start + length));
+        let meaning = match starts[1] - starts[0] {
+            1 => format!("Samples {} to {} are all equal", starts[0] + 1, starts[1] + length),
+            _ => format!("Samples {later} repeat {earlier}"),
+        };
+        Self::new(
+            FlawKind::Copy,
+            meaning + ", which is far more than chance gives. That alone makes the figure low.",
+        )
+    }
 }
 
 /// Returns at most one flaw in the order of the samples, followed by the bias if there is one.
@@ -62,14 +148,14 @@ pub fn flaws(series: &Series, levels: usize) -> Vec<Flaw> {
     let expected = match_probability(&series.counts);
     let max_rate = rates.iter().copied().fold(0.0, f64::max);
     let mut flaws = Vec::new();
-    let mut add_flaw = |kind, period, meaning| flaws.push(Flaw { kind, period, meaning });
+    let mut add_flaw = |kind, meaning| flaws.push(Flaw::new(kind, meaning));
 
     // This estimates the sum of the autocorrelations. Serial dependence multiplies the variance of
     // a value's count by about 1 + 2 * that sum, which the check for bias allows for.
     let autocorrelation_sum: f64 =
         rates.iter().map(|rate| (rate - expected) / (1.0 - expected)).sum();
     if max_rate - expected > FLAW_Z * standard_error(expected) {
-        // Multiples of a period match as well as the period does, so the lag to report is the first
+        // Multiples of a period match as well as the period does, so the lag that counts is the first
         // one whose rate is close to the highest.
         let near_max = max_rate
             - (max_rate - expected) / PEAK_EXCESS_DIVISOR
@@ -87,18 +173,13 @@ pub fn flaws(series: &Series, levels: usize) -> Vec<Flaw> {
             percent(rates[lag - 1]),
             percent(expected)
         );
-        if lag > 1 {
-            let meaning = format!(
-                "There is a period of {lag}: a sample equals the one {lag} before it {matches}."
-            );
-            add_flaw("period", Some(lag), meaning);
-        } else if is_flat && max_rate < MAX_DRIFT_RATE {
+        if is_flat && max_rate < MAX_DRIFT_RATE {
             let meaning = format!("The source drifts: nearby samples are equal {matches}.");
-            add_flaw("drift", None, meaning);
-        } else {
+            add_flaw(FlawKind::Drift, meaning);
+        } else if lag == 1 {
             let meaning =
                 format!("The source is sticky: a sample repeats the one before it {matches}.");
-            add_flaw("stickiness", None, meaning);
+            add_flaw(FlawKind::Stickiness, meaning);
         }
     } else if expected - rates[0] > FLAW_Z * standard_error(expected) {
         let meaning = format!(
@@ -106,7 +187,7 @@ pub fn flaws(series: &Series, levels: usize) -> Vec<Flaw> {
             percent(rates[0]),
             percent(expected)
         );
-        add_flaw("alternation", None, meaning);
+        add_flaw(FlawKind::Alternation, meaning);
     }
 
     let mode_proportion = series.counts.iter().max().map_or(0.0, |&max| max as f64 / count);
@@ -119,7 +200,7 @@ pub fn flaws(series: &Series, levels: usize) -> Vec<Flaw> {
             percent(mode_proportion),
             percent(uniform)
         );
-        add_flaw("bias", None, meaning);
+        add_flaw(FlawKind::Bias, meaning);
     }
     flaws
 }

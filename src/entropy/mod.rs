@@ -4,35 +4,44 @@
 //!
 //! [`Samples`] reduces the input to at most 8 bits a sample. [`assess`] runs the estimators on
 //! those samples and on their bit string, and takes the lowest estimate (section 3.1.3). Beside
-//! them, `flaws` looks for the reason why the estimate is low, and `predictable` looks for a
-//! deterministic rule, which the estimators would miss. [`text()`] writes the result for a reader.
+//! them, `regularity` and `predictable` look for what the estimators would miss, which lowers the
+//! figure that can be claimed. `flaws` and `explanation` say why the figure is low. `iid`, `restart`
+//! and `conditioning` are the other parts of the standard. [`text()`] writes the result for a reader.
 
 mod assessment;
 mod catalogue;
+mod conditioning;
 mod confidence;
+mod estimates;
 mod estimator;
+mod explanation;
 mod flaws;
 mod health;
+mod iid;
 mod predictable;
 mod predictor;
+mod regularity;
 mod rereadings;
+mod restart;
 mod samples;
 mod series;
 #[cfg(test)]
 mod tests;
 mod text;
 
+pub use conditioning::Conditioner;
 pub use samples::{MAX_SAMPLES, Samples};
 pub use text::{one_line, text};
 
-use crate::error::{Result, invalid};
+use crate::error::{Result, bail};
 use crate::input::InputSummary;
-use crate::math::notation::counted;
+use crate::math::notation::{counted, grouped};
 use crate::report::Verdict;
-use assessment::{Assessment, EstimatorResult, LowestEstimate};
-use catalogue::{Estimator, GROUPS};
+use assessment::{Assessment, EstimatorResult, IidResult};
+use catalogue::{GROUPS, IID_GROUPS};
+use estimates::{GroupEstimates, Task};
 use health::HealthCutoffs;
-use rayon::ThreadPoolBuilder;
+use restart::{Restarts, SanityCheck};
 use series::{Series, changes};
 
 pub const TOOL: &str = "rngentropy";
@@ -40,86 +49,140 @@ pub const TOOL: &str = "rngentropy";
 const RECOMMENDED_SAMPLES: u64 = 1_000_000;
 const NO_CERTIFICATION: &str = "an estimate is not a certification: no test of samples can show that a source is unpredictable, and SP 800-90B also asks for a model of the noise, restart tests and health tests";
 
-/// Two tasks take most of the time, so more threads than this would only hold more memory.
-const MAX_THREADS: usize = 4;
+/// What the user asks for beyond the estimate.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Request {
+    /// The entropy that the samples must have.
+    pub at_least: Option<f64>,
+    pub iid: bool,
+    pub restart: bool,
+    /// The estimate that the restart tests check, if it is not to be made from the same samples.
+    pub initial: Option<f64>,
+    pub conditioner: Option<Conditioner>,
+}
 
-/// A piece of the work, which stores its result in a variable that it borrows.
-type Task<'a> = Box<dyn FnOnce() + Send + 'a>;
-
-/// For each group of estimators, its members' estimates. The list is empty if the group did not
-/// run.
-type GroupEstimates = [Vec<Option<f64>>; GROUPS.len()];
-
-/// Assesses the samples. If `at_least` is given, the verdict says whether they have that much
-/// min-entropy. Each time a task ends, `progress` is called with the total number of tasks.
+/// Assesses the samples. Each time a task ends, `progress` is called with the total number of tasks.
 pub fn assess(
     samples: &Samples,
     input: InputSummary,
-    at_least: Option<f64>,
+    request: Request,
     progress: impl Fn(u64) + Sync,
 ) -> Result<Assessment> {
+    let (width, max_entropy) = (samples.width(), (samples.levels as f64).log2());
+    check_restarts(request, samples.narrow.len(), max_entropy)?;
+    let columns = request.restart.then(|| restart::transposed(&samples.narrow));
+    let iid_tests = request.iid.then(|| {
+        let rows = iid::test(&samples.narrow);
+        let columns = columns.as_deref().filter(|_| iid::all_pass(&rows)).map(iid::test);
+        (rows, columns.unwrap_or_default())
+    });
+    // Samples that are not IID are assessed as if that had not been asked.
+    let is_iid = iid_tests
+        .as_ref()
+        .is_some_and(|(rows, columns)| iid::all_pass(rows) && iid::all_pass(columns));
+    let groups = if is_iid { &GROUPS[..IID_GROUPS] } else { &GROUPS[..] };
+
     let original = Series::new(samples.narrow.clone());
+    let by_columns = columns.clone().map(Series::new);
     // Samples of two values are a bit string already. If the number of levels is not a power of
     // two, some patterns of bits never occur, so a bit string would measure the encoding and not
     // the source: a fair die would get under one bit.
-    let width = samples.width();
     let has_bits = samples.levels.is_power_of_two();
     let bits = (original.alphabet_size() > 2 && has_bits)
         .then(|| Series::bit_string(&samples.narrow, width));
-    let no_bit_string_note = (original.alphabet_size() > 2 && !has_bits).then(|| {
-        format!(
-            "a sample is one of {} values, which is no power of two, so there is no bit string to assess; NIST's program would write each in binary, and may give a much lower figure",
-            samples.levels
-        )
-    });
-    let (mut on_samples, mut on_bits) = (GroupEstimates::default(), GroupEstimates::default());
-    let mut structure = Ok(None);
-    let mut flaws = Vec::new();
-    let mut shannon_entropy = 0.0;
+    let [mut on_samples, mut on_bits, mut on_columns]: [GroupEstimates; 3] = Default::default();
+    let (mut structure, mut regularities, mut flaws, mut shannon_entropy) =
+        (Ok(None), Vec::new(), Vec::new(), 0.0);
     // The long tasks come first, so that the threads end together.
     let mut tasks: Vec<Task> = vec![Box::new(|| structure = predictable::exact_rule(samples))];
     if let Some(bits) = &bits {
-        tasks.extend(estimator_tasks(bits, &mut on_bits));
+        tasks.extend(estimates::tasks(bits, groups, &mut on_bits));
     }
-    tasks.extend(estimator_tasks(&original, &mut on_samples));
-    tasks.push(Box::new(|| shannon_entropy = samples.shannon_entropy()));
     if original.alphabet_size() > 1 {
+        tasks.push(Box::new(|| regularities = regularity::find(samples, &original)));
         tasks.push(Box::new(|| flaws = flaws::flaws(&original, samples.levels)));
     }
-    run_all(tasks, progress)?;
+    if let Some(columns) = &by_columns {
+        tasks.extend(estimates::tasks(columns, groups, &mut on_columns));
+    }
+    tasks.extend(estimates::tasks(&original, groups, &mut on_samples));
+    tasks.push(Box::new(|| shannon_entropy = samples.shannon_entropy()));
+    estimates::run_all(tasks, progress)?;
 
     let structure = structure?;
-    let results = results(&on_samples, &on_bits, width);
-    let (min_entropy, set_by) = lowest(&results);
+    let results = estimates::results(groups, &on_samples, &on_bits, width);
+    let (estimate, set_by) = estimates::lowest(&results);
     let min_of = |estimate: fn(&EstimatorResult) -> Option<f64>| {
         results.iter().filter_map(estimate).reduce(f64::min)
     };
+    let h_original = min_of(|result| result.h_original).unwrap_or(estimate);
+    let restarts = columns.map(|columns| {
+        let initial_entropy = request.initial.unwrap_or(estimate);
+        Restarts {
+            initial_entropy,
+            row_entropy: h_original,
+            column_entropy: on_columns
+                .iter()
+                .flatten()
+                .flatten()
+                .copied()
+                .fold(max_entropy, f64::min),
+            sanity_check: SanityCheck::of(&samples.narrow, &columns, initial_entropy, |sample| {
+                samples.value(sample)
+            }),
+        }
+    });
+    let min_entropy = restarts.as_ref().map_or(Some(estimate), Restarts::entropy);
+    let figure =
+        regularities.iter().map(|found| found.entropy()).fold(min_entropy.unwrap_or(0.0), f64::min);
     let predictable = structure.is_some();
-    let verdict = match at_least {
-        Some(required) if predictable || min_entropy < required => Some(Verdict::Fail),
-        Some(_) => Some(Verdict::Pass),
-        None => predictable.then_some(Verdict::Structured),
-    };
+    let claimable_entropy = if predictable { 0.0 } else { figure };
+
+    let is_tested = request.at_least.is_some() || request.iid || request.restart;
+    let falls_short = request.at_least.is_some_and(|required| figure < required);
+    let verdict =
+        match predictable || falls_short || min_entropy.is_none() || request.iid && !is_iid {
+            true if is_tested => Some(Verdict::Fail),
+            true => Some(Verdict::Structured),
+            false => is_tested.then_some(Verdict::Pass),
+        };
     let too_few_warning = (input.count < RECOMMENDED_SAMPLES).then(|| {
         format!(
             "only {}: the standard asks for a million, and with fewer the figure is less sure",
             counted(input.count, "sample")
         )
     });
-    let positive_entropy = (min_entropy > 0.0).then_some(min_entropy);
+    let no_bit_string_note = (original.alphabet_size() > 2 && !has_bits).then(|| {
+        format!(
+            "a sample is one of {} values, which is no power of two, so there is no bit string to assess; NIST's program would write each in binary, and may give a much lower figure",
+            samples.levels
+        )
+    });
+    let positive_entropy = (figure > 0.0).then_some(figure);
     Ok(Assessment {
         tool: TOOL,
         input,
         verdict,
-        at_least,
-        min_entropy,
+        at_least: request.at_least,
+        min_entropy: min_entropy.unwrap_or(0.0),
+        claimable_entropy,
+        iid: iid_tests.map(|(iid_tests, column_iid_tests)| IidResult {
+            iid: is_iid,
+            iid_entropy: estimates::lowest(&results[..IID_GROUPS]).0,
+            iid_tests,
+            column_iid_tests,
+        }),
+        restarts,
+        conditioned: request
+            .conditioner
+            .map(|conditioner| conditioner.applied(claimable_entropy, samples.whole_width())),
         shannon_entropy,
         bits_per_sample: width,
-        max_entropy: (samples.levels as f64).log2(),
-        h_original: min_of(|result| result.h_original).unwrap_or(min_entropy),
+        max_entropy,
+        h_original,
         h_bitstring: min_of(|result| result.h_bitstring),
+        flaws: explanation::flaws(&original, flaws, &regularities, estimate, &set_by),
         set_by,
-        flaws,
         predictable,
         structure,
         samples_for_256_bits: positive_entropy.map(|bits| (256.0 / bits).ceil() as u64),
@@ -136,24 +199,15 @@ pub fn assess(
     })
 }
 
-/// Starts the tasks in order and waits for them all. Each time one ends, it calls `progress` with
-/// the total number of tasks.
-fn run_all(tasks: Vec<Task>, progress: impl Fn(u64) + Sync) -> Result<()> {
-    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
-    let pool = ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .build()
-        .map_err(|error| invalid!("cannot start a thread: {error}"))?;
-    let count = tasks.len() as u64;
-    let progress = &progress;
-    pool.scope_fifo(|scope| {
-        for task in tasks {
-            scope.spawn_fifo(move |_| {
-                task();
-                progress(count);
-            });
-        }
-    });
+fn check_restarts(request: Request, count: usize, max_entropy: f64) -> Result<()> {
+    if request.restart && count != restart::SIDE.pow(2) {
+        bail!(
+            "--restart needs exactly 1,000,000 samples, the first 1,000 from each of 1,000 restarts, and there are {}",
+            grouped(count as u64)
+        );
+    } else if request.initial.is_some_and(|initial| initial > max_entropy) {
+        bail!("--initial is more than the {max_entropy:.3} bits that one assessed sample can hold");
+    }
     Ok(())
 }
 
@@ -162,66 +216,4 @@ fn run_all(tasks: Vec<Task>, progress: impl Fn(u64) + Sync) -> Result<()> {
 /// assessing only one byte in four would hide the dependence between neighbouring bytes.
 pub fn depends_on_word_size(samples: &Samples) -> bool {
     !rereadings::bytes_of_words(&samples.whole, 4).looks_uniform() && changes(&samples.whole) > 0
-}
-
-/// Returns a task for each group of estimators that applies to `series`, slowest first.
-fn estimator_tasks<'a>(series: &'a Series, estimates: &'a mut GroupEstimates) -> Vec<Task<'a>> {
-    let groups = GROUPS.iter().zip(estimates);
-    let mut groups: Vec<_> =
-        groups.filter(|(group, _)| !group.bits_only || series.alphabet_size() <= 2).collect();
-    // The only group with two members sorts suffixes, which takes the longest.
-    groups.sort_by_key(|(group, _)| std::cmp::Reverse(group.members.len()));
-    let tasks = groups.into_iter().map(|(group, estimates)| -> Task {
-        Box::new(move || {
-            *estimates = match series.alphabet_size() {
-                1 => vec![Some(0.0); group.members.len()],
-                _ => (group.estimate)(series),
-            }
-        })
-    });
-    tasks.collect()
-}
-
-/// Combines the estimates on the samples and on the bit string, in the order of the catalogue.
-fn results(
-    on_samples: &GroupEstimates,
-    on_bits: &GroupEstimates,
-    width: u32,
-) -> Vec<EstimatorResult> {
-    let mut results = Vec::new();
-    for ((group, on_samples), on_bits) in GROUPS.iter().zip(on_samples).zip(on_bits) {
-        for (index, &Estimator { name, section, .. }) in group.members.iter().enumerate() {
-            let [h_original, h_bitstring] =
-                [on_samples, on_bits].map(|estimates| estimates.get(index).copied().flatten());
-            let scaled = h_bitstring.map(|bits| bits * f64::from(width));
-            let min_entropy = h_original.into_iter().chain(scaled).reduce(f64::min);
-            let ran = !(on_samples.is_empty() && on_bits.is_empty());
-            let reason =
-                min_entropy.is_none().then_some(if ran { "too few samples" } else { "needs bits" });
-            results.push(EstimatorResult {
-                test: name,
-                section,
-                min_entropy,
-                h_original,
-                h_bitstring,
-                reason,
-            });
-        }
-    }
-    results
-}
-
-/// Returns the lowest estimate, and the first estimator that gives it.
-fn lowest(results: &[EstimatorResult]) -> (f64, LowestEstimate) {
-    let estimators = GROUPS.iter().flat_map(|group| group.members);
-    let estimates =
-        results.iter().zip(estimators).enumerate().filter_map(|(index, (result, estimator))| {
-            let on = if result.min_entropy == result.h_original { "samples" } else { "bit string" };
-            let set_by =
-                LowestEstimate { index, test: estimator.name, on, meaning: estimator.meaning };
-            Some((result.min_entropy?, set_by))
-        });
-    estimates
-        .min_by(|(a, _), (b, _)| a.total_cmp(b))
-        .expect("any two samples have a commonest value")
 }

@@ -1,12 +1,18 @@
 //! This module writes an [`Assessment`] as text. The estimate comes first, then what it means and
 //! how to use it, and last the table of every estimator's result.
 
-use super::assessment::Assessment;
+use super::assessment::{Assessment, IidResult};
+use super::conditioning::Conditioned;
 use super::health::HealthCutoffs;
+use super::iid::{self, IidTest};
+use super::restart::{Line, Restarts, SanityCheck};
 use crate::escape::printable;
-use crate::math::notation::{counted, grouped};
+use crate::math::notation::{counted, grouped, six_digits};
 use crate::report::Verdict;
 use crate::report::text::paint;
+
+/// Perfect noise gets more than this share of full marks, from a thousand samples up.
+const MIN_PERFECT_SHARE: f64 = 0.5;
 
 /// Returns the whole report, with a blank line between its parts.
 pub fn text(assessment: &Assessment) -> String {
@@ -15,7 +21,10 @@ pub fn text(assessment: &Assessment) -> String {
     };
     let parts = [
         headline(assessment) + &input_line(assessment) + &labelled("warning", &assessment.warnings),
+        assessment.iid.as_ref().map(iid_tests).unwrap_or_default(),
+        assessment.restarts.as_ref().map(restart_tests).unwrap_or_default(),
         explanation(assessment),
+        assessment.conditioned.as_ref().map(conditioning).unwrap_or_default(),
         format!("Shannon entropy {:.6} bits a sample\n", assessment.shannon_entropy)
             + &indented(
                 "Not the figure to claim: it is an average that ignores the order of the samples, and an attacker tries the likeliest values first.",
@@ -43,15 +52,26 @@ fn indented(sentence: &str) -> String {
 fn headline(assessment: &Assessment) -> String {
     let figure = format!(
         "min-entropy {:.6} bits a sample, out of {}",
-        assessment.min_entropy,
+        if assessment.predictable { assessment.min_entropy } else { assessment.claimable_entropy },
         // This shows up to three decimal places, without trailing zeros.
         (assessment.max_entropy * 1e3).round() / 1e3
     );
+    let fail = |reason: &str| paint(Verdict::Fail, reason);
     let words = match (assessment.verdict, assessment.at_least) {
         (Some(verdict), _) if assessment.predictable => {
             let name = if verdict == Verdict::Fail { "FAIL, PREDICTABLE" } else { "PREDICTABLE" };
             format!("{}: claim no entropy; the estimators give {figure}", paint(verdict, name))
         }
+        _ if assessment.restarts.as_ref().is_some_and(|restarts| restarts.entropy().is_none()) => {
+            format!(
+                "{}: the restart tests fail, so the standard allows no entropy to be claimed",
+                fail("FAIL")
+            )
+        }
+        _ if assessment.iid.as_ref().is_some_and(|result| !result.iid) => {
+            format!("{}: without that assumption, {figure}", fail("FAIL, NOT IID"))
+        }
+        (Some(Verdict::Pass), None) => format!("{}: {figure}", paint(Verdict::Pass, "PASS")),
         (Some(Verdict::Pass), Some(required)) => {
             format!("{}: {figure}, which is at least {required}", paint(Verdict::Pass, "PASS"))
         }
@@ -84,18 +104,112 @@ fn explanation(assessment: &Assessment) -> String {
         text += "  Ignore the figures below: they apply only to real noise.\n\n";
     }
     let lowest = &assessment.set_by;
-    text += &format!("Set by the {} estimator, on the {}\n", lowest.test, lowest.on);
-    text += &indented(&format!("It measures {}.", lowest.meaning));
+    let estimate = assessment.results[lowest.index].min_entropy.unwrap_or(0.0);
+    let estimator = format!("the {} estimator, on the {}", lowest.test, lowest.on);
+    if !assessment.predictable && assessment.claimable_entropy < assessment.min_entropy {
+        text += &format!(
+            "Lowered from the standard's {:.6}, since its estimators miss this\n",
+            assessment.min_entropy
+        );
+    } else {
+        text += &match assessment.restarts {
+            Some(_) => {
+                format!("Taken as one capture, the samples get {estimate:.6} from {estimator}\n")
+            }
+            None => format!("Set by {estimator}\n"),
+        };
+        text += &indented(&format!("It measures {}.", lowest.meaning));
+    }
     text.extend(assessment.flaws.iter().map(|flaw| indented(&flaw.meaning)));
-    if assessment.flaws.is_empty() && assessment.min_entropy > 0.0 {
+    if assessment.flaws.is_empty() && estimate > MIN_PERFECT_SHARE * assessment.max_entropy {
         text += &indented(
-            "No bias, stickiness, drift or short period stands out. The estimators are cautious: even perfect noise gets less than full marks.",
+            "No bias, stickiness, drift, tone or pattern stands out. The estimators are cautious: even perfect noise gets less than full marks.",
         );
     }
     text + &match assessment.samples_for_256_bits {
         Some(count) => format!("  256 bits of entropy take {}.\n", counted(count, "sample")),
         None => "  No number of these samples gives 256 bits of entropy.\n".to_owned(),
     }
+}
+
+fn iid_tests(result: &IidResult) -> String {
+    if result.iid {
+        return "The samples pass as independent and identically distributed (IID)\n".to_owned()
+            + &indented(
+                "So only the most-common-value estimator applies (SP 800-90B sections 5 and 6.1).",
+            );
+    }
+    let (tests, order) = match iid::all_pass(&result.iid_tests) {
+        true => (&result.column_iid_tests, ", taken position by position"),
+        false => (&result.iid_tests, ""),
+    };
+    let failure = |test: &IidTest| {
+        let evidence = match (test.shuffles, test.p_value) {
+            (Some([more, same, less]), _) => {
+                format!(
+                    "{} of {} shuffles went as far",
+                    same + more.min(less),
+                    grouped((more + same + less).into())
+                )
+            }
+            (_, Some(p @ 1e-300..)) => format!("p = {}", six_digits(p)),
+            _ => "p is under 1e-300".to_owned(),
+        };
+        indented(&format!("They fail {} ({evidence}), which measures {}.", test.test, test.meaning))
+    };
+    let failures: String =
+        tests.iter().filter(|test| test.verdict == Verdict::Fail).map(failure).collect();
+    format!("The samples are not independent and identically distributed (IID){order}\n{failures}")
+}
+
+fn restart_tests(restarts: &Restarts) -> String {
+    let Restarts { initial_entropy, row_entropy, column_entropy, sanity_check } = restarts;
+    let SanityCheck { count, cutoff, line, value } = sanity_check;
+    let value = value.as_ref().map_or("the same value".to_owned(), ToString::to_string);
+    let commonest = match line {
+        Line::Restart(number) => {
+            format!("in restart {number}, {count} of the 1000 samples are {value}")
+        }
+        Line::Position(number) => {
+            format!("sample {number} is {value} in {count} of the 1000 restarts")
+        }
+    };
+    let sanity = match sanity_check.passes() {
+        true => {
+            format!("The sanity check passes: at most, {commonest}, and the limit is {cutoff}.")
+        }
+        false => format!("The sanity check fails: {commonest}, and the limit is {cutoff}."),
+    };
+    let ending = match restarts.is_halved() {
+        true => " That is under half of the initial estimate, which fails.",
+        false => "",
+    };
+    format!(
+        "Restart tests of the initial estimate {initial_entropy:.6} (SP 800-90B section 3.1.4)\n"
+    ) + &indented(&sanity)
+        + &indented(&format!(
+            "The samples get {row_entropy:.6} restart by restart, and {column_entropy:.6} position by position.{ending}"
+        ))
+}
+
+fn conditioning(result: &Conditioned) -> String {
+    let (samples, bits) =
+        (result.conditioner.input_samples, grouped(result.conditioner.output_bits));
+    let verdict = match (result.full_entropy, result.samples_for_full_entropy) {
+        (true, _) => "That is full entropy, since the input has 64 bits to spare.".to_owned(),
+        (false, Some(needed)) => {
+            format!("That is not full entropy, which takes {}.", counted(needed, "sample"))
+        }
+        (false, None) => "That is not full entropy.".to_owned(),
+    };
+    format!(
+        "After conditioning, {bits} bits hold {:.6} bits of entropy (SP 800-90B section 3.1.5)\n",
+        result.conditioned_entropy
+    ) + &indented(&format!(
+        "A vetted function makes them from {}, which hold {:.2}. {verdict}",
+        counted(samples, "sample"),
+        result.input_entropy
+    ))
 }
 
 fn health_tests(cutoffs: &HealthCutoffs) -> String {

@@ -14,7 +14,7 @@ pub struct Score {
     /// A p-value whose distribution function is within `tolerance` of the uniform one.
     pub central: f64,
     /// It covers the steps of a discrete statistic, and what is left of the approximation. Each test
-    /// has a formula of the Berry-Esseen kind, whose constants are design choices. tests/core/nist.rs
+    /// has a formula of the Berry-Esseen kind, whose constants are design choices. scripts/study/nist.py
     /// checks them on good data.
     pub tolerance: f64,
 }

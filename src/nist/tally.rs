@@ -1,7 +1,7 @@
 //! This module sums up one statistic over all the sequences, in two ways.
 //!
 //! [`StandardRow`] is the row of the standard's final table (section 4.2). [`Tally::evidence`] asks the
-//! same two questions and one more, of the corrected p-values, and its answer holds for any number
+//! same two questions and two more, of the corrected p-values, and its answer holds for any number
 //! of sequences.
 
 use super::score::{Score, upper_tail};
@@ -12,14 +12,18 @@ pub const LEVEL: f64 = 0.01;
 /// It marks a row whose p-values are less uniform than this.
 const MIN_UNIFORMITY: f64 = 1e-4;
 const BINS: usize = 10;
-/// A corrected p-value is under [`LEVEL`] at most this often. The margin is for the chi-square tests,
-/// which use their limiting distribution down to there.
-const MAX_FAILURE_RATE: f64 = 0.012;
+/// A corrected p-value is under a level at most this many times as often as it should be. The margin is
+/// for the chi-square tests, which use their limiting distribution down to 0.005.
+const MAX_RATE_RATIO: f64 = 1.2;
 /// The parts of a statistic's level, which are a design choice. The last is split among the nine
 /// tenths and their two directions.
-const WORST_PART: f64 = 0.4;
-const PROPORTION_PART: f64 = 0.3;
-const UNIFORMITY_PART: f64 = 0.3;
+const WORST_PART: f64 = 0.25;
+const PROPORTION_PART: f64 = 0.2;
+const PRODUCT_PART: f64 = 0.3;
+const UNIFORMITY_PART: f64 = 0.25;
+/// The p-values under this are multiplied together (Zaykin and others 2002), which shows a slight fault
+/// that every sequence has. The larger ones are left out, since only the tails are sure.
+pub const SMALL: f64 = 0.05;
 
 #[derive(Default, Clone)]
 pub struct Tally {
@@ -27,6 +31,9 @@ pub struct Tally {
     /// The corrected p-values: how many were in each tenth, and how many under [`LEVEL`].
     bins: [u64; BINS],
     failures: u64,
+    /// How many were under [`SMALL`], and the sum of the logarithms of how many times smaller they were.
+    small: u64,
+    shortfall: f64,
     /// The sum of their tolerances.
     tolerance: f64,
     /// The logarithm of the smallest, and its sequence counted from 1.
@@ -49,6 +56,8 @@ pub enum Symptom {
     OneSequence { number: u64, ln_p: f64 },
     /// So many sequences have a p-value under [`LEVEL`].
     Failures(u64),
+    /// So many have one under [`SMALL`], and their product is too small.
+    SmallProduct(u64),
     /// So many have one under so many `tenths`, which is too many or too few.
     Uneven { tenths: usize, count: u64, is_excess: bool },
 }
@@ -66,6 +75,8 @@ impl Tally {
         self.standard.bins[bin(printed)] += 1;
         self.bins[bin(score.central)] += 1;
         self.failures += u64::from(score.ln_tail < LEVEL.ln());
+        self.small += u64::from(score.ln_tail < SMALL.ln());
+        self.shortfall += (SMALL.ln() - score.ln_tail).max(0.0);
         self.tolerance += score.tolerance;
         if score.ln_tail < self.worst.0 || self.worst.1 == 0 {
             self.worst = (score.ln_tail, number);
@@ -81,7 +92,7 @@ impl Tally {
             return (total == 1).then_some((ln_p, worst));
         }
         let worst = (ln_p + (total as f64 / WORST_PART).ln(), worst);
-        let ln_failures = counts::binomial(self.failures, total, MAX_FAILURE_RATE).ln_upper;
+        let ln_failures = counts::binomial(self.failures, total, MAX_RATE_RATIO * LEVEL).ln_upper;
         let failures = (ln_failures - PROPORTION_PART.ln(), Symptom::Failures(self.failures));
         let tolerance = self.tolerance / total as f64;
         let uneven = (1..BINS).flat_map(|tenths| [(tenths, true), (tenths, false)]).map(
@@ -100,9 +111,22 @@ impl Tally {
                 (ln_p - part.ln(), Symptom::Uneven { tenths, count, is_excess })
             },
         );
-        let all = [worst, failures].into_iter().chain(uneven);
+        let rate = (MAX_RATE_RATIO * SMALL + tolerance / 2.0).min(1.0);
+        let product = ln_product_bound(self.shortfall, total as f64, rate) - PRODUCT_PART.ln();
+        let all = [worst, failures, (product, Symptom::SmallProduct(self.small))]
+            .into_iter()
+            .chain(uneven);
         all.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(ln_p, symptom)| (ln_p.min(0.0), symptom))
     }
+}
+
+/// Chernoff's bound on the probability that `count` terms add up to `sum`, if each is a standard exponential
+/// value with probability `rate` and otherwise 0.
+fn ln_product_bound(sum: f64, count: f64, rate: f64) -> f64 {
+    // The best tilt t has 1 / (1 - t) = u, which solves count rate u² = sum (1 - rate + rate u).
+    let half = sum / count / 2.0;
+    let u = (half + (half * half + 2.0 * half * (1.0 - rate) / rate).sqrt()).max(1.0);
+    count * (1.0 - rate + rate * u).ln() - sum * (1.0 - u.recip())
 }
 
 impl StandardRow {

@@ -2,7 +2,7 @@
 
 use super::fips::{FipsResult, FipsTestResult};
 use super::suite::{Statistic, SuiteResult, TestResult};
-use super::tally::{LEVEL, Symptom};
+use super::tally::{LEVEL, SMALL, Symptom};
 use super::{Judged, NistReport, TOOL, table};
 use crate::escape::printable;
 use crate::math::notation::{counted, grouped, observed_and_expected};
@@ -33,6 +33,9 @@ pub fn evidence(test: &TestResult, statistic: &Statistic) -> String {
             format!("Sequence {} fails {name}{label} with p = {}.", grouped(number), shown(ln_p))
         }
         Some((_, Symptom::Failures(count))) => under(LEVEL, count),
+        Some((_, Symptom::SmallProduct(count))) => {
+            under(SMALL, count) + " Together, those are far too small."
+        }
         Some((_, Symptom::Uneven { tenths, count, .. })) => under(tenths as f64 / 10.0, count),
         None => String::new(),
     }

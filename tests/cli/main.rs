@@ -1,6 +1,7 @@
 //! The binaries, driven from outside.
 
 mod battery;
+mod claims;
 #[path = "../common/mod.rs"]
 mod common;
 mod entropy;
@@ -9,6 +10,7 @@ mod findings;
 mod generators;
 mod hypotheses;
 mod manual;
+mod nist;
 mod parallel;
 mod pictures;
 mod pipeline;

@@ -32,7 +32,7 @@ pub fn refuse(head: &[u8]) -> Result<()> {
     if let Some((name, remedy)) = with_header(head) {
         bail!("the input is {name}, whose header would be read as data: {remedy}");
     }
-    let reporters = ["tochi", "ksu", "runs", "corr", "rngcheck", "rngentropy"];
+    let reporters = ["tochi", "ksu", "runs", "corr", "rngcheck", "rngentropy", "rngnist"];
     let wrote = |tool: &&str| {
         [format!("{tool}: "), format!("{{\"tool\":\"{tool}\"")]
             .iter()

@@ -10,4 +10,5 @@ mod tuples;
 
 pub use compression::compression;
 pub use counting::{collision, markov, most_common_value};
+pub use suffixes::{Repeat, longest_repeat};
 pub use tuples::TupleCounts;

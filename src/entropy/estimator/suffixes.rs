@@ -25,9 +25,31 @@ pub fn lcp_array(series: &Series) -> Vec<u32> {
     radix_sorted.unwrap_or_else(|| by_suffix_array(&series.symbols))
 }
 
-/// Computes the LCP array from a suffix array, by way of the permuted LCP array of Kärkkäinen,
-/// Manzini and Puglisi (2009). That step takes linear time on any input.
+/// A stretch of symbols that comes twice, and where each starts. The two may overlap.
+#[derive(Debug, Clone, Copy)]
+pub struct Repeat {
+    pub starts: [usize; 2],
+    pub length: usize,
+}
+
+/// Returns `None` if no symbol comes twice.
+pub fn longest_repeat(text: &[u8]) -> Option<Repeat> {
+    let (suffix_array, lcp) = sorted_suffixes(text);
+    let (later, &length) = lcp.iter().enumerate().max_by_key(|&(_, length)| length)?;
+    let rank = suffix_array.iter().position(|&start| start as usize == later)?;
+    let other = suffix_array[rank.checked_sub(1)?] as usize;
+    (length > 0)
+        .then(|| Repeat { starts: [other.min(later), other.max(later)], length: length as usize })
+}
+
 fn by_suffix_array(text: &[u8]) -> Vec<u32> {
+    let (suffix_array, lcp) = sorted_suffixes(text);
+    suffix_array.into_iter().map(|start| lcp[start as usize]).collect()
+}
+
+/// Returns the suffix array, and the permuted LCP array of Kärkkäinen, Manzini and Puglisi (2009). That
+/// is in the order of the text, and takes linear time on any input.
+fn sorted_suffixes(text: &[u8]) -> (Vec<i32>, Vec<u32>) {
     let mut suffix_array = vec![0; text.len()];
     divsufsort::sort_in_place(text, &mut suffix_array);
     // This is indexed by where a suffix starts. Each entry first holds the start of the suffix
@@ -45,7 +67,7 @@ fn by_suffix_array(text: &[u8]) -> Vec<u32> {
         // shorter, and those symbols need not be compared again.
         length = length.saturating_sub(1);
     }
-    suffix_array.into_iter().map(|start| lcp[start as usize]).collect()
+    (suffix_array, lcp)
 }
 
 /// Computes the LCP array of a bit string by radix sorting its suffixes: first into buckets by

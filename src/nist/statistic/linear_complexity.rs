@@ -65,6 +65,13 @@ fn each(word: impl FnMut(usize) -> u64) -> Lanes {
     std::array::from_fn(word)
 }
 
+/// Stops the compiler from vectorising a loop across its steps, so that it puts one [`Lanes`] in a
+/// register instead. With AVX-512 that is nine times as fast.
+#[inline(always)]
+fn keep_lanes_together() {
+    std::hint::black_box(());
+}
+
 kernel! {
     /// Returns each block's *gap*, lowest bit first: its size less twice its linear complexity.
     ///
@@ -79,7 +86,10 @@ kernel! {
         let mut max_length = 0;
         for n in 0..size {
             let terms = current[..=max_length].iter().zip(bits[..=n].iter().rev());
-            let discrepancy = terms.fold([0; WORDS], |sum, (c, bit)| each(|k| sum[k] ^ c[k] & bit[k]));
+            let discrepancy = terms.fold([0; WORDS], |sum, (c, bit)| {
+                keep_lanes_together();
+                each(|k| sum[k] ^ c[k] & bit[k])
+            });
             let grows = each(|k| discrepancy[k] & !gap[GAP_BITS - 1][k]);
             let mut carry = [u64::MAX; WORDS];
             for bit in &mut gap {
@@ -90,6 +100,7 @@ kernel! {
             let depth = gap.iter().rposition(is_deep).map_or(0, |bit| bit + 1);
             max_length = ((n + 1 + (1 << depth)) / 2).min(n + 1);
             for (c, b) in current[..=max_length].iter_mut().zip(&mut earlier[size - 1 - n..]) {
+                keep_lanes_together();
                 (*c, *b) = (each(|k| c[k] ^ b[k] & discrepancy[k]), each(|k| b[k] ^ (b[k] ^ c[k]) & grows[k]));
             }
         }

@@ -1,0 +1,229 @@
+//! `rngentropy`: the figure that can be claimed, and the IID, restart and conditioning parts of the standard.
+
+use crate::support::*;
+use serde_json::Value;
+
+const COUNT: usize = 200_000;
+const MILLION: usize = 1_000_000;
+
+#[track_caller]
+fn assessed(flags: &str, input: impl AsRef<[u8]>) -> Value {
+    feed(&format!("rngentropy --json {flags}"), input).json()
+}
+
+/// The claim must be at most 5% above the truth, and at least half of it.
+#[track_caller]
+fn assert_claim(report: &Value, truth: f64, kind: &str) {
+    let claim = report["claimable_entropy"].as_f64().unwrap();
+    assert!((truth / 2.0..=truth * 1.05).contains(&claim), "the truth is {truth}: {report}");
+    assert!(claim < report["min_entropy"].as_f64().unwrap(), "{report}");
+    assert_eq!(report["flaws"][0]["kind"], kind, "{report}");
+}
+
+/// A pattern of `period` samples of so many bits, in which noise replaces each with this probability.
+fn noisy_pattern(period: usize, bits: u32, noise: f64, count: usize) -> Vec<u8> {
+    let (pattern, fresh) = (words(1, period), words(2, count));
+    let sample = |(i, u): (usize, f64)| {
+        (if u < noise { fresh[i] } else { pattern[i % period] } >> (64 - bits)) as u8
+    };
+    reals(3, count).into_iter().enumerate().map(sample).collect()
+}
+
+/// The number of ones among 15 bits that are each 1 with probability 3/8.
+fn independent(count: usize) -> Vec<u8> {
+    words(4, count)
+        .iter()
+        .map(|word| (word & (word >> 16 | word >> 32) & 0x7fff).count_ones() as u8)
+        .collect()
+}
+
+fn as_u16(values: impl Iterator<Item = f64>) -> Vec<u8> {
+    values.flat_map(|x| (x.round() as i32 as u16).to_le_bytes()).collect()
+}
+
+#[test]
+fn a_noisy_pattern_of_any_length_lowers_the_claim() {
+    for (period, bits, noise) in
+        [(1000, 1, 0.3), (23, 4, 0.25), (30_011, 8, 0.9), (COUNT / 2, 1, 0.3), (70_001, 8, 0.5)]
+    {
+        let report =
+            assessed(&format!("-f u8 --bits {bits}"), noisy_pattern(period, bits, noise, COUNT));
+        assert_claim(&report, -(1.0 - noise + noise / f64::from(1 << bits)).log2(), "period");
+        assert_eq!(report["flaws"][0]["period"], period);
+    }
+    feed("rngentropy -f u8 --bits 1 --at-least 0.3", noisy_pattern(1000, 1, 0.3, COUNT))
+        .exits(1)
+        .prints("A pattern of 1000 samples repeats");
+}
+
+#[test]
+fn a_pattern_that_changes_as_it_repeats_lowers_the_claim() {
+    let mut bits: Vec<u8> = words(1, 5003).iter().map(|word| (word >> 63) as u8).collect();
+    for (at, u) in reals(2, COUNT).into_iter().enumerate() {
+        bits.push(bits[at] ^ u8::from(u < 0.2));
+    }
+    let report = assessed("-f u8 --bits 1", bits);
+    assert_claim(&report, -0.8f64.log2(), "echo");
+    assert_eq!(report["flaws"][0]["period"], 5003);
+}
+
+/// Normal noise with a standard deviation of 2 steps has 2.34 bits, by erf(1 / sqrt(32)).
+#[test]
+fn a_tone_or_drift_under_the_noise_lowers_the_claim() {
+    let noise = normals(COUNT);
+    let with =
+        |signal: fn(f64) -> f64| as_u16((0..).zip(&noise).map(|(i, z)| signal(i.into()) + 2.0 * z));
+    let hum = with(|i| 32_768.0 + 20_000.0 * (i / 2.66).sin());
+    assert_claim(&assessed("-f u16", &hum), 2.34, "tone");
+    let report = feed("rngentropy -f u16 --at-least 3", &hum)
+        .exits(1)
+        .prints("a tone with a period of 16.7 samples");
+    assert!(!report.stdout.contains("pattern of"), "{}", report.stdout);
+    // These are two's complement, and then with harmonics.
+    assert_claim(&assessed("-f u16", with(|i| 9000.0 * (i / 31.7).sin())), 2.34, "tone");
+    let mains = with(|i| {
+        30_000.0 + 9000.0 * (i / 8.1).sin() + 900.0 * (i / 2.7).sin() + 300.0 * (i / 1.62).cos()
+    });
+    assert_claim(&assessed("-f u16", mains), 2.34, "tone");
+    // Each sample is the last plus the noise, less a little.
+    let wander = noise.iter().scan(0.0, |level, z| {
+        *level = 0.9999 * *level + 40.0 * z;
+        Some(30_000.0 + *level)
+    });
+    let report = assessed("-f u16", as_u16(wander));
+    assert!(report["claimable_entropy"].as_f64().unwrap() < 1.05 * 6.65, "{report}");
+}
+
+#[test]
+fn a_tone_under_spiky_noise_lowers_the_claim() {
+    let spike = |u: f64| if u < 0.3 { (u / 0.3 * 101.0).floor() - 50.0 } else { 0.0 };
+    let samples = (0..)
+        .zip(reals(1, COUNT))
+        .map(|(i, u)| 30_000.0 + 5000.0 * (f64::from(i) / 3.3).sin() + spike(u));
+    assert_claim(&assessed("-f u16", as_u16(samples)), -(0.7 + 0.3 / 101f64).log2(), "tone");
+}
+
+#[test]
+fn a_copied_stretch_is_named() {
+    let mut samples = noisy_pattern(1, 8, 1.0, COUNT);
+    let good = samples.clone();
+    samples.copy_within(1000..1032, 100_000);
+    let report =
+        feed("rngentropy -f u8", &samples).prints("Samples 100001 to 100032 repeat 1001 to 1032");
+    assert!(!report.stdout.contains("even perfect noise"), "{}", report.stdout);
+    samples.copy_within(1000..21_000, 100_000);
+    feed("rngentropy -f u8", &samples).prints("Samples 100001 to 120000 repeat 1001 to 21000");
+    samples = good;
+    samples[5000..5040].fill(9);
+    feed("rngentropy -f u8", &samples).prints("Samples 5001 to 5040 are all equal");
+}
+
+#[test]
+fn independent_samples_keep_the_standards_figure() {
+    let rare = Vec::from_iter(words(5, COUNT).iter().map(|word| u8::from(word % 1000 == 0)));
+    let small = (0..20).map(|seed| {
+        Vec::from_iter(
+            words(seed, 40 << (seed / 2)).iter().map(|word| (word >> (63 - seed % 8)) as u8),
+        )
+    });
+    for samples in [independent(COUNT), rare].into_iter().chain(small) {
+        let report = assessed("-f u8", samples);
+        assert_eq!(report["claimable_entropy"], report["min_entropy"], "{report}");
+        assert!(
+            report["flaws"].as_array().unwrap().iter().all(|flaw| flaw["kind"] == "bias"),
+            "{report}"
+        );
+    }
+}
+
+/// The figures are those of `ea_iid -vv` 1.1.7: the estimate, then the 3 and the 19 statistics.
+#[test]
+fn the_iid_track_agrees_with_nist() {
+    let bits = Vec::from_iter(independent(100_003).iter().map(|z| z & 1));
+    for (samples, expected) in [
+        (
+            independent(100_000),
+            "2.2717315 127.7137662 78.0173309 12 471.92929 64966 11 57447 49923 18 4.0251167 10 14952 14857 15013 15060 14846 3171684 3171607 3169879 3171771 3171198 41022",
+        ),
+        (
+            bits,
+            "0.9832823 1001.9090226 7.4955021 35 150.6779497 7930 9 7473 49936 20 19.9090909 53 2438 2466 2454 2551 2456 198802 198650 198436 198387 197800 15620",
+        ),
+    ] {
+        let run = feed("rngentropy -f u8 --iid --json", &samples).exits(0);
+        let report = run.json();
+        assert_eq!(report["iid"], true);
+        let statistics =
+            report["iid_tests"].as_array().unwrap().iter().map(|test| &test["statistic"]);
+        let found = Vec::from_iter([&report["min_entropy"]].into_iter().chain(statistics));
+        assert_eq!(found.len(), expected.split(' ').count());
+        found
+            .into_iter()
+            .zip(expected.split(' '))
+            .for_each(|(found, expected)| assert_near(found, expected.parse().unwrap(), 1e-6));
+        assert_eq!(
+            feed("RAYON_NUM_THREADS=3 rngentropy -f u8 --iid --json", &samples).stdout,
+            run.stdout
+        );
+    }
+}
+
+#[test]
+fn samples_that_are_not_iid_get_the_other_tracks_figure() {
+    let mut samples = independent(100_000);
+    // The chi-square test takes only neighbours, so this is left to the shuffles.
+    (8..samples.len()).step_by(11).for_each(|at| samples[at] = samples[at - 8]);
+    let report = feed("rngentropy -f u8 --iid --json", &samples).exits(1).json();
+    assert_eq!(
+        (&report["iid"], &report["min_entropy"]),
+        (&false.into(), &assessed("-f u8", &samples)["min_entropy"])
+    );
+    feed("rngentropy -f u8 --iid", &samples)
+        .exits(1)
+        .prints("NOT IID")
+        .prints("They fail periodicity-8");
+    samples.sort_unstable();
+    feed("rngentropy -f u8 --iid", &samples).exits(1).prints("They fail chi-square-independence");
+    for tiny in ["1 1", "0 1", "0 1 2", "3 1 2 1 1 0 0 2 1"] {
+        assert!(assessed("--bits 2 --iid", tiny)["iid"].is_boolean());
+    }
+}
+
+/// The figures are those of `ea_restart` 1.1.7.
+#[test]
+fn the_restart_tests_agree_with_nist_and_name_the_fault() {
+    let mut samples = independent(MILLION);
+    let report =
+        feed("rngentropy -f u8 --bits 4 --restart --initial 2 --json", &samples).exits(0).json();
+    assert_near(&report["row_entropy"], 2.2522060, 1e-6);
+    assert_near(&report["column_entropy"], 2.2249380, 1e-6);
+    assert_eq!(report["min_entropy"], 2.0);
+    assert!(report["sanity_check"]["cutoff"].as_u64().unwrap().abs_diff(315) <= 1, "{report}");
+    samples[41_000..41_600].fill(5);
+    feed("rngentropy -f u8 --restart --initial 2", &samples).exits(1).prints("in restart 42");
+    samples = independent(MILLION);
+    samples.iter_mut().step_by(1000).for_each(|first| *first = 7);
+    feed("rngentropy -f u8 --restart", &samples)
+        .exits(1)
+        .prints("sample 1 is 7 in 1000 of the 1000 restarts");
+    feed("rngentropy -f u8 --restart", &samples[1..]).exits(2).warns("exactly 1,000,000");
+    feed("rngentropy -f u8 --restart --initial 5", &samples).exits(2).warns("--initial");
+}
+
+/// The figures are those of `ea_conditioning -v` 1.1.7, given the figure of `ea_non_iid`.
+#[test]
+fn conditioning_agrees_with_nist() {
+    let samples = independent(20_000);
+    for (sizes, expected, is_full) in [
+        ("2,256", 2.33497601, false),
+        ("10,8", 7.89972734, false),
+        ("200,256", 235.81385611, false),
+        ("222,256", 255.97350040, false),
+        ("1000,256", 256.00000000, true),
+    ] {
+        let report = assessed(&format!("-f u8 --bits 4 --condition {sizes}"), &samples);
+        assert_near(&report["conditioned_entropy"], expected, 1e-6);
+        assert_eq!(report["full_entropy"], is_full, "{sizes}");
+    }
+    feed("rngentropy -f u8 --condition 256", &samples).exits(2).warns("such as 512,256");
+}
