@@ -24,6 +24,8 @@ pub enum Coverage {
     /// `Spread(n)` takes the first 2n chunks, and then n evenly spaced ones each time the stream
     /// doubles, up to [`STEADY_FROM`]. n must be a power of two, and no larger than that constant.
     Spread(u64),
+    /// `Sparse(n)` takes the first 2n chunks too, and then a quarter as many as `Spread(n)`.
+    Sparse(u64),
     /// `Late(n)` takes nothing before [`LATE_START`], every chunk from there to
     /// [`LATE_THINNED_FROM`], and then one run of chunks in every n.
     Late(u64),
@@ -40,6 +42,7 @@ impl Coverage {
                 index < chunks
                     || index.is_multiple_of((1 << index.min(STEADY_FROM).ilog2()) / chunks)
             }
+            Self::Sparse(chunks) => index < 2 * chunks || Self::Spread(chunks / 4).takes(index),
             Self::Late(one_in) => {
                 index >= LATE_START
                     && (index < LATE_THINNED_FROM || (index / LATE_RUN_LEN).is_multiple_of(one_in))
@@ -60,7 +63,7 @@ impl Coverage {
 #[test]
 fn twice_the_stream_gives_a_test_twice_the_data_in_the_end() {
     for coverage in
-        [Coverage::Spread(4), Coverage::Spread(256), Coverage::Late(4), Coverage::Segments(4)]
+        [Coverage::Spread(4), Coverage::Sparse(256), Coverage::Late(4), Coverage::Segments(4)]
     {
         let taken = |from: u64| (from..2 * from).filter(|&index| coverage.takes(index)).count();
         assert!(taken(1 << 14) > 0 && taken(1 << 15) == 2 * taken(1 << 14));

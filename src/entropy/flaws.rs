@@ -87,11 +87,12 @@ impl Flaw {
                         ),
                     ),
                 };
-                let meaning = format!(
-                    "{lead} are equal {} of the time, where chance gives {}.",
-                    percent(matches),
-                    percent(chance)
-                );
+                // A faint pattern needs more places to differ from chance.
+                let places = (-(matches - chance).log10().floor() - 1.0).clamp(1.0, 6.0) as usize;
+                let [matches, chance] =
+                    [matches, chance].map(|share| format!("{:.places$}%", 100.0 * share));
+                let meaning =
+                    format!("{lead} are equal {matches} of the time, where chance gives {chance}.");
                 Self { period: Some(lag), ..Self::new(kind, meaning) }
             }
             Regularity::Linear(Linear { tone, hits, chance, .. }) => {

@@ -14,6 +14,9 @@ use crate::report::text::paint;
 /// Perfect noise gets more than this share of full marks, from a thousand samples up.
 const MIN_PERFECT_SHARE: f64 = 0.5;
 
+/// An IID test that fails with a larger p-value than this may well have done so by chance.
+const MIN_NARROW_P: f64 = 1e-5;
+
 /// Returns the whole report, with a blank line between its parts.
 pub fn text(assessment: &Assessment) -> String {
     let labelled = |label: &str, lines: &[String]| -> String {
@@ -157,9 +160,21 @@ fn iid_tests(result: &IidResult) -> String {
         };
         indented(&format!("They fail {} ({evidence}), which measures {}.", test.test, test.meaning))
     };
+    let is_narrow = |test: &IidTest| match test.shuffles {
+        Some([more, same, less]) => same + more.min(less) > 0,
+        None => test.p_value.is_some_and(|p| p > MIN_NARROW_P),
+    };
+    let chance = match tests.iter().filter(|test| test.verdict == Verdict::Fail).all(is_narrow) {
+        true => indented(
+            "That is a narrow failure. The standard's 22 tests each reject IID samples about once in 1,000 captures.",
+        ),
+        false => String::new(),
+    };
     let failures: String =
         tests.iter().filter(|test| test.verdict == Verdict::Fail).map(failure).collect();
-    format!("The samples are not independent and identically distributed (IID){order}\n{failures}")
+    format!(
+        "The samples are not independent and identically distributed (IID){order}\n{failures}{chance}"
+    )
 }
 
 fn restart_tests(restarts: &Restarts) -> String {

@@ -206,17 +206,17 @@ fn pattern_pairs_find_a_thinly_mixed_state() {
     assert_eq!(check(&mut words(1, 1 << 21).into_iter()).verdict(), Verdict::Pass);
 }
 
-/// One value in 30 takes its top byte from the value before.
+/// One value in 30 takes its low byte from the value before.
 #[test]
 fn a_suspect_test_is_given_every_value_on_any_number_of_threads() {
     const COUNT: usize = 3 * LATE;
     let good = words(5, COUNT);
     let copied = |i: usize| match good[i] >> 32 {
-        chance if chance % 30 == 0 && i > 0 => good[i] & 0xff_ffff | good[i - 1] & 0xff00_0000,
+        chance if chance % 30 == 0 && i > 0 => good[i] & !0xff | good[i - 1] & 0xff,
         _ => good[i],
     };
     let result_of = |data: &Data, threads: usize, thorough: bool| {
-        let selection = Selection::named(["serial-high-6"]).unwrap();
+        let selection = Selection::named(["serial-low-12"]).unwrap();
         let settings =
             Settings { selection, thorough, threads: Some(threads), ..Settings::default() };
         json_of(&data.battery(settings))["results"][0].clone()

@@ -144,7 +144,8 @@ impl Probe for PatternPairs {
         LittleEndian::write_u32_into(words, &mut self.segment[start..]);
         if self.segment.len() >= SEGMENT_BYTES {
             add_segment(&mut self.evidence, &self.segment, self.is_thorough);
-            self.segment.clear();
+            // The next segment may be far off, so the memory goes back to the other tests.
+            self.segment = Vec::new();
         }
     }
 
