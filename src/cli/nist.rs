@@ -87,8 +87,8 @@ enum SuiteName {
 #[command(next_help_heading = PARAMETERS)]
 struct ParameterFlags {
     /// The block length of BlockFrequency [default: 128]
-    #[arg(long, value_name = "M", value_parser = value_parser!(u32).range(2..), hide_short_help = true)]
-    frequency_block: Option<u32>,
+    #[arg(long, value_name = "M", value_parser = frequency_block, hide_short_help = true)]
+    frequency_block: Option<usize>,
     /// The template length of NonOverlappingTemplate [default: 9]
     #[arg(long, value_name = "M", value_parser = value_parser!(u32).range(2..=21), hide_short_help = true)]
     non_overlapping_template: Option<u32>,
@@ -106,12 +106,18 @@ struct ParameterFlags {
     complexity_block: Option<u64>,
 }
 
+fn frequency_block(text: &str) -> std::result::Result<usize, String> {
+    bits_from(2, text)
+}
+
 fn length(text: &str) -> std::result::Result<usize, String> {
-    let length = usize::try_from(notation::positive_count(text)?).ok();
-    let allowed = Parameters::MIN_LENGTH..=Parameters::MAX_LENGTH;
-    length
-        .filter(|length| allowed.contains(length))
-        .ok_or_else(|| "a sequence has from 100 to 2^27 bits".to_owned())
+    bits_from(Parameters::MIN_LENGTH, text)
+}
+
+fn bits_from(least: usize, text: &str) -> std::result::Result<usize, String> {
+    let bits = usize::try_from(notation::positive_count(text)?).ok();
+    let bits = bits.filter(|bits| (least..=Parameters::MAX_LENGTH).contains(bits));
+    bits.ok_or_else(|| format!("expected from {least} to 2^27 bits"))
 }
 
 impl Tool for Rngnist {
@@ -185,9 +191,7 @@ impl Rngnist {
         let (given, usual) = (&self.parameters, Parameters::DEFAULT);
         Parameters {
             length: self.length.unwrap_or(usual.length),
-            frequency_block: given
-                .frequency_block
-                .map_or(usual.frequency_block, |bits| bits as usize),
+            frequency_block: given.frequency_block.unwrap_or(usual.frequency_block),
             non_overlapping_template: given
                 .non_overlapping_template
                 .unwrap_or(usual.non_overlapping_template),

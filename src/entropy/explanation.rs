@@ -3,6 +3,7 @@
 use super::assessment::LowestEstimate;
 use super::flaws::{Flaw, FlawKind};
 use super::regularity::{Regularity, copy};
+use super::samples::Samples;
 use super::series::Series;
 
 /// A pattern or a tone makes the samples seem sticky, drifting or alternating too. It is taken as the cause of
@@ -11,11 +12,13 @@ const MAX_EXPLAINING_RATIO: f64 = 2.0;
 
 /// `plain` has the flaws that simple counts show. `figure` is the standard's, which `lowest` set.
 pub fn flaws(
+    samples: &Samples,
     series: &Series,
     mut plain: Vec<Flaw>,
     regularities: &[Regularity],
     figure: f64,
     lowest: &LowestEstimate,
+    restart_len: Option<usize>,
 ) -> Vec<Flaw> {
     let is_bias = |flaw: &Flaw| flaw.kind == FlawKind::Bias;
     let (mut leading, mut minor) = (Vec::new(), Vec::new());
@@ -34,11 +37,14 @@ pub fn flaws(
     } else if lowest.sees_repeats
         && plain.iter().all(is_bias)
         && let Some(repeat) = copy::find(series)
+        // The assessed parts of wide samples can repeat where the samples do not.
+        && let [earlier, later] = repeat.starts.map(|start| &samples.whole[start..][..repeat.length])
+        && 2 * earlier.iter().zip(later).filter(|(a, b)| a == b).count() > repeat.length
     {
         // A long copy also shows as a pattern at its own distance, or at a divisor of that.
         let distance = repeat.starts[1] - repeat.starts[0];
         minor.retain(|flaw| flaw.period.is_none_or(|period| !distance.is_multiple_of(period)));
-        leading.push(Flaw::of_copy(repeat));
+        leading.push(Flaw::of_copy(repeat, restart_len));
     }
     leading.into_iter().chain(plain).chain(minor).collect()
 }

@@ -95,38 +95,54 @@ impl Flaw {
                     format!("{lead} are equal {matches} of the time, where chance gives {chance}.");
                 Self { period: Some(lag), ..Self::new(kind, meaning) }
             }
-            Regularity::Linear(Linear { tone, hits, chance, .. }) => {
-                let (kind, lead) = match tone {
-                    Some(tone) => {
-                        let places = (2.0 - tone.period.log10().floor()).max(0.0) as usize;
-                        let others = if tone.count > 1 { ", among others" } else { "" };
-                        (
-                            FlawKind::Tone,
-                            format!(
-                                "There is a tone with a period of {:.places$} samples{others}",
-                                tone.period
-                            ),
-                        )
+            Regularity::Linear(Linear { tone, is_filtered, patterns, hits, chance, .. }) => {
+                let of_tone = tone.map(|tone| {
+                    let places = (2.0 - tone.period.log10().floor()).max(0.0) as usize;
+                    let others = if tone.count > 1 { ", among others" } else { "" };
+                    format!("a tone with a period of {:.places$} samples{others}", tone.period)
+                });
+                let under = of_tone.as_deref().or(is_filtered.then_some("drift"));
+                let under = under.map(|cause| format!(", under {cause}")).unwrap_or_default();
+                let (kind, lead) = match (patterns, &of_tone) {
+                    ([Some(first), Some(second)], _) => (
+                        FlawKind::Period,
+                        format!("Patterns of {first} and {second} samples repeat{under}"),
+                    ),
+                    ([Some(period), _], _) => {
+                        (FlawKind::Period, format!("A pattern of {period} samples repeats{under}"))
                     }
-                    None => {
+                    (_, Some(tone)) => (FlawKind::Tone, format!("There is {tone}")),
+                    _ => {
                         (FlawKind::Drift, "The source drifts, or its noise is filtered".to_owned())
                     }
                 };
                 let meaning = format!(
-                    "{lead}: a guess from the earlier samples is right {} of the time, where the commonest value is right {}.",
+                    "{lead}: a guess from the other samples is right {} of the time, where the commonest value is right {}.",
                     percent(hits),
                     percent(chance)
                 );
-                Self { tone_period: tone.map(|tone| tone.period), ..Self::new(kind, meaning) }
+                Self {
+                    period: patterns[0],
+                    tone_period: tone.map(|tone| tone.period),
+                    ..Self::new(kind, meaning)
+                }
             }
         }
     }
 
-    pub fn of_copy(Repeat { starts, length }: Repeat) -> Self {
+    /// If the samples are of restarts, each has `restart_len` of them.
+    pub fn of_copy(Repeat { starts, length }: Repeat, restart_len: Option<usize>) -> Self {
         let [earlier, later] = starts.map(|start| format!("{} to {}", start + 1, start + length));
         let meaning = match starts[1] - starts[0] {
             1 => format!("Samples {} to {} are all equal", starts[0] + 1, starts[1] + length),
             _ => format!("Samples {later} repeat {earlier}"),
+        };
+        let restarts = restart_len.map(|len| starts.map(|start| (start + length / 2) / len + 1));
+        let meaning = match restarts {
+            Some([earlier, later]) if earlier != later => {
+                format!("{meaning}, so restart {later} repeats restart {earlier}")
+            }
+            _ => meaning,
         };
         Self::new(
             FlawKind::Copy,

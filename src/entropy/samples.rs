@@ -9,7 +9,6 @@ use crate::error::{Result, bail};
 use crate::math::notation::counted;
 use crate::model::{Model, Value};
 use crate::sample::Range;
-use num_integer::Integer;
 
 /// The most samples that are assessed. It is a design choice that bounds memory, since the
 /// estimators hold all the samples and all their bits. It is 16 times what the standard asks for.
@@ -136,25 +135,6 @@ impl Samples {
     /// The width in bits of a sample as the source gives it. A real counts as its assessed part.
     pub fn whole_width(&self) -> u32 {
         self.range.map_or(self.width(), |range| width_of(range.max_offset))
-    }
-
-    /// The samples at their full width, counted in the source's least step from the lowest of them.
-    pub fn signal(&self) -> Vec<f64> {
-        let Some(range) = self.range else {
-            return self.narrow.iter().map(|&z| z.into()).collect();
-        };
-        // Two's complement that was read as unsigned jumps across the whole range as it passes 0.
-        let travel = |flip: u64| -> f64 {
-            self.whole.windows(2).map(|pair| (pair[0] ^ flip).abs_diff(pair[1] ^ flip) as f64).sum()
-        };
-        let top_bit = range.exact_bits().map(|bits| 1 << (bits - 1));
-        let flip = top_bit.filter(|&bit| travel(bit) < travel(0)).unwrap_or(0);
-        let lowest = self.whole.iter().map(|z| z ^ flip).min().unwrap_or(0);
-        let heights = || self.whole.iter().map(|z| (z ^ flip) - lowest);
-        let step = heights()
-            .fold(0, |step, height| if step == 1 { 1 } else { height.gcd(&step) })
-            .max(1) as f64;
-        heights().map(|height| (height as f64 / step).round()).collect()
     }
 
     /// The input's value for an assessed sample, unless that is only part of one.

@@ -9,6 +9,7 @@ pub struct BitQueue {
 }
 
 /// One sequence to be tested. Its start follows its end again, since some tests wrap round.
+#[derive(Hash)]
 pub struct Sequence {
     words: Vec<u64>,
     len: usize,

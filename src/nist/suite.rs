@@ -10,6 +10,8 @@ use super::statistic::{Plan, Scores, Scratch, Subject};
 use super::tally::{StandardRow, Symptom, Tally};
 use crate::report::Verdict;
 use rayon::prelude::*;
+use std::collections::HashMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Mutex;
 
 /// Each thread takes about 24 bytes for each bit of a sequence. There are only so many threads that
@@ -19,6 +21,8 @@ const MAX_BITS_IN_HAND: usize = 1 << 26;
 /// choices that keep the threads busy.
 const BATCH_ROUNDS: usize = 4;
 const MIN_BATCH_BITS: usize = 1 << 20;
+/// So many sequences are remembered, to say if a failure comes from one that is repeated.
+const MAX_REMEMBERED: usize = 1 << 16;
 
 pub struct Suite {
     plan: Plan,
@@ -28,6 +32,9 @@ pub struct Suite {
     /// The p-values are what makes the memory grow, so they are kept only if they are wanted.
     keeps_p_values: bool,
     sequences: u64,
+    /// The number of the first sequence with each hash.
+    seen: HashMap<u64, u64>,
+    copy: Option<[u64; 2]>,
 }
 
 struct Running {
@@ -60,6 +67,8 @@ pub struct TestResult {
 pub struct SuiteResult {
     pub parameters: Parameters,
     pub sequences: u64,
+    /// The first two sequences that are the same, counted from 1.
+    pub copy: Option<[u64; 2]>,
     pub alpha: f64,
     pub tests: Vec<TestResult>,
     /// The logarithm of the p-value of the whole, or `None` if no test could be judged.
@@ -91,6 +100,8 @@ impl Suite {
             scratch: (0..threads).map(|_| Scratch::default()).collect(),
             keeps_p_values,
             sequences: 0,
+            seen: HashMap::new(),
+            copy: None,
         }
     }
 
@@ -115,8 +126,13 @@ impl Suite {
                 }
             }
         });
-        for scores in scores {
+        for (bits, scores) in sequences.iter().zip(scores) {
             self.sequences += 1;
+            if self.copy.is_none() && self.seen.len() < MAX_REMEMBERED {
+                let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(bits);
+                self.copy =
+                    self.seen.insert(hash, self.sequences).map(|earlier| [earlier, self.sequences]);
+            }
             let statistics = self.tests.iter_mut().flat_map(|running| &mut running.statistics);
             for (statistic, score) in statistics.zip(scores) {
                 score.into_iter().for_each(|score| statistic.tally.add(self.sequences, score));
@@ -149,6 +165,7 @@ impl Suite {
         SuiteResult {
             parameters,
             sequences: self.sequences,
+            copy: self.copy,
             alpha,
             tests,
             ln_p: least.map(|ln_p| (ln_p + ln_judged).min(0.0)),
@@ -179,6 +196,15 @@ impl Statistic {
     pub fn row(&self) -> &StandardRow {
         &self.tally.standard
     }
+
+    pub fn is_inexact(&self) -> bool {
+        self.tally.is_inexact()
+    }
+
+    /// Whether its evidence is of p-values that are too large.
+    pub fn is_too_regular(&self) -> bool {
+        matches!(self.evidence, Some((_, Symptom::Uneven { is_excess: false, .. })))
+    }
 }
 
 impl SuiteResult {
@@ -195,12 +221,5 @@ impl SuiteResult {
             worst => worst.map_or(0.0, |(ln_p, _)| ln_p),
         };
         failed.min_by(|a, b| rank(a).total_cmp(&rank(b)))
-    }
-}
-
-impl Statistic {
-    /// Whether its evidence is of p-values that are too large.
-    pub fn is_too_regular(&self) -> bool {
-        matches!(self.evidence, Some((_, Symptom::Uneven { is_excess: false, .. })))
     }
 }

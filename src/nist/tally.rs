@@ -83,6 +83,11 @@ impl Tally {
         }
     }
 
+    /// Whether the p-values may be further from uniform than so many sequences would show.
+    pub fn is_inexact(&self) -> bool {
+        self.tolerance > (self.standard.sequences as f64).sqrt()
+    }
+
     /// The logarithm of the statistic's p-value over all the sequences, and what gave it. It is `None` if
     /// the statistic applied to no sequence.
     pub fn evidence(&self) -> Option<(f64, Symptom)> {

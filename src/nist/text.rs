@@ -5,7 +5,7 @@ use super::suite::{Statistic, SuiteResult, TestResult};
 use super::tally::{LEVEL, SMALL, Symptom};
 use super::{Judged, NistReport, TOOL, table};
 use crate::escape::printable;
-use crate::math::notation::{counted, grouped, observed_and_expected};
+use crate::math::notation::{counted, grouped, observed_and_expected, six_digits};
 use crate::report::prose::Prose;
 use crate::report::text::{p_value, paint, verdict_name};
 use crate::report::{Verdict, log10};
@@ -22,10 +22,11 @@ pub fn evidence(test: &TestResult, statistic: &Statistic) -> String {
     let label = statistic.label.as_ref().map(|label| format!(" ({label})")).unwrap_or_default();
     let (name, total) = (test.test.name, statistic.row().sequences);
     let under = |level: f64, count: u64| {
-        let count = observed_and_expected(count, total as f64 * level);
         format!(
-            "In {}, {name}{label} gave a p-value under {level} {count}.",
-            counted(total, "sequence")
+            "In {name}{label}, {} of {} have a p-value under {level}, where {} should.",
+            grouped(count),
+            counted(total, "sequence"),
+            six_digits(total as f64 * level)
         )
     };
     match statistic.evidence {
@@ -56,6 +57,9 @@ impl NistReport {
         Some(match &self.result {
             Judged::Blocks(result) => failed_block_test(result)?.test.meaning.to_owned(),
             Judged::Sequences(result) => match result.cause()? {
+                _ if result.copy.is_some() => result.copy.map(|[earlier, later]| {
+                    format!("sequence {later} is the same as sequence {earlier}")
+                })?,
                 test if worst_statistic(test)?.is_too_regular() => {
                     format!("the bits fit the {} test too well to be random", test.test.name)
                 }
@@ -71,7 +75,7 @@ impl NistReport {
         };
         Some(match result.tests.iter().filter_map(|test| test.needs).min() {
             Some(needs) => format!("the sequences are too short for the chosen tests: use --length {needs} or more"),
-            None => "no sequence has the 500 cycles that the chosen tests need: use more sequences, or longer ones".to_owned(),
+            None => "no sequence has the 500 cycles that the chosen tests need: use a --length of 1e6 or more, and several sequences".to_owned(),
         })
     }
 
@@ -103,26 +107,20 @@ impl NistReport {
             }),
             Judged::Sequences(result) => {
                 let marked = result.rows().filter(|row| row.is_marked()).count() as u64;
-                let is_unjudged = |test: &&TestResult| test.needs.is_some();
-                let unjudged =
-                    result.tests.iter().filter(is_unjudged).flat_map(|test| &test.statistics);
-                let too_short = match unjudged
-                    .filter(|statistic| statistic.row().is_marked())
-                    .count()
-                {
-                    0 => "",
-                    _ => {
-                        ", and more often where a test is skipped, since its p-values do not hold at this length"
-                    }
+                let is_inexact = |test: &TestResult| {
+                    let mut marked =
+                        test.statistics.iter().filter(|statistic| statistic.row().is_marked());
+                    marked.any(|statistic| test.needs.is_some() || statistic.is_inexact())
                 };
+                let is_inexact = result.tests.iter().any(is_inexact);
                 (marked > 0).then(|| {
                     let unmarked: f64 = result.rows().map(|row| 1.0 - row.chance_of_mark()).product();
                     let percent = 100.0 * (1.0 - unmarked);
-                    format!(
-                        "the standard's own rule marks {marked} of the {} in its table. It makes no allowance for their number, so good data has a marked row in about {percent:.*}% of runs like this one{too_short}",
-                        counted(result.rows().count() as u64, "row"),
-                        if percent < 1.0 { 2 } else { 0 },
-                    )
+                    let marks = format!("the standard's own rule marks {marked} of the {} in its table", counted(result.rows().count() as u64, "row"));
+                    match is_inexact {
+                        true => format!("{marks}. At this length its p-values are too coarse or inexact for that rule, which can then mark good data in any run"),
+                        false => format!("{marks}. It makes no allowance for their number, so good data has a marked row in about {percent:.*}% of runs like this one", if percent < 1.0 { 2 } else { 0 }),
+                    }
                 })
             }
         }

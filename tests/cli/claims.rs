@@ -85,6 +85,18 @@ fn a_tone_or_drift_under_the_noise_lowers_the_claim() {
         30_000.0 + 9000.0 * (i / 8.1).sin() + 900.0 * (i / 2.7).sin() + 300.0 * (i / 1.62).cos()
     });
     assert_claim(&assessed("-f u16", mains), 2.34, "tone");
+    assert_claim(
+        &assessed(
+            "-f u16",
+            with(|i| {
+                (1..30).map(|k| 9000.0 / f64::from(k) * (f64::from(k) * i / 47.3).sin()).sum()
+            }),
+        ),
+        2.34,
+        "tone",
+    );
+    // Only the low 16 bits of this one are kept.
+    assert_claim(&assessed("-f u16", with(|i| 300_000.0 * (i / 80.3).sin())), 2.34, "tone");
     // Each sample is the last plus the noise, less a little.
     let wander = noise.iter().scan(0.0, |level, z| {
         *level = 0.9999 * *level + 40.0 * z;
@@ -92,6 +104,31 @@ fn a_tone_or_drift_under_the_noise_lowers_the_claim() {
     });
     let report = assessed("-f u16", as_u16(wander));
     assert!(report["claimable_entropy"].as_f64().unwrap() < 1.05 * 6.65, "{report}");
+}
+
+#[test]
+fn patterns_under_a_tone_or_drift_or_each_other_lower_the_claim() {
+    let (noise, pattern) = (normals(COUNT), reals(9, 8000));
+    let with = |other: &dyn Fn(usize) -> f64| {
+        as_u16(
+            noise
+                .iter()
+                .enumerate()
+                .map(|(i, z)| 9000.0 + 300.0 * pattern[i % 5000] + other(i) + 2.0 * z),
+        )
+    };
+    for (samples, cause) in [
+        (with(&|i| i as f64 / 500.0), "A pattern of 5000 samples repeats, under drift"),
+        (
+            with(&|i| 900.0 * (i as f64 / 2.66).sin()),
+            "5000 samples repeats, under a tone with a period of 16.7",
+        ),
+        (with(&|i| 100.0 * pattern[5000 + i % 1511]), "Patterns of 5000 and 1511 samples repeat:"),
+    ] {
+        let report = assessed("-f u16", samples);
+        assert_claim(&report, 2.34, "period");
+        assert!(report["flaws"][0]["meaning"].as_str().unwrap().contains(cause), "{report}");
+    }
 }
 
 #[test]

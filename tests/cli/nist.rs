@@ -85,7 +85,9 @@ fn a_failure_is_explained_and_a_pass_proves_nothing() {
     feed("rngnist", source("sticky", 4_000_000))
         .exits(1)
         .prints("FAIL: the bits change too often or too seldom");
-    feed("rngnist --length 1e5", good_bytes(12_500).repeat(40)).exits(1);
+    feed("rngnist --length 1e5", good_bytes(12_500).repeat(40))
+        .exits(1)
+        .prints("sequence 2 is the same as sequence 1");
     feed("rngnist", vec![0; 125_000]).exits(1);
     feed("rngnist -f u8", vec![0x55; 125_000]).exits(1);
     sh("gen mt19937 -n 1e5 -f u32 | rngnist")

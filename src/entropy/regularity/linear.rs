@@ -5,12 +5,12 @@
 //! method (Makhoul 1975), and the guesses are counted in the blocks between. Both kinds thus span the whole
 //! capture, in which a hum may wander.
 
+use super::spectrum::{Tone, spectrum, strongest_tone, tapered};
 use super::{ALPHA, fast_length};
 use crate::entropy::confidence::{self_information, upper_bound};
 use crate::pvalue::counts;
 use realfft::num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
-use std::f64::consts::PI;
 use std::sync::Arc;
 
 /// These sizes are design choices. Each tone adds about 4 / order to the variance of the errors, and the
@@ -22,28 +22,30 @@ const MIN_ORDER: usize = 2;
 /// This share of the variance is added as white noise, which keeps the recursion stable in doubles.
 const NOISE_FLOOR: f64 = 1e-14;
 /// The errors are counted in steps of a sample divided by this, up to so many samples either way.
-const SUBSTEPS: usize = 8;
-const MAX_ERROR: usize = 4096;
+const SUBSTEPS: usize = 32;
+const MAX_ERROR: usize = 1024;
 /// If the errors have spikes, the samples are cleaned and predicted again so many times. They have spikes if
 /// their mean size is over this multiple of their median size, which for normal errors is 1.18.
 const CLEANINGS: usize = 4;
 const SPIKY_RATIO: f64 = 1.35;
-/// Between spikes the predictor's own error can exceed the noise. It is allowed for if the weights pass no more
-/// than this share of the noise's variance, as they do for tones alone.
+/// Someone who knows the tones makes no error of their own, as a fitted predictor does. That error is allowed
+/// for if there is a tone, or the weights pass at most this share of the noise's variance, and if they make
+/// a guess this many times better. The passed share widens the errors, and is taken out. A further allowance is at most these shares of a step: a small one for
+/// smooth noise, and a whole one between spikes.
 const MAX_NOISE_GAIN: f64 = 0.25;
-/// A peak of the spectrum is a tone if it is this many times the median of the bins around it. Noise
-/// gets that far with a probability of about 2^-100.
-const MIN_PROMINENCE: f64 = 100.0;
-const SURROUNDING_BINS: usize = 100;
-/// A tone fills this many bins on each side of its peak.
-const LOBE_BINS: usize = 3;
-/// A tone counts as strong if it has this share of the strongest one's power.
-const STRONG_SHARE: f64 = 0.1;
+const MIN_IMPROVEMENT: f64 = 4.0;
+const MAX_ALLOWANCE: f64 = 0.1;
+const MAX_SPIKY_ALLOWANCE: f64 = 1.0;
+/// The weights do much of the work if the signal is this many times the size of their errors.
+const MIN_FILTERED_RATIO: f64 = 1.5;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Linear {
-    /// The strongest tone, unless the spectrum's highest part is broad.
     pub tone: Option<Tone>,
+    /// Whether the weights do much of the work, as they do for a tone or drift.
+    pub is_filtered: bool,
+    /// The periods of the patterns that were taken out first, if any were.
+    pub patterns: [Option<usize>; 2],
     /// How often the guess was right, and how often the commonest value would have been.
     pub hits: f64,
     pub chance: f64,
@@ -52,58 +54,84 @@ pub struct Linear {
     pub entropy: f64,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub struct Tone {
-    /// In samples.
-    pub period: f64,
-    /// The number of strong tones, this one included.
-    pub count: usize,
+/// A predictor that has been fitted to a signal. The signal is in units of the source's least step.
+pub struct Predictor<'a> {
+    signal: &'a [f64],
+    filter: Filter,
+    order: usize,
+    block: usize,
 }
 
-/// `signal` has the samples as whole numbers from 0 up, in which the source's least step is 1.
-pub fn find(signal: &[f64]) -> Option<Linear> {
-    let (order, block) = (MAX_ORDER.min(signal.len() / SAMPLES_PER_WEIGHT), signal.len() / BLOCKS);
-    if order < MIN_ORDER {
-        return None;
+impl<'a> Predictor<'a> {
+    /// Returns `None` if the signal is too short.
+    pub fn fitted(signal: &'a [f64]) -> Option<Self> {
+        let (order, block) =
+            (MAX_ORDER.min(signal.len() / SAMPLES_PER_WEIGHT), signal.len() / BLOCKS);
+        if order < MIN_ORDER {
+            return None;
+        }
+        let mean = signal.iter().sum::<f64>() / signal.len() as f64;
+        let mut filter = Filter::new(block + (CLEANINGS + 1) * order, mean);
+        filter.fit(signal.chunks_exact(block).step_by(2), order);
+        Some(Self { signal, filter, order, block })
     }
-    let mean = signal.iter().sum::<f64>() / signal.len() as f64;
-    let history = (CLEANINGS + 1) * order;
-    let mut filter = Filter::new(block + history, mean);
-    filter.fit(signal.chunks_exact(block).step_by(2), order);
 
-    let (mut errors, mut own_error) = (Histogram::default(), 0f64);
-    let tested = (1..BLOCKS).step_by(2).map(|index| index * block..(index + 1) * block);
-    for span in tested.clone() {
-        let (all, own) = filter.errors(&signal[span.start - history..span.end], order);
-        errors.add(&all[history..]);
-        own_error = own_error.max(own);
+    /// The number of samples at the start that have too few before them to be predicted.
+    pub fn order(&self) -> usize {
+        self.order
     }
-    let mut values: Vec<u64> = tested.flat_map(|span| &signal[span]).map(|&x| x as u64).collect();
-    values.sort_unstable();
-    let commonest = values.chunk_by(u64::eq).map(<[u64]>::len).max()?;
-    let (hits, chance) = (errors.best_guess(1.0), commonest as f64 / values.len() as f64);
-    let ln_p = counts::binomial(hits, errors.total, upper_bound(chance, values.len())).ln_upper;
-    let hits = hits as f64 / values.len() as f64;
-    let perfect_hits =
-        errors.best_guess(1.0 + (2.0 * own_error).min(1.0)) as f64 / values.len() as f64;
-    // The best of all the constants that could be added to the predictions was taken.
-    (hits > chance && ln_p + (errors.counts.len() as f64).ln() < ALPHA.ln()).then(|| Linear {
-        tone: strongest_tone(signal, mean),
-        hits,
-        chance,
-        collision: errors.collision(),
-        entropy: self_information(upper_bound(perfect_hits, values.len())),
-    })
-}
 
-/// The samples less their mean, tapered by sin⁴ so that a strong tone does not leak over the noise.
-fn tapered(samples: &[f64], mean: f64) -> impl Iterator<Item = f64> {
-    let step = Complex64::cis(PI / samples.len() as f64);
-    samples.iter().scan(step.sqrt(), move |angle, x| {
-        let weight = angle.im.powi(4);
-        *angle *= step;
-        Some((x - mean) * weight)
-    })
+    /// The errors of all the samples after those.
+    pub fn all_errors(&self) -> Vec<f64> {
+        let of_block = |start: usize| {
+            let samples =
+                &self.signal[start - self.order..self.signal.len().min(start + self.block)];
+            let predictions = self.filter.predictions(samples);
+            samples.iter().zip(predictions).skip(self.order).map(|(x, prediction)| x - prediction)
+        };
+        (self.order..self.signal.len()).step_by(self.block).flat_map(of_block).collect()
+    }
+
+    /// Counts the right guesses in the blocks that were not fitted. Returns `None` unless they are clearly
+    /// more than the `chance` that the commonest value has. The errors are first multiplied by `scale`.
+    pub fn judged(&self, chance: f64, scale: f64) -> Option<Linear> {
+        let Self { signal, ref filter, order, block } = *self;
+        let (mut errors, mut allowance) = (Histogram::default(), 0f64);
+        let (history, mut error_size, mut signal_size) = ((CLEANINGS + 1) * order, 0.0, 0.0);
+        for start in (1..BLOCKS).step_by(2).map(|index| index * block) {
+            let (all, own) = filter.errors(&signal[start - history..start + block], order);
+            errors.add(all[history..].iter().map(|error| error * scale));
+            allowance = allowance.max(own);
+            error_size += sizes(&all[history..]).1;
+            signal_size +=
+                signal[start..start + block].iter().map(|x| (x - filter.mean).abs()).sum::<f64>()
+                    / block as f64;
+        }
+        let (hits, trials) = (errors.best_guess(1.0), errors.total as usize);
+        let ln_p = counts::binomial(hits, errors.total, upper_bound(chance, trials)).ln_upper;
+        let hits = hits as f64 / trials as f64;
+        // The best of all the constants that could be added to the predictions was taken.
+        if hits <= chance || ln_p + (errors.counts.len() as f64).ln() >= ALPHA.ln() {
+            return None;
+        }
+        let tone = strongest_tone(signal, filter.mean);
+        let is_tones = (tone.is_some() || filter.noise_gain <= MAX_NOISE_GAIN)
+            && hits > MIN_IMPROVEMENT * chance;
+        let width =
+            if is_tones { (1.0 + filter.noise_gain.min(1.0)).sqrt() + allowance } else { 1.0 };
+        Some(Linear {
+            tone,
+            is_filtered: signal_size > MIN_FILTERED_RATIO * error_size,
+            patterns: [None; 2],
+            hits,
+            chance,
+            collision: errors.collision(),
+            entropy: self_information(upper_bound(
+                errors.best_guess(width) as f64 / trials as f64,
+                trials,
+            )),
+        })
+    }
 }
 
 /// The predictor, which is applied by FFT.
@@ -159,8 +187,8 @@ impl Filter {
     }
 
     /// Each sample less its prediction. A spike would spoil the predictions after it, so they are then made
-    /// again from samples that are kept near their own. A guess still uses only earlier samples. In that
-    /// case the size of the predictor's own error is returned too, and otherwise 0.
+    /// again from samples that are kept near their own. A guess still uses only earlier samples.
+    /// The allowance for the predictor's own error is returned too.
     fn errors(&self, samples: &[f64], order: usize) -> (Vec<f64>, f64) {
         let errors_from = |inputs: &[f64]| -> Vec<f64> {
             samples
@@ -169,7 +197,9 @@ impl Filter {
                 .map(|(x, prediction)| x - prediction)
                 .collect()
         };
-        let (mut errors, mut own_error) = (errors_from(samples), 0.0);
+        let mut errors = errors_from(samples);
+        let own_error = |median: f64| 2.0 * median * self.noise_gain.sqrt();
+        let mut allowance = own_error(sizes(&errors[order..]).0).min(MAX_ALLOWANCE);
         for cleaning in 1..=CLEANINGS {
             let (median, mean) = sizes(&errors[cleaning * order..]);
             if mean <= SPIKY_RATIO * median {
@@ -183,20 +213,10 @@ impl Filter {
             if sizes(&again[(cleaning + 1) * order..]).0 >= median {
                 break;
             }
-            (errors, own_error) = (again, 2.0 * median * self.noise_gain.sqrt());
+            (errors, allowance) = (again, (2.0 * own_error(median)).min(MAX_SPIKY_ALLOWANCE));
         }
-        (errors, if self.noise_gain <= MAX_NOISE_GAIN { own_error } else { 0.0 })
+        (errors, allowance)
     }
-}
-
-fn spectrum(
-    transform: &dyn RealToComplex<f64>,
-    values: impl Iterator<Item = f64>,
-) -> Vec<Complex64> {
-    let (mut padded, mut bins) = (transform.make_input_vec(), transform.make_output_vec());
-    padded.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
-    transform.process(&mut padded, &mut bins).expect("the transform made its own buffers");
-    bins
 }
 
 /// The median and the mean size of some thousands of the errors.
@@ -238,10 +258,10 @@ impl Default for Histogram {
 }
 
 impl Histogram {
-    fn add(&mut self, values: &[f64]) {
+    fn add(&mut self, values: impl ExactSizeIterator<Item = f64>) {
         self.total += values.len() as u64;
         for position in
-            values.iter().map(|x| (x + MAX_ERROR as f64) * SUBSTEPS as f64).filter(|&at| at >= 0.0)
+            values.map(|x| (x + MAX_ERROR as f64) * SUBSTEPS as f64).filter(|&at| at >= 0.0)
         {
             self.counts.get_mut(position as usize).into_iter().for_each(|count| *count += 1);
         }
@@ -249,53 +269,34 @@ impl Histogram {
 
     /// The counts of the intervals that are `width` steps wide. For one step, each is the number of right guesses if some
     /// constant is added to every prediction before it is rounded.
-    fn guesses(&self, width: f64) -> impl Iterator<Item = u64> {
+    fn guesses(&self, width: f64) -> Vec<u64> {
+        let width = (width * SUBSTEPS as f64).round() as usize;
+        let moved = |count: &mut u64, (leaving, entering): (&u64, &u64)| {
+            *count = *count + entering - leaving;
+            Some(*count)
+        };
         self.counts
-            .windows((width * SUBSTEPS as f64).ceil() as usize)
-            .map(|window| window.iter().sum())
+            .iter()
+            .zip(&self.counts[width..])
+            .scan(self.counts[..width].iter().sum(), moved)
+            .collect()
     }
 
     fn best_guess(&self, width: f64) -> u64 {
-        self.guesses(width).max().unwrap_or(0)
+        self.guesses(width).into_iter().max().unwrap_or(0)
     }
 
     /// The probability that two of the numbers round to the same one, with the constant that makes it most.
     fn collision(&self) -> f64 {
+        let guesses = self.guesses(1.0);
         let squares = |offset| {
-            self.guesses(1.0)
+            guesses
+                .iter()
                 .skip(offset)
                 .step_by(SUBSTEPS)
-                .map(|count| (count as f64).powi(2))
+                .map(|&count| (count as f64).powi(2))
                 .sum::<f64>()
         };
         (0..SUBSTEPS).map(squares).fold(0.0, f64::max) / (self.total as f64).powi(2)
     }
-}
-
-fn strongest_tone(signal: &[f64], mean: f64) -> Option<Tone> {
-    let transform = RealFftPlanner::new().plan_fft_forward(fast_length(signal.len()));
-    let power: Vec<f64> =
-        spectrum(&*transform, tapered(signal, mean)).iter().map(Complex64::norm_sqr).collect();
-    let around = |bin: usize, reach: usize| {
-        &power[bin.saturating_sub(reach)..power.len().min(bin + reach + 1)]
-    };
-    let is_tone = |&bin: &usize| {
-        // Near the start the surroundings are kept even, since drift makes the spectrum fall steeply there.
-        let mut surroundings = around(bin, SURROUNDING_BINS.min(bin)).to_vec();
-        let middle = surroundings.len() / 2;
-        bin > 2 * LOBE_BINS
-            && power[bin]
-                > MIN_PROMINENCE * *surroundings.select_nth_unstable_by(middle, f64::total_cmp).1
-    };
-    let highest = power.iter().copied().fold(0.0, f64::max);
-    let is_peak = |&bin: &usize| {
-        power[bin] >= STRONG_SHARE * highest
-            && around(bin, LOBE_BINS).iter().all(|&other| other <= power[bin])
-    };
-    let tones: Vec<usize> = (0..power.len()).filter(is_peak).filter(is_tone).collect();
-    let peak = tones.iter().copied().max_by(|&a, &b| power[a].total_cmp(&power[b]))?;
-    let lobe = (peak - LOBE_BINS..).zip(around(peak, LOBE_BINS));
-    let centre = lobe.map(|(bin, power)| bin as f64 * power).sum::<f64>()
-        / around(peak, LOBE_BINS).iter().sum::<f64>();
-    Some(Tone { period: transform.len() as f64 / centre, count: tones.len() })
 }

@@ -2,17 +2,22 @@
 //!
 //! Those estimators look back 128 samples at most, and see only 8 bits of each. [`periodic`] finds a
 //! pattern that repeats with noise at any lag, and [`linear`] finds tones and drift in the samples at
-//! their full width. Each gives the probability of a right guess, and only if that is significant, so
+//! their full width, and [`additive`] both together. Each gives the probability of a right guess, and only if that is significant, so
 //! independent samples keep the standard's figure. [`copy`] explains a figure that one repeat has set.
 
+mod additive;
 pub mod copy;
 mod linear;
 mod periodic;
+mod signal;
+mod spectrum;
 
 use super::samples::Samples;
 use super::series::Series;
 pub use linear::Linear;
+use linear::Predictor;
 pub use periodic::Periodic;
+use spectrum::Tone;
 
 /// Independent samples give each kind of finding less often than this.
 const ALPHA: f64 = 1e-7;
@@ -21,6 +26,13 @@ const ALPHA: f64 = 1e-7;
 const EXPLAINED_SHARE: f64 = 0.9;
 /// A pattern stands for several tones unless they leave less entropy by more than this factor.
 const MAX_ENTROPY_RATIO: f64 = 1.02;
+/// Patterns under a tone or drift count if they make a guess this many times better than anything else does.
+const MIN_ADDITIVE_GAIN: f64 = 1.25;
+/// A lag of more than this many samples is put down to a tone if it is this close to a whole number of its turns,
+/// and there are at most so many strong tones. A long pattern of its own would have many.
+const MAX_SHORT_LAG: usize = 64;
+const MAX_TURN_ERROR: f64 = 0.1;
+const MAX_FEW_TONES: usize = 3;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Regularity {
@@ -40,27 +52,66 @@ impl Regularity {
 
 /// Returns the regularities, the one that leaves the least entropy first. `series` is of the assessed samples.
 pub fn find(samples: &Samples, series: &Series) -> Vec<Regularity> {
+    let (signal, chance) = (signal::of(samples), signal::commonest_share(samples, series));
+    let predictor = Predictor::fitted(&signal);
+    let mut linear = predictor.as_ref().and_then(|predictor| predictor.judged(chance, 1.0));
     let mut patterns = periodic::find(series);
-    let mut linear = linear::find(&samples.signal());
-    // A tone nearly repeats at many lags, and a pattern is a sum of tones. Only the real cause is kept.
-    if let Some(found) = linear {
-        let is_plain = found.tone.is_none_or(|tone| tone.count == 1);
-        patterns.retain(|pattern| {
-            let is_its_period =
-                |tone: linear::Tone| (tone.period / pattern.lag as f64 - 1.0).abs() < 1e-3;
-            let share = if is_plain { EXPLAINED_SHARE } else { EXPLAINED_SHARE.recip() };
-            found.collision < share * pattern.matches || found.tone.is_some_and(is_its_period)
+    let best_guess = patterns
+        .iter()
+        .map(|pattern| pattern.matches)
+        .chain(linear.map(|found| found.hits))
+        .fold(chance, f64::max);
+    let additive = predictor.and_then(|predictor| additive::find(&signal, &predictor, chance));
+    if let Some(found) = additive.filter(|found| found.hits > MIN_ADDITIVE_GAIN * best_guess) {
+        // A pattern that is there alone may have been found already, and with a lower figure.
+        let is_alone = !found.is_filtered && found.patterns[1].is_none();
+        let known = patterns.iter().find(|pattern| {
+            is_alone && found.patterns[0] == Some(pattern.lag) && pattern.entropy <= found.entropy
         });
-        let is_explained = |pattern: &Periodic| {
-            (!is_plain || found.collision < EXPLAINED_SHARE * pattern.matches)
-                && pattern.entropy <= MAX_ENTROPY_RATIO * found.entropy
-        };
-        linear = linear.filter(|_| !patterns.iter().any(is_explained));
+        return vec![
+            known.map_or(Regularity::Linear(found), |&pattern| Regularity::Periodic(pattern)),
+        ];
     }
+    if let Some(found) = &mut linear {
+        keep_own_patterns(&mut patterns, found, samples.range.is_some());
+    }
+    let is_explained = |found: &Linear, pattern: &Periodic| {
+        (found.tone.is_some_and(|tone| tone.count > 1)
+            || found.collision < EXPLAINED_SHARE * pattern.matches)
+            && pattern.entropy <= MAX_ENTROPY_RATIO * found.entropy
+    };
+    let linear =
+        linear.filter(|found| !patterns.iter().any(|pattern| is_explained(found, pattern)));
     let patterns = patterns.into_iter().map(Regularity::Periodic);
     let mut all: Vec<Regularity> = patterns.chain(linear.map(Regularity::Linear)).collect();
     all.sort_by(|a, b| a.entropy().total_cmp(&b.entropy()));
     all
+}
+
+/// A tone nearly repeats at many lags, and a pattern is a sum of tones. This drops the patterns that are only
+/// side effects of what the predictor `found`. It takes their figure if that is lower, unless they are
+/// of reals and not `are_integers`, since cutting those into steps has hidden their noise.
+fn keep_own_patterns(patterns: &mut Vec<Periodic>, found: &mut Linear, are_integers: bool) {
+    let is_plain = found.tone.is_none_or(|tone| tone.count == 1);
+    let share = if is_plain { EXPLAINED_SHARE } else { EXPLAINED_SHARE.recip() };
+    patterns.retain(|pattern| {
+        let turns = |tone: Tone| pattern.lag as f64 / tone.period;
+        let is_near_repeat = |tone: Tone| {
+            (pattern.is_echo || pattern.lag > MAX_SHORT_LAG)
+                && tone.count <= MAX_FEW_TONES
+                && (turns(tone) - turns(tone).round()).abs() < MAX_TURN_ERROR
+        };
+        if found.tone.is_some_and(|tone| (turns(tone) - 1.0).abs() < 1e-3) {
+            return true;
+        } else if found.collision >= share * pattern.matches {
+            return false;
+        }
+        let is_side_effect = found.tone.is_some_and(is_near_repeat);
+        if is_side_effect && are_integers {
+            found.entropy = found.entropy.min(pattern.entropy);
+        }
+        !is_side_effect
+    });
 }
 
 /// The least length from `needed` up whose only prime factors are 2 and 3, for a quick transform.

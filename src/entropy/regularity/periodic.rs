@@ -61,25 +61,33 @@ pub fn find(series: &Series) -> Vec<Periodic> {
         return Vec::new();
     }
     let (baseline, correlations) = (Baseline::of(series), autocorrelation(series));
-    let score = |lags: &mut dyn Iterator<Item = usize>| {
-        let (sum, pairs) = lags.fold((0.0, 0), |(sum, pairs), lag| {
-            (sum + correlations[lag], pairs + series.len() - lag)
-        });
-        sum / (pairs as f32).sqrt()
-    };
-    let end = correlations.len();
-    let periods =
-        best(2..end, PERIOD_CANDIDATES, |period| score(&mut (period..end).step_by(period)));
-    let period = periods.into_iter().find_map(|period| baseline.period(period));
-    let lags = best(2..end, LAG_CANDIDATES, |lag| score(&mut [lag].into_iter()));
-    let counted = lags.into_iter().map(|lag| (baseline.ln_excess(lag, baseline.chance), lag));
+    let periods = best_periods(&correlations, series.len(), PERIOD_CANDIDATES);
+    let period = periods.into_iter().find_map(|(_, period)| baseline.period(period));
+    let score = |lag: usize| correlations[lag] / ((series.len() - lag) as f32).sqrt();
+    let lags = best(2..correlations.len(), LAG_CANDIDATES, score);
+    let counted = lags.into_iter().map(|(_, lag)| (baseline.ln_excess(lag, baseline.chance), lag));
     let strongest = counted.min_by(|a, b| a.0.total_cmp(&b.0));
     let echo = strongest.and_then(|(_, lag)| baseline.echo(lag, period));
     period.into_iter().chain(echo).collect()
 }
 
-/// The `count` lags with the highest scores, the best first.
-fn best(lags: std::ops::Range<usize>, count: usize, score: impl Fn(usize) -> f32) -> Vec<usize> {
+/// The `count` periods whose multiples have the highest `correlations`, for a series of this length. Each comes
+/// after its score, which is their sum over the root of the number of pairs in it.
+pub fn best_periods(correlations: &[f32], len: usize, count: usize) -> Vec<(f32, usize)> {
+    best(2..correlations.len(), count, |period| {
+        let lags = (period..correlations.len()).step_by(period);
+        let (sum, pairs) =
+            lags.fold((0.0, 0), |(sum, pairs), lag| (sum + correlations[lag], pairs + len - lag));
+        sum / (pairs as f32).sqrt()
+    })
+}
+
+/// The `count` lags with the highest scores, the best first, each after its score.
+fn best(
+    lags: std::ops::Range<usize>,
+    count: usize,
+    score: impl Fn(usize) -> f32,
+) -> Vec<(f32, usize)> {
     let mut scored: Vec<(f32, u32)> = lags.map(|lag| (score(lag), lag as u32)).collect();
     let order = |a: &(f32, u32), b: &(f32, u32)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
     if scored.len() > count {
@@ -87,7 +95,7 @@ fn best(lags: std::ops::Range<usize>, count: usize, score: impl Fn(usize) -> f32
         scored.truncate(count);
     }
     scored.sort_unstable_by(order);
-    scored.into_iter().map(|(_, lag)| lag as usize).collect()
+    scored.into_iter().map(|(score, lag)| (score, lag as usize)).collect()
 }
 
 /// For each lag up to half the length, a sum that grows with the number of equal samples.
@@ -164,7 +172,8 @@ impl<'a> Baseline<'a> {
     }
 
     fn finding(&self, lag: usize, is_echo: bool, matches: f64, guess: f64) -> Periodic {
-        let entropy = self_information(upper_bound(guess, self.symbols.len()));
+        // The second bound is already as low as half the truth, so it gets no margin.
+        let entropy = self_information(upper_bound(guess, self.symbols.len()).min(matches.sqrt()));
         Periodic { lag, is_echo, matches, chance: self.chance, entropy }
     }
 
