@@ -30,8 +30,8 @@ const CLEANINGS: usize = 4;
 const SPIKY_RATIO: f64 = 1.35;
 /// Someone who knows the tones makes no error of their own, as a fitted predictor does. That error is allowed
 /// for if there is a tone, or the weights pass at most this share of the noise's variance, and if they make
-/// a guess this many times better. The passed share widens the errors, and is taken out. A further allowance is at most these shares of a step: a small one for
-/// smooth noise, and a whole one between spikes.
+/// a guess this many times better. The passed share widens the errors, and is taken out. A further allowance
+/// is at most these shares of a step: a small one for smooth noise, and a whole one between spikes.
 const MAX_NOISE_GAIN: f64 = 0.25;
 const MIN_IMPROVEMENT: f64 = 4.0;
 const MAX_ALLOWANCE: f64 = 0.1;
@@ -76,12 +76,7 @@ impl<'a> Predictor<'a> {
         Some(Self { signal, filter, order, block })
     }
 
-    /// The number of samples at the start that have too few before them to be predicted.
-    pub fn order(&self) -> usize {
-        self.order
-    }
-
-    /// The errors of all the samples after those.
+    /// The errors of all the samples that have enough before them to be predicted.
     pub fn all_errors(&self) -> Vec<f64> {
         let of_block = |start: usize| {
             let samples =
@@ -93,20 +88,24 @@ impl<'a> Predictor<'a> {
     }
 
     /// Counts the right guesses in the blocks that were not fitted. Returns `None` unless they are clearly
-    /// more than the `chance` that the commonest value has. The errors are first multiplied by `scale`.
-    pub fn judged(&self, chance: f64, scale: f64) -> Option<Linear> {
+    /// more than the `chance` that the commonest value has.
+    pub fn judged(&self, chance: f64) -> Option<Linear> {
         let Self { signal, ref filter, order, block } = *self;
-        let (mut errors, mut allowance) = (Histogram::default(), 0f64);
-        let (history, mut error_size, mut signal_size) = ((CLEANINGS + 1) * order, 0.0, 0.0);
+        let (mut errors, mut allowance, history) = (Vec::new(), 0f64, (CLEANINGS + 1) * order);
         for start in (1..BLOCKS).step_by(2).map(|index| index * block) {
             let (all, own) = filter.errors(&signal[start - history..start + block], order);
-            errors.add(all[history..].iter().map(|error| error * scale));
+            errors.extend(&all[history..]);
             allowance = allowance.max(own);
-            error_size += sizes(&all[history..]).1;
-            signal_size +=
-                signal[start..start + block].iter().map(|x| (x - filter.mean).abs()).sum::<f64>()
-                    / block as f64;
         }
+        self.judged_by(&errors, allowance, chance)
+    }
+
+    /// The same for `errors` that the caller has improved on, with this `allowance` in steps.
+    pub fn judged_by(&self, errors: &[f64], allowance: f64, chance: f64) -> Option<Linear> {
+        let Self { signal, ref filter, .. } = *self;
+        let signal_size =
+            signal.iter().map(|x| (x - filter.mean).abs()).sum::<f64>() / signal.len() as f64;
+        let (error_size, errors) = (sizes(errors).1, Histogram::of(errors));
         let (hits, trials) = (errors.best_guess(1.0), errors.total as usize);
         let ln_p = counts::binomial(hits, errors.total, upper_bound(chance, trials)).ln_upper;
         let hits = hits as f64 / trials as f64;
@@ -200,6 +199,7 @@ impl Filter {
         let mut errors = errors_from(samples);
         let own_error = |median: f64| 2.0 * median * self.noise_gain.sqrt();
         let mut allowance = own_error(sizes(&errors[order..]).0).min(MAX_ALLOWANCE);
+        let mut is_spiky = false;
         for cleaning in 1..=CLEANINGS {
             let (median, mean) = sizes(&errors[cleaning * order..]);
             if mean <= SPIKY_RATIO * median {
@@ -213,9 +213,25 @@ impl Filter {
             if sizes(&again[(cleaning + 1) * order..]).0 >= median {
                 break;
             }
-            (errors, allowance) = (again, (2.0 * own_error(median)).min(MAX_SPIKY_ALLOWANCE));
+            (errors, allowance) = (again, (4.0 * own_error(median)).min(MAX_SPIKY_ALLOWANCE));
+            is_spiky = true;
+        }
+        for _ in 0..if is_spiky { CLEANINGS } else { 0 } {
+            let Some(better) = self.refined(&errors, (CLEANINGS + 1) * order) else { break };
+            errors = better;
         }
         (errors, allowance)
+    }
+
+    /// Weights that were fitted among spikes leave a little of a strong tone in the `errors`. This predicts
+    /// that in turn and takes it out. Returns `None` unless the errors after the first `history` then shrink.
+    fn refined(&self, errors: &[f64], history: usize) -> Option<Vec<f64>> {
+        let median = sizes(&errors[history..]).0;
+        let clipped: Vec<f64> =
+            errors.iter().map(|e| self.mean + e.clamp(-2.0 * median, 2.0 * median)).collect();
+        let left = self.predictions(&clipped);
+        let better: Vec<f64> = errors.iter().zip(left).map(|(e, x)| e - (x - self.mean)).collect();
+        (sizes(&better[history..]).0 < median).then_some(better)
     }
 }
 
@@ -251,20 +267,15 @@ struct Histogram {
     total: u64,
 }
 
-impl Default for Histogram {
-    fn default() -> Self {
-        Self { counts: vec![0; 2 * MAX_ERROR * SUBSTEPS], total: 0 }
-    }
-}
-
 impl Histogram {
-    fn add(&mut self, values: impl ExactSizeIterator<Item = f64>) {
-        self.total += values.len() as u64;
+    fn of(values: &[f64]) -> Self {
+        let mut counts = vec![0; 2 * MAX_ERROR * SUBSTEPS];
         for position in
-            values.map(|x| (x + MAX_ERROR as f64) * SUBSTEPS as f64).filter(|&at| at >= 0.0)
+            values.iter().map(|x| (x + MAX_ERROR as f64) * SUBSTEPS as f64).filter(|&at| at >= 0.0)
         {
-            self.counts.get_mut(position as usize).into_iter().for_each(|count| *count += 1);
+            counts.get_mut(position as usize).into_iter().for_each(|count| *count += 1);
         }
+        Self { counts, total: values.len() as u64 }
     }
 
     /// The counts of the intervals that are `width` steps wide. For one step, each is the number of right guesses if some

@@ -2,8 +2,9 @@
 //!
 //! Those estimators look back 128 samples at most, and see only 8 bits of each. [`periodic`] finds a
 //! pattern that repeats with noise at any lag, and [`linear`] finds tones and drift in the samples at
-//! their full width, and [`additive`] both together. Each gives the probability of a right guess, and only if that is significant, so
-//! independent samples keep the standard's figure. [`copy`] explains a figure that one repeat has set.
+//! their full width. [`additive`] finds both together. Each gives the probability of a right guess, and
+//! only if that is significant, so independent samples keep the standard's figure. [`copy`] explains a
+//! figure that one repeat has set.
 
 mod additive;
 pub mod copy;
@@ -54,7 +55,7 @@ impl Regularity {
 pub fn find(samples: &Samples, series: &Series) -> Vec<Regularity> {
     let (signal, chance) = (signal::of(samples), signal::commonest_share(samples, series));
     let predictor = Predictor::fitted(&signal);
-    let mut linear = predictor.as_ref().and_then(|predictor| predictor.judged(chance, 1.0));
+    let mut linear = predictor.as_ref().and_then(|predictor| predictor.judged(chance));
     let mut patterns = periodic::find(series);
     let best_guess = patterns
         .iter()
