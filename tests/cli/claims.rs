@@ -133,11 +133,23 @@ fn patterns_under_a_tone_or_drift_or_each_other_lower_the_claim() {
 
 #[test]
 fn a_tone_under_spiky_noise_lowers_the_claim() {
-    let spike = |u: f64| if u < 0.3 { (u / 0.3 * 101.0).floor() - 50.0 } else { 0.0 };
-    let samples = (0..)
-        .zip(reals(1, COUNT))
-        .map(|(i, u)| 30_000.0 + 5000.0 * (f64::from(i) / 3.3).sin() + spike(u));
-    assert_claim(&assessed("-f u16", as_u16(samples)), -(0.7 + 0.3 / 101f64).log2(), "tone");
+    for share in [0.3, 0.5] {
+        let spike = |u: f64| if u < share { (u / share * 101.0).floor() - 50.0 } else { 0.0 };
+        let samples = (0..)
+            .zip(reals(1, COUNT))
+            .map(|(i, u)| 30_000.0 + 5000.0 * (f64::from(i) / 3.3).sin() + spike(u));
+        let truth = -(1.0 - share + share / 101.0).log2();
+        assert_claim(&assessed("-f u16", as_u16(samples)), truth, "tone");
+    }
+}
+
+#[test]
+fn two_tones_in_a_short_capture_lower_the_claim() {
+    let samples = (0..).zip(normals(1000)).map(|(i, z)| {
+        let i = f64::from(i);
+        2000.0 + 900.0 * (i / 2.66).sin() + 300.0 * (i / 1.13).sin() + 2.0 * z
+    });
+    assert_claim(&assessed("-f u16", as_u16(samples)), 2.34, "tone");
 }
 
 #[test]

@@ -150,7 +150,7 @@ impl<'a> Ordering<'a> {
 
     /// The samples, or for bits the number of ones in each eight.
     fn values(&self) -> &[u8] {
-        let ones = |group: &[bool]| group.iter().map(|&bit| u8::from(bit)).sum();
+        let ones = |group: &[bool]| group.iter().map(|&bit| u8::from(bit)).sum::<u8>();
         match self.summary.is_binary {
             true => self.ones.get_or_init(|| self.highs().chunks(8).map(ones).collect()),
             false => self.samples,

@@ -54,6 +54,22 @@ pub struct Linear {
     pub entropy: f64,
 }
 
+impl Linear {
+    /// Takes the figure of the `errors` that steady tones leave, if that is lower.
+    pub fn lower_to(&mut self, errors: &[f64]) {
+        let counts = Histogram::of(errors);
+        let share = |width: f64| counts.best_guess(width) as f64 / errors.len() as f64;
+        let hits = share(1.0);
+        // The counts' own coarseness is allowed for, a substep on each side.
+        let is_tones = hits > MIN_IMPROVEMENT * self.chance;
+        let allowed = if is_tones { share(1.0 + 2.0 / SUBSTEPS as f64) } else { hits };
+        let entropy = self_information(upper_bound(allowed, errors.len()));
+        if entropy < self.entropy {
+            (self.hits, self.entropy) = (hits, entropy);
+        }
+    }
+}
+
 /// A predictor that has been fitted to a signal. The signal is in units of the source's least step.
 pub struct Predictor<'a> {
     signal: &'a [f64],
@@ -199,7 +215,6 @@ impl Filter {
         let mut errors = errors_from(samples);
         let own_error = |median: f64| 2.0 * median * self.noise_gain.sqrt();
         let mut allowance = own_error(sizes(&errors[order..]).0).min(MAX_ALLOWANCE);
-        let mut is_spiky = false;
         for cleaning in 1..=CLEANINGS {
             let (median, mean) = sizes(&errors[cleaning * order..]);
             if mean <= SPIKY_RATIO * median {
@@ -214,29 +229,13 @@ impl Filter {
                 break;
             }
             (errors, allowance) = (again, (4.0 * own_error(median)).min(MAX_SPIKY_ALLOWANCE));
-            is_spiky = true;
-        }
-        for _ in 0..if is_spiky { CLEANINGS } else { 0 } {
-            let Some(better) = self.refined(&errors, (CLEANINGS + 1) * order) else { break };
-            errors = better;
         }
         (errors, allowance)
-    }
-
-    /// Weights that were fitted among spikes leave a little of a strong tone in the `errors`. This predicts
-    /// that in turn and takes it out. Returns `None` unless the errors after the first `history` then shrink.
-    fn refined(&self, errors: &[f64], history: usize) -> Option<Vec<f64>> {
-        let median = sizes(&errors[history..]).0;
-        let clipped: Vec<f64> =
-            errors.iter().map(|e| self.mean + e.clamp(-2.0 * median, 2.0 * median)).collect();
-        let left = self.predictions(&clipped);
-        let better: Vec<f64> = errors.iter().zip(left).map(|(e, x)| e - (x - self.mean)).collect();
-        (sizes(&better[history..]).0 < median).then_some(better)
     }
 }
 
 /// The median and the mean size of some thousands of the errors.
-fn sizes(errors: &[f64]) -> (f64, f64) {
+pub fn sizes(errors: &[f64]) -> (f64, f64) {
     let mut sizes: Vec<f64> =
         errors.iter().step_by(errors.len().div_ceil(4096) | 1).map(|error| error.abs()).collect();
     let (middle, mean) = (sizes.len() / 2, sizes.iter().sum::<f64>() / sizes.len() as f64);

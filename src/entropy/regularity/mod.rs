@@ -2,9 +2,9 @@
 //!
 //! Those estimators look back 128 samples at most, and see only 8 bits of each. [`periodic`] finds a
 //! pattern that repeats with noise at any lag, and [`linear`] finds tones and drift in the samples at
-//! their full width. [`additive`] finds both together. Each gives the probability of a right guess, and
-//! only if that is significant, so independent samples keep the standard's figure. [`copy`] explains a
-//! figure that one repeat has set.
+//! their full width, which [`steady`] fits more closely. [`additive`] finds both together. Each gives the
+//! probability of a right guess, and only if that is significant, so independent samples keep the
+//! standard's figure. [`copy`] explains a figure that one repeat has set.
 
 mod additive;
 pub mod copy;
@@ -12,6 +12,7 @@ mod linear;
 mod periodic;
 mod signal;
 mod spectrum;
+mod steady;
 
 use super::samples::Samples;
 use super::series::Series;
@@ -56,6 +57,11 @@ pub fn find(samples: &Samples, series: &Series) -> Vec<Regularity> {
     let (signal, chance) = (signal::of(samples), signal::commonest_share(samples, series));
     let predictor = Predictor::fitted(&signal);
     let mut linear = predictor.as_ref().and_then(|predictor| predictor.judged(chance));
+    if let Some((predictor, errors)) = predictor.as_ref().zip(steady::errors(&signal)) {
+        // In a short capture the predictor may find nothing by itself.
+        linear = linear.or_else(|| predictor.judged_by(&errors, 0.0, chance));
+        linear.iter_mut().for_each(|found| found.lower_to(&errors));
+    }
     let mut patterns = periodic::find(series);
     let best_guess = patterns
         .iter()
