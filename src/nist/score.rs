@@ -46,7 +46,7 @@ impl Score {
         };
         let p_of = |cells: &[Cell]| upper_tail(pearson::statistic(cells), cells.len() as f64 - 1.0);
         let p = p_of(&cells(reference));
-        let cells = pooled(cells(exact));
+        let cells = pearson::pooled(cells(exact), pearson::MIN_EXPECTED);
         let least = cells.iter().map(|cell| cell.expected).fold(f64::INFINITY, f64::min);
         if cells.len() < 2 {
             return Self { p, ln_tail: 0.0, central: p, tolerance: 1.0 };
@@ -61,22 +61,4 @@ impl Score {
             },
         }
     }
-}
-
-/// Joins neighbouring cells until each expects the count that [`pearson::tails`] needs.
-fn pooled(cells: Vec<Cell>) -> Vec<Cell> {
-    const MIN_EXPECTED: f64 = 5.0;
-    let mut left: f64 = cells.iter().map(|cell| cell.expected).sum();
-    let mut pooled: Vec<Cell> = Vec::new();
-    for cell in cells {
-        match pooled.last_mut() {
-            Some(open) if open.expected.min(left) < MIN_EXPECTED => {
-                open.observed += cell.observed;
-                open.expected += cell.expected;
-            }
-            _ => pooled.push(cell),
-        }
-        left -= cell.expected;
-    }
-    pooled
 }

@@ -12,6 +12,8 @@
 use super::counts::{deviance, ln_factorial, mean_deviance};
 use super::{Tails, chi_square, ln_sum, multinomial};
 
+/// The least count that a cell may expect.
+pub(crate) const MIN_EXPECTED: f64 = 5.0;
 /// The chi-square tail is used down to here, so that p-values at the usual levels of 0.05 and 0.01
 /// agree with a textbook's.
 const MIN_CHI_SQUARE_TAIL: f64 = 0.005;
@@ -49,6 +51,23 @@ impl Cell {
 
 pub fn statistic(cells: &[Cell]) -> f64 {
     cells.iter().map(|cell| cell.term()).sum()
+}
+
+/// Joins neighbouring cells until each expects `wanted`. The last may expect less, but not too little for [`tails`].
+pub(crate) fn pooled(cells: Vec<Cell>, wanted: f64) -> Vec<Cell> {
+    let mut left: f64 = cells.iter().map(|cell| cell.expected).sum();
+    let mut pooled: Vec<Cell> = Vec::new();
+    for cell in cells {
+        match pooled.last_mut() {
+            Some(open) if open.expected < wanted || left < MIN_EXPECTED => {
+                open.observed += cell.observed;
+                open.expected += cell.expected;
+            }
+            _ => pooled.push(cell),
+        }
+        left -= cell.expected;
+    }
+    pooled
 }
 
 /// The tails of Pearson's statistic on `df` degrees of freedom. `jitter` spreads the statistic over

@@ -69,18 +69,13 @@ fn probabilities() -> impl Iterator<Item = f64> {
 }
 
 /// The outcome for Pearson's X², with neighbouring waits pooled into about `classes` cells.
-fn pooled(counts: &[u64], total: f64, classes: f64) -> Outcome {
-    let min_expected = MIN_EXPECTED.max(total / classes);
-    let empty = Cell { observed: 0.0, expected: 0.0 };
-    let mut cells = vec![empty];
-    for (&count, probability) in counts.iter().zip(probabilities()) {
-        if cells[cells.len() - 1].expected >= min_expected {
-            cells.push(empty);
-        }
-        let open = cells.len() - 1;
-        cells[open].observed += count as f64;
-        cells[open].expected += probability * total;
-    }
+fn outcome(counts: &[u64], total: f64, classes: f64) -> Outcome {
+    let cell = |(&count, probability): (&u64, f64)| Cell {
+        observed: count as f64,
+        expected: probability * total,
+    };
+    let cells = counts.iter().zip(probabilities()).map(cell).collect();
+    let cells = pearson::pooled(cells, MIN_EXPECTED.max(total / classes));
     let df = cells.len() - 1;
     let finding = Symptom::RepeatDistances;
     let outcome = Outcome::new("X²").statistic(pearson::statistic(&cells)).with(Field::Df, df);
@@ -123,7 +118,7 @@ impl Probe for Waits {
                 .finding(finding)
         });
         let candidates =
-            CLASSES.iter().map(|&classes| pooled(&counts, total, classes)).chain(worst);
+            CLASSES.iter().map(|&classes| outcome(&counts, total, classes)).chain(worst);
         most_significant(candidates.map(|outcome| (PART, outcome))).into_iter().collect()
     }
 }
