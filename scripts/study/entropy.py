@@ -2,11 +2,10 @@
 
 usage: entropy.py [truth|agreement|tracks|rows|growth]... [FILE]...
 
-`agreement` and `rows` need ea_non_iid on the PATH, and `tracks` needs ea_iid, ea_restart and
-ea_conditioning. Each FILE, one sample a byte, joins `agreement` and `tracks`.
+`agreement`, `tracks` and `rows` need NIST's ea_non_iid, ea_iid, ea_restart and ea_conditioning on the
+PATH. Each FILE, one sample a byte, joins `agreement` and `tracks`.
 """
 
-import json
 import math
 import os
 import re
@@ -15,7 +14,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -23,7 +21,12 @@ import numpy as np
 from harness import Array, build, report, table
 
 Rows = Iterator[list[object]]
+# Our figures and NIST's, and then the two decisions.
+Comparison = tuple[list[float], list[float], bool, bool]
 PEER = "ea_non_iid"
+PEER_SECONDS = 150
+INITIAL = 0.8
+TRACK_SOURCES = [("biased", 4), ("uniform", 8), ("sticky", 4)]
 MILLION = 1_000_000
 SOURCES = ["biased", "sticky", "drifting", "periodic"]
 WIDTHS = [1, 4, 8]
@@ -109,53 +112,51 @@ def agreement(files: Sequence[Path]) -> Rows:
         yield [name, len(pairs), f"{max(abs(a - float(b)) for a, b in pairs):.0e}"]
 
 
+def peer_output(command: str) -> str:
+    """What it prints in the time allowed. ea_iid goes on for long after it has rejected the samples."""
+    limited = ["timeout", str(PEER_SECONDS), "stdbuf", "-oL", *command.split()]
+    return subprocess.run(limited, capture_output=True, text=True, check=False).stdout
+
+
+def figures(pattern: str, printed: str) -> list[float]:
+    return [float(figure) for figure in re.findall(pattern, printed)]
+
+
+def iid_track() -> Comparison:
+    """We run no permutation test once another has failed, so NIST's may have more figures."""
+    found, printed = report("rngentropy -f u8 --iid samples"), peer_output("ea_iid -vv samples")
+    ours = [found["iid_entropy"], *(test["statistic"] for test in found["iid_tests"])]
+    labels = r"Assessed min entropy:|: T =|: W =|Unpermuted result \S+ ="
+    theirs = figures(rf"(?:{labels}) (\S+)", printed)[: len(ours)]
+    return ours, theirs, found["iid"], printed.count("Passed") == 3
+
+
+def restart_tests() -> Comparison:
+    """ea_restart makes no estimates once the sanity check has failed."""
+    found = report(f"rngentropy -f u8 --restart --initial {INITIAL} samples")
+    printed = peer_output(f"ea_restart -vv samples {INITIAL}")
+    ours = [found["sanity_check"]["count"], found["row_entropy"], found["column_entropy"]]
+    theirs = figures(r"\n(?:X_max|H_r|H_c): (\S+)", printed)
+    passes = "Validation Test Passed" in printed
+    return ours[: len(theirs) or None], theirs, found["verdict"] == "pass", passes
+
+
+def conditioning() -> Comparison:
+    found = report("rngentropy -f u8 --condition 400,256 samples")
+    bits = 400 * found["bits_per_sample"]
+    printed = peer_output(f"ea_conditioning -v {bits} 256 256 {found['input_entropy']!r}")
+    theirs = figures(r"h_out = (\S+)", printed)
+    return [found["conditioned_entropy"]], theirs, found["full_entropy"], "Full Entropy" in printed
+
+
 def tracks(files: Sequence[Path]) -> Rows:
-    """The IID track, the restart tests and conditioning: the largest difference, decisions, times."""
-
-    def timed(command: str) -> tuple[str, float]:
-        start = time.perf_counter()
-        done = subprocess.run(command.split(), capture_output=True, text=True, check=False)
-        return done.stdout, time.perf_counter() - start
-
-    def figures(pattern: str, printed: str) -> list[float]:
-        return [float(figure) for figure in re.findall(pattern, printed)]
-
-    def row(name: str, flag: str, peer: str) -> list[object]:
-        (text, seconds), (printed, peer_seconds) = (
-            timed(f"rngentropy -f u8 --json samples {flag}"),
-            timed(peer),
-        )
-        found = json.loads(text)
-        if "iid" in found:
-            ours = [found["iid_entropy"], *(test["statistic"] for test in found["iid_tests"])]
-            theirs = figures(
-                r"(?:Assessed min entropy:|: T =|: W =|Unpermuted result \S+ =) (\S+)", printed
-            )
-            passed = [found["iid"], "Failed" not in printed]
-        elif "row_entropy" in found:
-            ours, theirs = (
-                [found["row_entropy"], found["column_entropy"]],
-                figures(r"H_[rc]: (\S+)", printed),
-            )
-            passed = [found["verdict"] == "pass", "Validation Test Passed" in printed]
-        else:
-            bits = 200 * found["bits_per_sample"]
-            printed = timed(f"ea_conditioning -v {bits} 256 256 {found['input_entropy']!r}")[0]
-            ours, theirs = [found["conditioned_entropy"]], figures(r"h_out = (\S+)", printed)
-            passed = [found["full_entropy"], "Full Entropy" in printed]
-        gaps = [abs(a - b) for a, b in zip(ours, theirs)]
-        times = [f"{seconds:.2f}", f"{peer_seconds:.2f}"]
-        return [name, flag, len(gaps), f"{max(gaps, default=0):.0e}", *passed, *times]
-
-    inputs = {
-        f"{name}, {bits}": source(name, bits) for name, bits in [("biased", 4), ("uniform", 8)]
-    }
+    inputs = {f"{name}, {bits}": source(name, bits) for name, bits in TRACK_SOURCES}
     for name, data in (inputs | {file.name: file.read_bytes() for file in files}).items():
         Path("samples").write_bytes(data)
-        yield row(name, "--iid", "ea_iid -vv samples")
-        yield row(name, "--condition 200,256", "true")
-        if len(data) == MILLION:
-            yield row(name, "--restart --initial 0.8", "ea_restart -vv samples 0.8")
+        for part in [iid_track, conditioning] + [restart_tests] * (len(data) == MILLION):
+            ours, theirs, *passes = part()
+            gap = max(abs(a - b) for a, b in zip(ours, theirs, strict=True))
+            yield [name, part.__name__.replace("_", " "), len(ours), f"{gap:.0e}", *passes]
 
 
 def usage(command: str) -> tuple[float, float, float]:
@@ -171,17 +172,22 @@ def rows() -> Rows:
     if not shutil.which(PEER):
         print(f"{PEER} is not on the PATH: rngentropy is left out", file=sys.stderr)
         return
-    for name in ["uniform", "sticky"]:
+    for name, flags, peer in [
+        ("uniform", "", f"{PEER} samples"),
+        ("sticky", "", f"{PEER} samples"),
+        ("uniform", " --iid", "ea_iid samples"),
+        ("uniform", " --restart --initial 7", "ea_restart samples 7"),
+    ]:
         Path("samples").write_bytes(source(name, 8))
-        commands = ["rngentropy -f u8 samples", f"{PEER} samples"]
+        commands = [f"rngentropy -f u8 samples{flags}", peer]
         pairs = [[usage(command) for command in commands] for _ in range(ROUNDS)]
         mine, theirs = (
             "{:.2f} ({:.2f} CPU)".format(*map(statistics.median, zip(*runs)))
             for runs in zip(*pairs)
         )
         ratio = statistics.median(peer[0] / ours[0] for ours, peer in pairs)
-        work = f"`rngentropy`, 1e6 {name} bytes"
-        yield [work, mine, f"`{PEER}`", theirs, f"**{ratio:.1f}x**"]
+        work = f"`rngentropy{flags}`, 1e6 {name} bytes"
+        yield [work, mine, f"`{peer.split()[0]}`", theirs, f"**{ratio:.1f}x**"]
 
 
 def growth() -> Rows:
@@ -201,16 +207,7 @@ def main() -> None:
         "truth": (["source", "bits", "truth", "standard", "claimable", "flaw"], truth()),
         "agreement": (["samples", "figures", "largest difference"], agreement(files)),
         "tracks": (
-            [
-                "samples",
-                "flag",
-                "figures",
-                "largest difference",
-                "passes",
-                "NIST's passes",
-                "seconds",
-                "NIST's seconds",
-            ],
+            ["samples", "part", "figures", "largest difference", "passes", "NIST's passes"],
             tracks(files),
         ),
         "rows": (["work", "seconds", "beside", "seconds", "speed", "must, goal"], rows()),

@@ -2,7 +2,7 @@
 //! the JSON report, so its field names are part of the output. `text` writes it for a reader.
 
 use super::conditioning::Conditioned;
-use super::flaws::Flaw;
+use super::flaw::Flaw;
 use super::health::HealthCutoffs;
 use super::iid::IidTest;
 use super::predictable::ExactRule;
@@ -59,7 +59,11 @@ pub struct Assessment {
 /// The tests of whether the samples are independent and identically distributed.
 #[derive(Debug, Serialize)]
 pub struct IidResult {
+    /// Whether the standard's tests pass.
     pub iid: bool,
+    /// They do, but a pattern, a tone or drift shows that they are wrong.
+    #[serde(skip)]
+    pub is_contradicted: bool,
     /// The estimate of the IID track, which holds only if they are.
     pub iid_entropy: f64,
     pub iid_tests: Vec<IidTest>,

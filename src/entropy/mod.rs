@@ -5,7 +5,7 @@
 //! [`Samples`] reduces the input to at most 8 bits a sample. [`assess`] runs the estimators on
 //! those samples and on their bit string, and takes the lowest estimate (section 3.1.3). Beside
 //! them, `regularity` and `predictable` look for what the estimators would miss, which lowers the
-//! figure that can be claimed. `flaws` and `explanation` say why the figure is low. `iid`, `restart`
+//! figure that can be claimed. `plain_flaws` and `explanation` say why the figure is low. `iid`, `restart`
 //! and `conditioning` are the other parts of the standard. [`text()`] writes the result for a reader.
 
 mod assessment;
@@ -15,9 +15,10 @@ mod confidence;
 mod estimates;
 mod estimator;
 mod explanation;
-mod flaws;
+mod flaw;
 mod health;
 mod iid;
+mod plain_flaws;
 mod predictable;
 mod predictor;
 mod regularity;
@@ -40,6 +41,7 @@ use crate::report::Verdict;
 use assessment::{Assessment, EstimatorResult, IidResult};
 use catalogue::{GROUPS, IID_GROUPS};
 use estimates::{GroupEstimates, Task};
+use explanation::Findings;
 use health::HealthCutoffs;
 use restart::{Restarts, SanityCheck};
 use series::{Series, changes};
@@ -91,16 +93,16 @@ pub fn assess(
     let bits = (original.alphabet_size() > 2 && has_bits)
         .then(|| Series::bit_string(&samples.narrow, width));
     let [mut on_samples, mut on_bits, mut on_columns]: [GroupEstimates; 3] = Default::default();
-    let (mut structure, mut regularities, mut flaws, mut shannon_entropy) =
-        (Ok(None), Vec::new(), Vec::new(), 0.0);
+    let (mut structure, mut regularity, mut flaws, mut shannon_entropy) =
+        (Ok(None), None, Vec::new(), 0.0);
     // The long tasks come first, so that the threads end together.
     let mut tasks: Vec<Task> = vec![Box::new(|| structure = predictable::exact_rule(samples))];
     if let Some(bits) = &bits {
         tasks.extend(estimates::tasks(bits, groups, &mut on_bits));
     }
     if original.alphabet_size() > 1 {
-        tasks.push(Box::new(|| regularities = regularity::find(samples, &original)));
-        tasks.push(Box::new(|| flaws = flaws::flaws(&original, samples.levels)));
+        tasks.push(Box::new(|| regularity = regularity::find(samples, &original)));
+        tasks.push(Box::new(|| flaws = plain_flaws::find(&original, samples.levels)));
     }
     if let Some(columns) = &by_columns {
         tasks.extend(estimates::tasks(columns, groups, &mut on_columns));
@@ -134,18 +136,18 @@ pub fn assess(
     });
     let min_entropy = restarts.as_ref().map_or(Some(estimate), Restarts::entropy);
     let figure =
-        regularities.iter().map(|found| found.entropy()).fold(min_entropy.unwrap_or(0.0), f64::min);
+        regularity.iter().map(|found| found.entropy).fold(min_entropy.unwrap_or(0.0), f64::min);
     let predictable = structure.is_some();
     let claimable_entropy = if predictable { 0.0 } else { figure };
 
     let is_tested = request.at_least.is_some() || request.iid || request.restart;
     let falls_short = request.at_least.is_some_and(|required| figure < required);
-    let verdict =
-        match predictable || falls_short || min_entropy.is_none() || request.iid && !is_iid {
-            true if is_tested => Some(Verdict::Fail),
-            true => Some(Verdict::Structured),
-            false => is_tested.then_some(Verdict::Pass),
-        };
+    let is_dependent = request.iid && (!is_iid || regularity.is_some());
+    let verdict = match predictable || falls_short || min_entropy.is_none() || is_dependent {
+        true if is_tested => Some(Verdict::Fail),
+        true => Some(Verdict::Structured),
+        false => is_tested.then_some(Verdict::Pass),
+    };
     let too_few_warning = (input.count < RECOMMENDED_SAMPLES).then(|| {
         format!(
             "only {}: the standard asks for a million, and with fewer the figure is less sure",
@@ -158,6 +160,17 @@ pub fn assess(
             samples.levels
         )
     });
+    let is_weak = |_: &&Series| restarts.as_ref().is_some_and(Restarts::has_weak_columns);
+    let findings = Findings {
+        samples,
+        series: &original,
+        plain: flaws,
+        regularity,
+        figure: estimate,
+        sees_repeats: set_by.sees_repeats,
+        restart_len: request.restart.then_some(restart::SIDE),
+        weak_columns: by_columns.as_ref().filter(is_weak),
+    };
     let positive_entropy = (figure > 0.0).then_some(figure);
     Ok(Assessment {
         tool: TOOL,
@@ -168,6 +181,7 @@ pub fn assess(
         claimable_entropy,
         iid: iid_tests.map(|(iid_tests, column_iid_tests)| IidResult {
             iid: is_iid,
+            is_contradicted: is_iid && is_dependent,
             iid_entropy: estimates::lowest(&results[..IID_GROUPS]).0,
             iid_tests,
             column_iid_tests,
@@ -181,15 +195,7 @@ pub fn assess(
         max_entropy,
         h_original,
         h_bitstring: min_of(|result| result.h_bitstring),
-        flaws: explanation::flaws(
-            samples,
-            &original,
-            flaws,
-            &regularities,
-            estimate,
-            &set_by,
-            request.restart.then_some(restart::SIDE),
-        ),
+        flaws: findings.flaws(),
         set_by,
         predictable,
         structure,

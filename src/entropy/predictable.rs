@@ -38,6 +38,9 @@ const MIN_PERIOD_RATIO: usize = 4;
 /// Each position modulo 24 may therefore have its own constant, which allows for any cycle whose
 /// length divides 24. That is also the stride of the `planes` search.
 const PHASES: usize = 24;
+/// A relation's sums may have this multiple of the variance that rounding gives them. It is a design choice:
+/// noise of a fifth of a step on each value reaches it.
+const MAX_ROUNDING_RATIO: f64 = 1.5;
 /// A cycle in the lowest bit counts only if its period is at least this long, and the percentage of
 /// its bits that differ from the one before is in `RANDOM_CHANGE_PERCENT`, near the 50 of random
 /// bits. Both are design choices, meant to exclude a hardware clock that leaks into real noise: a
@@ -149,7 +152,8 @@ fn describe_if_exact(result: &TestResult, reading: &Rereading) -> Option<String>
 /// Dropping a generator's low bits changes each value by less than 1, so the sums spread over less
 /// than the total of the coefficients' magnitudes, which is `slack`. A counter with jitter can come
 /// close to that, so there must also be three or more terms and the values must look uniform. If
-/// `slack` is more than half the range, the check would show too little and it fails.
+/// `slack` is more than half the range, the check would show too little and it fails. With many terms,
+/// tones with a little noise stay within `slack` too, so the sums' variance must also be that of rounding.
 fn holds_but_for_rounding(terms: &[(usize, i64)], reading: &Rereading) -> bool {
     let (Some(size), [_, _, .., (last, _)]) = (reading.size, terms) else { return false };
     let size = size as i128;
@@ -157,18 +161,29 @@ fn holds_but_for_rounding(terms: &[(usize, i64)], reading: &Rereading) -> bool {
     let sum = |window: &[u64]| -> i128 {
         terms.iter().map(|&(offset, h)| i128::from(h) * i128::from(window[offset])).sum()
     };
-    let holds_from = |phase: usize| {
+    // This is the sum of the squares about the mean, if the sums stay within the slack.
+    let squares_from = |phase: usize| {
         let mut sums = reading.values.windows(last + 1).skip(phase).step_by(PHASES).map(sum);
         let first = sums.next().unwrap_or(0);
-        let (mut min, mut max) = (0, 0);
-        sums.all(|sum| {
+        let (mut min, mut max, mut count, mut total, mut squares) = (0, 0, 1.0, 0.0, 0.0);
+        let holds = sums.all(|sum| {
             // This is the signed distance from the first sum, the shorter way round the range.
             let deviation = (sum - first + size / 2).rem_euclid(size) - size / 2;
             (min, max) = (deviation.min(min), deviation.max(max));
+            let deviation = deviation as f64;
+            (count, total, squares) = (count + 1.0, total + deviation, squares + deviation.powi(2));
             max - min < slack
-        })
+        });
+        holds.then_some(squares - total * total / count)
     };
-    2 * slack <= size && (0..PHASES).all(holds_from) && reading.looks_uniform()
+    let rounding: f64 = terms.iter().map(|&(_, h)| (h as f64).powi(2) / 12.0).sum();
+    let limit = MAX_ROUNDING_RATIO * rounding * reading.values.len() as f64;
+    2 * slack <= size
+        && (0..PHASES)
+            .map(squares_from)
+            .sum::<Option<f64>>()
+            .is_some_and(|squares| squares <= limit)
+        && reading.looks_uniform()
 }
 
 /// Describes a shift register of this length, unless the bits are only a short repeating pattern.

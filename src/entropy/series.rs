@@ -52,6 +52,11 @@ impl Series {
         self.counts.len()
     }
 
+    /// The share of the samples that are the commonest symbol.
+    pub fn commonest_share(&self) -> f64 {
+        self.counts.iter().max().map_or(0.0, |&count| count as f64 / self.len() as f64)
+    }
+
     pub fn is_binary(&self) -> bool {
         self.alphabet_size() == 2
     }
@@ -84,6 +89,11 @@ pub fn match_probability(counts: &[u64]) -> f64 {
 /// The number of values that differ from the one before.
 pub fn changes<T: PartialEq>(values: &[T]) -> usize {
     values.windows(2).filter(|pair| pair[0] != pair[1]).count()
+}
+
+/// The number of places at which two stretches have the same value.
+pub fn agreements<T: PartialEq>(first: &[T], second: &[T]) -> usize {
+    first.iter().zip(second).filter(|(a, b)| a == b).count()
 }
 
 kernel! {

@@ -74,6 +74,9 @@ fn headline(assessment: &Assessment) -> String {
         _ if assessment.iid.as_ref().is_some_and(|result| !result.iid) => {
             format!("{}: without that assumption, {figure}", fail("FAIL, NOT IID"))
         }
+        _ if assessment.iid.as_ref().is_some_and(|result| result.is_contradicted) => {
+            format!("{}: {figure}", fail("FAIL, NOT IID"))
+        }
         (Some(Verdict::Pass), None) => format!("{}: {figure}", paint(Verdict::Pass, "PASS")),
         (Some(Verdict::Pass), Some(required)) => {
             format!("{}: {figure}, which is at least {required}", paint(Verdict::Pass, "PASS"))
@@ -136,7 +139,12 @@ fn explanation(assessment: &Assessment) -> String {
 }
 
 fn iid_tests(result: &IidResult) -> String {
-    if result.iid {
+    if result.is_contradicted {
+        return "The samples are not independent and identically distributed (IID)\n".to_owned()
+            + &indented(
+                "They pass the standard's tests of that, which miss what is described below. Run again without --iid.",
+            );
+    } else if result.iid {
         return "The samples pass as independent and identically distributed (IID)\n".to_owned()
             + &indented(
                 "So only the most-common-value estimator applies (SP 800-90B sections 5 and 6.1).",

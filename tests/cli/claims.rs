@@ -2,6 +2,7 @@
 
 use crate::support::*;
 use serde_json::Value;
+use std::f64::consts::TAU;
 
 const COUNT: usize = 200_000;
 const MILLION: usize = 1_000_000;
@@ -152,6 +153,140 @@ fn two_tones_in_a_short_capture_lower_the_claim() {
     assert_claim(&assessed("-f u16", as_u16(samples)), 2.34, "tone");
 }
 
+/// Each is noise with a standard deviation of 2 steps on a signal, of which so many low bits are kept.
+#[test]
+fn a_wave_of_any_shape_is_called_a_tone() {
+    type Wave = fn(f64) -> f64;
+    let waves: [(&str, u32, Wave); 6] = [
+        ("14.3 samples:", 16, |i| 1.6e6 * (TAU * i / 14.3217).sin()),
+        ("33.4 samples:", 8, |i| 2800.0 * (TAU * i / 33.4413).sin()),
+        ("51.5 samples:", 6, |i| 600.0 * (TAU * i / 51.5219).sin()),
+        ("22.5 samples, among", 12, |i| 2000.0 + 700.0 * (TAU * i / 22.4807).sin().signum()),
+        ("87.3 samples, among", 12, |i| 1000.0 + 900.0 * (i / 87.2771).fract()),
+        // This one's frequency wanders by 0.2%.
+        ("17.6 samples:", 16, |i| {
+            9000.0 + 3000.0 * (TAU * i / 17.6 + 20.0 * (i / 3e4).sin()).sin()
+        }),
+    ];
+    for (period, bits, wave) in waves {
+        let reading = |(i, z): (u32, f64)| {
+            (wave(i.into()) + 2.0 * z).round().rem_euclid(f64::from(1 << bits))
+        };
+        let report = assessed(
+            &format!("-f u16 --bits {bits}"),
+            as_u16((0..).zip(normals(100_000)).map(reading)),
+        );
+        assert!(report["claimable_entropy"].as_f64().unwrap() < 1.05 * 2.34, "{report}");
+        let meaning = report["flaws"][0]["meaning"].as_str().unwrap();
+        assert!(
+            meaning.starts_with(&format!("There is a tone with a period of {period}")),
+            "{meaning}"
+        );
+    }
+}
+
+#[test]
+fn a_short_pattern_is_not_called_a_tone() {
+    for period in [9, 11, 28, 74, 1971] {
+        let pattern = reals(7, period);
+        let sample = |(i, z): (usize, f64)| 2000.0 + 900.0 * pattern[i % period] + 2.0 * z;
+        let report =
+            assessed("-f u16", as_u16(normals(50_000).into_iter().enumerate().map(sample)));
+        assert_eq!(report["flaws"][0]["period"], period, "{report}");
+        assert_eq!(report["flaws"][0]["tone_period"], Value::Null, "{report}");
+    }
+}
+
+/// Noise with a standard deviation of 1 step, at any offset, has 1.44 bits by numerical integration.
+#[test]
+fn the_way_that_readings_are_written_does_not_change_the_claim() {
+    let hum = |size: f64| -> Vec<f64> {
+        let tones = |i: f64| (i / 2.66).sin() + 0.7 * (i / 7.531).sin();
+        (0..)
+            .zip(normals(50_000))
+            .map(|(i, z)| (size * (2.0 + tones(i.into())) + z).round())
+            .collect()
+    };
+    let text = |readings: Vec<f64>, write: fn(f64) -> f64| lines(readings.into_iter().map(write));
+    let (mut with_header, mut with_gap) = (hum(1000.0), hum(3e6));
+    with_header[0] = 2650.3125;
+    with_gap.remove(20_000);
+    let times =
+        (0..).zip(normals(50_000)).map(|(i, z)| (1e7 + 12_345.678 * f64::from(i) + z).round());
+    for (flags, samples, kind) in [
+        ("", text(with_header, |x| 16.0 * x), "tone"),
+        ("", text(hum(1000.0), |x| (x * 3.3e6 / 4096.0).round()), "tone"),
+        ("", text(hum(1000.0), |x| 16.0 * x + (x / 256.0).floor()), "tone"),
+        ("--dist normal", text(hum(16_000.0), |x| x / 32_768.0 - 1.0), "tone"),
+        ("", lines(with_gap), "tone"),
+        ("", lines(times), "drift"),
+    ] {
+        assert_claim(&assessed(flags, samples), 1.44, kind);
+    }
+}
+
+/// Each dump of 4,096 cells has a header whose length varies, and 7% of the bits are flipped.
+#[test]
+fn a_pattern_is_followed_when_it_slips() {
+    let (cells, mut flips) = (words(1, 4096), reals(2, 8 * 30 * 4096).into_iter());
+    let mut samples = Vec::new();
+    for word in words(3, 30) {
+        samples.extend(format!("boot, {} ms\n", word >> (44 + word % 20)).bytes());
+        let mut noise = || flips.by_ref().take(8).fold(0, |byte, u| byte << 1 | u8::from(u < 0.07));
+        samples.extend(cells.iter().map(|&cell| cell as u8 ^ noise()));
+    }
+    let report = assessed("-f u8", samples);
+    assert_claim(&report, -8.0 * 0.93f64.log2(), "period");
+    assert!((4106..4114).contains(&report["flaws"][0]["period"].as_u64().unwrap()), "{report}");
+}
+
+/// Three cells in four follow a stripe of 32, and 5% of the readings are flipped.
+#[test]
+fn stripes_do_not_hide_a_memorys_length() {
+    let (cells, stripes) = (words(1, 4096), words(2, 32));
+    let cell =
+        |at: usize| (if cells[at] % 4 == 0 { cells[at] } else { stripes[at % 32] } >> 63) as u8;
+    let bits =
+        reals(3, COUNT).into_iter().enumerate().map(|(i, u)| cell(i % 4096) ^ u8::from(u < 0.05));
+    let report = assessed("-f u8", Vec::from_iter(bits));
+    assert_claim(&report, -0.95f64.log2(), "period");
+    assert_eq!(report["flaws"][0]["period"], 4096);
+}
+
+#[test]
+fn ramps_and_rare_bursts_have_no_period() {
+    let ramp =
+        as_u16((0..).zip(normals(100_000)).map(|(i, z)| 0.107 * f64::from(i) + 4.0 * z + 99.0));
+    let bursts = |seed| {
+        let hold = |held: &mut f64, u: f64| {
+            *held = if u < 0.04 { f64::from(u < 0.0004) } else { *held };
+            Some(*held)
+        };
+        as_u16(reals(seed, 30_000).into_iter().scan(0.0, hold))
+    };
+    for samples in (1..9).map(bursts).chain([ramp]) {
+        let report = assessed("-f u16", samples);
+        assert!(
+            report["flaws"].as_array().unwrap().iter().all(|flaw| flaw["period"].is_null()),
+            "{report}"
+        );
+    }
+}
+
+/// Normal noise with a standard deviation of 0.4 steps, at any offset, has 0.575 bits by numerical integration.
+#[test]
+fn tones_with_little_noise_are_not_a_generator() {
+    for seed in 0..4 {
+        let phases = reals(seed, 4);
+        let samples = (0..).zip(normals(10_000)).map(|(i, z)| {
+            let tone = |(period, phase): (f64, &f64)| (TAU * (f64::from(i) / period + phase)).sin();
+            let tones = [2.9917, 71.163, 26.618, 13.1029].into_iter().zip(&phases).map(tone);
+            30_000.0 + 708.0 * tones.sum::<f64>() + 0.4 * z
+        });
+        assert_claim(&assessed("-f u16", as_u16(samples)), 0.575, "tone");
+    }
+}
+
 #[test]
 fn a_copied_stretch_is_named() {
     let mut samples = noisy_pattern(1, 8, 1.0, COUNT);
@@ -165,6 +300,16 @@ fn a_copied_stretch_is_named() {
     samples = good;
     samples[5000..5040].fill(9);
     feed("rngentropy -f u8", &samples).prints("Samples 5001 to 5040 are all equal");
+    samples[5000..6000].fill(9);
+    let report = feed("rngentropy -f u8", &samples).prints("Samples 5001 to 6000 are all equal");
+    assert!(!report.stdout.contains("drifts"), "{}", report.stdout);
+    let mut hum = Vec::from_iter(
+        (0..)
+            .zip(normals(100_000))
+            .map(|(i, z)| 2048.0 + 20.0 * (f64::from(i) / 27.3).sin() + 3.0 * z),
+    );
+    hum.copy_within(20_000..20_512, 60_000);
+    feed("rngentropy -f u16", as_u16(hum.into_iter())).prints(" repeat 20001 to 20512");
 }
 
 #[test]
@@ -217,6 +362,14 @@ fn the_iid_track_agrees_with_nist() {
     }
 }
 
+/// Most pairs of bytes expect under one, so the order of joining them matters. The figure is that of `ea_iid`.
+#[test]
+fn sparse_pairs_are_joined_as_nist_joins_them() {
+    let report =
+        assessed("-f u8 --iid", Vec::from_iter(words(1, 10_000).iter().map(|&word| word as u8)));
+    assert_near(&report["iid_tests"][0]["statistic"], 962.4269810, 1e-6);
+}
+
 #[test]
 fn samples_that_are_not_iid_get_the_other_tracks_figure() {
     let mut samples = independent(100_000);
@@ -233,6 +386,9 @@ fn samples_that_are_not_iid_get_the_other_tracks_figure() {
         .prints("They fail periodicity-8");
     samples.sort_unstable();
     feed("rngentropy -f u8 --iid", &samples).exits(1).prints("They fail chi-square-independence");
+    feed("rngentropy -f u8 --iid", noisy_pattern(50_000, 8, 0.8, 100_000))
+        .exits(1)
+        .prints("They pass the standard's tests");
     for tiny in ["1 1", "0 1", "0 1 2", "3 1 2 1 1 0 0 2 1"] {
         assert!(assessed("--bits 2 --iid", tiny)["iid"].is_boolean());
     }
@@ -255,6 +411,15 @@ fn the_restart_tests_agree_with_nist_and_name_the_fault() {
     feed("rngentropy -f u8 --restart", &samples)
         .exits(1)
         .prints("sample 1 is 7 in 1000 of the 1000 restarts");
+    let mut copied = independent(MILLION);
+    copied.chunks_mut(1000).for_each(|restart| restart[501] = restart[500]);
+    feed("rngentropy -f u8 --restart --initial 2", copied)
+        .exits(1)
+        .prints("the values of sample 502 repeat those of sample 501");
+    let alike = noisy_pattern(1000, 4, 0.8, MILLION);
+    feed("rngentropy -f u8 --restart --initial 3.5", alike)
+        .exits(1)
+        .prints("each restart resembles the one before");
     feed("rngentropy -f u8 --restart", &samples[1..]).exits(2).warns("exactly 1,000,000");
     feed("rngentropy -f u8 --restart --initial 5", &samples).exits(2).warns("--initial");
 }

@@ -209,6 +209,8 @@ fn a_fair_die_is_not_charged_for_its_numbering() {
     assert!((2.0..6f64.log2()).contains(&figure(&report)), "{report}");
     assert_eq!(result(&report, "compression")["reason"], "needs bits");
     assert_eq!(report["flaws"][0], Value::Null);
+    feed("rngentropy", lines(words(6, 50_000).iter().map(|word| 1 + word % 6)))
+        .prints("Only 6 of the 8 possible values");
 }
 
 #[test]
@@ -232,4 +234,22 @@ fn sparse_bytes_are_samples_and_not_reals() {
         .map(|word| if word % 100 == 0 { (word >> 56) as u8 } else { 0 })
         .collect();
     feed("rngentropy -f u8 --at-least 1", sparse).exits(1);
+}
+
+#[test]
+fn quiet_readings_that_are_all_printable_are_not_taken_for_text() {
+    for (mean, spread) in [(52.0, 2.0), (45.0, 4.0), (100.0, 3.0)] {
+        let readings =
+            Vec::from_iter(normals(5000).iter().map(|z| (mean + spread * z).round() as u8));
+        for (format, width) in [("u8", 1), ("u16", 2), ("u32", 4)] {
+            let words =
+                readings.iter().flat_map(|&z| u32::from(z).to_le_bytes().into_iter().take(width));
+            assert_eq!(
+                assessed(&format!("-f {format}"), Vec::from_iter(words))["input"]["count"],
+                5000
+            );
+        }
+    }
+    let digits = Vec::from_iter(words(1, 5000).iter().map(|word| b'0' + (word % 10) as u8));
+    feed("rngentropy -f u8", digits).exits(2).warns("the input is text");
 }

@@ -27,6 +27,8 @@ const MAX_REALS_SAMPLE: usize = 512;
 const MIN_CODE_PAGE_LEN: usize = 256;
 /// Wide text needs this many characters to be recognised without a byte-order mark.
 const MIN_UNMARKED_CHARS: usize = 8;
+/// A heap of codes is judged without one in this many at each end, where it may have gaps.
+const BELL_TAIL_PARTS: usize = 50;
 
 /// Whether the bytes are text in UTF-8 or a code page. Control characters are tolerated only if at
 /// least 3/5 of the bytes are digits and separators.
@@ -78,6 +80,22 @@ pub fn wide_text(head: &[u8], declared: Option<Range>) -> Option<(WideText, usiz
             && is_text(&ascii);
         is_text.then_some((wide, if marked { wide.unit } else { 0 }))
     })
+}
+
+/// Whether the codes form one heap that thins out on both sides, as a quiet converter's readings do. Those may
+/// all be printable, but text has gaps between its kinds of character, or uses one kind evenly.
+fn is_bell(codes: impl Iterator<Item = u8>) -> bool {
+    let mut codes: Vec<u8> = codes.collect();
+    codes.sort_unstable();
+    let tail = codes.len() / BELL_TAIL_PARTS;
+    if tail == 0 {
+        return false;
+    }
+    let count =
+        |code: u8| codes.partition_point(|&c| c <= code) - codes.partition_point(|&c| c < code);
+    let counts: Vec<usize> = (codes[tail]..=codes[codes.len() - 1 - tail]).map(count).collect();
+    let peak = counts.iter().copied().max().unwrap_or(0);
+    !counts.contains(&0) && 2 * counts[0].max(counts[counts.len() - 1]) < peak
 }
 
 /// Returns a layout in which at least 9/10 of the words are reals of ordinary magnitude (or zero,
@@ -146,7 +164,10 @@ pub fn refuse_mistaken(
     }
     let varied = head.iter().any(|byte| Some(byte) != head.first());
     let ascii = head.iter().filter(|&&b| b.is_ascii_graphic() || b.is_ascii_whitespace()).count();
-    let text = 10 * ascii >= 9 * head.len() && is_text(head) || wide_text(head, range).is_some();
+    let text = match wide_text(head, range) {
+        Some((wide, _)) => !is_bell(wide.units(head).filter_map(|unit| u8::try_from(unit).ok())),
+        None => 10 * ascii >= 9 * head.len() && is_text(head) && !is_bell(head.iter().copied()),
+    };
     // Both bytes of a 16-bit real can be printable, so there the text must also look like numbers.
     let is_half = words.width == 2 && words.kind.is_real();
     let is_numeric = || {

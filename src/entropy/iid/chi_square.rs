@@ -18,8 +18,16 @@ fn result(test: &str, meaning: &'static str, x: f64, df: usize) -> IidTest {
     IidTest { df: Some(df as u64), ..IidTest::with_p_value(test, meaning, x, p) }
 }
 
+/// The standard does not order cells that expect the same count, so the shares' rounding errors decide how they
+/// are joined, which can move the statistic by 1%. The shares are therefore added up a sample at a time, as in
+/// NIST's program. Cells of bits are never joined.
 fn shares(series: &Series) -> Vec<f64> {
-    series.counts.iter().map(|&count| count as f64 / series.len() as f64).collect()
+    let len = series.len() as f64;
+    let share = |&count: &u64| match series.is_binary() {
+        true => count as f64 / len,
+        false => (0..count).fold(0.0, |share, _| share + len.recip()),
+    };
+    series.counts.iter().map(share).collect()
 }
 
 /// Groups of cells that are counted as one.

@@ -13,6 +13,8 @@ use std::io::{Write, sink};
 const LAGS: [usize; 5] = [1, 2, 8, 16, 32];
 /// The standard does not name bzip2's block size. This is that of NIST's program, in units of 100 kB.
 const BZIP2_LEVEL: u32 = 5;
+/// Each unit holds this much text, even after bzip2's first stage has lengthened it by a quarter.
+const BZIP2_SAFE_BYTES: u32 = 75_000;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Statistic {
@@ -231,7 +233,9 @@ fn compressed_len(samples: &[u8]) -> u64 {
     let spellings: Vec<String> = (0..256).map(|value| format!("{value} ")).collect();
     let mut text = String::with_capacity(4 * samples.len());
     samples.iter().for_each(|&sample| text.push_str(&spellings[usize::from(sample)]));
-    let mut encoder = BzEncoder::new(sink(), Compression::new(BZIP2_LEVEL));
+    // Any block that holds all the text gives the same size, and a small one is quicker to set up.
+    let level = BZIP2_LEVEL.min(text.len() as u32 / BZIP2_SAFE_BYTES + 1);
+    let mut encoder = BzEncoder::new(sink(), Compression::new(level));
     let written = encoder.write_all(text.trim_end().as_bytes()).and_then(|()| encoder.try_finish());
     written.expect("a sink takes everything");
     encoder.total_out()

@@ -1,51 +1,81 @@
 //! This module finds patterns that are added to a tone, to drift or to each other.
 //!
 //! The samples of such a sum are seldom equal, and a linear predictor does not look back far enough. But the
-//! predictor's errors still repeat. Each phase's mean is taken out of the signal, and the predictor is fitted
-//! again to what is left. Two patterns are fitted in turn, which is known as backfitting.
+//! predictor's errors still repeat. Each phase's mean is taken out of the signal, and a predictor is fitted
+//! to what is left. Two patterns are fitted in turn, which is known as backfitting.
 
-use super::linear::{Linear, Predictor};
-use super::periodic::best_periods;
-use super::spectrum::spectrum;
-use super::{ALPHA, fast_length};
-use crate::pvalue::chi_square;
-use realfft::RealFftPlanner;
+use super::account::{Account, Cause};
+use super::linear::{MAX_ORDER, Predictor};
+use super::score::{Score, mean_size, median_size};
+use super::spectrum::strongest_tone;
+use super::{periodic, steady};
+use crate::entropy::series::Series;
 
-/// These limits are design choices. Two patterns are taken out in turn this many times, since each one's
+/// These limits are design choices. Two patterns are taken out in turn `SWEEPS` times, since each one's
 /// means hold some of the other.
+const MAX_PATTERNS: usize = 2;
 const SWEEPS: usize = 8;
-/// The errors are kept within this multiple of their mean size, so that a few spikes make no period.
-const MAX_ERROR_RATIO: f64 = 4.0;
+/// The tones that are left beside the patterns are fitted this many times.
+const TONE_ROUNDS: usize = 2;
+/// The first predictor is this short, so that it takes out tones and drift but leaves the patterns.
+const SHORT_ORDER: usize = 16;
+/// An error counts as low or high beyond this share of the median size, which makes three about equally common
+/// classes of normal ones. It must also be so many steps, or the rounding of doubles would count.
+const CLASS_LIMIT: f64 = 0.64;
+const MIN_CLASS_LIMIT: f64 = 0.25;
+/// A tone or drift is named beside the patterns if the signal without them is this many times its errors.
+const MIN_FILTERED_RATIO: f64 = 1.5;
 
-/// What the predictor achieves once the patterns that its errors show have been taken out of `signal`, or `None`
-/// if they show none. `first` was fitted to it, and `chance` is the share of the commonest value.
-pub fn find(signal: &[f64], first: &Predictor, chance: f64) -> Option<Linear> {
-    let mut errors = first.all_errors();
-    let (mut rest, mut patterns) = (None::<Vec<f64>>, [None; 2]);
-    for slot in 0..patterns.len() {
-        let Some(found) = period(&errors) else { break };
-        // What is left of a pattern may show at a multiple or a divisor of its period.
-        let is_same = |known: usize| known.is_multiple_of(found) || found.is_multiple_of(known);
-        if patterns[0].is_some_and(is_same) {
-            break;
+/// An account with one pattern and one with two, as far as the `signal` shows them. `chance` is the share of
+/// the commonest value. A strong tone would leave a step at each repeat of the phases' means, so they are taken
+/// of the `rest`, which is the signal without its tones and trend.
+pub fn find(signal: &[f64], mut rest: Vec<f64>, chance: f64) -> Vec<Account> {
+    let (mut accounts, mut periods) = (Vec::new(), Vec::<usize>::new());
+    let Some(short) = Predictor::fitted(&rest, SHORT_ORDER) else {
+        return accounts;
+    };
+    let mut errors = short.all_errors();
+    for _ in 0..MAX_PATTERNS {
+        // What is left of a pattern may show at a divisor of its period.
+        let is_new = |&found: &usize| !periods.iter().any(|known| known.is_multiple_of(found));
+        let Some(found) = period(&errors).filter(is_new) else { break };
+        periods.retain(|&known| !found.is_multiple_of(known));
+        periods.push(found);
+        remove_patterns(&mut rest, &periods);
+        // A weak tone shows only now, and the means hold some of it.
+        for _ in 0..TONE_ROUNDS {
+            let Some(tone) = strongest_tone(&rest) else { break };
+            rest = steady::errors(&rest, Some(tone));
+            remove_patterns(&mut rest, &periods);
         }
-        patterns[slot] = Some(found);
-        let rest = rest.get_or_insert_with(|| signal.to_vec());
-        for _ in 0..if slot == 0 { 1 } else { SWEEPS } {
-            patterns.iter().flatten().for_each(|&period| remove_pattern(rest, period));
-        }
-        errors = Predictor::fitted(rest)?.all_errors();
-        // A phase's mean holds a little of the tone or drift too, which leaves a step at each repeat.
-        patterns.iter().flatten().for_each(|&period| remove_pattern(&mut errors, period));
+        let Some(predictor) = Predictor::fitted(&rest, MAX_ORDER) else { break };
+        errors = predictor.all_errors();
+        // A phase's mean holds a little of any drift too.
+        remove_patterns(&mut errors, &periods);
+        // The means have taken a share of the noise with them, one degree of freedom for each phase.
+        let Some(df) = errors.len().checked_sub(periods.iter().sum::<usize>() + 1) else { break };
+        let scale = (errors.len() as f64 / df as f64).sqrt();
+        errors.iter_mut().for_each(|error| *error *= scale);
+        let score = Score::of(&errors, predictor.width(false, 0.0), chance);
+        accounts.extend(score.map(|score| score.account(cause(signal, &periods, &errors))));
     }
-    let rest = rest?;
-    // The means have taken a share of the noise with them, one degree of freedom for each phase.
-    let fitted: usize = patterns.iter().flatten().sum();
-    let scale = (errors.len() as f64 / errors.len().checked_sub(fitted + 1)? as f64).sqrt();
-    errors.iter_mut().for_each(|error| *error *= scale);
-    let found = Predictor::fitted(&rest)?.judged_by(&errors, 0.0, chance)?;
+    accounts
+}
+
+/// Names the patterns, and what lies under them. The `errors` are what neither accounts for.
+fn cause(signal: &[f64], periods: &[usize], errors: &[f64]) -> Cause {
+    let mut under = signal.to_vec();
+    remove_patterns(&mut under, periods);
+    let drifts = mean_size(&under) > MIN_FILTERED_RATIO * mean_size(errors);
     // Two patterns with nearly a common frequency leave a faint tone, which is not the source's.
-    Some(Linear { patterns, tone: found.tone.filter(|_| found.is_filtered), ..found })
+    let tone = drifts.then(|| strongest_tone(&under)).flatten();
+    Cause::Sum { first: periods[0], second: periods.get(1).copied(), tone, drifts }
+}
+
+fn remove_patterns(values: &mut [f64], periods: &[usize]) {
+    for _ in 0..if periods.len() > 1 { SWEEPS } else { 1 } {
+        periods.iter().for_each(|&period| remove_pattern(values, period));
+    }
 }
 
 /// Subtracts from each value the mean of its phase.
@@ -62,21 +92,10 @@ fn remove_pattern(values: &mut [f64], period: usize) {
     }
 }
 
-/// The period with which the errors repeat most, if that is significant.
+/// The period with which the errors repeat, if that is significant. Only their classes are compared, so that a
+/// few spikes make no period.
 fn period(errors: &[f64]) -> Option<usize> {
-    let len = errors.len();
-    let limit = MAX_ERROR_RATIO * errors.iter().map(|error| error.abs()).sum::<f64>() / len as f64;
-    let clipped = || errors.iter().map(|error| error.clamp(-limit, limit));
-    let mean = clipped().sum::<f64>() / len as f64;
-    let transform = RealFftPlanner::new().plan_fft_forward(fast_length(len + len / 2));
-    let bins = spectrum(&*transform, clipped().map(|error| error - mean));
-    // The power is even in the frequency, so a forward transform of it gives the autocorrelation.
-    let power = (0..transform.len()).map(|bin| bins[bin.min(transform.len() - bin)].norm_sqr());
-    let sums = spectrum(&*transform, power);
-    let correlations: Vec<f32> =
-        sums[..=len / 2].iter().map(|sum| (sum.re / sums[0].re) as f32).collect();
-    let &(score, period) = best_periods(&correlations, len, 1).first()?;
-    let (z, df) = (f64::from(score.max(0.0)) * len as f64, period as f64 - 1.0);
-    let ln_p = chi_square::ln_upper((df + z * (2.0 * df).sqrt()).max(0.0), df);
-    (z.is_finite() && ln_p + (len as f64).ln() < ALPHA.ln()).then_some(period)
+    let limit = MIN_CLASS_LIMIT.max(CLASS_LIMIT * median_size(errors));
+    let class = |&error: &f64| u8::from(error > -limit) + u8::from(error > limit);
+    periodic::shortest_period(&Series::new(errors.iter().map(class).collect()))
 }

@@ -21,3 +21,14 @@ pub fn find(series: &Series) -> Option<Repeat> {
         symbols[repeat.starts[0]..][..repeat.length].windows(2).map(ln_step).sum();
     (ln_probability + 2.0 * (symbols.len() as f64).ln() < ALPHA.ln()).then_some(repeat)
 }
+
+/// The series without the later stretch of the `repeat`.
+pub fn without(series: &Series, Repeat { starts: [_, later], length }: Repeat) -> Series {
+    Series::new([&series.symbols[..later], &series.symbols[later + length..]].concat())
+}
+
+/// Whether the `repeat` is over twice as long as any in the `rest` of the series. The longest repeat of a source
+/// grows only with the logarithm of its length, so chance leaves no such gap.
+pub fn stands_out(repeat: Repeat, rest: &Series) -> bool {
+    longest_repeat(&rest.symbols).is_none_or(|next| repeat.length > 2 * next.length)
+}

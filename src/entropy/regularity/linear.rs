@@ -5,10 +5,9 @@
 //! method (Makhoul 1975), and the guesses are counted in the blocks between. Both kinds thus span the whole
 //! capture, in which a hum may wander.
 
-use super::spectrum::{Tone, spectrum, strongest_tone, tapered};
-use super::{ALPHA, fast_length};
-use crate::entropy::confidence::{self_information, upper_bound};
-use crate::pvalue::counts;
+use super::score::{Score, mean_size, median_size};
+use super::signal::mean;
+use super::spectrum::{fast_length, spectrum, tapered};
 use realfft::num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use std::sync::Arc;
@@ -16,59 +15,28 @@ use std::sync::Arc;
 /// These sizes are design choices. Each tone adds about 4 / order to the variance of the errors, and the
 /// fitting adds about 4 order / length.
 const BLOCKS: usize = 16;
-const MAX_ORDER: usize = 1024;
+pub const MAX_ORDER: usize = 1024;
 const SAMPLES_PER_WEIGHT: usize = 160;
 const MIN_ORDER: usize = 2;
 /// This share of the variance is added as white noise, which keeps the recursion stable in doubles.
-const NOISE_FLOOR: f64 = 1e-14;
-/// The errors are counted in steps of a sample divided by this, up to so many samples either way.
-const SUBSTEPS: usize = 32;
-const MAX_ERROR: usize = 1024;
+const NOISE_FLOOR: f64 = 1e-10;
+/// If the signal has more than this multiple of the errors' variance, that floor would matter. Half of the weights
+/// are then fitted first, and the others to what those leave.
+const MAX_SINGLE_GAIN: f64 = 1e7;
+/// A block is left out of the fit if its errors would have this multiple of the median block's variance. One
+/// lost sample in a strong tone would otherwise set the weights.
+const MAX_BLOCK_RATIO: f64 = 1.5;
 /// If the errors have spikes, the samples are cleaned and predicted again so many times. They have spikes if
 /// their mean size is over this multiple of their median size, which for normal errors is 1.18.
 const CLEANINGS: usize = 4;
 const SPIKY_RATIO: f64 = 1.35;
 /// Someone who knows the tones makes no error of their own, as a fitted predictor does. That error is allowed
-/// for if there is a tone, or the weights pass at most this share of the noise's variance, and if they make
-/// a guess this many times better. The passed share widens the errors, and is taken out. A further allowance
-/// is at most these shares of a step: a small one for smooth noise, and a whole one between spikes.
+/// for if there is a tone, or the weights pass at most this share of the noise's variance. The passed share
+/// widens the errors, and is taken out. A further allowance is at most these shares of a step: a small one for
+/// smooth noise, and a whole one between spikes.
 const MAX_NOISE_GAIN: f64 = 0.25;
-const MIN_IMPROVEMENT: f64 = 4.0;
 const MAX_ALLOWANCE: f64 = 0.1;
 const MAX_SPIKY_ALLOWANCE: f64 = 1.0;
-/// The weights do much of the work if the signal is this many times the size of their errors.
-const MIN_FILTERED_RATIO: f64 = 1.5;
-
-#[derive(Debug, Clone, Copy)]
-pub struct Linear {
-    pub tone: Option<Tone>,
-    /// Whether the weights do much of the work, as they do for a tone or drift.
-    pub is_filtered: bool,
-    /// The periods of the patterns that were taken out first, if any were.
-    pub patterns: [Option<usize>; 2],
-    /// How often the guess was right, and how often the commonest value would have been.
-    pub hits: f64,
-    pub chance: f64,
-    /// The probability that two errors are equal.
-    pub collision: f64,
-    pub entropy: f64,
-}
-
-impl Linear {
-    /// Takes the figure of the `errors` that steady tones leave, if that is lower.
-    pub fn lower_to(&mut self, errors: &[f64]) {
-        let counts = Histogram::of(errors);
-        let share = |width: f64| counts.best_guess(width) as f64 / errors.len() as f64;
-        let hits = share(1.0);
-        // The counts' own coarseness is allowed for, a substep on each side.
-        let is_tones = hits > MIN_IMPROVEMENT * self.chance;
-        let allowed = if is_tones { share(1.0 + 2.0 / SUBSTEPS as f64) } else { hits };
-        let entropy = self_information(upper_bound(allowed, errors.len()));
-        if entropy < self.entropy {
-            (self.hits, self.entropy) = (hits, entropy);
-        }
-    }
-}
 
 /// A predictor that has been fitted to a signal. The signal is in units of the source's least step.
 pub struct Predictor<'a> {
@@ -79,15 +47,14 @@ pub struct Predictor<'a> {
 }
 
 impl<'a> Predictor<'a> {
-    /// Returns `None` if the signal is too short.
-    pub fn fitted(signal: &'a [f64]) -> Option<Self> {
+    /// It has at most `max_order` weights. Returns `None` if the signal is too short.
+    pub fn fitted(signal: &'a [f64], max_order: usize) -> Option<Self> {
         let (order, block) =
-            (MAX_ORDER.min(signal.len() / SAMPLES_PER_WEIGHT), signal.len() / BLOCKS);
+            (max_order.min(signal.len() / SAMPLES_PER_WEIGHT), signal.len() / BLOCKS);
         if order < MIN_ORDER {
             return None;
         }
-        let mean = signal.iter().sum::<f64>() / signal.len() as f64;
-        let mut filter = Filter::new(block + (CLEANINGS + 1) * order, mean);
+        let mut filter = Filter::new(block + (CLEANINGS + 1) * order, mean(signal));
         filter.fit(signal.chunks_exact(block).step_by(2), order);
         Some(Self { signal, filter, order, block })
     }
@@ -103,9 +70,8 @@ impl<'a> Predictor<'a> {
         (self.order..self.signal.len()).step_by(self.block).flat_map(of_block).collect()
     }
 
-    /// Counts the right guesses in the blocks that were not fitted. Returns `None` unless they are clearly
-    /// more than the `chance` that the commonest value has.
-    pub fn judged(&self, chance: f64) -> Option<Linear> {
+    /// Counts the right guesses in the blocks that were not fitted. `chance` is the share of the commonest value.
+    pub fn score(&self, has_tone: bool, chance: f64) -> Option<Score> {
         let Self { signal, ref filter, order, block } = *self;
         let (mut errors, mut allowance, history) = (Vec::new(), 0f64, (CLEANINGS + 1) * order);
         for start in (1..BLOCKS).step_by(2).map(|index| index * block) {
@@ -113,39 +79,15 @@ impl<'a> Predictor<'a> {
             errors.extend(&all[history..]);
             allowance = allowance.max(own);
         }
-        self.judged_by(&errors, allowance, chance)
+        Score::of(&errors, self.width(has_tone, allowance), chance)
     }
 
-    /// The same for `errors` that the caller has improved on, with this `allowance` in steps.
-    pub fn judged_by(&self, errors: &[f64], allowance: f64, chance: f64) -> Option<Linear> {
-        let Self { signal, ref filter, .. } = *self;
-        let signal_size =
-            signal.iter().map(|x| (x - filter.mean).abs()).sum::<f64>() / signal.len() as f64;
-        let (error_size, errors) = (sizes(errors).1, Histogram::of(errors));
-        let (hits, trials) = (errors.best_guess(1.0), errors.total as usize);
-        let ln_p = counts::binomial(hits, errors.total, upper_bound(chance, trials)).ln_upper;
-        let hits = hits as f64 / trials as f64;
-        // The best of all the constants that could be added to the predictions was taken.
-        if hits <= chance || ln_p + (errors.counts.len() as f64).ln() >= ALPHA.ln() {
-            return None;
+    /// The width in steps of the interval in which a guess counts as right, with a further `allowance`.
+    pub fn width(&self, has_tone: bool, allowance: f64) -> f64 {
+        match has_tone || self.filter.noise_gain <= MAX_NOISE_GAIN {
+            true => (1.0 + self.filter.noise_gain.min(1.0)).sqrt() + allowance,
+            false => 1.0,
         }
-        let tone = strongest_tone(signal, filter.mean);
-        let is_tones = (tone.is_some() || filter.noise_gain <= MAX_NOISE_GAIN)
-            && hits > MIN_IMPROVEMENT * chance;
-        let width =
-            if is_tones { (1.0 + filter.noise_gain.min(1.0)).sqrt() + allowance } else { 1.0 };
-        Some(Linear {
-            tone,
-            is_filtered: signal_size > MIN_FILTERED_RATIO * error_size,
-            patterns: [None; 2],
-            hits,
-            chance,
-            collision: errors.collision(),
-            entropy: self_information(upper_bound(
-                errors.best_guess(width) as f64 / trials as f64,
-                trials,
-            )),
-        })
     }
 }
 
@@ -182,14 +124,36 @@ impl Filter {
     }
 
     fn fit<'a>(&mut self, blocks: impl Iterator<Item = &'a [f64]>, order: usize) {
-        let mut power = self.forward.make_output_vec();
-        for block in blocks {
-            let bins = self.spectrum(tapered(block, self.mean));
-            power.iter_mut().zip(bins).for_each(|(power, bin)| power.re += bin.norm_sqr());
+        let periodogram = |block| -> Vec<f64> {
+            self.spectrum(tapered(block, self.mean)).iter().map(Complex64::norm_sqr).collect()
+        };
+        // By Kolmogorov's formula, a block's least error variance is the geometric mean of its spectrum.
+        let ln_variance = |power: &[f64]| {
+            power.iter().map(|power| power.max(f64::MIN_POSITIVE).ln()).sum::<f64>()
+                / power.len() as f64
+        };
+        let mut spectra: Vec<_> =
+            blocks.map(periodogram).map(|power| (ln_variance(&power), power)).collect();
+        spectra.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let median = spectra[spectra.len() / 2].0;
+        spectra.retain(|(ln_variance, _)| *ln_variance <= median + MAX_BLOCK_RATIO.ln());
+        let bins = 0..spectra[0].1.len();
+        let power: Vec<f64> =
+            bins.map(|bin| spectra.iter().map(|(_, own)| own[bin]).sum()).collect();
+        let variance = power.iter().sum::<f64>() / (power.len() * spectra.len()) as f64;
+        let stages = if variance > MAX_SINGLE_GAIN * median.exp() { 2 } else { 1 };
+        // This is the share of each frequency that is left in the errors.
+        let mut passed = vec![Complex64::ONE; power.len()];
+        for _ in 0..stages {
+            let left =
+                power.iter().zip(&passed).map(|(power, gain)| (power * gain.norm_sqr()).into());
+            let weights = levinson(&self.restored(left.collect())[..=order / stages]);
+            let response = self.spectrum([0.0].into_iter().chain(weights));
+            passed.iter_mut().zip(response).for_each(|(gain, response)| *gain *= 1.0 - response);
         }
-        let weights = levinson(&self.restored(power)[..=order]);
-        self.noise_gain = weights.iter().map(|weight| weight * weight).sum();
-        self.response = self.spectrum([0.0].into_iter().chain(weights));
+        self.response = passed.iter().map(|gain| 1.0 - gain).collect();
+        self.noise_gain =
+            self.restored(self.response.clone()).iter().map(|weight| weight * weight).sum();
     }
 
     /// The prediction of each sample from the `inputs` before it.
@@ -214,9 +178,10 @@ impl Filter {
         };
         let mut errors = errors_from(samples);
         let own_error = |median: f64| 2.0 * median * self.noise_gain.sqrt();
-        let mut allowance = own_error(sizes(&errors[order..]).0).min(MAX_ALLOWANCE);
+        let mut allowance = own_error(median_size(&errors[order..])).min(MAX_ALLOWANCE);
         for cleaning in 1..=CLEANINGS {
-            let (median, mean) = sizes(&errors[cleaning * order..]);
+            let settled = &errors[cleaning * order..];
+            let (median, mean) = (median_size(settled), mean_size(settled));
             if mean <= SPIKY_RATIO * median {
                 break;
             }
@@ -225,21 +190,13 @@ impl Filter {
                 .zip(&errors)
                 .map(|(x, error)| x - error + error.clamp(-2.0 * median, 2.0 * median));
             let again = errors_from(&cleaned.collect::<Vec<_>>());
-            if sizes(&again[(cleaning + 1) * order..]).0 >= median {
+            if median_size(&again[(cleaning + 1) * order..]) >= median {
                 break;
             }
             (errors, allowance) = (again, (4.0 * own_error(median)).min(MAX_SPIKY_ALLOWANCE));
         }
         (errors, allowance)
     }
-}
-
-/// The median and the mean size of some thousands of the errors.
-pub fn sizes(errors: &[f64]) -> (f64, f64) {
-    let mut sizes: Vec<f64> =
-        errors.iter().step_by(errors.len().div_ceil(4096) | 1).map(|error| error.abs()).collect();
-    let (middle, mean) = (sizes.len() / 2, sizes.iter().sum::<f64>() / sizes.len() as f64);
-    (*sizes.select_nth_unstable_by(middle, f64::total_cmp).1, mean)
 }
 
 /// The weights of the best linear predictor, nearest sample first, by the recursion of Levinson and Durbin.
@@ -258,55 +215,4 @@ fn levinson(autocorrelation: &[f64]) -> Vec<f64> {
         variance *= 1.0 - reflection * reflection;
     }
     weights
-}
-
-/// Counts of numbers near 0, in fractions of a sample's step.
-struct Histogram {
-    counts: Vec<u64>,
-    total: u64,
-}
-
-impl Histogram {
-    fn of(values: &[f64]) -> Self {
-        let mut counts = vec![0; 2 * MAX_ERROR * SUBSTEPS];
-        for position in
-            values.iter().map(|x| (x + MAX_ERROR as f64) * SUBSTEPS as f64).filter(|&at| at >= 0.0)
-        {
-            counts.get_mut(position as usize).into_iter().for_each(|count| *count += 1);
-        }
-        Self { counts, total: values.len() as u64 }
-    }
-
-    /// The counts of the intervals that are `width` steps wide. For one step, each is the number of right guesses if some
-    /// constant is added to every prediction before it is rounded.
-    fn guesses(&self, width: f64) -> Vec<u64> {
-        let width = (width * SUBSTEPS as f64).round() as usize;
-        let moved = |count: &mut u64, (leaving, entering): (&u64, &u64)| {
-            *count = *count + entering - leaving;
-            Some(*count)
-        };
-        self.counts
-            .iter()
-            .zip(&self.counts[width..])
-            .scan(self.counts[..width].iter().sum(), moved)
-            .collect()
-    }
-
-    fn best_guess(&self, width: f64) -> u64 {
-        self.guesses(width).into_iter().max().unwrap_or(0)
-    }
-
-    /// The probability that two of the numbers round to the same one, with the constant that makes it most.
-    fn collision(&self) -> f64 {
-        let guesses = self.guesses(1.0);
-        let squares = |offset| {
-            guesses
-                .iter()
-                .skip(offset)
-                .step_by(SUBSTEPS)
-                .map(|&count| (count as f64).powi(2))
-                .sum::<f64>()
-        };
-        (0..SUBSTEPS).map(squares).fold(0.0, f64::max) / (self.total as f64).powi(2)
-    }
 }

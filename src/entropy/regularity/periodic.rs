@@ -1,7 +1,7 @@
 //! This module finds a pattern that repeats with noise, at any lag up to half the capture.
 //!
-//! An FFT gives the autocorrelation at every lag at once, which picks the candidates. Those are then
-//! judged by exact counts of equal samples. The *phase* of a sample is its position modulo the period.
+//! The candidates of [`super::lags`] are judged by exact counts of equal samples. The *phase* of a sample is its
+//! position modulo the period.
 //!
 //! Someone who knows the pattern guesses each phase's likeliest value. With few repeats no predictor can
 //! learn that value well, and its successes would overstate the entropy. So the probability p of a right
@@ -12,142 +12,112 @@
 //! - q + sqrt((1 - 1/k) (c - c0)), by Cauchy's inequality. Here q is the share of the commonest of the k
 //!   values, and c0 is c for any two samples. It is exact if noise replaces a share of the samples.
 
-use super::{ALPHA, fast_length};
+use super::ALPHA;
+use super::account::{Account, Cause, Evidence};
+use super::lags::{best_lags, best_multiple, best_periods, inflation, likeness};
 use crate::entropy::confidence::{self_information, upper_bound};
-use crate::entropy::series::{Series, match_probability, matches};
-use crate::math::dither::Dither;
-use crate::pvalue::{chi_square, counts};
-use rustfft::FftPlanner;
-use rustfft::num_complex::Complex32;
-use std::f64::consts::TAU;
+use crate::entropy::series::{Series, agreements, match_probability, matches};
+use crate::pvalue::{counts, ln_sum};
 
-/// These limits are design choices, which trade the weakest pattern that is found against time. The
-/// symbols are put on the unit circle in so many ways, each of which costs one transform.
-const MAX_EMBEDDINGS: usize = 6;
-/// So many single lags, and so many periods with all their multiples, are counted exactly.
+/// These limits are design choices. So many single lags, and so many periods with all their multiples, are
+/// counted exactly.
 const LAG_CANDIDATES: usize = 200;
 const PERIOD_CANDIDATES: usize = 3;
-/// The spread of the counts is measured at this many lags, since dependent noise widens it.
-const CONTROL_LAGS: u64 = 31;
-/// The median size of a standard normal value.
-const MEDIAN_DEVIATION: f64 = 0.6745;
+/// The weight that a phase gives to the usual shares of the values, in samples, is kept within these limits.
+const PRIORS: (f64, f64) = (1e-3, 1e9);
+/// These multiples of the weight are tried. The larger ones suit noise that is spread thinly over many values.
+const PRIOR_FACTORS: [f64; 4] = [1.0, 4.0, 16.0, 64.0];
+/// So many ratios are multiplied before their logarithm is taken, which cannot overflow.
+const RATIOS_PER_LOGARITHM: usize = 16;
+/// A slow swell repeats too, but at no exact lag. It is known by its short lags: `SWELL_LAGS` of them, from the lag
+/// over `SWELL_PARTS` on, have on average this share of the lag's matches beyond chance.
+const SWELL_PARTS: usize = 64;
+const SWELL_LAGS: usize = 8;
+const MIN_SWELL_SHARE: f64 = 0.5;
+/// A pattern that slips is followed in windows of this many samples, at lags within this share of the shortest.
+/// It must be several windows long.
+const WINDOW: usize = 64;
+const MAX_SLIP_SHARE: f64 = 0.05;
+const MIN_SLIPPING_LAG: usize = 4 * WINDOW;
+/// A shorter series has too few pairs for any lag to be significant.
 const MIN_LENGTH: usize = 32;
 
-#[derive(Debug, Clone, Copy)]
-pub struct Periodic {
-    pub lag: usize,
-    /// Whether a sample resembles only its latest repeats, so that the pattern changes as it goes.
-    pub is_echo: bool,
-    /// How often a sample equals one that it repeats, and how often any two are equal.
-    pub matches: f64,
-    pub chance: f64,
-    pub entropy: f64,
+#[derive(Clone, Copy)]
+struct Period {
+    lag: usize,
+    /// How often two samples of one phase are equal, and a bound on how often the best guess is right.
+    matches: f64,
+    guess: f64,
 }
 
 /// What the counts at any lag are compared with.
 struct Baseline<'a> {
     symbols: &'a [u8],
+    likeness: Vec<f32>,
     alphabet: f64,
     /// The probability that two samples are equal, and the share of the commonest value.
     chance: f64,
     commonest: f64,
-    /// How much more the counts vary than they would for independent samples, as a ratio of variances.
+    /// How much more the counts vary than they would for independent samples.
     inflation: f64,
 }
 
-/// Returns the period, if there is one, and then any lag that repeats more than the period explains.
-pub fn find(series: &Series) -> Vec<Periodic> {
-    if series.len() < MIN_LENGTH {
-        return Vec::new();
-    }
-    let (baseline, correlations) = (Baseline::of(series), autocorrelation(series));
-    let periods = best_periods(&correlations, series.len(), PERIOD_CANDIDATES);
-    let period = periods.into_iter().find_map(|(_, period)| baseline.period(period));
-    let score = |lag: usize| correlations[lag] / ((series.len() - lag) as f32).sqrt();
-    let lags = best(2..correlations.len(), LAG_CANDIDATES, score);
-    let counted = lags.into_iter().map(|(_, lag)| (baseline.ln_excess(lag, baseline.chance), lag));
-    let strongest = counted.min_by(|a, b| a.0.total_cmp(&b.0));
-    let echo = strongest.and_then(|(_, lag)| baseline.echo(lag, period));
-    period.into_iter().chain(echo).collect()
+/// Accounts of the period, of any lag that repeats more than the period explains, and of a period that slips.
+pub fn find(series: &Series) -> Vec<Account> {
+    let Some(baseline) = Baseline::of(series) else { return Vec::new() };
+    let period = baseline.periods().last();
+    let lags = best_lags(&baseline.likeness, series.len(), LAG_CANDIDATES);
+    let counted: Vec<(f64, usize)> =
+        lags.into_iter().map(|lag| (baseline.ln_excess(lag, baseline.chance), lag)).collect();
+    let strongest = counted.iter().min_by(|a, b| a.0.total_cmp(&b.0));
+    let usual = period.map_or(baseline.chance, |period| period.matches);
+    let echo = strongest.and_then(|&(_, lag)| baseline.echo(lag, usual));
+    let significant =
+        counted.iter().filter(|(ln_p, _)| baseline.is_significant(*ln_p)).map(|&(_, lag)| lag);
+    let slipping = baseline.slipping(&significant.collect::<Vec<_>>());
+    let period = period.map(|period| baseline.account(Cause::Pattern, period));
+    [period, echo, slipping].into_iter().flatten().collect()
 }
 
-/// The `count` periods whose multiples have the highest `correlations`, for a series of this length. Each comes
-/// after its score, which is their sum over the root of the number of pairs in it.
-pub fn best_periods(correlations: &[f32], len: usize, count: usize) -> Vec<(f32, usize)> {
-    best(2..correlations.len(), count, |period| {
-        let lags = (period..correlations.len()).step_by(period);
-        let (sum, pairs) =
-            lags.fold((0.0, 0), |(sum, pairs), lag| (sum + correlations[lag], pairs + len - lag));
-        sum / (pairs as f32).sqrt()
-    })
-}
-
-/// The `count` lags with the highest scores, the best first, each after its score.
-fn best(
-    lags: std::ops::Range<usize>,
-    count: usize,
-    score: impl Fn(usize) -> f32,
-) -> Vec<(f32, usize)> {
-    let mut scored: Vec<(f32, u32)> = lags.map(|lag| (score(lag), lag as u32)).collect();
-    let order = |a: &(f32, u32), b: &(f32, u32)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
-    if scored.len() > count {
-        scored.select_nth_unstable_by(count, order);
-        scored.truncate(count);
-    }
-    scored.sort_unstable_by(order);
-    scored.into_iter().map(|(score, lag)| (score, lag as usize)).collect()
-}
-
-/// For each lag up to half the length, a sum that grows with the number of equal samples.
-fn autocorrelation(series: &Series) -> Vec<f32> {
-    let (len, alphabet) = (series.len(), series.alphabet_size());
-    let transform = FftPlanner::new().plan_fft_forward(fast_length(len + len / 2));
-    let mut scratch = vec![Complex32::ZERO; transform.get_inplace_scratch_len()];
-    let (mut points, mut power) = (Vec::new(), vec![0f32; transform.len()]);
-    for embedding in 0..MAX_EMBEDDINGS.min(alphabet / 2) {
-        // Even steps count every match of a small alphabet exactly. For a larger one, the first embedding
-        // keeps near values near, and the others are arbitrary.
-        let point = |symbol: usize| {
-            let turns = match embedding == 0 || alphabet <= 2 * MAX_EMBEDDINGS {
-                true => ((embedding + 1) * symbol) as f64 / alphabet as f64,
-                false => Dither::default().unit((256 * embedding + symbol) as u64),
-            };
-            Complex32::cis((TAU * turns) as f32)
-        };
-        let shares = series.counts.iter().map(|&count| count as f32 / len as f32);
-        let mean: Complex32 = shares.enumerate().map(|(symbol, share)| point(symbol) * share).sum();
-        let centred: [Complex32; 256] = std::array::from_fn(|symbol| point(symbol) - mean);
-        points.clear();
-        points.extend(series.symbols.iter().map(|&symbol| centred[usize::from(symbol)]));
-        points.resize(transform.len(), Complex32::ZERO);
-        transform.process_with_scratch(&mut points, &mut scratch);
-        power.iter_mut().zip(&points).for_each(|(power, point)| *power += point.norm_sqr());
-    }
-    // The real part of a real spectrum's transform is the same in either direction.
-    points.clear();
-    points.extend(power.iter().map(|power| Complex32::from(power / len as f32)));
-    transform.process_with_scratch(&mut points, &mut scratch);
-    points[..=len / 2].iter().map(|point| point.re).collect()
+/// The period alone, even if it is only part of a longer one.
+pub fn shortest_period(series: &Series) -> Option<usize> {
+    Some(Baseline::of(series)?.periods().next()?.lag)
 }
 
 impl<'a> Baseline<'a> {
-    fn of(series: &'a Series) -> Self {
-        let (len, chance) = (series.len(), match_probability(&series.counts));
-        let deviation = |control: u64| {
-            let lag = 1 + (Dither::default().unit(control) * (len / 2) as f64) as usize;
-            let expected = (len - lag) as f64 * chance;
-            (matches(&series.symbols, lag) as f64 - expected).abs()
-                / (expected * (1.0 - chance)).sqrt()
-        };
-        let mut deviations: Vec<f64> = (0..CONTROL_LAGS).map(deviation).collect();
-        deviations.sort_by(f64::total_cmp);
-        Self {
+    /// Returns `None` if the series is too short, or constant.
+    fn of(series: &'a Series) -> Option<Self> {
+        let len = series.len();
+        if len < MIN_LENGTH || series.alphabet_size() < 2 {
+            return None;
+        }
+        let likeness = likeness(series);
+        Some(Self {
+            inflation: inflation(&likeness, len, 1),
+            likeness,
             symbols: &series.symbols,
             alphabet: series.alphabet_size() as f64,
-            chance,
-            commonest: series.counts.iter().max().map_or(0.0, |&count| count as f64 / len as f64),
-            inflation: (deviations[deviations.len() / 2] / MEDIAN_DEVIATION).powi(2).max(1.0),
-        }
+            chance: match_probability(&series.counts),
+            commonest: series.commonest_share(),
+        })
+    }
+
+    /// The clearest period, and then each multiple of it that repeats more closely. A memory's cells may have
+    /// stripes, so that a short pattern is only part of a long one.
+    fn periods(&self) -> impl Iterator<Item = Period> {
+        let len = self.symbols.len();
+        let none = Period { lag: 1, matches: self.chance, guess: self.commonest };
+        let candidates = best_periods(&self.likeness, len, PERIOD_CANDIDATES);
+        let first = candidates.into_iter().find_map(|lag| self.period(lag, none, self.inflation));
+        let longer = move |short: &Period| {
+            let lag = best_multiple(&self.likeness, len, short.lag)?;
+            self.period(lag, *short, inflation(&self.likeness, len, short.lag))
+        };
+        std::iter::successors(first, longer)
+    }
+
+    fn phase(&self, phase: usize, period: usize) -> impl Iterator<Item = usize> {
+        self.symbols[phase..].iter().step_by(period).map(|&symbol| usize::from(symbol))
     }
 
     fn rate(&self, lag: usize) -> f64 {
@@ -171,46 +141,109 @@ impl<'a> Baseline<'a> {
         matches.sqrt().min(self.commonest + ((1.0 - 1.0 / self.alphabet) * excess).sqrt())
     }
 
-    fn finding(&self, lag: usize, is_echo: bool, matches: f64, guess: f64) -> Periodic {
-        // The second bound is already as low as half the truth, so it gets no margin.
+    fn account(
+        &self,
+        cause: fn(usize) -> Cause,
+        Period { lag, matches, guess }: Period,
+    ) -> Account {
+        let near = lag / SWELL_PARTS;
+        let excess = |lag: usize| (self.rate(lag) - self.chance) / SWELL_LAGS as f64;
+        let is_swell = near > 0
+            && (near..near + SWELL_LAGS).map(excess).sum::<f64>()
+                > MIN_SWELL_SHARE * (matches - self.chance);
+        let cause = if is_swell { Cause::Drift } else { cause(lag) };
+        // The square root can already halve the entropy, so it gets no margin.
         let entropy = self_information(upper_bound(guess, self.symbols.len()).min(matches.sqrt()));
-        Periodic { lag, is_echo, matches, chance: self.chance, entropy }
+        let evidence = Evidence::Matches { rate: matches, chance: self.chance };
+        Account { cause, evidence, collision: matches, entropy }
     }
 
-    /// Compares every two samples of each phase.
-    fn period(&self, period: usize) -> Option<Periodic> {
-        let (mut counts, mut equal, mut pairs, mut commonest) = ([0u64; 256], 0, 0, 0);
-        for phase in 0..period {
-            let repeats =
-                || self.symbols[phase..].iter().step_by(period).map(|&symbol| usize::from(symbol));
-            for (earlier, symbol) in (0..).zip(repeats()) {
+    /// Compares every two samples of each phase. They must be more alike than in a `shorter` period, which
+    /// divides this one. The `inflation` is that of the noise which the shorter period leaves.
+    fn period(&self, lag: usize, shorter: Period, inflation: f64) -> Option<Period> {
+        let (mut counts, mut equal, mut pairs, mut commonest) = ([0u64; 256], 0, 0u64, 0);
+        for phase in 0..lag {
+            for (earlier, symbol) in (0..).zip(self.phase(phase, lag)) {
                 (equal, pairs) = (equal + counts[symbol], pairs + earlier);
                 counts[symbol] += 1;
             }
-            commonest +=
-                repeats().map(|symbol| std::mem::take(&mut counts[symbol])).max().unwrap_or(0);
+            let taken = self.phase(phase, lag).map(|symbol| std::mem::take(&mut counts[symbol]));
+            commonest += taken.max().unwrap_or(0);
         }
-        // The count is skewed as a binomial one is if matches are rare, and as a chi-square is if the
-        // phases are few. The larger of the two p-values is taken.
-        let (expected, df) = (pairs as f64 * self.chance, period as f64 - 1.0);
-        let z =
-            (equal as f64 - expected) / (expected * (1.0 - self.chance) * self.inflation).sqrt();
-        let ln_binomial = counts::binomial(equal, pairs, self.chance).ln_upper / self.inflation;
-        let ln_p = chi_square::ln_upper((df + z * (2.0 * df).sqrt()).max(0.0), df).max(ln_binomial);
         let matches = equal as f64 / pairs as f64;
+        // This is the weight of the Dirichlet prior under which so many matches are expected.
+        let prior = ((1.0 - matches) / (matches - shorter.matches)).clamp(PRIORS.0, PRIORS.1);
         let bound = self.guess_bound(upper_bound(matches, pairs as usize));
         let guess = bound.min(commonest as f64 / self.symbols.len() as f64);
-        self.is_significant(ln_p).then(|| self.finding(period, false, matches, guess))
+        let ln_p = || -self.ln_bayes_factor(lag, shorter.lag, prior) / inflation;
+        (matches > shorter.matches && self.is_significant(ln_p())).then_some(Period {
+            lag,
+            matches,
+            guess,
+        })
     }
 
-    /// Judges one lag alone. It must stand out from the `period`, and from some shorter lag, since
+    /// How much likelier the samples are if each phase of the `period` has shares of its own, than if it has
+    /// those of the `shorter` period. By Markov's inequality, one over that is a p-value, however rare some
+    /// values are. A phase learns its shares as it goes, starting from the shorter period's with the weight of
+    /// `prior` samples.
+    fn ln_bayes_factor(&self, period: usize, shorter: usize, prior: f64) -> f64 {
+        let priors = PRIOR_FACTORS.map(|factor| factor * prior);
+        let (mut usual, mut seen) = ([0.0; 256], [0.0; 256]);
+        let (mut sums, mut products, mut count) =
+            (priors.map(|_| 0.0), priors.map(|_| 1.0), 0usize);
+        for class in 0..shorter {
+            self.phase(class, shorter).for_each(|symbol| usual[symbol] += 1.0);
+            let total = (self.symbols.len() - class).div_ceil(shorter) as f64;
+            for phase in (class..period).step_by(shorter) {
+                for (earlier, symbol) in (0u32..).zip(self.phase(phase, period)) {
+                    let evidence = seen[symbol] * total / usual[symbol];
+                    for (product, prior) in products.iter_mut().zip(priors) {
+                        *product *= (prior + evidence) / (prior + f64::from(earlier));
+                    }
+                    count += 1;
+                    if count.is_multiple_of(RATIOS_PER_LOGARITHM) {
+                        for (sum, product) in sums.iter_mut().zip(&mut products) {
+                            *sum += f64::ln(std::mem::replace(product, 1.0));
+                        }
+                    }
+                    seen[symbol] += 1.0;
+                }
+                self.phase(phase, period).for_each(|symbol| seen[symbol] = 0.0);
+            }
+            self.phase(class, shorter).for_each(|symbol| usual[symbol] = 0.0);
+        }
+        ln_sum(sums.into_iter().zip(products).map(|(sum, product)| sum + product.ln()))
+            - (priors.len() as f64).ln()
+    }
+
+    /// Follows a pattern whose distance varies, among the shortest of the significant `lags`. Each window is
+    /// compared at the lag that did best in the window before, so choosing it wins no matches by chance.
+    fn slipping(&self, lags: &[usize]) -> Option<Account> {
+        let lag = lags.iter().copied().min().filter(|&lag| lag >= MIN_SLIPPING_LAG)?;
+        let is_near = |&other: &usize| (other - lag) as f64 <= MAX_SLIP_SHARE * lag as f64;
+        let lags: Vec<usize> = lags.iter().copied().filter(is_near).collect();
+        let longest = lags.iter().copied().max().filter(|&longest| longest > lag)?;
+        let (mut chosen, mut equal, mut pairs) = (lag, 0, 0);
+        for start in (longest..self.symbols.len() - WINDOW).step_by(WINDOW) {
+            let window = |lag: usize| &self.symbols[start - lag..][..WINDOW];
+            let count = |lag: usize| agreements(window(0), window(lag));
+            (equal, pairs) = (equal + count(chosen), pairs + WINDOW);
+            chosen = lags.iter().copied().max_by_key(|&lag| count(lag))?;
+        }
+        let matches = equal as f64 / pairs as f64;
+        let guess = self.guess_bound(upper_bound(matches, pairs));
+        Some(self.account(Cause::Slipping, Period { lag, matches, guess }))
+    }
+
+    /// Judges one lag alone. It must stand out from the `usual` rate of matches, and from some shorter lag, since
     /// sticky and drifting samples are equal more often the nearer they are.
-    fn echo(&self, lag: usize, period: Option<Periodic>) -> Option<Periodic> {
+    fn echo(&self, lag: usize, usual: f64) -> Option<Account> {
         let dip = [lag / 3, lag / 2, lag - 1]
             .map(|shorter| self.rate(shorter.max(1)))
             .into_iter()
             .fold(1.0, f64::min);
-        let usual = period.map_or(self.chance, |period| period.matches).max(dip);
+        let usual = usual.max(dip);
         if usual >= 1.0 || !self.is_significant(self.ln_excess(lag, usual)) {
             return None;
         }
@@ -218,6 +251,7 @@ impl<'a> Baseline<'a> {
         // two samples that are two repeats apart.
         let matches = self.rate(lag);
         let two_apart = if 3 * lag <= self.symbols.len() { self.rate(2 * lag) } else { matches };
-        Some(self.finding(lag, true, matches, self.guess_bound(two_apart).max(matches)))
+        let guess = self.guess_bound(two_apart).max(matches);
+        Some(self.account(Cause::Echo, Period { lag, matches, guess }))
     }
 }

@@ -1,87 +1,122 @@
 //! This module gives the samples at their full width, as numbers in which the source's least step is 1.
+//!
+//! A converter's codes may have been scaled, to volts or to a wider word. The step is then found from the gaps
+//! between the different values. The thresholds are design choices.
 
+use super::wrapping::unwrapped;
 use crate::entropy::samples::Samples;
 use crate::entropy::series::Series;
 use crate::sample::Range;
 use num_integer::Integer;
 
-/// Samples are taken to wrap round their range if they move by less than this share of it on average, going
-/// the shorter way. Independent ones that fill the range move by a quarter.
-const MAX_WRAPPED_TRAVEL: f64 = 0.15;
-/// That must also save this share of their movement, which a few glitches do not.
-const MIN_SAVING: f64 = 0.3;
-/// The gaps between reals are even if the least is this share of the median.
-const MIN_GAP_SHARE: f64 = 0.8;
-/// Reals are taken to come from a converter if each different value comes this many times on average.
-const MIN_REPEATS: usize = 4;
+/// This share of the gaps may be off the grid, as those beside a header's words are. The next gap is the step.
+const MAX_STRAY_SHARE: f64 = 0.05;
+/// A gap is on the grid if it is this close to a whole number of steps. Longer gaps than these are not judged,
+/// since the step is known only roughly.
+const MAX_GAP_ERROR: f64 = 0.15;
+const MAX_JUDGED_STEPS: f64 = 8.5;
+/// This share of the values must have come before. A clock's readings have nearly even gaps too, but its noise is
+/// all in their unevenness.
+const MIN_REPEATED_SHARE: f64 = 1e-3;
 
-pub fn of(samples: &Samples) -> Vec<f64> {
-    match samples.range {
-        Some(range) => of_integers(&samples.whole, range),
-        None => of_reals(&samples.whole)
-            .unwrap_or_else(|| samples.narrow.iter().map(|&z| z.into()).collect()),
+pub struct Signal {
+    pub values: Vec<f64>,
+    /// The share of the commonest sample.
+    pub commonest: f64,
+    /// The low bytes of a converter's codes, if it wrote them as reals and they were cut into coarser steps.
+    pub low_bytes: Option<Series>,
+}
+
+impl Signal {
+    /// `series` is of the assessed samples. They stand in for reals that are on no grid.
+    pub fn of(samples: &Samples, series: &Series) -> Self {
+        let whole = &samples.whole;
+        let (values, mut sorted) = match samples.range {
+            Some(range) => (heights(whole, range), above_lowest(whole.iter().copied())),
+            None => {
+                let reals: Vec<f64> = whole.iter().copied().map(f64::from_bits).collect();
+                (reals.clone(), reals)
+            }
+        };
+        sorted.sort_unstable_by(f64::total_cmp);
+        let span = sorted[sorted.len() - 1] - sorted[0];
+        let step = match samples.range {
+            Some(_) => Some(grid_step(&sorted).unwrap_or_else(|| common_divisor(whole) as f64)),
+            None => grid_step(&sorted).filter(|step| span / step < 2f64.powi(53)),
+        };
+        let Some(step) = step else {
+            return Self {
+                values: samples.narrow.iter().map(|&z| z.into()).collect(),
+                commonest: series.commonest_share(),
+                low_bytes: None,
+            };
+        };
+        let values: Vec<f64> = values.iter().map(|x| (x - values[0]) / step).collect();
+        let is_cut =
+            samples.range.is_none() && sorted.chunk_by(f64::eq).count() > series.alphabet_size();
+        let low_byte = |x: &f64| x.round() as i64 as u8;
+        Self {
+            commonest: most_within(&sorted, (1.0 - MAX_GAP_ERROR) * step) as f64
+                / series.len() as f64,
+            low_bytes: is_cut.then(|| Series::new(values.iter().map(low_byte).collect())),
+            values,
+        }
     }
 }
 
-/// The share of the commonest value in that signal, before any unwrapping.
-pub fn commonest_share(samples: &Samples, series: &Series) -> f64 {
-    let is_whole =
-        samples.are_reduced() && (samples.range.is_some() || real_step(&samples.whole).is_some());
-    let count = if is_whole {
-        let mut sorted = samples.whole.clone();
-        sorted.sort_unstable();
-        sorted.chunk_by(u64::eq).map(|run| run.len() as u64).max()
-    } else {
-        series.counts.iter().copied().max()
-    };
-    count.unwrap_or(0) as f64 / series.len() as f64
+/// The integers as the readings of a signal that moves by the shortest way.
+fn heights(values: &[u64], range: Range) -> Vec<f64> {
+    unwrapped(values, range.size() as i128).unwrap_or_else(|| {
+        // Two's complement that was read as unsigned jumps across the whole range as it passes 0.
+        let travel = |flip: u64| -> f64 {
+            values.windows(2).map(|pair| (pair[0] ^ flip).abs_diff(pair[1] ^ flip) as f64).sum()
+        };
+        let top_bit = range.exact_bits().map(|bits| 1 << (bits - 1));
+        let flip = top_bit.filter(|&bit| travel(bit) < travel(0)).unwrap_or(0);
+        above_lowest(values.iter().map(|z| z ^ flip))
+    })
 }
 
-fn of_integers(values: &[u64], range: Range) -> Vec<f64> {
-    let moves = || values.windows(2).map(|pair| i128::from(pair[1]) - i128::from(pair[0]));
-    let size = range.size() as i128;
-    let shorter =
-        |step: i128| step - size * (i128::from(2 * step > size) - i128::from(2 * step < -size));
-    let step = moves()
-        .fold(0, |step, next| if step == 1 { 1 } else { (next.unsigned_abs() as u64).gcd(&step) })
-        .max(1) as f64;
-    // Only a converter's low bits may have been kept, so that a large signal goes round and round.
-    let [plain, wrapped] = [&|step| step, &shorter as &dyn Fn(i128) -> i128].map(|way| {
-        moves().map(|step| way(step).unsigned_abs()).sum::<u128>() as f64 / values.len() as f64
-    });
-    let wraps = wrapped < MAX_WRAPPED_TRAVEL * size as f64 && wrapped < (1.0 - MIN_SAVING) * plain;
-    if wraps && size as f64 % step == 0.0 {
-        let heights = moves().scan(0, |height, step| {
-            *height += shorter(step);
-            Some(*height as f64)
-        });
-        return [0.0].into_iter().chain(heights).map(|height| height / step).collect();
+/// Subtracting first keeps the low bits of large integers, such as times.
+fn above_lowest(values: impl Iterator<Item = u64> + Clone) -> Vec<f64> {
+    let lowest = values.clone().min().unwrap_or(0);
+    values.map(|z| (z - lowest) as f64).collect()
+}
+
+/// The greatest that divides all the differences, or 1 if there are none.
+fn common_divisor(values: &[u64]) -> u64 {
+    let moves = values.windows(2).map(|pair| pair[0].abs_diff(pair[1]));
+    moves.fold(0, |step, next| if step == 1 { 1 } else { next.gcd(&step) }).max(1)
+}
+
+/// The step of a grid on which nearly all the `sorted` values lie, if there is one.
+fn grid_step(sorted: &[f64]) -> Option<f64> {
+    let mut gaps: Vec<f64> =
+        sorted.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0).collect();
+    if gaps.is_empty() || gaps.len() as f64 > (1.0 - MIN_REPEATED_SHARE) * (sorted.len() - 1) as f64
+    {
+        return None;
     }
-    // Two's complement that was read as unsigned jumps across the whole range as it passes 0.
-    let travel = |flip: u64| -> f64 {
-        values.windows(2).map(|pair| (pair[0] ^ flip).abs_diff(pair[1] ^ flip) as f64).sum()
+    let rank = (MAX_STRAY_SHARE * gaps.len() as f64) as usize;
+    let step = *gaps.select_nth_unstable_by(rank, f64::total_cmp).1;
+    let judged = || gaps.iter().map(|gap| gap / step).filter(|&steps| steps < MAX_JUDGED_STEPS);
+    let strays =
+        judged().filter(|steps| (steps - steps.round().max(1.0)).abs() > MAX_GAP_ERROR).count();
+    // A few gaps would lie on some grid by chance, unless they are all the gaps.
+    let is_enough = judged().count() >= gaps.len().min(MAX_STRAY_SHARE.recip() as usize);
+    (is_enough && strays as f64 <= MAX_STRAY_SHARE * judged().count() as f64).then_some(step)
+}
+
+/// The most of the `sorted` values that lie within this `width` of each other.
+fn most_within(sorted: &[f64], width: f64) -> usize {
+    let mut first = 0;
+    let ending_at = |(last, x): (usize, &f64)| {
+        first += sorted[first..].iter().take_while(|&&earlier| x - earlier > width).count();
+        last + 1 - first
     };
-    let top_bit = range.exact_bits().map(|bits| 1 << (bits - 1));
-    let flip = top_bit.filter(|&bit| travel(bit) < travel(0)).unwrap_or(0);
-    let lowest = values.iter().map(|z| z ^ flip).min().unwrap_or(0);
-    values.iter().map(|z| ((z ^ flip) - lowest) as f64 / step).collect()
+    sorted.iter().enumerate().map(ending_at).max().unwrap_or(0)
 }
 
-/// Returns `None` unless the reals are a converter's codes times some step, as volts are.
-fn of_reals(bits: &[u64]) -> Option<Vec<f64>> {
-    let (step, first) = (real_step(bits)?, f64::from_bits(bits[0]));
-    let signal: Vec<f64> = bits.iter().map(|&bits| (f64::from_bits(bits) - first) / step).collect();
-    signal.iter().all(|x| x.abs() < 2f64.powi(53)).then_some(signal)
-}
-
-/// The median gap between different reals, if they repeat often and no gap is much smaller.
-fn real_step(bits: &[u64]) -> Option<f64> {
-    let mut levels: Vec<f64> = bits.iter().copied().map(f64::from_bits).collect();
-    levels.sort_unstable_by(f64::total_cmp);
-    levels.dedup();
-    let mut gaps: Vec<f64> = levels.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    gaps.sort_unstable_by(f64::total_cmp);
-    let median = *gaps.get(gaps.len() / 2)?;
-    (MIN_REPEATS * levels.len() <= bits.len() && gaps[0] >= MIN_GAP_SHARE * median)
-        .then_some(median)
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
 }

@@ -1,18 +1,23 @@
-//! This module takes the spectrum of a signal, and finds the tones in it.
+//! This module takes the spectrum and the autocorrelation of a signal, and finds the tones in it.
 
-use super::fast_length;
-use realfft::num_complex::Complex64;
+use super::signal::mean;
+use realfft::num_complex::{Complex32, Complex64};
 use realfft::{RealFftPlanner, RealToComplex};
-use std::f64::consts::PI;
+use rustfft::FftPlanner;
+use std::f64::consts::{LN_2, PI};
 
 /// A peak of the spectrum is a tone if it is this many times the median of the bins around it. Noise
-/// gets that far with a probability of about 2^-100.
-const MIN_PROMINENCE: f64 = 100.0;
+/// gets that far with a probability of about 2^-50.
+const MIN_PROMINENCE: f64 = 50.0;
+/// So many bins are taken on each side. They are spread over this share of the frequency, if that is more.
 const SURROUNDING_BINS: usize = 100;
-/// A tone fills this many bins on each side of its peak.
+const SURROUNDING_SHARE: f64 = 0.1;
+/// A steady tone fills this many bins on each side of its peak. One that wanders, as the mains do, may fill
+/// this share of its frequency.
 const LOBE_BINS: usize = 3;
+const WANDER_SHARE: f64 = 0.005;
 /// A tone counts as strong if it has this share of the strongest one's power.
-const STRONG_SHARE: f64 = 0.1;
+const STRONG_SHARE: f64 = 0.01;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Tone {
@@ -20,6 +25,38 @@ pub struct Tone {
     pub period: f64,
     /// The number of strong tones, this one included.
     pub count: usize,
+    /// Their share of the signal's variance.
+    pub share: f64,
+}
+
+/// The least length from `needed` up whose only prime factors are 2 and 3, for a quick transform.
+pub fn fast_length(needed: usize) -> usize {
+    let lengths = [1, 3, 9, 27].map(|odd| odd * needed.div_ceil(odd).next_power_of_two().max(2));
+    lengths.into_iter().fold(usize::MAX, usize::min)
+}
+
+/// For each lag up to half of `len`, the real part of the sum of each point times the conjugate of the one so
+/// far before it. That is summed over all the `series`, each of which has `len` points.
+pub fn autocorrelation(
+    len: usize,
+    series: impl IntoIterator<Item = impl Iterator<Item = Complex32>>,
+) -> Vec<f32> {
+    let transform = FftPlanner::new().plan_fft_forward(fast_length(len + len / 2));
+    let mut scratch = vec![Complex32::ZERO; transform.get_inplace_scratch_len()];
+    let (mut points, mut power) =
+        (Vec::with_capacity(transform.len()), vec![0f32; transform.len()]);
+    for series in series {
+        points.clear();
+        points.extend(series);
+        points.resize(transform.len(), Complex32::ZERO);
+        transform.process_with_scratch(&mut points, &mut scratch);
+        power.iter_mut().zip(&points).for_each(|(power, point)| *power += point.norm_sqr());
+    }
+    // The real part of a real spectrum's transform is the same in either direction.
+    points.clear();
+    points.extend(power.iter().map(|power| Complex32::from(power / transform.len() as f32)));
+    transform.process_with_scratch(&mut points, &mut scratch);
+    points[..=len / 2].iter().map(|point| point.re).collect()
 }
 
 /// The samples less their mean, tapered by sin⁴ so that a strong tone does not leak over the noise.
@@ -44,30 +81,40 @@ pub fn spectrum(
 }
 
 /// The strongest tone, unless the spectrum's highest part is broad.
-pub fn strongest_tone(signal: &[f64], mean: f64) -> Option<Tone> {
+pub fn strongest_tone(signal: &[f64]) -> Option<Tone> {
     let transform = RealFftPlanner::new().plan_fft_forward(fast_length(signal.len()));
-    let power: Vec<f64> =
-        spectrum(&*transform, tapered(signal, mean)).iter().map(Complex64::norm_sqr).collect();
+    let power: Vec<f64> = spectrum(&*transform, tapered(signal, mean(signal)))
+        .iter()
+        .map(Complex64::norm_sqr)
+        .collect();
     let around = |bin: usize, reach: usize| {
         &power[bin.saturating_sub(reach)..power.len().min(bin + reach + 1)]
     };
-    let is_tone = |&bin: &usize| {
-        // Near the start the surroundings are kept even, since drift makes the spectrum fall steeply there.
-        let mut surroundings = around(bin, SURROUNDING_BINS.min(bin)).to_vec();
-        let middle = surroundings.len() / 2;
-        bin > 2 * LOBE_BINS
-            && power[bin]
-                > MIN_PROMINENCE * *surroundings.select_nth_unstable_by(middle, f64::total_cmp).1
-    };
+    let band = |bin: usize| around(bin, LOBE_BINS.max((WANDER_SHARE * bin as f64) as usize));
     let highest = power.iter().copied().fold(0.0, f64::max);
     let is_peak = |&bin: &usize| {
-        power[bin] >= STRONG_SHARE * highest
-            && around(bin, LOBE_BINS).iter().all(|&other| other <= power[bin])
+        power[bin] >= STRONG_SHARE * highest && band(bin).iter().all(|&other| other <= power[bin])
     };
-    let tones: Vec<usize> = (0..power.len()).filter(is_peak).filter(is_tone).collect();
-    let peak = tones.iter().copied().max_by(|&a, &b| power[a].total_cmp(&power[b]))?;
+    // The power in the peak's band beyond that of the noise, whose median is ln 2 times its mean.
+    let tone = |bin: usize| {
+        // Near the start the surroundings are kept even, since drift makes the spectrum fall steeply there.
+        let reach = SURROUNDING_BINS.max((SURROUNDING_SHARE * bin as f64) as usize).min(bin);
+        let spread = around(bin, reach).iter().step_by(reach.div_ceil(SURROUNDING_BINS));
+        let mut surroundings: Vec<f64> = spread.copied().collect();
+        let middle = surroundings.len() / 2;
+        let floor = *surroundings.select_nth_unstable_by(middle, f64::total_cmp).1;
+        (power[bin] > MIN_PROMINENCE * floor)
+            .then(|| (bin, band(bin).iter().map(|power| power - floor / LN_2).sum::<f64>()))
+    };
+    let tones: Vec<(usize, f64)> =
+        (2 * LOBE_BINS + 1..power.len()).filter(is_peak).filter_map(tone).collect();
+    let &(peak, _) = tones.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
     let lobe = (peak - LOBE_BINS..).zip(around(peak, LOBE_BINS));
     let centre = lobe.map(|(bin, power)| bin as f64 * power).sum::<f64>()
         / around(peak, LOBE_BINS).iter().sum::<f64>();
-    Some(Tone { period: transform.len() as f64 / centre, count: tones.len() })
+    Some(Tone {
+        period: transform.len() as f64 / centre,
+        count: tones.len(),
+        share: tones.iter().map(|tone| tone.1).sum::<f64>() / power.iter().sum::<f64>(),
+    })
 }
