@@ -173,12 +173,12 @@ const SEGMENTS: Coverage = Coverage::Segments(8);
 
 #[rustfmt::skip]
 const STATISTICAL: &[Statistical] = &[
-    test("frequency", Values, probe::frequency, FIRST_32MI, Frequencies, "chi-square on up to 1,024 bins").of(TestFamily::Frequency),
+    test("frequency", Values, probe::frequency, ALL, Frequencies, "chi-square on up to 1,024 bins").of(TestFamily::Frequency),
     test("frequency-counts", AsRead, probe::discrete_fit, ALL, Frequencies, "chi-square on each value of a discrete distribution").of(TestFamily::Frequency),
     test("resolution", AsRead, probe::resolution, ALL, Resolution, "reals with fewer than 65,536 possible values").of(TestFamily::Frequency),
     test("ks", Top, probe::ks, FIRST_256KI, Frequencies, "Kolmogorov-Smirnov"),
     test("tails", AsRead, probe::tails, ALL, Tails, "each tail at shrinking depths, and the extremes"),
-    test("bit-frequency", Values, probe::bit_frequency, FIRST_32MI, Frequencies, "the share of ones in each bit"),
+    test("bit-frequency", Values, probe::bit_frequency, ALL, Frequencies, "the share of ones in each bit"),
     test("dependence", Values, probe::dependence, SPARSE_AFTER_4MI, OrderDespiteBias, "neighbours, given the frequencies seen"),
     test("serial-high-2", Values, probe::serial_high::<2>, SPARSE_AFTER_16MI, Order, "pairs, by their leading digits").of(TestFamily::Serial),
     test("serial-high-3", Values, probe::serial_high::<3>, SPARSE_AFTER_16MI, Order, "triples, by their leading digits").of(TestFamily::Serial),
@@ -222,7 +222,7 @@ const STATISTICAL: &[Statistical] = &[
     test("xor-128", Xor(128), probe::weights, FIRST_4MI, Order, "the same, 128 apart").of(TestFamily::Xor),
     test("xor-256", Xor(256), probe::weights, FIRST_4MI, Order, "the same, 256 apart").of(TestFamily::Xor),
     test("xor-4096", Xor(4096), probe::weights, FIRST_4MI, Order, "the same, 4,096 apart").of(TestFamily::Xor),
-    test("ones", Words, probe::ones, FIRST_32MI, Frequencies, "the share of ones among all the bits"),
+    test("ones", Words, probe::ones, ALL, Frequencies, "the share of ones among all the bits"),
     test("bytes", Halves(0), probe::bytes_and_pairs, FIRST_64MI, Frequencies, "the 256 bytes, their 65,536 pairs, and every XOR of their bits").of(TestFamily::Bytes),
     test("bytes-repeats", Bytes, probe::repeats_adjacent, SPARSE_AFTER_4MI, Order, "bytes equal to the one before").of(TestFamily::Bytes),
     test("bytes-correlation", Bytes, probe::neighbour_correlation, FIRST_1MI, Order, "the correlation of neighbouring bytes").of(TestFamily::Bytes),
