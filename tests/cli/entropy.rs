@@ -250,6 +250,17 @@ fn quiet_readings_that_are_all_printable_are_not_taken_for_text() {
             );
         }
     }
+    // A small hum has two heaps, and both bytes of a reading near 30,000 are printable.
+    for (format, width, level) in [("u8", 1, 100.0), ("u16", 2, 30_020.0)] {
+        let hum = (0..).zip(normals(5000)).map(|(i, z)| level + 15.0 * f64::from(i).sin() + z);
+        let bytes = hum.flat_map(|x| (x as u16).to_le_bytes().into_iter().take(width));
+        assert_eq!(
+            assessed(&format!("-f {format}"), Vec::from_iter(bytes))["input"]["count"],
+            5000
+        );
+    }
     let digits = Vec::from_iter(words(1, 5000).iter().map(|word| b'0' + (word % 10) as u8));
     feed("rngentropy -f u8", digits).exits(2).warns("the input is text");
+    let heads = lines(words(1, 5000).iter().map(|word| (word & 0x1ff).count_ones()));
+    feed("rngentropy -f u16", heads).exits(2).warns("the input is text");
 }

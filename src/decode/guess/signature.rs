@@ -27,8 +27,8 @@ const MAX_REALS_SAMPLE: usize = 512;
 const MIN_CODE_PAGE_LEN: usize = 256;
 /// Wide text needs this many characters to be recognised without a byte-order mark.
 const MIN_UNMARKED_CHARS: usize = 8;
-/// A heap of codes is judged without one in this many at each end, where it may have gaps.
-const BELL_TAIL_PARTS: usize = 50;
+/// Readings are judged without one in this many at each end, where they may have gaps.
+const READINGS_TAIL_PARTS: usize = 50;
 
 /// Whether the bytes are text in UTF-8 or a code page. Control characters are tolerated only if at
 /// least 3/5 of the bytes are digits and separators.
@@ -82,20 +82,30 @@ pub fn wide_text(head: &[u8], declared: Option<Range>) -> Option<(WideText, usiz
     })
 }
 
-/// Whether the codes form one heap that thins out on both sides, as a quiet converter's readings do. Those may
-/// all be printable, but text has gaps between its kinds of character, or uses one kind evenly.
-fn is_bell(codes: impl Iterator<Item = u8>) -> bool {
-    let mut codes: Vec<u8> = codes.collect();
-    codes.sort_unstable();
-    let tail = codes.len() / BELL_TAIL_PARTS;
+/// Whether the words are a quiet converter's readings, whose bytes may all be printable. Readings fill one span
+/// of values unevenly. Text has gaps between its kinds of character, or uses one kind. Within one kind, readings
+/// must thin out on both sides, and have no separator in the byte above.
+fn are_readings(words: impl Iterator<Item = u64>) -> bool {
+    let mut words: Vec<u64> = words.collect();
+    words.sort_unstable();
+    let tail = words.len() / READINGS_TAIL_PARTS;
     if tail == 0 {
         return false;
     }
-    let count =
-        |code: u8| codes.partition_point(|&c| c <= code) - codes.partition_point(|&c| c < code);
-    let counts: Vec<usize> = (codes[tail]..=codes[codes.len() - 1 - tail]).map(count).collect();
+    let span = words[tail]..=words[words.len() - 1 - tail];
+    let runs = words.chunk_by(u64::eq).filter(|run| span.contains(&run[0]));
+    let counts: Vec<usize> = runs.map(<[u64]>::len).collect();
     let peak = counts.iter().copied().max().unwrap_or(0);
-    !counts.contains(&0) && 2 * counts[0].max(counts[counts.len() - 1]) < peak
+    let is_thin = |&count: &usize| 2 * count < peak;
+    if span.end() - span.start() >= counts.len() as u64 {
+        return false;
+    }
+    let kinds = [u8::is_ascii_digit, u8::is_ascii_lowercase, u8::is_ascii_uppercase];
+    if !kinds.iter().any(|is_kind| span.clone().all(|word| is_kind(&(word as u8)))) {
+        return counts.iter().any(is_thin);
+    }
+    let is_separated = b" \t\r\n,;".contains(&((span.start() >> 8) as u8));
+    !is_separated && [counts[0], counts[counts.len() - 1]].iter().all(is_thin)
 }
 
 /// Returns a layout in which at least 9/10 of the words are reals of ordinary magnitude (or zero,
@@ -164,10 +174,10 @@ pub fn refuse_mistaken(
     }
     let varied = head.iter().any(|byte| Some(byte) != head.first());
     let ascii = head.iter().filter(|&&b| b.is_ascii_graphic() || b.is_ascii_whitespace()).count();
-    let text = match wide_text(head, range) {
-        Some((wide, _)) => !is_bell(wide.units(head).filter_map(|unit| u8::try_from(unit).ok())),
-        None => 10 * ascii >= 9 * head.len() && is_text(head) && !is_bell(head.iter().copied()),
-    };
+    let text = 10 * ascii >= 9 * head.len() && is_text(head) || wide_text(head, range).is_some();
+    let unsigned = Words { kind: WordKind::Unsigned, ..words };
+    let values = head.chunks_exact(words.width).map(|word| unsigned.number(word).real() as u64);
+    let text = text && (words.kind.is_real() || !are_readings(values));
     // Both bytes of a 16-bit real can be printable, so there the text must also look like numbers.
     let is_half = words.width == 2 && words.kind.is_real();
     let is_numeric = || {
