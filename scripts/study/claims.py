@@ -109,6 +109,17 @@ def added_pattern(rng: Random, n: int) -> Source:
     return Source(design, *converted(rng, signal, spread, 12), ("period",), (period,))
 
 
+def slipping(rng: Random, n: int) -> Source:
+    """A few samples of the pattern are lost."""
+    period, bits = int(between(rng, 300, n / 20)), int(rng.choice([1, 4, 8]))
+    share, lost = rng.uniform(0.02, 0.25), rng.integers(0, n, int(between(rng, 1, 10)))
+    places = np.arange(n) + np.searchsorted(np.sort(lost), np.arange(n))
+    noise = (rng.random((n, bits)) < share) @ (1 << np.arange(bits))
+    samples = rng.integers(0, 2**bits, period)[places % period] ^ noise
+    design = f"period {period}, {share:.2f} flipped, {len(lost)} lost"
+    return Source(design, samples, bits, (1 - share) ** bits, ("period", "echo"), (period,))
+
+
 def tones(rng: Random, n: int, count: int = 1) -> Source:
     bits, spread = int(rng.choice([8, 10, 12, 16, 24])), between(rng, 0.3, 8)
     periods = tuple(between(rng, 2.2, n / 30) for _ in range(count))
@@ -161,6 +172,16 @@ def wandering_hum(rng: Random, n: int) -> Source:
     signal = 32_768 + size * (1 + 10 * wander * sine(rng, n / 2.3, n)) * np.sin(2 * np.pi * phase)
     design = f"period {period:.2f} within {wander:.0e}, size {size:.0f}, noise {spread:.1f}"
     return Source(design, *converted(rng, signal, spread, 16), ("tone",), (period,))
+
+
+def buffered_hum(rng: Random, n: int) -> Source:
+    """The capture is joined from buffers, and the tone goes on between them."""
+    length, spread = 2 ** int(rng.integers(7, 13)), between(rng, 0.5, 6)
+    period, size = between(rng, 2.2, length / 10), between(rng, 10 * spread, 20_000)
+    turns = np.arange(n) / period + np.repeat(rng.random(n // length + 1), length)[:n]
+    design = f"period {period:.2f} in buffers of {length}, size {size:.0f}, noise {spread:.1f}"
+    readings = converted(rng, 32_768 + size * np.sin(2 * np.pi * turns), spread, 16)
+    return Source(design, *readings, ("tone",), (period,))
 
 
 def wrapped_hum(rng: Random, n: int) -> Source:
@@ -238,11 +259,13 @@ FAMILIES: dict[str, Callable[[Random, int], Source]] = {
         replaced,
         memory,
         added_pattern,
+        slipping,
         tones,
         several_tones,
         shaped_wave,
         spiky_hum,
         wandering_hum,
+        buffered_hum,
         wrapped_hum,
         comparator,
         drifting,

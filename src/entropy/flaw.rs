@@ -4,7 +4,6 @@
 
 use super::estimator::Repeat;
 use super::regularity::{Account, Cause, Evidence, Tone};
-use crate::math::notation::counted;
 use serde::Serialize;
 
 /// Even bits seldom go on being equal by chance for longer than this.
@@ -145,10 +144,14 @@ impl Flaw {
             }
         });
         let meaning = match starts[1] - starts[0] {
-            distance if distance < restarts && earlier == later => format!(
-                "Across the restarts, the values of {later} repeat every {}.",
-                counted(distance as u64, "restart")
-            ),
+            1 if earlier == later => {
+                format!("The value of {later} stays the same from one restart to the next.")
+            }
+            distance if distance < restarts && earlier == later => {
+                format!(
+                    "Across the restarts, the values of {later} repeat every {distance} restarts."
+                )
+            }
             _ => format!("Across the restarts, the values of {later} repeat those of {earlier}."),
         };
         Self::new(FlawKind::Copy, meaning)

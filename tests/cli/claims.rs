@@ -153,6 +153,31 @@ fn two_tones_in_a_short_capture_lower_the_claim() {
     assert_claim(&assessed("-f u16", as_u16(samples)), 2.34, "tone");
 }
 
+/// The tone goes on between the buffers, so each starts at a new phase.
+#[test]
+fn a_tone_is_followed_between_breaks_in_the_capture() {
+    let (noise, phases) = (normals(100_000), reals(1, 1000));
+    for (buffer, size) in [(100, 3000.0), (1000, 4e6)] {
+        let reading = |(i, z): (usize, &f64)| {
+            (size * (2.0 + (i as f64 / 2.66 + TAU * phases[i / buffer]).sin()) + 2.0 * z).round()
+        };
+        let report = assessed("", lines(noise.iter().enumerate().map(reading)));
+        assert_claim(&report, 2.34, "tone");
+        assert_near(&report["flaws"][0]["tone_period"], TAU * 2.66, 0.05);
+    }
+}
+
+/// Its sidebands nearly repeat together at many lags, none of which is a period.
+#[test]
+fn a_modulated_tone_has_no_pattern() {
+    let reading = |(i, z): (u32, f64)| {
+        let turns = TAU * f64::from(i);
+        30_000.0 + 9000.0 * (turns / 20.7 + 3.0 * (turns / 977.7).sin()).sin() + 2.0 * z
+    };
+    let report = assessed("-f u16", as_u16((0..).zip(normals(COUNT)).map(reading)));
+    assert_claim(&report, 2.34, "tone");
+}
+
 /// Each is noise with a standard deviation of 2 steps on a signal, of which so many low bits are kept.
 #[test]
 fn a_wave_of_any_shape_is_called_a_tone() {
@@ -238,6 +263,35 @@ fn a_pattern_is_followed_when_it_slips() {
     let report = assessed("-f u8", samples);
     assert_claim(&report, -8.0 * 0.93f64.log2(), "period");
     assert!((4106..4114).contains(&report["flaws"][0]["period"].as_u64().unwrap()), "{report}");
+}
+
+/// In each, 15% of the bits are flipped.
+#[test]
+fn a_pattern_that_is_not_the_same_throughout_lowers_the_claim() {
+    let (cells, flips, turns) = (words(1, 3000), reals(2, COUNT), words(3, COUNT / 1000));
+    let one_lost = |i: usize| (i + usize::from(i > COUNT / 100 * 94)) % 1000;
+    let one_then_another = |i: usize| if i < COUNT / 2 { i % 1000 } else { 1000 + i % 1733 };
+    let two_devices = |i: usize| i % 1000 + 1000 * (turns[i / 1000] >> 63) as usize;
+    let cases: [(&dyn Fn(usize) -> usize, _); 3] =
+        [(&one_lost, "period"), (&one_then_another, "period"), (&two_devices, "echo")];
+    for (cell, kind) in cases {
+        let bits = (0..COUNT).map(|i| (cells[cell(i)] >> 63) as u8 ^ u8::from(flips[i] < 0.15));
+        let report = assessed("-f u8", Vec::from_iter(bits));
+        assert_claim(&report, -0.85f64.log2(), kind);
+        assert_eq!(report["flaws"][0]["period"], 1000, "{report}");
+    }
+}
+
+/// Three times in ten the noise is drawn afresh, and is then 1 three times in ten. Guessing that it stays
+/// is right with probability 0.7 + 0.3 (0.3² + 0.7²).
+#[test]
+fn noise_that_lasts_leaves_less_of_a_pattern_unknown() {
+    let (cells, mut noise) = (words(1, 1000), 0);
+    let bits = reals(2, COUNT).into_iter().enumerate().map(|(i, u)| {
+        noise = if u < 0.3 { u8::from(u < 0.09) } else { noise };
+        (cells[i % 1000] >> 63) as u8 ^ noise
+    });
+    assert_claim(&assessed("-f u8", Vec::from_iter(bits)), -0.874f64.log2(), "period");
 }
 
 /// Three cells in four follow a stripe of 32, and 5% of the readings are flipped.
@@ -410,7 +464,8 @@ fn the_restart_tests_agree_with_nist_and_name_the_fault() {
     samples.iter_mut().step_by(1000).for_each(|first| *first = 7);
     feed("rngentropy -f u8 --restart", &samples)
         .exits(1)
-        .prints("sample 1 is 7 in 1000 of the 1000 restarts");
+        .prints("sample 1 is 7 in 1000 of the 1000 restarts")
+        .prints("The value of sample 1 stays the same");
     let mut copied = independent(MILLION);
     copied.chunks_mut(1000).for_each(|restart| restart[501] = restart[500]);
     feed("rngentropy -f u8 --restart --initial 2", copied)

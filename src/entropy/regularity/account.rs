@@ -106,6 +106,10 @@ impl Account {
 }
 
 impl Cause {
+    fn is_repeat(self) -> bool {
+        matches!(self, Self::Pattern(_) | Self::Echo(_) | Self::Slipping(_))
+    }
+
     /// The length of a pattern that is as complex.
     fn size(self) -> usize {
         match self {
@@ -128,8 +132,9 @@ impl Cause {
 /// The simplest account that fits well. Any two samples are equal with probability `chance`.
 ///
 /// It takes the figure of a simpler account if that is lower. A more complex one is a side effect, whose bound
-/// may be loose, so only the guesses that it really got right count. Any dependence looks like drift, so if that is
-/// the cause, every figure counts.
+/// may be loose, so only the guesses that it really got right count. There are two exceptions. Any dependence looks
+/// like drift, so if that is the cause, every figure counts. And if it is a repeat, so do the other repeats, since
+/// each was kept only for being closer.
 pub fn best(mut accounts: Vec<Account>, chance: f64) -> Option<Account> {
     accounts.sort_by_key(Account::complexity);
     let most = accounts.iter().map(|account| account.collision).fold(chance, f64::max);
@@ -139,7 +144,9 @@ pub fn best(mut accounts: Vec<Account>, chance: f64) -> Option<Account> {
     };
     let best = *accounts.iter().find(fits)?;
     let counts_whole = |account: &Account| {
-        account.complexity() <= best.complexity() || matches!(best.cause, Cause::Drift)
+        account.complexity() <= best.complexity()
+            || matches!(best.cause, Cause::Drift)
+            || best.cause.is_repeat() && account.cause.is_repeat()
     };
     let figure = |account: &Account| match counts_whole(account) {
         true => account.entropy,

@@ -5,7 +5,7 @@
 //! to what is left. Two patterns are fitted in turn, which is known as backfitting.
 
 use super::account::{Account, Cause};
-use super::linear::{MAX_ORDER, Predictor};
+use super::linear::{MAX_ORDER, Predictor, SHORT_ORDER, guess_width};
 use super::score::{Score, mean_size, median_size};
 use super::spectrum::strongest_tone;
 use super::{periodic, steady};
@@ -17,8 +17,6 @@ const MAX_PATTERNS: usize = 2;
 const SWEEPS: usize = 8;
 /// The tones that are left beside the patterns are fitted this many times.
 const TONE_ROUNDS: usize = 2;
-/// The first predictor is this short, so that it takes out tones and drift but leaves the patterns.
-const SHORT_ORDER: usize = 16;
 /// An error counts as low or high beyond this share of the median size, which makes three about equally common
 /// classes of normal ones. It must also be so many steps, or the rounding of doubles would count.
 const CLASS_LIMIT: f64 = 0.64;
@@ -56,7 +54,7 @@ pub fn find(signal: &[f64], mut rest: Vec<f64>, chance: f64) -> Vec<Account> {
         let Some(df) = errors.len().checked_sub(periods.iter().sum::<usize>() + 1) else { break };
         let scale = (errors.len() as f64 / df as f64).sqrt();
         errors.iter_mut().for_each(|error| *error *= scale);
-        let score = Score::of(&errors, predictor.width(false, 0.0), chance);
+        let score = Score::of(&errors, guess_width(predictor.noise_gain(), false, 0.0), chance);
         accounts.extend(score.map(|score| score.account(cause(signal, &periods, &errors))));
     }
     accounts

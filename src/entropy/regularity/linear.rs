@@ -18,6 +18,8 @@ const BLOCKS: usize = 16;
 pub const MAX_ORDER: usize = 1024;
 const SAMPLES_PER_WEIGHT: usize = 160;
 const MIN_ORDER: usize = 2;
+/// A predictor this short takes out tones and drift, but leaves longer patterns and soon recovers from a break.
+pub const SHORT_ORDER: usize = 16;
 /// This share of the variance is added as white noise, which keeps the recursion stable in doubles.
 const NOISE_FLOOR: f64 = 1e-10;
 /// If the signal has more than this multiple of the errors' variance, that floor would matter. Half of the weights
@@ -79,15 +81,20 @@ impl<'a> Predictor<'a> {
             errors.extend(&all[history..]);
             allowance = allowance.max(own);
         }
-        Score::of(&errors, self.width(has_tone, allowance), chance)
+        Score::of(&errors, guess_width(filter.noise_gain, has_tone, allowance), chance)
     }
 
-    /// The width in steps of the interval in which a guess counts as right, with a further `allowance`.
-    pub fn width(&self, has_tone: bool, allowance: f64) -> f64 {
-        match has_tone || self.filter.noise_gain <= MAX_NOISE_GAIN {
-            true => (1.0 + self.filter.noise_gain.min(1.0)).sqrt() + allowance,
-            false => 1.0,
-        }
+    /// The sum of the squares of the weights.
+    pub fn noise_gain(&self) -> f64 {
+        self.filter.noise_gain
+    }
+}
+
+/// The width in steps of the interval in which a guess counts as right, with a further `allowance`.
+pub fn guess_width(noise_gain: f64, has_tone: bool, allowance: f64) -> f64 {
+    match has_tone || noise_gain <= MAX_NOISE_GAIN {
+        true => (1.0 + noise_gain.min(1.0)).sqrt() + allowance,
+        false => 1.0,
     }
 }
 
@@ -209,10 +216,15 @@ fn levinson(autocorrelation: &[f64]) -> Vec<f64> {
         if reflection.is_nan() || reflection.abs() >= 1.0 {
             break;
         }
-        let updated =
-            weights.iter().zip(weights.iter().rev()).map(|(w, mirror)| w - reflection * mirror);
-        weights = updated.chain([reflection]).collect();
+        weights = extended(&weights, reflection);
         variance *= 1.0 - reflection * reflection;
     }
     weights
+}
+
+/// The weights of a predictor that looks back one sample further, given its reflection coefficient.
+pub fn extended(weights: &[f64], reflection: f64) -> Vec<f64> {
+    let updated =
+        weights.iter().zip(weights.iter().rev()).map(|(w, mirror)| w - reflection * mirror);
+    updated.chain([reflection]).collect()
 }

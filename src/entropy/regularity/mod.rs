@@ -6,6 +6,7 @@
 //! - [`periodic`] counts equal samples, to find a pattern that repeats with noise at any lag;
 //! - [`linear`] predicts the samples at their full width, which finds tones and drift;
 //! - [`steady`] fits tones and a trend more closely;
+//! - [`interrupted`] predicts them between breaks in the capture;
 //! - [`additive`] finds patterns that are added to those, or to each other.
 //!
 //! One cause gives rise to several accounts, since a tone nearly repeats and a pattern is a sum of tones.
@@ -14,6 +15,7 @@
 mod account;
 mod additive;
 pub mod copy;
+mod interrupted;
 mod lags;
 mod linear;
 mod periodic;
@@ -43,13 +45,19 @@ pub fn find(samples: &Samples, series: &Series) -> Option<Account> {
     let repeats = periodic::find(series).into_iter();
     let mut accounts: Vec<Account> =
         repeats.map(|found| found.put_down_to(tone, &values)).collect();
-    let predictor = Predictor::fitted(&values, MAX_ORDER);
-    let predicted = predictor.and_then(|predictor| predictor.score(tone.is_some(), commonest));
-    let steadied = (tone.is_some() || predicted.is_some()).then(|| steady::errors(&values, tone));
-    let scores = [predicted, steadied.as_ref().and_then(|errors| steady::score(errors, commonest))];
-    let cause = tone.map_or(Cause::Drift, Cause::Tone);
-    accounts.extend(scores.into_iter().flatten().map(|score| score.account(cause)));
-    let rest = steadied.unwrap_or_else(|| values.clone());
+    let predict =
+        |values: &[f64]| Predictor::fitted(values, MAX_ORDER)?.score(tone.is_some(), commonest);
+    let predicted = predict(&values);
+    let mut rest = values.clone();
+    if tone.is_some() || predicted.is_some() {
+        rest = steady::errors(&values, tone);
+        // Without the strongest tones, the predictor can follow those that are close to them.
+        let scores =
+            [predicted, steady::score(&rest, commonest), tone.and_then(|_| predict(&rest))];
+        let cause = tone.map_or(Cause::Drift, Cause::Tone);
+        accounts.extend(scores.into_iter().flatten().map(|score| score.account(cause)));
+        accounts.extend(interrupted::find(&values, tone, commonest));
+    }
     let sums = additive::find(&signal, rest, commonest).into_iter();
     accounts.extend(sums.map(|found| found.put_down_to(tone, &values)));
     account::best(accounts, match_probability(&series.counts))

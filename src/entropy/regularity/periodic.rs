@@ -34,11 +34,13 @@ const RATIOS_PER_LOGARITHM: usize = 16;
 const SWELL_PARTS: usize = 64;
 const SWELL_LAGS: usize = 8;
 const MIN_SWELL_SHARE: f64 = 0.5;
-/// A pattern that slips is followed in windows of this many samples, at lags within this share of the shortest.
-/// It must be several windows long.
+/// A pattern that slips is followed in windows of this many samples. It must be several windows long.
 const WINDOW: usize = 64;
-const MAX_SLIP_SHARE: f64 = 0.05;
 const MIN_SLIPPING_LAG: usize = 4 * WINDOW;
+/// Its lags have this share of the best one's matches beyond chance. Weaker ones may come from chance likenesses
+/// within the pattern. Following it must give this multiple of those matches.
+const MIN_STRONG_SHARE: f64 = 0.33;
+const MIN_FOLLOWING_GAIN: f64 = 1.03;
 /// A shorter series has too few pairs for any lag to be significant.
 const MIN_LENGTH: usize = 32;
 
@@ -153,9 +155,20 @@ impl<'a> Baseline<'a> {
                 > MIN_SWELL_SHARE * (matches - self.chance);
         let cause = if is_swell { Cause::Drift } else { cause(lag) };
         // The square root can already halve the entropy, so it gets no margin.
-        let entropy = self_information(upper_bound(guess, self.symbols.len()).min(matches.sqrt()));
+        let guess = upper_bound(guess, self.symbols.len()).min(matches.sqrt());
+        // If the noise lasts for some samples, the one before is a better guide to it than the pattern alone.
+        let lasting = self.lasting_rate(lag);
+        let guess = if lasting > matches { guess.max(self.guess_bound(lasting)) } else { guess };
+        let entropy = self_information(guess);
         let evidence = Evidence::Matches { rate: matches, chance: self.chance };
         Account { cause, evidence, collision: matches, entropy }
+    }
+
+    /// How often the bits in which two repeats differ are the same as for the samples before.
+    fn lasting_rate(&self, lag: usize) -> f64 {
+        let flips: Vec<u8> =
+            self.symbols.iter().zip(&self.symbols[lag..]).map(|(a, b)| a ^ b).collect();
+        matches(&flips, 1) as f64 / (flips.len() - 1) as f64
     }
 
     /// Compares every two samples of each phase. They must be more alike than in a `shorter` period, which
@@ -217,23 +230,34 @@ impl<'a> Baseline<'a> {
             - (priors.len() as f64).ln()
     }
 
-    /// Follows a pattern whose distance varies, among the shortest of the significant `lags`. Each window is
-    /// compared at the lag that did best in the window before, so choosing it wins no matches by chance.
+    /// Follows a pattern whose distance varies among the significant `lags`, as when it slips or takes turns with
+    /// another. Each window is compared at the lag that did best in the window before, so choosing it wins no
+    /// matches by chance.
     fn slipping(&self, lags: &[usize]) -> Option<Account> {
-        let lag = lags.iter().copied().min().filter(|&lag| lag >= MIN_SLIPPING_LAG)?;
-        let is_near = |&other: &usize| (other - lag) as f64 <= MAX_SLIP_SHARE * lag as f64;
-        let lags: Vec<usize> = lags.iter().copied().filter(is_near).collect();
-        let longest = lags.iter().copied().max().filter(|&longest| longest > lag)?;
+        let excesses: Vec<f64> = lags.iter().map(|&lag| self.rate(lag) - self.chance).collect();
+        let most = excesses.iter().copied().fold(0.0, f64::max);
+        let strong =
+            lags.iter().zip(&excesses).filter(|&(_, &excess)| excess > MIN_STRONG_SHARE * most);
+        let mut strong = strong.map(|(&lag, _)| lag);
+        let lag = strong.clone().min().filter(|&lag| lag >= MIN_SLIPPING_LAG)?;
         let (mut chosen, mut equal, mut pairs) = (lag, 0, 0);
-        for start in (longest..self.symbols.len() - WINDOW).step_by(WINDOW) {
+        for start in (lag..self.symbols.len() - WINDOW).step_by(WINDOW) {
             let window = |lag: usize| &self.symbols[start - lag..][..WINDOW];
             let count = |lag: usize| agreements(window(0), window(lag));
             (equal, pairs) = (equal + count(chosen), pairs + WINDOW);
-            chosen = lags.iter().copied().max_by_key(|&lag| count(lag))?;
+            chosen =
+                lags.iter().copied().filter(|&lag| lag <= start).max_by_key(|&lag| count(lag))?;
         }
         let matches = equal as f64 / pairs as f64;
         let guess = self.guess_bound(upper_bound(matches, pairs));
-        Some(self.account(Cause::Slipping, Period { lag, matches, guess }))
+        // If the strong lags are all multiples of one, the distance is steady and some repeats are just closer.
+        let cause = if strong.all(|other| other.is_multiple_of(lag)) {
+            Cause::Echo
+        } else {
+            Cause::Slipping
+        };
+        (matches - self.chance > MIN_FOLLOWING_GAIN * most)
+            .then(|| self.account(cause, Period { lag, matches, guess }))
     }
 
     /// Judges one lag alone. It must stand out from the `usual` rate of matches, and from some shorter lag, since

@@ -17,7 +17,7 @@ const MIN_KEPT_SHARE: f64 = 0.6;
 
 pub struct Score {
     /// How often the guess was right, and how often the commonest value would have been.
-    hits: f64,
+    pub hits: f64,
     chance: f64,
     collision: f64,
     entropy: f64,

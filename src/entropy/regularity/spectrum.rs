@@ -18,6 +18,8 @@ const LOBE_BINS: usize = 3;
 const WANDER_SHARE: f64 = 0.005;
 /// A tone counts as strong if it has this share of the strongest one's power.
 const STRONG_SHARE: f64 = 0.01;
+/// A predictor's response is taken at this many frequencies, which gives periods of some hundreds to three digits.
+const RESPONSE_LENGTH: usize = 1 << 17;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Tone {
@@ -87,6 +89,19 @@ pub fn strongest_tone(signal: &[f64]) -> Option<Tone> {
         .iter()
         .map(Complex64::norm_sqr)
         .collect();
+    tone_in(&power)
+}
+
+/// The strongest tone that a predictor with these `weights` cancels. It shows in far fewer turns than a signal's
+/// own spectrum needs.
+pub fn cancelled_tone(weights: &[f64]) -> Option<Tone> {
+    let transform = RealFftPlanner::new().plan_fft_forward(RESPONSE_LENGTH);
+    let passed = spectrum(&*transform, [-1.0].into_iter().chain(weights.iter().copied()));
+    tone_in(&Vec::from_iter(passed.iter().map(|gain| (gain.norm_sqr() + f64::EPSILON).recip())))
+}
+
+/// The `power` runs from frequency 0 to half a turn a sample.
+fn tone_in(power: &[f64]) -> Option<Tone> {
     let around = |bin: usize, reach: usize| {
         &power[bin.saturating_sub(reach)..power.len().min(bin + reach + 1)]
     };
@@ -113,7 +128,7 @@ pub fn strongest_tone(signal: &[f64]) -> Option<Tone> {
     let centre = lobe.map(|(bin, power)| bin as f64 * power).sum::<f64>()
         / around(peak, LOBE_BINS).iter().sum::<f64>();
     Some(Tone {
-        period: transform.len() as f64 / centre,
+        period: 2.0 * (power.len() - 1) as f64 / centre,
         count: tones.len(),
         share: tones.iter().map(|tone| tone.1).sum::<f64>() / power.iter().sum::<f64>(),
     })
