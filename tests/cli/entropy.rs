@@ -261,6 +261,25 @@ fn quiet_readings_that_are_all_printable_are_not_taken_for_text() {
     }
     let digits = Vec::from_iter(words(1, 5000).iter().map(|word| b'0' + (word % 10) as u8));
     feed("rngentropy -f u8", digits).exits(2).warns("the input is text");
-    let heads = lines(words(1, 5000).iter().map(|word| (word & 0x1ff).count_ones()));
-    feed("rngentropy -f u16", heads).exits(2).warns("the input is text");
+    let password = Vec::from_iter(words(1, 2000).iter().map(|word| b'!' + (word % 94) as u8));
+    feed("rngentropy -f u8", password).exits(2).warns("the input is text");
+    for (start, after) in [(&b""[..], b'\n'), (b"", b'|'), (b"\xff\xfe", 0)] {
+        let heads = words(1, 5000)
+            .into_iter()
+            .flat_map(|word| [b'0' + (word & 0x1ff).count_ones() as u8, after]);
+        let text = Vec::from_iter(start.iter().copied().chain(heads));
+        feed("rngentropy -f u16", text).exits(2).warns("the input is text");
+    }
+}
+
+#[test]
+fn a_signed_array_needs_no_range() {
+    let readings = Vec::from_iter(normals(2000).iter().map(|z| (5.0 * z) as i16));
+    let header = "{'descr': '<i2', 'fortran_order': False, 'shape': (2000,), }\n";
+    let start =
+        [&b"\x93NUMPY\x01\x00"[..], &(header.len() as u16).to_le_bytes(), header.as_bytes()]
+            .concat();
+    let array =
+        Vec::from_iter(start.into_iter().chain(readings.iter().flat_map(|z| z.to_le_bytes())));
+    assert_eq!(assessed("", array)["results"], assessed("", lines(readings))["results"]);
 }

@@ -107,7 +107,10 @@ fn open_npy(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
             Flag::Column
         );
     }
+    let has_any_range =
+        words.kind == WordKind::Signed && options.any_range && options.expect(None)?.is_unit();
     let native = match words.kind {
+        _ if has_any_range => hints::any_range(&[]),
         _ if boolean => Some(Range::of_bits(1)),
         WordKind::Unsigned if options.hypothesis == Hypothesis::STANDARD && !options.rows => {
             Some(words.full_range())
@@ -146,7 +149,7 @@ fn open_npy(bytes: &mut Bytes, options: &Options) -> Result<Opened> {
     }
     let decoder = Binary { words, row_len: row_len.filter(|_| options.rows), is_raw: false };
     let mut opened = Opened::new(decoder, Format::Npy, expect);
-    opened.declared_count = Some(count);
+    (opened.declared_count, opened.has_any_range) = (Some(count), has_any_range);
     (opened.row_len, opened.pooled) = (row_len, row_len);
     opened.float_type = words.float_type();
     opened.qualifiers.extend(columns.map(|columns| format!("{columns} columns, row by row")));

@@ -10,6 +10,8 @@ use crate::decode::values::words::{WordKind, Words};
 use crate::encode::format::Format;
 use crate::error::{Result, advise, bail};
 use crate::message::Flag;
+use crate::pvalue::chi_square;
+use crate::pvalue::pearson::Cell;
 use crate::sample::Endian;
 use crate::sample::Range;
 
@@ -29,6 +31,8 @@ const MIN_CODE_PAGE_LEN: usize = 256;
 const MIN_UNMARKED_CHARS: usize = 8;
 /// Readings are judged without one in this many at each end, where they may have gaps.
 const READINGS_TAIL_PARTS: usize = 50;
+/// They are uneven if a chi-square test gives a p-value under e^-14, or about 1e-6.
+const LN_MAX_UNEVEN_P: f64 = -14.0;
 
 /// Whether the bytes are text in UTF-8 or a code page. Control characters are tolerated only if at
 /// least 3/5 of the bytes are digits and separators.
@@ -83,8 +87,8 @@ pub fn wide_text(head: &[u8], declared: Option<Range>) -> Option<(WideText, usiz
 }
 
 /// Whether the words are a quiet converter's readings, whose bytes may all be printable. Readings fill one span
-/// of values unevenly. Text has gaps between its kinds of character, or uses one kind. Within one kind, readings
-/// must thin out on both sides, and have no separator in the byte above.
+/// of values unevenly. Text has gaps between its kinds of character, or uses them evenly, or uses one kind. Within
+/// one kind, readings must thin out on both sides, and have no separator in the byte above.
 fn are_readings(words: impl Iterator<Item = u64>) -> bool {
     let mut words: Vec<u64> = words.collect();
     words.sort_unstable();
@@ -94,18 +98,20 @@ fn are_readings(words: impl Iterator<Item = u64>) -> bool {
     }
     let span = words[tail]..=words[words.len() - 1 - tail];
     let runs = words.chunk_by(u64::eq).filter(|run| span.contains(&run[0]));
-    let counts: Vec<usize> = runs.map(<[u64]>::len).collect();
-    let peak = counts.iter().copied().max().unwrap_or(0);
-    let is_thin = |&count: &usize| 2 * count < peak;
-    if span.end() - span.start() >= counts.len() as u64 {
+    let counts: Vec<f64> = runs.map(|run| run.len() as f64).collect();
+    let size = counts.len() as f64;
+    let expected = counts.iter().sum::<f64>() / size;
+    let misfit: f64 = counts.iter().map(|&observed| Cell { observed, expected }.term()).sum();
+    let has_gap = span.end() - span.start() >= counts.len() as u64;
+    if has_gap || size < 2.0 || chi_square::ln_upper(misfit, size - 1.0) > LN_MAX_UNEVEN_P {
         return false;
     }
     let kinds = [u8::is_ascii_digit, u8::is_ascii_lowercase, u8::is_ascii_uppercase];
-    if !kinds.iter().any(|is_kind| span.clone().all(|word| is_kind(&(word as u8)))) {
-        return counts.iter().any(is_thin);
-    }
-    let is_separated = b" \t\r\n,;".contains(&((span.start() >> 8) as u8));
-    !is_separated && [counts[0], counts[counts.len() - 1]].iter().all(is_thin)
+    let is_one_kind = kinds.iter().any(|is_kind| span.clone().all(|word| is_kind(&(word as u8))));
+    let above = (span.start() >> 8) as u8;
+    let is_separated = above.is_ascii_whitespace() || above.is_ascii_punctuation();
+    let peak = counts.iter().copied().fold(0.0, f64::max);
+    !is_one_kind || !is_separated && 2.0 * counts[0].max(counts[counts.len() - 1]) < peak
 }
 
 /// Returns a layout in which at least 9/10 of the words are reals of ordinary magnitude (or zero,
@@ -174,10 +180,11 @@ pub fn refuse_mistaken(
     }
     let varied = head.iter().any(|byte| Some(byte) != head.first());
     let ascii = head.iter().filter(|&&b| b.is_ascii_graphic() || b.is_ascii_whitespace()).count();
-    let text = 10 * ascii >= 9 * head.len() && is_text(head) || wide_text(head, range).is_some();
+    let mark = wide_text(head, range).map(|(_, mark_len)| mark_len);
+    let text = 10 * ascii >= 9 * head.len() && is_text(head) || mark.is_some();
     let unsigned = Words { kind: WordKind::Unsigned, ..words };
     let values = head.chunks_exact(words.width).map(|word| unsigned.number(word).real() as u64);
-    let text = text && (words.kind.is_real() || !are_readings(values));
+    let text = text && (words.kind.is_real() || mark > Some(0) || !are_readings(values));
     // Both bytes of a 16-bit real can be printable, so there the text must also look like numbers.
     let is_half = words.width == 2 && words.kind.is_real();
     let is_numeric = || {
