@@ -252,6 +252,17 @@ def independent(rng: Random, n: int) -> Source:
     return Source("", rng.choice(2**bits, n, p=shares), bits, float(shares.max()))
 
 
+def few_levels(rng: Random, n: int) -> Source:
+    """Independent samples that take a few values anywhere in their range, often its ends."""
+    bits, count = int(rng.choice([3, 8, 16])), int(between(rng, 2, 40))
+    levels = np.unique(np.rint(rng.beta(0.3, 0.3, count) * (2**bits - 1)))
+    levels = np.union1d(levels, [0, 2**bits - 1])
+    shares = (rng.dirichlet(np.full(len(levels), between(rng, 0.1, 10))) + 0.01) / (
+        1 + 0.01 * len(levels)
+    )
+    return Source("", rng.choice(levels, n, p=shares), bits, float(shares.max()))
+
+
 FAMILIES: dict[str, Callable[[Random, int], Source]] = {
     family.__name__: family
     for family in [
@@ -273,6 +284,7 @@ FAMILIES: dict[str, Callable[[Random, int], Source]] = {
         sticky,
         pattern_and_hum,
         independent,
+        few_levels,
     ]
 }
 

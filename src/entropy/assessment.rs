@@ -47,7 +47,8 @@ pub struct Assessment {
     /// True if `structure` holds a rule, in which case the estimates mean nothing.
     pub predictable: bool,
     pub structure: Option<ExactRule>,
-    /// The number of samples that hold 256 bits of entropy, or `None` if they have none.
+    /// The number of samples that hold 256 bits of entropy, or `None` if they have none. Like the cutoffs, it takes
+    /// no account of a rule.
     pub samples_for_256_bits: Option<u64>,
     /// The cutoffs that suit the figure, or `None` if it is 0.
     pub health_tests: Option<HealthCutoffs>,
@@ -59,9 +60,9 @@ pub struct Assessment {
 /// The tests of whether the samples are independent and identically distributed.
 #[derive(Debug, Serialize)]
 pub struct IidResult {
-    /// Whether the standard's tests pass.
+    /// Whether the standard's tests pass, and no pattern, tone or drift is found.
     pub iid: bool,
-    /// They do, but a pattern, a tone or drift shows that they are wrong.
+    /// The tests pass, but one of those shows that they are wrong.
     #[serde(skip)]
     pub is_contradicted: bool,
     /// The estimate of the IID track, which holds only if they are.

@@ -8,6 +8,8 @@ use std::f64::consts::LN_2;
 
 /// An output has full entropy if its input has this many bits more than its length, as NIST's program has it.
 const FULL_ENTROPY_MARGIN: f64 = 64.0;
+/// SHA-512 is the widest of the vetted functions.
+const MAX_VETTED_BITS: u64 = 512;
 
 /// So many samples go into the function, and so many bits come out.
 #[derive(Debug, Clone, Copy, Serialize)]
@@ -29,6 +31,12 @@ pub struct Conditioned {
 }
 
 impl Conditioner {
+    pub fn warning(self) -> Option<String> {
+        (self.output_bits > MAX_VETTED_BITS).then(|| {
+            format!("no vetted function makes more than {MAX_VETTED_BITS} bits at once, so give --condition the sizes of one call")
+        })
+    }
+
     /// Each sample has `width` bits, with this much `entropy`.
     pub fn applied(self, entropy: f64, width: u32) -> Conditioned {
         let (samples, output) = (self.input_samples as f64, self.output_bits as f64);

@@ -57,7 +57,11 @@ impl Flaw {
             Cause::Pattern(lag) => {
                 (FlawKind::Period, Some(lag), None, format!("A pattern of {lag} samples repeats"))
             }
-            Cause::Slipping(lag) => (
+            Cause::Slipping(None) => {
+                let lead = "Stretches of the samples repeat, at distances that vary".to_owned();
+                (FlawKind::Period, None, None, lead)
+            }
+            Cause::Slipping(Some(lag)) => (
                 FlawKind::Period,
                 Some(lag),
                 None,
@@ -79,7 +83,14 @@ impl Flaw {
                 (FlawKind::Period, Some(first), tone, patterns + &under)
             }
         };
-        let lead = match period.zip(restart_len).filter(|&(lag, len)| lag.is_multiple_of(len)) {
+        // A curve that each restart goes through is a tone with the restart's length.
+        let restart_tone =
+            tone.map(|tone| tone.period.round() as usize).filter(|&lag| Some(lag) == restart_len);
+        let lead = match period
+            .or(restart_tone)
+            .zip(restart_len)
+            .filter(|&(lag, len)| lag.is_multiple_of(len))
+        {
             Some((lag, len)) if lag == len => {
                 format!("{lead}, so each restart resembles the one before")
             }

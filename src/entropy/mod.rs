@@ -45,6 +45,7 @@ use explanation::Findings;
 use health::HealthCutoffs;
 use restart::{Restarts, SanityCheck};
 use series::{Series, changes};
+use std::sync::LazyLock;
 
 pub const TOOL: &str = "rngentropy";
 /// The number of samples that the standard asks for (section 3.1.1).
@@ -73,18 +74,25 @@ pub fn assess(
     let (width, max_entropy) = (samples.width(), (samples.levels as f64).log2());
     check_restarts(request, samples.narrow.len(), max_entropy)?;
     let columns = request.restart.then(|| restart::transposed(&samples.narrow));
+    let original = Series::new(samples.narrow.clone());
+    let is_varied = original.alphabet_size() > 1;
+    let regularity =
+        LazyLock::new(|| is_varied.then(|| regularity::find(samples, &original)).flatten());
     let iid_tests = request.iid.then(|| {
-        let rows = iid::test(&samples.narrow);
-        let columns = columns.as_deref().filter(|_| iid::all_pass(&rows)).map(iid::test);
-        (rows, columns.unwrap_or_default())
+        let standard = || {
+            let rows = iid::test(&samples.narrow);
+            let columns = columns.as_deref().filter(|_| iid::all_pass(&rows)).map(iid::test);
+            (rows, columns.unwrap_or_default())
+        };
+        rayon::join(standard, || *regularity).0
     });
-    // Samples that are not IID are assessed as if that had not been asked.
-    let is_iid = iid_tests
+    let passes_iid_tests = iid_tests
         .as_ref()
         .is_some_and(|(rows, columns)| iid::all_pass(rows) && iid::all_pass(columns));
+    // Samples that are not IID are assessed as if that had not been asked.
+    let is_iid = passes_iid_tests && regularity.is_none();
     let groups = if is_iid { &GROUPS[..IID_GROUPS] } else { &GROUPS[..] };
 
-    let original = Series::new(samples.narrow.clone());
     let by_columns = columns.clone().map(Series::new);
     // Samples of two values are a bit string already. If the number of levels is not a power of
     // two, some patterns of bits never occur, so a bit string would measure the encoding and not
@@ -93,15 +101,14 @@ pub fn assess(
     let bits = (original.alphabet_size() > 2 && has_bits)
         .then(|| Series::bit_string(&samples.narrow, width));
     let [mut on_samples, mut on_bits, mut on_columns]: [GroupEstimates; 3] = Default::default();
-    let (mut structure, mut regularity, mut flaws, mut shannon_entropy) =
-        (Ok(None), None, Vec::new(), 0.0);
+    let (mut structure, mut flaws, mut shannon_entropy) = (Ok(None), Vec::new(), 0.0);
     // The long tasks come first, so that the threads end together.
     let mut tasks: Vec<Task> = vec![Box::new(|| structure = predictable::exact_rule(samples))];
     if let Some(bits) = &bits {
         tasks.extend(estimates::tasks(bits, groups, &mut on_bits));
     }
-    if original.alphabet_size() > 1 {
-        tasks.push(Box::new(|| regularity = regularity::find(samples, &original)));
+    if is_varied {
+        tasks.push(Box::new(|| _ = LazyLock::force(&regularity)));
         tasks.push(Box::new(|| flaws = plain_flaws::find(&original, samples.levels)));
     }
     if let Some(columns) = &by_columns {
@@ -111,7 +118,7 @@ pub fn assess(
     tasks.push(Box::new(|| shannon_entropy = samples.shannon_entropy()));
     estimates::run_all(tasks, progress)?;
 
-    let structure = structure?;
+    let (structure, regularity) = (structure?, *regularity);
     let results = estimates::results(groups, &on_samples, &on_bits, width);
     let (estimate, set_by) = estimates::lowest(&results);
     let min_of = |estimate: fn(&EstimatorResult) -> Option<f64>| {
@@ -142,7 +149,7 @@ pub fn assess(
 
     let is_tested = request.at_least.is_some() || request.iid || request.restart;
     let falls_short = request.at_least.is_some_and(|required| figure < required);
-    let is_dependent = request.iid && (!is_iid || regularity.is_some());
+    let is_dependent = request.iid && !is_iid;
     let verdict = match predictable || falls_short || min_entropy.is_none() || is_dependent {
         true if is_tested => Some(Verdict::Fail),
         true => Some(Verdict::Structured),
@@ -154,6 +161,11 @@ pub fn assess(
             counted(input.count, "sample")
         )
     });
+    let warnings = [
+        too_few_warning,
+        iid_tests.as_ref().and_then(|(rows, _)| iid::warning(rows)),
+        request.conditioner.and_then(Conditioner::warning),
+    ];
     let no_bit_string_note = (original.alphabet_size() > 2 && !has_bits).then(|| {
         format!(
             "a sample is one of {} values, which is no power of two, so there is no bit string to assess; NIST's program would write each in binary, and may give a much lower figure",
@@ -181,7 +193,7 @@ pub fn assess(
         claimable_entropy,
         iid: iid_tests.map(|(iid_tests, column_iid_tests)| IidResult {
             iid: is_iid,
-            is_contradicted: is_iid && is_dependent,
+            is_contradicted: passes_iid_tests && !is_iid,
             iid_entropy: estimates::lowest(&results[..IID_GROUPS]).0,
             iid_tests,
             column_iid_tests,
@@ -202,7 +214,7 @@ pub fn assess(
         samples_for_256_bits: positive_entropy.map(|bits| (256.0 / bits).ceil() as u64),
         health_tests: positive_entropy.map(|bits| HealthCutoffs::new(bits, width == 1)),
         results,
-        warnings: too_few_warning.into_iter().collect(),
+        warnings: warnings.into_iter().flatten().collect(),
         notes: samples
             .notes
             .iter()

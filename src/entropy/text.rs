@@ -74,9 +74,6 @@ fn headline(assessment: &Assessment) -> String {
         _ if assessment.iid.as_ref().is_some_and(|result| !result.iid) => {
             format!("{}: without that assumption, {figure}", fail("FAIL, NOT IID"))
         }
-        _ if assessment.iid.as_ref().is_some_and(|result| result.is_contradicted) => {
-            format!("{}: {figure}", fail("FAIL, NOT IID"))
-        }
         (Some(Verdict::Pass), None) => format!("{}: {figure}", paint(Verdict::Pass, "PASS")),
         (Some(Verdict::Pass), Some(required)) => {
             format!("{}: {figure}, which is at least {required}", paint(Verdict::Pass, "PASS"))
@@ -132,8 +129,9 @@ fn explanation(assessment: &Assessment) -> String {
             "No bias, stickiness, drift, tone or pattern stands out. The estimators are cautious: even perfect noise gets less than full marks.",
         );
     }
+    let basis = if assessment.restarts.is_some() { "At the figure after restarts, " } else { "" };
     text + &match assessment.samples_for_256_bits {
-        Some(count) => format!("  256 bits of entropy take {}.\n", counted(count, "sample")),
+        Some(count) => format!("  {basis}256 bits of entropy take {}.\n", counted(count, "sample")),
         None => "  No number of these samples gives 256 bits of entropy.\n".to_owned(),
     }
 }
@@ -142,7 +140,7 @@ fn iid_tests(result: &IidResult) -> String {
     if result.is_contradicted {
         return "The samples are not independent and identically distributed (IID)\n".to_owned()
             + &indented(
-                "They pass the standard's tests of that, which miss what is described below. Run again without --iid.",
+                "They pass the standard's tests of that, which miss what is described below.",
             );
     } else if result.iid {
         return "The samples pass as independent and identically distributed (IID)\n".to_owned()
@@ -156,12 +154,9 @@ fn iid_tests(result: &IidResult) -> String {
     };
     let failure = |test: &IidTest| {
         let evidence = match (test.shuffles, test.p_value) {
-            (Some([more, same, less]), _) => {
-                format!(
-                    "{} of {} shuffles went as far",
-                    same + more.min(less),
-                    grouped((more + same + less).into())
-                )
+            (Some(shuffles), _) => {
+                let total = grouped(shuffles.iter().sum::<u32>().into());
+                format!("{} of {total} shuffles went as far", iid::reached(shuffles))
             }
             (_, Some(p @ 1e-300..)) => format!("p = {}", six_digits(p)),
             _ => "p is under 1e-300".to_owned(),
@@ -169,7 +164,7 @@ fn iid_tests(result: &IidResult) -> String {
         indented(&format!("They fail {} ({evidence}), which measures {}.", test.test, test.meaning))
     };
     let is_narrow = |test: &IidTest| match test.shuffles {
-        Some([more, same, less]) => same + more.min(less) > 0,
+        Some(shuffles) => iid::reached(shuffles) > 0,
         None => test.p_value.is_some_and(|p| p > MIN_NARROW_P),
     };
     let chance = match tests.iter().filter(|test| test.verdict == Verdict::Fail).all(is_narrow) {
@@ -199,12 +194,14 @@ fn restart_tests(restarts: &Restarts) -> String {
     };
     let sanity = match sanity_check.passes() {
         true => {
-            format!("The sanity check passes: at most, {commonest}, and the limit is {cutoff}.")
+            format!(
+                "The sanity check passes, with a limit of {cutoff}. The highest count: {commonest}."
+            )
         }
         false => format!("The sanity check fails: {commonest}, and the limit is {cutoff}."),
     };
     let ending = match restarts.is_halved() {
-        true => " That is under half of the initial estimate, which fails.",
+        true => " The lower is under half of the initial estimate, which fails.",
         false => "",
     };
     format!(
@@ -219,9 +216,14 @@ fn conditioning(result: &Conditioned) -> String {
     let (samples, bits) =
         (result.conditioner.input_samples, grouped(result.conditioner.output_bits));
     let verdict = match (result.full_entropy, result.samples_for_full_entropy) {
-        (true, _) => "That is full entropy, since the input has 64 bits to spare.".to_owned(),
+        (true, _) => {
+            "That is full entropy, since the input has at least 64 bits to spare.".to_owned()
+        }
         (false, Some(needed)) => {
-            format!("That is not full entropy, which takes {}.", counted(needed, "sample"))
+            format!(
+                "That is not full entropy, which takes 64 bits to spare, or {}.",
+                counted(needed, "sample")
+            )
         }
         (false, None) => "That is not full entropy.".to_owned(),
     };
@@ -229,7 +231,7 @@ fn conditioning(result: &Conditioned) -> String {
         "After conditioning, {bits} bits hold {:.6} bits of entropy (SP 800-90B section 3.1.5)\n",
         result.conditioned_entropy
     ) + &indented(&format!(
-        "A vetted function makes them from {}, which hold {:.2}. {verdict}",
+        "A vetted function makes them from {} with {:.2} bits of entropy. {verdict}",
         counted(samples, "sample"),
         result.input_entropy
     ))

@@ -272,13 +272,18 @@ fn a_pattern_that_is_not_the_same_throughout_lowers_the_claim() {
     let one_lost = |i: usize| (i + usize::from(i > COUNT / 100 * 94)) % 1000;
     let one_then_another = |i: usize| if i < COUNT / 2 { i % 1000 } else { 1000 + i % 1733 };
     let two_devices = |i: usize| i % 1000 + 1000 * (turns[i / 1000] >> 63) as usize;
-    let cases: [(&dyn Fn(usize) -> usize, _); 3] =
-        [(&one_lost, "period"), (&one_then_another, "period"), (&two_devices, "echo")];
-    for (cell, kind) in cases {
+    let any_start = |i: usize| (i + turns[i / 1000] as usize % 1000) % 1000;
+    let cases: [(&dyn Fn(usize) -> usize, _, _); 4] = [
+        (&one_lost, "period", Some(1000)),
+        (&one_then_another, "period", Some(1000)),
+        (&two_devices, "echo", Some(1000)),
+        (&any_start, "period", None),
+    ];
+    for (cell, kind, period) in cases {
         let bits = (0..COUNT).map(|i| (cells[cell(i)] >> 63) as u8 ^ u8::from(flips[i] < 0.15));
         let report = assessed("-f u8", Vec::from_iter(bits));
         assert_claim(&report, -0.85f64.log2(), kind);
-        assert_eq!(report["flaws"][0]["period"], 1000, "{report}");
+        assert_eq!(report["flaws"][0]["period"].as_u64(), period, "{report}");
     }
 }
 
@@ -362,6 +367,10 @@ fn a_copied_stretch_is_named() {
             .zip(normals(100_000))
             .map(|(i, z)| 2048.0 + 20.0 * (f64::from(i) / 27.3).sin() + 3.0 * z),
     );
+    let mut railed = Vec::from_iter(normals(50_000).iter().map(|z| 2048.0 + 2.0 * z));
+    railed[20_000..25_000].fill(4095.0);
+    feed("rngentropy -f u16", as_u16(railed.into_iter()))
+        .prints("Samples 20001 to 25000 are all equal");
     hum.copy_within(20_000..20_512, 60_000);
     feed("rngentropy -f u16", as_u16(hum.into_iter())).prints(" repeat 20001 to 20512");
 }
@@ -374,7 +383,12 @@ fn independent_samples_keep_the_standards_figure() {
             words(seed, 40 << (seed / 2)).iter().map(|word| (word >> (63 - seed % 8)) as u8),
         )
     });
-    for samples in [independent(COUNT), rare].into_iter().chain(small) {
+    // Round the range, the highest of these values is next to the lowest.
+    let levels: [&[u8]; 5] = [&[0, 255], &[1, 255], &[0, 5], &[0, 127, 254], &[0, 85, 170, 255]];
+    let sparse = levels.map(|levels| {
+        Vec::from_iter(words(6, 20_000).iter().map(|&word| levels[word as usize % levels.len()]))
+    });
+    for samples in [independent(COUNT), rare].into_iter().chain(small).chain(sparse) {
         let report = assessed("-f u8", samples);
         assert_eq!(report["claimable_entropy"], report["min_entropy"], "{report}");
         assert!(
@@ -422,6 +436,15 @@ fn sparse_pairs_are_joined_as_nist_joins_them() {
     let report =
         assessed("-f u8 --iid", Vec::from_iter(words(1, 10_000).iter().map(|&word| word as u8)));
     assert_near(&report["iid_tests"][0]["statistic"], 962.4269810, 1e-6);
+    // The standard's test fails these IID samples, as it does nearly all such, so the report must say why.
+    assert!(
+        report["warnings"].to_string().contains("rejects IID samples far too often"),
+        "{report}"
+    );
+    let doubled = Vec::from_iter(words(1, 5000).iter().flat_map(|&word| [word as u8; 2]));
+    let report = assessed("-f u8 --iid", doubled);
+    assert_eq!(report["iid_tests"][0]["verdict"], "fail");
+    assert!(!report["warnings"].to_string().contains("too often"), "{report}");
 }
 
 #[test]
@@ -440,12 +463,31 @@ fn samples_that_are_not_iid_get_the_other_tracks_figure() {
         .prints("They fail periodicity-8");
     samples.sort_unstable();
     feed("rngentropy -f u8 --iid", &samples).exits(1).prints("They fail chi-square-independence");
-    feed("rngentropy -f u8 --iid", noisy_pattern(50_000, 8, 0.8, 100_000))
-        .exits(1)
-        .prints("They pass the standard's tests");
+    let long = noisy_pattern(50_000, 8, 0.8, 100_000);
+    feed("rngentropy -f u8 --iid", &long).exits(1).prints("They pass the standard's tests");
+    let (asked, plain) = (assessed("-f u8 --iid", &long), assessed("-f u8", &long));
+    assert_eq!(asked["iid"], false);
+    assert_eq!(asked["min_entropy"], plain["min_entropy"]);
+    assert_eq!(asked["claimable_entropy"], plain["claimable_entropy"]);
     for tiny in ["1 1", "0 1", "0 1 2", "3 1 2 1 1 0 0 2 1"] {
         assert!(assessed("--bits 2 --iid", tiny)["iid"].is_boolean());
     }
+}
+
+#[test]
+fn shuffling_stops_early_only_for_what_chance_cannot_give() {
+    // The longest stay of 20,000 samples on one side of their median is about 15.
+    let mut high = noisy_pattern(1, 4, 1.0, 20_000);
+    high[5000..5060].iter_mut().for_each(|sample| *sample |= 8);
+    let report = feed("rngentropy -f u8 --iid --json", high).exits(1).json();
+    let tests = report["iid_tests"].as_array().unwrap();
+    let run = tests.iter().find(|test| test["test"] == "longest-median-run").unwrap();
+    assert_eq!(run["shuffles"], serde_json::json!([0, 0, 32]), "{report}");
+    // Two of 12 spikes are neighbours in 12 · 11 / 20,000 of all orders, which is far above the standard's 0.0005.
+    let mut samples = noisy_pattern(1, 2, 1.0, 20_000);
+    let spikes = words(5, 11).into_iter().map(|word| word as usize % 19_999);
+    spikes.clone().chain(spikes.take(1).map(|at| at + 1)).for_each(|at| samples[at] = 255);
+    feed("rngentropy -f u8 --iid", samples).exits(0);
 }
 
 /// The figures are those of `ea_restart` 1.1.7.
@@ -494,5 +536,7 @@ fn conditioning_agrees_with_nist() {
         assert_near(&report["conditioned_entropy"], expected, 1e-6);
         assert_eq!(report["full_entropy"], is_full, "{sizes}");
     }
+    feed("rngentropy -f u8 --condition 9000,1024", &samples)
+        .prints("no vetted function makes more than 512");
     feed("rngentropy -f u8 --condition 256", &samples).exits(2).warns("such as 512,256");
 }

@@ -2,9 +2,10 @@
 //!
 //! A test with no degrees of freedom passes, as in NIST's program.
 
-use super::IidTest;
+use super::{IidTest, LEVEL};
 use crate::entropy::series::{Series, histogram};
 use crate::pvalue::chi_square;
+use crate::report::Verdict;
 
 /// Cells are joined until they expect this count.
 const MIN_EXPECTED: f64 = 5.0;
@@ -94,12 +95,14 @@ pub fn independence(series: &Series) -> IidTest {
         .collect();
     let bins = if series.is_binary() { Bins::separate(&expected) } else { Bins::joined(&expected) };
     let df = bins.groups.len().saturating_sub(size);
-    result(
-        "chi-square-independence",
-        "how much a sample depends on the one before",
-        bins.statistic(&counts),
-        df,
-    )
+    let x = bins.statistic(&counts);
+    let test =
+        result("chi-square-independence", "how much a sample depends on the one before", x, df);
+    // The standard takes off a degree of freedom for each value's share. Bins that join many cells hardly depend
+    // on those, so the statistic then keeps nearly all of them.
+    let passes_with_all = || chi_square::ln_upper(x, bins.groups.len() as f64 - 1.0) > LEVEL.ln();
+    let is_sparse = 2 * bins.groups.len() < counts.len();
+    IidTest { is_doubtful: test.verdict == Verdict::Fail && is_sparse && passes_with_all(), ..test }
 }
 
 /// Compares the counts in each tenth of the samples with those of the whole.

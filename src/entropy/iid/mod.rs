@@ -11,6 +11,7 @@ use super::estimator::longest_repeat;
 use super::series::Series;
 use crate::pvalue::ln_complement;
 use crate::report::Verdict;
+pub use permutation::reached;
 use serde::Serialize;
 
 /// Each test of section 5 rejects IID samples about this often.
@@ -31,6 +32,9 @@ pub struct IidTest {
     pub shuffles: Option<[u32; 3]>,
     /// What it measures, as a phrase.
     pub meaning: &'static str,
+    /// It fails, but IID samples of this kind often fail it too.
+    #[serde(skip)]
+    is_doubtful: bool,
 }
 
 impl IidTest {
@@ -44,12 +48,20 @@ impl IidTest {
             p_value: Some(p),
             shuffles: None,
             meaning,
+            is_doubtful: false,
         }
     }
 }
 
 pub fn all_pass(tests: &[IidTest]) -> bool {
     tests.iter().all(|test| test.verdict == Verdict::Pass)
+}
+
+pub fn warning(tests: &[IidTest]) -> Option<String> {
+    let test = &tests.iter().find(|test| test.is_doubtful)?.test;
+    Some(format!(
+        "with so few samples for the possible pairs of values, the standard's {test} test rejects IID samples far too often: capture more before you trust its failure"
+    ))
 }
 
 /// Tests the samples, which are of at most 8 bits.

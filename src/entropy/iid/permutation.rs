@@ -21,8 +21,7 @@ const SHUFFLES: u32 = 10_000;
 const MAX_FAILING_COUNT: u32 = 5;
 const MAX_EARLY_ERROR: f64 = 0.01;
 /// A statistic is far beyond the shuffles if it is this many standard deviations from the mean of this many.
-/// At least half of those must differ, since one that seldom changes may still jump. Both are design choices: a
-/// Gumbel distribution, as of a longest run, gets so far out twice in a million times.
+/// Both are design choices: a Gumbel distribution, as of a longest run, gets so far out twice in a million times.
 const FAR_DEVIATIONS: f64 = 10.0;
 const FAR_SHUFFLES: usize = 32;
 
@@ -58,7 +57,9 @@ pub fn tests(samples: &[u8], is_binary: bool) -> Vec<IidTest> {
         };
         let measured: Vec<Vec<f64>> = batch.par_iter().map(measure).collect();
         for (round, values) in batch.into_iter().zip(measured) {
-            open.iter().zip(values).for_each(|(&index, value)| tests[index].add(round, value));
+            open.iter()
+                .zip(values)
+                .for_each(|(&index, value)| tests[index].add(round, value, &summary));
             // One failure settles the question.
             if tests.iter().any(|test| test.verdict == Some(Verdict::Fail)) {
                 return tests.into_iter().map(PermutationTest::result).collect();
@@ -68,7 +69,12 @@ pub fn tests(samples: &[u8], is_binary: bool) -> Vec<IidTest> {
     tests.into_iter().map(PermutationTest::result).collect()
 }
 
-/// The shuffle of Fisher and Yates, with SplitMix64's numbers.
+/// Of the shuffles that gave more, as much and less, the number that reached the statistic from its rarer side.
+pub fn reached([more, same, less]: [u32; 3]) -> u32 {
+    same + more.min(less)
+}
+
+/// The shuffle of Fisher and Yates, with SplitMix64's numbers. Round 0 leaves the samples as they are.
 fn shuffled(samples: &[u8], round: u32) -> Vec<u8> {
     let (mut samples, mut state) = (samples.to_vec(), mix(round.into()));
     for last in (1..if round == 0 { 0 } else { samples.len() }).rev() {
@@ -79,7 +85,7 @@ fn shuffled(samples: &[u8], round: u32) -> Vec<u8> {
 }
 
 impl PermutationTest {
-    fn add(&mut self, round: u32, value: f64) {
+    fn add(&mut self, round: u32, value: f64, summary: &Summary) {
         if round == 0 {
             self.original = value;
         }
@@ -88,28 +94,28 @@ impl PermutationTest {
         }
         self.counts[usize::from(value <= self.original) + usize::from(value < self.original)] += 1;
         self.first_values.extend((self.first_values.len() < FAR_SHUFFLES).then_some(value));
-        let [more, same, less] = self.counts;
-        let reached = same + more.min(less);
+        let reached = reached(self.counts);
         let at_the_limit = f64::from(round * MAX_FAILING_COUNT) / f64::from(SHUFFLES);
         if reached > MAX_FAILING_COUNT
             || counts::poisson(reached.into(), at_the_limit).ln_upper < MAX_EARLY_ERROR.ln()
         {
             self.verdict = Some(Verdict::Pass);
         } else if round == SHUFFLES
-            || reached == 0 && round as usize == FAR_SHUFFLES && self.is_far()
+            || reached == 0 && round as usize == FAR_SHUFFLES && self.is_far(summary)
         {
             self.verdict = Some(Verdict::Fail);
         }
     }
 
-    fn is_far(&mut self) -> bool {
-        let values = &mut self.first_values;
+    /// So few shuffles may all miss a rare event that moves the statistic a long way. The deviation is therefore
+    /// taken to be at least what one event can do.
+    fn is_far(&self, summary: &Summary) -> bool {
+        let values = &self.first_values;
         let mean = values.iter().sum::<f64>() / values.len() as f64;
         let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>()
             / (values.len() - 1) as f64;
-        values.sort_by(f64::total_cmp);
-        2 * values.chunk_by(f64::eq).count() >= values.len()
-            && (self.original - mean).abs() > FAR_DEVIATIONS * variance.sqrt()
+        let deviation = variance.sqrt().max(self.statistic.jump(summary, mean));
+        (self.original - mean).abs() > FAR_DEVIATIONS * deviation
     }
 
     fn result(self) -> IidTest {
@@ -123,6 +129,7 @@ impl PermutationTest {
             p_value: None,
             shuffles: Some(self.counts),
             meaning,
+            is_doubtful: false,
         }
     }
 }

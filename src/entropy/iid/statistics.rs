@@ -15,6 +15,8 @@ const LAGS: [usize; 5] = [1, 2, 8, 16, 32];
 const BZIP2_LEVEL: u32 = 5;
 /// Each unit holds this much text, even after bzip2's first stage has lengthened it by a quarter.
 const BZIP2_SAFE_BYTES: u32 = 75_000;
+/// A little more text may need another Huffman table, of about this size.
+const BZIP2_TABLE_BYTES: f64 = 16.0;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Statistic {
@@ -37,6 +39,9 @@ pub struct Summary {
     /// The least value that counts as high in the runs about the median.
     least_high: u8,
     is_binary: bool,
+    /// The number of samples, or of groups of bits, and the largest value that one can have.
+    count: f64,
+    largest: f64,
 }
 
 /// The samples in one order, with what several statistics derive from them.
@@ -57,7 +62,12 @@ impl Summary {
         let rank = if is_binary { samples.len() - 1 } else { samples.len() / 2 } as u64;
         let at_most = |value: &usize| counts[..=*value].iter().sum::<u64>();
         let least_high = (0..255).take_while(|value| at_most(value) <= rank).count() as u8;
-        Self { mean: total as f64 / samples.len() as f64, least_high, is_binary }
+        let (count, largest) = match is_binary {
+            true => (samples.len().div_ceil(8), 8),
+            false => (samples.len(), counts.iter().rposition(|&count| count > 0).unwrap_or(0)),
+        };
+        let mean = total as f64 / samples.len() as f64;
+        Self { mean, least_high, is_binary, count: count as f64, largest: largest as f64 }
     }
 }
 
@@ -73,6 +83,18 @@ impl Statistic {
         ];
         let lagged = [LAGS.map(Periodicity), LAGS.map(Covariance)].concat();
         [&[Excursion], &runs[..], &[MeanCollision, MaxCollision], &lagged, &[Compression]].concat()
+    }
+
+    /// About how far one sample's move can shift it from its `usual` value.
+    pub fn jump(self, summary: &Summary, usual: f64) -> f64 {
+        match self {
+            Self::Excursion => summary.largest,
+            Self::Covariance(_) => summary.largest.powi(2),
+            // The mean is the number of samples over that of collisions, which changes by one.
+            Self::MeanCollision => usual.powi(2) / summary.count,
+            Self::Compression => BZIP2_TABLE_BYTES,
+            _ => 1.0,
+        }
     }
 
     /// Its name, and what it measures.

@@ -44,8 +44,8 @@ pub enum Cause {
     Pattern(usize),
     /// A sample resembles only its latest repeats at this lag, so the pattern changes as it goes.
     Echo(usize),
-    /// A pattern comes at distances that vary around this one, as when its header changes in length.
-    Slipping(usize),
+    /// A pattern comes at distances that vary, as when its header changes in length. One may be usual.
+    Slipping(Option<usize>),
     /// One or two patterns are added to each other, and to a tone or drift.
     Sum {
         first: usize,
@@ -53,6 +53,21 @@ pub enum Cause {
         tone: Option<Tone>,
         drifts: bool,
     },
+}
+
+/// The order in which causes are preferred.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Complexity {
+    /// That of a pattern with so many samples.
+    Size(usize),
+    /// A pattern that only the predictor's errors show may be part of a longer one, of which the predictor has
+    /// taken the rest.
+    Remnant,
+    /// Every cause above makes samples echo.
+    Echo,
+    Slipping,
+    /// Any pattern is a sum of enough tones.
+    ManyTones,
 }
 
 /// What was counted, beside the `chance` of it for independent samples.
@@ -72,7 +87,7 @@ impl Account {
         let turns = |lag: usize| lag as f64 / tone.period;
         let repeats_at = |lag: usize, error: f64| {
             (turns(lag) - turns(lag).round()).abs() < error
-                && self.cause.size() > Cause::Tone(tone).size()
+                && self.cause.complexity() > Cause::Tone(tone).complexity()
                 && tone.share > MIN_TONES_SHARE * correlation(signal, lag)
         };
         let is_wave = match self.cause {
@@ -80,7 +95,7 @@ impl Account {
             Cause::Pattern(lag) => {
                 repeats_at(lag, MAX_TURN_ERROR) && lag.gcd(&(turns(lag).round() as usize)) == 1
             }
-            Cause::Echo(lag) | Cause::Slipping(lag) => repeats_at(lag, MAX_TURN_ERROR),
+            Cause::Echo(lag) | Cause::Slipping(Some(lag)) => repeats_at(lag, MAX_TURN_ERROR),
             // Here a tone is expected beside the pattern, so only its closest repeats count. By Dirichlet's
             // approximation theorem, those are within 1 / lag of whole turns.
             Cause::Sum { first, .. } => {
@@ -88,6 +103,7 @@ impl Account {
                     && first.gcd(&(turns(first).round() as usize)) == 1
             }
             Cause::Drift => tone.share > MIN_TONES_SHARE * correlation(signal, 1),
+            Cause::Slipping(None) => tone.share > MIN_TONES_SHARE,
             Cause::Tone(_) => false,
         };
         if is_wave { Self { cause: Cause::Tone(tone), ..self } } else { self }
@@ -100,8 +116,8 @@ impl Account {
     }
 
     /// Accounts are ordered by this. A tone that is only seen to repeat comes after one that was fitted.
-    fn complexity(&self) -> (usize, bool) {
-        (self.cause.size(), matches!(self.evidence, Evidence::Matches { .. }))
+    fn complexity(&self) -> (Complexity, bool) {
+        (self.cause.complexity(), matches!(self.evidence, Evidence::Matches { .. }))
     }
 }
 
@@ -110,21 +126,23 @@ impl Cause {
         matches!(self, Self::Pattern(_) | Self::Echo(_) | Self::Slipping(_))
     }
 
-    /// The length of a pattern that is as complex.
-    fn size(self) -> usize {
+    fn complexity(self) -> Complexity {
+        let size = |tone: Tone| SAMPLES_OF_ONE_TONE + SAMPLES_PER_TONE * (tone.count - 1);
         match self {
-            Self::Drift => 0,
-            Self::Tone(tone) => SAMPLES_OF_ONE_TONE + SAMPLES_PER_TONE * (tone.count - 1),
-            Self::Pattern(lag) => lag,
-            // A pattern that only the predictor's errors show may be part of a longer one, of which the
-            // predictor has taken the rest.
-            Self::Sum { second: None, drifts: false, .. } => usize::MAX - 2,
-            // Every other cause makes samples echo.
-            Self::Echo(_) => usize::MAX - 1,
-            Self::Slipping(_) => usize::MAX,
-            Self::Sum { first, second, tone, .. } => {
-                first + second.unwrap_or(0) + tone.map_or(0, |tone| Self::Tone(tone).size()) + 2
+            Self::Drift => Complexity::Size(0),
+            Self::Tone(tone) | Self::Sum { tone: Some(tone), .. }
+                if tone.count > MAX_WAVE_TONES =>
+            {
+                Complexity::ManyTones
             }
+            Self::Tone(tone) => Complexity::Size(size(tone)),
+            Self::Pattern(lag) => Complexity::Size(lag),
+            Self::Sum { second: None, drifts: false, .. } => Complexity::Remnant,
+            Self::Sum { first, second, tone, .. } => {
+                Complexity::Size(first + second.unwrap_or(0) + tone.map_or(0, size) + 2)
+            }
+            Self::Echo(_) => Complexity::Echo,
+            Self::Slipping(_) => Complexity::Slipping,
         }
     }
 }

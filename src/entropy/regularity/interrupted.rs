@@ -21,8 +21,9 @@ const SEARCHES: usize = 3;
 const SEGMENT_PARTS: usize = 2;
 const MIN_ORDER: usize = 4;
 const MAX_ORDER: usize = 256;
-/// Longer segments than this have so few breaks that the whole capture's predictor copes.
-const MAX_TYPICAL_LENGTH: usize = 1 << 16;
+/// Fewer pairs of segments than this may be unlike the rest of the capture. With so few breaks, the predictor of
+/// the whole capture copes.
+const MIN_PAIRS: usize = 8;
 /// The segments of a long capture are thinned to about this many samples.
 const MAX_SAMPLES: usize = 1 << 18;
 /// The guesses must be right this many times as often as the sample before is. A sticky source is constant
@@ -86,10 +87,16 @@ impl<'a> Segments<'a> {
         })?;
         let order = MAX_ORDER.min(typical.len() / SEGMENT_PARTS);
         segments.retain(|segment| segment.len() > order);
-        let pairs = segments.as_chunks().0.iter().step_by(signal.len().div_ceil(MAX_SAMPLES));
-        let pairs: Vec<_> = pairs.copied().collect();
-        (order >= MIN_ORDER && typical.len() <= MAX_TYPICAL_LENGTH && !pairs.is_empty())
-            .then_some(Self { pairs, typical, order })
+        let (pairs, _) = segments.as_chunks();
+        let thinned = pairs
+            .iter()
+            .copied()
+            .step_by(signal.len().div_ceil(MAX_SAMPLES).min(pairs.len() / MIN_PAIRS).max(1));
+        (order >= MIN_ORDER && pairs.len() >= MIN_PAIRS).then(|| Self {
+            pairs: thinned.collect(),
+            typical,
+            order,
+        })
     }
 
     /// Burg's method keeps the errors of predicting forwards and backwards. Each further weight is chosen to make

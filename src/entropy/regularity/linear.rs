@@ -32,11 +32,12 @@ const MAX_BLOCK_RATIO: f64 = 1.5;
 /// their mean size is over this multiple of their median size, which for normal errors is 1.18.
 const CLEANINGS: usize = 4;
 const SPIKY_RATIO: f64 = 1.35;
-/// Someone who knows the tones makes no error of their own, as a fitted predictor does. That error is allowed
-/// for if there is a tone, or the weights pass at most this share of the noise's variance. The passed share
-/// widens the errors, and is taken out. A further allowance is at most these shares of a step: a small one for
-/// smooth noise, and a whole one between spikes.
+/// A fitted predictor passes some of the noise into its guesses, which widens its errors. That is allowed for if
+/// there is a tone, or if the weights pass at most this share of the noise's variance. Otherwise the noise itself
+/// may be filtered, and then even the best guess passes it.
 const MAX_NOISE_GAIN: f64 = 0.25;
+/// The predictor's other errors are allowed for by at most these shares of a step: a small one for smooth noise,
+/// and a whole one between spikes.
 const MAX_ALLOWANCE: f64 = 0.1;
 const MAX_SPIKY_ALLOWANCE: f64 = 1.0;
 

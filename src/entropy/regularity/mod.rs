@@ -4,6 +4,7 @@
 //! an account of the samples, if it is significant, so independent samples keep the standard's figure:
 //!
 //! - [`periodic`] counts equal samples, to find a pattern that repeats with noise at any lag;
+//! - [`following`] does so where the lag varies;
 //! - [`linear`] predicts the samples at their full width, which finds tones and drift;
 //! - [`steady`] fits tones and a trend more closely;
 //! - [`interrupted`] predicts them between breaks in the capture;
@@ -14,7 +15,9 @@
 
 mod account;
 mod additive;
+mod baseline;
 pub mod copy;
+mod following;
 mod interrupted;
 mod lags;
 mod linear;

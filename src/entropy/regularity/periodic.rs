@@ -2,22 +2,14 @@
 //!
 //! The candidates of [`super::lags`] are judged by exact counts of equal samples. The *phase* of a sample is its
 //! position modulo the period.
-//!
-//! Someone who knows the pattern guesses each phase's likeliest value. With few repeats no predictor can
-//! learn that value well, and its successes would overstate the entropy. So the probability p of a right
-//! guess is bounded from above, by the least of these:
-//!
-//! - the share of samples that are their phase's commonest value, which is tight with many repeats;
-//! - sqrt(c), where c is the probability that two samples of one phase are equal;
-//! - q + sqrt((1 - 1/k) (c - c0)), by Cauchy's inequality. Here q is the share of the commonest of the k
-//!   values, and c0 is c for any two samples. It is exact if noise replaces a share of the samples.
 
-use super::ALPHA;
-use super::account::{Account, Cause, Evidence};
-use super::lags::{best_lags, best_multiple, best_periods, inflation, likeness};
-use crate::entropy::confidence::{self_information, upper_bound};
-use crate::entropy::series::{Series, agreements, match_probability, matches};
-use crate::pvalue::{counts, ln_sum};
+use super::account::{Account, Cause};
+use super::baseline::{Baseline, Period};
+use super::following;
+use super::lags::{best_lags, best_multiple, best_periods, inflation};
+use crate::entropy::confidence::upper_bound;
+use crate::entropy::series::Series;
+use crate::pvalue::ln_sum;
 
 /// These limits are design choices. So many single lags, and so many periods with all their multiples, are
 /// counted exactly.
@@ -29,55 +21,26 @@ const PRIORS: (f64, f64) = (1e-3, 1e9);
 const PRIOR_FACTORS: [f64; 4] = [1.0, 4.0, 16.0, 64.0];
 /// So many ratios are multiplied before their logarithm is taken, which cannot overflow.
 const RATIOS_PER_LOGARITHM: usize = 16;
-/// A slow swell repeats too, but at no exact lag. It is known by its short lags: `SWELL_LAGS` of them, from the lag
-/// over `SWELL_PARTS` on, have on average this share of the lag's matches beyond chance.
-const SWELL_PARTS: usize = 64;
-const SWELL_LAGS: usize = 8;
-const MIN_SWELL_SHARE: f64 = 0.5;
-/// A pattern that slips is followed in windows of this many samples. It must be several windows long.
-const WINDOW: usize = 64;
-const MIN_SLIPPING_LAG: usize = 4 * WINDOW;
-/// Its lags have this share of the best one's matches beyond chance. Weaker ones may come from chance likenesses
-/// within the pattern. Following it must give this multiple of those matches.
-const MIN_STRONG_SHARE: f64 = 0.33;
-const MIN_FOLLOWING_GAIN: f64 = 1.03;
-/// A shorter series has too few pairs for any lag to be significant.
-const MIN_LENGTH: usize = 32;
+/// An echo is named by the shortest divisor of its lag that has this share of its matches beyond chance.
+const MIN_DIVISOR_SHARE: f64 = 0.85;
 
-#[derive(Clone, Copy)]
-struct Period {
-    lag: usize,
-    /// How often two samples of one phase are equal, and a bound on how often the best guess is right.
-    matches: f64,
-    guess: f64,
-}
-
-/// What the counts at any lag are compared with.
-struct Baseline<'a> {
-    symbols: &'a [u8],
-    likeness: Vec<f32>,
-    alphabet: f64,
-    /// The probability that two samples are equal, and the share of the commonest value.
-    chance: f64,
-    commonest: f64,
-    /// How much more the counts vary than they would for independent samples.
-    inflation: f64,
-}
-
-/// Accounts of the period, of any lag that repeats more than the period explains, and of a period that slips.
+/// Accounts of the period, of any lag that repeats more than the period explains, and of a pattern that slips.
 pub fn find(series: &Series) -> Vec<Account> {
     let Some(baseline) = Baseline::of(series) else { return Vec::new() };
     let period = baseline.periods().last();
-    let lags = best_lags(&baseline.likeness, series.len(), LAG_CANDIDATES);
-    let counted: Vec<(f64, usize)> =
-        lags.into_iter().map(|lag| (baseline.ln_excess(lag, baseline.chance), lag)).collect();
-    let strongest = counted.iter().min_by(|a, b| a.0.total_cmp(&b.0));
+    let lags = best_lags(&baseline.likeness, series.len(), following::LAG_CANDIDATES);
+    let counted = lags
+        .iter()
+        .take(LAG_CANDIDATES)
+        .map(|&lag| (baseline.ln_excess(lag, baseline.chance), lag));
+    let mut counted: Vec<(f64, usize)> =
+        counted.filter(|&(ln_p, _)| baseline.is_significant(ln_p)).collect();
+    counted.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let significant: Vec<usize> = counted.into_iter().map(|(_, lag)| lag).collect();
     let usual = period.map_or(baseline.chance, |period| period.matches);
-    let echo = strongest.and_then(|&(_, lag)| baseline.echo(lag, usual));
-    let significant =
-        counted.iter().filter(|(ln_p, _)| baseline.is_significant(*ln_p)).map(|&(_, lag)| lag);
-    let slipping = baseline.slipping(&significant.collect::<Vec<_>>());
-    let period = period.map(|period| baseline.account(Cause::Pattern, period));
+    let period = period.map(|period| baseline.account(Cause::Pattern(period.lag), period));
+    let (echo, slipping) =
+        (baseline.echo(&significant, usual), following::find(&baseline, &lags, &significant));
     [period, echo, slipping].into_iter().flatten().collect()
 }
 
@@ -86,24 +49,7 @@ pub fn shortest_period(series: &Series) -> Option<usize> {
     Some(Baseline::of(series)?.periods().next()?.lag)
 }
 
-impl<'a> Baseline<'a> {
-    /// Returns `None` if the series is too short, or constant.
-    fn of(series: &'a Series) -> Option<Self> {
-        let len = series.len();
-        if len < MIN_LENGTH || series.alphabet_size() < 2 {
-            return None;
-        }
-        let likeness = likeness(series);
-        Some(Self {
-            inflation: inflation(&likeness, len, 1),
-            likeness,
-            symbols: &series.symbols,
-            alphabet: series.alphabet_size() as f64,
-            chance: match_probability(&series.counts),
-            commonest: series.commonest_share(),
-        })
-    }
-
+impl Baseline<'_> {
     /// The clearest period, and then each multiple of it that repeats more closely. A memory's cells may have
     /// stripes, so that a short pattern is only part of a long one.
     fn periods(&self) -> impl Iterator<Item = Period> {
@@ -120,55 +66,6 @@ impl<'a> Baseline<'a> {
 
     fn phase(&self, phase: usize, period: usize) -> impl Iterator<Item = usize> {
         self.symbols[phase..].iter().step_by(period).map(|&symbol| usize::from(symbol))
-    }
-
-    fn rate(&self, lag: usize) -> f64 {
-        matches(self.symbols, lag) as f64 / (self.symbols.len() - lag) as f64
-    }
-
-    /// The logarithm of the probability of so many matches at this lag, if they came at the `usual` rate.
-    fn ln_excess(&self, lag: usize, usual: f64) -> f64 {
-        let pairs = (self.symbols.len() - lag) as u64;
-        counts::binomial(matches(self.symbols, lag), pairs, usual).ln_upper / self.inflation
-    }
-
-    /// Whether a p-value is small enough, given that every lag was tried.
-    fn is_significant(&self, ln_p: f64) -> bool {
-        ln_p + (self.symbols.len() as f64 / 2.0).ln() < ALPHA.ln()
-    }
-
-    /// The last two bounds on a right guess, from the probability that two repeats are equal.
-    fn guess_bound(&self, matches: f64) -> f64 {
-        let excess = (matches - self.chance).max(0.0);
-        matches.sqrt().min(self.commonest + ((1.0 - 1.0 / self.alphabet) * excess).sqrt())
-    }
-
-    fn account(
-        &self,
-        cause: fn(usize) -> Cause,
-        Period { lag, matches, guess }: Period,
-    ) -> Account {
-        let near = lag / SWELL_PARTS;
-        let excess = |lag: usize| (self.rate(lag) - self.chance) / SWELL_LAGS as f64;
-        let is_swell = near > 0
-            && (near..near + SWELL_LAGS).map(excess).sum::<f64>()
-                > MIN_SWELL_SHARE * (matches - self.chance);
-        let cause = if is_swell { Cause::Drift } else { cause(lag) };
-        // The square root can already halve the entropy, so it gets no margin.
-        let guess = upper_bound(guess, self.symbols.len()).min(matches.sqrt());
-        // If the noise lasts for some samples, the one before is a better guide to it than the pattern alone.
-        let lasting = self.lasting_rate(lag);
-        let guess = if lasting > matches { guess.max(self.guess_bound(lasting)) } else { guess };
-        let entropy = self_information(guess);
-        let evidence = Evidence::Matches { rate: matches, chance: self.chance };
-        Account { cause, evidence, collision: matches, entropy }
-    }
-
-    /// How often the bits in which two repeats differ are the same as for the samples before.
-    fn lasting_rate(&self, lag: usize) -> f64 {
-        let flips: Vec<u8> =
-            self.symbols.iter().zip(&self.symbols[lag..]).map(|(a, b)| a ^ b).collect();
-        matches(&flips, 1) as f64 / (flips.len() - 1) as f64
     }
 
     /// Compares every two samples of each phase. They must be more alike than in a `shorter` period, which
@@ -230,39 +127,10 @@ impl<'a> Baseline<'a> {
             - (priors.len() as f64).ln()
     }
 
-    /// Follows a pattern whose distance varies among the significant `lags`, as when it slips or takes turns with
-    /// another. Each window is compared at the lag that did best in the window before, so choosing it wins no
-    /// matches by chance.
-    fn slipping(&self, lags: &[usize]) -> Option<Account> {
-        let excesses: Vec<f64> = lags.iter().map(|&lag| self.rate(lag) - self.chance).collect();
-        let most = excesses.iter().copied().fold(0.0, f64::max);
-        let strong =
-            lags.iter().zip(&excesses).filter(|&(_, &excess)| excess > MIN_STRONG_SHARE * most);
-        let mut strong = strong.map(|(&lag, _)| lag);
-        let lag = strong.clone().min().filter(|&lag| lag >= MIN_SLIPPING_LAG)?;
-        let (mut chosen, mut equal, mut pairs) = (lag, 0, 0);
-        for start in (lag..self.symbols.len() - WINDOW).step_by(WINDOW) {
-            let window = |lag: usize| &self.symbols[start - lag..][..WINDOW];
-            let count = |lag: usize| agreements(window(0), window(lag));
-            (equal, pairs) = (equal + count(chosen), pairs + WINDOW);
-            chosen =
-                lags.iter().copied().filter(|&lag| lag <= start).max_by_key(|&lag| count(lag))?;
-        }
-        let matches = equal as f64 / pairs as f64;
-        let guess = self.guess_bound(upper_bound(matches, pairs));
-        // If the strong lags are all multiples of one, the distance is steady and some repeats are just closer.
-        let cause = if strong.all(|other| other.is_multiple_of(lag)) {
-            Cause::Echo
-        } else {
-            Cause::Slipping
-        };
-        (matches - self.chance > MIN_FOLLOWING_GAIN * most)
-            .then(|| self.account(cause, Period { lag, matches, guess }))
-    }
-
-    /// Judges one lag alone. It must stand out from the `usual` rate of matches, and from some shorter lag, since
-    /// sticky and drifting samples are equal more often the nearer they are.
-    fn echo(&self, lag: usize, usual: f64) -> Option<Account> {
+    /// Judges the first of the significant `lags` alone. It must stand out from the `usual` rate of matches, and
+    /// from some shorter lag, since sticky and drifting samples are equal more often the nearer they are.
+    fn echo(&self, lags: &[usize], usual: f64) -> Option<Account> {
+        let lag = *lags.first()?;
         let dip = [lag / 3, lag / 2, lag - 1]
             .map(|shorter| self.rate(shorter.max(1)))
             .into_iter()
@@ -276,6 +144,11 @@ impl<'a> Baseline<'a> {
         let matches = self.rate(lag);
         let two_apart = if 3 * lag <= self.symbols.len() { self.rate(2 * lag) } else { matches };
         let guess = self.guess_bound(two_apart).max(matches);
-        Some(self.account(Cause::Echo, Period { lag, matches, guess }))
+        let is_as_close = |&divisor: &usize| {
+            lag.is_multiple_of(divisor)
+                && self.rate(divisor) - self.chance > MIN_DIVISOR_SHARE * (matches - self.chance)
+        };
+        let shortest = lags.iter().copied().filter(is_as_close).min().unwrap_or(lag);
+        Some(self.account(Cause::Echo(shortest), Period { lag, matches, guess }))
     }
 }

@@ -12,7 +12,8 @@ const MAX_ERROR: usize = 1024;
 /// Someone who knows the signal makes no error of their own, as a fitted predictor does. That error is allowed
 /// for if the guesses are this many times better than chance, which is a design choice.
 const MIN_IMPROVEMENT: f64 = 4.0;
-/// The allowance leaves at least this share of the entropy that was measured, and so over half the truth.
+/// The allowance leaves at least this share of the entropy that was measured. No predictor beats the truth, so
+/// that is over half of it.
 const MIN_KEPT_SHARE: f64 = 0.6;
 
 pub struct Score {

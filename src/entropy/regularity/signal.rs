@@ -30,19 +30,9 @@ pub struct Signal {
 impl Signal {
     /// `series` is of the assessed samples. They stand in for reals that are on no grid.
     pub fn of(samples: &Samples, series: &Series) -> Self {
-        let whole = &samples.whole;
-        let (values, mut sorted) = match samples.range {
-            Some(range) => (heights(whole, range), above_lowest(whole.iter().copied())),
-            None => {
-                let reals: Vec<f64> = whole.iter().copied().map(f64::from_bits).collect();
-                (reals.clone(), reals)
-            }
-        };
-        sorted.sort_unstable_by(f64::total_cmp);
-        let span = sorted[sorted.len() - 1] - sorted[0];
-        let step = match samples.range {
-            Some(_) => Some(grid_step(&sorted).unwrap_or_else(|| common_divisor(whole) as f64)),
-            None => grid_step(&sorted).filter(|step| span / step < 2f64.powi(53)),
+        let (values, sorted, step) = match samples.range {
+            Some(range) => of_integers(&samples.whole, range),
+            None => of_reals(&samples.whole),
         };
         let Some(step) = step else {
             return Self {
@@ -64,23 +54,44 @@ impl Signal {
     }
 }
 
-/// The integers as the readings of a signal that moves by the shortest way.
-fn heights(values: &[u64], range: Range) -> Vec<f64> {
-    unwrapped(values, range.size() as i128).unwrap_or_else(|| {
-        // Two's complement that was read as unsigned jumps across the whole range as it passes 0.
-        let travel = |flip: u64| -> f64 {
-            values.windows(2).map(|pair| (pair[0] ^ flip).abs_diff(pair[1] ^ flip) as f64).sum()
-        };
-        let top_bit = range.exact_bits().map(|bits| 1 << (bits - 1));
-        let flip = top_bit.filter(|&bit| travel(bit) < travel(0)).unwrap_or(0);
-        above_lowest(values.iter().map(|z| z ^ flip))
-    })
+/// A signal's heights, the samples in rising order, and their step if they have one.
+type Readings = (Vec<f64>, Vec<f64>, Option<f64>);
+
+fn of_reals(bits: &[u64]) -> Readings {
+    let reals: Vec<f64> = bits.iter().copied().map(f64::from_bits).collect();
+    let sorted = sorted(&reals);
+    let span = sorted[sorted.len() - 1] - sorted[0];
+    let step = grid_step(&sorted).filter(|step| span / step < 2f64.powi(53));
+    (reals, sorted, step)
 }
 
-/// Subtracting first keeps the low bits of large integers, such as times.
-fn above_lowest(values: impl Iterator<Item = u64> + Clone) -> Vec<f64> {
-    let lowest = values.clone().min().unwrap_or(0);
-    values.map(|z| (z - lowest) as f64).collect()
+/// The integers are taken as the readings of a signal that moves by the shortest way.
+fn of_integers(offsets: &[u64], range: Range) -> Readings {
+    // Two's complement that was read as unsigned jumps across the whole range as it passes 0.
+    let travel = |flip: u64| -> f64 {
+        offsets.windows(2).map(|pair| (pair[0] ^ flip).abs_diff(pair[1] ^ flip) as f64).sum()
+    };
+    let top_bit = range.exact_bits().map(|bits| 1 << (bits - 1));
+    let flip = top_bit.filter(|&bit| travel(bit) < travel(0)).unwrap_or(0);
+    let codes: Vec<u64> = offsets.iter().map(|z| z ^ flip).collect();
+    // Subtracting first keeps the low bits of large integers, such as times.
+    let lowest = codes.iter().copied().min().unwrap_or(0);
+    let heights: Vec<f64> = codes.iter().map(|z| (z - lowest) as f64).collect();
+    let (sorted, divisor) = (sorted(&heights), common_divisor(&codes));
+    match unwrapped(&codes, range.size() as i128) {
+        // The step must also divide a whole turn, or the highest and lowest codes would count as one guess.
+        Some(heights) => (heights, sorted, Some(range.size().gcd(&divisor.into()) as f64)),
+        None => {
+            let step = grid_step(&sorted).unwrap_or(divisor as f64);
+            (heights, sorted, Some(step))
+        }
+    }
+}
+
+fn sorted(values: &[f64]) -> Vec<f64> {
+    let mut sorted = values.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    sorted
 }
 
 /// The greatest that divides all the differences, or 1 if there are none.

@@ -11,6 +11,7 @@ use std::f64::consts::TAU;
 /// Samples can be followed if they move by less than this share of their range on average, going the shorter
 /// way. Independent ones that fill the range move by a quarter.
 const MAX_TRAVEL: f64 = 0.2;
+/// The limit is lower from one sample to the next, since there no second lag can correct a wrong turn.
 const MAX_SLOW_TRAVEL: f64 = 0.15;
 /// They wrap if that saves this share of their movement, which a few glitches do not.
 const MIN_SAVING: f64 = 0.3;
