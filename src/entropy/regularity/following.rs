@@ -20,8 +20,6 @@ const SPAN: usize = SIDE + WINDOW + SIDE;
 /// Every lag is tried up to this one, and beyond it so many of those that match best in the whole capture.
 const MAX_NEAR_LAG: usize = 4096;
 pub const LAG_CANDIDATES: usize = 2048;
-/// Following must give this multiple of the best single lag's matches beyond chance.
-const MIN_GAIN: f64 = 1.03;
 /// A lag is named if it has these shares of the best lag's matches beyond chance, and of those that following
 /// gives. Weaker ones may come from chance likenesses within the pattern.
 const MIN_SHARE_OF_BEST: f64 = 0.33;
@@ -41,7 +39,8 @@ pub fn find(baseline: &Baseline, candidates: &[usize], significant: &[usize]) ->
     let matches = equal as f64 / pairs as f64;
     let (excess, margin) =
         (matches - baseline.chance, upper_bound(matches, pairs as usize) - matches);
-    if ln_p >= ALPHA.ln() || excess - margin <= MIN_GAIN * most {
+    // Following must also do clearly better than any one lag.
+    if ln_p >= ALPHA.ln() || excess - margin <= most {
         return None;
     }
     let least = (MIN_SHARE_OF_BEST * most).max(MIN_SHARE_OF_ALL * excess);
