@@ -61,6 +61,11 @@ def sine(rng: Random, period: float, n: int) -> Array:
     return np.sin(2 * np.pi * (np.arange(n) / period + rng.random()))
 
 
+def pattern_length(rng: Random, least: int, n: int) -> int:
+    """One in three has only two to six repeats, where a pattern is hardest to learn."""
+    return int(n / between(rng, 2, 6) if rng.random() < 1 / 3 else between(rng, least, n / 2))
+
+
 def least_period(cells: Array) -> int:
     """A short random pattern may itself be a repeat of a shorter one."""
     divisors = (lag for lag in range(1, len(cells) + 1) if len(cells) % lag == 0)
@@ -68,7 +73,7 @@ def least_period(cells: Array) -> int:
 
 
 def flipped(rng: Random, n: int) -> Source:
-    period, bits = int(between(rng, 2, n / 2)), int(rng.choice([1, 1, 2, 4, 8]))
+    period, bits = pattern_length(rng, 2, n), int(rng.choice([1, 1, 2, 4, 8]))
     share = rng.uniform(0.02, 0.35)
     cells = rng.permutation(np.resize(rng.permutation(2**bits), period))
     noise = (rng.random((n, bits)) < share) @ (1 << np.arange(bits))
@@ -78,7 +83,7 @@ def flipped(rng: Random, n: int) -> Source:
 
 
 def replaced(rng: Random, n: int) -> Source:
-    period, bits = int(between(rng, 8, n / 2)), int(rng.choice([1, 3, 4, 8, 12]))
+    period, bits = pattern_length(rng, 8, n), int(rng.choice([1, 3, 4, 8, 12]))
     share = rng.uniform(0.05, 0.8)
     cells = np.resize(rng.permutation(np.resize(rng.permutation(2**bits), period)), n)
     samples = np.where(rng.random(n) < share, rng.integers(0, 2**bits, n), cells)
@@ -89,7 +94,7 @@ def replaced(rng: Random, n: int) -> Source:
 
 def memory(rng: Random, n: int) -> Source:
     """Each cell has a bias of its own, as in SRAM, and its layout may add stripes."""
-    period, bits, skew = int(between(rng, 64, n / 2)), int(rng.choice([1, 8])), between(rng, 1, 10)
+    period, bits, skew = pattern_length(rng, 64, n), int(rng.choice([1, 8])), between(rng, 1, 10)
     stripe, depth = int(rng.choice([2, 8, 32, 64])), rng.choice([0, 0.3, 1, 2])
     period -= period % stripe
     stripes = depth * np.resize(rng.standard_normal((stripe, bits)), (period, bits))
@@ -102,7 +107,7 @@ def memory(rng: Random, n: int) -> Source:
 
 
 def added_pattern(rng: Random, n: int) -> Source:
-    period, spread = int(between(rng, 8, n / 2)), between(rng, 0.5, 10)
+    period, spread = pattern_length(rng, 8, n), between(rng, 0.5, 10)
     size = between(rng, 5 * spread, 1500)
     signal = 2048 + np.resize(rng.uniform(-size, size, period), n)
     design = f"period {period}, size {size:.0f}, noise {spread:.1f}"

@@ -57,6 +57,18 @@ fn a_noisy_pattern_of_any_length_lowers_the_claim() {
         .prints("A pattern of 1000 samples repeats");
 }
 
+/// The means of two such patterns together would take up all the noise.
+#[test]
+fn a_pattern_of_nearly_half_the_capture_is_one_pattern() {
+    let (cells, flips) = (words(1, 24_500), reals(2, 8 * 50_000));
+    let noise =
+        flips.chunks(8).map(|us| us.iter().fold(0, |byte, &u| byte << 1 | u8::from(u < 0.03)));
+    let samples = cells.iter().cycle().zip(noise).map(|(cell, noise)| (cell >> 56) as u8 ^ noise);
+    let report = assessed("-f u8", Vec::from_iter(samples));
+    assert_claim(&report, -8.0 * 0.97f64.log2(), "period");
+    assert!(report["flaws"][0]["meaning"].to_string().contains("A pattern of 24500"), "{report}");
+}
+
 #[test]
 fn a_pattern_that_changes_as_it_repeats_lowers_the_claim() {
     let mut bits: Vec<u8> = words(1, 5003).iter().map(|word| (word >> 63) as u8).collect();

@@ -39,6 +39,11 @@ pub fn find(signal: &[f64], mut rest: Vec<f64>, chance: f64) -> Vec<Account> {
         let Some(found) = period(&errors).filter(is_new) else { break };
         periods.retain(|&known| !found.is_multiple_of(known));
         periods.push(found);
+        // With a mean for over half of the samples, most of the noise would go into the means.
+        let phases: usize = periods.iter().sum();
+        if 2 * phases > signal.len() {
+            break;
+        }
         remove_patterns(&mut rest, &periods);
         // A weak tone shows only now, and the means hold some of it.
         for _ in 0..TONE_ROUNDS {
@@ -51,8 +56,7 @@ pub fn find(signal: &[f64], mut rest: Vec<f64>, chance: f64) -> Vec<Account> {
         // A phase's mean holds a little of any drift too.
         remove_patterns(&mut errors, &periods);
         // The means have taken a share of the noise with them, one degree of freedom for each phase.
-        let Some(df) = errors.len().checked_sub(periods.iter().sum::<usize>() + 1) else { break };
-        let scale = (errors.len() as f64 / df as f64).sqrt();
+        let scale = (errors.len() as f64 / (errors.len() - phases - 1) as f64).sqrt();
         errors.iter_mut().for_each(|error| *error *= scale);
         let score = Score::of(&errors, guess_width(predictor.noise_gain(), false, 0.0), chance);
         accounts.extend(score.map(|score| score.account(cause(signal, &periods, &errors))));
