@@ -112,9 +112,9 @@ def agreement(files: Sequence[Path]) -> Rows:
         yield [name, len(pairs), f"{max(abs(a - float(b)) for a, b in pairs):.0e}"]
 
 
-def peer_output(command: str) -> str:
-    """What it prints in the time allowed. ea_iid goes on for long after it has rejected the samples."""
-    limited = ["timeout", str(PEER_SECONDS), "stdbuf", "-oL", *command.split()]
+def peer_output(command: str, seconds: int = 0) -> str:
+    """What it prints, within so many seconds unless that is 0."""
+    limited = ["timeout", str(seconds), "stdbuf", "-oL", *command.split()]
     return subprocess.run(limited, capture_output=True, text=True, check=False).stdout
 
 
@@ -124,7 +124,9 @@ def figures(pattern: str, printed: str) -> list[float]:
 
 def iid_track() -> Comparison:
     """We run no permutation test once another has failed, so NIST's may have more figures."""
-    found, printed = report("rngentropy -f u8 --iid samples"), peer_output("ea_iid -vv samples")
+    found = report("rngentropy -f u8 --iid samples")
+    # ea_iid goes on for long after it has rejected the samples.
+    printed = peer_output("ea_iid -vv samples", 0 if found["iid"] else PEER_SECONDS)
     ours = [found["iid_entropy"], *(test["statistic"] for test in found["iid_tests"])]
     labels = r"Assessed min entropy:|: T =|: W =|Unpermuted result \S+ ="
     theirs = figures(rf"(?:{labels}) (\S+)", printed)[: len(ours)]
