@@ -62,9 +62,6 @@ pub struct Assessment {
 pub struct IidResult {
     /// Whether the standard's tests pass, and no pattern, tone or drift is found.
     pub iid: bool,
-    /// The tests pass, but one of those shows that they are wrong.
-    #[serde(skip)]
-    pub is_contradicted: bool,
     /// The estimate of the IID track, which holds only if they are.
     pub iid_entropy: f64,
     pub iid_tests: Vec<IidTest>,

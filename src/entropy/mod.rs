@@ -193,7 +193,6 @@ pub fn assess(
         claimable_entropy,
         iid: iid_tests.map(|(iid_tests, column_iid_tests)| IidResult {
             iid: is_iid,
-            is_contradicted: passes_iid_tests && !is_iid,
             iid_entropy: estimates::lowest(&results[..IID_GROUPS]).0,
             iid_tests,
             column_iid_tests,

@@ -137,15 +137,15 @@ fn explanation(assessment: &Assessment) -> String {
 }
 
 fn iid_tests(result: &IidResult) -> String {
-    if result.is_contradicted {
-        return "The samples are not independent and identically distributed (IID)\n".to_owned()
-            + &indented(
-                "They pass the standard's tests of that, which miss what is described below.",
-            );
-    } else if result.iid {
+    if result.iid {
         return "The samples pass as independent and identically distributed (IID)\n".to_owned()
             + &indented(
                 "So only the most-common-value estimator applies (SP 800-90B sections 5 and 6.1).",
+            );
+    } else if iid::all_pass(&result.iid_tests) && iid::all_pass(&result.column_iid_tests) {
+        return "The samples are not independent and identically distributed (IID)\n".to_owned()
+            + &indented(
+                "They pass the standard's tests of that, which miss what is described below.",
             );
     }
     let (tests, order) = match iid::all_pass(&result.iid_tests) {

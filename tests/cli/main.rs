@@ -25,4 +25,5 @@ mod statistics;
 mod streams;
 mod support;
 mod theory;
+mod tracks;
 mod verdicts;
