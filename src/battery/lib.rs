@@ -33,6 +33,7 @@ mod schedule;
 mod scores;
 mod searches;
 mod selection;
+mod sorting;
 mod spectrum;
 pub mod stored;
 mod streams;
@@ -58,9 +59,9 @@ use units::Units;
 
 /// With this alpha, a build that is gated on the battery fails by chance once in a million runs.
 pub const DEFAULT_ALPHA: f64 = 1e-6;
-/// The first checkpoints, after which each doubling is one. The first comes once the searches have had their first
-/// segment. They are far apart because judging takes as long as testing a million values.
-const FIRST_CHECKPOINTS: [u64; 4] = [1 << 16, 1 << 20, 1 << 23, FIRST_STOP_IF_FINITE];
+/// The first checkpoints, after which each doubling is one. They are late and far apart because judging takes as
+/// long as testing a million values. A sample of the usual 100,000 is then judged only once.
+const FIRST_CHECKPOINTS: [u64; 4] = [1 << 17, 1 << 20, 1 << 23, FIRST_STOP_IF_FINITE];
 /// A stream that is known to end is read this far even if it has failed, since more values describe a fault better.
 const FIRST_STOP_IF_FINITE: u64 = 1 << 26;
 /// The part of alpha that the checkpoints share. The rest is kept for the end. A checkpoint that misses a fault

@@ -65,6 +65,8 @@ struct Member {
     /// `None` until the test's first chunk arrives or its outcomes are asked for, so that tests
     /// which start late allocate nothing before then.
     probe: Option<ProbeResult>,
+    /// Its outcomes under some model, unless it has been given a chunk since.
+    judged: Option<(Model, Vec<Outcome>)>,
     /// The number of the stream's values in the chunks that it was given.
     values_given: u64,
     /// The index of the first chunk that it is no longer given.
@@ -96,6 +98,7 @@ impl Schedule {
                 row,
                 test,
                 probe: None,
+                judged: None,
                 values_given: 0,
                 end,
                 coverage: if is_thorough { Coverage::All } else { test.coverage },
@@ -120,41 +123,52 @@ impl Schedule {
     pub fn feed(&mut self, chunk: Arc<Chunk>) {
         self.batch.push(chunk);
         if self.batch.len() == BATCH_LEN {
-            self.dispatch();
+            self.dispatch(|_| {});
         }
     }
 
-    /// Waits for the workers, and returns the entries so far in the order of the tests, each with its test's
-    /// view. `model` is the stream's latest one.
-    pub fn results(&mut self, model: Model) -> impl Iterator<Item = (View, Entry)> + use<> {
-        self.dispatch();
-        let mut all: Vec<_> =
-            self.on_each_group(move |group| group.outcomes(&model)).into_iter().flatten().collect();
+    /// Starts to work out the outcomes so far. `model` is the stream's latest one. If the stream `has_ended`, each test
+    /// then gives up its tables. On a short stream the next test reuses that memory, which saves most of the page faults.
+    pub fn start_judging(&mut self, model: Model, has_ended: bool) {
+        self.dispatch(move |group| {
+            for member in &mut group.members {
+                member.judge(&group.tables, &model);
+                member.probe.take_if(|_| has_ended);
+            }
+            group.scratch = Scratch::default();
+        });
+    }
+
+    /// Waits for [`Self::start_judging`], and returns the entries in the order of the tests, each with its test's view.
+    pub fn entries(&mut self) -> impl Iterator<Item = (View, Entry)> + use<> {
+        self.wait();
+        let mut all = Vec::from_iter(
+            self.groups.iter().flat_map(|group| group.lock().expect("no test panics").entries()),
+        );
         all.sort_by_key(|&(position, ..)| position);
         all.into_iter().map(|(_, view, entry)| (view, entry))
     }
 
-    /// Sends the waiting chunks to the workers, without waiting for them to be tested.
-    fn dispatch(&mut self) {
-        let batch = Arc::new(std::mem::take(&mut self.batch));
-        self.running_batch =
-            Some(self.on_each_group(move |group| batch.iter().for_each(|chunk| group.feed(chunk))));
+    fn wait(&mut self) {
+        self.running_batch.take().into_iter().flatten().for_each(drop);
     }
 
-    /// Waits for the previous batch, and then starts `work` on every group. The receiver gives each
-    /// group's result, in any order, and then disconnects.
-    fn on_each_group<T: Send + 'static>(
-        &mut self,
-        work: impl Fn(&mut Group) -> T + Clone + Send + 'static,
-    ) -> Receiver<T> {
-        self.running_batch.take().into_iter().flatten().for_each(drop);
+    /// Waits for the previous batch, and then sends the waiting chunks to the workers. Each group does `then` after them.
+    fn dispatch(&mut self, then: impl Fn(&mut Group) + Send + Sync + 'static) {
+        self.wait();
+        // Nothing is sent, so the reader is woken only once, when the last task lets go of the sender.
         let (sender, receiver) = channel();
+        let shared = Arc::new((std::mem::take(&mut self.batch), then, sender));
         for group in &self.groups {
-            let (group, work, sender) = (group.clone(), work.clone(), sender.clone());
-            self.pool
-                .spawn(move || _ = sender.send(work(&mut group.lock().expect("no test panics"))));
+            let (group, shared) = (group.clone(), shared.clone());
+            self.pool.spawn(move || {
+                let ((batch, then, _), mut group) =
+                    (&*shared, group.lock().expect("no test panics"));
+                batch.iter().for_each(|chunk| group.feed(chunk));
+                then(&mut group);
+            });
         }
-        receiver
+        self.running_batch = Some(receiver);
     }
 }
 
@@ -166,18 +180,32 @@ impl Member {
         self.probe.get_or_insert_with(make)
     }
 
+    /// Brings its outcomes up to date, and returns them.
+    fn judge(&mut self, tables: &Arc<Tables>, model: &Model) -> &[Outcome] {
+        let judged =
+            self.judged.take().filter(|(earlier, _)| earlier == model).unwrap_or_else(|| {
+                let outcomes = match self.ensure_probe(tables) {
+                    Ok(probe) => probe.outcomes(model),
+                    Err(skip) => vec![Outcome::default().skipped(*skip)],
+                };
+                (model.clone(), outcomes)
+            });
+        &self.judged.insert(judged).1
+    }
+
     /// Promotes the test if it looks suspect.
-    fn review(&mut self, model: &Model) {
-        let Some(Ok(probe)) = &mut self.probe else { return };
-        let outcomes = probe.outcomes(model);
+    fn review(&mut self, tables: &Arc<Tables>) {
+        let Some(Ok(_)) = self.probe else { return };
+        let outcomes = self.judge(tables, &tables.units.model);
         let ln_suspect = (SUSPECT / outcomes.len() as f64).ln();
         let is_suspect = |outcome: &Outcome| {
             let mut ln_ps = outcome.alarms.iter().map(|alarm| alarm.ln_p).chain([outcome.ln_p]);
             outcome.skip.is_none() && ln_ps.any(|ln_p| ln_p < ln_suspect)
         };
+        let is_promoted = outcomes.iter().any(is_suspect);
         self.reviews += 1;
         self.ln_penalty = -(1.0 - PROMOTED_PART).ln();
-        if outcomes.iter().any(is_suspect) {
+        if is_promoted {
             self.coverage = Coverage::All;
             self.ln_penalty = (f64::from(self.reviews * (self.reviews + 1)) / PROMOTED_PART).ln();
         }
@@ -189,13 +217,14 @@ impl Group {
         let mut probes = Vec::new();
         for member in self.members.iter_mut().filter(|member| chunk.index < member.end) {
             if member.coverage.is_reviewed_at(chunk.index) {
-                member.review(&self.tables.units.model);
+                member.review(&self.tables);
             }
             if !member.coverage.takes(chunk.index) {
                 continue;
             }
             if member.ensure_probe(&self.tables).is_ok() {
                 member.values_given += chunk.values().len() as u64;
+                member.judged = None;
             }
             probes.extend(member.probe.iter_mut().flatten());
         }
@@ -208,20 +237,17 @@ impl Group {
     }
 
     /// Returns every entry of the group, each with its test's position and view.
-    fn outcomes(&mut self, model: &Model) -> Vec<(usize, View, Entry)> {
+    fn entries(&self) -> Vec<(usize, View, Entry)> {
         let mut all = Vec::new();
-        for member in &mut self.members {
+        for member in &self.members {
             let Member { position, row, test, values_given, coverage, ln_penalty, .. } = *member;
             let values_before_start = if matches!(coverage, Coverage::Late(_)) {
                 LATE_START * BLOCK_LEN as u64
             } else {
                 0
             };
-            let outcomes = match member.ensure_probe(&self.tables) {
-                Ok(probe) => probe.outcomes(model),
-                Err(skip) => vec![Outcome::default().skipped(*skip)],
-            };
-            for (index, outcome) in outcomes.into_iter().enumerate() {
+            let outcomes = member.judged.iter().flat_map(|(_, outcomes)| outcomes);
+            for (index, outcome) in outcomes.cloned().enumerate() {
                 let aspect = match test.aspect {
                     Aspect::Frequencies if index > 0 => Aspect::Order,
                     aspect => aspect,

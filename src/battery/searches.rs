@@ -138,14 +138,12 @@ impl Searches {
         }
     }
 
-    /// Waits for the searches, and returns their best outcomes. If the stream has ended before the
-    /// first segment is full, that is searched as it is. A later incomplete segment is never
-    /// searched.
-    pub fn results(&mut self, has_ended: bool) -> Vec<Entry> {
+    /// Starts the searches that are due. If the stream has ended before the first segment is full, that is searched as it
+    /// is. A later incomplete segment is never searched.
+    pub fn start_judging(&mut self, has_ended: bool) {
         if self.segments == 0 && has_ended {
             self.launch();
         }
-        let mut outcomes = Vec::new();
         for search in &mut self.searches {
             if search.test.stride > 1 && search.strided.values.len() as u64 > search.values_given {
                 search.values_given = 0;
@@ -153,10 +151,16 @@ impl Searches {
                 search.best.clear();
                 search.launch(&self.pool, Arc::new(search.strided.clone()));
             }
-            search.collect();
-            outcomes.extend(search.best.iter().map(|outcome| search.entry(outcome.clone())));
         }
-        outcomes
+    }
+
+    /// Waits for the searches, and returns their best outcomes.
+    pub fn entries(&mut self) -> Vec<Entry> {
+        self.searches.iter_mut().for_each(Search::collect);
+        self.searches
+            .iter()
+            .flat_map(|search| search.best.iter().map(|outcome| search.entry(outcome.clone())))
+            .collect()
     }
 }
 

@@ -131,14 +131,21 @@ impl Streams {
 
     /// Waits for the workers, and gives every outcome so far. `model` is the input's latest one.
     pub fn entries(&mut self, model: Model) -> Vec<Entry> {
-        let mut entries =
-            Vec::from_iter(self.values.schedule.results(model).map(|(_, entry)| entry));
-        match self.packed.as_mut().map(|packed| packed.schedule.results(Model::WORDS)) {
+        // All the work is started before any is waited for, with the longest first.
+        for (stream, model) in [(&mut self.values, model)]
+            .into_iter()
+            .chain(self.packed.iter_mut().zip([Model::WORDS]))
+        {
+            stream.searches.start_judging(self.has_ended);
+            stream.schedule.start_judging(model, self.has_ended);
+        }
+        let mut entries = Vec::from_iter(self.values.schedule.entries().map(|(_, entry)| entry));
+        match self.packed.as_mut().map(|packed| packed.schedule.entries()) {
             Some(all) => entries.extend(all.map(|(view, entry)| self.of_packed(view, entry))),
             None => entries.extend(self.unstarted_tests()),
         }
-        entries.extend(self.values.searches.results(self.has_ended));
-        let again = self.packed.as_mut().map(|packed| packed.searches.results(self.has_ended));
+        entries.extend(self.values.searches.entries());
+        let again = self.packed.as_mut().map(|packed| packed.searches.entries());
         entries.extend(
             again.into_iter().flatten().map(|entry| on_words(self.counted_in_values(entry))),
         );

@@ -15,7 +15,7 @@ use super::partition::Partition;
 use super::scores::Score;
 use super::tables::Tables;
 use super::units::Units;
-use base::math::kernel::{for_each_passing, kernel};
+use base::math::kernel::{for_each_common, kernel};
 use base::pvalue::counts::ln_choose;
 use base::sample::{Block, Range, Unsigned};
 use statistics::Skip;
@@ -276,7 +276,7 @@ kernel! {
     /// Computes the items of [`View::FirstEighth`].
     fn first_eighth(words: &[u32], out: &mut Vec<u32>) {
         out.clear();
-        for_each_passing(words, |word| word >> 29 == 0, |_, word| out.push(word >> 8));
+        for_each_common(words, |word| word >> 29 == 0, |_, word| out.push(word >> 8));
     }
 }
 

@@ -46,7 +46,7 @@ const MAX_REPORT_BYTES: u64 = 16 << 20;
 /// The verdict is "fail" if a statistical test rejects the values, "structured" if they pass but
 /// are predictable, and otherwise "pass".
 ///
-/// It checks after 2^16, 2^20, 2^23 and 2^26 values, and then each time the count doubles. Alpha
+/// It checks after 2^17, 2^20, 2^23 and 2^26 values, and then each time the count doubles. Alpha
 /// covers all these checks together. A pipe with no -n is cut short by the first that fails, and any
 /// other input is read up to 2^26 values first. Ctrl-C gives a report on what has been read.
 #[derive(Debug, Parser)]

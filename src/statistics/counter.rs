@@ -6,18 +6,13 @@
 
 use super::memory::zeroed;
 
-/// Carries are added to their table once this many are waiting. A longer list lets more cache
-/// misses overlap, but itself takes cache (16 KiB at this length).
-const MAX_PENDING_WRAPS: usize = 4096;
-
 /// A 64-bit count for each cell.
 pub struct Counter {
     /// The low byte of each count.
     low: Vec<u8>,
-    /// How often each low byte has wrapped to 0, apart from the wraps that are still in `wrapped`.
-    /// It is empty until that list first fills.
+    /// How often each low byte has wrapped to 0. It is empty until one does.
     wraps: Vec<u64>,
-    /// The cell of each wrap that is not yet in `wraps`.
+    /// A buffer for the cells that wrap. They are dealt with together, so that their cache misses overlap.
     wrapped: Vec<u32>,
     /// The sum of all the counts.
     pub total: u64,
@@ -40,21 +35,19 @@ impl Counter {
                 record_wrap(wrapped, cell);
             }
         }
-        if self.wrapped.len() >= MAX_PENDING_WRAPS {
+        if !self.wrapped.is_empty() {
             self.wraps.resize(self.low.len(), 0);
             self.wrapped.drain(..).for_each(|cell| self.wraps[cell as usize] += 1);
         }
     }
 
     /// The full count of every cell, in order.
-    pub fn counts(&self) -> impl Iterator<Item = u64> {
-        let mut wrapped = self.wrapped.clone();
-        wrapped.sort_unstable();
-        let mut wrapped = wrapped.into_iter().peekable();
-        (0..).zip(&self.low).map(move |(cell, &low)| {
-            let pending = std::iter::from_fn(|| wrapped.next_if_eq(&cell)).count() as u64;
-            256 * (self.wraps.get(cell as usize).unwrap_or(&0) + pending) + u64::from(low)
-        })
+    pub fn counts(&self) -> impl ExactSizeIterator<Item = u64> + Clone {
+        let wraps = &self.wraps[..];
+        self.low
+            .iter()
+            .enumerate()
+            .map(|(cell, &low)| 256 * wraps.get(cell).unwrap_or(&0) + u64::from(low))
     }
 }
 

@@ -1,118 +1,67 @@
 //! This module does rational reconstruction: it finds a fraction with small terms that equals a
 //! given number modulo another. `structure::carry` uses it to detect generators with a carry.
 //!
-//! The fraction comes from the extended Euclidean algorithm, stopped halfway. The early quotients
-//! depend only on the leading bits (Lehmer 1938; Schönhage 1971), so they are found recursively on
-//! shorter numbers, which takes less than quadratic time.
+//! The fraction comes from Euclid's algorithm, stopped halfway. The early quotients depend only on the leading bits
+//! (Lehmer 1938), so about 60 bits' worth of steps are found in machine integers, and then applied in one pass.
 
-use num_bigint::{BigInt, BigUint};
-use num_integer::Integer;
-use num_traits::{Signed, ToPrimitive};
+use num_bigint::BigUint;
 
-/// The unit of the margins kept when low bits are dropped. It is a design choice: a wider margin
-/// makes a wrong quotient rarer, but each recursive call then achieves less.
-const GUARD_BITS: u64 = 4;
-/// The size of number, in bits, that fits in an `i128` with a bit to spare.
-const MACHINE_BITS: u64 = 126;
-
-/// A remainder in Euclid's algorithm. It is never negative.
-struct Remainder {
-    value: BigInt,
-    /// The u and v for which `value` is ux + vy, where x and y are the numbers at the start.
-    cofactors: [BigInt; 2],
-}
-
-/// The two latest remainders in Euclid's algorithm.
-struct Remainders {
-    larger: Remainder,
-    smaller: Remainder,
-}
+/// Steps on the leading 128 bits stop before a remainder falls below this. The cofactors then stay below 2^63, and the
+/// bits that were left out cannot make a whole remainder negative.
+const MIN_LEADING: u128 = 1 << 65;
 
 /// Finds a fraction p/q with q * `number` = p modulo `modulus`, and returns the number of bits in
-/// the larger of its terms. If there is such a fraction with both terms well under the square root
+/// the larger of its terms, or at times one more. If there is such a fraction with both terms well under the square root
 /// of `modulus`, that is the one found.
 pub fn small_fraction_bits(number: &BigUint, modulus: &BigUint) -> u64 {
-    let pair = reduce(modulus.clone().into(), number.clone().into(), modulus.bits() / 2);
-    let Remainder { value: p, cofactors: [_, q] } = pair.smaller;
-    p.bits().max(q.bits())
+    let stop_bits = modulus.bits() / 2;
+    let (mut larger, mut smaller) = (modulus.clone(), number.clone());
+    while smaller.bits() > stop_bits {
+        let mut pair = [larger.to_u64_digits(), smaller.to_u64_digits()];
+        while let Some(cofactors) = leading_steps(&mut pair, stop_bits) {
+            apply(cofactors, &mut pair);
+        }
+        // A long division takes the step that was too large for the leading bits, or that passes the stop.
+        let [x, y] = pair.map(|limbs| super::gf2::from_words(&limbs));
+        (larger, smaller) = if x < y { (x.clone(), y % x) } else { (y.clone(), x % y) };
+    }
+    // The smaller remainder is p. Its cofactor q is at most the modulus over the larger one, and more than half of that.
+    smaller.bits().max((modulus / larger).bits())
 }
 
-/// Runs Euclid's algorithm until the smaller remainder has at most `stop_bits` bits.
-fn reduce(larger: BigInt, smaller: BigInt, stop_bits: u64) -> Remainders {
-    if let (Some(larger), Some(smaller)) = (larger.to_i128(), smaller.to_i128()) {
-        return reduce_small(larger, smaller, stop_bits);
-    }
-    // Each recursive call removes about half of the bits that must go, but is not made so small
-    // that it leaves most of an `i128` unused.
-    let max_gain = (larger.bits().saturating_sub(stop_bits).div_ceil(2) + GUARD_BITS)
-        .max(MACHINE_BITS / 2 - 2 * GUARD_BITS);
-    let mut pair = Remainders {
-        larger: Remainder { value: larger, cofactors: [1.into(), 0.into()] },
-        smaller: Remainder { value: smaller, cofactors: [0.into(), 1.into()] },
-    };
-    while pair.smaller.value.bits() > stop_bits {
-        let (larger, smaller) = (&pair.larger.value, &pair.smaller.value);
-        // The quotients that shorten the pair by `gain` bits depend on about twice as many leading
-        // bits. The recursion stops a little early, before the dropped bits matter.
-        let gain = (larger.bits() - stop_bits).min(max_gain);
-        let shift = larger.bits().saturating_sub(2 * gain + 2 * GUARD_BITS);
-        if shift > 0 && smaller.bits() > shift + gain + 3 * GUARD_BITS {
-            let leading = reduce(larger >> shift, smaller >> shift, gain + 3 * GUARD_BITS);
-            pair.apply_steps(leading, shift);
-        }
-        if pair.smaller.value.bits() > stop_bits {
-            pair.divide();
+/// The cofactors [[a, b], [c, d]] of the steps that the leading bits of x and y decide, which make them ax - by and
+/// dy - cx. Both keep more than `stop_bits` bits. It is `None` if there is no such step.
+fn leading_steps(pair: &mut [Vec<u64>; 2], stop_bits: u64) -> Option<[[u64; 2]; 2]> {
+    let len = pair.iter().filter_map(|limbs| limbs.iter().rposition(|&limb| limb != 0)).max()? + 1;
+    pair.iter_mut().for_each(|limbs| limbs.resize(len, 0));
+    let zeros = (pair[0][len - 1] | pair[1][len - 1]).leading_zeros();
+    let [mut x, mut y] = pair.each_ref().map(|limbs| {
+        let limb =
+            |from_top: usize| len.checked_sub(from_top).map_or(0, |index| u128::from(limbs[index]));
+        (limb(1) << 64 | limb(2)) << zeros | limb(3) >> (64 - zeros)
+    });
+    let leading_stop = (stop_bits + u64::from(zeros) + 128).saturating_sub(64 * len as u64);
+    let min = 1u128.checked_shl(leading_stop as u32)? + MIN_LEADING;
+    let ([mut a, mut b], [mut c, mut d]) = ([1, 0], [0, 1]);
+    while x.min(y) >= min && x.abs_diff(y) >= min {
+        if x > y {
+            let quotient = ((x - min) / y) as u64;
+            (x, a, b) = (x - u128::from(quotient) * y, a + quotient * c, b + quotient * d);
+        } else {
+            let quotient = ((y - min) / x) as u64;
+            (y, c, d) = (y - u128::from(quotient) * x, c + quotient * a, d + quotient * b);
         }
     }
-    pair
+    (b + c > 0).then_some([[a, b], [c, d]])
 }
 
-/// Does the work of [`reduce`] in machine integers.
-fn reduce_small(larger: i128, smaller: i128, stop_bits: u64) -> Remainders {
-    // Each array holds a remainder and then its two cofactors.
-    let (mut first, mut second) = ([larger, 1, 0], [smaller, 0, 1]);
-    while second[0] >> stop_bits.min(127) != 0 {
-        let quotient = first[0] / second[0];
-        (first, second) = (second, [0, 1, 2].map(|i| first[i] - quotient * second[i]));
-    }
-    let widen = |[value, u, v]: [i128; 3]| Remainder {
-        value: value.into(),
-        cofactors: [u.into(), v.into()],
-    };
-    Remainders { larger: widen(first), smaller: widen(second) }
-}
-
-impl Remainders {
-    /// Takes one step of Euclid's algorithm.
-    fn divide(&mut self) {
-        let Self { larger, smaller } = self;
-        let (quotient, remainder) = larger.value.div_rem(&smaller.value);
-        larger.value = remainder;
-        for (cofactor, other) in larger.cofactors.iter_mut().zip(&smaller.cofactors) {
-            *cofactor -= &quotient * other;
-        }
-        std::mem::swap(larger, smaller);
-    }
-
-    /// Applies to the whole numbers the steps that `leading` took on their bits from `shift` up. If
-    /// the last step was one too many, the pair still spans the same lattice, and only its signs
-    /// and order need correcting.
-    fn apply_steps(&mut self, leading: Self, shift: u64) {
-        let Self { larger, smaller } = &*self;
-        let low = [&larger.value, &smaller.value].map(|whole| whole - (whole >> shift << shift));
-        let extend = |Remainder { value: top, cofactors: [u, v] }| {
-            let value = (top << shift) + &u * &low[0] + &v * &low[1];
-            let cofactors = [0, 1].map(|i| &u * &larger.cofactors[i] + &v * &smaller.cofactors[i]);
-            if value.is_negative() {
-                Remainder { value: -value, cofactors: cofactors.map(|cofactor| -cofactor) }
-            } else {
-                Remainder { value, cofactors }
-            }
-        };
-        *self = Self { larger: extend(leading.larger), smaller: extend(leading.smaller) };
-        if self.larger.value < self.smaller.value {
-            std::mem::swap(&mut self.larger, &mut self.smaller);
-        }
+fn apply([[a, b], [c, d]]: [[u64; 2]; 2], [xs, ys]: &mut [Vec<u64>; 2]) {
+    let product = |cofactor: u64, limb: u64| (u128::from(cofactor) * u128::from(limb)) as i128;
+    let (mut new_x, mut new_y) = (0i128, 0i128);
+    for (x, y) in xs.iter_mut().zip(ys) {
+        new_x = (new_x >> 64).wrapping_add(product(a, *x)).wrapping_sub(product(b, *y));
+        new_y = (new_y >> 64).wrapping_add(product(d, *y)).wrapping_sub(product(c, *x));
+        (*x, *y) = (new_x as u64, new_y as u64);
     }
 }
 
@@ -125,4 +74,20 @@ fn a_planted_fraction_is_recovered_at_its_size() {
         assert_eq!(small_fraction_bits(&number, &modulus), p.bits().max(q.bits()));
     }
     assert_eq!(small_fraction_bits(&0u32.into(), &modulus), 1);
+}
+
+#[test]
+fn the_remainders_are_those_of_plain_long_division() {
+    for power in 1..300 {
+        let modulus = BigUint::from(11u32).pow(power);
+        let number = BigUint::from(7u32).pow(5 * power) % &modulus;
+        let (mut larger, mut smaller) = (modulus.clone(), number.clone());
+        while smaller.bits() > modulus.bits() / 2 {
+            (larger, smaller) = (smaller.clone(), larger % smaller);
+        }
+        assert_eq!(
+            small_fraction_bits(&number, &modulus),
+            smaller.bits().max((&modulus / larger).bits())
+        );
+    }
 }

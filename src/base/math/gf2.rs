@@ -39,6 +39,7 @@ pub fn terms(polynomial: &BigUint) -> impl Iterator<Item = usize> {
 }
 
 /// Adds `other` to `sum` over GF(2), as far as the shorter of them goes.
+#[inline(always)]
 pub fn xor_into<T: Copy + std::ops::BitXorAssign>(sum: &mut [T], other: &[T]) {
     sum.iter_mut().zip(other).for_each(|(x, &y)| *x ^= y);
 }
@@ -86,7 +87,7 @@ pub fn jump<const N: usize>(
 }
 
 /// Joins 64-bit words, lowest first, into one integer.
-fn from_words(words: &[u64]) -> BigUint {
+pub(super) fn from_words(words: &[u64]) -> BigUint {
     BigUint::new(words.iter().flat_map(|&word| [word as u32, (word >> 32) as u32]).collect())
 }
 

@@ -1,6 +1,6 @@
 //! This module helps hot loops throughout the crate to use SIMD instructions. The `kernel!` macro
-//! compiles a function once for each instruction set and picks a version at run time, and [`mask`]
-//! packs the results of many comparisons into one word.
+//! compiles a function once for each instruction set and picks a version at run time, [`mask`]
+//! packs the results of many comparisons into one word, and [`prefetch`] hides cache misses.
 
 /// Defines a function with AVX-512, AVX2 and portable builds of one body. Rust never fuses or
 /// reorders floating-point operations, so the three give the same bits.
@@ -88,4 +88,67 @@ pub fn for_each_passing<T: Copy>(
     }
     let rest = (values.len() - rest.len()..).zip(rest);
     rest.filter(|&(_, &value)| test(value)).for_each(|(index, &value)| visit(index, value));
+}
+
+/// The same where more than about one value in a hundred passes. It lists their indices from a table, since a branch for
+/// each would often be mispredicted.
+#[inline(always)]
+pub fn for_each_common<T: Copy>(
+    values: &[T],
+    test: impl Fn(T) -> bool,
+    mut visit: impl FnMut(usize, T),
+) {
+    const PIECE_LEN: usize = 1 << u8::BITS;
+    /// For each byte, the positions of its ones, a byte each.
+    const POSITIONS: [u64; 256] = {
+        let (mut table, mut byte) = ([0; 256], 1);
+        while byte < 256 {
+            table[byte] = table[byte & (byte - 1)] << 8 | byte.trailing_zeros() as u64;
+            byte += 1;
+        }
+        table
+    };
+    let (pieces, rest) = values.as_chunks::<PIECE_LEN>();
+    let mut indices = [0; PIECE_LEN + 8];
+    for (start, piece) in (0..).step_by(PIECE_LEN).zip(pieces) {
+        let (mut count, mut firsts) = (0, 0u64);
+        for group in piece.as_chunks::<MASK_BITS>().0 {
+            for byte in mask(group, group, |value, _| test(value)).to_le_bytes() {
+                let positions = POSITIONS[usize::from(byte)].wrapping_add(firsts);
+                indices[count % PIECE_LEN..][..8].copy_from_slice(&positions.to_le_bytes());
+                count += byte.count_ones() as usize;
+                firsts = firsts.wrapping_add(0x0808_0808_0808_0808);
+            }
+        }
+        indices[..count]
+            .iter()
+            .for_each(|&index| visit(start + usize::from(index), piece[usize::from(index)]));
+    }
+    for_each_passing(rest, test, |index, value| visit(values.len() - rest.len() + index, value));
+}
+
+/// Starts to fetch `values[index]` into the cache, and does nothing harmful if there is no such value. In the tests that
+/// write all over a large table, that saves half of the time or more.
+#[allow(unsafe_code)]
+#[inline(always)]
+pub fn prefetch<T>(values: &[T], index: usize) {
+    let _address = values.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has this instruction, which is only a hint and cannot fault at any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
+}
+
+#[test]
+fn both_ways_visit_just_the_values_that_pass() {
+    let values = Vec::from_iter((0..1000).map(super::dither::mix));
+    for max in [0, u64::MAX / 50, u64::MAX / 2, u64::MAX] {
+        let expected =
+            Vec::from_iter(values.iter().copied().enumerate().filter(|&(_, x)| x <= max));
+        let (mut rare, mut common) = (Vec::new(), Vec::new());
+        for_each_passing(&values, |x| x <= max, |index, x| rare.push((index, x)));
+        for_each_common(&values, |x| x <= max, |index, x| common.push((index, x)));
+        assert_eq!((&rare, &common), (&expected, &expected));
+    }
 }

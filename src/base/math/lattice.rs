@@ -1,6 +1,6 @@
 //! This module reduces a lattice basis, that is, it finds short and nearly orthogonal rows that
-//! have the same integer combinations. The spectral test and the search for planes in data both use
-//! it.
+//! have the same integer combinations. The spectral test and the recovery of a generator's state use
+//! it. Where the rows need not be exact, [`super::relations`] is much faster.
 //!
 //! The algorithm is LLL, of Lenstra, Lenstra and Lovász (1982). It shortens each row by subtracting
 //! integer multiples of the earlier rows, and swaps it with the row before when that makes the
@@ -11,19 +11,13 @@
 //! of its rounding error and is recomputed when that has grown. Sums have a fixed order, so every
 //! CPU gives the same basis.
 
-use multiversion::multiversion;
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, ToPrimitive};
 
 /// The parameter of Lovász's condition: two rows are swapped when that shrinks the earlier
 /// Gram-Schmidt vector's squared length below this fraction of what it was. LLL allows any value
 /// between 1/4 and 1. One near 1 is chosen, which gives shorter rows for more swaps.
-const DELTA: f64 = 0.99;
-/// Looser values of [`DELTA`] for the first passes, which save most of the swaps in a large basis.
-const WARM_UP_DELTAS: [f64; 3] = [0.45, 0.7, 0.87];
-/// The size of basis from which the looser passes are run. Like their values it is a design choice,
-/// which trades the swaps saved against the cost of more passes.
-const MIN_WARM_UP_ROWS: usize = 20;
+pub(super) const DELTA: f64 = 0.99;
 /// The largest Gram-Schmidt coefficient that size reduction leaves alone. Exact arithmetic would
 /// use 1/2; the slack keeps rounding from flipping a coefficient between 1/2 and -1/2 for ever.
 const ETA: f64 = 0.505;
@@ -41,7 +35,7 @@ const MIN_RECOMPUTED_GROWTH: f64 = 10.0;
 /// The error assumed for a freshly computed row, relative to its length. It is an estimate of a few
 /// roundings, not a proved bound.
 const FRESH_RELATIVE_ERROR: f64 = 4.0 * f64::EPSILON;
-/// The limit on passes at [`DELTA`]. Exact arithmetic would need one. The others, whose number is a
+/// The limit on passes. Exact arithmetic would need one. The others, whose number is a
 /// design choice, repair what rounding left unreduced.
 const MAX_PASSES: usize = 4;
 /// The fixed part of the limit on iterations in a pass, which ends a pass that rounding has sent
@@ -66,12 +60,10 @@ impl Coordinate for i64 {
     /// This is half the range of the type, which leaves a margin because lengths are estimates.
     const MAX_LENGTH: f64 = (1u64 << 62) as f64;
 
-    #[inline(always)]
     fn approximate(&self) -> f64 {
         *self as f64
     }
 
-    #[inline(always)]
     fn subtract(row: &mut [Self], multiple: f64, other: &[Self]) {
         let pairs = row.iter_mut().zip(other);
         match multiple as i64 {
@@ -101,14 +93,9 @@ impl Coordinate for BigInt {
 /// The rows always span the same lattice afterwards. If they outgrow [`Coordinate::MAX_LENGTH`], or
 /// rounding prevents progress, they are left partly reduced.
 pub fn reduce<T: Coordinate>(basis: &mut [Vec<T>]) {
-    if basis.len() >= MIN_WARM_UP_ROWS {
-        for delta in WARM_UP_DELTAS {
-            pass(basis, delta);
-        }
-    }
     // Each pass starts from a fresh factorisation, so one that changes nothing confirms the last.
     for _ in 0..MAX_PASSES {
-        if basis.len() < 2 || pass(basis, DELTA) != Some(true) {
+        if basis.len() < 2 || pass(basis) != Some(true) {
             return;
         }
     }
@@ -116,8 +103,7 @@ pub fn reduce<T: Coordinate>(basis: &mut [Vec<T>]) {
 
 /// Runs LLL once. Returns whether the basis changed, or `None` if a row could grow too long or the
 /// iterations ran out.
-#[multiversion(targets("x86_64+avx2+sse4.1"))]
-fn pass<T: Coordinate>(basis: &mut [Vec<T>], delta: f64) -> Option<bool> {
+fn pass<T: Coordinate>(basis: &mut [Vec<T>]) -> Option<bool> {
     let rows = basis.len();
     let mut factors = LqFactors::new(rows, basis[0].len());
     let mut changed = false;
@@ -137,7 +123,7 @@ fn pass<T: Coordinate>(basis: &mut [Vec<T>], delta: f64) -> Option<bool> {
             for (j, row) in basis[..=k].iter().enumerate().skip(first) {
                 factors.recompute(j, row);
             }
-        } else if k > 0 && factors.fails_lovasz(k, delta) {
+        } else if k > 0 && factors.fails_lovasz(k) {
             basis.swap(k - 1, k);
             factors.swap(k);
             changed = true;
@@ -178,7 +164,6 @@ impl LqFactors {
 
     /// Computes the factors of row `k` from its `exact` entries, and marks later rows as out of
     /// date.
-    #[inline(always)]
     fn recompute<T: Coordinate>(&mut self, k: usize, exact: &[T]) {
         let (earlier, later) = self.q.split_at_mut(k);
         let residual = &mut later[0];
@@ -209,7 +194,6 @@ impl LqFactors {
     /// Subtracts integer multiples of the earlier rows from row `k`, so that its Gram-Schmidt
     /// coefficients are at most about 1/2. Returns whether the row changed, or `None` if it could
     /// exceed [`Coordinate::MAX_LENGTH`].
-    #[inline(always)]
     fn size_reduce<T: Coordinate>(&mut self, k: usize, basis: &mut [Vec<T>]) -> Option<bool> {
         let (earlier, later) = self.l.split_at_mut(k);
         let (exact_earlier, exact_later) = basis.split_at_mut(k);
@@ -241,24 +225,21 @@ impl LqFactors {
     }
 
     /// Returns whether the error of row `k` is more than `growth` times that of a fresh row.
-    #[inline(always)]
     fn error_exceeds(&self, k: usize, growth: f64) -> bool {
         self.error[k] > growth * FRESH_RELATIVE_ERROR * self.length[k]
     }
 
     /// Returns whether Lovász's condition fails between rows `k - 1` and `k`, which calls for a
     /// swap.
-    #[inline(always)]
-    fn fails_lovasz(&self, k: usize, delta: f64) -> bool {
+    fn fails_lovasz(&self, k: usize) -> bool {
         let previous_height = self.l[k - 1][k - 1];
         let along = self.l[k][k - 1];
         let height = self.l[k][k];
-        along * along + height * height < delta * previous_height * previous_height
+        along * along + height * height < DELTA * previous_height * previous_height
     }
 
     /// Exchanges rows `k - 1` and `k`. That leaves one entry above the diagonal of L, which a
     /// Givens transformation of two columns of L and two rows of Q removes.
-    #[inline(always)]
     fn swap(&mut self, k: usize) {
         self.l.swap(k - 1, k);
         self.length.swap(k - 1, k);
@@ -280,7 +261,6 @@ impl LqFactors {
 
 /// Computes a dot product in eight partial sums, so that it vectorises with a fixed order of
 /// additions.
-#[inline(always)]
 fn dot(x: &[f64], y: &[f64]) -> f64 {
     let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<8>(), y.as_chunks::<8>());
     let mut sums = [0.0; 8];
@@ -293,7 +273,6 @@ fn dot(x: &[f64], y: &[f64]) -> f64 {
 }
 
 /// Computes `row -= multiple * other`.
-#[inline(always)]
 fn subtract(row: &mut [f64], multiple: f64, other: &[f64]) {
     row.iter_mut().zip(other).for_each(|(x, y)| *x -= multiple * y);
 }

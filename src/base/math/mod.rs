@@ -2,6 +2,7 @@
 //! numbers.
 
 pub mod affine;
+pub mod berlekamp_massey;
 pub mod borders;
 pub mod determinant;
 pub mod dither;
@@ -14,6 +15,7 @@ pub mod moments;
 pub mod notation;
 pub mod order;
 pub mod recurrence;
+pub mod relations;
 pub mod shortest;
 pub mod simplex;
 pub mod walsh;

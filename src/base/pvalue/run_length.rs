@@ -33,6 +33,8 @@ const NEGLIGIBLE: f64 = 1e-24;
 const MIN_TABULATED_TAIL: f64 = 1e-18;
 /// The tail is tabulated at least as far as this value of V.
 const FIRST_LIMIT: f64 = 64.0;
+/// Good data seldom gives a V above this. A table that stops here takes a fifth of the time to build.
+const USUAL_LIMIT: f64 = 16.0;
 /// Merged values of V have square roots within 1/40 of each other.
 const BINS_PER_ROOT: f64 = 40.0;
 
@@ -69,17 +71,20 @@ impl RunKind {
 
 /// The logarithm of P(V >= v) for a sample of `count` values.
 pub fn ln_upper(runs: RunKind, v: f64, count: u64) -> f64 {
-    // Each kind of run has a cache of its own, since one test asks for both in turn.
+    // Each kind of run has caches of its own, since one test asks for both in turn.
     thread_local! {
-        static TABLES: [Memo<u64, LengthDistribution>; 2] = const { [Memo::new(), Memo::new()] };
+        static TABLES: [[Memo<u64, LengthDistribution>; 2]; 2] = const { [const { [Memo::new(), Memo::new()] }; 2] };
     }
     let ln_chi_square = chi_square::ln_upper(v, runs.classes() as f64);
     if count >= MIN_CHI_SQUARE_COUNT && ln_chi_square > MIN_CHI_SQUARE_TAIL.ln() {
         return ln_chi_square;
     }
     let n = count.min((MAX_LONG_RUNS / runs.rate_from(runs.classes())) as u64);
-    let build = || LengthDistribution::new(runs, n as f64);
-    let distribution = TABLES.with(|tables| tables[runs as usize].get(n, build));
+    let is_usual = v < USUAL_LIMIT;
+    let build =
+        || LengthDistribution::new(runs, n as f64, if is_usual { USUAL_LIMIT } else { f64::MAX });
+    let distribution =
+        TABLES.with(|tables| tables[runs as usize][usize::from(is_usual)].get(n, build));
     if v <= FIRST_LIMIT || v <= distribution.max_tabulated() {
         distribution.ln_interpolated(v)
     } else {
@@ -110,21 +115,28 @@ struct LengthDistribution {
 }
 
 impl LengthDistribution {
-    fn new(runs: RunKind, n: f64) -> Self {
+    /// The table is right for any V up to `limit`.
+    fn new(runs: RunKind, n: f64, limit: f64) -> Self {
         let last = runs.classes();
-        let longest = binned(count_and_excess(runs, n));
+        let longest = binned(count_and_excess(runs, n, limit));
         let mean = n * runs.rate(last - 1);
         let with_next = (0..poisson_limit(mean)).map(f64::from).flat_map(|k| {
             let term = (k - mean).powi(2) / mean;
-            let mass = ln_poisson_mass(k, mean).exp();
+            let mass = if term < limit { ln_poisson_mass(k, mean).exp() } else { 0.0 };
             let kept = if mass > NEGLIGIBLE { &longest[..] } else { &[] };
-            kept.iter().map(move |atom| Atom {
+            let atoms = kept.iter().map(move |atom| Atom {
                 value: atom.value + term,
                 probability: atom.probability * mass,
-            })
+            });
+            atoms.take_while(|atom| atom.value < limit)
         });
+        let mut atoms = binned(with_next);
+        if limit < f64::MAX {
+            let probability = 1.0 - atoms.iter().map(|atom| atom.probability).sum::<f64>();
+            atoms.push(Atom { value: limit, probability });
+        }
         let (max_tabulated, knots) = Default::default();
-        Self { atoms: binned(with_next), normal_df: (last - 3) as f64, max_tabulated, knots }
+        Self { atoms, normal_df: (last - 3) as f64, max_tabulated, knots }
     }
 
     /// The value of V beyond which the tail is extrapolated.
@@ -165,8 +177,8 @@ fn poisson_limit(mean: f64) -> u32 {
 }
 
 /// The distribution of the part of V that comes from the last class. It is the quadratic form in
-/// the number of those runs and their total excess over the class's shortest length.
-fn count_and_excess(runs: RunKind, n: f64) -> Vec<Atom> {
+/// the number of those runs and their total excess over the class's shortest length. Values from `limit` on are left out.
+fn count_and_excess(runs: RunKind, n: f64, limit: f64) -> Vec<Atom> {
     let rates: Vec<f64> = (0..EXCESS_LENGTHS).map(|e| n * runs.rate(runs.classes() + e)).collect();
     let moment =
         |power| (0..).zip(&rates).map(|(e, rate)| f64::from(e).powi(power) * rate).sum::<f64>();
@@ -178,18 +190,24 @@ fn count_and_excess(runs: RunKind, n: f64) -> Vec<Atom> {
     let mut atoms = Vec::new();
     // This is the distribution of the total excess given `count` runs. Each pass of the loop
     // convolves it with the excess of one more run.
-    let mut given_count = vec![0.0; (excess + 12.0 * square.sqrt()) as usize + 2 * EXCESS_LENGTHS];
+    let max_sum = (excess + 12.0 * square.sqrt()) as usize + 2 * EXCESS_LENGTHS;
+    // The form is at least the square of either z-score.
+    let within_limit =
+        |mean: f64, variance: f64| (mean + limit.sqrt() * variance.sqrt() + 1.0) as u32;
+    let mut given_count = vec![0.0; max_sum.min(within_limit(excess, square) as usize)];
     given_count[0] = 1.0;
-    for count in (0..poisson_limit(total)).map(f64::from) {
+    for count in (0..poisson_limit(total).min(within_limit(total, total))).map(f64::from) {
         let a = count - total;
         let mass = ln_poisson_mass(count, total).exp();
         for (sum, probability) in given_count.iter().enumerate() {
             let b = sum as f64 - excess;
             let form = (a * a * square - 2.0 * a * b * excess + b * b * total) / determinant;
-            atoms.push(Atom { value: form, probability: mass * probability });
+            atoms.extend(
+                (form < limit).then_some(Atom { value: form, probability: mass * probability }),
+            );
         }
         let mut ways = vec![0.0; given_count.len()];
-        for (excess, rate) in rates.iter().enumerate() {
+        for (excess, rate) in rates.iter().enumerate().take(ways.len()) {
             let terms = ways[excess..].iter_mut().zip(&given_count);
             terms.for_each(|(ways, probability)| *ways += probability * rate);
         }

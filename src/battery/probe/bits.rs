@@ -13,6 +13,7 @@ use base::pvalue::counts;
 use base::sample::{Block, Unsigned};
 use statistics::finding::Finding;
 use statistics::{Field, Outcome};
+use std::array::from_fn;
 
 struct BitFrequency {
     /// The number of values in the range.
@@ -124,9 +125,38 @@ impl Probe for Ones {
     }
 }
 
+/// Adds up `words` in each bit position, with the carry-save adders of Harley and Seal (Warren, Hacker's Delight, 5-1). It
+/// passes `count` fewer words to count, each lot with the logarithm of its weight.
+#[inline(always)]
+fn carry_save<T: Unsigned>(words: &[T], from: usize, mut count: impl FnMut(&[u32], u32)) {
+    /// This many words fill a vector register.
+    type Lanes = [u32; 8];
+    let lowest = |word: T| (word.into() >> from) as u32;
+    let add = |sum: &mut Lanes, a: Lanes, b: Lanes| -> Lanes {
+        let carry = from_fn(|i| a[i] & b[i] | (a[i] ^ b[i]) & sum[i]);
+        *sum = from_fn(|i| a[i] ^ b[i] ^ sum[i]);
+        carry
+    };
+    let (groups, rest) = words.as_chunks::<64>();
+    let mut sums = [[0; _]; 3];
+    let mut eights = Vec::with_capacity(groups.len());
+    for group in groups {
+        let at = |index: usize| from_fn(|i| lowest(group[8 * index + i]));
+        let [ones, twos, fours] = &mut sums;
+        let low = (add(ones, at(0), at(1)), add(ones, at(2), at(3)));
+        let high = (add(ones, at(4), at(5)), add(ones, at(6), at(7)));
+        eights.push(add(fours, add(twos, low.0, low.1), add(twos, high.0, high.1)));
+    }
+    count(eights.as_flattened(), 3);
+    (0..).zip(&sums).for_each(|(weight, sum)| count(sum, weight));
+    count(&Vec::from_iter(rest.iter().map(|&word| lowest(word))), 0);
+}
+
 kernel! {
     fn total_ones(words: &[u32]) -> u32 {
-        words.iter().map(|word| word.count_ones()).sum()
+        let mut total = 0;
+        carry_save(words, 0, #[inline(always)] |words, weight| total += words.iter().map(|word| word.count_ones()).sum::<u32>() << weight);
+        total
     }
 }
 
@@ -137,15 +167,16 @@ kernel! {
     /// Each sum holds four counters of one byte, for bits that are 8 apart, so one addition counts four
     /// bits. The counters are emptied before they can overflow, after a whole number of vectors.
     pub fn count_ones<T: Unsigned>(words: &[T], from: usize, ones: &mut [u64; 64]) {
-        for words in words.chunks(224) {
-            let mut bytes = [0u32; 8];
-            for &word in words {
-                let word = (word.into() >> from) as u32;
-                (0..8).for_each(|shift| bytes[shift] = bytes[shift].wrapping_add(word >> shift & 0x0101_0101));
+        carry_save(words, from, #[inline(always)] |words, weight| {
+            for words in words.chunks(224) {
+                let mut bytes = [0u32; 8];
+                for word in words {
+                    (0..8).for_each(|shift| bytes[shift] = bytes[shift].wrapping_add(word >> shift & 0x0101_0101));
+                }
+                for (byte, ones) in ones[from..][..32].as_chunks_mut::<8>().0.iter_mut().enumerate() {
+                    ones.iter_mut().zip(bytes).for_each(|(ones, sums)| *ones += u64::from(sums >> (8 * byte) & 0xff) << weight);
+                }
             }
-            for (byte, ones) in ones[from..][..32].as_chunks_mut::<8>().0.iter_mut().enumerate() {
-                ones.iter_mut().zip(bytes).for_each(|(ones, sums)| *ones += u64::from(sums >> (8 * byte) & 0xff));
-            }
-        }
+        });
     }
 }

@@ -16,14 +16,13 @@
 
 use super::{Probe, ProbeResult, most_significant};
 use crate::view::{Shape, View};
-use base::math::walsh::walsh_hadamard;
+use base::math::walsh::{Count, walsh_hadamard};
 use base::model::Model;
 use base::pvalue::{counts, occupancy};
 use base::sample::Block;
 use statistics::chi_square::worst_cell;
 use statistics::counter::Counter;
 use statistics::finding::Finding;
-use statistics::memory::collected;
 use statistics::{AlarmKind, Field, Outcome, Skip};
 
 /// Wider items are counted by this many top bits, in 4 MiB of counters. It is a design choice,
@@ -75,22 +74,22 @@ pub fn bytes_and_pairs(shape: &Shape) -> ProbeResult {
     make(shape, true)
 }
 
-/// A snapshot of a table, for judging.
-struct ItemCounts {
+/// The counts of a table, for judging. A large table's are not copied, since they would take eight times its memory.
+struct ItemCounts<I> {
     view: View,
-    observed: Vec<u64>,
+    observed: I,
     total: u64,
 }
 
-impl ItemCounts {
+impl<I: ExactSizeIterator<Item = u64> + Clone> ItemCounts<I> {
     /// Turns a table of pairs of bytes into a table of single bytes.
-    fn of_bytes(&self) -> Self {
-        let mut observed = vec![0; 256];
-        for (pair, count) in self.observed.iter().enumerate() {
+    fn of_bytes(&self) -> ItemCounts<std::array::IntoIter<u64, 256>> {
+        let mut observed = [0; 256];
+        for (pair, count) in self.observed.clone().enumerate() {
             observed[pair & 0xff] += count;
             observed[pair >> 8] += count;
         }
-        Self { view: View::Bytes, observed, total: 2 * self.total }
+        ItemCounts { view: View::Bytes, observed: observed.into_iter(), total: 2 * self.total }
     }
 
     /// Judges a table of 2^bits cells by whichever of the three statistics apply.
@@ -127,7 +126,11 @@ impl ItemCounts {
         if expected < occupancy::min_mean(cells) {
             return None;
         }
-        let sum = self.observed.iter().map(|&count| (count as f64 - expected).powi(2)).sum::<f64>()
+        let sum = self
+            .observed
+            .clone()
+            .map(|count| (count as i64 as f64 - expected).powi(2))
+            .sum::<f64>()
             / expected;
         let tails = occupancy::tails(sum, total, cells);
         let finding =
@@ -138,8 +141,10 @@ impl ItemCounts {
 
     /// The outcome for the cell whose count is least likely.
     fn worst(&self) -> Option<Outcome> {
-        let worst =
-            worst_cell(&self.observed, std::iter::repeat(1.0 / self.observed.len() as f64))?;
+        let worst = worst_cell(
+            &Vec::from_iter(self.observed.clone()),
+            std::iter::repeat(1.0 / self.observed.len() as f64),
+        )?;
         let finding = Finding::BiasedItem {
             subject: self.view.subject(),
             item: worst.cell,
@@ -158,10 +163,11 @@ impl ItemCounts {
     /// is binomial.
     fn parity(&self) -> Option<Outcome> {
         let total = self.total;
-        let mut sums =
-            collected(self.observed.len(), self.observed.iter().map(|&count| count as i64));
-        walsh_hadamard(&mut sums);
-        let (mask, sum) = sums.into_iter().enumerate().skip(1).max_by_key(|(_, sum)| sum.abs())?;
+        // Narrow sums take half the time.
+        let (mask, sum) = match i32::try_from(total) {
+            Ok(_) => most_biased(self.observed.clone().map(|count| count as i32)),
+            Err(_) => most_biased(self.observed.clone().map(|count| count as i64)),
+        }?;
         let odd = ((total as i64 - sum) / 2) as u64;
         let ln_p =
             counts::binomial(odd, total, 0.5).ln_two_sided() + (self.observed.len() as f64).ln();
@@ -175,6 +181,13 @@ impl ItemCounts {
                 .finding(finding),
         )
     }
+}
+
+/// The mask whose parity is the most biased, and the number of items for which it is even less that for which it is odd.
+fn most_biased<T: Count + Into<i64>>(counts: impl Iterator<Item = T>) -> Option<(usize, i64)> {
+    let mut sums = Vec::from_iter(counts);
+    walsh_hadamard(&mut sums);
+    sums.into_iter().map(T::into).enumerate().skip(1).max_by_key(|(_, sum)| sum.abs())
 }
 
 impl Probe for Cells {
@@ -193,11 +206,10 @@ impl Probe for Cells {
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
-        let observed = self.counter.counts();
         let counts = ItemCounts {
             view: self.view,
-            observed: collected(observed.size_hint().0, observed),
             total: self.counter.total,
+            observed: self.counter.counts(),
         };
         let outcome = counts.outcome(self.bits);
         if !self.tests_bytes {

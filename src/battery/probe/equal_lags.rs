@@ -10,6 +10,7 @@
 
 use super::scan::harmonic_ln_factor;
 use super::{Probe, ProbeResult, most_significant};
+use crate::sorting::maybe_repeated;
 use crate::view::Shape;
 use base::math::dither::mix;
 use base::model::Model;
@@ -54,8 +55,7 @@ impl Probe for EqualLags {
     fn feed(&mut self, block: Block) {
         let len = block.len();
         let key = |index| mix(block.word(index)) & !POSITION_MASK | index as u64;
-        let mut keys = Vec::from_iter((0..len).map(key));
-        keys.sort_unstable();
+        let keys = maybe_repeated((0..len).map(key), BLOCK_LEN.ilog2());
         let groups = || keys.chunk_by(|a, b| a ^ b <= POSITION_MASK);
         if self.equal.is_empty() {
             let commonest = groups().map(<[u64]>::len).max().unwrap_or(1);

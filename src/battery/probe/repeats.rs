@@ -9,6 +9,7 @@
 
 use super::{Probe, ProbeResult};
 use crate::levels::Levels;
+use crate::sorting::count_repeats;
 use crate::view::Shape;
 use base::math::kernel::{for_each_passing, kernel};
 use base::model::Model;
@@ -18,7 +19,7 @@ use statistics::finding::{Finding, Occurrences};
 use statistics::{Field, Outcome, Skip};
 
 /// The number of stored values at which [`Anywhere`] narrows its range. It is a design choice,
-/// which trades sensitivity against 4 MiB of memory and the time to sort them.
+/// which trades sensitivity against 4 MiB of memory and the time to compare them.
 const MAX_KEPT_LEN: usize = 1 << 19;
 /// [`Anywhere`] stops after half as many values as the range holds, so a small range gives it too
 /// few to be of use. The limit is a design choice.
@@ -133,8 +134,7 @@ impl Probe for Anywhere {
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let outcome = Outcome::new("repeats");
-        self.kept.sort_unstable();
-        let observed = self.kept.windows(2).filter(|pair| pair[0] == pair[1]).count() as f64;
+        let observed = count_repeats(self.kept.iter().copied()) as f64;
         let cells = self.max_kept_value as f64 + 1.0;
         let expected = expected_repeats(self.kept.len() as f64, cells);
         let tails = Tails {

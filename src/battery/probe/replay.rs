@@ -13,11 +13,12 @@
 use super::{Probe, ProbeResult};
 use crate::view::Shape;
 use base::math::dither::{GOLDEN_GAMMA, mix};
-use base::math::kernel::{MASK_BITS, for_each_passing, kernel};
+use base::math::kernel::{MASK_BITS, for_each_passing, kernel, prefetch};
 use base::model::Model;
 use base::sample::Block;
 use statistics::Outcome;
 use statistics::finding::Finding;
+use statistics::memory::zeroed;
 
 /// One position in this many is an anchor, whose window goes into the `near` table.
 const NEAR_ONE_IN: u32 = 64;
@@ -27,7 +28,7 @@ const THINNED_FROM: u64 = 1 << 24;
 const THINNING: u32 = 4;
 /// One anchor in this many also goes into the `far` table, where it lasts that much longer.
 const FAR_ONE_IN: u64 = 1024;
-/// Each table has 2^17 slots, which is 3 MiB, or 2^12 for a stream of less than one chunk.
+/// Each table has 2^17 slots, which take up to 3.5 MiB, or 2^12 for a stream of less than one chunk.
 const SLOT_BITS: u32 = 17;
 const SHORT_SLOT_BITS: u32 = 12;
 /// The number of bits that a window holds at least, which is also the size of its two hashes.
@@ -45,6 +46,38 @@ const KEY_MULTIPLIER: u32 = 0x9e37_79b1;
 /// A window's two hashes, and then the position just after it. An empty slot is all zeros.
 type Slot = [u64; 3];
 
+/// A hash table of windows, in which a new window replaces whatever was in its slot.
+struct Table {
+    /// Each slot's index in `slots`, or 0 if it is empty. A short stream so touches little memory.
+    indices: Vec<u32>,
+    slots: Vec<Slot>,
+}
+
+impl Table {
+    fn new(slot_bits: u32) -> Self {
+        Self { indices: zeroed(1 << slot_bits), slots: vec![[0; 3]] }
+    }
+
+    /// Stores the `windows`, and returns the positions of the first that finds a copy of itself, and of that copy. A first
+    /// pass starts all the cache misses.
+    fn insert(&mut self, windows: impl Iterator<Item = Slot> + Clone) -> Option<(u64, u64)> {
+        let shift = 64 - self.indices.len().ilog2();
+        let place = |window: Slot| (window[0] >> shift) as usize;
+        windows
+            .clone()
+            .for_each(|window| prefetch(&self.slots, self.indices[place(window)] as usize));
+        windows.clone().find_map(|window| {
+            let index = &mut self.indices[place(window)];
+            if *index == 0 {
+                *index = self.slots.len() as u32;
+                self.slots.push([0; 3]);
+            }
+            let stored = std::mem::replace(&mut self.slots[*index as usize], window);
+            (stored[..2] == window[..2]).then_some((stored[2], window[2]))
+        })
+    }
+}
+
 struct Replay {
     /// The number of values in a window.
     window_len: usize,
@@ -52,10 +85,8 @@ struct Replay {
     key_len: usize,
     /// The base-2 logarithm of the size of the range.
     value_bits: f64,
-    slot_bits: u32,
-    /// Two hash tables of windows, in which a new window replaces whatever was in its slot.
-    near: Vec<Slot>,
-    far: Vec<Slot>,
+    near: Table,
+    far: Table,
     /// Buffers for the current block's keys, and for the indices of its anchors.
     keys: Vec<u32>,
     anchors: Vec<u32>,
@@ -76,9 +107,8 @@ pub fn replay(shape: &Shape) -> ProbeResult {
         window_len: values_for(WINDOW_BITS),
         key_len: values_for(KEY_BITS),
         value_bits,
-        slot_bits,
-        near: vec![[0; 3]; 1 << slot_bits],
-        far: vec![[0; 3]; 1 << slot_bits],
+        near: Table::new(slot_bits),
+        far: Table::new(slot_bits),
         keys: Vec::new(),
         anchors: Vec::new(),
         found: None,
@@ -140,27 +170,18 @@ impl Probe for Replay {
         self.anchors.clear();
         let thinning = if start < THINNED_FROM { 1 } else { THINNING };
         pick_anchors(keys, u32::MAX / NEAR_ONE_IN / thinning, &mut self.anchors);
-        for end in self
-            .anchors
-            .iter()
-            .map(|&anchor| anchor as usize + 1)
-            .filter(|&end| end >= self.window_len)
-        {
+        let window = |end: usize| {
             let words = (end - self.window_len..end).map(|i| values.word(i));
             let (first, second) = words.fold((GOLDEN_GAMMA, 0u64), |(a, b), z| {
                 (mix(a ^ z), mix(b.wrapping_add(z).wrapping_add(GOLDEN_GAMMA)))
             });
-            let index = (first >> (64 - self.slot_bits)) as usize;
-            let position = start + end as u64;
-            let far = second.is_multiple_of(FAR_ONE_IN).then(|| &mut self.far[index]);
-            for slot in [Some(&mut self.near[index]), far].into_iter().flatten() {
-                let [stored_hashes @ .., stored_position] = *slot;
-                if stored_hashes == [first, second] && self.found.is_none() {
-                    self.found = Some((stored_position, position));
-                }
-                *slot = [first, second, position];
-            }
-        }
+            [first, second, start + end as u64]
+        };
+        let ends = self.anchors.iter().map(|&anchor| anchor as usize + 1);
+        let windows = Vec::from_iter(ends.filter(|&end| end >= self.window_len).map(window));
+        let far = windows.iter().copied().filter(|window| window[1].is_multiple_of(FAR_ONE_IN));
+        let copies = [self.near.insert(windows.iter().copied()), self.far.insert(far)];
+        self.found = copies.into_iter().flatten().min_by_key(|&(_, position)| position);
         // A short cycle takes precedence, since the nearest copy gives its true period.
         let cycle = self
             .short_cycle(values)

@@ -14,6 +14,7 @@
 
 use super::repeats::expected_repeats;
 use super::{Probe, ProbeResult};
+use crate::sorting::{count_repeats, sort};
 use crate::view::{Shape, View};
 use base::model::Model;
 use base::pvalue::counts;
@@ -112,12 +113,14 @@ pub fn birthday<const DIMENSION: usize>(shape: &Shape) -> ProbeResult {
 impl Birthday {
     /// Returns the observed and the expected number of equal spacings in the current sample.
     fn tally(&mut self) -> (u64, f64) {
-        self.points.sort_unstable();
-        let mut spacings: Vec<u64> = self.points.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        spacings.sort_unstable();
-        let equal = spacings.windows(2).filter(|pair| pair[0] == pair[1]).count();
-        (equal as u64, (self.points.len() as f64).powi(3) / (4.0 * self.cells))
+        (equal_spacings(&mut self.points), (self.points.len() as f64).powi(3) / (4.0 * self.cells))
     }
+}
+
+/// Sorts the `points`, and returns the number of spacings between neighbours that equal an earlier one.
+pub fn equal_spacings(points: &mut [u64]) -> u64 {
+    sort(points);
+    count_repeats(points.windows(2).map(|pair| pair[1] - pair[0]))
 }
 
 impl Probe for Birthday {

@@ -61,16 +61,20 @@ pub fn tuples(shape: &Shape) -> ProbeResult {
 
 impl Tuples {
     /// Returns a z-score for each choice of the constant (0), linear (1) or quadratic (2) function
-    /// at each position. The choices are the base-3 digits of the index, with the newest digit's
+    /// at each of the newest `length` positions. The choices are the base-3 digits of the index, with the newest digit's
     /// lowest.
-    fn scores(&self) -> Vec<f64> {
+    fn scores(&self, length: u32) -> Vec<f64> {
         let [outer, middle, _] = self.probabilities;
         // On the digits 0, 1 and 2, the functions are (-l, 0, l) and (q, -1/q, q). These values of
         // l and q give each a mean of 0 and a variance of 1.
         let linear = (2.0 * outer).sqrt().recip();
         let quadratic = (middle / (2.0 * outer)).sqrt();
-        let mut table: Vec<f64> = self.counter.counts().map(|count| count as f64).collect();
-        for step in (0..MAX_LENGTH as u32).map(|position| 3usize.pow(position)) {
+        let mut table = vec![0.0; 3usize.pow(length)];
+        (0..table.len())
+            .cycle()
+            .zip(self.counter.counts())
+            .for_each(|(cell, count)| table[cell] += count as f64);
+        for step in (0..length).map(|position| 3usize.pow(position)) {
             for first in (0..table.len()).step_by(3 * step).flat_map(|start| start..start + step) {
                 let [a, b, c] = [0, 1, 2].map(|digit| table[first + digit * step]);
                 table[first] = a + b + c;
@@ -103,7 +107,7 @@ impl Probe for Tuples {
                     .needs((MIN_EXPECTED / rarest.powi(2)) as u64 + MAX_LENGTH as u64),
             ];
         };
-        let scores = self.scores();
+        let scores = self.scores(max_length);
         let candidates = (2..=max_length).flat_map(|length| {
             // The first 3^length scores involve only the newest `length` digits. Every third one
             // does not involve the newest of all, and is left out.

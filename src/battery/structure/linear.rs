@@ -10,7 +10,7 @@
 //! more if the range's size is odd.
 
 use super::Segment;
-use base::math::kernel::kernel;
+use base::math::berlekamp_massey::shortest_register;
 use statistics::finding::{Finding, TestedBit};
 use statistics::{Field, Outcome};
 use std::f64::consts::LN_2;
@@ -37,7 +37,7 @@ pub fn linear_complexity(segment: &Segment) -> Vec<Outcome> {
         if bits.len() < MIN_BITS {
             return outcome.needs(MIN_BITS as u64 * values_per_bit);
         }
-        let length = berlekamp_massey(&bits);
+        let length = shortest_register(&bits);
         // If the size of the range is odd, a 0 is slightly more probable than a 1.
         let ln_likeliest_bit = (size.div_ceil(2) as f64 / size as f64).ln();
         let ln_p = ((2 * length + 1) as f64 * LN_2 + bits.len() as f64 * ln_likeliest_bit).min(0.0);
@@ -53,47 +53,4 @@ pub fn linear_complexity(segment: &Segment) -> Vec<Outcome> {
         test_series(TestedBit::LowestOfEveryOther, "low-alternate", 2, alternate),
         test_series(TestedBit::Middle, "middle", 1, middle),
     ]
-}
-
-/// Returns the linear complexity of `bits`, by the algorithm of Massey (1969).
-///
-/// The usual form keeps two connection polynomials: the current one, and the one from before the
-/// length last changed. This form keeps the product of each with the sequence instead. The
-/// discrepancy at step n is then bit n of `current`, and an update is one shifted XOR.
-fn berlekamp_massey(bits: &[bool]) -> usize {
-    // Two zero words in front stand for the time before the sequence.
-    let pack =
-        |word: &[bool]| word.iter().rev().fold(0, |packed, &bit| packed << 1 | u64::from(bit));
-    let mut current: Vec<u64> = [0, 0].into_iter().chain(bits.chunks(64).map(pack)).collect();
-    let mut earlier = current.clone();
-    let mut spare = current.clone();
-    let mut length = 0;
-    // This counts the steps since the length last changed.
-    let mut shift = 0;
-    for n in 0..bits.len() {
-        let word = n / 64 + 1;
-        shift += 1;
-        if current[word + 1] >> (n % 64) & 1 == 0 {
-            continue;
-        }
-        // Bits before n are never read again, so their words are not updated.
-        let source = &earlier[word - shift / 64..];
-        xor_shifted(&mut spare[word + 1..], &current[word + 1..], source, (shift % 64) as u32);
-        std::mem::swap(&mut current, &mut spare);
-        if 2 * length <= n {
-            std::mem::swap(&mut earlier, &mut spare);
-            length = n + 1 - length;
-            shift = 0;
-        }
-    }
-    length
-}
-
-kernel! {
-    /// Sets `out = base ^ (source << shift)`, where `source` starts one word before `base`.
-    fn xor_shifted(out: &mut [u64], base: &[u64], source: &[u64], shift: u32) {
-        for (((out, base), below), same) in out.iter_mut().zip(base).zip(source).zip(&source[1..]) {
-            *out = base ^ (same << shift | below >> 1 >> (63 - shift));
-        }
-    }
 }

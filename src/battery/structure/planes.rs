@@ -12,8 +12,7 @@
 
 use super::Segment;
 use super::relation::{Evidence, Relation};
-use base::math::lattice;
-use rayon::prelude::*;
+use base::math::relations::short_relations;
 use statistics::finding::Finding;
 use statistics::{Outcome, Skip};
 
@@ -64,6 +63,15 @@ impl Search {
     /// The values after these are held out. They start in step with the windows.
     fn values_read(self) -> usize {
         (self.windows * self.stride + self.dimension).next_multiple_of(self.stride)
+    }
+
+    /// The differences between neighbouring windows of the top `bits` bits, in which the planes' unknown constant cancels.
+    fn differences(self, words: &[u32], bits: u32) -> Vec<Vec<f64>> {
+        let unit = |index: usize| f64::from(words[index] >> (32 - bits)) / 2f64.powi(bits as i32);
+        let difference = |start| {
+            (start..start + self.dimension).map(|i| unit(i) - unit(i + self.stride)).collect()
+        };
+        (0..self.windows).map(|window| difference(window * self.stride)).collect()
     }
 }
 
@@ -137,17 +145,9 @@ pub fn planes_in(words: &[u32], bits: u32, max_dimension: usize) -> Option<Plane
             && search.values_read() <= words.len() / 2
             && (search.dimension <= MAX_SHORT_DIMENSION || search.stride == STRIDE)
     };
-    let searches = Vec::from_iter(SEARCHES.map(strided).into_iter().take_while(fits));
-    // The large lattices take nearly all the time, so they are reduced side by side. A plot has only
-    // small ones, and needs no threads.
-    let groups = searches.chunk_by(|search, _| search.dimension > MAX_SHORT_DIMENSION);
-    let bases = groups.flat_map(|group| match group {
-        &[small] => vec![reduced_basis(words, bits, small)],
-        large => large.par_iter().map(|&search| reduced_basis(words, bits, search)).collect(),
-    });
-    for (search, basis) in searches.iter().zip(bases) {
-        for row in basis.iter().take(CANDIDATES) {
-            let Some(relation) = Relation::from_vector(&row[..search.dimension]) else { continue };
+    for search in SEARCHES.map(strided).into_iter().take_while(fits) {
+        for row in short_relations(&search.differences(words, bits), bits).iter().take(CANDIDATES) {
+            let Some(relation) = Relation::from_vector(row) else { continue };
             // The relation drops leading zeros, so it starts that much later to stay in step.
             let from = search.values_read() + row.iter().take_while(|&&h| h == 0).count();
             for stride in [1, search.stride] {
@@ -168,27 +168,4 @@ pub fn planes_in(words: &[u32], bits: u32, max_dimension: usize) -> Option<Plane
         }
     }
     best
-}
-
-/// Builds the lattice and returns its reduced basis, shortest row first. In each row, the first
-/// `dimension` entries are a vector h. The others are its dot products, modulo 2^`bits`, with the
-/// differences between neighbouring windows.
-fn reduced_basis(words: &[u32], bits: u32, search: Search) -> Vec<Vec<i64>> {
-    let Search { dimension, windows, stride } = search;
-    let mut basis = vec![vec![0; dimension + windows]; dimension + windows];
-    // The multiples of the modulus come first, so that each later row is reduced as it enters.
-    let (moduli, rows) = basis.split_at_mut(windows);
-    moduli.iter_mut().enumerate().for_each(|(window, row)| row[dimension + window] = 1 << bits);
-    for (axis, row) in rows.iter_mut().enumerate() {
-        row[axis] = 1;
-        for window in 0..windows {
-            // Subtracting the neighbouring window removes the unknown constant.
-            let (this, next) = (words[window * stride + axis], words[(window + 1) * stride + axis]);
-            row[dimension + window] =
-                i64::from(this >> (32 - bits)) - i64::from(next >> (32 - bits));
-        }
-    }
-    lattice::reduce(&mut basis);
-    basis.sort_by_key(|row| row.iter().map(|&x| i128::from(x).pow(2)).sum::<i128>());
-    basis
 }

@@ -10,6 +10,7 @@
 //! 2^(columns - rows).
 
 use super::Segment;
+use base::math::gf2::xor_into;
 use base::math::kernel::kernel;
 use statistics::finding::Finding;
 use statistics::{Field, Outcome};
@@ -26,6 +27,8 @@ const SPARE_ROWS: usize = 64;
 /// The distances between windows, of which the longest that fits is used. They keep the windows in
 /// step with a generator that works in blocks, if the block's length divides the distance.
 const STRIDES: [usize; 6] = [48, 24, 12, 4, 2, 1];
+/// This many rows are eliminated at once. The table of their sums then stays in the cache.
+const TABLE_ROWS: usize = 6;
 
 pub fn binary_rank(segment: &Segment) -> Vec<Outcome> {
     let outcome = Outcome::new("rank");
@@ -62,21 +65,35 @@ pub fn binary_rank(segment: &Segment) -> Vec<Outcome> {
 }
 
 kernel! {
-    /// Returns the rank of a matrix whose rows have `words` words each, and overwrites the matrix.
-    /// Each row that is not zero clears its lowest set bit from the rows below it. The XOR skips
-    /// the pivot's leading zero words in fours, which is the width of a 256-bit vector register.
+    /// Returns the rank of a matrix whose rows have `words` words each, and overwrites the matrix. Each row that is not
+    /// zero clears its lowest set bit from the rows below it. Several do so at once, from a table of their sums, which is the
+    /// method of the Four Russians (Arlazarov and others 1970).
     fn eliminate(matrix: &mut [u64], words: usize) -> usize {
-        let mut rank = 0;
-        for row in 1..=matrix.len() / words {
-            let (done, rest) = matrix.split_at_mut(row * words);
-            let pivot = &done[(row - 1) * words..];
-            let Some(word) = pivot.iter().position(|&word| word != 0) else { continue };
-            let (bit, from) = (pivot[word].trailing_zeros(), word / 4 * 4);
-            for row in rest.chunks_exact_mut(words) {
-                let chosen = (row[word] >> bit & 1).wrapping_neg();
-                row[from..].iter_mut().zip(&pivot[from..]).for_each(|(x, y)| *x ^= y & chosen);
+        let (mut rank, mut sums) = (0, vec![0; words << TABLE_ROWS]);
+        for start in (0..matrix.len()).step_by(TABLE_ROWS * words) {
+            let (group, rest) = matrix.split_at_mut(matrix.len().min(start + TABLE_ROWS * words));
+            // Sum i has a one in the column of pivot j just if i has bit j. A pivot's bit is 0 until it is chosen.
+            let (mut pivots, mut count) = ([(0, 0); TABLE_ROWS], 0);
+            let clear = |row: &mut [u64], pivots: &[(usize, u64); TABLE_ROWS], sums: &[u64]| {
+                let index = pivots.iter().rev().fold(0, |index, &(word, bit)| 2 * index + usize::from(row[word] & bit != 0));
+                xor_into(row, &sums[index * words..]);
+            };
+            for row in group[start..].chunks_exact_mut(words) {
+                clear(row, &pivots, &sums);
+                let Some(word) = row.iter().position(|&word| word != 0) else { continue };
+                let bit = 1 << row[word].trailing_zeros();
+                let (without, with) = sums.split_at_mut(words << count);
+                for (without, with) in without.chunks_exact_mut(words).zip(with.chunks_exact_mut(words)) {
+                    let chosen = u64::from(without[word] & bit != 0).wrapping_neg();
+                    for ((without, with), row) in without.iter_mut().zip(with).zip(&*row) {
+                        *without ^= row & chosen;
+                        *with = *without ^ row;
+                    }
+                }
+                (pivots[count], count) = ((word, bit), count + 1);
             }
-            rank += 1;
+            rest.chunks_exact_mut(words).for_each(|row| clear(row, &pivots, &sums));
+            rank += count;
         }
         rank
     }

@@ -12,8 +12,10 @@
 //! direction is not fixed, but it is within pi / D of one of D evenly spaced directions. So a
 //! strength r has a p-value of at most D exp(-n (r cos(pi / D))^2).
 
+use rustfft::num_complex::Complex64;
 use statistics::finding::Lags;
 use std::f64::consts::{PI, TAU};
+use std::sync::LazyLock;
 
 /// The most sums that are measured. It trades time against sensitivity: with this many, a strength
 /// of 0.11 has a p-value under 1e-9.
@@ -73,13 +75,14 @@ impl Relation {
     pub fn confirm(&self, words: &[u32], from: usize, stride: usize) -> Evidence {
         let starts =
             (from..(words.len() + 1).saturating_sub(self.span())).step_by(stride).take(MAX_SUMS);
-        let (mut x, mut y, mut count) = (0.0, 0.0, 0.0);
-        for start in starts {
-            let terms = self.0.iter().map(|&(at, h)| words[start + at].wrapping_mul(h as u32));
-            let (sine, cosine) =
-                (f64::from(terms.fold(0, u32::wrapping_add)) * TAU / 2f64.powi(32)).sin_cos();
-            (x, y, count) = (x + cosine, y + sine, count + 1.0);
-        }
+        let sum_at = |start: usize| {
+            self.0
+                .iter()
+                .map(|&(at, h)| words[start + at].wrapping_mul(h as u32))
+                .fold(0, u32::wrapping_add)
+        };
+        let count = starts.len() as f64;
+        let Complex64 { re: x, im: y } = starts.map(|start| on_circle(sum_at(start))).sum();
         let strength =
             (x.hypot(y) / f64::max(count, 1.0) * STRENGTH_SCALE).floor() / STRENGTH_SCALE;
         let ln_p = DIRECTIONS.ln() - count * (strength * (PI / DIRECTIONS).cos()).powi(2);
@@ -92,4 +95,15 @@ impl Relation {
     pub fn of_lags(Lags { near, far, near_sign, far_sign }: Lags) -> Self {
         Self(vec![(0, -far_sign), (far - near, -near_sign), (far, 1)])
     }
+}
+
+/// The point that is `turn` / 2^32 of the way round the unit circle, from the top 24 bits. Tables are several times as fast
+/// as a sine and a cosine.
+fn on_circle(turn: u32) -> Complex64 {
+    static BY_BYTE: LazyLock<[[Complex64; 256]; 3]> = LazyLock::new(|| {
+        [1, 2, 3].map(|place| {
+            std::array::from_fn(|byte| Complex64::cis(TAU * byte as f64 / 256f64.powi(place)))
+        })
+    });
+    BY_BYTE.iter().zip(turn.to_be_bytes()).map(|(table, byte)| table[usize::from(byte)]).product()
 }

@@ -21,12 +21,11 @@ use crate::coverage::SEGMENT_CHUNKS;
 use crate::view::Shape;
 use base::model::Model;
 use base::sample::{BLOCK_LEN, Block};
-use byteorder::{ByteOrder, LittleEndian};
 use pattern::{PATTERNS, Row};
 use rayon::prelude::*;
 use search::{SLICES, Search};
 use statistics::Outcome;
-use statistics::memory::collected;
+use statistics::memory::prefer_huge_pages;
 use std::sync::Mutex;
 use tally::{MAX_PAIRS, Tally};
 
@@ -132,15 +131,13 @@ fn add_segment(evidence: &mut [Evidence], segment: &[u8], is_thorough: bool) {
 
 impl Probe for PatternPairs {
     fn feed(&mut self, block: Block) {
-        let (words, start) = (block.narrow(), self.segment.len());
-        // A short stream keeps a small buffer, and a longer one gets its whole segment at once.
-        let needs = start + size_of_val(words);
-        if needs > self.segment.capacity() {
-            let room = if needs <= MIN_DEFAULT_BYTES { MIN_DEFAULT_BYTES } else { SEGMENT_BYTES };
-            self.segment = collected(room, std::mem::take(&mut self.segment));
+        let words = block.narrow();
+        // A short stream keeps a small buffer, and a longer one gets the rest of its segment at once.
+        if self.segment.len() >= MIN_DEFAULT_BYTES && self.segment.capacity() < SEGMENT_BYTES {
+            self.segment.reserve_exact(SEGMENT_BYTES - self.segment.len());
+            prefer_huge_pages(&mut self.segment);
         }
-        self.segment.resize(needs, 0);
-        LittleEndian::write_u32_into(words, &mut self.segment[start..]);
+        self.segment.extend(words.iter().flat_map(|word| word.to_le_bytes()));
         if self.segment.len() >= SEGMENT_BYTES {
             add_segment(&mut self.evidence, &self.segment, self.is_thorough);
             // The next segment may be far off, so the memory goes back to the other tests.

@@ -47,12 +47,14 @@ pub const PATTERNS: &[Row] = &[
     row(16, 3, BitField::Low, 8, 0),
 ];
 
-/// One part of a key: the 32-bit word that starts `offset` bytes into the pattern, masked and rotated.
+/// One part of a key: the 32-bit word that starts `offset` bytes into the pattern, masked, shifted down, and multiplied by
+/// a power of two.
 #[derive(Debug, Clone, Copy)]
 pub struct Term {
     pub offset: usize,
     pub mask: u32,
-    pub rotation: u32,
+    pub shift: u32,
+    pub factor: u32,
 }
 
 impl Pattern {
@@ -97,42 +99,42 @@ impl Pattern {
         })
     }
 
-    /// The terms whose OR is the key. Their bits do not collide, and the key's top byte is full,
+    /// The terms whose sum is the key. Their bits do not collide, and the key's top byte is full,
     /// which makes the slices equal in size.
     pub(super) fn terms(self) -> Vec<Term> {
         // A term takes all the units of a word at once, if the words' bits then fit side by side.
         let per_word = 32 / self.unit_bits;
         let fits = self.units.div_ceil(per_word) * self.bits <= self.unit_bits;
         let per_term = if fits { per_word } else { 1 };
-        let term = |(index, first): (u32, u32)| {
+        // A part is the offset of a word, its mask, and how far it is rotated.
+        let part = |(index, first): (u32, u32)| {
             let units = first..self.units.min(first + per_term);
             let placed = |unit: u32| self.unit_mask(unit) << ((unit - first) * self.unit_bits);
-            Term {
-                offset: first as usize * self.unit_bytes(),
-                mask: units.map(placed).fold(0, |mask, unit| mask | unit),
-                rotation: 32 + index * self.bits - self.shift(first),
-            }
+            let mask = units.map(placed).fold(0, |mask, unit| mask | unit);
+            (first as usize * self.unit_bytes(), mask, 32 + index * self.bits - self.shift(first))
         };
-        let terms: Vec<Term> =
-            (0..).zip((0..self.units).step_by(per_term as usize)).map(term).collect();
-        let used = key_bits(&terms);
+        let parts = (0..).zip((0..self.units).step_by(per_term as usize)).map(part);
+        let used =
+            parts.clone().fold(0, |used, (_, mask, rotation)| used | mask.rotate_left(rotation));
         let turn = (0..32).max_by_key(|&turn| used.rotate_left(turn).leading_ones()).unwrap_or(0);
-        terms
-            .into_iter()
-            .map(|term| Term { rotation: (term.rotation + turn) % 32, ..term })
-            .collect()
+        // AVX2 cannot rotate, so the bits that would wrap round are a term of their own.
+        let terms = parts.flat_map(|(offset, mask, rotation)| {
+            let rotation = (rotation + turn) % 32;
+            let unwrapped = u32::MAX >> rotation;
+            [
+                Term { offset, mask: mask & unwrapped, shift: 0, factor: 1 << rotation },
+                Term { offset, mask: mask & !unwrapped, shift: 32 - rotation, factor: 1 },
+            ]
+        });
+        terms.filter(|term| term.mask != 0).collect()
     }
-}
-
-/// The bits that a key with these terms can have.
-fn key_bits(terms: &[Term]) -> u32 {
-    terms.iter().fold(0, |used, term| used | term.mask.rotate_left(term.rotation))
 }
 
 #[test]
 fn a_key_keeps_every_chosen_bit_and_fills_its_top_byte() {
     for Row { pattern, .. } in PATTERNS {
-        let used = key_bits(&pattern.terms());
+        let used: u32 =
+            pattern.terms().iter().map(|term| (term.mask >> term.shift) * term.factor).sum();
         assert_eq!(used.count_ones(), pattern.bits * pattern.units, "{pattern:?}");
         assert!(used.leading_ones() >= 8, "{pattern:?}");
     }

@@ -8,7 +8,7 @@ use super::pattern::Pattern;
 use super::pattern::Term;
 use super::tally::{MARGIN, Tally};
 use crate::probe::repeats::expected_repeats;
-use base::math::kernel::{MASK_BITS, kernel, mask};
+use base::math::kernel::{for_each_common, kernel, prefetch};
 use statistics::memory::zeroed;
 use std::ops::Range;
 
@@ -53,9 +53,13 @@ impl Search {
             deal(segment, &terms, step, first..first + count, room, &mut self.entries, &mut lens);
 
             self.pairs.clear();
-            let mut slots = Box::new([0; 1 << SLOT_BITS]);
+            let mut chains = Chains {
+                latest: Box::new([0; _]),
+                earlier: Box::new([0; _]),
+                linked: Box::new([0; _]),
+            };
             for (bucket, &len) in self.entries.chunks_exact(room).zip(&lens) {
-                find_pairs(&bucket[..len as usize], &mut slots, &mut self.pairs);
+                chains.find_pairs(&bucket[..len as usize], &mut self.pairs);
             }
             let positions = f64::from(lens.iter().sum::<u32>());
             let keys = pattern.keys() * f64::from(count) / f64::from(SLICES);
@@ -82,21 +86,20 @@ kernel! {
         let low = slices.start << 24;
         let width = ((slices.end - slices.start - 1) << 24) | 0x00ff_ffff;
         let mut hashes = [0u32; PIECE_WORDS];
-        let mut kept = [0u16; PIECE_WORDS + 4];
-        for piece in 0..segment.len().saturating_sub(2 * MARGIN) / (4 * PIECE_WORDS) {
+                for piece in 0..segment.len().saturating_sub(2 * MARGIN) / (4 * PIECE_WORDS) {
             // The positions that are four bytes apart are hashed together.
             for start in (0..4).step_by(step).map(|phase| MARGIN + 4 * PIECE_WORDS * piece + phase) {
                 hash_keys(&segment[start..], terms, &mut hashes);
-                let count = indices(&hashes, |hash| hash.wrapping_sub(low) <= width, &mut kept);
-                for index in kept[..count].iter().map(|&index| usize::from(index) % PIECE_WORDS) {
-                    let hash = hashes[index].wrapping_mul(SECOND_MULTIPLIER);
+                for_each_common(&hashes, |hash| hash.wrapping_sub(low) <= width, #[inline(always)] |index, hash| {
+                    let hash = hash.wrapping_mul(SECOND_MULTIPLIER);
                     let bucket = (hash >> (32 - BUCKET_BITS)) as usize;
                     let len = lens[bucket] as usize;
                     if len < room {
                         entries[bucket * room + len] = u64::from(hash) << 32 | (start + 4 * index) as u64;
                         lens[bucket] += 1;
+                        prefetch(entries, bucket * room + len + 16);
                     }
-                }
+                });
             }
         }
     }
@@ -108,54 +111,51 @@ fn hash_keys(bytes: &[u8], terms: &[Term], hashes: &mut [u32; PIECE_WORDS]) {
     // This many keys fit in the vector registers.
     const LANES: usize = 64;
     for (start, hashes) in (0..).step_by(4 * LANES).zip(hashes.as_chunks_mut().0) {
-        let mut keys = [0u32; LANES];
-        for &Term { offset, mask, rotation } in terms {
+        (0..4 * LANES).step_by(64).for_each(|line| prefetch(bytes, start + line + 8 * PIECE_WORDS));
+        let mut sums = [0u32; LANES];
+        for &Term { offset, mask, shift, factor } in terms {
             let words = bytes[start + offset..][..4 * LANES].as_chunks::<4>().0;
-            for (key, word) in keys.iter_mut().zip(words) {
-                *key |= (u32::from_le_bytes(*word) & mask).rotate_left(rotation);
+            let factor = factor.wrapping_mul(MULTIPLIER);
+            for (sum, word) in sums.iter_mut().zip(words) {
+                *sum = sum.wrapping_add(
+                    ((u32::from_le_bytes(*word) & mask) >> shift).wrapping_mul(factor),
+                );
             }
         }
-        *hashes = keys.map(|key| key.wrapping_mul(MULTIPLIER));
+        *hashes = sums;
     }
 }
 
-/// Lists the indices of the hashes that are kept, and returns their number. It writes four at a
-/// time, whether or not there are so many, since a branch for each would often be mispredicted.
-#[inline(always)]
-fn indices(hashes: &[u32; PIECE_WORDS], is_kept: impl Fn(u32) -> bool, out: &mut [u16]) -> usize {
-    let mut count = 0;
-    for (first, group) in (0..).step_by(MASK_BITS).zip(hashes.as_chunks::<MASK_BITS>().0) {
-        let mut kept = mask(group, group, |hash, _| is_kept(hash));
-        let end = count + kept.count_ones() as usize;
-        loop {
-            for index in &mut out[count..count + 4] {
-                *index = (first + kept.trailing_zeros()) as u16;
-                kept &= kept.wrapping_sub(1);
-            }
-            count += 4;
-            if kept == 0 {
-                break;
-            }
-        }
-        count = end;
-    }
-    count
+/// A hash table with chaining, for one bucket. It holds the numbers of entries, counted from 1.
+struct Chains {
+    /// The latest entry in each slot.
+    latest: Box<[u16; 1 << SLOT_BITS]>,
+    /// For each entry, the one before it in its slot.
+    earlier: Box<[u16; 1 << u16::BITS]>,
+    /// The entries that have such a one.
+    linked: Box<[u16; 1 << u16::BITS]>,
 }
 
-/// Pairs each entry of a bucket with the last one before it that has the same hash. `slots` is a
-/// hash table with linear probing, which holds indices counted from 1.
-fn find_pairs(bucket: &[u64], slots: &mut [u16; 1 << SLOT_BITS], pairs: &mut Vec<[u32; 2]>) {
-    slots.fill(0);
-    for (number, &entry) in (1..).zip(bucket) {
-        let mut slot = (entry >> (64 - BUCKET_BITS - SLOT_BITS)) as u16;
-        while let Some(index) = slots[usize::from(slot)].checked_sub(1) {
-            let earlier = bucket[usize::from(index)];
-            if earlier >> 32 == entry >> 32 {
-                pairs.push([earlier as u32, entry as u32]);
-                break;
-            }
-            slot = slot.wrapping_add(1);
+impl Chains {
+    /// Pairs each entry of a bucket with the last one before it that has the same hash.
+    fn find_pairs(&mut self, bucket: &[u64], pairs: &mut Vec<[u32; 2]>) {
+        let Self { latest, earlier, linked } = self;
+        latest.fill(0);
+        // The chains are made first, with no branches, since few entries have one to follow.
+        let mut count = 0u16;
+        for (number, entry) in (1..=u16::MAX).zip(bucket) {
+            let slot = (entry >> (64 - BUCKET_BITS - SLOT_BITS)) as u16;
+            let before = std::mem::replace(&mut latest[usize::from(slot)], number);
+            (earlier[usize::from(number)], linked[usize::from(count)]) = (before, number);
+            count += u16::from(before != 0);
         }
-        slots[usize::from(slot)] = number;
+        let entry = |number: u16| bucket[usize::from(number) - 1];
+        for &later in &linked[..usize::from(count)] {
+            let before =
+                |&number: &u16| Some(earlier[usize::from(number)]).filter(|&number| number != 0);
+            let mut chain = std::iter::successors(before(&later), before).map(entry);
+            let equal = chain.find(|other| other >> 32 == entry(later) >> 32);
+            pairs.extend(equal.map(|equal| [equal as u32, entry(later) as u32]));
+        }
     }
 }

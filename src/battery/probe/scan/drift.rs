@@ -10,12 +10,15 @@ use crate::view::Shape;
 use base::math::kernel::kernel;
 use base::pvalue::weighted_sum::Standardised;
 use statistics::finding::TimePattern;
+use std::cmp::{max_by_key, min_by_key};
 
 /// The numbers of blocks in a segment. More would fit a fault's ends more closely, and lose as much by their number.
 const LENGTHS: [usize; 4] = [4, 5, 6, 7];
 /// After this many scores, only blocks of 2^[`COARSE_LEVEL`] or more are kept up, which is ten times as fast.
 const MAX_FINE_COUNT: u64 = 1 << 20;
 const COARSE_LEVEL: usize = 8;
+/// Blocks are taken this many at a time, so that their ends stay in the first-level cache.
+const PIECE_BLOCKS: usize = 512;
 /// For its tail, the trend's weights are taken in this many groups.
 const TREND_GROUPS: u32 = 16;
 
@@ -35,8 +38,8 @@ struct Segment {
 }
 
 struct Level {
-    /// The latest boundaries, each at its number modulo 8. The start of the stream is number 0.
-    boundaries: [Boundary; 8],
+    /// The latest boundaries, as many as the longest segment spans. The start of the stream is the first.
+    boundaries: Vec<Boundary>,
     blocks: usize,
     /// The lowest and the highest segment of each length.
     extremes: [[Segment; 2]; LENGTHS.len()],
@@ -64,24 +67,31 @@ pub fn drift(shape: &Shape) -> ProbeResult {
 impl Level {
     fn new() -> Self {
         let extremes = [i64::MAX, i64::MIN].map(|sum| Segment { sum, ends: [0; 2] });
-        Self { boundaries: Default::default(), blocks: 0, extremes: [extremes; _] }
+        Self { boundaries: vec![Boundary::default()], blocks: 0, extremes: [extremes; _] }
     }
 
-    fn add(&mut self, end: Boundary) {
-        self.blocks += 1;
+    /// Takes the `ends` of more blocks, and leaves in their place those that end a block of the next level.
+    fn add(&mut self, ends: &mut Vec<Boundary>) {
+        let boundaries = &mut self.boundaries;
+        let kept = boundaries.len();
+        boundaries.extend_from_slice(ends);
         for (length, [lowest, highest]) in LENGTHS.into_iter().zip(&mut self.extremes) {
-            let Some(start) = self.blocks.checked_sub(length) else { break };
-            let start = self.boundaries[start % 8];
-            let segment =
-                Segment { sum: end.sum - start.sum, ends: [start.position, end.position] };
-            if segment.sum < lowest.sum {
-                *lowest = segment;
-            }
-            if segment.sum > highest.sum {
-                *highest = segment;
+            let starts = &boundaries[kept.saturating_sub(length)..];
+            let mut limits = lowest.sum..=highest.sum;
+            for (start, end) in starts.iter().zip(starts.iter().skip(length)) {
+                let sum = end.sum - start.sum;
+                if sum < *limits.start() || sum > *limits.end() {
+                    let segment = Segment { sum, ends: [start.position, end.position] };
+                    *lowest = min_by_key(*lowest, segment, |each| each.sum);
+                    *highest = max_by_key(segment, *highest, |each| each.sum);
+                    limits = lowest.sum..=highest.sum;
+                }
             }
         }
-        self.boundaries[self.blocks % 8] = end;
+        ends.clear();
+        ends.extend(boundaries[kept..].iter().skip(1 - self.blocks % 2).step_by(2));
+        self.blocks += boundaries.len() - kept;
+        boundaries.drain(..boundaries.len().saturating_sub(LENGTHS[LENGTHS.len() - 1]));
     }
 }
 
@@ -90,14 +100,20 @@ impl Scan for Drift {
         let (sum, moment) = sum_and_moment(scores);
         self.moment += i128::from(moment) + i128::from(sum) * i128::from(self.count);
         let finest = if self.is_thorough || self.count < MAX_FINE_COUNT { 0 } else { COARSE_LEVEL };
-        self.levels
-            .resize_with((self.count + scores.len() as u64).ilog2() as usize + 1, Level::new);
-        for block in scores.chunks(1 << finest) {
-            self.sum += i64::from(block.iter().fold(0i16, |sum, &score| sum.wrapping_add(score)));
-            self.count += block.len() as u64;
-            position += block.len() as u64;
-            let ending = self.levels.iter_mut().take(self.count.trailing_zeros() as usize + 1);
-            ending.skip(finest).for_each(|level| level.add(Boundary { sum: self.sum, position }));
+        let mut ends = Vec::new();
+        for piece in scores.chunks(PIECE_BLOCKS << finest) {
+            for block in piece.chunks(1 << finest) {
+                self.sum +=
+                    i64::from(block.iter().fold(0i16, |sum, &score| sum.wrapping_add(score)));
+                position += block.len() as u64;
+                ends.push(Boundary { sum: self.sum, position });
+            }
+            // The stream's last block may be incomplete.
+            ends.truncate(piece.len() >> finest);
+            self.count += piece.len() as u64;
+            self.levels.resize_with(self.count.ilog2() as usize + 1, Level::new);
+            self.levels[finest..].iter_mut().for_each(|level| level.add(&mut ends));
+            ends.clear();
         }
     }
 

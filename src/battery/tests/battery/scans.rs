@@ -124,11 +124,11 @@ fn a_file_and_a_pipe_get_the_same_verdict() {
     let [file, pipe] =
         [true, false].map(|is_finite| run(&words32(good.clone()), is_finite).to_json());
     assert_eq!(file, pipe);
-    // The bias is 16 standard deviations at the first checkpoint, and only 2 at the end.
+    // The bias is 11 standard deviations at the first checkpoint, and only 2 at the end.
     let early = words32((0..).zip(&good).map(|(i, word)| word | u64::from(i < 4096)));
     let [file, pipe] = [true, false].map(|is_finite| run(&early, is_finite));
     assert_eq!([file.verdict, pipe.verdict], [Verdict::Fail; 2]);
-    assert!(file.to_string().contains("for the first 65,536 values"), "{file}");
+    assert!(file.to_string().contains("for the first 131,072 values"), "{file}");
 }
 
 /// A fault of the size that a pass names should fail nine runs in ten, and one of half that size few.

@@ -75,10 +75,10 @@ fn a_checkpoint_ends_an_endless_run_and_later_values_are_ignored() {
     let selection = Selection::named(["frequency"]).unwrap();
     let settings = Settings { selection, is_finite: false, ..Settings::default() };
     let mut battery = Battery::new(Model::WORDS, settings).unwrap();
-    let good: Vec<u32> = words(3, 1 << 16).iter().map(|&word| word as u32).collect();
+    let good: Vec<u32> = words(3, 1 << 17).iter().map(|&word| word as u32).collect();
     let mut feed = |values: &[u32]| battery.feed(Block::Narrow(values));
     assert_eq!(feed(&good), None);
-    assert_eq!(feed(&vec![0; 15 << 16]), Some(Checkpoint::Passed { count: 1 << 16 }));
+    assert_eq!(feed(&vec![0; 7 << 17]), Some(Checkpoint::Passed { count: 1 << 17 }));
     assert_eq!([feed(&good), feed(&good)], [Some(Checkpoint::Rejected); 2]);
     let report = battery.finish();
     assert_eq!((report.verdict, report.count), (Verdict::Fail, 1 << 20));
