@@ -139,20 +139,19 @@ const fn search(
 // A costly test is given all of the first so many values, and parts of the stream after that. The
 // amounts are a design choice: a test gets less the more it costs and the less it finds alone.
 const ALL: Coverage = Coverage::All;
-const FIRST_64MI: Coverage = Coverage::Spread(1024);
-const FIRST_32MI: Coverage = Coverage::Spread(512);
 const FIRST_4MI: Coverage = Coverage::Spread(64);
 const FIRST_1MI: Coverage = Coverage::Spread(16);
 const FIRST_256KI: Coverage = Coverage::Spread(4);
-/// These are for the tests that found no generator alone in SmokeRand's collection. The faults that the scans
-/// are for mostly show early.
+/// These are for the tests that found no generator alone in SmokeRand's collection, or found it that early. The
+/// faults that the scans are for mostly show early too.
+const SPARSE_AFTER_64MI: Coverage = Coverage::Sparse(1024);
 const SPARSE_AFTER_16MI: Coverage = Coverage::Sparse(256);
 const SPARSE_AFTER_4MI: Coverage = Coverage::Sparse(64);
 const SPARSE_AFTER_1MI: Coverage = Coverage::Sparse(16);
 const SPARSE_AFTER_256KI: Coverage = Coverage::Sparse(4);
 /// Every value after the first 4Mi.
 const LATE: Coverage = Coverage::Late(1);
-/// Every value from 4Mi to 32Mi, and then one in 32.
+/// Every value from 4Mi to 16Mi, and then one in 32.
 const LATE_THINNED: Coverage = Coverage::Late(32);
 /// The first 256 MiB of every 2 GiB.
 const SEGMENTS: Coverage = Coverage::Runs { chunks: SEGMENT_CHUNKS, one_in: 8 };
@@ -212,7 +211,7 @@ const STATISTICAL: &[Statistical] = &[
     test("streaks", Cells, probe::streaks, SPARSE_AFTER_1MI, Order, "the lengths of streaks of one value").of(TestFamily::Time),
     test("permutations", Top, probe::permutations::<5>, SPARSE_AFTER_4MI, Order, "the order of five values"),
     test("maximum-of-8", Top, probe::maximum_of_8, SPARSE_AFTER_4MI, Order, "the largest of eight values"),
-    test("hamming-weights", Bits, probe::hamming_weights, FIRST_32MI, Order, "the numbers of ones in six successive values"),
+    test("hamming-weights", Bits, probe::hamming_weights, SPARSE_AFTER_16MI, Order, "the numbers of ones in six successive values"),
     test("birthday-1", Values, probe::birthday::<1>, FIRST_256KI, Order, "birthday spacings of single values").of(TestFamily::Birthday),
     test("birthday-2", Top, probe::birthday::<2>, FIRST_256KI, Order, "birthday spacings of pairs").of(TestFamily::Birthday),
     test("birthday-3", Top, probe::birthday::<3>, FIRST_256KI, Order, "birthday spacings of triples").of(TestFamily::Birthday),
@@ -242,7 +241,7 @@ const STATISTICAL: &[Statistical] = &[
     test("xor-256", Xor(256), probe::weights, FIRST_4MI, Order, "the same, 256 apart").of(TestFamily::Xor),
     test("xor-4096", Xor(4096), probe::weights, FIRST_4MI, Order, "the same, 4,096 apart").of(TestFamily::Xor),
     test("ones", Words, probe::ones, ALL, Frequencies, "the share of ones among all the bits"),
-    test("bytes", Halves(0), probe::bytes_and_pairs, FIRST_64MI, Frequencies, "the 256 bytes, their 65,536 pairs, and every XOR of their bits").of(TestFamily::Bytes),
+    test("bytes", Halves(0), probe::bytes_and_pairs, SPARSE_AFTER_64MI, Frequencies, "the 256 bytes, their 65,536 pairs, and every XOR of their bits").of(TestFamily::Bytes),
     test("bytes-repeats", Bytes, probe::repeats_adjacent, SPARSE_AFTER_4MI, Order, "bytes equal to the one before").of(TestFamily::Bytes),
     test("bytes-correlation", Bytes, probe::neighbour_correlation, FIRST_1MI, Order, "the correlation of neighbouring bytes").of(TestFamily::Bytes),
     test("agreement", Words, probe::agreement, SPARSE_AFTER_4MI, OrderDespiteBias, "bits from 1 to 16 apart, in both bit orders"),

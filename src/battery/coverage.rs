@@ -8,8 +8,8 @@
 const STEADY_FROM: u64 = 1 << 12;
 /// Tests with large tables start at this chunk (2^22 values), so that a short run stays quick.
 pub const LATE_START: u64 = 1 << 7;
-/// A late test is given every chunk from its start up to this one (2^25 values).
-const LATE_THINNED_FROM: u64 = 1 << 10;
+/// A late test is given every chunk from its start up to this one (2^24 values).
+const LATE_THINNED_FROM: u64 = 1 << 9;
 /// After that it is given runs of this many consecutive chunks.
 const LATE_RUN_LEN: u64 = 1 << 7;
 /// The length of a segment (2^26 values), for a test that holds one in memory.

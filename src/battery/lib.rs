@@ -141,6 +141,7 @@ pub struct Battery {
 
 impl Battery {
     pub fn new(model: Model, settings: Settings) -> Result<Self, BatteryError> {
+        base::memory::keep_freed_blocks();
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = settings.threads.unwrap_or_else(|| cores().min(MAX_DEFAULT_THREADS));
         let pool = ThreadPoolBuilder::new()

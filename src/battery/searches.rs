@@ -63,7 +63,7 @@ struct Search {
     values_given: u64,
 }
 
-fn empty_segment(levels: &Levels, start: u64, effort: u32) -> Segment {
+fn empty_segment(levels: &Levels, start: u64, effort: u32, capacity: usize) -> Segment {
     let Levels { range, exact, midpoints, low_bits, .. } = *levels;
     Segment {
         range,
@@ -72,18 +72,20 @@ fn empty_segment(levels: &Levels, start: u64, effort: u32) -> Segment {
         low_bits,
         start,
         effort,
-        values: Vec::new(),
-        top: Vec::new(),
-        low: Vec::new(),
+        values: Vec::with_capacity(capacity),
+        top: Vec::with_capacity(capacity),
+        low: Vec::with_capacity(capacity),
     }
 }
 
 /// Appends one in every `stride` of the chunk's values to `segment`.
 fn gather(segment: &mut Segment, chunk: &Chunk, stride: usize) {
     let values = chunk.values();
-    segment.values.extend((0..values.len()).step_by(stride).map(|i| values.word(i)));
-    segment.top.extend(chunk.top().iter().step_by(stride));
-    segment.low.extend(chunk.low().iter().step_by(stride));
+    let indices = (0..values.len().div_ceil(stride)).map(|index| index * stride);
+    segment.values.extend(indices.clone().map(|i| values.word(i)));
+    for (gathered, words) in [(&mut segment.top, chunk.top()), (&mut segment.low, chunk.low())] {
+        gathered.extend(indices.clone().map(|i| words[i]));
+    }
 }
 
 impl Searches {
@@ -95,7 +97,7 @@ impl Searches {
         let search = |&(row, test)| Search {
             row,
             test,
-            strided: empty_segment(&levels, 0, 0),
+            strided: empty_segment(&levels, 0, 0, 0),
             running: None,
             best: Vec::new(),
             attempts: 0,
@@ -105,7 +107,7 @@ impl Searches {
             pool,
             levels,
             searches: tests.iter().map(search).collect(),
-            gathered: empty_segment(&levels, 0, 0),
+            gathered: empty_segment(&levels, 0, 0, FIRST_LEN),
             segments: 0,
         }
     }
@@ -131,7 +133,7 @@ impl Searches {
             .into_iter()
             .find(|&start| start > self.gathered.start)
             .unwrap_or(self.gathered.start.saturating_mul(START_GROWTH));
-        let next = empty_segment(&self.levels, start, self.segments.min(MAX_EFFORT));
+        let next = empty_segment(&self.levels, start, self.segments.min(MAX_EFFORT), 0);
         let segment = Arc::new(std::mem::replace(&mut self.gathered, next));
         for search in self.searches.iter_mut().filter(|search| search.test.stride == 1) {
             search.launch(&self.pool, segment.clone());

@@ -2,7 +2,7 @@
 //! get the same results more slowly.
 
 use base::math::dither::GOLDEN_GAMMA;
-use base::math::kernel::prefetch;
+use base::math::kernel::{kernel, prefetch};
 use rayon::prelude::*;
 use statistics::memory::zeroed;
 
@@ -59,11 +59,21 @@ fn starts(digits: impl Iterator<Item = usize>) -> [u32; 1 << DIGIT_BITS] {
 fn distribute(keys: &[u64], shift: u32, out: &mut [u64]) {
     let digit = |key: &u64| (key >> shift) as usize % (1 << DIGIT_BITS);
     let mut next = starts(keys.iter().map(digit));
-    for key in keys {
-        let place = &mut next[digit(key)];
-        out[*place as usize] = *key;
-        *place += 1;
+    let mut place = |key: &u64| {
+        next[digit(key)] += 1;
+        next[digit(key)] as usize - 1
+    };
+    // The processor overlaps the stores better if it has several places before any is written.
+    let (groups, rest) = keys.as_chunks::<4>();
+    for group in groups {
+        group
+            .each_ref()
+            .map(&mut place)
+            .into_iter()
+            .zip(group)
+            .for_each(|(place, key)| out[place] = *key);
     }
+    rest.iter().for_each(|key| out[place(key)] = *key);
 }
 
 /// Moves the keys into buckets by so many `bits` from bit `shift` up, with no copy. Each swap puts one key in its bucket, and
@@ -98,35 +108,50 @@ impl Filter {
 
     /// The word and the bits of a key.
     #[inline(always)]
-    fn place(&mut self, key: u64) -> (&mut u64, u64) {
+    fn place(&self, key: u64) -> (usize, u64) {
         let hash = u128::from(key.wrapping_mul(GOLDEN_GAMMA)) * self.0.len() as u128;
-        let bits =
-            [58, 52, 46].into_iter().fold(0, |bits, shift| bits | 1 << (hash as u64 >> shift & 63));
-        (&mut self.0[(hash >> 64) as usize], bits)
+        let bit = |shift: u32| 1 << (hash as u64 >> shift & 63);
+        ((hash >> 64) as usize, bit(58) | bit(52) | bit(46))
+    }
+
+    #[inline(always)]
+    fn seems_to_hold(&self, key: u64) -> bool {
+        let (index, bits) = self.place(key);
+        self.0[index] & bits == bits
     }
 
     /// Adds a key, and says whether it seemed to be there already.
     #[inline(always)]
     fn insert(&mut self, key: u64) -> bool {
-        let (word, bits) = self.place(key);
+        let (index, bits) = self.place(key);
+        let word = &mut self.0[index];
         std::mem::replace(word, *word | bits) & bits == bits
     }
 }
 
-/// Returns, in order, every item that equals another in its bits from `shift` up, along with a few that do not.
-pub fn maybe_repeated(items: impl ExactSizeIterator<Item = u64> + Clone, shift: u32) -> Vec<u64> {
-    let mut seen = Filter::new(items.len());
-    let mut kept = Vec::from_iter(items.clone().filter(|item| seen.insert(item >> shift)));
-    drop(seen);
-    // A second pass picks up the first of each kind.
-    let mut again = Filter::new(items.len().min(2 * KEYS_PER_WORD * kept.len()) / 2);
-    kept.drain(..).for_each(|item| _ = again.insert(item >> shift));
-    kept.extend(items.filter(|item| {
-        let (word, bits) = again.place(item >> shift);
-        *word & bits == bits
-    }));
-    kept.sort_unstable();
-    kept
+kernel! {
+    /// Returns, in order, every item that equals another in its bits from `shift` up, along with a few that do not.
+    pub fn maybe_repeated(items: impl ExactSizeIterator<Item = u64> + Clone, shift: u32) -> Vec<u64> {
+        let (mut seen, mut kept, mut ahead) = (Filter::new(items.len()), Vec::new(), items.clone());
+        ahead.nth(32);
+        for item in items.clone() {
+            prefetch(&seen.0, seen.place(ahead.next().unwrap_or(0) >> shift).0);
+            if seen.insert(item >> shift) {
+                kept.push(item);
+            }
+        }
+        drop(seen);
+        // A second pass picks up the first of each kind.
+        let mut again = Filter::new(items.len().min(4 * kept.len()));
+        kept.drain(..).for_each(|item| _ = again.insert(item >> shift));
+        for item in items {
+            if again.seems_to_hold(item >> shift) {
+                kept.push(item);
+            }
+        }
+        kept.sort_unstable();
+        kept
+    }
 }
 
 /// The number of `keys` that equal an earlier one.

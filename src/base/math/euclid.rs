@@ -4,11 +4,14 @@
 //! The fraction comes from Euclid's algorithm, stopped halfway. The early quotients depend only on the leading bits
 //! (Lehmer 1938), so about 60 bits' worth of steps are found in machine integers, and then applied in one pass.
 
+use super::kernel::kernel;
 use num_bigint::BigUint;
 
 /// Steps on the leading 128 bits stop before a remainder falls below this. The cofactors then stay below 2^63, and the
 /// bits that were left out cannot make a whole remainder negative.
 const MIN_LEADING: u128 = 1 << 65;
+/// This many more limbs are kept exact, for the errors of many passes together.
+const GUARD_LIMBS: usize = 3;
 
 /// Finds a fraction p/q with q * `number` = p modulo `modulus`, and returns the number of bits in
 /// the larger of its terms, or at times one more. If there is such a fraction with both terms well under the square root
@@ -19,7 +22,10 @@ pub fn small_fraction_bits(number: &BigUint, modulus: &BigUint) -> u64 {
     while smaller.bits() > stop_bits {
         let mut pair = [larger.to_u64_digits(), smaller.to_u64_digits()];
         while let Some(cofactors) = leading_steps(&mut pair, stop_bits) {
-            apply(cofactors, &mut pair);
+            // The cofactors are by now as long as the limbs that have gone. An error in as many low limbs cannot grow to the size
+            // of either term, so those are left stale, which saves a third of the time.
+            let gone = (modulus.bits() / 64) as usize + 1 - pair[0].len();
+            apply(cofactors, &mut pair, gone.saturating_sub(GUARD_LIMBS));
         }
         // A long division takes the step that was too large for the leading bits, or that passes the stop.
         let [x, y] = pair.map(|limbs| super::gf2::from_words(&limbs));
@@ -55,13 +61,17 @@ fn leading_steps(pair: &mut [Vec<u64>; 2], stop_bits: u64) -> Option<[[u64; 2]; 
     (b + c > 0).then_some([[a, b], [c, d]])
 }
 
-fn apply([[a, b], [c, d]]: [[u64; 2]; 2], [xs, ys]: &mut [Vec<u64>; 2]) {
-    let product = |cofactor: u64, limb: u64| (u128::from(cofactor) * u128::from(limb)) as i128;
-    let (mut new_x, mut new_y) = (0i128, 0i128);
-    for (x, y) in xs.iter_mut().zip(ys) {
-        new_x = (new_x >> 64).wrapping_add(product(a, *x)).wrapping_sub(product(b, *y));
-        new_y = (new_y >> 64).wrapping_add(product(d, *y)).wrapping_sub(product(c, *x));
-        (*x, *y) = (new_x as u64, new_y as u64);
+kernel! {
+    /// Takes the steps on the limbs from `first` up.
+    fn apply(cofactors: [[u64; 2]; 2], pair: &mut [Vec<u64>; 2], first: usize) {
+        let ([[a, b], [c, d]], [xs, ys]) = (cofactors, pair);
+        let product = |cofactor: u64, limb: u64| (u128::from(cofactor) * u128::from(limb)) as i128;
+        let (mut new_x, mut new_y) = (0i128, 0i128);
+        for (x, y) in xs[first..].iter_mut().zip(&mut ys[first..]) {
+            new_x = product(a, *x).wrapping_sub(product(b, *y)).wrapping_add(new_x >> 64);
+            new_y = product(d, *y).wrapping_sub(product(c, *x)).wrapping_add(new_y >> 64);
+            (*x, *y) = (new_x as u64, new_y as u64);
+        }
     }
 }
 

@@ -74,16 +74,14 @@ pub fn short_relations(points: &[Vec<f64>], bits: u32) -> Vec<Vec<i64>> {
     ranked.into_iter().map(|(_, h)| h.iter().map(|&x| x.into()).collect()).collect()
 }
 
-/// Computes h - `multiple` * `other`, for a whole `multiple`.
+/// Computes h -= `multiple` * `other`, for a whole `multiple`.
 #[inline(always)]
-fn less(
-    h: &[i32; MAX_DIMENSION],
-    multiple: f64,
-    other: &[i32; MAX_DIMENSION],
-) -> [i32; MAX_DIMENSION] {
+fn subtract(h: &mut [i32; MAX_DIMENSION], multiple: f64, other: &[i32; MAX_DIMENSION]) {
     // Adding 3 * 2^51 leaves a whole number in the low bits, which is quicker than a cast.
     let multiple = (multiple + (3u64 << 51) as f64).to_bits() as i32;
-    from_fn(|i| h[i].wrapping_sub(multiple.wrapping_mul(other[i])))
+    for i in 0..MAX_DIMENSION {
+        h[i] = h[i].wrapping_sub(multiple.wrapping_mul(other[i]));
+    }
 }
 
 kernel! {
@@ -101,7 +99,9 @@ kernel! {
             let ([.., a, b], later) = rows.split_at_mut(k + 1) else { unreachable!("k is 1 or more") };
             let multiple = b.mu[k - 1].round_ties_even();
             let mu = b.mu[k - 1] - multiple;
-            (a.h, b.h) = (less(&b.h, multiple, &a.h), a.h);
+            let mut h = b.h;
+            subtract(&mut h, multiple, &a.h);
+            (a.h, b.h) = (h, a.h);
             for (x, y) in a.mu.as_chunks_mut::<LANES>().0[..k.div_ceil(LANES)].iter_mut().zip(b.mu.as_chunks_mut().0) {
                 (*x, *y) = (from_fn(|i| y[i] - multiple * x[i]), *x);
             }
@@ -147,8 +147,11 @@ kernel! {
                     *x = from_fn(|i| x[i] - of_d * d[j][i] - of_c * c[j][i] - of_b * b[j][i] - of_a * a[j][i]);
                 }
             }
-            row.h = multiples.iter().zip(&*earlier).fold(row.h, |h, (&multiple, other)| less(&h, multiple, &other.h));
-            row.growth = 1.0;
+            let mut h = row.h;
+            for (&multiple, other) in multiples.iter().zip(&*earlier) {
+                subtract(&mut h, multiple, &other.h);
+            }
+            (row.h, row.growth) = (h, 1.0);
         }
         rows[0].growth = 1.0;
     }

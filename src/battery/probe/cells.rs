@@ -31,6 +31,8 @@ const MAX_BITS: u32 = 22;
 /// Only tables of up to this many bits are searched for their worst cell and parity. It is a design
 /// choice that limits the cost of each checkpoint.
 const MAX_SMALL_BITS: u32 = 20;
+/// A larger table leaves the cache between batches, so its items wait until there are this many.
+const MAX_PENDING: usize = 1 << 19;
 /// The smallest number of items that a small table is judged on. It is a design choice: the
 /// binomial tails are exact on fewer, but can seldom reject.
 const MIN_COUNT: u64 = 16;
@@ -49,6 +51,8 @@ struct Cells {
     /// Whether the two bytes of each 16-bit item get an outcome of their own.
     tests_bytes: bool,
     counter: Counter,
+    /// Items that are still to be counted, if the table is large.
+    pending: Vec<u32>,
 }
 
 fn make(shape: &Shape, tests_bytes: bool) -> ProbeResult {
@@ -60,6 +64,7 @@ fn make(shape: &Shape, tests_bytes: bool) -> ProbeResult {
         shift: width - bits,
         tests_bytes,
         counter: Counter::new(0),
+        pending: Vec::new(),
     }))
 }
 
@@ -193,19 +198,26 @@ fn most_biased<T: Count + Into<i64>>(counts: impl Iterator<Item = T>) -> Option<
 impl Probe for Cells {
     fn feed(&mut self, block: Block) {
         let shift = self.shift;
-        if self.counter.total == 0 {
+        if self.counter.total == 0 && self.pending.is_empty() {
             // The table is allocated on first use, so that a test which never starts costs no
             // memory.
             self.counter = Counter::new(1 << self.bits);
         }
         match block {
+            Block::Narrow(items) if shift == 0 && self.bits > MAX_SMALL_BITS => {
+                self.pending.extend(items)
+            }
             Block::Narrow(items) if shift == 0 => self.counter.add(items.iter().copied()),
             Block::Narrow(items) => self.counter.add(items.iter().map(|item| item >> shift)),
             _ => self.counter.add((0..block.len()).map(|i| (block.word(i) >> shift) as u32)),
         }
+        if self.pending.len() >= MAX_PENDING {
+            self.counter.add(self.pending.drain(..));
+        }
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
+        self.counter.add(self.pending.drain(..));
         let counts = ItemCounts {
             view: self.view,
             total: self.counter.total,

@@ -85,8 +85,13 @@ impl<const DIMENSION: usize> Probe for LargeBirthday<DIMENSION> {
         }
         let shift = if self.is_low { 0 } else { 32 - self.bits };
 
-        let bits = self.bits;
-        self.points.extend(groups.iter().map(|group| point(group, shift, bits)));
+        // The usual width is a constant, so that the compiler can move whole bytes.
+        match self.bits {
+            bits if bits == 64 / DIMENSION as u32 && shift == 0 => self
+                .points
+                .extend(groups.iter().map(|group| point(group, 0, 64 / DIMENSION as u32))),
+            bits => self.points.extend(groups.iter().map(|group| point(group, shift, bits))),
+        }
         if self.points.len() >= self.sample_len {
             let (equal, expected) = self.tally();
             self.equal += equal;

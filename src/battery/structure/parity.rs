@@ -46,8 +46,14 @@ pub fn parity(segment: &Segment) -> Vec<Outcome> {
     if count < MIN_COUNT {
         return vec![outcome.needs(MIN_COUNT as u64)];
     }
-    let series: Vec<BitSeries> =
-        (0..bits).map(|bit| BitSeries::new(count, |index| value(index) >> bit & 1 == 1)).collect();
+    let mut series = Vec::new();
+    for from in (0..bits).step_by(16) {
+        // Narrow parts of the values are the quickest to pick bits from.
+        let parts = Vec::from_iter((0..count).map(|index| (value(index) >> from) as u16));
+        series.extend(
+            (0..16.min(bits - from)).map(|bit| BitSeries::new(&parts, |part| part & 1 << bit != 0)),
+        );
+    }
     let plans = PLANS[segment.effort as usize];
     let outcomes = plans.iter().map(|&plan| search(&series, count, plan));
     let best = outcomes.min_by(|a, b| a.ln_p.total_cmp(&b.ln_p));

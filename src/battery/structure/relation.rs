@@ -12,6 +12,7 @@
 //! direction is not fixed, but it is within pi / D of one of D evenly spaced directions. So a
 //! strength r has a p-value of at most D exp(-n (r cos(pi / D))^2).
 
+use base::math::kernel::kernel;
 use rustfft::num_complex::Complex64;
 use statistics::finding::Lags;
 use std::f64::consts::{PI, TAU};
@@ -75,14 +76,11 @@ impl Relation {
     pub fn confirm(&self, words: &[u32], from: usize, stride: usize) -> Evidence {
         let starts =
             (from..(words.len() + 1).saturating_sub(self.span())).step_by(stride).take(MAX_SUMS);
-        let sum_at = |start: usize| {
-            self.0
-                .iter()
-                .map(|&(at, h)| words[start + at].wrapping_mul(h as u32))
-                .fold(0, u32::wrapping_add)
-        };
-        let count = starts.len() as f64;
-        let Complex64 { re: x, im: y } = starts.map(|start| on_circle(sum_at(start))).sum();
+        let mut sums = vec![0u32; starts.len()];
+        for &(at, h) in &self.0 {
+            add_multiples(words.get(from + at..).unwrap_or_default(), stride, h as u32, &mut sums);
+        }
+        let (count, Complex64 { re: x, im: y }) = (sums.len() as f64, sum_on_circle(&sums));
         let strength =
             (x.hypot(y) / f64::max(count, 1.0) * STRENGTH_SCALE).floor() / STRENGTH_SCALE;
         let ln_p = DIRECTIONS.ln() - count * (strength * (PI / DIRECTIONS).cos()).powi(2);
@@ -97,13 +95,25 @@ impl Relation {
     }
 }
 
-/// The point that is `turn` / 2^32 of the way round the unit circle, from the top 24 bits. Tables are several times as fast
-/// as a sine and a cosine.
-fn on_circle(turn: u32) -> Complex64 {
-    static BY_BYTE: LazyLock<[[Complex64; 256]; 3]> = LazyLock::new(|| {
-        [1, 2, 3].map(|place| {
-            std::array::from_fn(|byte| Complex64::cis(TAU * byte as f64 / 256f64.powi(place)))
+kernel! {
+    /// Adds `h` times every `stride`-th word to the `sums`.
+    fn add_multiples(words: &[u32], stride: usize, h: u32, sums: &mut [u32]) {
+        let add = |(sum, word): (&mut u32, &u32)| *sum = sum.wrapping_add(word.wrapping_mul(h));
+        match stride {
+            1 => sums.iter_mut().zip(words).for_each(add),
+            _ => sums.iter_mut().zip(words.iter().step_by(stride)).for_each(add),
+        }
+    }
+}
+
+/// Adds up the points that are `turns` / 2^32 of the way round the unit circle. Tables for the top 20 bits are several
+/// times as fast as a sine and a cosine.
+fn sum_on_circle(turns: &[u32]) -> Complex64 {
+    static BY_DIGIT: LazyLock<[[Complex64; 1024]; 2]> = LazyLock::new(|| {
+        [1, 2].map(|place| {
+            std::array::from_fn(|digit| Complex64::cis(TAU * digit as f64 / 1024f64.powi(place)))
         })
     });
-    BY_BYTE.iter().zip(turn.to_be_bytes()).map(|(table, byte)| table[usize::from(byte)]).product()
+    let [high, low] = &*BY_DIGIT;
+    turns.iter().map(|&turn| high[turn as usize >> 22] * low[(turn as usize >> 12) % 1024]).sum()
 }

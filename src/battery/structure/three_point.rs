@@ -63,7 +63,7 @@ pub fn three_point(segment: &Segment) -> Outcome {
     // At least a quarter of the values after the history are held out.
     let words = ((count - max_lag) * 3 / 4 / 64).clamp(1, MAX_SEARCHED_WORDS);
     let window = LagWindow { max_lag, words, screened, held_out: max_lag + 64 * words..count };
-    let low = BitSeries::new(count, |index| segment.low[index] & 1 == 1);
+    let low = BitSeries::new(&segment.low, |low| low & 1 == 1);
     let low_lags = window.at_lags(&low);
     let BiasedPair { first, second, .. } = low_lags.best_pair(&window.newest(&low), 0);
     let mut found = vec![confirm_bits(&low, &[first + 1, second + 1], &window)];
@@ -71,10 +71,9 @@ pub fn three_point(segment: &Segment) -> Outcome {
         found.push(search_top_bit(&low, &low_lags, &window));
     } else {
         // Each bit is 1 where the cosine, or the sine, of 2 pi U is negative.
-        let cosine = BitSeries::new(window.held_out.start, |index| {
-            segment.top[index].wrapping_add(QUARTER_TURN) >> 31 == 1
-        });
-        let sine = BitSeries::new(window.held_out.start, |index| segment.top[index] >> 31 == 1);
+        let searched = &segment.top[..window.held_out.start];
+        let cosine = BitSeries::new(searched, |top| top.wrapping_add(QUARTER_TURN) >> 31 == 1);
+        let sine = BitSeries::new(searched, |top| top >> 31 == 1);
         let lags = window.at_lags(&cosine);
         // The relation may have a constant added, as when the output is a remainder of the state.
         // A constant of 1/4 removes the cosine's bias, but gives the newest value's sine as much.

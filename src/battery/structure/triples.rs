@@ -9,7 +9,7 @@
 //! that pass are measured on all of them. The winner's bias is inflated by having been chosen, so
 //! the caller counts it again on held-out values and takes the p-value from [`confirm_parity`].
 
-use base::math::kernel::kernel;
+use base::math::kernel::{MASK_BITS, kernel, mask};
 use statistics::Outcome;
 use statistics::finding::Finding;
 use std::ops::Range;
@@ -60,14 +60,11 @@ pub struct BiasedPair {
 pub struct BitSeries(Vec<u64>);
 
 impl BitSeries {
-    pub fn new(len: usize, bit: impl Fn(usize) -> bool) -> Self {
-        let word = |from: usize| {
-            (from..len.min(from + 64))
-                .rev()
-                .fold(0, |word, index| word << 1 | u64::from(bit(index)))
-        };
+    pub fn new<T: Copy>(values: &[T], bit: impl Fn(T) -> bool) -> Self {
+        let (whole, rest) = values.as_chunks::<MASK_BITS>();
+        let word = |values: &[T]| mask(values, values, |value, _| bit(value));
         // Two words of zeros at the end let `column` always read a pair of words.
-        Self((0..len + 128).step_by(64).map(word).collect())
+        Self(whole.iter().map(|values| word(values)).chain([word(rest), 0, 0]).collect())
     }
 
     pub fn bit(&self, index: usize) -> bool {

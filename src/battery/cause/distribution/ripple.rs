@@ -3,7 +3,6 @@
 use super::table::{Table, TableFit};
 use crate::cause::fit::PARAMETER_COST;
 use crate::spectrum::Wave;
-use crate::tables::Tables;
 use base::math::simplex::minimum;
 use statistics::finding::Finding;
 use std::f64::consts::TAU;
@@ -25,8 +24,8 @@ pub fn fits(table: &Table) -> Vec<TableFit> {
         .iter()
         .zip(&errors)
         .for_each(|(u, error)| even[((u * len as f64) as usize).min(len - 1)] += error);
-    let strongest = Wave::strongest(even.into_iter(), &Tables::new(sample.units.clone()))
-        .map(|wave| len as f64 / wave.period);
+    let strongest =
+        Wave::strongest(even.len(), |index| even[index]).map(|wave| len as f64 / wave.period);
     let amplitudes = |cycles: f64| {
         let terms = middles
             .iter()

@@ -15,9 +15,10 @@ use std::f64::consts::TAU;
 /// Fewer cells hold no wave that the moments do not cover.
 const MIN_CELLS: u128 = 12;
 
-pub fn outcome(Counted { tables, partition, cells, total }: &Counted) -> Outcome {
-    let errors = cells.iter().map(|cell| cell.observed - cell.expected);
-    let Some(wave) = Wave::strongest(errors, tables).filter(|_| cells.len() as u128 >= MIN_CELLS)
+pub fn outcome(Counted { partition, cells, total, .. }: &Counted) -> Outcome {
+    let error = |index: usize| cells[index].observed - cells[index].expected;
+    let Some(wave) =
+        Wave::strongest(cells.len(), error).filter(|_| cells.len() as u128 >= MIN_CELLS)
     else {
         return Outcome::new("z").skipped(Skip::NeedsRange(MIN_CELLS));
     };

@@ -116,17 +116,20 @@ impl Pattern {
         let parts = (0..).zip((0..self.units).step_by(per_term as usize)).map(part);
         let used =
             parts.clone().fold(0, |used, (_, mask, rotation)| used | mask.rotate_left(rotation));
-        let turn = (0..32).max_by_key(|&turn| used.rotate_left(turn).leading_ones()).unwrap_or(0);
         // AVX2 cannot rotate, so the bits that would wrap round are a term of their own.
-        let terms = parts.flat_map(|(offset, mask, rotation)| {
-            let rotation = (rotation + turn) % 32;
-            let unwrapped = u32::MAX >> rotation;
-            [
-                Term { offset, mask: mask & unwrapped, shift: 0, factor: 1 << rotation },
-                Term { offset, mask: mask & !unwrapped, shift: 32 - rotation, factor: 1 },
-            ]
-        });
-        terms.filter(|term| term.mask != 0).collect()
+        let turned = |turn: u32| {
+            let terms = parts.clone().flat_map(|(offset, mask, rotation)| {
+                let rotation = (rotation + turn) % 32;
+                let unwrapped = u32::MAX >> rotation;
+                [
+                    Term { offset, mask: mask & unwrapped, shift: 0, factor: 1 << rotation },
+                    Term { offset, mask: mask & !unwrapped, shift: 32 - rotation, factor: 1 },
+                ]
+            });
+            Vec::from_iter(terms.filter(|term| term.mask != 0))
+        };
+        let turns = (0..32).filter(|&turn| used.rotate_left(turn).leading_ones() >= 8);
+        turns.map(turned).min_by_key(Vec::len).expect("every pattern has a full byte")
     }
 }
 

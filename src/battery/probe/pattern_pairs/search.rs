@@ -53,13 +53,9 @@ impl Search {
             deal(segment, &terms, step, first..first + count, room, &mut self.entries, &mut lens);
 
             self.pairs.clear();
-            let mut chains = Chains {
-                latest: Box::new([0; _]),
-                earlier: Box::new([0; _]),
-                linked: Box::new([0; _]),
-            };
+            let (mut latest, mut earlier) = (Box::new([0; _]), Vec::new());
             for (bucket, &len) in self.entries.chunks_exact(room).zip(&lens) {
-                chains.find_pairs(&bucket[..len as usize], &mut self.pairs);
+                find_pairs(&bucket[..len as usize], &mut latest, &mut earlier, &mut self.pairs);
             }
             let positions = f64::from(lens.iter().sum::<u32>());
             let keys = pattern.keys() * f64::from(count) / f64::from(SLICES);
@@ -126,36 +122,23 @@ fn hash_keys(bytes: &[u8], terms: &[Term], hashes: &mut [u32; PIECE_WORDS]) {
     }
 }
 
-/// A hash table with chaining, for one bucket. It holds the numbers of entries, counted from 1.
-struct Chains {
-    /// The latest entry in each slot.
-    latest: Box<[u16; 1 << SLOT_BITS]>,
-    /// For each entry, the one before it in its slot.
-    earlier: Box<[u16; 1 << u16::BITS]>,
-    /// The entries that have such a one.
-    linked: Box<[u16; 1 << u16::BITS]>,
-}
-
-impl Chains {
-    /// Pairs each entry of a bucket with the last one before it that has the same hash.
-    fn find_pairs(&mut self, bucket: &[u64], pairs: &mut Vec<[u32; 2]>) {
-        let Self { latest, earlier, linked } = self;
+kernel! {
+    /// Pairs each entry of a bucket with the last one before it that has the same hash. The entries are numbered from 1, and
+    /// chained by slot: `latest` has the last of each slot, and `earlier` the one before each entry.
+    fn find_pairs(bucket: &[u64], latest: &mut [u16; 1 << SLOT_BITS], earlier: &mut Vec<u16>, pairs: &mut Vec<[u32; 2]>) {
         latest.fill(0);
-        // The chains are made first, with no branches, since few entries have one to follow.
-        let mut count = 0u16;
-        for (number, entry) in (1..=u16::MAX).zip(bucket) {
+        earlier.resize(bucket.len(), 0);
+        for (index, (earlier, entry)) in earlier.iter_mut().zip(bucket).enumerate() {
             let slot = (entry >> (64 - BUCKET_BITS - SLOT_BITS)) as u16;
-            let before = std::mem::replace(&mut latest[usize::from(slot)], number);
-            (earlier[usize::from(number)], linked[usize::from(count)]) = (before, number);
-            count += u16::from(before != 0);
+            *earlier = std::mem::replace(&mut latest[usize::from(slot)], index as u16 + 1);
         }
-        let entry = |number: u16| bucket[usize::from(number) - 1];
-        for &later in &linked[..usize::from(count)] {
-            let before =
-                |&number: &u16| Some(earlier[usize::from(number)]).filter(|&number| number != 0);
-            let mut chain = std::iter::successors(before(&later), before).map(entry);
-            let equal = chain.find(|other| other >> 32 == entry(later) >> 32);
-            pairs.extend(equal.map(|equal| [equal as u32, entry(later) as u32]));
-        }
+        for_each_common(earlier, |number| number != 0, #[inline(always)] |index, mut number| {
+            while let Some(other) = usize::from(number).checked_sub(1) {
+                if bucket[other] >> 32 == bucket[index] >> 32 {
+                    return pairs.push([bucket[other] as u32, bucket[index] as u32]);
+                }
+                number = earlier[other];
+            }
+        });
     }
 }

@@ -34,6 +34,8 @@ pub const MARGIN: usize = 64;
 /// The bytes that are counted two at a time are this many on each side, and the last two free ones
 /// within the pattern. More found nothing further among the generators that were tried.
 const NEAR: usize = 4;
+/// Up to this many pairs, a list of their XORs takes less memory than the tables of counts.
+const MAX_LISTED_PAIRS: usize = 1 << 19;
 /// A pattern with fewer pairs than this is not judged.
 const MIN_PAIRS: u64 = 1000;
 /// A pattern stops at about this many pairs, well before good data could overflow a count.
@@ -51,12 +53,13 @@ const PART: f64 = 0.125;
 #[derive(Clone)]
 pub struct Tally {
     pattern: Pattern,
-    /// The index in the window of each byte that is compared. The `near` ones come first.
+    /// The index in the window of each byte that is compared. The near ones come first.
     bytes: Vec<usize>,
-    near: usize,
     /// For each of those bytes, the counts of its XORs and of its differences.
     singles: Vec<[[u32; 256]; 2]>,
-    /// For every two of the near bytes, the counts of their two XORs. It is empty until first used.
+    /// For each of the near bytes, its XORs in the latest pairs.
+    xors: Vec<Vec<u8>>,
+    /// For every two of the near bytes, the counts of their two XORs in the pairs before those. It is empty if there are none.
     doubles: Vec<Box<[u16; 1 << 16]>>,
     /// The number of pairs in those counts.
     compared: u64,
@@ -78,7 +81,7 @@ impl Tally {
             pattern,
             singles: vec![[[0; 256]; 2]; bytes.len()],
             bytes,
-            near,
+            xors: vec![Vec::new(); near],
             doubles: Vec::new(),
             compared: 0,
             found: Occurrences { observed: 0, expected: 0.0 },
@@ -106,7 +109,6 @@ impl Tally {
         let window = |position: u32| -> [u8; WINDOW] {
             *segment[position as usize - REACH..].first_chunk().expect("the margin is left out")
         };
-        let mut xors = Vec::from_iter((0..self.near).map(|_| Vec::with_capacity(pairs.len())));
         let mut windows = Vec::new();
         // The windows of a batch are fetched first, so that their cache misses overlap.
         for batch in pairs.chunks(256) {
@@ -120,21 +122,19 @@ impl Tally {
                     by_xor[usize::from(a ^ b)] += 1;
                     by_difference[usize::from(a.wrapping_sub(b))] += 1;
                 }
-                if let Some(column) = xors.get_mut(index) {
+                if let Some(column) = self.xors.get_mut(index) {
                     column.extend(values.map(|(a, b)| a ^ b));
                 }
             }
         }
-        let columns =
-            || (0..self.near).flat_map(|second| (0..second).map(move |first| (first, second)));
-        self.doubles.resize_with(columns().count(), || Box::new([0; 1 << 16]));
-        for (table, (first, second)) in self.doubles.iter_mut().zip(columns()) {
-            for (&a, &b) in xors[first].iter().zip(&xors[second]) {
-                let count = &mut table[usize::from(u16::from_le_bytes([a, b]))];
-                *count = count.saturating_add(1);
-            }
-        }
         self.compared += pairs.len() as u64;
+        if self.xors[0].len() > MAX_LISTED_PAIRS {
+            self.doubles.resize_with(both_xors(&self.xors).count(), || Box::new([0; 1 << 16]));
+            for (table, cells) in self.doubles.iter_mut().zip(both_xors(&self.xors)) {
+                cells.for_each(|cell| table[cell] = table[cell].saturating_add(1));
+            }
+            self.xors.iter_mut().for_each(Vec::clear);
+        }
     }
 
     /// Returns `None` while there are too few pairs.
@@ -156,12 +156,17 @@ impl Tally {
             let outcome = Outcome::new("X²").statistic(sum).with(Field::Df, scores.len());
             outcome.ln_p(chi_square::ln_upper(sum, scores.len() as f64))
         });
+        let doubles = self.double_sums();
+        let largest_sum = doubles.iter().map(|&(largest, _)| largest).max().unwrap_or(0);
         let on_bytes = [
             Some(largest_of(largest, spectra.iter().map(Vec::len).sum())),
-            Some(largest_of(self.largest_double_score(), self.doubles.len() << 16)),
+            Some(largest_of(
+                f64::from(largest_sum) / (self.compared as f64).sqrt(),
+                doubles.len() << 16,
+            )),
             best_of(pearson.collect()),
             self.equal_bytes(self.singles.iter().map(|[xors, _]| xors[0].into()), 8),
-            self.equal_bytes(self.doubles.iter().map(|table| table[0].into()), 16),
+            self.equal_bytes(doubles.iter().map(|&(_, equal)| equal), 16),
         ];
         let related = Finding::RelatedAroundPattern(*self.pattern);
         let on_bytes =
@@ -188,10 +193,22 @@ impl Tally {
         (1..=128).map(score).collect()
     }
 
-    fn largest_double_score(&self) -> f64 {
-        let mut sums = vec![0; 1 << 16];
-        let largest = self.doubles.iter().map(|table| largest_walsh_sum(&table[..], &mut sums));
-        f64::from(largest.max().unwrap_or(0)) / (self.compared as f64).sqrt()
+    /// For every two of the near bytes, the largest Walsh coefficient of their XORs, and how often both XORs are 0.
+    fn double_sums(&self) -> Vec<(i32, u64)> {
+        let mut counts = vec![0; 1 << 16];
+        let of_bytes = both_xors(&self.xors).enumerate().map(|(index, cells)| {
+            match self.doubles.get(index) {
+                Some(table) => counts
+                    .iter_mut()
+                    .zip(&table[..])
+                    .for_each(|(count, &earlier)| *count = earlier.into()),
+                None => counts.fill(0),
+            }
+            cells.for_each(|cell| counts[cell] += 1);
+            let equal = counts[0] as u64;
+            (largest_walsh_sum(&mut counts), equal)
+        });
+        of_bytes.collect()
     }
 
     /// The outcome for the numbers of pairs that agree on so many more `bits`.
@@ -217,12 +234,22 @@ impl Tally {
     }
 }
 
+/// For every two of the lists of `xors`, each pair's two XORs as one number.
+fn both_xors(xors: &[Vec<u8>]) -> impl Iterator<Item = impl Iterator<Item = usize>> {
+    let lists = xors
+        .iter()
+        .enumerate()
+        .flat_map(|(index, second)| xors[..index].iter().map(move |first| (first, second)));
+    lists.map(|(first, second)| {
+        first.iter().zip(second).map(|(&a, &b)| usize::from(u16::from_le_bytes([a, b])))
+    })
+}
+
 kernel! {
-    /// The size of the largest Walsh coefficient of `counts`, apart from their total.
-    fn largest_walsh_sum(counts: &[u16], sums: &mut [i32]) -> i32 {
-        sums.iter_mut().zip(counts).for_each(|(sum, &count)| *sum = count.into());
-        walsh_hadamard(sums);
-        sums[1..].iter().fold(0, |max, sum| max.max(sum.abs()))
+    /// The size of the largest Walsh coefficient of `counts`, apart from their total. It overwrites them.
+    fn largest_walsh_sum(counts: &mut [i32]) -> i32 {
+        walsh_hadamard(counts);
+        counts[1..].iter().fold(0, |max, sum| max.max(sum.abs()))
     }
 }
 

@@ -22,15 +22,16 @@ const LANES: usize = 64;
 
 /// The sums of the scores at each phase of one period.
 struct Fold {
-    sums: Vec<i64>,
+    /// They are kept modulo 2^32, which halves the time. Their known mean gives the rest.
+    sums: Vec<i32>,
     /// No phase has had more scores than this. Phases differ, since a test may be given only some chunks.
     max_count: u64,
 }
 
 struct Periods {
     folds: Vec<Fold>,
-    /// The latest chunk, with enough zeros after it to fill its last cycle.
-    padded: Vec<i16>,
+    /// The latest chunk, with enough zeros after it to fill its last cycle. As bytes, it fits the first-level cache.
+    padded: Vec<i8>,
 }
 
 pub fn periods(shape: &Shape) -> ProbeResult {
@@ -43,7 +44,8 @@ pub fn periods(shape: &Shape) -> ProbeResult {
 
 impl Scan for Periods {
     fn feed(&mut self, scores: &[i16], position: u64) {
-        scores.clone_into(&mut self.padded);
+        self.padded.clear();
+        self.padded.extend(scores.iter().map(|&score| score as i8));
         self.padded
             .resize(scores.len() + self.folds.last().map_or(0, |fold| fold.sums.len()) + LANES, 0);
         for Fold { sums, max_count } in &mut self.folds {
@@ -72,7 +74,8 @@ impl Scan for Periods {
         let shares: f64 = periods.clone().map(|(period, _)| 1.0 / period as f64).sum();
         let mut sums = Vec::new();
         let candidates = periods.flat_map(|(period, fold)| {
-            let extremes = extreme_phases(&fold.sums, period, &mut sums);
+            let usual = (count / fold.sums.len() as f64 * scores.mean) as i64;
+            let extremes = extreme_phases(&fold.sums, usual, period, &mut sums);
             let mean_count = count / period as f64;
             let max_count = (fold.max_count * (fold.sums.len() / period) as u64) as f64;
             let ln_factor = (shares * (period * period) as f64).ln();
@@ -95,12 +98,12 @@ impl Scan for Periods {
 kernel! {
     /// Adds to each of the `sums` the score at its index, and those that follow it in so many `cycles`. A chunk
     /// has at most 64 of those, so they fit 16 bits.
-    fn add_by_phase(scores: &[i16], period: usize, cycles: usize, sums: &mut [i64]) {
+    fn add_by_phase(scores: &[i8], period: usize, cycles: usize, sums: &mut [i32]) {
         for (start, sums) in (0..).step_by(LANES).zip(sums.chunks_mut(LANES)) {
             let mut partial = [0i16; LANES];
             for cycle in 0..cycles {
                 let row = &scores[start + cycle * period..][..LANES];
-                partial.iter_mut().zip(row).for_each(|(sum, &score)| *sum = sum.wrapping_add(score));
+                partial.iter_mut().zip(row).for_each(|(sum, &score)| *sum = sum.wrapping_add(score.into()));
             }
             sums.iter_mut().zip(&partial).for_each(|(sum, &more)| *sum = sum.wrapping_add(more.into()));
         }
@@ -108,11 +111,13 @@ kernel! {
 }
 
 kernel! {
-    /// The phases of `period` with the lowest and the highest sum, given the sums of a multiple of it.
-    fn extreme_phases(folded: &[i64], period: usize, sums: &mut Vec<i64>) -> [(usize, i64); 2] {
-        folded[..period].clone_into(sums);
-        for cycle in folded[period..].chunks(period) {
-            sums.iter_mut().zip(cycle).for_each(|(sum, &more)| *sum = sum.wrapping_add(more));
+    /// The phases of `period` with the lowest and the highest sum, given the sums of a multiple of it, which are near `usual`.
+    fn extreme_phases(folded: &[i32], usual: i64, period: usize, sums: &mut Vec<i64>) -> [(usize, i64); 2] {
+        sums.clear();
+        sums.resize(period, 0);
+        for cycle in folded.chunks(period) {
+            let whole = |sum: i32| usual.wrapping_add(sum.wrapping_sub(usual as i32).into());
+            sums.iter_mut().zip(cycle).for_each(|(sum, &more)| *sum = sum.wrapping_add(whole(more)));
         }
         let extremes = [sums.iter().copied().fold(i64::MAX, i64::min), sums.iter().copied().fold(i64::MIN, i64::max)];
         extremes.map(|extreme| (sums.iter().position(|&sum| sum == extreme).unwrap_or(0), extreme))

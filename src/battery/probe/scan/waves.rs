@@ -4,13 +4,11 @@ use super::{Found, Histogram, Scan, scanning};
 use crate::coverage::WINDOW_CHUNKS;
 use crate::probe::ProbeResult;
 use crate::spectrum::Wave;
-use crate::tables::Tables;
 use crate::view::Shape;
 use base::pvalue::weighted_sum::Standardised;
 use base::sample::BLOCK_LEN;
 use statistics::finding::TimePattern;
 use std::f64::consts::PI;
-use std::sync::Arc;
 
 /// A longer stream is scanned in windows of this many scores, each on its own.
 const WINDOW_LEN: usize = WINDOW_CHUNKS as usize * BLOCK_LEN;
@@ -18,7 +16,6 @@ const WINDOW_LEN: usize = WINDOW_CHUNKS as usize * BLOCK_LEN;
 const WAVE_GROUPS: u32 = 8;
 
 struct Waves {
-    tables: Arc<Tables>,
     window: Vec<i16>,
     /// The strongest wave of the windows that are complete, and their number.
     earlier: Option<Found>,
@@ -26,12 +23,7 @@ struct Waves {
 }
 
 pub fn waves(shape: &Shape) -> ProbeResult {
-    scanning(shape, || Waves {
-        tables: shape.tables.clone(),
-        window: Vec::new(),
-        earlier: None,
-        windows: 0,
-    })
+    scanning(shape, || Waves { window: Vec::new(), earlier: None, windows: 0 })
 }
 
 impl Waves {
@@ -44,9 +36,10 @@ impl Waves {
         let mut histogram = Histogram::new();
         histogram.add(&self.window);
         let scores = histogram.distribution()?;
-        let standardised =
-            self.window.iter().map(|&score| (f64::from(score) - scores.mean) / scores.sd);
-        let wave = Wave::strongest(standardised, &self.tables)?;
+        let scale = scores.sd.recip();
+        let wave = Wave::strongest(self.window.len(), |index| {
+            (f64::from(self.window[index]) - scores.mean) * scale
+        })?;
         let groups = f64::from(WAVE_GROUPS);
         let weight = |group| {
             ((PI * (f64::from(group) + 0.5) / groups).cos(), self.window.len() as f64 / groups)

@@ -9,7 +9,7 @@ use crate::decode::splitter::Splitter;
 use crate::decode::syntax::tokens::{Lexer, is_data, is_number};
 use crate::decode::values::expect::Expect;
 use crate::decode::values::number::{self, Comma, Style};
-use memchr::{memchr2, memmem};
+use memchr::{memchr, memchr2, memmem};
 
 /// In a range with more values than this, `1,234` is taken as one number.
 const MAX_UNGROUPED_RANGE: u128 = 10_000;
@@ -37,6 +37,10 @@ fn label_length(text: &[u8], lexer: &Lexer) -> Option<usize> {
 
 /// Decides whether commas separate values, mark decimals or group thousands.
 fn comma_role(lines: &[Line], expect: Expect, are_weights: bool) -> Comma {
+    // Most text has none, and is spared two passes of the lexer.
+    if lines.iter().all(|line| memchr(b',', line.text).is_none()) {
+        return Comma::Separator;
+    }
     let lexer = Lexer { style: Style::DECIMAL_COMMA, r_indices: false };
     let numeric = |spelling: &&[u8]| spelling.iter().all(|byte| b"0123456789,.+-eE".contains(byte));
     let rows = lines.iter().filter(|line| is_data(line.text, &Lexer::default()));

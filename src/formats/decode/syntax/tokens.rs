@@ -83,7 +83,10 @@ impl Lexer {
     /// tell. `complete` says that the input ends where `text` does, and `line_start` that only
     /// white space precedes `text` on its line.
     pub fn next(&self, text: &[u8], complete: bool, line_start: bool) -> Option<(Token, usize)> {
-        let plain_start = text.first().is_some_and(|first| b"0123456789.-+ \t\n,;".contains(first));
+        let plain_start = matches!(
+            text,
+            [b'0'..=b'9' | b'.' | b'-' | b'+' | b' ' | b'\t' | b'\n' | b',' | b';', ..]
+        );
         if !plain_start
             && text.len() < LOOKAHEAD
             && !complete
