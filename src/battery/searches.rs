@@ -19,8 +19,8 @@ use rayon::ThreadPool;
 use statistics::Outcome;
 use statistics::verdict::Aspect;
 use statistics::verdict::{GroupId, Origin, TestKind};
-use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Arc, Mutex};
 
 /// The length of the first segment. Each later one is twice as long, up to [`MAX_EFFORT`] times.
 const FIRST_LEN: usize = 2 * BLOCK_LEN;
@@ -135,8 +135,14 @@ impl Searches {
             .unwrap_or(self.gathered.start.saturating_mul(START_GROWTH));
         let next = empty_segment(&self.levels, start, self.segments.min(MAX_EFFORT), 0);
         let segment = Arc::new(std::mem::replace(&mut self.gathered, next));
-        for search in self.searches.iter_mut().filter(|search| search.test.stride == 1) {
-            search.launch(&self.pool, segment.clone());
+        let unstrided = self.searches.iter_mut().filter(|search| search.test.stride == 1);
+        let attempts =
+            Vec::from_iter(unstrided.filter_map(|search| search.attempt(segment.clone())));
+        // Half of the workers are left to the statistical tests. The searches then also fill the time in which those wait.
+        let waiting = Arc::new(Mutex::new(attempts.into_iter()));
+        for waiting in std::iter::repeat_n(waiting, self.pool.current_num_threads().div_ceil(2)) {
+            let next = move || waiting.lock().expect("no search panics").next();
+            self.pool.spawn(move || std::iter::from_fn(next).for_each(|attempt| attempt()));
         }
     }
 
@@ -151,7 +157,10 @@ impl Searches {
                 search.values_given = 0;
                 search.attempts = 0;
                 search.best.clear();
-                search.launch(&self.pool, Arc::new(search.strided.clone()));
+                search
+                    .attempt(Arc::new(search.strided.clone()))
+                    .into_iter()
+                    .for_each(|attempt| self.pool.spawn(attempt));
             }
         }
     }
@@ -181,11 +190,11 @@ impl Search {
         }
     }
 
-    /// Starts an attempt on `segment`, unless an earlier one was conclusive.
-    fn launch(&mut self, pool: &ThreadPool, segment: Arc<Segment>) {
+    /// Returns an attempt on `segment`, which the caller must run, unless an earlier one was conclusive.
+    fn attempt(&mut self, segment: Arc<Segment>) -> Option<impl FnOnce() + Send + use<>> {
         self.collect();
         if self.best.iter().any(|outcome| outcome.skip.is_none() && outcome.ln_p < LN_CONCLUSIVE) {
-            return;
+            return None;
         }
         self.values_given += segment.values.len() as u64;
         self.attempts += 1;
@@ -198,8 +207,8 @@ impl Search {
             ..outcome
         };
         let (sender, receiver) = channel();
-        pool.spawn(move || _ = sender.send(search(&segment).into_iter().map(corrected).collect()));
         self.running = Some(receiver);
+        Some(move || _ = sender.send(search(&segment).into_iter().map(corrected).collect()))
     }
 
     /// Waits for the attempt in progress, and keeps whichever of its outcomes improve on the best.

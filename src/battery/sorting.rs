@@ -113,50 +113,46 @@ impl Filter {
         let bit = |shift: u32| 1 << (hash as u64 >> shift & 63);
         ((hash >> 64) as usize, bit(58) | bit(52) | bit(46))
     }
-
-    #[inline(always)]
-    fn seems_to_hold(&self, key: u64) -> bool {
-        let (index, bits) = self.place(key);
-        self.0[index] & bits == bits
-    }
-
-    /// Adds a key, and says whether it seemed to be there already.
-    #[inline(always)]
-    fn insert(&mut self, key: u64) -> bool {
-        let (index, bits) = self.place(key);
-        let word = &mut self.0[index];
-        std::mem::replace(word, *word | bits) & bits == bits
-    }
 }
 
 kernel! {
-    /// Returns, in order, every item that equals another in its bits from `shift` up, along with a few that do not.
-    pub fn maybe_repeated(items: impl ExactSizeIterator<Item = u64> + Clone, shift: u32) -> Vec<u64> {
-        let (mut seen, mut kept, mut ahead) = (Filter::new(items.len()), Vec::new(), items.clone());
-        ahead.nth(32);
-        for item in items.clone() {
-            prefetch(&seen.0, seen.place(ahead.next().unwrap_or(0) >> shift).0);
-            if seen.insert(item >> shift) {
-                kept.push(item);
+    /// Returns, in order, each of `len` items that equals another in its bits from `shift` up, along with a few that do not.
+    pub fn maybe_repeated(len: usize, item: impl Fn(usize) -> u64, shift: u32) -> Vec<u64> {
+        let (mut seen, mut kept, mut places) = (Filter::new(len), Vec::new(), [(0, 0); 64]);
+        for start in (0..len).step_by(places.len()) {
+            // The words of a batch are fetched first, so that their cache misses overlap.
+            for (index, place) in (start..len).zip(&mut places) {
+                *place = seen.place(item(index) >> shift);
+                prefetch(&seen.0, place.0);
+            }
+            for (index, &(word, bits)) in (start..len).zip(&places) {
+                if seen.0[word] & bits == bits {
+                    kept.push(item(index));
+                }
+                seen.0[word] |= bits;
             }
         }
         drop(seen);
         // A second pass picks up the first of each kind.
-        let mut again = Filter::new(items.len().min(4 * kept.len()));
-        kept.drain(..).for_each(|item| _ = again.insert(item >> shift));
-        for item in items {
-            if again.seems_to_hold(item >> shift) {
-                kept.push(item);
+        let mut again = Filter::new(len.min(4 * kept.len()));
+        for item in kept.drain(..) {
+            let (word, bits) = again.place(item >> shift);
+            again.0[word] |= bits;
+        }
+        for index in 0..len {
+            let (word, bits) = again.place(item(index) >> shift);
+            if again.0[word] & bits == bits {
+                kept.push(item(index));
             }
         }
-        kept.sort_unstable();
+        sort(&mut kept);
         kept
     }
 }
 
-/// The number of `keys` that equal an earlier one.
-pub fn count_repeats(keys: impl ExactSizeIterator<Item = u64> + Clone) -> u64 {
-    maybe_repeated(keys, 0).windows(2).filter(|pair| pair[0] == pair[1]).count() as u64
+/// The number of `len` keys that equal an earlier one.
+pub fn count_repeats(len: usize, key: impl Fn(usize) -> u64) -> u64 {
+    maybe_repeated(len, key, 0).windows(2).filter(|pair| pair[0] == pair[1]).count() as u64
 }
 
 #[test]
@@ -167,7 +163,8 @@ fn keys_of_any_distribution_get_the_results_of_a_plain_sort() {
         shapes.into_iter().flat_map(|shape| [0, 1, 300, 16_384, 600_000].map(|len| (shape, len)))
     {
         let mut keys = Vec::from_iter((0..len).map(base::math::dither::mix).map(shape));
-        let (mut expected, repeats) = (keys.clone(), count_repeats(keys.iter().copied()));
+        let (mut expected, repeats) =
+            (keys.clone(), count_repeats(keys.len(), |index| keys[index]));
         expected.sort_unstable();
         sort(&mut keys);
         assert!(keys == expected, "{len}");

@@ -55,7 +55,7 @@ impl Probe for EqualLags {
     fn feed(&mut self, block: Block) {
         let len = block.len();
         let key = |index| mix(block.word(index)) & !POSITION_MASK | index as u64;
-        let keys = maybe_repeated((0..len).map(key), BLOCK_LEN.ilog2());
+        let keys = maybe_repeated(len, key, BLOCK_LEN.ilog2());
         let groups = || keys.chunk_by(|a, b| a ^ b <= POSITION_MASK);
         if self.equal.is_empty() {
             let commonest = groups().map(<[u64]>::len).max().unwrap_or(1);

@@ -134,7 +134,7 @@ impl Probe for Anywhere {
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
         let outcome = Outcome::new("repeats");
-        let observed = count_repeats(self.kept.iter().copied()) as f64;
+        let observed = count_repeats(self.kept.len(), |index| self.kept[index]) as f64;
         let cells = self.max_kept_value as f64 + 1.0;
         let expected = expected_repeats(self.kept.len() as f64, cells);
         let tails = Tails {

@@ -15,7 +15,7 @@ use crate::view::Shape;
 use base::math::dither::{GOLDEN_GAMMA, mix};
 use base::math::kernel::{MASK_BITS, for_each_passing, kernel, prefetch};
 use base::model::Model;
-use base::sample::Block;
+use base::sample::{Block, with_values};
 use statistics::Outcome;
 use statistics::finding::Finding;
 use statistics::memory::zeroed;
@@ -122,13 +122,11 @@ impl Replay {
     /// the indices just after the two copies.
     fn short_cycle(&self, values: Block) -> Option<(usize, usize)> {
         let last = values.len().checked_sub(self.window_len)?;
-        let same = |start: &usize| {
-            (0..self.window_len).all(|i| values.word(start + i) == values.word(last + i))
-        };
-        (last.saturating_sub(MAX_SHORT_PERIOD)..last)
-            .rev()
-            .find(same)
-            .map(|start| (start + self.window_len, values.len()))
+        let starts = last.saturating_sub(MAX_SHORT_PERIOD)..last;
+        let start = with_values!(values, values => {
+            starts.rev().find(|&start| values[start] == values[last] && values[start..].starts_with(&values[last..]))
+        })?;
+        Some((start + self.window_len, values.len()))
     }
 }
 

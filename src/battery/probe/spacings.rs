@@ -16,6 +16,7 @@ use super::repeats::expected_repeats;
 use super::{Probe, ProbeResult};
 use crate::sorting::{count_repeats, sort};
 use crate::view::{Shape, View};
+use base::math::kernel::prefetch;
 use base::model::Model;
 use base::pvalue::counts;
 use base::sample::Block;
@@ -120,7 +121,7 @@ impl Birthday {
 /// Sorts the `points`, and returns the number of spacings between neighbours that equal an earlier one.
 pub fn equal_spacings(points: &mut [u64]) -> u64 {
     sort(points);
-    count_repeats(points.windows(2).map(|pair| pair[1] - pair[0]))
+    count_repeats(points.len().saturating_sub(1), |index| points[index + 1] - points[index])
 }
 
 impl Probe for Birthday {
@@ -213,13 +214,19 @@ impl<const DIMENSION: usize> Probe for Collisions<DIMENSION> {
             (batch, groups) =
                 groups.split_at(groups.len().min((sample_len - self.points) as usize));
             let occupied = &mut self.occupied[..];
-            // This marks the point's cell, and gives 1 if it was marked already.
-            let collides = |group: &[u32; DIMENSION]| {
-                let cell = point(group, 32 - bits, bits);
-                let word = &mut occupied[cell as usize / 64];
-                std::mem::replace(word, *word | 1 << (cell % 64)) >> (cell % 64) & 1
-            };
-            self.collisions += batch.iter().map(collides).sum::<u64>();
+            let mut places = [0; 64];
+            for groups in batch.chunks(places.len()) {
+                // The words are fetched first, so that their cache misses overlap.
+                for (cell, group) in places.iter_mut().zip(groups) {
+                    *cell = point(group, 32 - bits, bits) as usize;
+                    prefetch(occupied, *cell / 64);
+                }
+                for &cell in &places[..groups.len()] {
+                    let word = &mut occupied[cell / 64];
+                    self.collisions +=
+                        std::mem::replace(word, *word | 1 << (cell % 64)) >> (cell % 64) & 1;
+                }
+            }
             self.points += batch.len() as u64;
             if self.points == sample_len {
                 self.expected += expected_repeats(self.points as f64, cells as f64);

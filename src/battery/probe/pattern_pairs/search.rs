@@ -79,14 +79,15 @@ kernel! {
         entries: &mut [u64],
         lens: &mut [u32; 1 << BUCKET_BITS],
     ) {
-        let low = slices.start << 24;
-        let width = ((slices.end - slices.start - 1) << 24) | 0x00ff_ffff;
+        // The hashes are moved so that those in the slices are the lowest signed numbers, which take one comparison to find.
+        let offset = (1u32 << 31).wrapping_sub(slices.start << 24);
+        let max = i32::MIN.wrapping_add_unsigned(((slices.end - slices.start - 1) << 24) | 0x00ff_ffff);
         let mut hashes = [0u32; PIECE_WORDS];
                 for piece in 0..segment.len().saturating_sub(2 * MARGIN) / (4 * PIECE_WORDS) {
             // The positions that are four bytes apart are hashed together.
             for start in (0..4).step_by(step).map(|phase| MARGIN + 4 * PIECE_WORDS * piece + phase) {
-                hash_keys(&segment[start..], terms, &mut hashes);
-                for_each_common(&hashes, |hash| hash.wrapping_sub(low) <= width, #[inline(always)] |index, hash| {
+                hash_keys(&segment[start..], terms, offset, &mut hashes);
+                for_each_common(&hashes, |hash| hash as i32 <= max, #[inline(always)] |index, hash| {
                     let hash = hash.wrapping_mul(SECOND_MULTIPLIER);
                     let bucket = (hash >> (32 - BUCKET_BITS)) as usize;
                     let len = lens[bucket] as usize;
@@ -101,14 +102,14 @@ kernel! {
     }
 }
 
-/// Hashes the key at every fourth byte.
+/// Hashes the key at every fourth byte, and adds a `constant`.
 #[inline(always)]
-fn hash_keys(bytes: &[u8], terms: &[Term], hashes: &mut [u32; PIECE_WORDS]) {
+fn hash_keys(bytes: &[u8], terms: &[Term], constant: u32, hashes: &mut [u32; PIECE_WORDS]) {
     // This many keys fit in the vector registers.
     const LANES: usize = 64;
     for (start, hashes) in (0..).step_by(4 * LANES).zip(hashes.as_chunks_mut().0) {
         (0..4 * LANES).step_by(64).for_each(|line| prefetch(bytes, start + line + 8 * PIECE_WORDS));
-        let mut sums = [0u32; LANES];
+        let mut sums = [constant; LANES];
         for &Term { offset, mask, shift, factor } in terms {
             let words = bytes[start + offset..][..4 * LANES].as_chunks::<4>().0;
             let factor = factor.wrapping_mul(MULTIPLIER);

@@ -130,8 +130,8 @@ impl Tally {
         self.compared += pairs.len() as u64;
         if self.xors[0].len() > MAX_LISTED_PAIRS {
             self.doubles.resize_with(both_xors(&self.xors).count(), || Box::new([0; 1 << 16]));
-            for (table, cells) in self.doubles.iter_mut().zip(both_xors(&self.xors)) {
-                cells.for_each(|cell| table[cell] = table[cell].saturating_add(1));
+            for (table, lists) in self.doubles.iter_mut().zip(both_xors(&self.xors)) {
+                for_each_cell(lists, |cell| table[cell] = table[cell].saturating_add(1));
             }
             self.xors.iter_mut().for_each(Vec::clear);
         }
@@ -195,8 +195,8 @@ impl Tally {
 
     /// For every two of the near bytes, the largest Walsh coefficient of their XORs, and how often both XORs are 0.
     fn double_sums(&self) -> Vec<(i32, u64)> {
-        let mut counts = vec![0; 1 << 16];
-        let of_bytes = both_xors(&self.xors).enumerate().map(|(index, cells)| {
+        let mut counts = Box::new([0; 1 << 16]);
+        let of_bytes = both_xors(&self.xors).enumerate().map(|(index, lists)| {
             match self.doubles.get(index) {
                 Some(table) => counts
                     .iter_mut()
@@ -204,9 +204,9 @@ impl Tally {
                     .for_each(|(count, &earlier)| *count = earlier.into()),
                 None => counts.fill(0),
             }
-            cells.for_each(|cell| counts[cell] += 1);
+            for_each_cell(lists, |cell| counts[cell] += 1);
             let equal = counts[0] as u64;
-            (largest_walsh_sum(&mut counts), equal)
+            (largest_walsh_sum(&mut counts[..]), equal)
         });
         of_bytes.collect()
     }
@@ -234,15 +234,17 @@ impl Tally {
     }
 }
 
-/// For every two of the lists of `xors`, each pair's two XORs as one number.
-fn both_xors(xors: &[Vec<u8>]) -> impl Iterator<Item = impl Iterator<Item = usize>> {
-    let lists = xors
-        .iter()
+/// Every two of the lists of `xors`.
+fn both_xors(xors: &[Vec<u8>]) -> impl Iterator<Item = [&[u8]; 2]> {
+    xors.iter()
         .enumerate()
-        .flat_map(|(index, second)| xors[..index].iter().map(move |first| (first, second)));
-    lists.map(|(first, second)| {
-        first.iter().zip(second).map(|(&a, &b)| usize::from(u16::from_le_bytes([a, b])))
-    })
+        .flat_map(|(index, second)| xors[..index].iter().map(move |first| [&first[..], second]))
+}
+
+/// Visits each pair's two XORs as one number.
+#[inline(always)]
+fn for_each_cell([first, second]: [&[u8]; 2], mut visit: impl FnMut(usize)) {
+    first.iter().zip(second).for_each(|(&a, &b)| visit(u16::from_le_bytes([a, b]).into()));
 }
 
 kernel! {
