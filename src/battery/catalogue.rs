@@ -139,6 +139,7 @@ const fn search(
 // A costly test is given all of the first so many values, and parts of the stream after that. The
 // amounts are a design choice: a test gets less the more it costs and the less it finds alone.
 const ALL: Coverage = Coverage::All;
+const FIRST_64MI: Coverage = Coverage::Spread(1024);
 const FIRST_4MI: Coverage = Coverage::Spread(64);
 const FIRST_1MI: Coverage = Coverage::Spread(16);
 const FIRST_256KI: Coverage = Coverage::Spread(4);
@@ -151,7 +152,8 @@ const SPARSE_AFTER_1MI: Coverage = Coverage::Sparse(16);
 const SPARSE_AFTER_256KI: Coverage = Coverage::Sparse(4);
 /// Every value after the first 4Mi.
 const LATE: Coverage = Coverage::Late(1);
-/// Every value from 4Mi to 16Mi, and then one in 32.
+/// Every value from 4Mi to 16Mi, and then one in 2, or one in 32.
+const LATE_HALVED: Coverage = Coverage::Late(2);
 const LATE_THINNED: Coverage = Coverage::Late(32);
 /// The first 256 MiB of every 2 GiB.
 const SEGMENTS: Coverage = Coverage::Runs { chunks: SEGMENT_CHUNKS, one_in: 8 };
@@ -160,7 +162,7 @@ const WINDOWS: Coverage = Coverage::Runs { chunks: WINDOW_CHUNKS, one_in: 512 };
 
 #[rustfmt::skip]
 const STATISTICAL: &[Statistical] = &[
-    test("frequency", Values, probe::frequency, ALL, Frequencies, "chi-square on up to 1,024 bins").of(TestFamily::Frequency),
+    test("frequency", Values, probe::frequency, FIRST_64MI, Frequencies, "chi-square on up to 1,024 bins").of(TestFamily::Frequency),
     test("frequency-counts", Cells, probe::scales, SPARSE_AFTER_4MI, Frequencies, "chi-square on each value, and on bins of every width").of(TestFamily::Frequency),
     test("moments", Classes, probe::moments, SPARSE_AFTER_16MI, Frequencies, "the location, spread, skewness and tails, and the mean rarity"),
     test("intervals", Cells, probe::intervals, SPARSE_AFTER_16MI, Frequencies, "the count of each value, and of intervals of any width"),
@@ -248,7 +250,7 @@ const STATISTICAL: &[Statistical] = &[
     test("xor-packed", WordXor, probe::weights, SPARSE_AFTER_4MI, Order, "the number of bits in which neighbouring 32-bit words differ").of(TestFamily::Xor),
     test("bytes-pairs-odd", Halves(1), probe::cells, FIRST_1MI, Order, "the pairs of bytes that start at odd positions").of(TestFamily::Bytes),
     test("waits", Halves(0), probe::waits, LATE_THINNED, Order, "the waits between repeats of every 16-bit value"),
-    test("evenness", FirstEighth, probe::cells, LATE, Order, "counts in 2^21 cells of the words, too even or too uneven"),
+    test("evenness", FirstEighth, probe::cells, LATE_HALVED, Order, "counts in 2^21 cells of the words, too even or too uneven"),
     test("pattern-pairs", Words, probe::pattern_pairs, SEGMENTS, Order, "the bytes around two places that agree on some 30 bits"),
     test("blocks-32", Weights(1), probe::tuples, FIRST_4MI, Order, "the numbers of ones in up to nine successive blocks of 32 bits").of(TestFamily::Blocks),
     test("blocks-64", Weights(2), probe::tuples, SPARSE_AFTER_4MI, Order, "the same in blocks of 64 bits").of(TestFamily::Blocks),

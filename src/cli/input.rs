@@ -26,6 +26,7 @@ use formats::message::{Flag, Message, message};
 use report::check::Report;
 use statistics::verdict::{Note, TestReport, Verdict};
 use std::ffi::OsString;
+use std::fs::Metadata;
 use std::io::{IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
@@ -194,6 +195,16 @@ impl InputFlags {
     /// Whether the input is sure to end, because it is a regular file or `-n` was given.
     pub fn is_finite(&self) -> bool {
         self.count.is_some() || self.run.is_empty() && files::is_regular(self.file.as_deref())
+    }
+
+    /// The number of values that `reader` will give, if the size of a file of raw words shows it.
+    pub fn known_count(&self, reader: &Reader) -> Option<u64> {
+        let size = files::unless_dash(self.file.as_deref())?
+            .metadata()
+            .ok()
+            .filter(Metadata::is_file)?
+            .len();
+        Some((size / reader.word_bytes()? as u64).min(self.count.unwrap_or(u64::MAX)))
     }
 
     /// Checks the output file `path`, which was given with `flag`. It must be neither the input

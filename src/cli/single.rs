@@ -204,7 +204,8 @@ impl FilterFlags {
             return Ok(Status::Done);
         }
         let (report, _) = self.input.read(tool, options, self.output.pass, |reader| {
-            let statistic = factory(&reader.model(), &Columns::of(reader))?;
+            let mut statistic = factory(&reader.model(), &Columns::of(reader))?;
+            self.input.known_count(reader).into_iter().for_each(|count| statistic.expect(count));
             let row_hint =
                 reader.row_hint().filter(|_| is_sample && statistic.own_hypothesis().is_none());
             let is_of_fit =

@@ -235,7 +235,7 @@ impl Picture for Cube {
                 _ => self.recent.extend(values.unit()[part].iter().map(|&u| u as f32)),
             }
             project_triples(&self.recent, camera.right, camera.up, &mut self.cells);
-            self.counter.add(self.cells.iter().copied());
+            self.counter.add(&self.cells);
         }
     }
 

@@ -27,4 +27,14 @@ impl PValue {
     pub fn of(ln_p: Option<f64>) -> Self {
         Self { p_value: ln_p.map(f64::exp), log10_p: ln_p.map(log10) }
     }
+
+    pub fn map(self, change: impl Fn(f64) -> f64) -> Self {
+        Self { p_value: self.p_value.map(&change), log10_p: self.log10_p.map(&change) }
+    }
+}
+
+/// Rounds to 12 significant digits. The system's mathematical functions differ in their last bit from one processor to
+/// another, which would show in the further digits of one of the battery's many p-values.
+pub fn portable(x: f64) -> f64 {
+    format!("{x:.11e}").parse().unwrap_or(x)
 }

@@ -47,6 +47,9 @@ pub trait Statistic: Send {
     /// The outcomes for the values so far. Feeding may go on afterwards.
     fn outcomes(&self, context: &Context) -> Vec<Outcome>;
 
+    /// Says how many values will come, if that is known before it is fed.
+    fn expect(&mut self, _count: u64) {}
+
     /// Gives a test that uses noise the noise to use, before it is fed. By default it takes a key
     /// from its first block.
     fn set_dither(&mut self, _dither: Dither) {}

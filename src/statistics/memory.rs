@@ -1,31 +1,39 @@
-//! This module asks the operating system to put large tables and samples on huge pages.
+//! This module asks the operating system to save page faults in large tables and samples.
 //!
-//! That saves page faults: taking them 4 KiB at a time is a third of the running time of `ksu`. The
-//! request is only advice, and is made only on Linux.
+//! Taking them 4 KiB at a time is a third of the running time of `ksu`. A request is only advice, and is made only on Linux.
 
-/// The size in bytes of a huge page on x86-64, which is 2 MiB.
+/// The size in bytes of a huge page on x86-64, which is 2 MiB, and of an ordinary one.
 pub const HUGE_PAGE: usize = 1 << 21;
+const PAGE: usize = 1 << 12;
 
-/// Asks for huge pages for the spare capacity of `values`. A refusal is harmless, and is ignored.
+/// Asks for huge pages for the spare capacity of `values`.
+pub fn prefer_huge_pages<T>(values: &mut Vec<T>) {
+    advise(values.spare_capacity_mut(), HUGE_PAGE);
+}
+
+/// Reserves room for `more` values, and has its pages mapped in one step. A virtual machine can take three times as long
+/// to find huge pages, which do little for memory that is read in order.
+pub fn prefault<T>(values: &mut Vec<T>, more: usize) {
+    values.reserve(more);
+    advise(&mut values.spare_capacity_mut()[..more], PAGE);
+}
+
+/// Gives the advice for the whole pages of this size in `spare`. A refusal is harmless, and is ignored.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
-pub fn prefer_huge_pages<T>(values: &mut Vec<T>) {
+fn advise<T>(spare: &mut [T], page: usize) {
     use rustix::mm::{Advice, madvise};
-    let spare = values.spare_capacity_mut();
-    let first_aligned = spare.as_ptr().align_offset(HUGE_PAGE).min(spare.len());
-    let per_page = HUGE_PAGE / size_of::<T>();
-    let len = (spare.len() - first_aligned) / per_page * per_page;
-    if len == 0 {
-        return;
+    let first_aligned = spare.as_ptr().align_offset(page).min(spare.len());
+    let len = size_of_val(&spare[first_aligned..]) / page * page;
+    let advice = if page == HUGE_PAGE { Advice::LinuxHugepage } else { Advice::LinuxPopulateWrite };
+    if len > 0 {
+        // SAFETY: the range is whole pages of our own allocation, and neither advice changes any contents.
+        let _ = unsafe { madvise(spare[first_aligned..].as_mut_ptr().cast(), len, advice) };
     }
-    let spare = &mut spare[first_aligned..][..len];
-    // SAFETY: the range is whole pages of our own allocation, and this advice changes no contents.
-    let _ =
-        unsafe { madvise(spare.as_mut_ptr().cast(), size_of_val(spare), Advice::LinuxHugepage) };
 }
 
 #[cfg(not(target_os = "linux"))]
-pub fn prefer_huge_pages<T>(_: &mut Vec<T>) {}
+fn advise<T>(_: &mut [T], _: usize) {}
 
 /// A table of `len` zeros, which are written at once. The pages of `vec![0; len]` would each fault twice, when first
 /// read and when first written.

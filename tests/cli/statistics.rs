@@ -56,3 +56,13 @@ fn ks_past_the_kept_sample_brackets_the_exact_statistic() {
         "{found}"
     );
 }
+
+#[test]
+fn a_file_that_is_too_long_to_store_gets_the_same_d_as_a_pipe() {
+    let report = |input: &str| {
+        let made = "gen pcg32 -f u32 -n 2^24+1 > long";
+        in_scratch(&format!("{made}; {input} -f u8 --json --alpha 1e-9")).exits(0).json()["results"]
+            .take()
+    };
+    assert_eq!(report("ksu long"), report("cat long | ksu"));
+}

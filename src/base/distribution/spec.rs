@@ -152,11 +152,7 @@ fn parse_parameters(of: &'static dyn Family, list: &str) -> Result<Spec, String>
         }
         let is_reciprocal = reciprocal_names.contains(&given_name);
         has_reciprocal |= is_reciprocal;
-        let (over, under) = value.split_once('/').unwrap_or((value, "1"));
-        let [over, under] = [over, under].map(|part| part.trim().parse::<f64>().ok());
-        let number = over
-            .zip(under)
-            .map(|(over, under)| over / under)
+        let number = notation::fraction(value)
             .map(|x| if is_reciprocal { 1.0 / x } else { x })
             .filter(|&x| slots[index].0.admits(x))
             .ok_or_else(|| {

@@ -110,9 +110,7 @@ pub fn are_valid(weights: &[f64]) -> bool {
 
 /// Parses one weight, which is a number or a fraction. A trailing percent sign is ignored.
 pub fn weight(word: &str) -> Option<f64> {
-    let word = word.trim().trim_end_matches('%');
-    let (numerator, denominator) = word.split_once('/').unwrap_or((word, "1"));
-    Some(numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?)
+    crate::math::notation::fraction(word.trim().trim_end_matches('%'))
 }
 
 /// Parses weights that are separated by commas or colons.

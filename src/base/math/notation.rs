@@ -65,6 +65,12 @@ pub fn interval(text: &str) -> Result<(BigInt, BigInt), String> {
     Ok((low, high))
 }
 
+/// Parses a real number, which may be written as a fraction such as 1/6.
+pub fn fraction(text: &str) -> Option<f64> {
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    Some(numerator.trim().parse::<f64>().ok()? / denominator.trim().parse::<f64>().ok()?)
+}
+
 /// Formats a count with thousands separators.
 pub fn grouped(count: u64) -> String {
     let digits = count.to_string();

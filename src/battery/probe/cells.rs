@@ -25,9 +25,6 @@ use statistics::counter::Counter;
 use statistics::finding::Finding;
 use statistics::{AlarmKind, Field, Outcome, Skip};
 
-/// Wider items are counted by this many top bits, in 4 MiB of counters. It is a design choice,
-/// which trades finer cells against cache misses.
-const MAX_BITS: u32 = 22;
 /// Only tables of up to this many bits are searched for their worst cell and parity. It is a design
 /// choice that limits the cost of each checkpoint.
 const MAX_SMALL_BITS: u32 = 20;
@@ -46,8 +43,6 @@ struct Cells {
     view: View,
     /// The table has 2^bits cells.
     bits: u32,
-    /// The number of low bits of each item that are left out.
-    shift: u32,
     /// Whether the two bytes of each 16-bit item get an outcome of their own.
     tests_bytes: bool,
     counter: Counter,
@@ -56,19 +51,17 @@ struct Cells {
 }
 
 fn make(shape: &Shape, tests_bytes: bool) -> ProbeResult {
-    let width = shape.range.exact_bits().ok_or(Skip::NeedsWholeBits)?;
-    let bits = width.min(MAX_BITS);
+    let bits = shape.range.exact_bits().ok_or(Skip::NeedsWholeBits)?;
     Ok(Box::new(Cells {
         view: shape.view,
         bits,
-        shift: width - bits,
         tests_bytes,
         counter: Counter::new(0),
         pending: Vec::new(),
     }))
 }
 
-/// Makes the test for any view whose range is a power of two in size.
+/// Makes the test for a view of a few bits, with a cell for each item.
 pub fn cells(shape: &Shape) -> ProbeResult {
     make(shape, false)
 }
@@ -197,27 +190,23 @@ fn most_biased<T: Count + Into<i64>>(counts: impl Iterator<Item = T>) -> Option<
 
 impl Probe for Cells {
     fn feed(&mut self, block: Block) {
-        let shift = self.shift;
         if self.counter.total == 0 && self.pending.is_empty() {
             // The table is allocated on first use, so that a test which never starts costs no
             // memory.
             self.counter = Counter::new(1 << self.bits);
         }
-        match block {
-            Block::Narrow(items) if shift == 0 && self.bits > MAX_SMALL_BITS => {
-                self.pending.extend(items)
-            }
-            Block::Narrow(items) if shift == 0 => self.counter.add(items.iter().copied()),
-            Block::Narrow(items) => self.counter.add(items.iter().map(|item| item >> shift)),
-            _ => self.counter.add((0..block.len()).map(|i| (block.word(i) >> shift) as u32)),
+        if self.bits <= MAX_SMALL_BITS {
+            return self.counter.add(block.narrow());
         }
+        self.pending.extend(block.narrow());
         if self.pending.len() >= MAX_PENDING {
-            self.counter.add(self.pending.drain(..));
+            self.counter.add(&self.pending);
+            self.pending.clear();
         }
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {
-        self.counter.add(self.pending.drain(..));
+        self.counter.add(&std::mem::take(&mut self.pending));
         let counts = ItemCounts {
             view: self.view,
             total: self.counter.total,

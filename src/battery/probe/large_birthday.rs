@@ -15,14 +15,14 @@ use base::sample::{BLOCK_LEN, Block};
 use statistics::memory::collected;
 use statistics::{Outcome, Skip};
 
-/// The number of points in the first sample. The test starts after 2^22 values, so in 8 dimensions the sample ends just
-/// before 2^26. Its memory is then free for the search of `pattern_pairs`. Later samples are twice as large, or 120 MiB.
+/// The number of points in the first sample, except in pairs. The test starts after 2^22 values, so in 8 dimensions the sample ends
+/// just before 2^26. Its memory is then free for the search of `pattern_pairs`. Later samples have twice this, or 120 MiB.
 const FIRST_POINTS: usize = (15 << 19) - (1 << 16);
 /// After a sample, this many times as many points are skipped before the next one starts, unless
 /// the run is thorough.
 const SKIP_RATIO: usize = 17;
-/// The Poisson approximation worsens as the mean grows. The first sample expects 6.4 equal spacings
-/// with 64 bits a point, and 103 with this many.
+/// The Poisson approximation worsens as the mean grows. A sample of [`FIRST_POINTS`] expects 6.4 equal spacings with 64 bits a
+/// point, and 103 with this many.
 const MIN_CELL_BITS: u32 = 60;
 
 struct LargeBirthday<const DIMENSION: usize> {
@@ -57,7 +57,12 @@ pub fn large_birthday<const DIMENSION: usize>(shape: &Shape) -> ProbeResult {
         is_low,
         bits,
         points: Vec::new(),
-        sample_len: FIRST_POINTS,
+        // Pairs showed every lattice that they found in SmokeRand's collection within a quarter, so half leaves a margin.
+        sample_len: if DIMENSION == 2 && !shape.is_thorough {
+            FIRST_POINTS / 2
+        } else {
+            FIRST_POINTS
+        },
         points_to_skip: 0,
         skip_ratio: if shape.is_thorough { 0 } else { SKIP_RATIO },
         equal: 0,
@@ -96,7 +101,8 @@ impl<const DIMENSION: usize> Probe for LargeBirthday<DIMENSION> {
             let (equal, expected) = self.tally();
             self.equal += equal;
             self.expected += expected;
-            self.points_to_skip = self.skip_ratio * std::mem::take(&mut self.points).len();
+            self.points_to_skip =
+                self.skip_ratio * std::mem::take(&mut self.points).len().max(FIRST_POINTS);
             self.sample_len = 2 * FIRST_POINTS;
         }
     }

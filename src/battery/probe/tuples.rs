@@ -92,7 +92,7 @@ impl Probe for Tuples {
         self.digits.drain(..self.digits.len().saturating_sub(MAX_LENGTH - 1));
         self.digits.extend(block.narrow());
         number_tuples(&self.digits, &mut self.cells);
-        self.counter.add(self.cells.iter().copied());
+        self.counter.add(&self.cells);
     }
 
     fn outcomes(&mut self, _: &Model) -> Vec<Outcome> {

@@ -95,7 +95,7 @@ impl Probe for Waits {
         let (warm_up, items) = block.narrow().split_at(self.warm_up_left.min(block.len()));
         warm_up.iter().for_each(|item| _ = wait(item));
         self.warm_up_left -= warm_up.len();
-        self.counter.add(items.iter().map(wait));
+        self.counter.add(&Vec::from_iter(items.iter().map(wait)));
         self.position = position;
     }
 

@@ -296,6 +296,11 @@ impl<'a> Reader<'a> {
         self.opened.words.is_some()
     }
 
+    /// The width of the words of raw binary input.
+    pub fn word_bytes(&self) -> Option<usize> {
+        self.opened.words.map(|words| words.width)
+    }
+
     /// The byte order of raw binary input.
     pub fn endian(&self) -> Option<Endian> {
         self.opened.words.map(|words| words.endian)

@@ -4,7 +4,7 @@
 use super::report::Report;
 use super::wording::{headline, meaning, reason, sensitivity};
 use crate::finding::rules::{command, relation};
-use crate::json::{PValue, line};
+use crate::json::{PValue, line, portable};
 use crate::words::{Words, joined};
 use base::input::InputSummary;
 use serde::{Serialize, Serializer};
@@ -98,7 +98,7 @@ impl Report {
             hypothesis: self.hypothesis_words(),
             alpha: tests.alpha,
             verdict: tests.verdict,
-            p: PValue::of(tests.ln_p),
+            p: PValue::of(tests.ln_p).map(rounding(tests.results.first())),
             cause: headline(tests),
             cause_kind: tests.causes.kind,
             fitted: tests.fitted(),
@@ -123,17 +123,17 @@ impl Report {
 
 impl<'a> JsonResult<'a> {
     fn of(result: &'a TestResult) -> Self {
-        let outcome = &result.outcome;
+        let (outcome, rounded) = (&result.outcome, rounding(Some(result)));
         Self {
             test: &result.name,
             statistic: outcome.statistic,
             symbol: outcome.symbol,
-            p: PValue::of(result.ln_p()),
-            p_textbook: outcome.ln_p_textbook.map(f64::exp),
+            p: PValue::of(result.ln_p()).map(rounded),
+            p_textbook: outcome.ln_p_textbook.map(f64::exp).map(rounded),
             verdict: result.verdict,
             reason: reason(result),
             needs: outcome.skip.and_then(Skip::needs),
-            alarm_log10_p: result.alarm.map(|alarm| log10(alarm.ln_p)),
+            alarm_log10_p: result.alarm.map(|alarm| rounded(log10(alarm.ln_p))),
             meaning: meaning(result),
             finding: result.finding(),
             details: &outcome.details,
@@ -141,6 +141,11 @@ impl<'a> JsonResult<'a> {
             table: &outcome.table,
         }
     }
+}
+
+/// How the p-values beside this result are rounded. A single test keeps every digit, for comparing with other programs.
+fn rounding(result: Option<&TestResult>) -> fn(f64) -> f64 {
+    if result.is_some_and(|result| result.origin.is_some()) { portable } else { |x| x }
 }
 
 /// The fields that only the battery's results have: the finding's data, and the test's part in the run.

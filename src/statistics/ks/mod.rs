@@ -22,7 +22,7 @@ mod extremes;
 mod split_counter;
 
 use super::error::{Result, SampleUse, TestError, Working};
-use super::whole_sample::WholeSample;
+use super::whole_sample::{MAX_VALUES, WholeSample};
 use super::{
     AlarmKind, Allowance, Context, Field, MAX_ROWS, Outcome, Quantities, ReportOptions, Skip,
     Statistic, row,
@@ -77,7 +77,7 @@ pub struct Ks {
     model: Model,
     options: ReportOptions,
     store: WholeSample,
-    /// `None` until the store is full. It then takes over all the values, and the store is empty.
+    /// `None` until the store is full, or is sure to be. It then takes over all the values, and the store is empty.
     /// Estimating parameters needs the values themselves, so in that case a full store is an error.
     digest: Option<Digest>,
     count: u64,
@@ -273,6 +273,13 @@ impl Ks {
 impl Statistic for Ks {
     fn tests_distribution_function(&self) -> bool {
         true
+    }
+
+    fn expect(&mut self, count: u64) {
+        // Filling a store that must then be given up would take a third of the time.
+        if count > MAX_VALUES as u64 && !self.model.hypothesis.estimated {
+            self.digest = Some(Digest::new(&self.model));
+        }
     }
 
     fn feed(&mut self, block: Block) -> Result<()> {

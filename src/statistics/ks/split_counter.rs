@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 /// When this many batches are waiting for the helper, the caller counts the next one itself. A longer
 /// queue keeps the helper busier, but holds more memory.
-const MAX_QUEUED: usize = 16;
+const MAX_QUEUED: usize = 4;
 
 /// The helper's table, and the batches of cells that are still to be counted into it.
 struct Shared {
@@ -25,7 +25,7 @@ impl Shared {
 
     /// Counts the waiting batches into `table`.
     fn drain(&self, table: &mut Counter) {
-        std::iter::from_fn(|| self.queue().pop()).for_each(|batch| table.add(batch.into_iter()));
+        std::iter::from_fn(|| self.queue().pop()).for_each(|batch| table.add(&batch));
     }
 }
 
@@ -37,17 +37,17 @@ pub struct SplitCounter {
 
 impl SplitCounter {
     pub fn new(cells: usize) -> Self {
+        base::memory::keep_freed_blocks();
         let shared = Shared { table: Counter::new(cells).into(), queue: Mutex::default() };
         Self { own: Counter::new(cells), shared: Arc::new(shared) }
     }
 
-    pub fn add(&mut self, cells: impl ExactSizeIterator<Item = u32>) {
-        let shared = self.shared.clone();
+    pub fn add(&mut self, cells: impl Iterator<Item = u32>) {
+        let (shared, batch) = (self.shared.clone(), Vec::from_iter(cells));
         if parallel::has_workers() && shared.queue().len() < MAX_QUEUED {
-            let batch = cells.collect();
             shared.queue().push(batch);
         } else {
-            self.own.add(cells);
+            self.own.add(&batch);
         }
         // A helper that is at work already will come to the new batch.
         if shared.table.try_lock().is_ok() {

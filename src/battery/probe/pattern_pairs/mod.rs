@@ -25,7 +25,7 @@ use pattern::{PATTERNS, Row};
 use rayon::prelude::*;
 use search::{SLICES, Search};
 use statistics::Outcome;
-use statistics::memory::prefer_huge_pages;
+use statistics::memory::prefault;
 use std::sync::Mutex;
 use tally::{MAX_PAIRS, Tally};
 
@@ -132,11 +132,7 @@ fn add_segment(evidence: &mut [Evidence], segment: &[u8], is_thorough: bool) {
 impl Probe for PatternPairs {
     fn feed(&mut self, block: Block) {
         let words = block.narrow();
-        // A short stream keeps a small buffer, and a longer one gets the rest of its segment at once.
-        if self.segment.len() >= MIN_DEFAULT_BYTES && self.segment.capacity() < SEGMENT_BYTES {
-            self.segment.reserve_exact(SEGMENT_BYTES - self.segment.len());
-            prefer_huge_pages(&mut self.segment);
-        }
+        prefault(&mut self.segment, size_of_val(words));
         self.segment.extend(words.iter().flat_map(|word| word.to_le_bytes()));
         if self.segment.len() >= SEGMENT_BYTES {
             add_segment(&mut self.evidence, &self.segment, self.is_thorough);

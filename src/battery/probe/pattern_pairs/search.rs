@@ -83,7 +83,7 @@ kernel! {
         let offset = (1u32 << 31).wrapping_sub(slices.start << 24);
         let max = i32::MIN.wrapping_add_unsigned(((slices.end - slices.start - 1) << 24) | 0x00ff_ffff);
         let mut hashes = [0u32; PIECE_WORDS];
-                for piece in 0..segment.len().saturating_sub(2 * MARGIN) / (4 * PIECE_WORDS) {
+        for piece in 0..segment.len().saturating_sub(2 * MARGIN) / (4 * PIECE_WORDS) {
             // The positions that are four bytes apart are hashed together.
             for start in (0..4).step_by(step).map(|phase| MARGIN + 4 * PIECE_WORDS * piece + phase) {
                 hash_keys(&segment[start..], terms, offset, &mut hashes);
