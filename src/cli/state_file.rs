@@ -1,6 +1,17 @@
 //! This module writes and reads the JSON files of `gen --save-state` and `gen --resume`.
 //!
-//! The format is documented in man/guide/generators.md, and later releases must be able to read it.
+//! The format is documented in man/guide/generators.md, and later releases must be able to read it. The words of
+//! `state` are these:
+//!
+//! | generator | state words |
+//! |---|---|
+//! | LCGs, `java`, `java-double`, `pcg32`, `pcg64`, `numpy`, `splitmix64`, `midsquare`, `quadratic`, `bbs` | the word behind the last value |
+//! | `mrg`, `fibonacci`, `glibc-random`, `tausworthe` | the recurrence's state, oldest first |
+//! | `mrg32k3a`, `lecuyer88`, `wichmann-hill`, `super-duper`, `xorshift128plus`, `xoshiro256pp` | as in the seed |
+//! | `mt19937`, `mt19937-64`, `python`, `numpy-legacy`, `r` | the array, then how many of its words are used |
+//! | `chacha20` | the position in the key stream |
+//! | composites | the first part's, the second's, then any table |
+//! | `--seeds` | the completed rounds, then whose turn it is |
 
 use crate::error::{Result, bail, invalid};
 use crate::spec;

@@ -224,6 +224,16 @@ fn step_over<G: Generator + ?Sized>(generator: &mut G, count: &BigUint) -> Resul
 ///
 /// It is a power of ten, as in simulation texts, except under an even modulus. There, streams that
 /// are a multiple of 2^k apart would share their low k bits, so it is a power of three.
+///
+/// The estimate of the period is the number of states, with these exceptions:
+///
+/// | generator | estimate |
+/// |---|---|
+/// | `tausworthe` | the number of states, divided by `--bits` |
+/// | `bbs` | the modulus, divided by 8 times `--bits` |
+/// | a recurrence of order k with an even modulus m | 2^(k-1) m |
+/// | `lecuyer88`, `wichmann-hill` | the number of states, halved for each component after the first |
+/// | `super-duper` | 2^62 |
 fn spacing_within(period: &BigUint, even_modulus: bool) -> BigUint {
     let max_spacing = u128::try_from(period / MIN_STREAMS).unwrap_or(u128::MAX).max(1);
     let base: u128 = if even_modulus { 3 } else { 10 };

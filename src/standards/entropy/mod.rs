@@ -7,6 +7,10 @@
 //! them, `regularity` and `predictable` look for what the estimators would miss, which lowers the
 //! figure that can be claimed. `plain_flaws` and `explanation` say why the figure is low. `iid`, `restart`
 //! and `conditioning` are the other parts of the standard.
+//!
+//! NIST's program `ea_non_iid` departs from the text in four ways, and this follows the program. The normal quantile is not
+//! rounded to 2.576. The equation for a predictor's longest run is solved to full precision. In the MultiMMC estimator, a
+//! sample with no guess does not end a run, and a model guesses only where those of lower order do.
 
 pub mod assessment;
 mod catalogue;
