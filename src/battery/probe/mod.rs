@@ -44,6 +44,11 @@
 //!   the items, and `shape.units` translates levels into the user's values.
 //! - [`Outcome::alarm`] adds a second way to fail, such as a fit that is too good.
 //!
+//! Counts of bits and of extreme values have exact binomial tails. Sums of scores have the bound of
+//! [`base::pvalue::weighted_sum`], which is only an approximation in the scans, since they take the scores' distribution from
+//! the data. `tuples` and `waits` have only large-sample formulas, and so wait until each cell expects 100.
+//! `scripts/study/battery.py null-laws` checks several tests one by one.
+//!
 //! # How to combine several results
 //!
 //! A test's *level* is its share of alpha: the test rejects if its p-value is below that.
