@@ -57,7 +57,7 @@ fn multiply(matrix: Matrix, products: &mut [Pair]) {
     multiply_by_shifts(matrix, products)
 }
 
-/// This is about ten times as fast as shifts are.
+/// With this instruction, a long search takes a sixth of the time of one that makes a shifted XOR for each step.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "pclmulqdq")]
 fn multiply_carryless(matrix: Matrix, products: &mut [Pair]) {

@@ -23,7 +23,7 @@ pub fn small_fraction_bits(number: &BigUint, modulus: &BigUint) -> u64 {
         let mut pair = [larger.to_u64_digits(), smaller.to_u64_digits()];
         while let Some(cofactors) = leading_steps(&mut pair, stop_bits) {
             // The cofactors are by now as long as the limbs that have gone. An error in as many low limbs cannot grow to the size
-            // of either term, so those are left stale, which saves a third of the time.
+            // of either term, so those are left stale, which saves a third of the multiplications.
             let gone = (modulus.bits() / 64) as usize + 1 - pair[0].len();
             apply(cofactors, &mut pair, gone.saturating_sub(GUARD_LIMBS));
         }

@@ -127,8 +127,8 @@ pub fn for_each_common<T: Copy>(
     for_each_passing(rest, test, |index, value| visit(values.len() - rest.len() + index, value));
 }
 
-/// Starts to fetch `values[index]` into the cache, and does nothing harmful if there is no such value. In the tests that
-/// write all over a large table, that saves half of the time or more.
+/// Starts to fetch `values[index]` into the cache, and does nothing harmful if there is no such value. It lets the cache
+/// misses overlap in the tests that write all over a large table.
 #[allow(unsafe_code)]
 #[inline(always)]
 pub fn prefetch<T>(values: &[T], index: usize) {

@@ -18,8 +18,8 @@ const MAX_DIMENSION: usize = 48;
 const MAX_ROWS: usize = 68;
 /// The number of doubles in a vector register.
 const LANES: usize = 4;
-/// All the rows are shortened once a row's squared coefficients may have grown this many times. With random points, the
-/// lengths then end up right to 1 part in 1,000, and with 1e7 they have no right digit.
+/// All the rows are shortened once a row's squared coefficients may have grown this many times. That leaves a margin: with
+/// random points, a limit of 1e3 gave the squared lengths to within about 1%, and one of 1e7 often gave no right digit.
 const MAX_GROWTH: f64 = 100.0;
 /// Random points take about 1,000 rounds. The limit ends a reduction that rounding has sent round in a circle.
 const MAX_ROUNDS: usize = 20_000;

@@ -161,7 +161,7 @@ impl<I: ExactSizeIterator<Item = u64> + Clone> ItemCounts<I> {
     /// is binomial.
     fn parity(&self) -> Option<Outcome> {
         let total = self.total;
-        // Narrow sums take half the time.
+        // Narrow sums take half the memory.
         let (mask, sum) = match i32::try_from(total) {
             Ok(_) => most_biased(self.observed.clone().map(|count| count as i32)),
             Err(_) => most_biased(self.observed.clone().map(|count| count as i64)),

@@ -22,7 +22,7 @@ const LANES: usize = 64;
 
 /// The sums of the scores at each phase of one period.
 struct Fold {
-    /// They are kept modulo 2^32, which halves the time. Their known mean gives the rest.
+    /// They are kept modulo 2^32, which halves their memory. Their known mean gives the rest.
     sums: Vec<i32>,
     /// No phase has had more scores than this. Phases differ, since a test may be given only some chunks.
     max_count: u64,
